@@ -1,0 +1,102 @@
+"""Output folders of format 3 open whole.
+
+Release 6f31e9c wrote format-3.tar.xz on OpenFOAM v1912. Files that `post` does not need were then taken out.
+
+| folder | what it holds |
+| --- | --- |
+| flow-two-cores | simpleFoam; tables, two passes and a fixed duty; a second core in a box, fed by the first |
+| flow-half-condenser | solve = false; a mirrored half of a condenser |
+| flow-coil | rhoSimpleFoam; a coil with passes in depth, stated 10 % wider than its zone |
+| flow-slice | solve = false; a 2D slice of a core that is stated 10 % wider than its zone |
+| duct-coil, duct-condenser | the same coil and condenser in a generated duct |
+| own-mesh | mesh.file; a core that is stated 10 % higher than its zone |
+"""
+
+import tarfile
+from pathlib import Path
+
+import pytest
+from released import surface
+from support import read_map, read_result
+
+import hxfoam
+
+FOLDERS = (
+    "flow-two-cores",
+    "flow-half-condenser",
+    "flow-coil",
+    "flow-slice",
+    "duct-coil",
+    "duct-condenser",
+    "own-mesh",
+)
+FIGURES = (
+    "duty_W",
+    "coolant_duty_W",
+    "air_mass_flow_kg_s",
+    "air_dp_Pa",
+    "air_inlet_C",
+    "air_outlet_C",
+    "coolant_mass_flow_kg_s",
+    "coolant_inlet_C",
+    "coolant_outlet_C",
+)
+
+
+def unpacked(name, into):
+    with tarfile.open(Path(__file__).with_name("format-3.tar.xz")) as archive:
+        members = [member for member in archive if Path(member.name).parts[0] == name]
+        archive.extractall(into, members, filter="data")
+    return into / name
+
+
+def same(figures):
+    """The absolute tolerance is for figures that are zero, such as the recirculation in a straight duct."""
+    return pytest.approx(figures, rel=2e-5, abs=1e-8)
+
+
+def cfd_figures(core):
+    cfd = core["cfd"]
+    figures = {key: cfd[key] for key in (*FIGURES, "recirculation") if key in cfd}
+    for number, one_pass in enumerate(cfd["passes"], 1):
+        figures |= {f"pass {number}: {key}": value for key, value in one_pass.items()}
+    return figures
+
+
+@pytest.mark.parametrize("name", FOLDERS)
+def test_a_format_3_folder_opens_whole(tmp_path, name):
+    folder = unpacked(name, tmp_path)
+    before = read_result(folder)
+    maps_before = {core: read_map(folder, core) for core in before["cores"]}
+
+    now = hxfoam.post(folder)
+
+    assert (now["status"], now["run"]) == ("converged", before["run"])
+    assert set(surface.key_paths(before)) <= set(surface.key_paths(now))
+    for core, record in before["cores"].items():
+        assert now["cores"][core]["size_m"] == same(record["size_m"])
+        expected, found = cfd_figures(record), cfd_figures(now["cores"][core])
+        assert {key: found[key] for key in expected} == same(expected)
+        face = read_map(folder, core)
+        for column, values in maps_before[core].items():
+            assert face[column] == same(values), column
+    if name.startswith("flow"):
+        assert now["flow"]["boundary_heat_W"] == same(before["flow"]["boundary_heat_W"])
+    assert all(core in (folder / "report.html").read_text() for core in before["cores"])
+
+
+def test_a_format_3_folder_keeps_its_views(tmp_path):
+    folder = unpacked("flow-two-cores", tmp_path)
+    hxfoam.post(folder)
+    report = (folder / "report.html").read_text()
+    assert "The installation" in report
+    assert "Section through" in report
+
+
+def test_a_zone_of_a_format_3_folder_is_measured(tmp_path):
+    folder = unpacked("flow-slice", tmp_path)
+    run = read_result(folder)["cores"]["radiator"]["cfd"]
+    zone = hxfoam.post(folder, zone="radiator", specific_heat=1003.62)["cores"]["radiator"]["cfd"]
+    slice_fraction = 10 / 700
+    assert zone["air_mass_flow_kg_s"] == same(slice_fraction * run["air_mass_flow_kg_s"])
+    assert zone["duty_W"] == same(slice_fraction * run["duty_W"])
