@@ -1,9 +1,8 @@
 """A core in an excerpt of the user's mesh, measured as the whole core also where its zone is a half or a slice."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
@@ -12,7 +11,6 @@ from hxfoam.exchangers.face import Inflow
 from hxfoam.measure.face_chart import FaceChart, flat_chart
 from hxfoam.measure.zone import AirFields, ZoneFaces, measure_on, unfolded
 from hxfoam.mesh.excerpt import Excerpt
-from hxfoam.mesh.foamfile import FoamFile, exists
 from hxfoam.mesh.frame import find_rim
 from hxfoam.mesh.polymesh import PolyMesh
 from hxfoam.mesh.slab import Placement
@@ -26,30 +24,9 @@ NOTABLE_LOSS = 1e-3
 CLOSED = 1e-9
 
 
-@dataclass(frozen=True, eq=False)
-class ExcerptFields:
-    """In SI units, as `Excerpt.flux` and `Excerpt.values` give them."""
-
-    flux: Array
-    pressure: Array
-    temperature: Array
-    tracers: dict[str, Array] = field(default_factory=dict)  # by core: the share of the air that has been through it
-
-
 def open_faces(mesh: PolyMesh, flux: Array) -> Mask:
     """The boundary faces that air crosses."""
     return np.abs(flux[len(mesh.neighbour) :]) > CLOSED * np.abs(flux).max()
-
-
-def hydrostatic_head(mesh: PolyMesh, constant: Path) -> Array:
-    """g·x in m²/s², in the cells and then on the boundary faces, by the case's constant/g.
-
-    Pressure less a fixed density times this has a core's true Δp. That of p_rgh is off by Δρ·g·x, which depends on
-    where the origin is.
-    """
-    gravity = FoamFile.open(constant / "g").dictionary().numbers("value") if exists(constant / "g") else np.zeros(3)
-    boundary = mesh.face_geometry(np.arange(len(mesh.neighbour), len(mesh.owner)))[0]
-    return np.concatenate([mesh.cells(np.arange(mesh.cell_count)).centres, boundary]) @ gravity
 
 
 def doubts_about(faces: ZoneFaces, chart: FaceChart) -> Iterator[str]:
@@ -78,13 +55,10 @@ class CoreZone:
     def cells(self) -> CoreCells:
         return replace(core_cells(self.mesh, self.core, self.placement.whole_frame), cut=self.placement.cut)
 
-    def air(self, fields: ExcerptFields, enthalpy: Array) -> "CoreAir":
-        """`enthalpy` is that of the fields' temperatures."""
-        steep = np.zeros(len(fields.pressure), bool)
-        steep[np.concatenate(list(self.excerpt.selected.values()))] = True
-        flux = fields.flux * self.placement.factor
-        air = AirFields(self.mesh, flux, fields.temperature, fields.pressure, enthalpy, steep)
-        rim = find_rim(self.mesh, self.cells.cells, open_faces(self.mesh, flux))
+    def air(self, fields: AirFields) -> "CoreAir":
+        """`fields` are those of the excerpt."""
+        air = fields.stretched(self.mesh, self.placement.factor)
+        rim = find_rim(self.mesh, self.cells.cells, open_faces(self.mesh, air.flux))
         faces = ZoneFaces(air, self.cells.cells, rim)
         chart = flat_chart(self.mesh, self.cells.cells, rim, self.cells.frame)
         return CoreAir(self, faces, chart, measure_on(faces, chart))

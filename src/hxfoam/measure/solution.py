@@ -17,8 +17,11 @@ from hxfoam.errors import SolverError
 from hxfoam.exchangers.core_cells import MeasuredCore, Mismatch, core_cells
 from hxfoam.measure.consistency import DENSITY, compare
 from hxfoam.measure.fans import measure_shroud
+from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.measure.zone import AirFields, measure_zone
+from hxfoam.mesh.excerpt import uncut
 from hxfoam.mesh.frame import find_rim
+from hxfoam.mesh.parts import Parts
 from hxfoam.mesh.region import Region, read_region
 from hxfoam.model.case import Case
 from hxfoam.model.core import Core
@@ -50,7 +53,8 @@ def read_coolant(dialect: Dialect, folder: Path, core: Core, time: int) -> Regio
 def _measure(rating: Rating, folder: Path, layout: Layout, time: int) -> Solution:
     case = rating.case
     air = read_region(folder, AIR, time)
-    fields = _air_fields(case, air)
+    zones = {core.name: air.mesh.zones[core.word] for core in case.cores}
+    fields = SolvedAir(Parts((folder,), AIR, str(time)), case.air).fields(uncut(air.mesh, zones))
     coolants = [read_coolant(layout.dialect, folder, core, time) for core in case.cores]
     cores = [_measure_core(case, rated, fields, region) for rated, region in zip(rating.cores, coolants, strict=True)]
     shroud = measure_shroud(rating, air, fields) if case.shroud else None
@@ -84,15 +88,6 @@ def _measure(rating: Rating, folder: Path, layout: Layout, time: int) -> Solutio
     )
 
 
-def _air_fields(case: Case, air: Region) -> AirFields:
-    """The enthalpy includes kinetic energy, as the solver's equation does."""
-    temperature = air.cells("T")
-    enthalpy = case.air.fluid.enthalpy(temperature) + np.sum(air.cells("U") ** 2, axis=1) / 2
-    in_core = np.zeros(len(temperature), bool)
-    in_core[np.concatenate([air.mesh.zones[core.word] for core in case.cores])] = True
-    return AirFields(air.mesh, air.flux, temperature, air.cells("p"), enthalpy, in_core)
-
-
 def _measure_core(case: Case, rated: CoreRating, air: AirFields, coolant: Region) -> MeasuredCore:
     cells = core_cells(air.mesh, rated.core, frame_of(case, rated.core)).carrying(rated.elements.performance.tubes)
     zone = measure_zone(air, cells.cells, find_rim(air.mesh, cells.cells), cells.frame)
@@ -106,7 +101,7 @@ def _measure_core(case: Case, rated: CoreRating, air: AirFields, coolant: Region
 def _density_mismatch(case: Case, heated: AirFields, flow: Region) -> Mismatch:
     """How far the density that the flow was solved with is from that of the heated air, in the worst core."""
     density = case.air.fluid.density
-    errors = np.abs(density(flow.cells("T")) / density(heated.temperature) - 1)
+    errors = np.abs(density(flow.cells("T")) / density(heated.temperature[: heated.mesh.cell_count]) - 1)
     worst = max(float(errors[heated.mesh.zones[core.word]].mean()) for core in case.cores)
     return Mismatch("the air's density is off its temperature", worst, DENSITY)
 

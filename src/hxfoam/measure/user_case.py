@@ -14,7 +14,8 @@ from hxfoam.exchangers.core_cells import MeasuredCore, Mismatch
 from hxfoam.exchangers.exchanger import Exchanger
 from hxfoam.exchangers.face import Inflow
 from hxfoam.measure.consistency import compare
-from hxfoam.measure.core_zone import CoreAir, CoreZone, ExcerptFields
+from hxfoam.measure.core_zone import CoreAir, CoreZone
+from hxfoam.measure.zone import AirFields
 from hxfoam.mesh.parts import Parts
 from hxfoam.mesh.region import Region
 from hxfoam.model.case import Case
@@ -64,10 +65,9 @@ def boundary_heat(air: Parts, boundaries: Boundaries, reference: Stream) -> dict
     return heat
 
 
-def air_in(case: Case, zones: Sequence[CoreZone], fields: ExcerptFields) -> list[CoreAir]:
+def air_in(case: Case, zones: Sequence[CoreZone], fields: AirFields) -> list[CoreAir]:
     """Raises InputError if a core has no net flow from its front to its back."""
-    enthalpy = case.air.fluid.enthalpy(fields.temperature)
-    found = [zone.air(fields, enthalpy) for zone in zones]
+    found = [zone.air(fields) for zone in zones]
     for air in found:
         if not air.found.inflow.net_flow > 0:
             cause = f"{air.found.inflow.net_flow:.3g} kg/s pass the core in this direction"
@@ -94,7 +94,8 @@ class HeatedCores:
     rating: Rating  # with `elements` fed the air and coolant that the CFD brought to each core
     air: list[CoreAir]
     cores: list[MeasuredCore]
-    fields: ExcerptFields
+    fields: AirFields
+    tracers: dict[str, Array]  # by core: the share of the air that has been through it
     better: Settings
     mismatches: list[Mismatch]
 
@@ -104,7 +105,8 @@ class HeatedCores:
         case: Case,
         exchangers: Sequence[Exchanger],
         zones: Sequence[CoreZone],
-        fields: ExcerptFields,
+        fields: AirFields,
+        tracers: dict[str, Array],
         coolants: Sequence[Region],
     ) -> "HeatedCores":
         air = air_in(case, zones, fields)
@@ -123,7 +125,7 @@ class HeatedCores:
                 rated = replace(rated, elements=elements, unevenness=cost)
             checked.append(rated)
         rating = replace(rating, cores=tuple(checked))
-        return cls(rating, air, cores, fields, *compare(rating, cores, None))
+        return cls(rating, air, cores, fields, tracers, *compare(rating, cores, None))
 
     @property
     def worst(self) -> float:
@@ -141,7 +143,7 @@ class HeatedCores:
     def recirculation(self, index: int) -> float:
         """The share of the air entering a core that has been through it before."""
         air = self.air[index]
-        return float(np.clip(air.entering(self.fields.tracers[air.zone.core.name]), 0, 1))
+        return float(np.clip(air.entering(self.tracers[air.zone.core.name]), 0, 1))
 
     def recirculated_warming(self, index: int, is_only_heat: bool) -> float:
         """By how much recirculated air warms that entering a core, in K.

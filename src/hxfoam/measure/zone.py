@@ -8,7 +8,7 @@ import numpy as np
 from hxfoam.exchangers.core_cells import ZoneAir
 from hxfoam.exchangers.face import Inflow
 from hxfoam.measure.face_chart import FaceChart, flat_chart
-from hxfoam.mesh.frame import Frame, Rim
+from hxfoam.mesh.frame import Frame, Rim, find_rim
 from hxfoam.mesh.passage import passage
 from hxfoam.mesh.polymesh import Cells, PolyMesh
 from hxfoam.mesh.slab import Cut
@@ -28,6 +28,10 @@ class AirFields:
     steep: Mask | None
     # Whether heat was carried by the upwind scheme. If not, a zone's face has the temperature of the cell outside.
     upwind: bool = True
+
+    def stretched(self, mesh: PolyMesh, factor: float) -> "AirFields":
+        """On the same cells, stretched across the flow by `factor`, and with that much more flowing through them."""
+        return replace(self, mesh=mesh, flux=self.flux * factor)
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +102,13 @@ class ZoneFaces:
         """The mean by mass flow of a field in the air that enters through some faces of the rim."""
         entries = self.rim.entries[side]
         return float(np.average(values[self.beyond[entries]], weights=np.maximum(-self.outflow[entries], 0) + TINY))
+
+
+def heat_added(fields: AirFields, labels: Ints) -> float:
+    """The W that the air gains in these cells."""
+    cells = fields.mesh.cells(labels)
+    rim = find_rim(fields.mesh, cells, np.ones(len(fields.flux) - len(fields.mesh.neighbour), bool))
+    return float(ZoneFaces(fields, cells, rim).cell_duties().sum())
 
 
 def measure_zone(air: AirFields, cells: Cells, rim: Rim, frame: Frame) -> ZoneAir:

@@ -101,6 +101,13 @@ class _Piece:
 Seams = dict[tuple[int, int], Mask]  # by the two processors, the lower first: which of their faces the excerpt has
 
 
+def uncut(mesh: PolyMesh, selected: dict[str, Ints]) -> Excerpt:
+    """All of a mesh that is not decomposed."""
+    faces = np.arange(len(mesh.owner))
+    share = Share(np.arange(mesh.cell_count), faces, np.zeros(len(faces), bool), 0)
+    return Excerpt(mesh, selected, mesh.cell_count, (share,), faces)
+
+
 def cut_out(parts: Parts, selections: Mapping[str, Selection]) -> Excerpt:
     """Raises FoamFileError if the mesh is damaged. A selection that finds no cells is empty."""
     seams = _seams(parts, selections) if parts.count > 1 else {}

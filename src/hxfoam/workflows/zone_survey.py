@@ -1,5 +1,6 @@
 """`post --zone`: measuring one zone of any finished OpenFOAM case, and rating a core on its air."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -11,10 +12,10 @@ from hxfoam.exchangers.face import Inflow
 from hxfoam.exchangers.kinds import exchanger_of
 from hxfoam.inputs.core_zones import FACE_SLACK, ZoneReader, listed
 from hxfoam.inputs.zone_case import ZoneCase
-from hxfoam.measure.core_zone import hydrostatic_head, open_faces
+from hxfoam.measure.core_zone import open_faces
 from hxfoam.measure.face_chart import bent_chart, flat_chart
-from hxfoam.measure.foreign_fluid import has_constant_density, solved_specific_heat
 from hxfoam.measure.foreign_zone import ForeignZone, divergence_in, flow_axes
+from hxfoam.measure.solved_air import SolvedAir, UnknownDensity
 from hxfoam.measure.zone import AirFields, ZoneFaces
 from hxfoam.mesh.excerpt import Excerpt, Selection, cut_out
 from hxfoam.mesh.frame import axes_from, find_rim, measure_frame
@@ -25,16 +26,12 @@ from hxfoam.mesh.slab import Placement, is_flat
 from hxfoam.model.case import Case
 from hxfoam.model.core import Core
 from hxfoam.model.stream import Stream
-from hxfoam.physics.fluids import Fluid
-from hxfoam.physics.library import library_fluid
 from hxfoam.physics.numerics import Array, Ints
 from hxfoam.rating.measured_air import heating_factor, rate_on
 from hxfoam.rating.rated import Rating
 from hxfoam.rating.system import rate_case
 from hxfoam.results.zone_results import ZoneResults
-from hxfoam.units import ATMOSPHERE, to_si
-
-ROOM = 293.15  # K, which stands in for a temperature that is not known and not shown
+from hxfoam.units import to_si
 
 
 @dataclass(frozen=True)
@@ -63,6 +60,8 @@ class Request:
 def survey(folder: Path, request: Request) -> ZoneResults:
     try:
         return _Survey(folder, request, _solved_state(folder, request)).results()
+    except UnknownDensity as error:
+        raise bad_input(folder, "", str(error), 'Add --density "1.2 kg/m3"') from None
     except (OSError, ValueError, IndexError) as error:
         raise bad_input(folder, "", f"the case cannot be read: {error}", "Check that its run finished") from None
 
@@ -126,11 +125,17 @@ class _Survey:
         assert self.request.case is not None
         return self.request.case.as_written()
 
+    @cached_property
+    def solved(self) -> SolvedAir:
+        density, specific_heat = map(self.request.number, ("density", "specific_heat"))
+        return SolvedAir(self.state, self.air, stated_density=density, stated_specific_heat=specific_heat)
+
     def results(self) -> ZoneResults:
         readers: list[ZoneReader | None] = [*self.placed.values()] or [None]
         feeders = {reader.place: reader.selection() for reader in list(self.placed.values())[1:]}
         excerpt = self._excerpt(feeders)
-        fields, fluid = self._fields(excerpt)
+        fields = replace(self.solved.fields(excerpt), steep=None, upwind=False)
+        self.notes += self._assumptions(fields)
         zones = [
             self._measure(fields, excerpt.selected[name], reader)
             for name, reader in zip(excerpt.selected, readers, strict=True)
@@ -146,7 +151,7 @@ class _Survey:
             time=self.state.time,
             cells=excerpt.whole_cells,
             zone=zones[0],
-            fluid=fluid,
+            fluid=self.solved.fluid,
             has_temperature=self.state.has("T"),
             rating=rating,
             doubts=(*divergence_in(self.state), *self.warnings),
@@ -169,56 +174,20 @@ class _Survey:
             raise bad_input(self.folder, "--zone", f"there is no cell zone {quoted(zone)}", remedy)
         return excerpt
 
-    def _fields(self, excerpt: Excerpt) -> tuple[AirFields, Fluid]:
-        state = self.state
-        flux, by_mass = excerpt.flux(state, "phi")
-        knows_density = self.air is not None or self.request.density is not None
-        name = "p_rgh" if state.has("p_rgh") and not (knows_density and state.has("p")) else "p"
-        pressure, in_pascal = excerpt.values(state, name)
-        if not (by_mass and in_pascal):
-            density = self._density()
-            self.notes.append(f"Kinematic fields were multiplied by a density of {density:.5g} kg/m³.")
-            flux = flux * (1 if by_mass else density)
-            pressure = pressure * (1 if in_pascal else density)
-        if name == "p" and state.has("p_rgh"):
-            pressure = pressure - self._density() * hydrostatic_head(excerpt.mesh, self.folder / "constant")
-        temperature = np.full(len(pressure), self.air.temperature if self.air else ROOM)
-        if state.has("T"):
-            temperature = excerpt.values(state, "T")[0]
-        fluid = self._fluid(temperature, by_mass)
-        enthalpy = fluid.enthalpy(temperature)
-        if by_mass and state.has("U") and state.has("T"):
-            enthalpy += np.sum(excerpt.values(state, "U")[0] ** 2, axis=1) / 2
-        return AirFields(excerpt.mesh, flux, temperature, pressure, enthalpy, steep=None, upwind=False), fluid
-
-    def _density(self) -> float:
-        density = self.request.number("density")
-        if density is None and self.air:
-            density = float(self.air.fluid.density(self.air.temperature))
-        if density is None:
-            cause = "pressure or flux is kinematic, so the density is needed"
-            raise bad_input(self.folder, "", cause, 'Add --density "1.2 kg/m3"')
-        return density
-
-    def _fluid(self, temperature: Array, compressible: bool) -> Fluid:
-        """Only its specific heat, and how its density varies, are used."""
-        constant = self.folder / "constant" / self.state.region
-        grid = np.linspace(temperature.min() - 1, temperature.max() + 1, 50)
-        stated = self.request.number("specific_heat")
-        heats = solved_specific_heat(constant, grid)
+    def _assumptions(self, fields: AirFields) -> Iterator[str]:
+        """Where the density and the specific heat came from."""
+        solved = self.solved
+        if solved.is_kinematic:
+            yield f"Kinematic fields were multiplied by a density of {solved.density:.5g} kg/m³."
+        if not solved.has_temperature:
+            return
         source = "the case's own thermophysical properties"
-        if stated or not self.state.has("T"):
-            heats = np.full(len(grid), stated or 1000.0)
+        if solved.stated_specific_heat:
             source = "--specific-heat"
-        elif heats is None:
-            air = self.air.fluid if self.air else library_fluid("Air", ATMOSPHERE)
-            heats = air.specific_heat(grid)
-            source = f"{air.name}, since the case states none (see --specific-heat)"
-        if self.state.has("T"):
-            self.notes.append(f"The specific heat, {heats.mean():.5g} J/(kg·K), is from {source}.")
-        ones = np.ones(len(grid))
-        swells = compressible and not has_constant_density(constant)
-        return Fluid("the case's fluid", grid, 1 / grid if swells else ones, heats, ones, ones)
+        elif solved.own_specific_heats is None:
+            source = f"{solved.fluid.name}, since the case states none (see --specific-heat)"
+        specific_heat = solved.fluid.mean_specific_heat(fields.temperature.min(), fields.temperature.max())
+        yield f"The specific heat, {specific_heat:.5g} J/(kg·K), is from {source}."
 
     def _measure(self, fields: AirFields, labels: Ints, reader: ZoneReader | None) -> ForeignZone:
         """Along the case file's directions if it gives any, and else along the flow."""
@@ -242,7 +211,7 @@ class _Survey:
             frame = measure_frame(mesh, cells, faces.rim, axes_from(axes[0], axes[2]))
         placement = reader.placement(mesh, cells, frame) if reader else Placement(frame)
         if placement.cut:
-            whole = replace(fields, mesh=placement.stretched(mesh), flux=fields.flux * placement.factor)
+            whole = fields.stretched(placement.stretched(mesh), placement.factor)
             cells = whole.mesh.cells(labels)
             faces = ZoneFaces(whole, cells, find_rim(whole.mesh, cells, is_open))
         chart = flat_chart(faces.air.mesh, cells, faces.rim, placement.whole_frame)

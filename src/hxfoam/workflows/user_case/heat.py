@@ -17,11 +17,14 @@ from hxfoam.cfd.user_case.heat_solver import HeatSolver, tracer_of
 from hxfoam.errors import BadValue
 from hxfoam.exchangers.exchanger import Exchanger
 from hxfoam.keys import need
-from hxfoam.measure.core_zone import CoreAir, CoreZone, ExcerptFields, hydrostatic_head
+from hxfoam.measure.core_zone import CoreAir, CoreZone
+from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.measure.user_case import HeatedCores, air_in
+from hxfoam.measure.zone import AirFields
 from hxfoam.mesh.excerpt import Excerpt
 from hxfoam.mesh.parts import Parts
 from hxfoam.model.case import Case
+from hxfoam.physics.numerics import Array
 from hxfoam.rating.measured_air import rate_on
 from hxfoam.rating.rated import Rating
 
@@ -71,14 +74,14 @@ class HeatRounds:
     def carry(self, flow: FrozenFlow, rough: bool = False) -> HeatedCores:
         """A `rough` solution has one round, and traces no air."""
         self.flow = flow
-        fields = self._flow_fields(flow)
+        fields = self._fields(flow, self.solver.air if self.last else None)
         air = air_in(self.case, self.zones, fields)
         solved = [float(one.inflow.net_flow) for one in air]
         self.flux_change = None
         least = min(float(one.inflow.net_flow) / one.zone.placement.factor for one in air)
         flow = flow if rough else made_conservative(flow, self.solver.excerpt, least)
         if flow.corrected_flux:
-            fields = self._flow_fields(flow)
+            fields = self._fields(flow, self.solver.air if self.last else None)
             air = air_in(self.case, self.zones, fields)
             self.flux_change = max(abs(one.inflow.net_flow / own - 1) for one, own in zip(air, solved, strict=True))
         rating = rate_on(self.case, self.exchangers, [one.inflow for one in air])
@@ -88,8 +91,9 @@ class HeatRounds:
         for _ in range(1 if rough else MOST_ROUNDS):
             self.settled = self.solver.solve(self.coolants, settings, ROUGH if rough else FINE, traced=not rough)
             regions = [self.solver.coolant_region(coolant) for coolant in self.coolants]
-            heated = self._with_heat(fields, traced=not rough)
-            last = self.last = HeatedCores.measure(self.case, self.exchangers, self.zones, heated, regions)
+            heated = self._fields(flow, self.solver.air)
+            tracers = {} if rough else self._tracers()
+            last = self.last = HeatedCores.measure(self.case, self.exchangers, self.zones, heated, tracers, regions)
             if last.worst <= CLOSE_ENOUGH or not self.settled:
                 break
             settings = last.better
@@ -98,23 +102,13 @@ class HeatRounds:
             self.settled = True
         return last
 
-    def _flow_fields(self, flow: FrozenFlow) -> ExcerptFields:
-        """With the temperatures of the last solution, or else that of the case's air."""
-        excerpt = self.solver.excerpt
-        flux, by_mass = excerpt.flux(flow.parts, flow.flux_name)
-        name = need(flow.name_of("p", "p_rgh"))
-        pressure, in_pascal = excerpt.values(flow.parts, name)
-        pressure = pressure * (1 if in_pascal else flow.density)
-        if flow.name_of("p_rgh") not in (None, name):
-            pressure -= flow.density * hydrostatic_head(excerpt.mesh, need(self.case.flow).folder / "constant")
-        temperature = self.last.fields.temperature if self.last else np.full(len(pressure), flow.air.temperature)
-        return ExcerptFields(flux * (1 if by_mass else flow.density), pressure, temperature)
+    def _fields(self, flow: FrozenFlow, heat: Parts | None) -> AirFields:
+        """Without `heat`, the air has the temperature of the case file."""
+        solved = SolvedAir(flow.parts, flow.air, flow.suffix, heat, flow.corrected_flux, ignore_temperature=not heat)
+        return solved.fields(self.solver.excerpt)
 
-    def _with_heat(self, fields: ExcerptFields, traced: bool) -> ExcerptFields:
-        excerpt = self.solver.excerpt
-        air = self.solver.air
-        tracers = {core.name: excerpt.values(air, tracer_of(core))[0] for core in self.case.cores if traced}
-        return replace(fields, temperature=excerpt.values(air, "T")[0], tracers=tracers)
+    def _tracers(self) -> dict[str, Array]:
+        return {core.name: self.solver.excerpt.values(self.solver.air, tracer_of(core))[0] for core in self.case.cores}
 
     def _write_models(self, rating: Rating, flow: FrozenFlow) -> None:
         low, high = possible_temperatures(rating, np.append(self.boundaries.temperatures, flow.air.temperature))

@@ -7,11 +7,13 @@ from pathlib import Path
 
 from hxfoam.cfd.meshing.mesh_files import write_mesh
 from hxfoam.cfd.names import region_of
-from hxfoam.cfd.user_case.fields import MASS_FLUX, PRESSURE, SHARE, TEMPERATURE, write_field
+from hxfoam.cfd.user_case.fields import SHARE, write_field
 from hxfoam.cfd.user_case.heat_solver import tracer_of
 from hxfoam.exchangers.kinds import exchanger_of
 from hxfoam.keys import need
-from hxfoam.measure.core_zone import CoreZone, ExcerptFields
+from hxfoam.measure.core_zone import CoreZone
+from hxfoam.measure.kept_air import keep_air
+from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.measure.user_case import FlowFacts, HeatedCores
 from hxfoam.measure.views.views import Views, load_views, save_views
 from hxfoam.mesh.reading import read_mesh
@@ -28,12 +30,9 @@ VIEWS = "views.npz"
 def keep_cores(heat: HeatRounds, facts: FlowFacts, views: Views | None, folder: Path) -> None:
     fields = need(heat.last).fields
     mesh = heat.solver.excerpt.mesh
-    write_mesh(mesh, folder / "constant/polyMesh")
-    write_field(folder / TIME / "phi", MASS_FLUX, mesh, fields.flux)
-    write_field(folder / TIME / "p", PRESSURE, mesh, fields.pressure)
-    write_field(folder / TIME / "T", TEMPERATURE, mesh, fields.temperature)
+    keep_air(fields, folder, TIME)
     for coolant in heat.coolants:
-        write_field(folder / TIME / tracer_of(coolant.core), SHARE, mesh, fields.tracers[coolant.core.name])
+        write_field(folder / TIME / tracer_of(coolant.core), SHARE, mesh, need(heat.last).tracers[coolant.core.name])
         solved = heat.solver.coolant_region(coolant)
         kept = folder / "coolants" / region_of(coolant.core)
         write_mesh(solved.mesh, kept / "polyMesh")
@@ -49,16 +48,12 @@ def measure_kept(case: Case) -> tuple[HeatedCores, FlowFacts]:
     flow = need(case.flow)
     excerpt = flow.excerpt
     parts = flow.states[0]
-    fields = ExcerptFields(
-        excerpt.flux(parts, "phi")[0],
-        excerpt.values(parts, "p")[0],
-        excerpt.values(parts, "T")[0],
-        {core.name: excerpt.values(parts, tracer_of(core))[0] for core in case.cores},
-    )
+    fields = SolvedAir(parts, case.air).fields(excerpt)
+    tracers = {core.name: excerpt.values(parts, tracer_of(core))[0] for core in case.cores}
     folders = [flow.folder / "coolants" / region_of(core) for core in case.cores]
     regions = [Region(read_mesh(folder / "polyMesh"), folder) for folder in folders]
     zones = [CoreZone(core, flow.placements[core.name], excerpt) for core in case.cores]
-    heated = HeatedCores.measure(case, list(map(exchanger_of, case.cores)), zones, fields, regions)
+    heated = HeatedCores.measure(case, list(map(exchanger_of, case.cores)), zones, fields, tracers, regions)
     return heated, FlowFacts(**read_json(flow.folder / FACTS))
 
 
