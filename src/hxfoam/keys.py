@@ -13,9 +13,9 @@ later step that calls `need` on that None, or touches a faulty key, is given up 
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, ParamSpec, TypeVar, cast
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, StrictInt, ValidationError
 
@@ -156,6 +156,9 @@ class KeyReader:
     file: str
     problems: list[Problem] = field(default_factory=list, kw_only=True)
     warnings: list[str] = field(default_factory=list, kw_only=True)
+    # By place: the defaults that this reading has taken, and those of an output folder, which replace today's.
+    defaults: dict[str, Any] = field(default_factory=dict, kw_only=True)
+    stored_defaults: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
 
     def error(self, place: str, cause: str, remedy: str) -> InputError:
         """To be raised, where the step cannot go on."""
@@ -184,13 +187,33 @@ class KeyReader:
         if not isinstance(raw, dict):
             raise self.error(place, f"{quoted(raw)} is not a table of keys", f"Write it as [{place}]")
         try:
-            return model.model_validate(raw)
+            return self._with_defaults(model, raw, place)
         except ValidationError as error:
             faults = error.errors()
         for fault in faults:
             key = ".".join(str(part) for part in (place, *fault["loc"]) if part != "")
             self.complain(key, *_cause_and_remedy(fault, model))
         return _without({str(fault["loc"][0]) for fault in faults}, model, raw)
+
+    def _with_defaults(self, model: type[S], raw: Toml, place: str) -> S:
+        """A key that is left out takes its stored default, or else the declared one. Neither counts as stated."""
+        places = {key: f"{place}.{key}" for key in _keys_with_defaults(model) if key not in raw}
+        stored = {key: self.stored_defaults[own] for key, own in places.items() if own in self.stored_defaults}
+        keys = model.model_validate(raw | stored)
+        keys.model_fields_set.difference_update(stored)
+        self.defaults.update({own: getattr(keys, key) for key, own in places.items()})
+        return keys
+
+    def default(self, place: str, value: T) -> T:
+        """The default for a key that declares none: the stored one, or else `value`. It is a float, bool or text.
+
+        Whatever is chosen for the user goes through here, so that an output folder keeps the choice.
+        """
+        chosen = self.stored_defaults.get(place, value)
+        if not isinstance(chosen, int | float if isinstance(value, float) else type(value)):
+            raise self.error(place, f"its stored default, {quoted(chosen)}, cannot be used", "Run the case again")
+        self.defaults[place] = chosen
+        return cast(T, chosen)
 
     def one_of(self, keys: Section, place: str, *names: str) -> str:
         """The name of the one key among `names` that is given."""
@@ -199,6 +222,11 @@ class KeyReader:
             cause = f"{' and '.join(given)} are given together" if given else f"there is no {' or '.join(names)}"
             raise self.error(place, cause, f"Give exactly one of {', '.join(names)}")
         return given[0]
+
+
+def _keys_with_defaults(model: type[Section]) -> list[str]:
+    """Those whose default is a value, rather than nothing or an empty table."""
+    return [key for key, info in model.model_fields.items() if isinstance(info.default, int | float | str | tuple)]
 
 
 def _without(faulty: set[str], model: type[S], raw: Toml) -> S:

@@ -1,8 +1,8 @@
 """The reader of one case: its keys, and the files that they name."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +16,7 @@ from hxfoam.inputs.tables.options import Options, Subject, by_role
 from hxfoam.inputs.tables.reader import read_table
 from hxfoam.inputs.tables.roles import AIR_STATE
 from hxfoam.keys import KeyReader, TableKeys, Toml, need
+from hxfoam.model.case import ResolvedInputs
 from hxfoam.model.table import Table, listed
 from hxfoam.physics.fluids import Fluid
 from hxfoam.units import to_si
@@ -23,18 +24,25 @@ from hxfoam.units import to_si
 
 @dataclass
 class CaseReader(KeyReader):
-    """Opens each file once, and keeps its bytes for the output folder."""
+    """Opens each file once, and keeps its bytes and its tables for the output folder."""
 
     locate: Callable[[str], Path]  # the path of a file that the case names; may raise BadValue
     files: dict[str, bytes] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)  # by the key that names them
     fluids: dict[str, Fluid] = field(default_factory=dict)  # those given by their properties, by their key
+    stored_tables: Mapping[str, Table] | None = None  # an output folder's, which take the place of the files
     is_format_1: bool = False  # the case is that of an output folder of format 1, whose tables are read as they were
     by_flags: bool = False  # the keys came as flags of a command, and advice names those
     document: Toml = field(
         default_factory=dict
     )  # the case, or a command's flags, by which one of a table's curves may be chosen
     _used: set[tuple[str, str]] = field(default_factory=set, init=False)  # the file and header of each used column
+    _whole_tables: dict[str, Table] = field(default_factory=dict, init=False)  # before they are cut down
+
+    @property
+    def resolved(self) -> ResolvedInputs:
+        """The tables and the defaults that have been taken so far."""
+        return ResolvedInputs(self._whole_tables, self.defaults)
 
     @contextmanager
     def blaming(self, place: str) -> Iterator[None]:
@@ -55,7 +63,17 @@ class CaseReader(KeyReader):
         """The table that a section names. `purpose` is one of `tables.roles.PURPOSES`."""
         if keys.table is None:
             raise self.error(f"{place}.table", "this key is missing", "Name the table's file")
-        content = self.content(keys.table, f"{place}.table")
+        if self.stored_tables is None:
+            table = self._from_file(keys, place, purpose)
+        elif place in self.stored_tables:
+            table = self.stored_tables[place]
+        else:
+            raise self.error(f"{place}.table", "the output folder has not stored this table", "Run the case again")
+        self._whole_tables[place] = table
+        return table
+
+    def _from_file(self, keys: TableKeys, place: str, purpose: str) -> Table:
+        content = self.content(need(keys.table), f"{place}.table")
         if not self.is_format_1:
             return self._read(keys, content, place, purpose)
         table = format_1_table(keys, content, purpose, place)
@@ -88,8 +106,9 @@ class CaseReader(KeyReader):
         subject = self._subject(keys, place)
         options = Options(purpose, keys.sheet, keys.decimal, columns, units, keys.select, subject, self.by_flags)
         table = read_table(need(keys.table), content, options, place)
-        self.warnings.extend(check_keys(table, keys, options))
-        return table
+        contradictions = list(check_keys(table, keys, options))
+        self.warnings.extend(contradictions)
+        return replace(table, warnings=(*contradictions, *table.warnings))
 
     def _subject(self, keys: TableKeys, place: str) -> Subject:
         """What the case says of the core or the fan whose table stands at `place`."""

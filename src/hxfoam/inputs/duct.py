@@ -30,12 +30,13 @@ def read_duct(reader: CaseReader, raw: Toml, boxes: dict[str, Box] | None, own: 
     low = cores[:, 0] - floats([bypass.left, bypass.bottom])
     high = cores[:, 1] + floats([bypass.right, bypass.top])
     side = math.sqrt(np.prod(high - low))
+    walls = keys.walls or reader.default("duct.walls", "no_slip" if own else "slip")
     return Duct(
-        upstream=keys.upstream or UPSTREAM * side,
-        downstream=keys.downstream or DOWNSTREAM * side,
+        upstream=keys.upstream or reader.default("duct.upstream", UPSTREAM * side),
+        downstream=keys.downstream or reader.default("duct.downstream", DOWNSTREAM * side),
         outline=((float(low[0]), float(high[0])), (float(low[1]), float(high[1]))),
         inclination=keys.inclination,
-        no_slip=keys.walls == "no_slip" or (keys.walls is None and own is not None),
+        no_slip=walls == "no_slip",
         turbulence=keys.turbulence,
         turbulence_intensity=keys.turbulence_intensity,
         loss_coefficient=keys.loss_coefficient,

@@ -133,7 +133,7 @@ def _used_part(reader: CaseReader, table: Table) -> tuple[Table, _Roles]:
 
 def _tested_coolant(reader: CaseReader, keys: HeatKeys, place: str, own: Coolant | None, roles: _Roles) -> Fluid:
     """A gas whose test pressure is not stated is taken at the core's own, unless a volume flow depends on it."""
-    pressure = keys.coolant_pressure or TEST_PRESSURE
+    pressure = keys.coolant_pressure or reader.default(f"{place}.coolant_pressure", TEST_PRESSURE)
     if keys.coolant_fluid is None:
         fluid = read_fluid(reader, need(own).keys.fluid, f"{need(own).place}.fluid", pressure)
     else:
@@ -157,8 +157,9 @@ def _inlets(
     of_coolant = keys.coolant_temperature
     is_by_mass = all("mass" in role for role in roles.flows) and keys.coolant_volume_flow is None
     if roles.value in _PER_KELVIN and is_by_mass:
-        of_air = of_air or USUAL_AIR
-        of_coolant = of_coolant or min(USUAL_COOLANT, coolant.highest)
+        of_air = of_air or reader.default(f"{place}.air_temperature", USUAL_AIR)
+        usual = float(min(USUAL_COOLANT, coolant.highest))
+        of_coolant = of_coolant or reader.default(f"{place}.coolant_temperature", usual)
     air_role, coolant_role = INLETS
     air_inlet = reader.attempt(temperatures, reader, table, air_role, air, of_air, f"{place}.air_temperature")
     if ITD in table and coolant_role not in table and of_coolant is None:

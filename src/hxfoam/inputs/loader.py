@@ -30,7 +30,7 @@ from hxfoam.inputs.shroud import check_clear_of
 from hxfoam.inputs.target import read_target
 from hxfoam.inputs.user_flow import read_user_flow
 from hxfoam.keys import Toml, need
-from hxfoam.model.case import Case, MeshChoices, SolverChoices, Source
+from hxfoam.model.case import Case, MeshChoices, ResolvedInputs, SolverChoices, Source
 from hxfoam.model.core import Box, Core
 from hxfoam.model.duct import Duct, OwnMesh
 from hxfoam.model.user_flow import UserFlow
@@ -77,13 +77,18 @@ def build_case(
     locate: Callable[[str], Path],
     files: dict[str, bytes] | None = None,
     *,
+    stored: ResolvedInputs | None = None,
     is_format_1: bool = False,
 ) -> Case:
     """From the contents of the case file `file`. A file that it names is taken from `files`, or found by `locate`.
 
-    The tables of an output folder that `is_format_1` are read as they were when it was solved.
+    An output folder's `stored` inputs take the place of the tables' files and of today's defaults. Older folders
+    have none, and the tables of one that `is_format_1` are read as they were when it was solved.
     """
     reader = CaseReader(file, locate, files=dict(files or {}), is_format_1=is_format_1, document=document)
+    if stored:
+        reader.stored_tables = stored.tables
+        reader.stored_defaults = stored.defaults
     case = reader.attempt(_read_case, reader, document)
     if case is None or reader.problems:
         raise InputError(*reader.problems)
@@ -155,7 +160,7 @@ def _read_case(reader: CaseReader, document: Toml) -> Case:
         solver=SolverChoices(solver.max_iterations, solver.tolerance, solver.start),
         tables=tuple(reader.tables.values()),
         warnings=tuple(reader.all_warnings()),
-        source=Source(reader.file, document, reader.files, meshed_in),
+        source=Source(reader.file, document, reader.files, meshed_in, reader.resolved),
     )
 
 

@@ -31,7 +31,7 @@ def refuse_round_keys(reader: CaseReader, keys: FanKeys) -> None:
 def read_shroud(reader: CaseReader, keys: FanKeys, diameter: float, duct: Duct, boxes: dict[str, Box]) -> Shroud:
     """The plate stands behind the last core for a pulling fan, and before the first for a pushing one."""
     _refuse_other_ducts(reader, duct)
-    gap = keys.gap or GAP * diameter
+    gap = keys.gap or reader.default("fan.gap", GAP * diameter)
     if gap < LEAST_GAP * diameter:
         remedy = f"Give at least {LEAST_GAP * diameter * 1e3:.3g} mm"
         raise reader.error("fan.gap", "it leaves the air no room between core and shroud", remedy)

@@ -107,7 +107,9 @@ class TanksReader:
                 self.reader.warnings.append(f"{self.place}: {missing}.")
             return None
         self._check_size(diameter, f"{self.place}{f'.{name}' if own.nozzle_diameter else ''}.nozzle_diameter")
-        loss = USUAL_LOSS[name] if own.loss_coefficient is None else own.loss_coefficient
+        loss = own.loss_coefficient
+        if loss is None:
+            loss = self.reader.default(f"{self.place}.{name}.loss_coefficient", USUAL_LOSS[name])
         return Nozzle(math.pi * diameter**2 / 4, loss)
 
     def _openings(self, keys: TanksKeys, inlet: PortKeys, outlet: PortKeys) -> tuple[float, float]:

@@ -1,7 +1,8 @@
 """A case after reading: complete, valid and in SI."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -48,6 +49,14 @@ class SolverChoices:
 
 
 @dataclass(frozen=True, eq=False)
+class ResolvedInputs:
+    """What reading a case added to its document: enough to build it again without a table reader or a default."""
+
+    tables: dict[str, Table] = field(default_factory=dict)  # by the key that names them, with all their columns
+    defaults: dict[str, Any] = field(default_factory=dict)  # by the dotted key that was left out, in SI
+
+
+@dataclass(frozen=True, eq=False)
 class Source:
     """What a case was read from: enough to read it again without the user's files."""
 
@@ -55,6 +64,7 @@ class Source:
     document: Toml
     files: dict[str, bytes]
     mesh: Path | None  # too large to keep a copy of, but the generated case holds one
+    resolved: ResolvedInputs = field(default_factory=ResolvedInputs)
 
 
 @dataclass(frozen=True, eq=False)

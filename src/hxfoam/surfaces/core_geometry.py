@@ -108,6 +108,10 @@ class GeometrySource:
             raise self.reader.error(place, cause, suggestion(name, known))
         return name and name.lower()
 
+    def default_correlation(self, known: Sequence[str], place: str) -> str | None:
+        """For a key at `place` that is left out: the one that an output folder has stored, or else the first known."""
+        return self.correlation_named(self.reader.default(place, known[0]), known, place) if known else None
+
 
 class CoreGeometry(ABC):
     """One core of a family. A subclass is a frozen dataclass, listed in `families.FAMILIES`.

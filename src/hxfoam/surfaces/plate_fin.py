@@ -224,9 +224,18 @@ def _read_side(
         passages=passages,
         count=layers.count * (width + web) / passages.pitch,
         conductivity=keys.conductivity or wall_conductivity,
-        choice=read_choice(keys, correlations_for(keys.surface), place, source),
+        choice=_read_choice(keys, side, place, source),
         own=read_own_correlation(keys, passages, place, source),
     )
+
+
+def _read_choice(keys: SurfaceKeys, side: str, place: str, source: GeometrySource) -> Choice:
+    """A surface for which no f is known takes a bare channel's."""
+    choice = read_choice(keys, correlations_for(keys.surface, side), place, source)
+    if choice.friction or keys.table:
+        return choice
+    of_channels = [each.name for each in correlations_for("channel") if each.f]
+    return replace(choice, friction=source.default_correlation(of_channels, f"{place}.friction_correlation"))
 
 
 def _passages(keys: SurfaceKeys, layers: _Layers, width: float, web: float) -> Passages:

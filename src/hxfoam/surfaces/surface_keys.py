@@ -31,12 +31,18 @@ def check_dimension_keys(
 
 
 def read_choice(keys: FinKeys, known: Sequence[Correlation[S]], place: str, source: GeometrySource) -> Choice:
-    """A named correlation that has both j and f gives f too, unless another is named for that."""
+    """The defaults come first in `known`. A named correlation for j is the default for f too, if it has one."""
     with_j = [each.name for each in known if each.j]
     with_f = [each.name for each in known if each.f]
     heat = source.correlation_named(keys.correlation, with_j, f"{place}.correlation")
     friction = source.correlation_named(keys.friction_correlation, with_f, f"{place}.friction_correlation")
-    return Choice(heat, friction or (heat if heat in with_f else None))
+    if keys.table:
+        return Choice(None, None)
+    with_f.sort(key=lambda name: name != heat)
+    return Choice(
+        heat or source.default_correlation(with_j, f"{place}.correlation"),
+        friction or source.default_correlation(with_f, f"{place}.friction_correlation"),
+    )
 
 
 def read_own_correlation(keys: FinKeys, surface: S, place: str, source: GeometrySource) -> Correlation[S] | None:

@@ -75,7 +75,11 @@ class TubeBank(CoreGeometry):
         with_j, with_f = _names(bank)
         heat = source.correlation_named(keys.correlation, with_j, f"{source.place}.correlation")
         friction = source.correlation_named(keys.friction_correlation, with_f, f"{source.place}.friction_correlation")
-        return cls(source.size, keys.wall, keys.conductivity, bank, tubes_per_row, Choice(heat, friction))
+        choice = Choice(
+            heat or source.default_correlation(with_j, f"{source.place}.correlation"),
+            friction or source.default_correlation(with_f, f"{source.place}.friction_correlation"),
+        )
+        return cls(source.size, keys.wall, keys.conductivity, bank, tubes_per_row, choice)
 
     def sides(self, shares: tuple[float, ...]) -> Sides:
         bank = self.bank

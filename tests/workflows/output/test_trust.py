@@ -55,11 +55,12 @@ def test_a_stored_table_is_read_from_the_folder_alone(out, tmp_path, stored):
     outside = shutil.copy(next(out.glob("inputs/*-dp.csv")), tmp_path / "outside.csv")
     stored = str(outside) if stored == "ABSOLUTE" else stored
     change_manifest(out, lambda manifest: manifest["files"].update({"radiator-dp.csv": stored}))
+    change_manifest(out, lambda manifest: manifest.update(format=3))  # the last that reads its tables' copies
     with pytest.raises(hxfoam.InputError, match=r"holds no copy of 'radiator-dp\.csv'"):
         hxfoam.post(out)
 
 
-@pytest.mark.parametrize("key", ["format", "case", "files", "case_file"])
+@pytest.mark.parametrize("key", ["format", "case", "files", "case_file", "resolved"])
 def test_a_damaged_manifest_is_named(out, key):
     change_manifest(out, lambda manifest: manifest.update({key: None}))
     with pytest.raises(hxfoam.InputError, match=f"hxfoam.json: {key}"):

@@ -110,7 +110,8 @@ def _is_implied(reader: CaseReader, keys: CoolantKeys, place: str) -> bool:
     """Whether the fluid, its pressure and its temperature make a condenser."""
     if not (keys.pressure and keys.temperature):
         return False
-    return may_condense(reader, keys, place) if is_carbon_dioxide(keys.fluid) else is_refrigerant_name(keys.fluid)
+    is_implied = may_condense(reader, keys, place) if is_carbon_dioxide(keys.fluid) else is_refrigerant_name(keys.fluid)
+    return reader.default(f"{place}.may_condense", bool(is_implied))
 
 
 def _supply_of(stream: Stream) -> Supply:

@@ -31,7 +31,7 @@ class SinglePhaseCoolant(CoolantKind):
         heat_key = reader.attempt(reader.one_of, keys, place, "temperature", "duty", "fed_by")
         if keys.fluid is None:
             raise reader.error(f"{place}.fluid", "this key is missing", "Add it")
-        pressure = keys.pressure or USUAL_PRESSURE
+        pressure = keys.pressure or reader.default(f"{place}.pressure", USUAL_PRESSURE)
         is_assumed = keys.pressure is None
         name = CARBON_DIOXIDE if is_carbon_dioxide(keys.fluid) else keys.fluid
         fluid = read_fluid(reader, name, f"{place}.fluid", pressure)

@@ -14,6 +14,7 @@ from hxfoam.workflows.output.claim import DISCARDED, Owner
 from hxfoam.workflows.output.files import read_json, remove, uninterrupted, write_atomically
 from hxfoam.workflows.output.keeping import PREVIOUS, holds_work, is_touched, new_previous, seal
 from hxfoam.workflows.output.manifest import MANIFEST, RESULT, Manifest, manifest_for, read_manifest
+from hxfoam.workflows.output.resolved_inputs import write_resolved
 
 REPORT = "report.html"
 PENDING = "pending"
@@ -40,7 +41,7 @@ class Stage:
         return read_manifest(self.path) == self.manifest | {"generated": True} and self.foam.is_dir()
 
     def start(self, source: Source) -> None:
-        """Clear the stage, and keep a copy of the inputs so that the folder stands alone."""
+        """Clear the stage, and keep the inputs, as given and as resolved, so that the folder stands alone."""
         if holds_work(self.foam):
             with uninterrupted():
                 _move_contents(self.path, new_previous(self.folder, "the OpenFOAM case that was here"))
@@ -51,6 +52,7 @@ class Stage:
         (self.path / "inputs").mkdir()
         for name, content in source.files.items():
             (self.path / self.manifest["files"][name]).write_bytes(content)
+        write_resolved(self.path, source.resolved)
 
     def mark_generated(self) -> None:
         seal(self.foam, solved=False)

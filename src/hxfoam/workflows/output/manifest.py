@@ -4,6 +4,7 @@ import copy
 import hashlib
 import json
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,13 +12,18 @@ from typing import Any
 from hxfoam._version import __version__
 from hxfoam.cfd.layout import Layout, read_layout
 from hxfoam.errors import BadValue, bad_input, quoted
+from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.loader import build_case, plain_words
 from hxfoam.model.case import Case, Source
 from hxfoam.workflows.output.files import read_json
 from hxfoam.workflows.output.migration import format_1_layout, migrated
+from hxfoam.workflows.output.resolved_inputs import checksums, read_resolved
+from hxfoam.workflows.output.solved_sizes import with_solved_sizes
 from hxfoam.workflows.output.trust import refuse_links_out
 
-FORMAT = 3
+# Of output folders. The keys of result.json have a version of their own.
+FORMAT = 4
+FIRST_RESOLVED_FORMAT = 4  # from which a folder stores its resolved inputs
 MANIFEST = "hxfoam.json"
 RESULT = "result.json"
 _STORED_MESH = "foam/constant/air/polyMesh"
@@ -48,13 +54,14 @@ def manifest_for(source: Source, settings: dict[str, Any]) -> Manifest:
         "case": source.document,
         "files": files,
         "sha256": {name: hashlib.sha256(content).hexdigest() for name, content in source.files.items()},
+        "resolved": checksums(source.resolved),
         "settings": settings,
     }
     return json.loads(json.dumps(manifest))  # as it will read back
 
 
 def stored_case(folder: Path) -> Case:
-    """The case that a folder was made from, read from the folder's own copies alone."""
+    """The case that a folder was made from, built from what the folder holds alone."""
     refuse_links_out(folder, (MANIFEST, RESULT, "inputs"))
     manifest = _checked_manifest(folder)
     refuse_links_out(folder, [solved_case(folder)])
@@ -67,10 +74,27 @@ def stored_case(folder: Path) -> Case:
             raise BadValue(f"the folder holds no copy of {quoted(name)}", "Run the case again")
         return folder / stored
 
-    document = migrated(manifest["case"], manifest["format"], read_json(folder / RESULT))
-    case = build_case(_with_stored_mesh(document), manifest["case_file"], locate, is_format_1=manifest["format"] < 2)
+    if manifest["format"] >= FIRST_RESOLVED_FORMAT:
+        resolved = read_resolved(folder, manifest["resolved"])
+        case = build_case(_with_stored_mesh(manifest["case"]), manifest["case_file"], locate, stored=resolved)
+    else:
+        case = _migrated_case(manifest, read_json(folder / RESULT), locate)
     warnings = tuple(dict.fromkeys([*_mesh_warnings(manifest), *case.warnings]))
     return replace(case, warnings=warnings, source=replace(case.source, document=manifest["case"]))
+
+
+def _migrated_case(manifest: Manifest, result: dict[str, Any], locate: Callable[[str], Path]) -> Case:
+    """A folder without resolved inputs has its tables read again, and its document restated."""
+    file = manifest["case_file"]
+    document = _with_stored_mesh(migrated(manifest["case"], manifest["format"], result))
+    document, size_warnings = with_solved_sizes(document, result, CaseReader(file, locate))
+    case = build_case(document, file, locate, is_format_1=manifest["format"] < 2)
+    return replace(case, warnings=(*case.warnings, *size_warnings))
+
+
+def stored_format(folder: Path) -> int:
+    """The format that an output folder was written in."""
+    return _checked_manifest(folder)["format"]
 
 
 def solved_case(folder: Path) -> str:
@@ -96,7 +120,7 @@ def _mesh_warnings(manifest: Manifest) -> list[str]:
 
 def stored_layout(folder: Path) -> Layout:
     """How the folder's OpenFOAM case is laid out."""
-    if _checked_manifest(folder)["format"] < 2:
+    if stored_format(folder) < 2:
         return format_1_layout(folder / "foam")
     return read_layout(folder / "foam")
 
@@ -110,11 +134,17 @@ def _checked_manifest(folder: Path) -> Manifest:
         cause = f"hxfoam {quoted(manifest.get('version'))} wrote this in a newer format"
         raise bad_input(folder, "", cause, "Upgrade hxfoam")
     for key, kind in _TYPES.items():
-        if not isinstance(manifest.get(key), kind):
-            raise bad_input(folder / MANIFEST, key, "this entry is missing or damaged", "Run the case again")
+        _check_entry(folder, manifest, key, kind)
+    if manifest["format"] >= FIRST_RESOLVED_FORMAT:
+        _check_entry(folder, manifest, "resolved", dict)
     if not (folder / "foam").is_dir() or not manifest["case"]:
         raise bad_input(folder, "", "this folder holds no OpenFOAM case of a run", "Make one with `hxfoam run`")
     return manifest
+
+
+def _check_entry(folder: Path, manifest: Manifest, key: str, kind: type) -> None:
+    if not isinstance(manifest.get(key), kind):
+        raise bad_input(folder / MANIFEST, key, "this entry is missing or damaged", "Run the case again")
 
 
 def _with_stored_mesh(document: dict[str, Any]) -> dict[str, Any]:

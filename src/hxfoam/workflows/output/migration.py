@@ -1,4 +1,4 @@
-"""The case of an older output folder, restated so that today's rules give the core that it was solved with."""
+"""The case of an output folder of format 1 to 3, restated so that today's rules give the core that was solved."""
 
 import contextlib
 import copy
