@@ -23,7 +23,7 @@ class ComDialect(Dialect):
     why_not_older = "they use the models and keywords of v1912"
     heat_solver = "chtMultiRegionSimpleFoam"
     flow_solver = "rhoSimpleFoam"
-    incompressible_solver = "simpleFoam"
+    post_processor = "postProcess"
     stops_when_settled = True
     believes_pwd = True
     log = LogLines(
@@ -33,7 +33,6 @@ class ComDialect(Dialect):
     )
 
     properties_file = "thermophysicalProperties"
-    transport_file = "transportProperties"
     turbulence_file = "turbulenceProperties"
     zone_class = "regIOobject"
     air_model_files: ClassVar = {"fvOptions": "constant"}

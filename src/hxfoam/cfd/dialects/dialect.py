@@ -42,13 +42,12 @@ class Dialect(ABC):
     why_not_older: ClassVar[str]
     heat_solver: ClassVar[str]  # of the air and the coolants together
     flow_solver: ClassVar[str]  # of the air's flow alone
-    incompressible_solver: ClassVar[str]
+    post_processor: ClassVar[str]  # runs function objects without a solver
     stops_when_settled: ClassVar[bool]  # or else whoever follows the log must stop the solver
     believes_pwd: ClassVar[bool]  # or else it asks the system for its folder, and cannot be told of a link to it
     log: ClassVar[LogLines]
 
     properties_file: ClassVar[str]
-    transport_file: ClassVar[str]  # of an incompressible case
     turbulence_file: ClassVar[str]
     zone_class: ClassVar[str]  # in the header of cellZones
     air_model_files: ClassVar[dict[str, str]]  # the air's sources and constraints, each with its folder

@@ -22,7 +22,7 @@ class OrgDialect(Dialect):
     why_not_older = "before 13, a region's flow cannot be held fixed, as the coolant's must be"
     heat_solver = "foamMultiRun"
     flow_solver = "foamRun"
-    incompressible_solver = "foamRun"
+    post_processor = "foamPostProcess"
     stops_when_settled = False
     believes_pwd = False
     log = LogLines(
@@ -32,7 +32,6 @@ class OrgDialect(Dialect):
     )
 
     properties_file = "physicalProperties"
-    transport_file = "physicalProperties"
     turbulence_file = "momentumTransport"
     zone_class = "cellZoneList"
     air_model_files: ClassVar = {"fvModels": "constant", "fvConstraints": "system"}

@@ -79,7 +79,8 @@ class HeatRounds:
         solved = [float(one.inflow.net_flow) for one in air]
         self.flux_change = None
         least = min(float(one.inflow.net_flow) / one.zone.placement.factor for one in air)
-        flow = flow if rough else made_conservative(flow, self.solver.excerpt, least)
+        scratch = self.solver.folder.with_name("flux-correction")
+        flow = flow if rough else made_conservative(self.solver.foam, flow, scratch, least)
         if flow.corrected_flux:
             fields = self._fields(flow, self.solver.air if self.last else None)
             air = air_in(self.case, self.zones, fields)
