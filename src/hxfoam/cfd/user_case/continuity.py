@@ -26,7 +26,7 @@ CORRECTED = "phi_hxfoam"
 # Errors count from this fraction of a core's flow, summed over all cells. About as much of its heat is at stake.
 NOTABLE = 0.001
 # The errors that the linear solver aims at, as a fraction of those that count.
-SOLVED_TO = 0.1
+SOLVED_TO = 0.5
 
 
 def made_conservative(foam: Installation, flow: FrozenFlow, scratch: Path, least_core_flow: float) -> FrozenFlow:
