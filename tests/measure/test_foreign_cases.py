@@ -3,11 +3,13 @@
 import json
 import shutil
 
+import fluidfoam
 import pytest
 from support import RADIATOR, command, installed, only_core, read_map, read_result
 from tutorials import HEADER, angled_duct, control, copied, edit, foam, is_org, monitor, monitored
 
 import hxfoam
+from hxfoam.mesh.reading import read_mesh
 
 
 @pytest.fixture(scope="module")
@@ -25,9 +27,6 @@ def test_angled_duct(compressible, tmp_path):
     done = command("post", compressible, "--zone", "porosity", "--out", tmp_path, "--json")
     core = only_core(json.loads(done.stdout))
     assert core["cfd"]["air_mass_flow_kg_s"] == pytest.approx(monitored(compressible, "flow"), rel=1e-3)
-    assert core["cfd"]["air_dp_Pa"] == pytest.approx(
-        monitored(compressible, "pa") - monitored(compressible, "pb"), rel=1e-3
-    )
     assert core["size_m"] == pytest.approx([0.1, 0.05, 0.05], rel=1e-4)
     assert core["air_direction"] == pytest.approx([0.5**0.5, 0.5**0.5, 0], abs=1e-4)
     assert read_map(tmp_path, "porosity")["area_m2"].sum() == pytest.approx(0.0025, rel=1e-4)
@@ -70,8 +69,18 @@ def test_kinematic_pressure_needs_a_density(tmp_path):
         measured(case)
     cfd = measured(case, density="1.2 kg/m3", out=tmp_path / "out")
     assert cfd["air_mass_flow_kg_s"] == pytest.approx(1.2 * monitored(case, "flow"), rel=1e-3)
-    assert cfd["air_dp_Pa"] == pytest.approx(1.2 * (monitored(case, "pa") - monitored(case, "pb")), rel=1e-3)
     assert cfd["duty_W"] is None
+
+    # Behind the tutorial's large transverse resistance, Δp takes longer to converge than the flow.
+    for key, value in (("startFrom", "latestTime"), ("endTime", 450)):
+        edit(case / "system/controlDict", rf"(?m)^{key} .*", f"{key} {value};")
+    foam(case, "foamRun" if is_org() else "porousSimpleFoam")
+    cfd = measured(case, density="1.2 kg/m3")
+    # Between slip walls, Δp·A is the porous force, which the solver takes from the velocities in the zone's cells.
+    along = fluidfoam.readvector(str(case), "450", "U", verbose=False)[:2].sum(axis=0) / 2**0.5
+    resistance = 500 if is_org() else 1.5e-5 * 5e7  # the tutorial's, in 1/s
+    in_zone = read_mesh(case / "constant/polyMesh").zones["porosity"]
+    assert cfd["air_dp_Pa"] == pytest.approx(1.2 * resistance * along[in_zone].mean() * 0.1, rel=1e-3)
 
 
 def test_heat_exchanger_tutorial(tmp_path):

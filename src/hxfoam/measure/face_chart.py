@@ -83,15 +83,22 @@ def _front_and_back(cells: Cells, rim: Rim, outflow: Array) -> tuple[Mask, Mask]
     return front, rim.is_open & ~front
 
 
+def is_stepped(centres: Array, areas: Array) -> bool:
+    """Whether these faces are the steps of a castellated surface."""
+    from scipy.spatial import KDTree
+
+    normals = areas / np.linalg.norm(areas, axis=1)[:, None]
+    nearest = KDTree(centres).query(centres, [min(2, len(centres))])[1][:, 0]
+    return bool(np.mean(np.sum(normals * normals[nearest], axis=1) < np.cos(np.pi / 4)) > STEPPED)
+
+
 def _surface_normals(centres: Array, areas: Array) -> Array:
     """Each face's own normal; or, if the faces are steps, that of the surface which they follow."""
     from scipy.spatial import KDTree
 
-    normals = areas / np.linalg.norm(areas, axis=1)[:, None]
+    if not is_stepped(centres, areas):
+        return areas / np.linalg.norm(areas, axis=1)[:, None]
     near = KDTree(centres).query(centres, range(1, min(NEAR_FACES, len(centres)) + 1))[1]
-    turns = np.sum(normals * normals[near[:, min(1, len(centres) - 1)]], axis=1) < np.cos(np.pi / 4)
-    if turns.mean() <= STEPPED:
-        return normals
     summed = areas[near].sum(axis=1)
     return summed / np.linalg.norm(summed, axis=1)[:, None]
 

@@ -1,7 +1,7 @@
 """One zone of a finished case that anyone may have made."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -9,13 +9,12 @@ import numpy as np
 from hxfoam.exchangers.core_cells import ZoneAir
 from hxfoam.exchangers.face import FaceMap, Inflow
 from hxfoam.measure.core_zone import doubts_about
-from hxfoam.measure.face_chart import FaceChart
+from hxfoam.measure.face_chart import FaceChart, is_stepped
 from hxfoam.measure.zone import ZoneFaces, measure_on, unfolded
 from hxfoam.mesh.frame import Rim, axes_from
 from hxfoam.mesh.parts import Parts
 from hxfoam.mesh.polymesh import Cells
 from hxfoam.mesh.slab import Cut
-from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array
 
 # Faces agree on a direction if this share of the flow's ∫n·nᵀ lies along it.
@@ -53,22 +52,14 @@ class ForeignZone:
     def face(self) -> FaceMap:
         return FaceMap(self.air.inflow, self.air.outlet_temperature, self.air.duty, None)
 
-    @cached_property
-    def outer_drop(self) -> float:
-        """Δp between the cells just outside, which is the truer one where pressure falls far more steeply inside."""
-        steep = np.zeros(len(self.faces.air.pressure), bool)
-        outer = replace(self.faces, air=replace(self.faces.air, steep=steep))
-        return outer.mean_pressure(self.chart.front) - outer.mean_pressure(self.chart.back)
-
-    def mixed_ends(self, fluid: Fluid) -> tuple[float, float]:
-        """The temperatures of what enters at the front and leaves at the back, from the cells just outside."""
-        entries = self.faces.rim.entries
-        outflow = self.faces.outflow[entries]
-        temperatures = self.faces.air.temperature[self.faces.beyond[entries]]
+    def mixed_ends(self) -> tuple[float, float]:
+        """The temperatures of what enters at the front, and of what leaves at the back."""
+        faces = self.faces
+        outflow = faces.outflow[faces.rim.entries]
         front = self.chart.front
         back = self.chart.back
-        entering = fluid.mixed(np.maximum(-outflow[front], 0), temperatures[front])
-        return entering, fluid.mixed(np.maximum(outflow[back], 0), temperatures[back])
+        entering = faces.air.fluid.mixed(np.maximum(-outflow[front], 0), faces.temperatures(front))
+        return entering, faces.air.fluid.mixed(np.maximum(outflow[back], 0), faces.temperatures(back))
 
     def warnings(self) -> Iterator[str]:
         yield from doubts_about(self.faces, self.chart)
@@ -79,7 +70,7 @@ class ForeignZone:
 def flow_axes(cells: Cells, rim: Rim, outflow: Array) -> Array:
     """Axes along the flow, with the second one level. `outflow` is that of each face of each cell.
 
-    The first is square to the faces that the flow crosses if they agree, and else its mean direction.
+    The first is square to the faces that the flow crosses if they agree and are no steps, and else its mean direction.
     """
     entries = rim.entries
     mean = outflow[entries] @ (cells.face_centres[entries] - cells.centres.mean(axis=0))
@@ -88,7 +79,10 @@ def flow_axes(cells: Cells, rim: Rim, outflow: Array) -> Array:
     crossed = entries[np.abs(outflow[entries]) > 0]
     normals = cells.face_areas[crossed] / np.linalg.norm(cells.face_areas[crossed], axis=1)[:, None]
     spread, directions = np.linalg.eigh((normals.T * np.abs(outflow[crossed])) @ normals)
-    along = directions[:, -1] * np.sign(directions[:, -1] @ mean) if spread[-1] > AGREEMENT * spread.sum() else mean
+    entering = entries[outflow[entries] < 0]
+    are_steps = len(entering) > 0 and is_stepped(cells.face_centres[entering], cells.face_areas[entering])
+    agree = spread[-1] > AGREEMENT * spread.sum() and not are_steps
+    along = directions[:, -1] * np.sign(directions[:, -1] @ mean) if agree else mean
     up = np.eye(3)[2 if abs(along[2]) < 0.9 * np.linalg.norm(along) else 1]
     return axes_from(along, np.cross(up, along))
 

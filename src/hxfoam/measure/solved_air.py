@@ -1,37 +1,26 @@
 """The one reader of the air in a solved case: ours or anyone's, kinematic or not, averaged or not."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from pathlib import Path
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
-from hxfoam.measure.foreign_fluid import has_constant_density, solved_specific_heat
-from hxfoam.measure.zone import AirFields
+from hxfoam.cfd.names import AIR
+from hxfoam.measure.air_fields import AirFields, FaceValues
+from hxfoam.measure.boundary_heat import boundary_heat
+from hxfoam.measure.case_fields import CaseFields, SolvedCase
+from hxfoam.measure.convection import is_known
+from hxfoam.measure.face_pressure import MomentumFlux, free_air_pressure
+from hxfoam.measure.heat_flux import heat_flux, specific_energy
+from hxfoam.measure.kept_air import is_kept, kept_fields, kept_fluid
+from hxfoam.measure.schemes import Schemes
+from hxfoam.measure.stencil import Stencil
 from hxfoam.mesh.excerpt import Excerpt
-from hxfoam.mesh.foamfile import FoamFile, exists
 from hxfoam.mesh.parts import Parts
-from hxfoam.mesh.polymesh import PolyMesh
 from hxfoam.model.stream import Stream
 from hxfoam.physics.fluids import Fluid
-from hxfoam.physics.library import library_fluid
 from hxfoam.physics.numerics import Array
-from hxfoam.units import ATMOSPHERE
-
-ROOM = 293.15  # K, which stands in for a temperature that is not known and not shown
-# The temperatures at which a case's specific heat is tabulated, in K.
-TEMPERATURES = np.arange(100.0, 2501.0)
-
-
-class UnknownDensity(ValueError):
-    """A field is kinematic, and nothing gives the density."""
-
-
-def case_folder(parts: Parts) -> Path:
-    """The folder that holds system/ and the dictionaries of constant/."""
-    root = parts.roots[0]
-    is_decomposed = root.name.removeprefix("processors").removeprefix("processor").isdecimal()
-    return root.parent if is_decomposed and root.name.startswith("processor") else root
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,80 +36,129 @@ class SolvedAir:
     stated_specific_heat: float | None = None  # J/(kg·K); overrules the case's
     ignore_temperature: bool = False  # take the flow as cold, even if the case has a field T
 
-    def name_of(self, *names: str) -> str | None:
-        """The first of these fields that the flow has, averaged if possible."""
-        return next((name + end for name in names for end in (self.suffix, "") if self.state.has(name + end)), None)
+    @cached_property
+    def flow_case(self) -> SolvedCase:
+        return SolvedCase(self.state, self.suffix, self.air, self.stated_density, self.stated_specific_heat)
+
+    @cached_property
+    def heat_case(self) -> SolvedCase:
+        """That whose energy equation gave the temperature."""
+        return replace(self.flow_case, parts=self.heat, suffix="") if self.heat else self.flow_case
 
     @property
     def has_temperature(self) -> bool:
-        return not self.ignore_temperature and (self.heat is not None or self.name_of("T") is not None)
-
-    @property
-    def density(self) -> float:
-        """That of kinematic fields, in kg/m³."""
-        if self.stated_density is not None:
-            return self.stated_density
-        if self.air is None:
-            raise UnknownDensity("pressure or flux is kinematic, so the density is needed")
-        return float(self.air.fluid.density(self.air.temperature))
-
-    @cached_property
-    def is_kinematic(self) -> bool:
-        """Whether pressure and flux are divided by the density."""
-        return not self.state.field(0, self._flux_name, self.state.topology(0)).has_mass
-
-    @property
-    def _flux_name(self) -> str:
-        return self.flux_name or self.name_of("phi") or "phi"
-
-    @property
-    def _constant(self) -> Path:
-        heated = self.heat or self.state
-        return case_folder(heated) / "constant" / heated.region
-
-    @cached_property
-    def own_specific_heats(self) -> Array | None:
-        """c_p at `TEMPERATURES` by the case's thermophysical properties, if they give it."""
-        return solved_specific_heat(self._constant, TEMPERATURES)
+        return not self.ignore_temperature and self.heat_case.name_of("T") is not None
 
     @cached_property
     def fluid(self) -> Fluid:
         """With c_p(T) as the solver had it. Of its other properties, only how the density varies is known."""
-        heats = self.own_specific_heats
-        if self.stated_specific_heat is not None:
-            heats = np.full(len(TEMPERATURES), self.stated_specific_heat)
-        if heats is None:
-            return self.air.fluid if self.air else library_fluid("Air", ATMOSPHERE)
-        ones = np.ones(len(TEMPERATURES))
-        expands = not self.is_kinematic and not has_constant_density(self._constant)
-        return Fluid("the case's fluid", TEMPERATURES, 1 / TEMPERATURES if expands else ones, heats, ones, ones)
+        return kept_fluid(self.state) if is_kept(self.state) else self.heat_case.fluid
 
     def fields(self, excerpt: Excerpt) -> AirFields:
-        """The air in an excerpt of the case's mesh, in SI units."""
+        """The air in an excerpt of the case's mesh. Its faces' values are the solver's around the selected cells."""
+        if is_kept(self.state):
+            return kept_fields(self.state, excerpt)
         flux, by_mass = excerpt.flux(self.state, self._flux_name)
-        pressure = self._pressure(excerpt)
-        temperature = np.full(len(pressure), self.air.temperature if self.air else ROOM)
-        if self.has_temperature:
-            temperature = excerpt.values(self.heat or self.state, "T" if self.heat else self.name_of("T") or "T")[0]
-        enthalpy = self.fluid.enthalpy(temperature)
-        if by_mass and self.has_temperature and not self.heat and (velocity := self.name_of("U")):
-            enthalpy += np.sum(excerpt.values(self.state, velocity)[0] ** 2, axis=1) / 2
-        steep = np.zeros(len(pressure), bool)
-        steep[np.concatenate(list(excerpt.selected.values()))] = True
-        return AirFields(excerpt.mesh, flux * (1 if by_mass else self.density), temperature, pressure, enthalpy, steep)
+        flux = flux if by_mass else flux * self.flow_case.density
+        stencil = Stencil.within(excerpt.mesh, excerpt.near_selected())
+        flow = CaseFields(self.flow_case, partial(_values, excerpt, self.state))
+        heat = CaseFields(self.heat_case, partial(_values, excerpt, self.heat)) if self.heat else flow
+        air = self._with_upwind_faces(excerpt, flux, flow, heat)
+        self._set_heat_flux(air, stencil, heat)
+        self._set_pressure(air, stencil, flow, excerpt)
+        return air
 
-    def _pressure(self, excerpt: Excerpt) -> Array:
-        knows_density = self.air is not None or self.stated_density is not None
-        name = (self.name_of("p", "p_rgh") if knows_density else self.name_of("p_rgh", "p")) or "p"
-        pressure, in_pascal = excerpt.values(self.state, name)
-        pressure = pressure * (1 if in_pascal else self.density)
-        if self.name_of("p_rgh") not in (None, name):
-            pressure -= self.density * _hydrostatic_head(excerpt.mesh, case_folder(self.state) / "constant")
-        return pressure
+    def boundary_heat(self) -> dict[str, float]:
+        """W leaving through each patch that passes any, counted from the enthalpy of `air` at its temperature."""
+        return boundary_heat(self.heat_case, self.state, self._flux_name) if self.has_temperature else {}
+
+    def warnings(self) -> Iterator[str]:
+        """Where the measurement cannot follow the solver."""
+        terms = [(self.flow_case, "U", "Δp")] * (not self._is_free_of_oscillation)
+        terms += [(self.heat_case, self.heat_case.energy_field, "the duty")] * self.has_temperature
+        for case, field, figure in terms:
+            if case.schemes and not is_known(scheme := case.schemes.convection(field)):
+                yield (
+                    f"The scheme of div(phi,{field}), {scheme.name}, is taken as linearUpwind. On few layers of cells, "
+                    f"{figure} may be some per cent off."
+                )
+
+    @property
+    def _flux_name(self) -> str:
+        return self.flux_name or self.flow_case.name_of("phi") or "phi"
+
+    @cached_property
+    def _is_own_duct(self) -> bool:
+        """Whether hxfoam generated the case: its cores have skin cells, or its flow is solved apart, in flow/.
+
+        Nothing diffuses into such a core, and pressure does not oscillate beside it.
+        """
+        if self.state.region != AIR:
+            return False
+        apart = Schemes.read(self.flow_case.folder / "flow")
+        has_skins = any(name.endswith(".skin") for name in self.state.zone_names)
+        return has_skins or (apart is not None and apart.weights_pressure_by_resistance)
+
+    @property
+    def _is_free_of_oscillation(self) -> bool:
+        """Whether the pressure beside a core is the true one, or else is all that is known."""
+        schemes = self.flow_case.schemes
+        if schemes is None or self.flow_case.name_of("U") is None:
+            return True
+        return self._is_own_duct or schemes.weights_pressure_by_resistance
+
+    def _with_upwind_faces(self, excerpt: Excerpt, flux: Array, flow: CaseFields, heat: CaseFields) -> AirFields:
+        """The air as if nothing diffused, and each face had the values of the cells beside it."""
+        mesh = excerpt.mesh
+        temperature = heat.temperature
+        if not self.has_temperature:
+            temperature = np.full(len(temperature), self.flow_case.air_temperature)
+        energy = specific_energy(heat) if self.has_temperature else self.fluid.enthalpy(temperature)
+        beyond = mesh.across(np.arange(len(flux)), np.ones(len(flux)))
+        upwind = np.where(flux > 0, mesh.owner, beyond)
+        faces = FaceValues(
+            energy_flux=flux * energy[upwind],
+            temperature=temperature[upwind],
+            conduction=np.zeros(len(flux)),
+            pressure=np.column_stack([flow.pressure[mesh.owner], flow.pressure[beyond]]),
+            stress_flux=np.zeros((len(flux), 2)),
+            potential=np.zeros(len(flux)),
+        )
+        buoyant_density = flow.buoyant_density if self.flow_case.gravity.any() else np.zeros(len(energy))
+        return AirFields(mesh, self.fluid, flux, temperature, flow.pressure, energy, buoyant_density, faces)
+
+    def _set_heat_flux(self, air: AirFields, stencil: Stencil, heat: CaseFields) -> None:
+        """Gravity's work ρ·U·g is counted as a flux of potential energy."""
+        if not self.has_temperature or heat.case.schemes is None or self._is_own_duct:
+            return
+        flux = air.flux[stencil.faces]
+        solved = heat_flux(stencil, flux, heat, heat.case.schemes)
+        gravity = np.zeros(3) if heat.case.is_kinematic else heat.case.gravity
+        air.energy[stencil.cells.labels] -= stencil.cells.centres @ gravity
+        air.faces.energy_flux[stencil.faces] = solved.energy - flux * (stencil.centres @ gravity)
+        air.faces.temperature[stencil.faces] = solved.temperature
+        air.faces.conduction[stencil.faces] = solved.conduction
+
+    def _set_pressure(self, air: AirFields, stencil: Stencil, flow: CaseFields, excerpt: Excerpt) -> None:
+        faces = stencil.faces
+        schemes = flow.case.schemes
+        air.faces.potential[faces] = -stencil.centres @ flow.case.gravity
+        if self._is_free_of_oscillation or schemes is None:
+            is_porous = np.zeros(len(air.pressure), bool)
+            is_porous[np.concatenate(list(excerpt.selected.values()))] = True
+            air.faces.pressure[faces] = free_air_pressure(stencil, flow, is_porous)
+            return
+        flux = air.flux[faces]
+        density = stencil.upwind(flow.density, flux)
+        if self.has_temperature and not self.heat:  # the air that a face carries has expanded to its temperature
+            density *= self.fluid.density(air.faces.temperature[faces])
+            density /= self.fluid.density(stencil.upwind(air.temperature, flux))
+        momentum = MomentumFlux(stencil, flow, schemes, flux, density)
+        air.faces.pressure[faces] = momentum.pressure()
+        air.faces.stress_flux[faces] = momentum.stress_flux()
 
 
-def _hydrostatic_head(mesh: PolyMesh, constant: Path) -> Array:
-    """g·x in m²/s², in the cells and then on the boundary faces, by the case's constant/g."""
-    gravity = FoamFile.open(constant / "g").dictionary().numbers("value") if exists(constant / "g") else np.zeros(3)
-    boundary = mesh.face_geometry(np.arange(len(mesh.neighbour), len(mesh.owner)))[0]
-    return np.concatenate([mesh.cells(np.arange(mesh.cell_count)).centres, boundary]) @ gravity
+def _values(excerpt: Excerpt, parts: Parts, name: str) -> tuple[Array, bool]:
+    """A pressure's jumps are stated in the one that is solved for. An average has no conditions of its own."""
+    solved = next((own for own in ("p_rgh", "p") if parts.has(own)), None)
+    return excerpt.values(parts, name, solved if name.startswith("p") else None)

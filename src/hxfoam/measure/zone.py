@@ -7,31 +7,13 @@ import numpy as np
 
 from hxfoam.exchangers.core_cells import ZoneAir
 from hxfoam.exchangers.face import Inflow
+from hxfoam.measure.air_fields import AirFields as AirFields
 from hxfoam.measure.face_chart import FaceChart, flat_chart
 from hxfoam.mesh.frame import Frame, Rim, find_rim
 from hxfoam.mesh.passage import passage
-from hxfoam.mesh.polymesh import Cells, PolyMesh
+from hxfoam.mesh.polymesh import Cells
 from hxfoam.mesh.slab import Cut
-from hxfoam.physics.numerics import TINY, Array, Ints, Mask, floats
-
-
-@dataclass(frozen=True, eq=False)
-class AirFields:
-    """Values are those of the cells, followed by those of the boundary faces if a zone has open ones."""
-
-    mesh: PolyMesh
-    flux: Array  # kg/s through each face, out of its owner
-    temperature: Array
-    pressure: Array
-    total_enthalpy: Array  # kinetic energy included, as in the solver's energy equation
-    # Cells in which pressure falls steeply right up to their faces. Without it, a face has the interpolated pressure.
-    steep: Mask | None
-    # Whether heat was carried by the upwind scheme. If not, a zone's face has the temperature of the cell outside.
-    upwind: bool = True
-
-    def stretched(self, mesh: PolyMesh, factor: float) -> "AirFields":
-        """On the same cells, stretched across the flow by `factor`, and with that much more flowing through them."""
-        return replace(self, mesh=mesh, flux=self.flux * factor)
+from hxfoam.physics.numerics import TINY, Array, Ints, Mask, floats, midpoints
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,22 +42,26 @@ class ZoneFaces:
         places[walls] = self.inside[walls]
         return places
 
-    @cached_property
-    def carried(self) -> Ints:
-        """The place of the values that the flow carries through the face."""
-        places = np.where(self.outflow > 0, self.inside, self.beyond)
-        if not self.air.upwind:
-            places[self.rim.entries] = self.beyond[self.rim.entries]
-        return places
-
     def cell_duties(self) -> Array:
-        """Each cell's Σ ṁ_out·(h_face − h_cell), in W.
+        """The heat that each cell's air gains, in W: the energy flux out of it, less Σ ṁ_out times its own energy.
 
-        Summed over the zone, inner faces cancel and leave the enthalpy carried out less that carried in.
+        Summed over the zone, inner faces cancel. The second term takes out the effect of continuity errors.
         """
-        enthalpy = self.air.total_enthalpy
-        gains = self.outflow * (enthalpy[self.carried] - enthalpy[self.inside])
+        leaving = self.cells.signs * self.air.faces.energy_flux[self.cells.faces]
+        gains = leaving - self.outflow * self.air.energy[self.inside]
         return floats(np.bincount(self.cells.members, gains, len(self.cells.labels)))
+
+    def temperatures(self, side: Mask) -> Array:
+        """On some faces of the rim: those with which their mass flux carries all the heat that crosses them.
+
+        Heat that diffuses through faces with little flow is shared among all, in proportion to their flow.
+        """
+        entries = self.rim.entries[side]
+        faces = self.cells.faces[entries]
+        outflow = self.outflow[entries]
+        conducted = self.cells.signs[entries] @ self.air.faces.conduction[faces]
+        rises = np.sign(outflow) * conducted / (np.abs(outflow).sum() + TINY)
+        return self.air.fluid.heated(self.air.faces.temperature[faces], rises)
 
     def cell_fluxes(self) -> Array:
         """Each cell's mass flux vector, Σ ṁ_out·(x_face − x_cell)/V, in kg/(m²·s)."""
@@ -84,19 +70,35 @@ class ZoneFaces:
         sums = [np.bincount(cells.members, self.outflow * arm, len(cells.labels)) for arm in arms.T]
         return np.column_stack(sums) / cells.volumes[:, None]
 
-    def mean_pressure(self, side: Mask) -> float:
-        """The mean by mass flow over some faces of the rim, each interpolated between the cells beside it."""
+    def pressure_drop(self, front: Mask, back: Mask) -> float:
+        """From the front to the back, in Pa, without the weight of the air between them.
+
+        With the zone's mean density ρ̄, it is the fall in p − ρ̄·g·x, less Σ (ρ − ρ̄)·Σ ṁ_out·(−g·x)/ṁ over the cells.
+        """
         cells = self.cells
-        pressure = self.air.pressure
+        density = self.air.buoyant_density[cells.labels]
+        mean_density = float(np.average(density, weights=cells.volumes))
+        potential = self.air.faces.potential[cells.faces]
+        in_cells = np.bincount(cells.members, potential) / np.bincount(cells.members)
+        lifted = (density - mean_density)[cells.members] @ (self.outflow * (potential - in_cells[cells.members]))
+        flow = np.abs(self.outflow[self.rim.entries[front | back]]).sum() / 2 + TINY
+        ahead = self._mean_pressure(front, -1, mean_density)
+        return ahead - self._mean_pressure(back, 1, mean_density) - float(lifted / flow)
+
+    def _mean_pressure(self, side: Mask, outwards: int, density: float) -> float:
+        """p − ρ·g·x as the air outside feels it, by mass flow over some faces of the rim.
+
+        `outwards` is 1 if the air leaves through them, and −1 if it enters.
+        """
         entries = self.rim.entries[side]
-        to_inside = np.linalg.norm(cells.face_centres[entries] - cells.centres[cells.members[entries]], axis=1)
-        to_outside = np.linalg.norm(self.rim.beyond[side] - cells.face_centres[entries], axis=1)
-        weight = to_outside / (to_inside + to_outside)
-        if self.air.steep is not None:  # free air keeps its pressure right up to the core
-            weight = weight * self.air.steep[self.beyond[entries]]
-        outside = pressure[self.beyond[entries]]
-        on_faces = outside + weight * (pressure[self.inside[entries]] - outside)
-        return float(np.average(on_faces, weights=np.abs(self.outflow[entries]) + TINY))
+        faces = self.cells.faces[entries]
+        signs = self.cells.signs[entries]
+        outside = (signs > 0).astype(int)  # the column of the owner is 0, and of the neighbour 1
+        values = self.air.faces
+        pressure = values.pressure[faces, outside] + density * values.potential[faces]
+        flows = np.abs(self.outflow[entries]) + TINY
+        stresses = outwards * (signs @ values.stress_flux[faces, outside])
+        return float(np.average(pressure, weights=flows) + stresses / flows.sum())
 
     def entering_mean(self, side: Mask, values: Array) -> float:
         """The mean by mass flow of a field in the air that enters through some faces of the rim."""
@@ -105,10 +107,9 @@ class ZoneFaces:
 
 
 def heat_added(fields: AirFields, labels: Ints) -> float:
-    """The W that the air gains in these cells."""
+    """The W that the air gains in these cells. It is the solver's own balance if they are selected in the excerpt."""
     cells = fields.mesh.cells(labels)
-    rim = find_rim(fields.mesh, cells, np.ones(len(fields.flux) - len(fields.mesh.neighbour), bool))
-    return float(ZoneFaces(fields, cells, rim).cell_duties().sum())
+    return float(ZoneFaces(fields, cells, find_rim(fields.mesh, cells)).cell_duties().sum()) if len(labels) else 0.0
 
 
 def measure_zone(air: AirFields, cells: Cells, rim: Rim, frame: Frame) -> ZoneAir:
@@ -121,9 +122,8 @@ def measure_on(zone: ZoneFaces, chart: FaceChart) -> ZoneAir:
     bins = chart.bins
     front = zone.rim.entries[chart.front]
     back = zone.rim.entries[chart.back]
-    temperature = zone.air.temperature[zone.carried]
-    inlet = bins.mean(chart.faces[front], temperature[front], zone.outflow[front])
-    outlet = bins.mean(chart.faces[back], temperature[back], zone.outflow[back])
+    inlet = bins.mean(chart.faces[front], zone.temperatures(chart.front), zone.outflow[front])
+    outlet = bins.mean(chart.faces[back], zone.temperatures(chart.back), zone.outflow[back])
     cell_flux = np.sum(zone.cell_fluxes() * chart.through, axis=1)
     if bins.exact:
         flux = bins.total(chart.faces[front], -zone.outflow[front]) / bins.areas
@@ -133,7 +133,7 @@ def measure_on(zone: ZoneFaces, chart: FaceChart) -> ZoneAir:
         flux, cover = _smoothed_flux(zone, chart, cell_flux)
         inflow = Inflow(bins.y_edges, bins.z_edges, flux, inlet, outlet, cover)
         duty = _scaled_to(inflow.flows * (outlet - inlet), float(zone.cell_duties().sum()))
-    drop = zone.mean_pressure(chart.front) - zone.mean_pressure(chart.back)
+    drop = zone.pressure_drop(chart.front, chart.back)
     return ZoneAir(bins, inflow, outlet, duty, drop, cell_flux, passage(zone.cells, zone.outflow))
 
 
@@ -141,16 +141,31 @@ def _smoothed_flux(zone: ZoneFaces, chart: FaceChart, cell_flux: Array) -> tuple
     """The mass flux in each bin, and the factor on its area, where the bins are not the mesh's own faces.
 
     A bin then catches more or less than its share of faces. So it gets the mean flux of the cells behind it, and all
-    are scaled to the flow through the front. Bins without cells count only in hxfoam's own meshes, whose cores are
-    rectangles.
+    are scaled to the flow through the front.
     """
     bins = chart.bins
     volumes = zone.cells.volumes
-    covered = (bins.total(chart.cells, volumes) > 0) | (zone.air.steep is not None)
+    covered = _covered_bins(zone.cells, chart)
     cover = covered * bins.areas.sum() / (bins.areas * covered).sum()
     flux = bins.mean(chart.cells, cell_flux, volumes)
     entering = -zone.outflow[zone.rim.entries[chart.front]].sum()
     return flux * entering / ((flux * bins.areas * cover).sum() or TINY), cover
+
+
+def _covered_bins(cells: Cells, chart: FaceChart) -> Mask:
+    """Those with a cell behind them: all, unless the face is no rectangle. A coarse cell may cover several."""
+    bins = chart.bins
+    covered = bins.total(chart.cells, cells.volumes) > 0
+    if covered.all():
+        return covered
+    from scipy.spatial import KDTree
+
+    widths = np.zeros(len(cells.labels))
+    np.maximum.at(widths, cells.members, 2 * np.linalg.norm((chart.faces - chart.cells[cells.members])[:, 1:], axis=1))
+    middles = np.stack(np.meshgrid(midpoints(bins.y_edges), midpoints(bins.z_edges), indexing="ij"), axis=-1)
+    reached = KDTree(middles.reshape(-1, 2)).query_ball_point(chart.cells[:, 1:], widths)
+    covered.flat[[index for own in reached for index in own]] = True
+    return covered
 
 
 def _scaled_to(values: Array, total: float) -> Array:

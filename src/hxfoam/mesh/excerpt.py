@@ -1,6 +1,7 @@
-"""Some cells of a large mesh, with one layer of cells around them, as a small mesh of their own.
+"""Some cells of a large mesh, with two layers of cells around them, as a small mesh of their own.
 
-It is cut out processor by processor, so the whole mesh is never in memory.
+It is cut out processor by processor, so the whole mesh is never in memory. The second layer gives the first its
+gradients.
 """
 
 from collections.abc import Mapping
@@ -8,8 +9,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hxfoam.mesh.field import Field
 from hxfoam.mesh.foamfile import FoamFileError
 from hxfoam.mesh.parts import Parts
+from hxfoam.mesh.patch_values import CyclicPair, PatchValues
 from hxfoam.mesh.polymesh import Patch, PolyMesh
 from hxfoam.mesh.reading import FARTHEST_POINT
 from hxfoam.physics.numerics import Array, Ints, Mask
@@ -36,13 +39,38 @@ class Selection:
 
 
 @dataclass(frozen=True, eq=False)
+class Outline:
+    """All that it takes to read a field on one processor's mesh. Its size is that of the boundary."""
+
+    cell_count: int
+    internal_faces: int
+    boundary_owners: Ints
+    patches: tuple[Patch, ...]
+    cyclics: tuple[CyclicPair, ...]
+
+    @classmethod
+    def of(cls, mesh: PolyMesh, cyclics: tuple[CyclicPair, ...] = ()) -> "Outline":
+        internal = len(mesh.neighbour)
+        return cls(mesh.cell_count, internal, mesh.owner[internal:].copy(), mesh.patches, cyclics)
+
+    def field(self, parts: Parts, rank: int, name: str) -> Field:
+        """On a mesh whose internal faces are right in number only."""
+        internal = np.full(self.internal_faces, self.cell_count - 1, np.int32)
+        owner = np.concatenate([internal, self.boundary_owners])
+        mesh = PolyMesh(np.zeros((0, 3)), np.zeros(1, int), np.zeros(0, int), owner, internal, self.patches)
+        return parts.field(rank, name, mesh)
+
+
+@dataclass(frozen=True, eq=False)
 class Share:
     """What one processor gives to an excerpt, by its own labels."""
 
     cells: Ints
     faces: Ints
     flipped: Mask  # faces whose owner is left out, and which are therefore turned round
+    beyond: Ints  # the place of the values on each face's other side, as `PolyMesh.across` gives it
     first_cell: int  # the excerpt's label of its first cell
+    outline: Outline
 
     def own_labels(self, cells: Ints) -> Ints:
         """The processor's labels of those among the excerpt's `cells` that it holds."""
@@ -66,25 +94,43 @@ class Excerpt:
         """A flux on every face, and whether mass is in its unit. `parts` must have the mesh that this was cut from."""
         values = []
         for rank, share in self._filled_shares():
-            field = parts.field(rank, name, parts.topology(rank))
+            field = share.outline.field(parts, rank, name)
             values.append(np.where(share.flipped, -1, 1) * field.on_faces()[share.faces])
         return np.concatenate(values)[self.face_order], field.has_mass
 
-    def values(self, parts: Parts, name: str) -> tuple[Array, bool]:
-        """A field in the cells and then on the boundary faces, and whether mass is in its unit."""
+    def values(self, parts: Parts, name: str, with_jumps: str | None = None) -> tuple[Array, bool]:
+        """A field in the cells and then on the boundary faces, and whether mass is in its unit.
+
+        `with_jumps` names the field whose conditions state this one's jumps over baffles, as p_rgh does for p.
+        """
         in_cells = []
         on_faces = []
         for rank, share in self._filled_shares():
-            mesh = parts.topology(rank)
-            field = parts.field(rank, name, mesh)
-            everywhere = np.concatenate([field.in_cells(), field.on_boundary()])
-            in_cells.append(everywhere[share.cells])
-            on_faces.append(everywhere[mesh.across(share.faces, np.where(share.flipped, -1.0, 1.0))])
-        on_boundary = np.concatenate(on_faces)[self.face_order[len(self.mesh.neighbour) :]]
-        return np.concatenate([*in_cells, on_boundary]), field.has_mass
+            field = share.outline.field(parts, rank, name)
+            in_cells.append(field.in_cells()[share.cells])
+            cyclics = share.outline.cyclics
+            jumping = share.outline.field(parts, rank, with_jumps) if with_jumps and cyclics else None
+            on_faces.append(_values_beyond(field, PatchValues.of(field, cyclics, jumping), share))
+        joined = PatchValues(*(np.concatenate(arrays) for arrays in zip(*on_faces, strict=True)))
+        boundary = np.arange(len(self.mesh.neighbour), len(self.mesh.owner))
+        return np.concatenate([*in_cells, joined.at(self.face_order[boundary]).on(self.mesh, boundary)]), field.has_mass
+
+    def near_selected(self) -> Ints:
+        """The selected cells and the two layers around them: all of an excerpt that was cut out."""
+        return np.flatnonzero(_with_one_layer(self.mesh, _with_one_layer(self.mesh, _marked(self.mesh, self.selected))))
 
     def _filled_shares(self) -> list[tuple[int, Share]]:
         return [(rank, share) for rank, share in enumerate(self.shares) if len(share.cells)]
+
+
+def _values_beyond(field: Field, on_patches: PatchValues, share: Share) -> tuple[Array, Array, Mask]:
+    """The parts of `PatchValues` for each face of a share. An internal face has the value of the cell beyond it."""
+    padding = share.outline.cell_count, 0
+    return (
+        np.concatenate([field.in_cells(), on_patches.values])[share.beyond],
+        np.pad(on_patches.gradients, padding)[share.beyond],
+        np.pad(on_patches.slips, padding)[share.beyond],
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,13 +150,14 @@ Seams = dict[tuple[int, int], Mask]  # by the two processors, the lower first: w
 def uncut(mesh: PolyMesh, selected: dict[str, Ints]) -> Excerpt:
     """All of a mesh that is not decomposed."""
     faces = np.arange(len(mesh.owner))
-    share = Share(np.arange(mesh.cell_count), faces, np.zeros(len(faces), bool), 0)
+    beyond = mesh.across(faces, np.ones(len(faces)))
+    share = Share(np.arange(mesh.cell_count), faces, np.zeros(len(faces), bool), beyond, 0, Outline.of(mesh))
     return Excerpt(mesh, selected, mesh.cell_count, (share,), faces)
 
 
 def cut_out(parts: Parts, selections: Mapping[str, Selection]) -> Excerpt:
     """Raises FoamFileError if the mesh is damaged. A selection that finds no cells is empty."""
-    seams = _seams(parts, selections) if parts.count > 1 else {}
+    first_seams, seams = _seams(parts, selections) if parts.count > 1 else ({}, {})
     patches: dict[str, Patch] = {CUT: Patch(CUT, "patch", 0, 0)}
     pieces: list[_Piece] = []
     whole_cells = 0
@@ -118,7 +165,10 @@ def cut_out(parts: Parts, selections: Mapping[str, Selection]) -> Excerpt:
         mesh = parts.mesh(rank)
         first_cell = sum(len(piece.share.cells) for piece in pieces)
         selected = {name: selection.cells(mesh) for name, selection in selections.items()}
-        pieces.append(_piece(mesh, rank, selected, seams, patches, first_cell))
+        inner = _grown(mesh, rank, _marked(mesh, selected), first_seams)
+        kept = _grown(mesh, rank, inner, seams)
+        outline = Outline.of(mesh, _cyclic_pairs(parts, rank, mesh, kept))
+        pieces.append(_piece(mesh, outline, kept, selected, _seam_faces(mesh, rank, seams), patches, first_cell))
         whole_cells += mesh.cell_count
     return _assembled(pieces, list(patches.values()), whole_cells)
 
@@ -135,42 +185,85 @@ def _marked(mesh: PolyMesh, selected: Mapping[str, Ints]) -> Mask:
     return marks
 
 
-def _seams(parts: Parts, selections: Mapping[str, Selection]) -> Seams:
-    """The faces between processors that have a selected cell on either side. Both list them in the same order."""
+def _cyclic_pairs(parts: Parts, rank: int, mesh: PolyMesh, kept: Mask) -> tuple[CyclicPair, ...]:
+    """Those that touch the kept cells."""
+    listed = dict(parts.mesh_file(rank, "boundary").named_dictionaries().children())
+    cyclic = {patch.name: patch for patch in mesh.patches if patch.kind == "cyclic" and patch.name in listed}
+    pairs = []
+    for name, first in cyclic.items():
+        second = cyclic.get(listed[name].word("neighbourPatch")) if "neighbourPatch" in listed[name] else None
+        if second is None or second.start <= first.start or second.size != first.size:
+            continue
+        if kept[mesh.owner[first.faces]].any() or kept[mesh.owner[second.faces]].any():
+            pairs.append(CyclicPair.of(mesh, first, second))
+    return tuple(pairs)
+
+
+def _seams(parts: Parts, selections: Mapping[str, Selection]) -> tuple[Seams, Seams]:
+    """The faces between processors that touch a selected cell, and those that touch the first layer.
+
+    Both processors list such faces in the same order.
+    """
     needs_points = any(selection.zone is None for selection in selections.values())
-    seams: Seams = {}
-    unanswered: set[tuple[int, int]] = set()
+    owners: dict[tuple[int, int], Ints] = {}  # by a processor and the one beyond
+    is_selected: dict[tuple[int, int], Mask] = {}
+    is_near: dict[tuple[int, int], Mask] = {}
     for rank in range(parts.count):
         mesh = parts.mesh(rank) if needs_points else parts.topology(rank)
         marks = _marked(mesh, {name: selection.cells(mesh) for name, selection in selections.items()})
+        near = _with_one_layer(mesh, marks)
         for patch in mesh.patches:
             if (other := _other_processor(patch)) is None:
                 continue
-            pair = min(rank, other), max(rank, other)
-            touching = marks[mesh.owner[patch.faces]]
             if other >= parts.count:
                 raise FoamFileError(f"processor{other} is missing")
-            if len(seams.setdefault(pair, touching)) == len(touching):
-                seams[pair] = seams[pair] | touching
-                unanswered ^= {pair}
-    for first, second in unanswered:
-        raise FoamFileError(f"the meshes of processor{first} and processor{second} do not belong together")
-    return seams
+            cells = owners[rank, other] = mesh.owner[patch.faces]
+            is_selected[rank, other] = marks[cells]
+            is_near[rank, other] = near[cells]
+    for (rank, other), cells in owners.items():
+        if len(owners.get((other, rank), ())) != len(cells):
+            first, second = sorted((rank, other))
+            raise FoamFileError(f"the meshes of processor{first} and processor{second} do not belong together")
+
+    for rank in range(parts.count):  # a cell is in the first layer too if a selected one lies beyond a seam
+        pairs = [pair for pair in owners if pair[0] == rank]
+        touched = np.concatenate([np.zeros(0, int), *(owners[pair][is_selected[pair[::-1]]] for pair in pairs)])
+        for pair in pairs:
+            is_near[pair] |= np.isin(owners[pair], touched)
+    return _on_either_side(is_selected), _on_either_side(is_near)
 
 
-def _piece(
-    mesh: PolyMesh, rank: int, selected: dict[str, Ints], seams: Seams, patches: dict[str, Patch], first_cell: int
-) -> _Piece:
-    """Patches that are new are added to `patches`."""
-    seam_faces = {
+def _on_either_side(marks: Mapping[tuple[int, int], Mask]) -> Seams:
+    return {(rank, other): own | marks[other, rank] for (rank, other), own in marks.items() if rank < other}
+
+
+def _seam_faces(mesh: PolyMesh, rank: int, seams: Seams) -> dict[int, Ints]:
+    """By the processor beyond them."""
+    return {
         other: patch.faces[seams[min(rank, other), max(rank, other)]]
         for patch in mesh.patches
         if (other := _other_processor(patch)) is not None and seams
     }
-    kept = _with_one_layer(mesh, _marked(mesh, selected))
-    for faces in seam_faces.values():
-        kept[mesh.owner[faces]] = True
 
+
+def _grown(mesh: PolyMesh, rank: int, marks: Mask, seams: Seams) -> Mask:
+    """With one more layer, which takes in the cells on these seams."""
+    grown = _with_one_layer(mesh, marks)
+    for faces in _seam_faces(mesh, rank, seams).values():
+        grown[mesh.owner[faces]] = True
+    return grown
+
+
+def _piece(
+    mesh: PolyMesh,
+    outline: Outline,
+    kept: Mask,
+    selected: dict[str, Ints],
+    seam_faces: dict[int, Ints],
+    patches: dict[str, Patch],
+    first_cell: int,
+) -> _Piece:
+    """Patches that are new are added to `patches`."""
     has_owner = kept[mesh.owner]
     has_neighbour = np.pad(kept[mesh.neighbour], (0, len(mesh.owner) - len(mesh.neighbour)))
     faces = np.flatnonzero(has_owner | has_neighbour)
@@ -187,8 +280,9 @@ def _piece(
     used, corners = np.unique(corners, return_inverse=True)
     zones = {name: label[cells[kept[cells]]] for name, cells in mesh.zones.items()}
     owner = np.where(flipped, neighbour, mesh.owner[faces])
+    beyond = mesh.across(faces, np.where(flipped, -1.0, 1.0))
     return _Piece(
-        Share(np.flatnonzero(kept), faces, flipped, first_cell),
+        Share(np.flatnonzero(kept), faces, flipped, beyond, first_cell, outline),
         PolyMesh(mesh.points[used], offsets, corners, label[owner], label[neighbour], (), zones),
         face_patches[faces],
         {name: label[cells] for name, cells in selected.items()},

@@ -11,9 +11,10 @@ from hxfoam.measure.foreign_zone import ForeignZone
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.points import by_point, stack
 from hxfoam.rating.cautions import cautions_of_core
+from hxfoam.rating.measured_air import unheated_drop
 from hxfoam.rating.rated import CoreRating, Rating
 from hxfoam.rating.refusals import refusals_of_cores
-from hxfoam.results.checks import OBSTRUCTED, UNHEATED, Check, drop_check
+from hxfoam.results.checks import OBSTRUCTED, UNHEATED, Check
 from hxfoam.results.keys.model import FaceUniformity
 from hxfoam.results.keys.shared import FORMAT
 from hxfoam.results.keys.zone import ZoneFigures, ZoneRecord, ZoneResult
@@ -63,17 +64,19 @@ class ZoneResults:
 
     @cached_property
     def checks(self) -> list[Check]:
+        """A heated zone against the elements model; an unheated one against the core's law in unheated air."""
         if self.rating is None:
             return []
         rated = self.rating.cores[0]
         model = rated.elements.performance
-        entering = rated.elements.face.inflow.mean(self.rating.case.air)
-        both = [drop_check(rated, measured, entering) for measured in (self.zone.air.drop, self.zone.outer_drop)]
-        drop = min(both, key=lambda check: abs(check.deviation))
-        duty = Check(
-            "duty", "cfd", "elements", (self.zone.air.duty.sum() - model.duty) / model.duty_scale, OBSTRUCTED.duty
-        )
-        return [duty, drop] if self.is_heated else [drop]
+        air = self.zone.air
+        if not self.is_heated:
+            law = unheated_drop(rated, rated.elements.face.inflow.mean(self.rating.case.air))
+            return [Check("air Δp", "cfd", UNHEATED, air.drop / law - 1, OBSTRUCTED.drop)]
+        return [
+            Check("duty", "cfd", "elements", (air.duty.sum() - model.duty) / model.duty_scale, OBSTRUCTED.duty),
+            Check("air Δp", "cfd", "elements", air.drop / model.air_drop - 1, OBSTRUCTED.drop),
+        ]
 
     def warnings(self) -> Iterator[str]:
         yield from self.doubts
@@ -124,7 +127,7 @@ def _measured(results: ZoneResults) -> ZoneFigures:
     """Without a temperature field, all that follows from one is unknown."""
     air = results.zone.air
     known = 1.0 if results.has_temperature else np.nan
-    inlet, outlet = results.zone.mixed_ends(results.fluid)
+    inlet, outlet = results.zone.mixed_ends()
     indices = results.zone.face.uniformity(results.fluid)
     implied = None
     if results.rating and results.is_heated:

@@ -12,11 +12,14 @@ from hxfoam.exchangers.face import Inflow
 from hxfoam.exchangers.kinds import exchanger_of
 from hxfoam.inputs.core_zones import FACE_SLACK, ZoneReader, listed
 from hxfoam.inputs.zone_case import ZoneCase
+from hxfoam.measure.air_fields import AirFields
+from hxfoam.measure.case_fields import UnknownDensity
 from hxfoam.measure.core_zone import open_faces
 from hxfoam.measure.face_chart import bent_chart, flat_chart
 from hxfoam.measure.foreign_zone import ForeignZone, divergence_in, flow_axes
-from hxfoam.measure.solved_air import SolvedAir, UnknownDensity
-from hxfoam.measure.zone import AirFields, ZoneFaces
+from hxfoam.measure.kept_air import is_kept
+from hxfoam.measure.solved_air import SolvedAir
+from hxfoam.measure.zone import ZoneFaces
 from hxfoam.mesh.excerpt import Excerpt, Selection, cut_out
 from hxfoam.mesh.frame import axes_from, find_rim, measure_frame
 from hxfoam.mesh.parts import Parts, regions_of, states_of
@@ -134,7 +137,7 @@ class _Survey:
         readers: list[ZoneReader | None] = [*self.placed.values()] or [None]
         feeders = {reader.place: reader.selection() for reader in list(self.placed.values())[1:]}
         excerpt = self._excerpt(feeders)
-        fields = replace(self.solved.fields(excerpt), steep=None, upwind=False)
+        fields = self.solved.fields(excerpt)
         self.notes += self._assumptions(fields)
         zones = [
             self._measure(fields, excerpt.selected[name], reader)
@@ -154,7 +157,7 @@ class _Survey:
             fluid=self.solved.fluid,
             has_temperature=self.state.has("T"),
             rating=rating,
-            doubts=(*divergence_in(self.state), *self.warnings),
+            doubts=(*divergence_in(self.state), *self.solved.warnings(), *self.warnings),
             notes=tuple(self.notes),
         )
 
@@ -177,15 +180,15 @@ class _Survey:
     def _assumptions(self, fields: AirFields) -> Iterator[str]:
         """Where the density and the specific heat came from."""
         solved = self.solved
-        if solved.is_kinematic:
-            yield f"Kinematic fields were multiplied by a density of {solved.density:.5g} kg/m³."
+        if solved.flow_case.is_kinematic:
+            yield f"Kinematic fields were multiplied by a density of {solved.flow_case.density:.5g} kg/m³."
         if not solved.has_temperature:
             return
         source = "the case's own thermophysical properties"
         if solved.stated_specific_heat:
             source = "--specific-heat"
-        elif solved.own_specific_heats is None:
-            source = f"{solved.fluid.name}, since the case states none (see --specific-heat)"
+        elif not is_kept(self.state) and solved.flow_case.own_specific_heats is None:
+            source = f"{solved.flow_case.real_fluid.name}, since the case states none (see --specific-heat)"
         specific_heat = solved.fluid.mean_specific_heat(fields.temperature.min(), fields.temperature.max())
         yield f"The specific heat, {specific_heat:.5g} J/(kg·K), is from {source}."
 
