@@ -18,6 +18,8 @@ from hxfoam.physics.numerics import Array, Ints
 CLOSED = 1e-9
 # A face conducts if its temperature is further than this from its cell's, in K.
 ROUND_OFF = 1e-9
+# A closed patch passes no heat if it passes less than this, in W.
+NO_HEAT = 1e-6
 
 
 def boundary_heat(case: SolvedCase, flow: Parts, flux_name: str) -> dict[str, float]:
@@ -34,7 +36,7 @@ def boundary_heat(case: SolvedCase, flow: Parts, flux_name: str) -> dict[str, fl
         on_faces = boundary.convected() + boundary.conducted() + boundary.radiated()
         for patch in boundary.patches:
             own = boundary.places_of(patch)
-            if on_faces[own].any() or boundary.outflow[own].any():
+            if abs(on_faces[own].sum()) > NO_HEAT or boundary.outflow[own].any():
                 heat[patch.name] += float(on_faces[own].sum())
                 outflows[patch.name] += float(boundary.outflow[own].sum())
         inflow = np.maximum(-boundary.outflow, 0)

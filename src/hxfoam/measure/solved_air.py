@@ -7,6 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from hxfoam.cfd.names import AIR
+from hxfoam.cfd.user_case.frozen_air import OUR_TEMPERATURE
 from hxfoam.measure.air_fields import AirFields, FaceValues
 from hxfoam.measure.boundary_heat import boundary_heat
 from hxfoam.measure.case_fields import CaseFields, SolvedCase
@@ -74,8 +75,11 @@ class SolvedAir:
 
     def warnings(self) -> Iterator[str]:
         """Where the measurement cannot follow the solver."""
-        terms = [(self.flow_case, "U", "Δp")] * (not self._is_free_of_oscillation)
-        terms += [(self.heat_case, self.heat_case.energy_field, "the duty")] * self.has_temperature
+        terms = []
+        if not self._is_free_of_oscillation:
+            terms.append((self.flow_case, "U", "Δp"))
+        if self.has_temperature and not self._is_carried_upwind:
+            terms.append((self.heat_case, self.heat_case.energy_field, "the duty"))
         for case, field, figure in terms:
             if case.schemes and not is_known(scheme := case.schemes.convection(field)):
                 yield (
@@ -98,6 +102,20 @@ class SolvedAir:
         apart = Schemes.read(self.flow_case.folder / "flow")
         has_skins = any(name.endswith(".skin") for name in self.state.zone_names)
         return has_skins or (apart is not None and apart.weights_pressure_by_resistance)
+
+    @cached_property
+    def _is_carried_upwind(self) -> bool:
+        """Whether heat reached the cores by the upwind scheme alone, or else nothing is known of its way.
+
+        That holds too for a field T that an earlier run left beside a cold flow.
+        """
+        case = self.heat_case
+        if case.schemes is None or self._is_own_duct:
+            return True
+        parts = case.parts
+        if not (case.is_kinematic and parts.has("T")):
+            return False
+        return OUR_TEMPERATURE in parts.open(0, parts.time, parts.region, "T").dictionary()
 
     @property
     def _is_free_of_oscillation(self) -> bool:
@@ -129,7 +147,7 @@ class SolvedAir:
 
     def _set_heat_flux(self, air: AirFields, stencil: Stencil, heat: CaseFields) -> None:
         """Gravity's work ρ·U·g is counted as a flux of potential energy."""
-        if not self.has_temperature or heat.case.schemes is None or self._is_own_duct:
+        if not self.has_temperature or heat.case.schemes is None or self._is_carried_upwind:
             return
         flux = air.flux[stencil.faces]
         solved = heat_flux(stencil, flux, heat, heat.case.schemes)
