@@ -136,6 +136,7 @@ def test_heat_through_walls(tmp_path):
     assert solved.duty() == pytest.approx(500, rel=0.003)
 
     # The flux that a wall has in a rotating frame carries nothing, and radiation counts as it is written.
+    write(case, "constant/MRFProperties", "")
     edit(case / "300/phi", r"(top\s*\{[^}]*?value)[^}]*", r"\1 uniform 0.01;")
     radiation = {'".*"': "type calculated; value uniform 0;", "outlet": "type calculated; value uniform 100;"}
     write_field(case, "300/qr", "1 0 -3 0 0 0 0", "uniform 0", radiation)

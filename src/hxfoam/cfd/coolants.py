@@ -1,15 +1,20 @@
-"""Each core's coolant as the CFD has it, and the settings that are adjusted between rounds of the solver."""
+"""Each core's coolant as the CFD has it, and the settings that are adjusted between coupling iterations."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
+from hxfoam.cfd.couplings.choice import coupling_of
+from hxfoam.cfd.couplings.coupling import Coupling
 from hxfoam.cfd.fans import FanSettings
+from hxfoam.cfd.layout import Layout
 from hxfoam.cfd.meshing.coolant_flux import coolant_flux
 from hxfoam.cfd.meshing.domain import CoolantRegion
 from hxfoam.cfd.thermo import Thermo, fit_thermo
 from hxfoam.exchangers.core_cells import CoolantFields, CoreCells, tube_direction
 from hxfoam.model.core import Core
 from hxfoam.model.stream import Stream
+from hxfoam.rating.measured_air import elements_on
 from hxfoam.rating.rated import Rating
 
 
@@ -18,7 +23,7 @@ class Coolant:
     zone: CoreCells  # the air's cells that it overlaps
     region: CoolantRegion
     thermo: Thermo
-    is_solved: bool  # or else its temperature is prescribed
+    coupling: Coupling
 
     @property
     def core(self) -> Core:
@@ -27,7 +32,7 @@ class Coolant:
 
 @dataclass(frozen=True, eq=False)
 class Settings:
-    """What may have to be adjusted between rounds of the solver."""
+    """What may have to be adjusted between coupling iterations."""
 
     mass_flow: float  # of the air, in kg/s
     coolants: tuple[Stream, ...]
@@ -36,20 +41,22 @@ class Settings:
 
 
 def coolants_of(
-    rating: Rating, zones: Sequence[CoreCells], regions: Sequence[CoolantRegion], possible: tuple[float, float]
+    rating: Rating,
+    layout: Layout,
+    zones: Sequence[CoreCells],
+    regions: Sequence[CoolantRegion],
+    possible: tuple[float, float],
 ) -> list[Coolant]:
     """`possible` is the range of temperatures that the solver may visit, in K. Coolants divide as rated."""
     coolants = []
     for rated, zone, region in zip(rating.cores, zones, regions, strict=True):
-        fluid = rated.core.coolant.fluid
-        if not rated.exchanger.solves_coolant:  # its specific heat then plays no part, and may have a peak
-            fluid = fluid.frozen_at(rated.elements.coolant_range[1])
-        thermo = fit_thermo(fluid, rated.elements.coolant_range, possible, moving=False)
+        coupling = coupling_of(rated, layout)
+        thermo = fit_thermo(coupling.region_fluid(rated), rated.elements.coolant_range, possible, moving=False)
         tubes = rated.elements.performance.tubes
         zone = zone.carrying(tubes)
-        if tubes and region.flux is not None:
+        if tubes and region.flux is not None and region.flux.any():
             region = replace(region, flux=coolant_flux(region.mesh, zone, tube_direction(zone.core, zone.frame)))
-        coolants.append(Coolant(zone, region, thermo, rated.exchanger.solves_coolant))
+        coolants.append(Coolant(zone, region, thermo, coupling))
     return coolants
 
 
@@ -60,10 +67,12 @@ def core_volumes(coolants: Sequence[Coolant]) -> dict[str, float]:
 
 def first_settings(rating: Rating, coolants: Sequence[Coolant]) -> Settings:
     """The settings of the elements model."""
+    known = dict(enumerate(rated.elements for rated in rating.cores))
     streams = []
     fields = []
     for rated, coolant in zip(rating.cores, coolants, strict=True):
         streams.append(rated.elements.performance.coolant_stream(coolant.core.coolant))
         path = coolant.zone.coolant_passage(coolant.region.mesh, coolant.region.flux)
-        fields.append(rated.exchanger.first_fields(coolant.zone, rated.elements, path))
+        rate_on = partial(elements_on, rating.case, rated.exchanger, known)
+        fields.append(coolant.coupling.first_fields(rated, rate_on, coolant.zone, path))
     return Settings(rating.paths["elements"].mass_flow, tuple(streams), tuple(fields))

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from hxfoam.cfd.coupling import Measure, Progress, solve_coupled
+from hxfoam.cfd.flow_source import Progress, converge
+from hxfoam.cfd.generated_case import GeneratedCase, Measure
 from hxfoam.cfd.running.installation import Installation
 from hxfoam.cfd.running.monitors import DROP_SLACK
 from hxfoam.cfd.setup import Setup
@@ -55,7 +56,7 @@ def study_meshes(
     def solved(other: Setup) -> Solution:
         shutil.rmtree(folder, ignore_errors=True)
         write_case(other, folder)
-        return solve_coupled(foam, other, folder, measure, show)
+        return converge(GeneratedCase.open(foam, other, folder, measure, show))
 
     coarse, fine = other_meshes(setup)
     solutions = [solved(coarse), solution, solved(fine)]
@@ -65,7 +66,7 @@ def study_meshes(
         for index, core in enumerate(setup.rating.case.cores)
     }
     return {
-        "cells": [one.cells for one in solutions],
+        "cells": [one.run.cells for one in solutions],
         "converged": [not one.faults for one in solutions],
         "cores": cores,
     }

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from hxfoam.cfd.coolants import Coolant, coolants_of
+from hxfoam.cfd.couplings.choice import source_cores
 from hxfoam.cfd.dialects import Release
 from hxfoam.cfd.layout import Layout
 from hxfoam.cfd.meshing.domain import Domain, generated_domain, own_domain
@@ -34,7 +35,7 @@ class Setup:
     @property
     def layout(self) -> Layout:
         """As the case is first written."""
-        return Layout(self.release, flow_apart=self.rating.case.is_skewed)
+        return Layout(self.release, flow_apart=self.rating.case.is_skewed, sources=source_cores(self.rating))
 
     @cached_property
     def grid(self) -> Grid:
@@ -67,7 +68,7 @@ class Setup:
 
     @cached_property
     def _possible(self) -> tuple[float, float]:
-        return possible_temperatures(self.rating, self.domain.inlet_temperature)
+        return possible_temperatures(self.rating, self.domain.inlet_temperature, bool(self.layout.sources))
 
     @cached_property
     def air_thermo(self) -> Thermo:
@@ -75,4 +76,4 @@ class Setup:
 
     @cached_property
     def coolants(self) -> list[Coolant]:
-        return coolants_of(self.rating, self.domain.zones, self.domain.coolants, self._possible)
+        return coolants_of(self.rating, self.layout, self.domain.zones, self.domain.coolants, self._possible)

@@ -1,8 +1,11 @@
-"""What is known of a solved case that hxfoam generated."""
+"""What is known of a solved case."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from hxfoam.cfd.coolants import Settings
+from hxfoam.cfd.layout import Layout
 from hxfoam.cfd.running.monitors import History
 from hxfoam.cfd.running.residuals import Residual
 from hxfoam.exchangers.core_cells import MeasuredCore, Mismatch
@@ -16,48 +19,76 @@ from hxfoam.rating.system import unevenness
 BALANCE = 5e-4
 
 
-@dataclass(frozen=True, eq=False)
-class Solution:
-    rated: Rating
-    air: Region
-    cores: tuple[MeasuredCore, ...]
-    path: AirPath
-    flow_history: History
-    heat_history: History
-    damped: bool
-    iterations: int
-    settled: bool
-    stalled: list[Residual] | None  # None if there is no log to tell
-    mismatches: tuple[Mismatch, ...]
-    better: Settings
+@dataclass(frozen=True)
+class Run:
     cells: int
+    iterations: int
     openfoam: str
     turbulence: str
 
+
+@dataclass(frozen=True, eq=False)
+class Solution(ABC):
+    """The cores in a solution, from whichever source of flow."""
+
+    rating: Rating
+    cores: tuple[MeasuredCore, ...]
+    mismatches: tuple[Mismatch, ...]  # of the settings that it was solved with
+    run: Run
+
+    @property
+    def worst_mismatch(self) -> float:
+        """As a fraction of what counts as not converged."""
+        return max((abs(mismatch.size) / mismatch.limit for mismatch in self.mismatches), default=0.0)
+
+    @property
+    @abstractmethod
+    def faults(self) -> list[str]:
+        """Why it does not count as converged."""
+
+    @abstractmethod
     def checked(self) -> Rating:
         """The rating, with `elements` fed the air and coolant that the CFD brought to each core."""
+
+    def _unmet_settings(self) -> Iterator[str]:
+        for mismatch in self.mismatches:
+            if not abs(mismatch.size) <= mismatch.limit:
+                yield f"{mismatch.what} by {abs(mismatch.size):.2%}"
+
+
+@dataclass(frozen=True, eq=False)
+class DuctSolution(Solution):
+    """Of a case that hxfoam wrote. Its `rating` is the one that the case was written from."""
+
+    layout: Layout
+    air: Region
+    path: AirPath
+    flow_history: History
+    heat_history: History
+    settled: bool
+    stalled: list[Residual] | None  # None if there is no log to tell
+    better: Settings
+
+    def checked(self) -> Rating:
         cores = []
-        air = self.rated.point.air
-        for rated, measured in zip(self.rated.cores, self.cores, strict=True):
+        air = self.rating.point.air
+        for rated, measured in zip(self.rating.cores, self.cores, strict=True):
             exchanger = rated.exchanger
             inflow = measured.cfd.face.inflow
             elements = at_one_point(exchanger.resolved, inflow.mean(air), inflow, measured.coolant)
             cost = at_one_point(unevenness, exchanger, air, elements, measured.coolant)
             cores.append(replace(rated, elements=elements, unevenness=cost))
-        return replace(self.rated, cores=tuple(cores))
+        return replace(self.rating, cores=tuple(cores))
 
     @property
     def faults(self) -> list[str]:
-        """Why it does not count as converged."""
-        found = [] if self.settled else [f"duty and Δp had not settled after {self.iterations} iterations"]
+        found = [] if self.settled else [f"duty and Δp had not settled after {self.run.iterations} iterations"]
         found += [str(residual) for residual in self.stalled or ()]
         found += [
             f"air and coolant duties of {core.name} differ by {abs(result.imbalance):.2%}"
-            for core, result in zip(self.rated.case.cores, self.cores, strict=True)
+            for core, result in zip(self.rating.case.cores, self.cores, strict=True)
             if not abs(result.imbalance) <= BALANCE
         ]
         return found + [
-            f"{mismatch.what} by {abs(mismatch.size):.2%}, which `hxfoam run` adjusts and Allrun alone does not"
-            for mismatch in self.mismatches
-            if not abs(mismatch.size) <= mismatch.limit
+            f"{fault}, which `hxfoam run` adjusts and Allrun alone does not" for fault in self._unmet_settings()
         ]

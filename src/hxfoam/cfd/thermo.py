@@ -60,10 +60,10 @@ class Thermo:
         )
 
 
-def possible_temperatures(rating: Rating, air_inlets: Array) -> tuple[float, float]:
-    """No temperature can lie outside those of the inlets, which the CFD may yet move where it seeks them."""
+def possible_temperatures(rating: Rating, air_inlets: Array, has_sources: bool) -> tuple[float, float]:
+    """No temperature can lie outside those of the inlets. A fixed duty or a heat source may yet move those."""
     inlets = [*air_inlets, *(rated.analytic.coolant_inlet for rated in rating.cores)]
-    sought = any(one.core.fixed_duty is not None or not one.exchanger.solves_coolant for one in rating.cores)
+    sought = has_sources or any(one.core.fixed_duty is not None for one in rating.cores)
     spare = sought * 0.5 * (max(inlets) - min(inlets))
     return min(inlets) - spare / 2, max(inlets) + spare
 

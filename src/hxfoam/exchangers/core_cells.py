@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from hxfoam.exchangers.face import Inflow
-from hxfoam.exchangers.performance import CoreState, Resolved, TubeFlows
+from hxfoam.exchangers.performance import Resolved, TubeFlows
 from hxfoam.exchangers.tube_bands import Bands, tube_bands
 from hxfoam.mesh.bins import Bins
 from hxfoam.mesh.frame import Frame
@@ -16,12 +16,11 @@ from hxfoam.mesh.slab import Cut
 from hxfoam.model.coolant_split import Overlap
 from hxfoam.model.core import Core
 from hxfoam.model.stream import Stream
-from hxfoam.physics.numerics import TINY, Array, Ints, Values, floats
+from hxfoam.physics.numerics import Array, Ints, Values, floats
 
 # Keeps a cell with no flow tied to the other stream's temperature, as a share of the mean conductance.
 LEAST_CONDUCTANCE = 1e-6
-# A solution whose conductance field is further than this from what its air calls for has not converged.
-CONDUCTANCE_LIMIT = 0.005
+ON_EDGE = 1e-6  # as a fraction of the face's size
 
 
 def pass_patches(core: Core) -> list[tuple[str, str]]:
@@ -78,9 +77,23 @@ class CoreCells:
         return replace(self, relative_flows=self.tubes.mean(tubes.relative[self.tubes.strips]))
 
     def sampled(self, inflow: Inflow, values: Array) -> Array:
-        """The value of the part of the face that each cell lies behind."""
-        rows = np.searchsorted(inflow.y_edges[1:-1], self.centres[:, 1])
-        return values[rows, np.searchsorted(inflow.z_edges[1:-1], self.centres[:, 2])]
+        """The value of the part of the core's face that each cell lies behind.
+
+        A cell of a mirrored half stands for its image too, and so has the mean of the two places. So has a cell
+        whose centre lies on the edge between two parts.
+        """
+        places = self.centres[:, 1:] / self.frame.size[1:]
+        if self.cut and not self.cut.is_slice:
+            axis = self.cut.axis - 1
+            places[:, axis] = (places[:, axis] + self.cut.at_start) / 2
+            values = (values + np.flip(values, axis)) / 2
+        rows, columns = (
+            [np.searchsorted(edges[1:-1], (own + shift) * length) for shift in (-ON_EDGE, ON_EDGE)]
+            for edges, own, length in zip(
+                (inflow.y_edges, inflow.z_edges), places.T, self.core.box.size[1:], strict=True
+            )
+        )
+        return floats(np.mean([values[row, column] for row in rows for column in columns], axis=0))
 
     def coolant_flux(self) -> Array:
         """Mass flux along the first pass's direction, for 1 kg/s spread over each pass's section."""
@@ -92,12 +105,11 @@ class CoreCells:
         """The path of a stream that has each cell's own mass flux, all in one direction."""
         return passage(self.cells, flux[self.cells.members] * (self.cells.face_areas @ direction))
 
-    def air_path(self, expected: Inflow, measured: "ZoneAir | None") -> tuple[Array, Passage]:
-        """Each cell's mass flux and the air's way: as measured, or else straight through from the face."""
-        if measured:
-            return measured.cell_flux, measured.passage
-        flux = self.sampled(expected, expected.mass_flux)
-        return flux, self.straight(flux, self.frame.axes[0])
+    def expected_air(self, inflow: Inflow) -> Passage:
+        """The path of air that goes straight through from the core's face."""
+        zone_area = self.frame.size[1] * self.frame.size[2]
+        flux = self.sampled(inflow, inflow.mass_flux) * self.core.area / zone_area
+        return self.straight(flux, self.frame.axes[0])
 
     def coolant_passage(self, mesh: PolyMesh, flux: Array | None) -> Passage:
         """The coolant's path, from the `flux` through its `mesh`; without one, straight along the tubes."""
@@ -111,14 +123,14 @@ class CoreCells:
         return np.bincount(self.partners, values) / np.bincount(self.partners)
 
 
-def core_cells(mesh: PolyMesh, core: Core, frame: Frame) -> CoreCells:
-    """The cells of the zone that has the core's word."""
+def core_cells(mesh: PolyMesh, core: Core, frame: Frame, is_generated: bool = False) -> CoreCells:
+    """The cells of the zone that has the core's word. Only a generated mesh gives a mixed coolant cells of its own."""
     arrangement = core.arrangement
     cells = mesh.cells(mesh.zones[core.word])
     centres = frame.local(cells.centres)
     passes = arrangement.pass_at(centres[:, arrangement.pass_axis] / frame.size[arrangement.pass_axis])
     partners = np.arange(len(centres))
-    if arrangement.mixed:  # both meshes are numbered layer by layer
+    if arrangement.mixed and is_generated:  # both meshes are numbered layer by layer
         per_layer = int(np.sum(centres[:, 0] < centres[0, 0] + 1e-6 * core.depth))
         partners = partners % per_layer + per_layer * (passes.max() - passes) * arrangement.in_depth
     return CoreCells(core, frame, cells, centres, passes, partners)
@@ -126,18 +138,10 @@ def core_cells(mesh: PolyMesh, core: Core, frame: Frame) -> CoreCells:
 
 @dataclass(frozen=True, eq=False)
 class CoolantFields:
-    """What the coolant's region is given, in the order of its cells."""
+    """K and T_coolant, with which each cell of a core gives its air K·(T_coolant − T_air) per volume."""
 
     conductance: Array  # per volume, in W/(m³·K)
-    temperature: Array | None = None  # where the solver is to leave it alone
-    inlet: float | None = None  # the coolant's inlet temperature that this was found for, if that may yet move
-    response: Values = 0.0  # its rise for each kelvin of that inlet
-
-    def temperature_for(self, coolant: Stream) -> Array | None:
-        """The prescribed temperature, carried to an inlet that has been sought or handed on since it was found."""
-        if self.temperature is None or self.inlet is None:
-            return self.temperature
-        return floats(self.temperature + self.response * (coolant.temperature - self.inlet))
+    temperature: Array | None = None  # None where OpenFOAM solves for it
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,7 +171,7 @@ class MeasuredCore:
     cfd: Resolved  # its duty is the air's
     coolant: Stream
     coolant_duty: float
-    wanted: CoolantFields  # what these flows call for
+    wanted: CoolantFields | None  # what these flows call for in a region that overlaps the core
     mismatches: tuple[Mismatch, ...]  # of the fields that were used
 
     @property
@@ -178,15 +182,3 @@ class MeasuredCore:
 
 def with_floor(conductance: Array) -> Array:
     return np.maximum(conductance, LEAST_CONDUCTANCE * conductance.mean())
-
-
-def conductance_mismatch(zone: CoreCells, air: ZoneAir, state: CoreState, used: Array, wanted: Array) -> Mismatch:
-    """The heat that a wrong conductance field K misplaces, as a share of all.
-
-    A cell's duty goes with K·C/(K + C), where C is the air's capacity rate per volume.
-    """
-    volumes = zone.cells.volumes
-    capacity = zone.per_partner(air.passage.through / volumes) * state.air_capacity / state.air_flow + TINY
-    now, then = (zone.per_partner(volumes) * field * capacity / (field + capacity) for field in (used, wanted))
-    size = float(np.abs(then - now).sum() / then.sum()) if then.any() else 0.0
-    return Mismatch(f"the conductance of {zone.core.name} is off its air flow", size, CONDUCTANCE_LIMIT)

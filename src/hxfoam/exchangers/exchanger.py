@@ -3,17 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import ClassVar, Self
+from typing import Self
 
 from hxfoam.errors import BadValue
 from hxfoam.exchangers.characteristic.core import Characteristic, characterise
 from hxfoam.exchangers.characteristic.similarity import AirSideTest, tested_with_one_phase
-from hxfoam.exchangers.core_cells import CoolantFields, CoreCells, MeasuredCore, ZoneAir
 from hxfoam.exchangers.face import Inflow
 from hxfoam.exchangers.performance import Performance, Resolved
 from hxfoam.exchangers.phase_change import PhaseChange
-from hxfoam.mesh.passage import Passage
-from hxfoam.mesh.region import Region
 from hxfoam.model.core import Core
 from hxfoam.model.data import Reference
 from hxfoam.model.stream import Stream
@@ -32,10 +29,7 @@ class Lmtd:
 
 @dataclass(frozen=True, eq=False)
 class Exchanger(Batched, ABC):
-    """A core's behaviour. The methods that rate take batches of points; those for the CFD and the record take one."""
-
-    # Whether OpenFOAM solves the coolant's temperature. If not, `CoolantFields` prescribes it.
-    solves_coolant: ClassVar[bool]
+    """A core's behaviour. The methods that rate take batches of points; those for the record take one."""
 
     characteristic: Characteristic
 
@@ -86,21 +80,6 @@ class Exchanger(Batched, ABC):
     @abstractmethod
     def refusals(self, result: Resolved, coolant: Stream) -> Iterator[Note[BadValue]]:
         """What makes the coolant's side of a result impossible."""
-
-    # CFD
-
-    @abstractmethod
-    def first_fields(
-        self, zone: CoreCells, rated: Resolved, coolant: Passage, air: ZoneAir | None = None
-    ) -> CoolantFields:
-        """The coolant region's fields for the `air`'s flow, or else that which the elements model expects.
-
-        `coolant` is the path of 1 kg/s.
-        """
-
-    @abstractmethod
-    def measure(self, air: Stream, zone: CoreCells, found: ZoneAir, region: Region, coolant: Passage) -> MeasuredCore:
-        """The core in a solved case. `air` is the mean of what reached it, and `region` is the coolant's."""
 
     @abstractmethod
     def implied(self, air: Stream, coolant: Stream, duty: float, drop: float) -> Performance | None:

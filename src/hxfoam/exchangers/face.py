@@ -42,6 +42,11 @@ class Inflow(Batched):
         return self.flows.sum(axis=FACE)
 
     @property
+    def entering(self) -> Array:
+        """The temperature with which air enters: at the back where it returns, if that one is known."""
+        return self.temperature if self.behind is None else np.where(self.mass_flux < 0, self.behind, self.temperature)
+
+    @property
     def is_even(self) -> PerPoint:
         """Whether mass flux and temperature are the same all over the face."""
         fields = self.mass_flux, self.temperature
@@ -60,6 +65,18 @@ class Inflow(Batched):
         forward = np.maximum(self.flows, 0)
         temperature = air.fluid.mixed(forward, self.temperature, FACE)
         return replace(air, temperature=temperature, mass_flow=forward.sum(axis=FACE))
+
+    def warmed(self, rise: float) -> "Inflow":
+        """The same flows, so many kelvin warmer."""
+        behind = None if self.behind is None else self.behind + rise
+        return replace(self, temperature=self.temperature + rise, behind=behind)
+
+    def on_face(self, width: float, height: float) -> "Inflow":
+        """The same pattern and net flow, on a rectangular face of this size."""
+        y_edges = (self.y_edges - self.y_edges[0]) * width / np.ptp(self.y_edges)
+        z_edges = (self.z_edges - self.z_edges[0]) * height / np.ptp(self.z_edges)
+        stretched = replace(self, y_edges=y_edges, z_edges=z_edges, cover=None)
+        return replace(stretched, mass_flux=self.mass_flux * self.net_flow / stretched.net_flow)
 
     def evened(self, temperature: PerPoint) -> "Inflow":
         """The same net flow, spread evenly and all at one temperature."""

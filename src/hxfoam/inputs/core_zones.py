@@ -49,9 +49,9 @@ class ZoneReader:
         coolant = floats(need(keys.coolant_direction))
         if abs(air @ coolant) > SKEW * np.linalg.norm(air) * np.linalg.norm(coolant):
             raise error(f"{self.place}.coolant_direction", "it is not square to air_direction", "Correct one of them")
-        if keys.coolant_mixed or keys.tubes == "vertical":
-            cause = "coolant_mixed and tubes are for generated meshes"
-            raise error(self.place, cause, "Remove them; coolant_direction tells how the tubes run")
+        if keys.tubes == "vertical":
+            cause = "this key is for generated meshes"
+            raise error(f"{self.place}.tubes", cause, "Remove it; coolant_direction tells how the tubes run")
         return axes_from(air, coolant)
 
     def selection(self) -> Selection:
@@ -145,12 +145,11 @@ class ZoneReader:
         for axis, key in enumerate(DIMENSIONS):
             stated = self._stated(axis)
             if stated and abs(size[axis] / stated - 1) > (FACE_SLACK if axis else DEPTH_SLACK):
-                used = "the mesh's is used" if axis else "Δp and UA are kept true"
                 planes = [cut.patch for cut in cuts if cut.axis == axis and not self.keys.mirrored]
                 hint = f" If the symmetry plane {planes[0]} halves it, set mirrored = true." if planes else ""
                 self.reader.warnings.append(
                     f"{self.name}: its {key} is {size[axis] * 1e3:.4g} mm in the mesh, not {stated * 1e3:.4g} mm; "
-                    f"{used}.{hint}"
+                    f"Δp and UA are kept true to the stated one.{hint}"
                 )
 
 

@@ -17,6 +17,7 @@ from hxfoam.inputs.core_boxes import place_cores
 from hxfoam.inputs.document import CaseSource, Overrides, open_document, with_overrides
 from hxfoam.inputs.duct import read_blockage, read_duct
 from hxfoam.inputs.fan import read_fan
+from hxfoam.inputs.flow_pressure import implied_pressure
 from hxfoam.inputs.inlet import read_air
 from hxfoam.inputs.mesh_stack import as_a_stack
 from hxfoam.inputs.obstacles import read_obstacle
@@ -34,6 +35,7 @@ from hxfoam.model.case import Case, MeshChoices, ResolvedInputs, SolverChoices, 
 from hxfoam.model.core import Box, Core
 from hxfoam.model.duct import Duct, OwnMesh
 from hxfoam.model.user_flow import UserFlow
+from hxfoam.units import ATMOSPHERE
 
 MOST_CORES = 20
 LONGEST_WORD = 40
@@ -129,6 +131,8 @@ def _read_case(reader: CaseReader, document: Toml) -> Case:
     core_keys = reader.attempt(_core_keys, reader, keys) or {}
     mesh_keys = reader.attempt(lambda: reader.section(MeshKeys, keys.mesh, "mesh"))
     layout = _read_layout(reader, keys, mesh_keys, core_keys)
+    if layout.flow and air_keys:
+        air_keys = reader.attempt(_at_pressure_of, reader, layout.flow, air_keys)
     inflow = reader.attempt(lambda: read_air(reader, need(air_keys), layout.duct, has_fan=keys.fan is not None))
     cores = reader.attempt(_read_cores, reader, core_keys, layout, air_keys)
     blockages = reader.attempt(lambda: _read_each(reader, read_blockage, keys.blockages, layout))
@@ -169,6 +173,19 @@ def _with_air_flow(keys: CaseKeys) -> Toml:
     if keys.flow is None or any(key in keys.air for key in (*AIR_FLOW_KEYS, "ram_pressure")):
         return keys.air
     return keys.air | {"velocity": NOMINAL_VELOCITY}
+
+
+def _at_pressure_of(reader: CaseReader, flow: UserFlow, air: AirKeys) -> AirKeys:
+    """A case that is set up for an altitude has thinner air, unless the case file says otherwise."""
+    if "pressure" in air.model_fields_set or not isinstance(air.fluid, str):
+        return air
+    pressure = reader.default("air.pressure", implied_pressure(flow.folder, flow.states[0]) or air.pressure)
+    if pressure != ATMOSPHERE:
+        reader.warnings.append(
+            f"The air's density in your case is that at {pressure / 1e3:.1f} kPa, so the cores are rated in such air. "
+            "For other air, state air.pressure."
+        )
+    return air.model_copy(update={"pressure": pressure})
 
 
 def _core_keys(reader: CaseReader, keys: CaseKeys) -> dict[str, CoreKeys]:

@@ -16,13 +16,17 @@ LEAST_GAP = 0.05  # between cores in series, as a share of the depth
 
 
 def as_a_stack(frames: Mapping[str, Frame], cores: Mapping[str, CoreKeys], sealed: Collection[str]) -> dict[str, Box]:
-    """`sealed` are the cores that all air must pass, which are therefore in series with every other."""
+    """`sealed` are the cores that all air must pass, which are therefore in series with every other.
+
+    A stated size is the real core's, and overrules its zone's.
+    """
     first = next(iter(frames.values()))
     boxes: dict[str, Box] = {}
     stage: list[str] = []
     start = 0.0
     for name, frame in frames.items():
-        size = floats([cores[name].depth or frame.size[0], *frame.size[1:]])
+        stated = cores[name].depth, cores[name].width, cores[name].height
+        size = floats([own or measured for own, measured in zip(stated, frame.size, strict=True)])
         corner = first.local(frame.corners.mean(axis=0))[1:] - size[1:] / 2
         if any(name in sealed or other in sealed or _hides(frames[other], frame) for other in stage):
             end = max(float(boxes[other].high[0]) for other in stage)

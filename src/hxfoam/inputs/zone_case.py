@@ -96,13 +96,13 @@ class ZoneCase:
         return kept | {"velocity": NOMINAL_VELOCITY}
 
     def with_sizes(self, sizes: Mapping[str, Array]) -> Case:
-        """Only these cores, in a nominal duct. A stated depth stays, as it does on an own mesh."""
+        """Only these cores, in a nominal duct. A stated size stays, as it does on an own mesh."""
         cores = {}
         for name, size in sizes.items():
             own = self.document["cores"][name]
             measured = dict(zip(DIMENSIONS, size.tolist(), strict=True))
             kept = {key: value for key, value in own.items() if key not in (*_IN_A_MESH, *_IN_A_DUCT)}
-            cores[name] = kept | measured | {"depth": own.get("depth", measured["depth"])}
+            cores[name] = kept | {key: own.get(key, size) for key, size in measured.items()}
         return self._build({"air": self._nominal_air(), "cores": cores})
 
     def _build(self, document: Toml) -> Case:

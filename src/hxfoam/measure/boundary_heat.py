@@ -9,6 +9,7 @@ import numpy as np
 from hxfoam.cfd.user_case.fields import CONSTRAINED
 from hxfoam.measure.case_fields import CaseFields, SolvedCase
 from hxfoam.measure.heat_flux import specific_energy
+from hxfoam.mesh.foamfile import exists
 from hxfoam.mesh.parts import Parts
 from hxfoam.mesh.patch_values import PatchValues, wall_distances
 from hxfoam.mesh.polymesh import Patch, PolyMesh
@@ -78,12 +79,13 @@ class _RankBoundary:
 
     @cached_property
     def outflow(self) -> Array:
-        """In kg/s. The flux on a wall is one relative to a rotating frame, and carries nothing."""
+        """In kg/s. With a rotating frame, the flux on a wall is one relative to that, and carries nothing."""
         field = self.flow.field(self.rank, self.flux_name, self.topology)
         flux = field.on_faces() * (1 if field.has_mass else self.case.density)
         outflow = flux[self.faces]
         outflow[np.abs(outflow) <= CLOSED * np.abs(flux).max(initial=0)] = 0
-        for patch in self.patches:
+        is_relative = self.case.parts is self.flow and exists(self.case.folder / "constant/MRFProperties")
+        for patch in self.patches if is_relative else ():
             if patch.kind.lower().endswith("wall"):
                 outflow[self.places_of(patch)] = 0
         return outflow

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from hxfoam.cfd.coolants import Settings
 from hxfoam.exchangers.core_cells import MeasuredCore, Mismatch
+from hxfoam.keys import need
 from hxfoam.model.case import Case
 from hxfoam.model.stream import Stream
 from hxfoam.rating.air_path import AirPath
@@ -14,20 +15,20 @@ from hxfoam.rating.rated import Rating
 DENSITY, FLOW, DUTY = 0.005, 0.002, 0.001
 
 
-def compare(rating: Rating, cores: list[MeasuredCore], path: AirPath | None) -> tuple[Settings, list[Mismatch]]:
+def compare(rating: Rating, cores: list[MeasuredCore], path: AirPath) -> tuple[Settings, list[Mismatch]]:
     """The settings that a solution calls for, and how far off those were that it was solved with."""
     case = rating.case
     flow = case.air.mass_flow
     found = []
-    if path and case.shroud:
+    if case.shroud:
         flow = path.mass_flow
-    elif path and case.is_driven:
+    elif case.is_driven:
         flow = rating.drive.flow(path.drop_at, case.air.temperature, path.outlet, path.mass_flow)
         found.append(Mismatch("the air flow is off its operating point", path.mass_flow / flow - 1, FLOW))
     for index, measured in enumerate(cores):
         found += [*measured.mismatches, *_coolant_mismatches(case, cores, index)]
     coolants = tuple(_wanted_coolant(case, cores, index) for index in range(len(cores)))
-    return Settings(flow, coolants, tuple(measured.wanted for measured in cores)), found
+    return Settings(flow, coolants, tuple(need(measured.wanted) for measured in cores)), found
 
 
 def _coolant_mismatches(case: Case, cores: list[MeasuredCore], index: int) -> Iterator[Mismatch]:

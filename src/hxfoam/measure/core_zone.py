@@ -8,8 +8,9 @@ import numpy as np
 
 from hxfoam.exchangers.core_cells import CoreCells, ZoneAir, core_cells
 from hxfoam.exchangers.face import Inflow
+from hxfoam.measure.air_fields import AirFields
 from hxfoam.measure.face_chart import FaceChart, flat_chart
-from hxfoam.measure.zone import AirFields, ZoneFaces, measure_on, unfolded
+from hxfoam.measure.zone import ZoneFaces, measure_on, unfolded
 from hxfoam.mesh.excerpt import Excerpt
 from hxfoam.mesh.frame import find_rim
 from hxfoam.mesh.polymesh import PolyMesh
@@ -34,7 +35,7 @@ def doubts_about(faces: ZoneFaces, chart: FaceChart) -> Iterator[str]:
     outflow = faces.outflow[faces.rim.entries]
     entering = abs(outflow[chart.front].sum()) + TINY
     if (leak := np.abs(outflow[chart.side]).sum() / entering) > NOTABLE_LEAK:
-        yield f"{leak:.0%} of the flow crosses the zone's sides. The flow given is the front's, the duty that of all."
+        yield f"{leak:.0%} of the flow crosses the zone's sides. The flow given is the mean of front and back."
     if (lost := abs(outflow.sum()) / entering) > NOTABLE_LOSS:
         yield f"Flow into and out of the zone differs by {lost:.1%}: the case is not converged, or not steady."
 

@@ -7,9 +7,9 @@ import numpy as np
 from hxfoam.cfd.fans import FanSettings
 from hxfoam.cfd.names import discharge_patch, intake_patch, skin_zone
 from hxfoam.exchangers.core_cells import Mismatch
+from hxfoam.measure.air_fields import AirFields
 from hxfoam.measure.consistency import FLOW
 from hxfoam.measure.shroud_heat import ShroudHeat, inlet_warming, shroud_heat
-from hxfoam.measure.zone import AirFields
 from hxfoam.mesh.polymesh import PolyMesh
 from hxfoam.mesh.region import Region
 from hxfoam.model.case import Case

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hxfoam.measure.zone import AirFields
+from hxfoam.measure.air_fields import AirFields
 from hxfoam.mesh.region import Region
 from hxfoam.model.case import Case
 from hxfoam.model.shroud import Shroud

@@ -158,10 +158,11 @@ class SolvedAir:
         air.faces.conduction[stencil.faces] = solved.conduction
 
     def _set_pressure(self, air: AirFields, stencil: Stencil, flow: CaseFields, excerpt: Excerpt) -> None:
+        """A velocity that is the same everywhere was not solved for, and has no oscillation to correct."""
         faces = stencil.faces
         schemes = flow.case.schemes
         air.faces.potential[faces] = -stencil.centres @ flow.case.gravity
-        if self._is_free_of_oscillation or schemes is None:
+        if self._is_free_of_oscillation or schemes is None or not np.ptp(flow.velocity, axis=0).any():
             is_porous = np.zeros(len(air.pressure), bool)
             is_porous[np.concatenate(list(excerpt.selected.values()))] = True
             air.faces.pressure[faces] = free_air_pressure(stencil, flow, is_porous)

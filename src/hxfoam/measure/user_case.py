@@ -1,173 +1,180 @@
-"""Everything that is measured on the cores in a user's case."""
+"""The cores in a user's case: the air that reaches them, the sources that it calls for, and what those gave."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
-from hxfoam.cfd.coolants import Settings
-from hxfoam.cfd.solution import BALANCE
-from hxfoam.cfd.user_case.frozen_air import Boundaries
+from hxfoam.cfd.couplings.cell_source import (
+    CellSource,
+    Linearisation,
+    PlannedSource,
+    UpwindZone,
+    cell_source,
+    defect_of,
+)
+from hxfoam.cfd.couplings.coupling import RateOn
+from hxfoam.cfd.couplings.heat_source import expected_source, measured_source
+from hxfoam.cfd.solution import Solution
 from hxfoam.errors import bad_input
-from hxfoam.exchangers.core_cells import MeasuredCore, Mismatch
+from hxfoam.exchangers.core_cells import MeasuredCore, ZoneAir
 from hxfoam.exchangers.exchanger import Exchanger
 from hxfoam.exchangers.face import Inflow
-from hxfoam.measure.consistency import compare
+from hxfoam.exchangers.kinds import exchanger_of
+from hxfoam.keys import need
+from hxfoam.measure.air_fields import AirFields
 from hxfoam.measure.core_zone import CoreAir, CoreZone
-from hxfoam.measure.zone import AirFields
-from hxfoam.mesh.parts import Parts
-from hxfoam.mesh.region import Region
+from hxfoam.measure.zone import unfolded
+from hxfoam.mesh.excerpt import Excerpt
 from hxfoam.model.case import Case
-from hxfoam.model.stream import Stream
-from hxfoam.physics.numerics import Array
-from hxfoam.physics.points import at_one_point
-from hxfoam.rating.measured_air import rate_on, with_flow_scaled
+from hxfoam.model.core import Core
+from hxfoam.physics.numerics import Array, floats
+from hxfoam.rating.measured_air import elements_on, rate_on
 from hxfoam.rating.rated import Rating
-from hxfoam.rating.system import unevenness
 
-# From this share of recirculated air on, the temperature of the fresh air cannot be told.
-CLOSED_LOOP = 0.95
-
-
-@dataclass(frozen=True)
-class FlowFacts:
-    """What is known of a run beyond the cores' own cells. It is kept as JSON in the output folder."""
-
-    solver: str  # the user's; empty if their flow was taken as it is
-    openfoam: str
-    time: str
-    cells: int
-    turbulence: str
-    speeds: dict[str, list[float]]  # the mean through each core in m/s, at every iteration
-    averaged: int  # the last so many of those
-    boundary_heat: dict[str, float]  # W leaving through each patch, from the enthalpy of the case's air
-    sources: dict[str, float]  # W by zone
-    is_only_heat: bool  # whether the air's temperature is the case's wherever it has not passed the one core
-    felt_heat: dict[str, bool]  # by core: whether the flow was solved with the resistance of heated air
-    faults: list[str] = field(default_factory=list)  # why it does not count as converged
-    warnings: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-
-
-def boundary_heat(air: Parts, boundaries: Boundaries, reference: Stream) -> dict[str, float]:
-    """W leaving through each patch that passes any: Σ ṁ·(h_upwind − h_ref) + Σ Γ·A/d·(h_cell − h_wall)."""
-    enthalpy = reference.fluid.enthalpy
-    level = enthalpy(reference.temperature)
-    heat: dict[str, float] = {}
-    for rank, patches in enumerate(boundaries.patches):
-        temperature = air.field(rank, "T", air.topology(rank)).in_cells()
-        for patch in (patch for patch in patches if len(patch.cells)):
-            inside = enthalpy(temperature[patch.cells]) - level
-            outside = enthalpy(patch.temperature) - level
-            carried = patch.outflow @ np.where(patch.outflow > 0, inside, outside)
-            heat[patch.name] = heat.get(patch.name, 0.0) + float(carried + patch.conductance @ (inside - outside))
-    return heat
-
-
-def air_in(case: Case, zones: Sequence[CoreZone], fields: AirFields) -> list[CoreAir]:
-    """Raises InputError if a core has no net flow from its front to its back."""
-    found = [zone.air(fields) for zone in zones]
-    for air in found:
-        if not air.found.inflow.net_flow > 0:
-            cause = f"{air.found.inflow.net_flow:.3g} kg/s pass the core in this direction"
-            place = f"cores.{air.zone.core.name}.air_direction"
-            raise bad_input(case.source.file, place, cause, "Reverse it, or check that air can reach the core")
-    return found
+FIRST_GUESS_SPEED = 3.0  # m/s through every core, until a flow is known
 
 
 @dataclass(frozen=True, eq=False)
-class _WholeRegion(Region):
-    """A coolant region that was solved with a share of the flow, as if it had all of it."""
-
-    factor: float = 1.0
-
-    @cached_property
-    def flux(self) -> Array:
-        return self._field("phi").on_faces() * self.factor
-
-
-@dataclass(frozen=True, eq=False)
-class HeatedCores:
-    """The cores in one solution of the heat."""
-
-    rating: Rating  # with `elements` fed the air and coolant that the CFD brought to each core
-    air: list[CoreAir]
-    cores: list[MeasuredCore]
-    fields: AirFields
-    tracers: dict[str, Array]  # by core: the share of the air that has been through it
-    better: Settings
-    mismatches: list[Mismatch]
+class InstalledCores:
+    case: Case
+    excerpt: Excerpt
+    zones: tuple[CoreZone, ...]
+    exchangers: tuple[Exchanger, ...]
 
     @classmethod
-    def measure(
-        cls,
-        case: Case,
-        exchangers: Sequence[Exchanger],
-        zones: Sequence[CoreZone],
-        fields: AirFields,
-        tracers: dict[str, Array],
-        coolants: Sequence[Region],
-    ) -> "HeatedCores":
-        air = air_in(case, zones, fields)
-        rating = rate_on(case, exchangers, [one.inflow for one in air])
-        cores = []
-        checked = []
-        for rated, own, solved in zip(rating.cores, air, coolants, strict=True):
-            region = _WholeRegion(solved.mesh, solved.fields, solved.elsewhere, own.zone.placement.factor)
-            unit_flux = region.flux / region.flux[region.mesh.patch("outlet").faces].sum()
-            path = own.zone.cells.coolant_passage(region.mesh, unit_flux)
-            mean = own.inflow.mean(case.air)
-            cores.append(rated.exchanger.measure(mean, own.zone.cells, own.found, region, path))
-            if rated.core.fixed_duty is not None or rated.core.fed_by:
-                elements = at_one_point(rated.exchanger.resolved, mean, own.inflow, cores[-1].coolant)
-                cost = at_one_point(unevenness, rated.exchanger, case.air, elements, cores[-1].coolant)
-                rated = replace(rated, elements=elements, unevenness=cost)
-            checked.append(rated)
-        rating = replace(rating, cores=tuple(checked))
-        return cls(rating, air, cores, fields, tracers, *compare(rating, cores, None))
+    def of(cls, case: Case, excerpt: Excerpt) -> "InstalledCores":
+        placements = need(case.flow).placements
+        zones = tuple(CoreZone(core, placements[core.name], excerpt) for core in case.cores)
+        return cls(case, excerpt, zones, tuple(map(exchanger_of, case.cores)))
+
+    @cached_property
+    def first_guess(self) -> Rating:
+        """Each core alone, in uniform air of the case's temperature."""
+        return rate_on(self.case, self.exchangers, [self._uniform_inflow(core) for core in self.case.cores])
+
+    def first_sources(self) -> list[PlannedSource]:
+        rating = self.first_guess
+        return [
+            expected_source(rated.elements, elements_of(rating, index), zone.cells)
+            for index, (rated, zone) in enumerate(zip(rating.cores, self.zones, strict=True))
+        ]
+
+    def in_air(self, fields: AirFields) -> "RatedAir":
+        """Raises InputError if a core has no net flow from its front to its back."""
+        air = [zone.air(fields) for zone in self.zones]
+        for one in air:
+            if not one.found.inflow.net_flow > 0:
+                cause = f"{one.found.inflow.net_flow:.3g} kg/s pass the core in this direction"
+                place = f"cores.{one.zone.core.name}.air_direction"
+                raise bad_input(self.case.source.file, place, cause, "Reverse it, or check that air can reach the core")
+        inflows = [one.inflow.on_face(one.zone.core.width, one.zone.core.height) for one in air]
+        return RatedAir(fields, air, inflows, rate_on(self.case, self.exchangers, inflows))
+
+    def _uniform_inflow(self, core: Core) -> Inflow:
+        air = self.case.air
+        mass_flux = np.full((1, 1), FIRST_GUESS_SPEED * air.fluid.density(air.temperature))
+        return Inflow(floats([0, core.width]), floats([0, core.height]), mass_flux, np.full((1, 1), air.temperature))
+
+
+@dataclass(frozen=True, eq=False)
+class RatedAir:
+    """The air in the cores at one moment, and their models on it. Lists are by core."""
+
+    fields: AirFields
+    air: list[CoreAir]
+    inflows: list[Inflow]  # over each real core's face
+    rating: Rating
 
     @property
-    def worst(self) -> float:
-        """The largest mismatch or imbalance, as a share of what counts as a fault."""
-        imbalances = (abs(core.imbalance) / BALANCE for core in self.cores)
-        return max(*imbalances, *(abs(mismatch.size) / mismatch.limit for mismatch in self.mismatches))
+    def entering(self) -> Array:
+        """The temperature with which air enters each part of each core's face, in one list."""
+        return np.concatenate([inflow.entering.ravel() for inflow in self.inflows])
 
-    def _duty_on(self, index: int, inflow: Inflow) -> float:
-        """By the elements model, with the coolant as the CFD had it."""
-        rated = self.rating.cores[index]
-        air = self.rating.case.air
-        result = at_one_point(rated.exchanger.resolved, inflow.mean(air), inflow, self.cores[index].coolant)
-        return float(result.performance.duty)
+    def sources(self, used: Sequence[CellSource] | None = None, expected: Array | None = None) -> list[PlannedSource]:
+        """Those that this air calls for; or this flow, if it enters at the `expected` temperatures.
 
-    def recirculation(self, index: int) -> float:
-        """The share of the air entering a core that has been through it before."""
-        air = self.air[index]
-        return float(np.clip(air.entering(self.tracers[air.zone.core.name]), 0, 1))
-
-    def recirculated_warming(self, index: int, is_only_heat: bool) -> float:
-        """By how much recirculated air warms that entering a core, in K.
-
-        With other sources of heat, the fresh air's temperature is (T_in − r·T_out)/(1 − r) for a share r.
+        If the air was solved with sources, the ones `used` show the solver's defect.
         """
-        share = self.recirculation(index)
-        result = self.cores[index].cfd.performance
-        if is_only_heat or share > CLOSED_LOOP:
-            return float(result.air_inlet - self.rating.case.air.temperature)
-        return float(result.air_inlet - (result.air_inlet - share * result.air_outlet) / (1 - share))
+        planned = self if expected is None else self._entering_at(expected)
+        found = []
+        for index, (rated, air) in enumerate(zip(planned.rating.cores, self.air, strict=True)):
+            model = Linearisation.around(rated.elements, planned.inflows[index], elements_of(planned.rating, index))
+            upwind = UpwindZone.of(air.zone.cells, air.found.passage, model)
+            defect = 0.0
+            if used:
+                solved = replace(upwind, entering=air.zone.cells.sampled(model.inflow, self.inflows[index].entering))
+                defect = defect_of(solved, used[index], self._given(index, used[index]))
+            found.append(cell_source(upwind, model, defect))
+        return found
 
-    def recirculation_loss(self, index: int, is_only_heat: bool) -> float | None:
-        """The duty that fresh air in place of the recirculated would add, in W. None in a closed loop."""
-        if self.recirculation(index) > CLOSED_LOOP:
-            return None
-        inflow = self.air[index].inflow
-        warming = self.recirculated_warming(index, is_only_heat)
-        without = self._duty_on(index, replace(inflow, temperature=inflow.temperature - warming))
-        return without - float(self.rating.cores[index].elements.performance.duty)
+    def _entering_at(self, temperatures: Array) -> "RatedAir":
+        ends = np.cumsum([inflow.mass_flux.size for inflow in self.inflows])
+        inflows = []
+        for inflow, own in zip(self.inflows, np.split(temperatures, ends[:-1]), strict=True):
+            on_face = own.reshape(inflow.mass_flux.shape)
+            inflows.append(replace(inflow, temperature=on_face, behind=on_face))
+        exchangers = [rated.exchanger for rated in self.rating.cores]
+        return replace(self, inflows=inflows, rating=rate_on(self.rating.case, exchangers, inflows))
 
-    def duty_spread(self, index: int, flow_spread: float) -> float:
-        """The change in duty, in W, for a change in the air flow by the share `flow_spread`."""
-        if not flow_spread:
-            return 0.0
-        more = self._duty_on(index, with_flow_scaled(self.air[index].inflow, 1 + flow_spread))
-        return abs(more - float(self.rating.cores[index].elements.performance.duty))
+    def measured(self, used: Sequence[CellSource]) -> tuple[MeasuredCore, ...]:
+        """The cores, if this air was solved with these sources."""
+        found = []
+        for index, (rated, inflow) in enumerate(zip(self.rating.cores, self.inflows, strict=True)):
+            entering = inflow.mean(self.rating.case.air)
+            given = self._given(index, used[index])
+            found.append(measured_source(rated.core, rated.elements, inflow, _whole(self.air[index]), entering, given))
+        return tuple(found)
+
+    def _given(self, index: int, source: CellSource) -> float:
+        """In W, for the whole core."""
+        cells = self.air[index].zone.cells.cells
+        return float(source.heat(self.fields.temperature[cells.labels]) @ cells.volumes)
+
+
+@dataclass(frozen=True, eq=False)
+class InstalledSolution(Solution):
+    """Of a user's case. Its `rating` is that on the air which was measured."""
+
+    air: RatedAir
+    sources: tuple[CellSource, ...]  # that it was solved with
+    unsettled: tuple[str, ...]  # what still changed in the solver
+
+    @property
+    def faults(self) -> list[str]:
+        return [*self.unsettled, *self._unmet_settings()]
+
+    def checked(self) -> Rating:
+        return self.rating
+
+    def imbalance(self, leaving: Iterable[float], added: Iterable[float]) -> float:
+        """The heat `leaving` the domain less that of the cores and that `added` otherwise, all in W.
+
+        It is a fraction of the largest duty or source. A half or a slice holds only its part of a core.
+        """
+        parts = [1 / air.zone.placement.factor for air in self.air.air]
+        results = [core.cfd.performance for core in self.cores]
+        gains = [*added, *(part * result.duty for part, result in zip(parts, results, strict=True))]
+        scales = (part * result.duty_scale for part, result in zip(parts, results, strict=True))
+        return float((sum(leaving) - sum(gains)) / max(*map(abs, gains), *scales))
+
+
+def elements_of(rating: Rating, index: int) -> RateOn:
+    """One core's elements model, with the other cores as they are rated."""
+    known = dict(enumerate(rated.elements for rated in rating.cores))
+    return partial(elements_on, rating.case, rating.cores[index].exchanger, known)
+
+
+def _whole(air: CoreAir) -> ZoneAir:
+    """With the maps of a mirrored half joined to their images."""
+    found = air.found
+    cut = air.zone.placement.cut
+
+    def with_image(values: Array) -> Array:
+        return unfolded(replace(found.inflow, temperature=values), cut).temperature
+
+    duty = with_image(found.duty)
+    return replace(
+        found, outlet_temperature=with_image(found.outlet_temperature), duty=duty * found.duty.size / duty.size
+    )

@@ -7,7 +7,7 @@ import numpy as np
 
 from hxfoam.exchangers.core_cells import ZoneAir
 from hxfoam.exchangers.face import Inflow
-from hxfoam.measure.air_fields import AirFields as AirFields
+from hxfoam.measure.air_fields import AirFields
 from hxfoam.measure.face_chart import FaceChart, flat_chart
 from hxfoam.mesh.frame import Frame, Rim, find_rim
 from hxfoam.mesh.passage import passage
@@ -127,6 +127,7 @@ def measure_on(zone: ZoneFaces, chart: FaceChart) -> ZoneAir:
     cell_flux = np.sum(zone.cell_fluxes() * chart.through, axis=1)
     if bins.exact:
         flux = bins.total(chart.faces[front], -zone.outflow[front]) / bins.areas
+        flux *= _through_flow(zone, chart) / ((flux * bins.areas).sum() or TINY)
         inflow = Inflow(bins.y_edges, bins.z_edges, flux, inlet, outlet)
         duty = bins.total(chart.cells, zone.cell_duties())
     else:
@@ -137,19 +138,24 @@ def measure_on(zone: ZoneFaces, chart: FaceChart) -> ZoneAir:
     return ZoneAir(bins, inflow, outlet, duty, drop, cell_flux, passage(zone.cells, zone.outflow))
 
 
+def _through_flow(zone: ZoneFaces, chart: FaceChart) -> float:
+    """In kg/s: what enters at the front. Air that enters or leaves by the sides passes half the depth on average."""
+    outflow = zone.outflow[zone.rim.entries]
+    return float(-outflow[chart.front].sum() - outflow[chart.side].sum() / 2)
+
+
 def _smoothed_flux(zone: ZoneFaces, chart: FaceChart, cell_flux: Array) -> tuple[Array, Array]:
     """The mass flux in each bin, and the factor on its area, where the bins are not the mesh's own faces.
 
     A bin then catches more or less than its share of faces. So it gets the mean flux of the cells behind it, and all
-    are scaled to the flow through the front.
+    are scaled to the flow through the zone.
     """
     bins = chart.bins
     volumes = zone.cells.volumes
     covered = _covered_bins(zone.cells, chart)
     cover = covered * bins.areas.sum() / (bins.areas * covered).sum()
     flux = bins.mean(chart.cells, cell_flux, volumes)
-    entering = -zone.outflow[zone.rim.entries[chart.front]].sum()
-    return flux * entering / ((flux * bins.areas * cover).sum() or TINY), cover
+    return flux * _through_flow(zone, chart) / ((flux * bins.areas * cover).sum() or TINY), cover
 
 
 def _covered_bins(cells: Cells, chart: FaceChart) -> Mask:

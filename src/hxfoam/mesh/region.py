@@ -18,6 +18,7 @@ class Region:
     mesh: PolyMesh
     fields: Path  # the folder that holds them
     elsewhere: dict[str, Path] = field(default_factory=dict)  # the files of fields that are not there by that name
+    flux_factor: float = 1.0  # on `phi`, where the region stands for a larger one
 
     def _field(self, name: str) -> Field:
         file = FoamFile.open(self.elsewhere.get(name, self.fields / name))
@@ -32,7 +33,7 @@ class Region:
     @cached_property
     def flux(self) -> Array:
         """Mass flow through every face, out of its owner, in kg/s."""
-        return self._field("phi").on_faces()
+        return self._field("phi").on_faces() * self.flux_factor
 
 
 def read_region(case: Path, name: str, time: int) -> Region:

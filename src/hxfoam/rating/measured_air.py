@@ -1,6 +1,6 @@
 """Rating cores on the air that was measured at their faces, in place of a duct's."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -44,6 +44,12 @@ def rate_on(case: Case, exchangers: Sequence[Exchanger], inflows: Sequence[Inflo
         for exchanger, coarse, fine, coolant in zip(refitted, lumped, resolved, point.coolants, strict=True)
     )
     return take(Rating(case, point, cores, {}), 0)
+
+
+def elements_on(case: Case, exchanger: Exchanger, known: Mapping[int, Resolved], inflow: Inflow) -> Resolved:
+    """One core's elements model on this air. `known` are results by index: its feeder's, and its own as a guess."""
+    point, batch, results = stack([(case.operating_point, inflow, dict(known))])
+    return take(rate_core(case, point, exchanger, elements, batch, results), 0)
 
 
 def unheated_drop(rated: CoreRating, air: Stream) -> float:

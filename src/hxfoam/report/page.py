@@ -30,7 +30,6 @@ from hxfoam.results.curves import Line, drop_curve, fan_curves, heat_curves, set
 from hxfoam.results.keys.case import CoreRecord, Result
 from hxfoam.results.keys.model import ResolvedFigures
 from hxfoam.results.losses import DutyLosses, duty_losses
-from hxfoam.results.user_case import UserCaseResults
 
 
 @dataclass(frozen=True)
@@ -92,6 +91,7 @@ def render_report(results: CaseResults, result: Result) -> str:
         pictures=pictures,
         section=section,
         stretch=stretch(section) if section else 1.0,
+        meshed={name: 1 / place.factor for name, place in case.flow.placements.items()} if case.flow else {},
         notes=results.notes,
         file=Path(case.source.file).name,
         inputs=list(listed_keys(case.source.document)),
@@ -108,11 +108,11 @@ def _case_pictures(results: CaseResults) -> dict[str, bytes]:
     if views := results.views:
         pictures["scene"] = png(scene_figure, rating.case, views.scene)
         pictures["section"] = png(section_figure, views.section)
-    if solution := results.solution:
-        cores = [settling(rated, solution.heat_history, solution.flow_history) for rated in rating.cores]
+    if solution := results.in_duct:
+        cores = [settling(rated, solution) for rated in rating.cores]
         pictures["convergence"] = png(convergence_figure, cores)
-    if isinstance(results, UserCaseResults) and results.facts.solver:
-        pictures["speeds"] = png(speeds_figure, results.facts.speeds, results.facts.averaged)
+    if results.flow and (facts := results.flow.facts).solver:
+        pictures["speeds"] = png(speeds_figure, facts.speeds, facts.averaged)
     return pictures
 
 

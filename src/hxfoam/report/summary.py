@@ -11,6 +11,7 @@ from hxfoam.results.keys.shared import CheckRecord
 from hxfoam.results.keys.zone import ZoneRecord, ZoneResult
 
 MODELS = {"analytic": "Analytic", "elements": "Elements", "cfd": "CFD"}
+NOT_INDEPENDENT = "†"  # marks a deviation from a reference that the model was adjusted to
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,8 @@ def _row(quantity: Quantity, values: list[float | None], check: CheckRecord | No
     texts = [fixed(None if value is None else value / quantity.unit, quantity.decimals) for value in values]
     if check is None:
         return Row(quantity.label, texts)
-    return Row(quantity.label, texts, percent(check["deviation"]), f"±{100 * check['tolerance']:g} %", check["passed"])
+    deviation = percent(check["deviation"]) + ("" if check["independent"] else f" {NOT_INDEPENDENT}")
+    return Row(quantity.label, texts, deviation, f"±{100 * check['tolerance']:g} %", check["passed"])
 
 
 def verdict(result: Result | ZoneResult) -> Verdict:
@@ -119,7 +121,10 @@ def verdict(result: Result | ZoneResult) -> Verdict:
     start = {"converged": "Converged", "rated": "Rated without CFD", "measured": "Measured"}[status]
     checks = [check for core in result["cores"].values() for check in core["checks"]]
     if "flow" in result:
-        checks.append(cast(Result, result)["flow"]["energy_balance"])
+        flow = cast(Result, result)["flow"]
+        checks.append(flow["energy_balance"])
+        if flow["heat_left_out_W"]:
+            return Verdict("bad", f"{start}, but some of the case's own heat is left out. Do not use these figures.")
     if not all(check["passed"] for check in checks):
         return Verdict("check", f"{start}, but the models disagree by more than expected.")
     return Verdict("good", f"{start}, and the models agree." if status == "converged" else f"{start}.")
@@ -141,10 +146,23 @@ def sought(result: Result) -> list[str]:
     if "flow" in result:
         for name, core in result["cores"].items():
             found += _installed_sentences(name, core["cfd"])
+    found += _independence_sentences(result)
     if "fan" in result:
         fan = result["fan"].get("cfd", result["fan"]["elements"])
         found.append(f"The fan moves {fan['volume_flow_m3_s']:.3f} m³/s against {fan['pressure_rise_Pa']:.1f} Pa.")
     return found
+
+
+def _independence_sentences(result: Result) -> Iterator[str]:
+    """Which checks verify something, if any do not."""
+    checks = [check for core in result["cores"].values() for check in core["checks"]]
+    adjusted = dict.fromkeys(check["quantity"] for check in checks if not check["independent"])
+    if adjusted:
+        yield (
+            f"The CFD's {' and '.join(adjusted)} {'were' if len(adjusted) > 1 else 'was'} adjusted to the elements "
+            f"model where marked {NOT_INDEPENDENT}, so agreement there shows only convergence. The other checks, the "
+            "energy balances among them, are independent."
+        )
 
 
 def _tubes_sentence(name: str, core: CoreRecord) -> str:
@@ -165,9 +183,11 @@ def _installed_sentences(name: str, cfd: CfdFigures) -> Iterator[str]:
     )
     yield f"{100 * cfd['recirculation']:.1f} % of the air in {name} has been through it before{cost}."
     yield f"Its Δp is {percent(cfd['heating_factor'] - 1, 1)} from that in unheated air."
+    if (factor := cfd["resistance_factor"]) is not None:
+        yield f"Its G and H were multiplied by {factor:.3f}, for its zone to obey its law with this mesh and solver."
     if (spread := cfd["spread"])["air_mass_flow_kg_s"] > 5e-4 * cfd["air_mass_flow_kg_s"]:
         flow = f"±{spread['air_mass_flow_kg_s']:.2g} kg/s"
-        yield f"Its flow wanders by {flow} and its duty by ±{spread['duty_W'] / 1e3:.2g} kW, as standard deviations."
+        yield f"Its flow oscillates by {flow} and its duty by ±{spread['duty_W'] / 1e3:.2g} kW, as standard deviations."
 
 
 def _target_sentence(target: TargetRecord) -> str:

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from hxfoam.cfd.solution import Solution
+from hxfoam.cfd.couplings.choice import coupling_of
+from hxfoam.cfd.solution import DuctSolution, Solution
 from hxfoam.exchangers.characteristic.carrying import can_be_carried
 from hxfoam.exchangers.core_cells import MeasuredCore
 from hxfoam.exchangers.face import FaceMap
@@ -17,6 +18,7 @@ from hxfoam.rating.cautions import cautions
 from hxfoam.rating.plan import map_edges
 from hxfoam.rating.rated import CoreRating, Rating
 from hxfoam.results.checks import ENERGY_BALANCE, Check, checks_of, sees_even_air
+from hxfoam.results.flow import FlowResults
 from hxfoam.results.keys.case import MeshStudyRecord
 from hxfoam.units import celsius
 
@@ -75,6 +77,12 @@ class CaseResults:
     mesh_warnings: tuple[str, ...] = ()
     mesh_remarks: tuple[str, ...] = ()
     mesh_study: MeshStudyRecord | None = None
+    flow: FlowResults | None = None  # if the solution is that of a user's own case
+
+    @property
+    def in_duct(self) -> DuctSolution | None:
+        """The solution, if it is that of a case which hxfoam wrote."""
+        return self.solution if isinstance(self.solution, DuctSolution) else None
 
     @property
     def status(self) -> str:
@@ -84,26 +92,30 @@ class CaseResults:
 
     @property
     def paths(self) -> dict[str, AirPath]:
-        return self.rating.paths | ({"cfd": self.solution.path} if self.solution else {})
+        return self.rating.paths | ({"cfd": self.in_duct.path} if self.in_duct else {})
 
     @cached_property
     def cores(self) -> list[CoreResults]:
-        rating = self.rating
-        found = self.solution.cores if self.solution else [None] * len(rating.cores)
-        return [
-            CoreResults(
-                rated, measured, tuple(checks_of(rating, rated, measured)), sees_even_air(rating.case, rated.core)
-            )
-            for rated, measured in zip(rating.cores, found, strict=True)
-        ]
+        return [self._core(index) for index in range(len(self.rating.cores))]
+
+    def _core(self, index: int) -> CoreResults:
+        rated = self.rating.cores[index]
+        measured = self.solution.cores[index] if self.solution else None
+        if self.flow:
+            return CoreResults(rated, measured, self.flow.checks(index), is_even=False)
+        is_independent = self.in_duct is None or coupling_of(rated, self.in_duct.layout).is_independent
+        checks = tuple(checks_of(self.rating, rated, measured, is_independent))
+        return CoreResults(rated, measured, checks, sees_even_air(self.rating.case, rated.core))
 
     def mapped(self, core: CoreResults) -> Resolved:
-        """The model whose maps are shown."""
-        return core.best
+        """The model whose maps are shown. The CFD has only half of a mirrored core, whose coolant is not symmetric."""
+        return core.rated.elements if self.flow and self.flow.is_mirrored(self.cores.index(core)) else core.best
 
     def recirculated_warming(self, core: CoreResults) -> float:
-        """By how much air that has come back round a shroud warms a core's, in K. Nothing else warms the first ones."""
-        path = self.solution.path if self.solution else self.rating.paths["elements"]
+        """By how much air that has come back warms a core's, in K. In a duct, nothing else warms the first ones."""
+        if self.flow:
+            return self.flow.recirculated_warming(self.cores.index(core))
+        path = self.in_duct.path if self.in_duct else self.rating.paths["elements"]
         if not (path.recirculation and path.recirculation.share):
             return 0.0
         if core.rated.core.box.low[0] > 0:
@@ -118,26 +130,26 @@ class CaseResults:
 
     @cached_property
     def warnings(self) -> list[str]:
-        checks = {core.name: core.checks for core in self.cores}
-        (of_rating,) = warnings_of(stack([self.rating]), checks, self.solution.path if self.solution else None)
-        return list(dict.fromkeys([*self._of_solution(), *of_rating, *self.mesh_warnings]))
+        faults = [f"Not converged: {fault}." for fault in self.solution.faults] if self.solution else []
+        return list(dict.fromkeys([*faults, *(self.flow.warnings() if self.flow else self._warnings_of_duct())]))
 
     @property
     def notes(self) -> list[str]:
         """Assumptions that a reader should know, but that are no cause for doubt."""
         of_cores = (note for core in self.cores for note in core.notes())
-        return list(dict.fromkeys([*self.mesh_remarks, *of_cores]))
+        return list(dict.fromkeys([*(self.flow.facts.notes if self.flow else ()), *self.mesh_remarks, *of_cores]))
 
-    def _of_solution(self) -> Iterator[str]:
-        if self.solution is None:
-            return
-        yield from (f"Not converged: {fault}." for fault in self.solution.faults)
-        if self.solution.stalled is None:
+    def _warnings_of_duct(self) -> Iterator[str]:
+        solution = self.in_duct
+        if solution and solution.stalled is None:
             yield "The solver's log is missing, so whether its residuals fell could not be checked."
         if self.mesh_study and not all(self.mesh_study["converged"]):
             yield "Not every mesh of the study converged, so its order and GCI are not to be trusted."
-        if self.solution.damped:
+        if solution and solution.layout.damped:
             yield "The flow did not settle at second order and was damped to first; it may be unsteady in reality."
+        checks = {core.name: core.checks for core in self.cores}
+        yield from warnings_of(stack([self.rating]), checks, solution.path if solution else None)[0]
+        yield from self.mesh_warnings
 
 
 def warnings_of(batch: Rating, checks: dict[str, tuple[Check, ...]], solved: AirPath | None = None) -> list[list[str]]:

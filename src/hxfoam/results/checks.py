@@ -9,9 +9,7 @@ from hxfoam.cfd.solution import BALANCE
 from hxfoam.exchangers.core_cells import MeasuredCore
 from hxfoam.model.case import Case
 from hxfoam.model.core import Core
-from hxfoam.model.stream import Stream
 from hxfoam.physics.points import Note, PerPoint
-from hxfoam.rating.measured_air import unheated_drop
 from hxfoam.rating.rated import CoreRating, Rating
 
 
@@ -40,6 +38,7 @@ class Check:
     reference: str
     deviation: PerPoint
     tolerance: float
+    is_independent: bool = True  # or else the model was adjusted to the reference, and this shows only convergence
 
     @property
     def passed(self) -> PerPoint:
@@ -53,23 +52,19 @@ class Check:
         return Note(~self.passed, say, self.deviation)
 
 
-def drop_check(rated: CoreRating, drop: float, unheated: Stream | None) -> Check:
-    """A Δp in a user's case against the elements model's, or against the law in `unheated` air if that is nearer."""
-    laws = {"elements": rated.elements.performance.air_drop}
-    if unheated:
-        laws[UNHEATED] = unheated_drop(rated, unheated)
-    reference = min(laws, key=lambda name: abs(drop - laws[name]))
-    return Check("air Δp", "cfd", reference, drop / laws[reference] - 1, OBSTRUCTED.drop)
-
-
 def sees_even_air(case: Case, core: Core) -> bool:
     """Behind another core the air is not even; and with a fan, the cores behind move the flow of the first."""
     is_first = core.name == case.cores[0].name and core.fed_by is None
     return case.is_straight and not case.inlet.profiles and is_first and not (case.is_driven and len(case.cores) > 1)
 
 
-def checks_of(rating: Rating, rated: CoreRating, measured: MeasuredCore | None) -> Iterator[Check]:
-    """The most telling pair of models comes first. The analytic model is a reference only where it is exact."""
+def checks_of(
+    rating: Rating, rated: CoreRating, measured: MeasuredCore | None, has_own_duty: bool = True
+) -> Iterator[Check]:
+    """The most telling pair of models comes first. The analytic model is a reference only where it is exact.
+
+    `has_own_duty` says whether the CFD found the duty without the elements model.
+    """
     case = rating.case
     tolerances = _tolerances(case, rated)
     models = {"analytic": rated.analytic, "elements": rated.elements.performance}
@@ -83,7 +78,9 @@ def checks_of(rating: Rating, rated: CoreRating, measured: MeasuredCore | None) 
         theirs = models[reference]
         follows_fan = case.is_driven and reference == "analytic" and measured is not None
         duty_tolerance = max(tolerances.duty, OPERATING_POINT) if follows_fan else tolerances.duty
-        yield Check("duty", model, reference, (ours.duty - theirs.duty) / theirs.duty_scale, duty_tolerance)
+        is_independent = has_own_duty or reference != "elements"
+        deviation = (ours.duty - theirs.duty) / theirs.duty_scale
+        yield Check("duty", model, reference, deviation, duty_tolerance, is_independent)
         yield Check("air Δp", model, reference, ours.air_drop / theirs.air_drop - 1, tolerances.drop)
     if measured is None:
         return

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hxfoam.cfd.running.monitors import History, drop_of, duty_of
+from hxfoam.cfd.monitoring import drop_of, duty_of
+from hxfoam.cfd.running.monitors import History
+from hxfoam.cfd.solution import DuctSolution
 from hxfoam.exchangers.characteristic.heat_table import MeasuredConductance
 from hxfoam.exchangers.performance import Performance
 from hxfoam.model.data import DropData
@@ -145,15 +147,17 @@ class Settling:
     drop: Line
 
 
-def settling(rated: CoreRating, heat: History, flow: History) -> Settling:
+def settling(rated: CoreRating, solution: DuctSolution) -> Settling:
     """From the monitors of the solver that carried the heat, and of the one that found the flow."""
 
     def distance(history: History, figures: Values, scale: float) -> Line:
         values = floats(figures)
         return Line(history.iterations[:-1], np.abs(values[:-1] - values[-1:]) / scale)
 
+    heat = solution.heat_history
+    flow = solution.flow_history
     return Settling(
         rated.core.name,
-        duty=distance(heat, duty_of(rated, heat.values), rated.analytic.duty_scale),
+        duty=distance(heat, duty_of(rated, solution.layout, heat.values), rated.analytic.duty_scale),
         drop=distance(flow, drop_of(rated, flow.values), abs(rated.analytic.air_drop)),
     )

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any, TypeVar, cast
 
 from hxfoam.exchangers.exchanger import Exchanger
@@ -11,11 +12,22 @@ from hxfoam.model.case import Case, Target
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.porous import PorousFit
 from hxfoam.rating.air_path import AirPath, FanPoint
+from hxfoam.rating.measured_air import heating_factor
 from hxfoam.rating.rated import CoreRating, Rating
 from hxfoam.results.case_results import CaseResults, CoreResults
 from hxfoam.results.checks import Check
 from hxfoam.results.construction import construction_record
-from hxfoam.results.keys.case import AirPathRecords, CoreRecord, DuctRecord, FanRecord, Result, TargetRecord
+from hxfoam.results.flow import FlowResults
+from hxfoam.results.keys.case import (
+    AirPathRecords,
+    CoreRecord,
+    DuctRecord,
+    FanRecord,
+    FlowRecord,
+    Result,
+    RunRecord,
+    TargetRecord,
+)
 from hxfoam.results.keys.model import (
     AnalyticFigures,
     CfdFigures,
@@ -49,14 +61,12 @@ def result_record(results: CaseResults) -> Result:
     }
     if "fan" in paths:
         record["fan"] = paths["fan"]
-    if solution := results.solution:
-        record["run"] = {
-            "cells": solution.cells,
-            "iterations": solution.iterations,
-            "openfoam": solution.openfoam,
-            "turbulence": solution.turbulence,
-        }
-        _add_recirculation(record, case, solution.path)
+    if results.solution:
+        record["run"] = cast(RunRecord, asdict(results.solution.run))
+    if results.in_duct:
+        _add_recirculation(record, case, results.in_duct.path)
+    if results.flow:
+        _add_flow(record, results.flow)
     if case.target and rating.found is not None:
         record["target"] = _target(case, case.target, rating.found)
     if results.mesh_study:
@@ -69,6 +79,33 @@ def _add_recirculation(record: Result, case: Case, solved: AirPath) -> None:
     for core in case.cores:
         if case.shroud and solved.recirculation and math.isclose(core.area, case.shroud.area, rel_tol=1e-6):
             record["cores"][core.name]["cfd"]["recirculation"] = solved.recirculation.share
+
+
+def _add_flow(record: Result, flow: FlowResults) -> None:
+    facts = flow.facts
+    rating = flow.solution.rating
+    record["flow"] = FlowRecord(
+        solver=facts.solver or None,
+        time=float(facts.time),
+        averaged_iterations=facts.averaged,
+        heat_in_solver=facts.in_solver,
+        heat_solutions=facts.heat_solutions,
+        boundary_heat_W=facts.boundary_heat,
+        sources_W=facts.sources,
+        heat_left_out_W=facts.left_out,
+        energy_balance=check_record(flow.domain_balance),
+    )
+    for index, rated in enumerate(rating.cores):
+        name = rated.core.name
+        cfd = record["cores"][name]["cfd"]
+        cfd["recirculation"] = flow.recirculation(index)
+        cfd["recirculation_loss_W"] = flow.recirculation_loss(index)
+        cfd["heating_factor"] = heating_factor(rated, rating.case.air)
+        cfd["resistance_factor"] = facts.resistance_factors.get(name)
+        cfd["spread"] = {
+            "air_mass_flow_kg_s": facts.flow_spread(name) * cfd["air_mass_flow_kg_s"],
+            "duty_W": flow.duty_spread(index),
+        }
 
 
 def _target(case: Case, target: Target, found: float) -> TargetRecord:
@@ -140,6 +177,7 @@ def check_record(check: Check) -> CheckRecord:
         "deviation": check.deviation,
         "tolerance": check.tolerance,
         "passed": check.passed,
+        "independent": check.is_independent,
     }
 
 

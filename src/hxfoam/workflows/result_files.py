@@ -6,7 +6,6 @@ from hxfoam.report.maps import map_names, write_maps
 from hxfoam.results.case_results import CaseResults
 from hxfoam.results.keys.case import Result
 from hxfoam.results.record import as_json, result_record
-from hxfoam.results.user_case import UserCaseResults, user_case_record
 from hxfoam.workflows.output.files import write_atomically
 from hxfoam.workflows.output.manifest import RESULT
 
@@ -15,7 +14,7 @@ def write_results(results: CaseResults, folder: Path) -> Result:
     """Write the maps, the report and, last of all, result.json, whose contents are returned."""
     from hxfoam.report.page import render_report
 
-    result = user_case_record(results) if isinstance(results, UserCaseResults) else result_record(results)
+    result = result_record(results)
     page = render_report(results, result)
     files = map_names({core.name: core.word for core in results.rating.case.cores})
     for core in results.cores:

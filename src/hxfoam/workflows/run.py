@@ -4,7 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import cast
 
-from hxfoam.cfd.coupling import Progress, solve_coupled
+from hxfoam.cfd.flow_source import Progress, converge
+from hxfoam.cfd.generated_case import GeneratedCase
 from hxfoam.cfd.mesh_study import other_meshes, study_meshes
 from hxfoam.cfd.meshing.quality import check_mesh
 from hxfoam.cfd.running.installation import Installation, find_openfoam, note_if_untried
@@ -102,7 +103,7 @@ def _solve(
     with stage.solving(), preparing_the_report():
         if case.own_mesh or case.obstacles:
             check_mesh(openfoam, stage.foam, case.source.file)
-        solution = solve_coupled(openfoam, setup, stage.foam, measure_solution, show)
+        solution = converge(GeneratedCase.open(openfoam, setup, stage.foam, measure_solution, show))
         if mesh_study:
             study = study_meshes(openfoam, setup, solution, stage.foam / "study", measure_solution, show)
     return solved_results(setup, solution, stage.foam, cast(MeshStudyRecord | None, study))

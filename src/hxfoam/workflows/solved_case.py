@@ -5,7 +5,7 @@ from pathlib import Path
 from hxfoam.cfd.frames import frame_of
 from hxfoam.cfd.meshing.quality import mesh_findings
 from hxfoam.cfd.setup import Setup
-from hxfoam.cfd.solution import Solution
+from hxfoam.cfd.solution import DuctSolution
 from hxfoam.errors import NotConvergedError
 from hxfoam.measure.views.air_part import AirPart
 from hxfoam.measure.views.views import Views, views_of
@@ -17,7 +17,7 @@ from hxfoam.results.keys.case import MeshStudyRecord, Result
 WIDTH, HEIGHT = 1, 2  # a core's axes
 
 
-def solved_results(setup: Setup, solution: Solution, foam: Path, study: MeshStudyRecord | None) -> CaseResults:
+def solved_results(setup: Setup, solution: DuctSolution, foam: Path, study: MeshStudyRecord | None) -> CaseResults:
     """The solution of the OpenFOAM case in `foam`, with views of it and what is known of its mesh."""
     warnings, remarks = mesh_findings(foam)
     return CaseResults(

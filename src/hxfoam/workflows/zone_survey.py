@@ -268,8 +268,5 @@ class _Survey:
 
     def _onto(self, inflow: Inflow, core: Core) -> Inflow:
         """The same flows, on a face of the core's own size. Without a T field, what is behind it is not known."""
-        y_edges = (inflow.y_edges - inflow.y_edges[0]) * core.width / np.ptp(inflow.y_edges)
-        z_edges = (inflow.z_edges - inflow.z_edges[0]) * core.height / np.ptp(inflow.z_edges)
-        flux = inflow.mass_flux * np.ptp(inflow.y_edges) * np.ptp(inflow.z_edges) / core.area
         behind = inflow.behind if self.state.has("T") else None
-        return replace(inflow, y_edges=y_edges, z_edges=z_edges, mass_flux=flux, behind=behind)
+        return replace(inflow.on_face(core.width, core.height), behind=behind)

@@ -113,9 +113,9 @@ def test_a_flow_that_still_drifts_is_not_converged(tmp_path):
     with pytest.raises(hxfoam.NotConvergedError, match="the mean flow through radiator still moved") as caught:
         hxfoam.run(in_case(case) | {"solver": {"max_iterations": 60}}, tmp_path / "out")
     cfd = only_core(caught.value.result)["cfd"]
-    # The last 24 of 60 iterations are averaged, in which the speed rises evenly by 1/30 m/s each.
-    assert cfd["air_mass_flow_kg_s"] == pytest.approx((2 + 48.5 / 30) * 0.42 * DENSITY, rel=0.005)
-    assert cfd["spread"]["air_mass_flow_kg_s"] == pytest.approx(24 / 30 / 12**0.5 * 0.42 * DENSITY, rel=0.05)
+    # The last 16 of 60 iterations are averaged, in which the speed rises evenly by 1/30 m/s each.
+    assert cfd["air_mass_flow_kg_s"] == pytest.approx((2 + 52.5 / 30) * 0.42 * DENSITY, rel=0.005)
+    assert cfd["spread"]["air_mass_flow_kg_s"] == pytest.approx(16 / 30 / 12**0.5 * 0.42 * DENSITY, rel=0.05)
 
 
 @pytest.fixture(scope="module")

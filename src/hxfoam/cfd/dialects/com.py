@@ -38,6 +38,7 @@ class ComDialect(Dialect):
     air_model_files: ClassVar = {"fvOptions": "constant"}
     coolant_model_files = ("fvOptions",)
     passive_coolant_fields: ClassVar = {"p": "coolant/p", "p_rgh": "coolant/p", "AoV": "coolant/AoV"}
+    sinks_are_implicit = False
 
     @property
     def porosity_source(self) -> str:

@@ -55,6 +55,8 @@ class Dialect(ABC):
     # Fields that a coolant region needs and that never change, each with its template.
     passive_coolant_fields: ClassVar[dict[str, str]]
     decompose_options: ClassVar[tuple[str, ...]] = ()
+    # Whether a semi-implicit source's negative coefficient goes into the matrix. If not, it lags by an iteration.
+    sinks_are_implicit: ClassVar[bool]
     # Whether the stock heat-exchanger source divides by zero while the temperature is uniform, as at a start.
     lumped_source_needs_flow: ClassVar[bool] = False
 

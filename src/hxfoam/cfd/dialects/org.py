@@ -38,6 +38,7 @@ class OrgDialect(Dialect):
     coolant_model_files = ("fvModels",)
     passive_coolant_fields: ClassVar = {"p": "coolant/p"}
     decompose_options = ("-constant",)  # the conductance stands there
+    sinks_are_implicit = True
     lumped_source_needs_flow = True
 
     @property

@@ -41,6 +41,16 @@ def adopt_air(case: Case, mesh: PolyMesh, zones: dict[str, Ints], roles: dict[st
     return carve(replace(mesh, zones=named), np.ones(mesh.cell_count, bool), face_patch, AIR_PATCHES)
 
 
+def source_region(air: PolyMesh, zone: CoreCells) -> tuple[PolyMesh, Array]:
+    """The zone's cells as a closed mesh that only holds a heat source, and its flux, which is none."""
+    face_patch = np.full(len(air.owner), -1)
+    face_patch[zone.cells.faces[zone.cells.others < 0]] = 0
+    keep = np.zeros(air.cell_count, bool)
+    keep[zone.cells.labels] = True
+    mesh = carve(replace(air, zones={}), keep, face_patch, [("walls", "wall")])
+    return mesh, np.zeros(len(mesh.owner))
+
+
 def adopt_coolant(air: PolyMesh, zone: CoreCells) -> tuple[PolyMesh, Array]:
     """The zone's cells as a mesh of their own, and the flux of 1 kg/s through its faces."""
     cells = zone.cells

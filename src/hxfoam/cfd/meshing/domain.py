@@ -6,7 +6,7 @@ import numpy as np
 
 from hxfoam.cfd.dialects import Release
 from hxfoam.cfd.frames import frame_of
-from hxfoam.cfd.meshing.adopted_mesh import adopt_air, adopt_coolant
+from hxfoam.cfd.meshing.adopted_mesh import adopt_air, adopt_coolant, source_region
 from hxfoam.cfd.meshing.duct_mesh import air_mesh, coolant_mesh
 from hxfoam.cfd.meshing.grid import Grid
 from hxfoam.cfd.meshing.snappy import cut_obstacles
@@ -53,7 +53,7 @@ def generated_domain(case: Case, grid: Grid, ranks: int, release: Release) -> Do
         slabs = rows.stop - rows.start >= 2 * ranks or ranks == 1 or case.is_skewed
         coolants.append(CoolantRegion(coolant_mesh(case, core, grid), coincides=slabs and not core.arrangement.mixed))
     flux, temperature = case.inlet.sample(*grid.planes[1:])
-    zones = tuple(core_cells(air, core, frame_of(case, core)) for core in case.cores)
+    zones = tuple(core_cells(air, core, frame_of(case, core), is_generated=True) for core in case.cores)
     return Domain(air, zones, tuple(coolants), _rough(case, air), np.ravel(flux), np.ravel(temperature))
 
 
@@ -68,7 +68,7 @@ def _adopted(case: Case, air: PolyMesh) -> Domain:
     coolants = []
     for zone in zones:
         try:
-            mesh, flux = adopt_coolant(air, zone)
+            mesh, flux = source_region(air, zone) if case.own_mesh else adopt_coolant(air, zone)
         except BadValue as error:
             raise error.at(case.source.file, f"cores.{zone.core.name}") from None
         coolants.append(CoolantRegion(mesh, flux=flux))

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from hxfoam.cfd.couplings.choice import needs_source
 from hxfoam.model.case import Case
 from hxfoam.physics.arrangement import Arrangement
 from hxfoam.physics.cells import cell_transfer, column_transfer, march, upwind_conductance, upwind_transfer
@@ -19,7 +20,7 @@ def duty_error(rated: CoreRating, layers: int, stations: int) -> float:
     """The relative error of the worst pass on such a mesh, in even flow of constant properties."""
     lumped = rated.analytic
     arrangement = rated.core.arrangement
-    if lumped.ua == 0 or not rated.exchanger.solves_coolant or max(layers, stations) > 2000:
+    if lumped.ua == 0 or needs_source(rated.exchanger) or max(layers, stations) > 2000:
         return 0.0
     share = max(arrangement.shares)
     ua = lumped.ua * share

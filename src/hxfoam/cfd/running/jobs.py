@@ -10,9 +10,10 @@ from pathlib import Path
 
 from hxfoam.cfd.dialects import Dialect, Release
 from hxfoam.cfd.layout import Layout
+from hxfoam.cfd.monitoring import flow_monitors, heat_equations, monitors
 from hxfoam.cfd.names import AIR, region_of
-from hxfoam.cfd.running.monitors import History, Monitor, flow_monitors, monitors, read_history
-from hxfoam.cfd.running.residuals import Equation, Residual, heat_equations, read_residuals
+from hxfoam.cfd.running.monitors import History, Monitor, read_history
+from hxfoam.cfd.running.residuals import Equation, Residual, read_residuals
 from hxfoam.rating.rated import Rating
 
 FLOW = "flow"
@@ -78,9 +79,9 @@ def jobs(rating: Rating, case: Path, layout: Layout, ranks: int = 1) -> tuple[Jo
     """The job that solves the air's flow, and the one that solves heat. They may be the same."""
     dialect = layout.dialect
     coolants = tuple(map(region_of, rating.case.cores))
-    heat = heat_equations(rating)
+    heat = heat_equations(rating, layout)
     if not layout.flow_apart:
-        both = Job(dialect, case, coolants, monitors(rating), [Equation(AIR, "p_rgh"), *heat], ranks)
+        both = Job(dialect, case, coolants, monitors(rating, layout), [Equation(AIR, "p_rgh"), *heat], ranks)
         return both, both
-    flow = Job(dialect, case / FLOW, (), flow_monitors(rating), [Equation("", "p")], ranks)
-    return flow, Job(dialect, case, coolants, monitors(rating), heat, ranks)
+    flow = Job(dialect, case / FLOW, (), flow_monitors(rating, layout), [Equation("", "p")], ranks)
+    return flow, Job(dialect, case, coolants, monitors(rating, layout), heat, ranks)

@@ -9,8 +9,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hxfoam.cfd.dialects.dialect import LogLines
-from hxfoam.cfd.names import AIR, region_of
-from hxfoam.rating.rated import Rating
 
 # A residual must fall to this share of its highest value, unless it is as good as zero.
 FALL = 0.1
@@ -42,13 +40,6 @@ class Residual:
         if self.last is None:
             return f"{name} was not solved"
         return f"the residual of {name} went only from {self.highest:.2g} to {self.last:.2g}"
-
-
-def heat_equations(rating: Rating) -> list[Equation]:
-    """Those that have something to solve. Where next to no heat passes, a residual is only round-off."""
-    working = [rated for rated in rating.cores if abs(rated.analytic.duty) >= rated.analytic.duty_scale]
-    coolants = [rated.core for rated in working if rated.exchanger.solves_coolant]
-    return [Equation(region, "h") for region in [AIR, *map(region_of, coolants)] if working]
 
 
 def read_residuals(log: Path, equations: Iterable[Equation], lines: LogLines) -> list[Residual]:

@@ -25,15 +25,16 @@ PRESSURE = Quantity("volScalarField", "1 -1 -2 0 0 0 0")
 KINEMATIC_PRESSURE = Quantity("volScalarField", "0 2 -2 0 0 0 0")
 VELOCITY = Quantity("volVectorField", "0 1 -1 0 0 0 0")
 MASS_FLUX = Quantity("surfaceScalarField", "1 0 -1 0 0 0 0")
+CONDUCTANCE = Quantity("volScalarField", "1 -1 -3 -1 0 0 0")  # per volume
 SHARE = Quantity("volScalarField", "0 0 0 0 0 0 0")
 
 
 @dataclass(frozen=True, eq=False)
 class Condition:
-    """A boundary condition. Its entries are numbers, or have one for each face."""
+    """A boundary condition. Its entries are numbers, have one for each face, or are written as they are."""
 
     kind: str = "calculated"
-    entries: Mapping[str, Values] = field(default_factory=dict)
+    entries: Mapping[str, Values | str] = field(default_factory=dict)
 
 
 def write_field(
@@ -57,7 +58,9 @@ def write_field(
             return array
         return array[patch.faces - len(mesh.neighbour) + inside if len(array) > inside else mesh.owner[patch.faces]]
 
-    def written(entry: Values) -> str:
+    def written(entry: Values | str) -> str:
+        if isinstance(entry, str):
+            return entry
         if np.size(entry) == 0:
             return f"nonuniform List<{'vector' if is_vector else 'scalar'}> 0"
         return templates.field_value(entry, is_vector)

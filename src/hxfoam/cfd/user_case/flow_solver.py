@@ -9,6 +9,7 @@ import numpy as np
 
 from hxfoam.cfd.running.installation import Installation
 from hxfoam.cfd.running.process import run_command
+from hxfoam.cfd.user_case.source_sets import SET_NAME, SourceSets
 from hxfoam.cfd.user_case.user_setup import OURS, UserSolver, read_dictionary
 from hxfoam.cfd.user_case.working_copy import append, go_on_from
 from hxfoam.errors import SolverError
@@ -17,9 +18,11 @@ from hxfoam.mesh.parts import Parts, times_in
 from hxfoam.physics.numerics import Array
 
 MEAN = "Mean_hxfoam"  # ends the names of the averaged fields
-AVERAGED = ("p", "p_rgh", "nut", "alphat")  # with the flux, where the case has them
-HANDED_BACK = "hxfoamT"  # the field that holds the temperatures in the cores
+# With the flux, where the case has them; the second ones only if its solver has an energy equation.
+AVERAGED = ("U", "p", "p_rgh", "nut")
+AVERAGED_WITH_ENERGY = ("T", "alphat", "rho")
 _VELOCITY = re.compile(r" of U = \((\S+) (\S+) (\S+)\)")
+_TEMPERATURE = re.compile(r" of T = (\S+)")
 _POROUS_ZONE = re.compile(r"creating porous zone: (\S+)")
 
 
@@ -29,7 +32,7 @@ class Porosity:
 
     viscous: Array  # 1/m²
     inertial: Array  # 1/m
-    heating: float  # the factor in them for air that is hotter than the solver knows
+    factor: float  # the correction in both, with which the zone obeys the core's law
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,10 +45,20 @@ class AddedCore:
 
 
 @dataclass(frozen=True, eq=False)
-class Stage:
-    """One run of the solver."""
+class AddedHeat:
+    """What goes into the solver's energy equation."""
 
-    speeds: dict[str, Array]  # the mean speed of the air through each core in m/s, in every iteration
+    cores: SourceSets | None = None
+    zones: Mapping[str, float] = field(default_factory=dict)  # constant sources, in the equation's units
+    held: Mapping[str, float] = field(default_factory=dict)  # zones that are held at a temperature, in K
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """One run of the solver. The series are by core, and have a value for every iteration."""
+
+    speeds: dict[str, Array]  # the mean of the air through it, in m/s
+    temperatures: dict[str, Array]  # the mean of the air in it; none without an energy equation
     averaged: int  # the last so many iterations; none if the solver's own criteria stopped it
 
     @property
@@ -55,12 +68,13 @@ class Stage:
 
 @dataclass
 class _Follower:
-    """Reads each core's speed from the log, and makes sure that none has its resistance twice."""
+    """Reads each core's speed and temperature from the log, and makes sure that none has its resistance twice."""
 
     cores: Sequence[AddedCore]
     monitor: re.Pattern[str]
     count: Callable[[int], None]
     speeds: dict[str, list[float]] = field(default_factory=dict)
+    temperatures: dict[str, list[float]] = field(default_factory=dict)
     porous_zones: list[str] = field(default_factory=list)
     speaking: AddedCore | None = None
     iterations: int = 0
@@ -71,10 +85,12 @@ class _Follower:
             self.count(self.iterations)
         elif found := self.monitor.search(line):
             self.speaking = next((core for core in self.cores if found[1] == f"{OURS}{core.word}"), None)
+        elif self.speaking and self.iterations and (found := _TEMPERATURE.search(line)):
+            self.temperatures.setdefault(self.speaking.name, []).append(float(found[1]))
         elif self.speaking and self.iterations and (found := _VELOCITY.search(line)):
             speed = np.array(found.groups(), float) @ self.speaking.axes[0]
             self.speeds.setdefault(self.speaking.name, []).append(float(speed))
-            self.speaking = None
+            self.speaking = None  # the velocity is its last value
         elif found := _POROUS_ZONE.search(line):
             self._count_porosity(found[1])
 
@@ -94,12 +110,31 @@ class FlowSolver:
     folder: Path
     parts: Parts  # the copy at its latest time
 
-    def add(self, cores: Sequence[AddedCore], heat: Mapping[str, float]) -> None:
-        """Give the case the cores' resistance. A compressible one gets their temperatures too, and `heat` by zone."""
-        dialect = self.foam.dialect
-        context = {"cores": cores, "heat": heat, "compressible": self.solver.compressible, "field": HANDED_BACK}
-        for name in dialect.air_model_files:
+    def add(self, cores: Sequence[AddedCore], heat: AddedHeat) -> None:
+        """Give the case the cores' resistance, and this heat."""
+        context = {"cores": cores, "heat": heat, "field": self.solver.energy, "set_name": SET_NAME}
+        for name in self.foam.dialect.air_model_files:
             self._include(self._model_file(name), f"user_case/{name}", context)
+
+    def relax_energy(self) -> None:
+        """The cores' sources need the energy equation relaxed. Unless the case asks for that, the factor is 1."""
+        energy = self.solver.energy or ""
+        solution = read_dictionary(self.folder, "system/fvSolution")
+        factors = solution.child("relaxationFactors") if "relaxationFactors" in solution else None
+        is_grouped = not (factors and factors.entries) or "equations" in factors or "fields" in factors
+        listed = dict(factors.children()).get("equations") if factors and is_grouped else factors
+        if not (listed and (listed.has_match(energy) or "default" in listed)):
+            entry = f"equations {{ {energy} 1; }}" if is_grouped else f"{energy} 1;"
+            append(self.folder / "system/fvSolution", f"// Added by hxfoam.\nrelaxationFactors {{ {entry} }}")
+
+    def ignore_residual_control(self) -> None:
+        """Residuals that are small already would stop the solver before it has followed a change in the cores."""
+        solution = read_dictionary(self.folder, "system/fvSolution")
+        for name, algorithm in solution.children():
+            if control := dict(algorithm.children()).get("residualControl"):
+                criteria = " ".join(f"{key} 0;" for key in control.entries)
+                text = f"// Added by hxfoam, once these had been met.\n{name} {{ residualControl {{ {criteria} }} }}"
+                append(self.folder / "system/fvSolution", text)
 
     def _model_file(self, name: str) -> Path:
         """The one that OpenFOAM reads: in constant/ if it is there, and else in system/."""
@@ -132,34 +167,27 @@ class FlowSolver:
             raise SolverError(f"{self.solver.application} ended without writing its fields. Log: {log}")
         self.parts = go_on_from(self.parts, time)
         speeds = {name: np.array(values) for name, values in follower.speeds.items()}
+        temperatures = {name: np.array(values) for name, values in follower.temperatures.items()}
         is_averaged = float(time) > end - step / 2 and self.parts.has(f"phi{MEAN}")
-        return Stage(speeds, averaged * is_averaged)
+        return Stage(speeds, temperatures, averaged * is_averaged)
 
     def _write_control(self, cores: Sequence[AddedCore], end: float, duration: float, averaged_from: float) -> None:
         control = self.folder / "system/controlDict"
-        self._include(control, "user_case/controlDict", {"end": end, "duration": duration})
-        context = {"cores": cores, "start": averaged_from, "fields": ["phi", *filter(self.parts.has, AVERAGED)]}
-        context["handed_back"] = HANDED_BACK if self.solver.compressible else ""
+        self._include(
+            control, "user_case/controlDict", {"end": end, "start": float(self.parts.time), "duration": duration}
+        )
+        energy = self.solver.energy
+        unwritten = [energy] if energy and energy != "T" else []
+        known = AVERAGED + AVERAGED_WITH_ENERGY if energy else AVERAGED
+        context = {
+            "cores": cores,
+            "start": averaged_from,
+            "averaged": ["phi", *filter(self.parts.has, known), *unwritten],
+            "unwritten": unwritten,
+            "monitored": ["T", "U"] if energy else ["U"],
+        }
         apart = self.folder / "system/functions"  # where openfoam.org keeps them, unless controlDict has any
         if self.solver.line == "org" and "functions" not in read_dictionary(self.folder, "system/controlDict"):
             self._include(apart, "user_case/functions", context)
         else:
             self._include(control, "user_case/functions", context, within="functions")
-
-
-def state_ranks(foam: Installation, folder: Path, ranks: int) -> bool:
-    """Unless the case's decomposeParDict is for these ranks, make it one for slabs along x, and return True."""
-    path = folder / "system/decomposeParDict"
-    stated = read_dictionary(folder, "system/decomposeParDict") if exists(path) else None
-    if stated and "numberOfSubdomains" in stated and stated.count("numberOfSubdomains") == ranks:
-        return False
-    append(path, foam.dialect.render("user_case/slabs", ranks=ranks), foam.dialect.render("header", object=path.name))
-    return True
-
-
-def decompose(foam: Installation, folder: Path, parts: Parts, ranks: int) -> Parts:
-    """Share a whole case out among the ranks."""
-    for name in filter(parts.has, ("phi", "phiMean", f"phi{MEAN}")):  # else openfoam.com keeps its sign on turned faces
-        append(folder / parts.time / name, "oriented oriented;")
-    run_command(foam, folder, ["decomposePar", "-time", parts.time])
-    return Parts(tuple(folder / f"processor{rank}" for rank in range(ranks)), "", parts.time)

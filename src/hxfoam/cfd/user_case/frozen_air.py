@@ -1,5 +1,6 @@
 """The air's fields for the heat solver, made from the user's flow one rank at a time."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -32,7 +33,7 @@ CLOSED = 1e-9
 AIR_TEMPERATURES = (150.0, 2000.0)
 OUR_TEMPERATURE = "leftByHxfoam"  # a key in a field T that is an earlier result, and no condition of the user's
 ADIABATIC = ("zeroGradient", "slip", "calculated")
-FIXED = ("fixedValue", "uniformFixedValue", "totalTemperature")
+_FIXED = re.compile("fixedValue|totalTemperature", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,7 @@ class FrozenFlow:
     suffix: str  # of the averaged fields, where there are such
     air: Stream  # gives the density of kinematic fields, and the temperature of what enters unless it is stated
     corrected_flux: str | None = None  # the field that stands in for the case's own flux
+    eddy_fields: tuple[str, ...] = ("nut",)  # that its solver keeps up to date; the first that exists mixes heat
 
     @property
     def flux_name(self) -> str:
@@ -57,35 +59,34 @@ class FrozenFlow:
         return float(self.air.fluid.density(self.air.temperature))
 
 
-@dataclass(frozen=True, eq=False)
-class PatchHeat:
-    """The faces of one patch on one rank through which heat can pass."""
-
-    name: str
-    cells: Ints
-    outflow: Array  # kg/s
-    temperature: Array  # of what enters, or of the wall
-    conductance: Array  # of a wall to its cell, in kg/s: times a difference in enthalpy, it gives W
-
-
 @dataclass
 class Boundaries:
     """What the ranks' boundaries were given."""
 
-    patches: list[list[PatchHeat]] = field(default_factory=list)  # by rank
+    entering: list[Array] = field(default_factory=list)  # the temperature on each face through which air enters
+    held: list[Array] = field(default_factory=list)  # on each face of a wall that is held at one
+    held_patches: set[str] = field(default_factory=set)
     taken_over: dict[str, str] = field(default_factory=dict)  # the types of the user's own conditions for T, by patch
+    mapped_from: dict[str, str] = field(default_factory=dict)  # the outlet whose air an inlet returns, by inlet
 
     @property
     def entering_temperatures(self) -> Array:
-        return np.concatenate(
-            [np.zeros(0), *(one.temperature[one.outflow < 0] for rank in self.patches for one in rank)]
-        )
+        return np.concatenate([np.zeros(0), *self.entering])
 
     @property
     def temperatures(self) -> Array:
         """All that enter or are held."""
-        found = (one.temperature[(one.outflow < 0) | (one.conductance > 0)] for rank in self.patches for one in rank)
-        return np.concatenate([np.zeros(0), *found])
+        return np.concatenate([self.entering_temperatures, *self.held])
+
+    def that_set_their_heat(self) -> dict[str, tuple[str, ...]]:
+        """The patches whose own condition sets a flow of heat, which holding their temperature does not keep.
+
+        Each comes with all the patches that this heat crosses.
+        """
+        walls = [
+            name for name, kind in self.taken_over.items() if name in self.held_patches and not _FIXED.search(kind)
+        ]
+        return {name: (name,) for name in walls} | {name: (name, outlet) for name, outlet in self.mapped_from.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,24 +113,34 @@ class RankAir:
         flux = self._mass_flux()
         closed = np.abs(flux) <= CLOSED * np.abs(flux).max(initial=0)
         entering = (flux < 0) & ~closed
-        given = self._given_temperatures(stated, into.taken_over)
+        given = self._given_temperatures(stated, into)
         held = np.zeros(len(flux), bool)
         for patch in mesh.patches:
             held[patch.faces] = patch.name in given and given[patch.name].is_held and closed[patch.faces]
         mixing = self._mixing(held)
+        mapped_from = into.mapped_from
 
         def temperature(patch: Patch) -> Condition:
             return _fixed_where((entering | held)[patch.faces], given[patch.name].values)
 
+        def tracer(patch: Patch) -> Condition:
+            if outlet := mapped_from.get(patch.name):  # both spellings, for older and newer releases
+                return Condition("outletMappedUniformInlet", {"outletPatch": outlet, "outlets": f"{{ {outlet} {{}} }}"})
+            return _fixed_where(entering[patch.faces], 0.0)
+
         write_field(folder / "T", TEMPERATURE, mesh, air.temperature, temperature)
         for name in tracers:
-            write_field(folder / name, SHARE, mesh, 0.0, lambda patch: _fixed_where(entering[patch.faces], 0.0))
+            write_field(folder / name, SHARE, mesh, 0.0, tracer)
         write_field(folder / "phi", MASS_FLUX, mesh, flux)
         self._write_mixing(folder, mixing)
         write_field(folder / "U", VELOCITY, mesh, np.zeros(3), _fixed)  # so that the solver adds no kinetic energy
         for name in ("p", "p_rgh"):
             write_field(folder / name, PRESSURE, mesh, air.pressure, _fixed)
-        into.patches.append(self._patch_heats(flux * ~closed, given, self._wall_conductances(held, mixing)))
+        for patch in (patch for patch in mesh.patches if patch.name in given):
+            into.entering.append(given[patch.name].values[entering[patch.faces]])
+            into.held.append(given[patch.name].values[held[patch.faces]])
+            if held[patch.faces].any():
+                into.held_patches.add(patch.name)
 
     def _read(self, name: str) -> Field:
         return self.flow.parts.field(self.rank, name, self.mesh)
@@ -138,7 +149,7 @@ class RankAir:
         flux = self._read(self.flow.flux_name)
         return flux.on_faces() * (1 if flux.has_mass else self.flow.density)
 
-    def _given_temperatures(self, stated: Mapping[str, float], taken_over: dict[str, str]) -> dict[str, _Given]:
+    def _given_temperatures(self, stated: Mapping[str, float], into: Boundaries) -> dict[str, _Given]:
         """As stated in the case file; else as in the case's own T; else the air's, for what enters."""
         name = self.flow.name_of("T")
         own = self._read(name) if name else None
@@ -149,6 +160,8 @@ class RankAir:
             conditions = None
         given = {}
         for patch in (patch for patch in self.mesh.patches if patch.kind not in CONSTRAINED):
+            if conditions and patch.name not in stated and (outlet := _mapped_outlet(conditions, patch)):
+                into.mapped_from[patch.name] = outlet
             kind = conditions.condition(patch) if conditions else None
             given[patch.name] = _Given(np.full(patch.size, stated.get(patch.name, self.flow.air.temperature)), False)
             if patch.name in stated:
@@ -156,7 +169,7 @@ class RankAir:
             elif own and conditions and kind and kind not in ADIABATIC:
                 entering = conditions.entry("inletValue", patch)
                 given[patch.name] = _Given(own.on_patch(patch) if entering is None else entering, entering is None)
-                taken_over[patch.name] = kind
+                into.taken_over[patch.name] = kind
         return given
 
     def _mixing(self, held: Mask) -> Array:
@@ -168,7 +181,7 @@ class RankAir:
         air = self.flow.air
         boundary = slice(len(mesh.neighbour), None)
         mixing = np.zeros(mesh.cell_count + len(held[boundary]))
-        if name := self.flow.name_of("alphat", "nut"):
+        if name := self.flow.name_of(*self.flow.eddy_fields):
             eddies = self._read(name)
             factor = (1 if eddies.has_mass else self.flow.density) / (TURBULENT_PRANDTL if "nut" in name else 1)
             mixing = factor * np.maximum(np.concatenate([eddies.in_cells(), eddies.on_boundary()]), 0)
@@ -192,27 +205,15 @@ class RankAir:
             quantity = Quantity("volScalarField", dimensions)
             write_field(folder / name, quantity, self.mesh, values, lambda _, own=condition: own)  # type: ignore[misc]
 
-    def _wall_conductances(self, held: Mask, mixing: Array) -> Array:
-        """Γ·A/d on every held face, where d is its cell's distance from it."""
-        conductances = np.zeros(len(held))
-        faces = np.flatnonzero(held)
-        if len(faces):
-            mesh = self.flow.parts.mesh(self.rank)
-            labels, own = np.unique(mesh.owner[faces], return_inverse=True)
-            centres, areas = mesh.face_geometry(faces)
-            volumes = np.sum((centres - mesh.cells(labels).centres[own]) * areas, axis=1)  # A·d
-            on_faces = mixing[mesh.cell_count + faces - len(mesh.neighbour)]
-            conductances[faces] = on_faces * np.sum(areas**2, axis=1) / volumes
-        return conductances
 
-    def _patch_heats(self, flux: Array, given: Mapping[str, _Given], conductances: Array) -> list[PatchHeat]:
-        found = []
-        for patch in (patch for patch in self.mesh.patches if patch.name in given):
-            passes = (flux[patch.faces] != 0) | (conductances[patch.faces] > 0)
-            faces = patch.faces[passes]
-            temperatures = given[patch.name].values[passes]
-            found.append(PatchHeat(patch.name, self.mesh.owner[faces], flux[faces], temperatures, conductances[faces]))
-        return found
+def _mapped_outlet(temperature: Field, patch: Patch) -> str | None:
+    """The outlet whose air this inlet returns, as behind a rack of servers."""
+    entries = temperature.entries.child("boundaryField").matching(patch.name)
+    if not (entries and entries.word("type").startswith("outletMapped")):
+        return None
+    if "outletPatch" in entries:
+        return entries.word("outletPatch")
+    return next(iter(entries.child("outlets").entries), None) if "outlets" in entries else None
 
 
 def _fixed(_: Patch) -> Condition:

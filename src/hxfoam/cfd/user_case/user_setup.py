@@ -1,4 +1,4 @@
-"""What the user's dictionaries say of their solver and its models."""
+"""What the user's dictionaries say of their solver and its fluid."""
 
 import contextlib
 import re
@@ -7,42 +7,36 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hxfoam.errors import bad_input, quoted
-from hxfoam.mesh.foamfile import Dictionary, FoamFile, FoamFileError, exists
+from hxfoam.mesh.foamfile import Dictionary, FoamFile, FoamFileError
 
-# The steady solvers, and openfoam.org's modules, each with whether it solves for temperature and density.
+# The steady solvers, and openfoam.org's modules, each with whether it has an energy equation.
 SOLVERS = {
     "simpleFoam": False,
     "porousSimpleFoam": False,
+    "buoyantBoussinesqSimpleFoam": True,
     "rhoSimpleFoam": True,
     "rhoPorousSimpleFoam": True,
     "buoyantSimpleFoam": True,
 }
 MODULES = {"incompressibleFluid": False, "fluid": True}
+ENERGY_FIELDS = ("h", "e", "T")
 OURS = "hxfoam."  # begins the name of every file and entry that hxfoam adds to a case
 MOST_INCLUDES = 200
 _INCLUDE = re.compile(rb'//[^\n]*|/\*.*?\*/|#(?:include|includeIfPresent|sinclude)\s+"([^"]+)"', re.DOTALL)
 _FOLDERS = {"<case>": ".", "$FOAM_CASE": ".", "${FOAM_CASE}": ".", "<system>": "system", "<constant>": "constant"}
-_POROSITY = ("explicitPorositySource", "porosityForce")
-_CHANGES_HEAT = re.compile(r"heat|temperature|radiation|solidification", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class UserSolver:
     application: str
     line: str  # of OpenFOAM
-    compressible: bool
+    energy: str | None  # the field that its energy equation solves for, if it has one
     iterations: int  # from its startTime to its endTime
     step: float  # its deltaT
 
-
-@dataclass(frozen=True)
-class UserModels:
-    """Their sources and constraints, as far as they bear on ours."""
-
-    resisting: tuple[str, ...]  # the zones that have a porosity
-    heat: dict[str, float]  # constant sources in W, by zone
-    not_carried: tuple[str, ...]  # the entries that change heat in any other way
-    viscosity: float | None  # kinematic, in m²/s, where it is a constant
+    @property
+    def is_compressible(self) -> bool:
+        return self.energy not in (None, "T")
 
 
 def read_dictionary(case: Path, name: str) -> Dictionary:
@@ -91,87 +85,49 @@ def read_solver(case: Path) -> UserSolver:
     if not (step > 0 and 0 < duration / step < 1e12):
         raise bad_input(control.path, "endTime", "it leaves the solver no iterations", "Check it, and deltaT")
     application, line = ("foamRun", "org") if is_module else (name, "com")
-    return UserSolver(application, line, known[name], round(duration / step), step)
+    energy = energy_field(case) if known[name] else None
+    if known[name] and energy is None:
+        cause = f"{name} solves for energy, but its properties do not tell which form"
+        raise bad_input(
+            case / "constant", "thermoType", cause, "Write that file out in full, with `foamDictionary -expand`"
+        )
+    return UserSolver(application, line, energy, round(duration / step), step)
 
 
-def read_models(case: Path) -> UserModels:
-    resisting: list[str] = []
-    heat: dict[str, float] = {}
-    not_carried = []
-    for file, name, entry in _entries(case):
-        kind = entry.word("type") if "type" in entry else ""
-        if kind in _POROSITY or file == "porosityProperties":
-            resisting += _zones_of(entry)
-        elif (power := _constant_power(entry)) is not None:
-            (zone,) = _zones_of(entry)
-            heat[zone] = heat.get(zone, 0.0) + power
-        elif kind != "limitTemperature" and (_CHANGES_HEAT.search(kind) or _energy_source(entry)):
-            not_carried.append(f"{name} in {file}")
-    if _has_radiation(case):
-        not_carried.append("radiation")
-    return UserModels(tuple(resisting), heat, tuple(not_carried), _viscosity(case))
+def _properties(case: Path) -> Iterator[Dictionary]:
+    """The files that may describe the fluid."""
+    for name in ("physicalProperties", "thermophysicalProperties", "transportProperties"):
+        with contextlib.suppress(FoamFileError, OSError):
+            yield read_dictionary(case, f"constant/{name}")
 
 
-def _entries(case: Path) -> Iterator[tuple[str, str, Dictionary]]:
-    """Each active model: its file, its name and its entries, those of its `…Coeffs` included."""
-    names = ["constant/fvOptions", "system/fvOptions", "constant/fvModels", "system/fvConstraints"]
-    if exists(case / "constant/porosityProperties") and "orous" in (case / "system/controlDict").read_text("latin-1"):
-        names.append("constant/porosityProperties")
-    for path in (name for name in names if exists(case / name)):
-        models = read_dictionary(case, path)
-        for name, entry in (models.child("options") if "options" in models else models).children():
-            if name == "FoamFile" or ("active" in entry and entry.word("active") in ("no", "off", "false", "0")):
-                continue
-            coefficients = [child.entries for key, child in entry.children() if key.endswith("Coeffs")]
-            merged = {key: value for entries in (*coefficients, entry.entries) for key, value in entries.items()}
-            yield Path(path).name, name, Dictionary(entry.path, entry.place, merged)
-
-
-def _zones_of(entry: Dictionary) -> tuple[str, ...]:
-    """Names or patterns."""
-    for key in ("cellZone", "cellZones"):
-        if key in entry and not isinstance(entry.entries[key], Dictionary):
-            return entry.words(key) or (entry.word(key),)
-    return ()
-
-
-def _energy_source(entry: Dictionary) -> list[str]:
-    """The words of a semi-implicit source's rates for the energy."""
-    for key in ("injectionRateSuSp", "sources"):
-        rates = entry.entries.get(key)
-        if isinstance(rates, Dictionary):
-            return [field for field in ("h", "e", "T") if field in rates]
-    return []
-
-
-def _constant_power(entry: Dictionary) -> float | None:
-    """The W of a source that spreads a constant power over one zone; None for any other entry."""
-    with contextlib.suppress(FoamFileError, ValueError):
-        if len(_zones_of(entry)) != 1:
+def energy_field(case: Path) -> str | None:
+    """The field of the energy equation that the case's fluid is described for: h, e, or T with Boussinesq's model."""
+    with contextlib.suppress(FoamFileError):
+        application = read_dictionary(case, "system/controlDict").word("application")
+        if "Boussinesq" in application:
+            return "T"
+        if SOLVERS.get(application) is False:
             return None
-        if entry.word("type") == "heatSource":
-            return entry.number("Q")
-        field = next((field for field in _energy_source(entry) if field != "T"), None)
-        if field and entry.word("volumeMode") == "absolute":
-            explicit, implicit = entry.child("sources" if "sources" in entry else "injectionRateSuSp").numbers(field)
-            return float(explicit) if implicit == 0 else None
+    for properties in _properties(case):
+        with contextlib.suppress(FoamFileError):
+            return "e" if "Internal" in properties.child("thermoType").word("energy") else "h"
     return None
 
 
-def _has_radiation(case: Path) -> bool:
-    with contextlib.suppress(FoamFileError):
-        radiation = read_dictionary(case, "constant/radiationProperties")
-        is_off = "radiation" in radiation and radiation.word("radiation") in ("off", "no", "false")
-        return not is_off and radiation.word("radiationModel") != "none"
-    return False
+def solver_viscosity(case: Path, is_compressible: bool) -> float | None:
+    """A constant viscosity: dynamic in Pa·s for a compressible solver, and else kinematic in m²/s."""
+    for properties in _properties(case):
+        with contextlib.suppress(FoamFileError):
+            if is_compressible:
+                return properties.child("mixture").child("transport").number("mu")
+            return properties.number("nu")
+    return None
 
 
 def is_incompressible(case: Path) -> bool:
     """Whether a folder is a case whose solver knows no density, and so no enthalpy."""
-    for name in ("physicalProperties", "thermophysicalProperties", "transportProperties"):
-        with contextlib.suppress(FoamFileError, OSError):
-            return "thermoType" not in read_dictionary(case, f"constant/{name}")
-    return False
+    return next(("thermoType" not in properties for properties in _properties(case)), False)
 
 
 def turbulence_of(case: Path) -> str:
@@ -184,10 +140,3 @@ def turbulence_of(case: Path) -> str:
                 return kind
             return entries.child(kind).word("model" if "model" in entries.child(kind) else f"{kind}Model")
     return "unknown"
-
-
-def _viscosity(case: Path) -> float | None:
-    for name in ("physicalProperties", "transportProperties"):
-        with contextlib.suppress(FoamFileError):
-            return read_dictionary(case, f"constant/{name}").number("nu")
-    return None

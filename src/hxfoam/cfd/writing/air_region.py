@@ -22,7 +22,13 @@ class Resistance:
     fit: PorousFit
     axes: Array  # as rows: along the air, across the width, up the face
     stretch: float = 1.0  # the zone's depth over the core's
+    speed_ratio: float = 1.0  # in the core over that in the zone, whose face need not be the core's
     skin: str | None = None  # the zone of its skin cells
+
+    @property
+    def coefficients(self) -> tuple[float, float]:
+        """G and H for the speed in the zone."""
+        return self.fit.viscous * self.speed_ratio, self.fit.inertial * self.speed_ratio**2
 
     def in_core(self, coefficient: float) -> list[float]:
         """G or H along each axis."""

@@ -66,6 +66,7 @@ def _resistances(setup: Setup) -> tuple[Resistance, ...]:
             rated.characteristic.porous,
             zone.frame.axes,
             stretch=zone.frame.size[0] / zone.core.depth,
+            speed_ratio=zone.frame.size[1] * zone.frame.size[2] / zone.core.area,
             skin=skin_zone(zone.core) if skin_zone(zone.core) in setup.domain.air.zones else None,
         )
         for rated, zone in zip(setup.rating.cores, setup.domain.zones, strict=True)

@@ -62,8 +62,8 @@ def _write_settings(
     write = job.dialect.write
     region = region_of(coolant.core)
     folder = job.folder / str(time) / region
-    if (prescribed := fields.temperature_for(stream)) is not None:
-        temperature = prescribed
+    if fields.temperature is not None:
+        temperature = fields.temperature
     write(folder / "T", "coolant/T", stream=stream, passes=pass_patches(coolant.core), temperature=temperature)
     write(folder / "U", "coolant/U", stream=stream, velocity=_velocity(coolant, stream))
     write(job.dialect.conductance_file(job.folder, region, time), "coolant/conductance", conductance=fields.conductance)

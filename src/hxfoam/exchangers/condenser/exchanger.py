@@ -8,18 +8,14 @@ import numpy as np
 
 from hxfoam.errors import BadValue
 from hxfoam.exchangers.characteristic.similarity import AirSideTest
-from hxfoam.exchangers.condenser import in_cfd
 from hxfoam.exchangers.condenser.march import ZONES, Condensed
 from hxfoam.exchangers.condenser.models import excess_enthalpy, rate_tubes, rate_zones, tubes_of
 from hxfoam.exchangers.condenser.reference import tested_condensing
 from hxfoam.exchangers.condenser.tubes import Tubes
-from hxfoam.exchangers.core_cells import CoolantFields, CoreCells, MeasuredCore, ZoneAir
 from hxfoam.exchangers.exchanger import Exchanger, Lmtd
 from hxfoam.exchangers.face import Inflow
 from hxfoam.exchangers.performance import Performance, Resolved
 from hxfoam.exchangers.phase_change import PhaseChange, States
-from hxfoam.mesh.passage import Passage
-from hxfoam.mesh.region import Region
 from hxfoam.model.core import Core
 from hxfoam.model.data import CondenserData, DropCoefficients, Geometry, GivenEffectiveness, Reference
 from hxfoam.model.stream import RefrigerantStream, Stream
@@ -47,8 +43,6 @@ def _refrigerant(coolant: Stream) -> RefrigerantStream:
 @dataclass(frozen=True, eq=False)
 class Condenser(Exchanger):
     """Each `Performance` has the refrigerant's side, a `Condensed`, as its `detail`."""
-
-    solves_coolant = False
 
     @property
     def lumped_is_exact(self) -> bool:
@@ -112,14 +106,6 @@ class Condenser(Exchanger):
         if supply.subcooling is not None:
             is_missed = np.abs(excess_enthalpy(supply, condensed)) > LARGEST_MISS
             yield Note(is_missed, misses, supply.subcooling, inlet.pressure, condensed.mass_flow, condensed.subcooling)
-
-    def first_fields(
-        self, zone: CoreCells, rated: Resolved, coolant: Passage, air: ZoneAir | None = None
-    ) -> CoolantFields:
-        return in_cfd.prescribed_fields(zone, rated, zone.air_path(rated.face.inflow, air)[1])
-
-    def measure(self, air: Stream, zone: CoreCells, found: ZoneAir, region: Region, coolant: Passage) -> MeasuredCore:
-        return in_cfd.measure(self.characteristic, _refrigerant(zone.core.coolant), air, zone, found, region)
 
     def implied(self, air: Stream, coolant: Stream, duty: float, drop: float) -> None:
         return None

@@ -1,7 +1,7 @@
 """The analytic and elements models of a condenser, for a batch of points."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -31,14 +31,6 @@ PROPERTY_ROUNDS = 3
 LATENT_HEAT = 1e5  # a typical one in J/kg, to scale a miss in enthalpy by
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class CondenserMap(FaceMap):
-    """With what the CFD is given of the refrigerant. `own` has its quality."""
-
-    transfer: Array  # duty per kelvin between refrigerant and entering air, in W/K
-    effectiveness: Array  # the same over the air's capacity rate
-
-
 def tubes_of(characteristic: Characteristic) -> Tubes | None:
     """None if the condenser is known by its UA alone."""
     geometry = characteristic.core.heat
@@ -65,14 +57,9 @@ def rate_zones(characteristic: Characteristic, air: Stream, coolant: Refrigerant
 
 
 def rate_tubes(
-    characteristic: Characteristic,
-    air: Stream,
-    inflow: Inflow,
-    coolant: RefrigerantStream,
-    shift: Array | None = None,
-    stations: int = STATIONS,
+    characteristic: Characteristic, air: Stream, inflow: Inflow, coolant: RefrigerantStream, stations: int = STATIONS
 ) -> Resolved:
-    """Each row of the face is a tube. `shift` is added to the air's temperature as the refrigerant feels it."""
+    """Each row of the face is a tube."""
     core = characteristic.core
     lumped = rate_zones(characteristic, air, coolant)
     grid = lay_out(_front_slab(core), inflow, 1, stations)
@@ -81,7 +68,7 @@ def rate_tubes(
     entering = np.where(flux < 0, behind, grid.spread(inflow.temperature))
     flows = np.maximum(np.abs(flux) * grid.areas, TINY)
     offered = AirSide(
-        temperature=entering if shift is None else entering + grid.spread(shift),
+        temperature=entering,
         capacity=flows * air.fluid.specific_heat(entering + (lumped.air_outlet - lumped.air_inlet) / 2),
         resistance=_air_resistance(characteristic, air, np.abs(flux) * core.area, lumped.state.air_temperature),
         share=grid.areas / core.area,
@@ -239,18 +226,16 @@ def _joined(grid: ElementGrid, condensed: Condensed, shape: tuple[int, ...]) -> 
 
 def _face_map(
     grid: ElementGrid, inflow: Inflow, air: AirSide, elements: PassElements, ends: tuple[Array, Array]
-) -> CondenserMap:
+) -> FaceMap:
     """`ends` are the air's temperatures as it enters and leaves. The refrigerant's is T_air + duty / transfer."""
     entering, leaving = ends
     returning = grid.spread(inflow.mass_flux) < 0
     duty = grid.gathered(elements.duty)
     transfer = grid.gathered(elements.transfer + TINY)
-    return CondenserMap(
+    return FaceMap(
         replace(inflow, temperature=grid.averaged(np.where(returning, leaving, entering))),
         air_outlet=grid.averaged(np.where(returning, entering, leaving)),
         duty=duty,
         coolant=(grid.gathered(air.temperature * (elements.transfer + TINY)) + duty) / transfer,
         own={"quality": grid.averaged(elements.quality)},
-        transfer=transfer,
-        effectiveness=transfer / grid.gathered(air.capacity),
     )

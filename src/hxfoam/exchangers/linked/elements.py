@@ -9,7 +9,6 @@ import numpy as np
 from hxfoam.exchangers.characteristic.core import Characteristic
 from hxfoam.exchangers.characteristic.geometry import BuiltConductance
 from hxfoam.exchangers.face import FACE
-from hxfoam.exchangers.linked.slabs import slab_map
 from hxfoam.exchangers.performance import CoreState, PassResult, Performance, Resolved
 from hxfoam.exchangers.single_phase.analytic import state_at
 from hxfoam.exchangers.single_phase.elements import ALL, MOST_SWEEPS, TOLERANCE, TRICKLE, Elements, Sweep
@@ -68,7 +67,7 @@ class LinkedElements(Elements):
         passes = tuple(map(PassResult, losses, sweep.tanks[:-1], sweep.tanks[1:]))
         total = plain.performance.throttled(sweep.cooling)
         total = replace(total, lost_to_fins=np.abs(sweep.duty_apart - total.duty) / total.duty_scale)
-        return replace(plain, performance=total, face=slab_map(self, sweep, plain.face), passes=passes)
+        return replace(plain, performance=total, passes=passes)
 
     @cached_property
     def _shape(self) -> tuple[int, ...]:

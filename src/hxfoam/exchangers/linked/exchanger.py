@@ -5,16 +5,12 @@ from dataclasses import dataclass
 
 from hxfoam.exchangers.characteristic.gas_cooler import is_supercritical
 from hxfoam.exchangers.characteristic.similarity import AirSideTest
-from hxfoam.exchangers.core_cells import CoolantFields, CoreCells, MeasuredCore, ZoneAir
 from hxfoam.exchangers.face import Inflow
-from hxfoam.exchangers.linked import in_cfd
 from hxfoam.exchangers.linked.elements import LinkedElements, follows_pressure
 from hxfoam.exchangers.linked.reference import tested_by_elements
 from hxfoam.exchangers.performance import Resolved
 from hxfoam.exchangers.single_phase.elements import rate_elements
 from hxfoam.exchangers.single_phase.exchanger import SinglePhase
-from hxfoam.mesh.passage import Passage
-from hxfoam.mesh.region import Region
 from hxfoam.model.core import Core
 from hxfoam.model.data import HeatData, Reference
 from hxfoam.model.stream import Stream
@@ -28,8 +24,6 @@ NOTABLE_CONDUCTION = 0.02
 @dataclass(frozen=True, eq=False)
 class Linked(SinglePhase):
     """`lumped` stays plain ε-NTU, and so is only an estimate."""
-
-    solves_coolant = False
 
     @classmethod
     def reduce_test(cls, reference: Reference, tested: Core, sides: Sides) -> AirSideTest:
@@ -64,11 +58,3 @@ class Linked(SinglePhase):
 
         yield from super().cautions(result, coolant)
         yield Note(result.performance.lost_to_fins > NOTABLE_CONDUCTION, conducts)
-
-    def first_fields(
-        self, zone: CoreCells, rated: Resolved, coolant: Passage, air: ZoneAir | None = None
-    ) -> CoolantFields:
-        return in_cfd.prescribed_fields(zone, rated, zone.air_path(rated.face.inflow, air)[1])
-
-    def measure(self, air: Stream, zone: CoreCells, found: ZoneAir, region: Region, coolant: Passage) -> MeasuredCore:
-        return in_cfd.measure(self.characteristic, air, zone, found, region)

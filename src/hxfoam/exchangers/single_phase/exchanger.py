@@ -11,16 +11,11 @@ from hxfoam.exchangers.characteristic.conductance import ConstantEffectiveness
 from hxfoam.exchangers.characteristic.geometry import wall_viscosity
 from hxfoam.exchangers.characteristic.heat_table import MeasuredConductance
 from hxfoam.exchangers.characteristic.ranges import CHOKED, COMPRESSIBLE
-from hxfoam.exchangers.core_cells import CoolantFields, CoreCells, MeasuredCore, ZoneAir
 from hxfoam.exchangers.exchanger import Exchanger, Lmtd
 from hxfoam.exchangers.face import Inflow
 from hxfoam.exchangers.performance import Performance, Resolved, TubeFlows
-from hxfoam.exchangers.single_phase import in_cfd
 from hxfoam.exchangers.single_phase.analytic import performance_at, rate_analytic
-from hxfoam.exchangers.single_phase.cell_conductance import cell_conductances
 from hxfoam.exchangers.single_phase.elements import rate_elements
-from hxfoam.mesh.passage import Passage
-from hxfoam.mesh.region import Region
 from hxfoam.model.stream import Stream
 from hxfoam.physics.effectiveness import correction_factor, log_mean
 from hxfoam.physics.fluids import Fluid
@@ -41,8 +36,6 @@ STAGNANT = 1e-5  # a relative flow within this of zero has no direction
 
 @dataclass(frozen=True, eq=False)
 class SinglePhase(Exchanger):
-    solves_coolant = True
-
     @property
     def lumped_is_exact(self) -> bool:
         return self.core.split is None
@@ -107,17 +100,6 @@ class SinglePhase(Exchanger):
         yield Note(lost > CHOKED, chokes, lost, coolant.pressure)
         if tubes := result.performance.tubes:
             yield from _of_tanks(tubes)
-
-    def first_fields(
-        self, zone: CoreCells, rated: Resolved, coolant: Passage, air: ZoneAir | None = None
-    ) -> CoolantFields:
-        state = rated.performance.state
-        flux, path = zone.air_path(rated.face.inflow, air)
-        ua = cell_conductances(self.characteristic, zone, state, flux, rated.performance.tubes, rated.passes)
-        return in_cfd.corrected_field(zone, state, ua.effective, path, coolant)
-
-    def measure(self, air: Stream, zone: CoreCells, found: ZoneAir, region: Region, coolant: Passage) -> MeasuredCore:
-        return in_cfd.measure(self.characteristic, air, zone, found, region, coolant)
 
     def implied(self, air: Stream, coolant: Stream, duty: float, drop: float) -> Performance:
         """With the UA at which the core's own ε-NTU relation gives that duty."""

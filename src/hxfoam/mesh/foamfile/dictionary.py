@@ -60,6 +60,10 @@ class Dictionary:
         patterns = [key for key in reversed(children) if key.startswith('"')]
         return next((children[key] for key in patterns if self._fits(key, name)), None)
 
+    def has_match(self, name: str) -> bool:
+        """Whether any entry has this name, or a pattern that fits it."""
+        return name in self.entries or any(self._fits(key, name) for key in self.entries if key.startswith('"'))
+
     def items(self, key: str) -> list[Item]:
         """An entry's items, which must all be known."""
         entry = self._entry(key)

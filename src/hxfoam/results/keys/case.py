@@ -87,8 +87,11 @@ class FlowRecord(TypedDict):
     solver: Annotated[str | None, "its own; null with `flow.solve = false`"]
     time: Annotated[float, "of the flow in `foam/flow`"]
     averaged_iterations: Annotated[int, "at the end of the run; 0 if hxfoam averaged none"]
+    heat_in_solver: Annotated[bool, "whether the cores were sources in its energy equation, and not on a frozen flux"]
+    heat_solutions: Annotated[int | None, "how often heat was solved on a frozen flux"]
     boundary_heat_W: Annotated[dict[str, float], "W", "leaving by each patch, counted from air at `air.temperature`"]
     sources_W: Annotated[dict[str, float], "W", "of each heated zone"]
+    heat_left_out_W: Annotated[dict[str, float | None], "W", "of the case's own, by its origin; null if not known"]
     energy_balance: Annotated[shared.CheckRecord, "of the whole domain"]
 
 

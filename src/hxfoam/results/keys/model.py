@@ -121,4 +121,9 @@ class CfdFigures(ResolvedFigures):
         Annotated[float | None, "W", "with `[flow]`: the duty that fresh air would add; null in a closed loop"]
     ]
     heating_factor: NotRequired[Annotated[float, "with `[flow]`: its Δp over that in air at `air.temperature`"]]
+    resistance_factor: NotRequired[
+        Annotated[
+            float | None, "with `[flow]`: on G and H, for the zone to obey the core's law; null if none was added"
+        ]
+    ]
     spread: NotRequired[Annotated[Spread, "with `[flow]`"]]

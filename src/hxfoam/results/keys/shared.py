@@ -10,7 +10,7 @@ CoreName = Annotated[str, "the core's name"]
 Warnings = Annotated[list[str], "reasons to doubt the figures, a sentence each"]
 
 Duty = Annotated[float, "W", "the heat passed, positive when it heats the air"]
-CoolantDuty = Annotated[float, "W", "the duty from the coolant's own flow and enthalpies"]
+CoolantDuty = Annotated[float, "W", "the duty from the coolant's own flow and enthalpies, or that its heat source gave"]
 AirFlow = Annotated[float, "kg/s", "the air's flow, net of any that returns"]
 AirInlet = Annotated[float, "°C", "the entering air, mixed"]
 AirOutlet = Annotated[float, "°C", "the leaving air, mixed"]
@@ -55,6 +55,9 @@ class CheckRecord(TypedDict):
     deviation: Annotated[float, "the model less the reference, over the reference"]
     tolerance: Annotated[float, "the largest deviation expected"]
     passed: Annotated[bool, "whether the deviation is within the tolerance"]
+    independent: Annotated[
+        bool, "false if the model was adjusted to the reference, so that this shows only convergence"
+    ]
 
 
 Porous = Annotated[PorousRecord, "the resistance to the air"]

@@ -1,60 +1,38 @@
-"""`run` for a case with [flow]: copy the user's case, solve its flow, carry heat on it, and report."""
+"""`run` for a case with [flow]: copy the user's case, choose the source of flow, converge, and gather the facts."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
-from hxfoam.cfd import templates
-from hxfoam.cfd.coupling import Progress
+from hxfoam.cfd.flow_source import Progress, converge
 from hxfoam.cfd.running.installation import Installation
-from hxfoam.cfd.running.process import run_command
-from hxfoam.cfd.user_case.flow_solver import MEAN, FlowSolver, decompose, state_ranks
-from hxfoam.cfd.user_case.frozen_air import ADIABATIC, FIXED, OUR_TEMPERATURE, Boundaries, FrozenFlow
+from hxfoam.cfd.solution import Run
+from hxfoam.cfd.user_case.flow_solver import MEAN, FlowSolver
+from hxfoam.cfd.user_case.frozen_air import Boundaries, FrozenFlow
 from hxfoam.cfd.user_case.mean_flux import write_mean_flux
-from hxfoam.cfd.user_case.user_setup import UserModels, UserSolver, read_models, read_solver, turbulence_of
-from hxfoam.cfd.user_case.working_copy import append, copy_case, state_to_copy
-from hxfoam.errors import bad_input
+from hxfoam.cfd.user_case.user_setup import energy_field, turbulence_of
 from hxfoam.keys import need
-from hxfoam.measure.user_case import FlowFacts, boundary_heat
-from hxfoam.mesh.excerpt import Excerpt, cut_out
+from hxfoam.measure.flow_facts import FlowFacts
+from hxfoam.measure.solved_air import SolvedAir
+from hxfoam.measure.user_case import InstalledCores, InstalledSolution
+from hxfoam.measure.views.views import Views
 from hxfoam.mesh.parts import Parts
-from hxfoam.model.case import Case
-from hxfoam.model.user_flow import UserFlow
-from hxfoam.rating.system import rate_case
+from hxfoam.results.flow import FlowResults
 from hxfoam.units import celsius
-from hxfoam.workflows.user_case.heat import HeatRounds
+from hxfoam.workflows.user_case.case_heat import CaseHeat
+from hxfoam.workflows.user_case.energy_solver import EnergySolver
+from hxfoam.workflows.user_case.frozen_heat import FrozenHeat
+from hxfoam.workflows.user_case.frozen_sources import FinishedFlow, IsothermalSolver
+from hxfoam.workflows.user_case.plan import Plan
 from hxfoam.workflows.user_case.stages import Stages
+from hxfoam.workflows.user_case.the_copy import has_our_temperature, leave_temperature, make_copy, reconstruct
+from hxfoam.workflows.user_case.views import user_case_views
 
 FLOW, HEAT = "flow", "heat"  # the two cases in foam/
 SAME_TEMPERATURE = 1.0  # K
 NOTABLE_CHANGE = 0.01  # in the flow through a core
-
-
-@dataclass(frozen=True, eq=False)
-class Plan:
-    """What is settled before anything is written."""
-
-    case: Case
-    flow: UserFlow
-    state: Parts  # of the user's case, to start from
-    ranks: int
-    solver: UserSolver | None  # None if their flow is taken as it is
-    models: UserModels
-
-
-def plan_run(case: Case, ranks: int) -> Plan:
-    """Raises InputError, or FoamFileError, if the user's case cannot be run."""
-    flow = need(case.flow)
-    state = state_to_copy(flow.folder, flow.states, ranks)
-    solver = read_solver(flow.folder) if flow.solve else None
-    has_flux = any(map(state.has, ("phi", "phiMean", "UMean"))) and any(map(state.has, ("p", "p_rgh", "pMean")))
-    if solver is None and not (has_flux and float(state.time) > 0):
-        cause = f"its latest time, {state.time}, is no finished flow with `phi` and `p`"
-        raise bad_input(case.source.file, "flow.solve", cause, "Solve it first, or set flow.solve = true")
-    return Plan(case, flow, state, max(ranks, state.count), solver, read_models(flow.folder))
 
 
 @dataclass
@@ -62,175 +40,150 @@ class UserCaseRun:
     plan: Plan
     foam: Installation
     folder: Path
-    show: Callable[[Progress], None]
+    parts: Parts  # the copy, at the time that it starts from
+    cores: InstalledCores
+    case_heat: CaseHeat
+    heat: FrozenHeat
+    stages: Stages | None  # None if the flow is taken as it is
+    notes: list[str]
     warnings: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
 
-    def solve(self) -> tuple[HeatRounds, FlowFacts]:
-        plan = self.plan
-        parts, excerpt = self._working_copy()
-        nominal = replace(rate_case(plan.case, solved=True), case=plan.case)
-        heat = HeatRounds.prepare(self.foam, nominal, self.folder / HEAT, parts, excerpt, self._sources(excerpt))
+    @classmethod
+    def prepare(cls, plan: Plan, foam: Installation, folder: Path, show: Callable[[Progress], None]) -> "UserCaseRun":
+        notes: list[str] = []
+        parts, excerpt = make_copy(plan, foam, folder / FLOW, notes)
+        cores = InstalledCores.of(plan.case, excerpt)
+        case_heat = CaseHeat.of(plan.case, plan.models, parts)
+        heat = FrozenHeat.prepare(foam, cores, folder / HEAT, parts, case_heat.constant)
         stages = None
         if plan.solver:
-            flow = FlowSolver(self.foam, plan.solver, self.folder / FLOW, parts)
-            stages = Stages(flow, heat, nominal, plan.models, self._resisting(excerpt), self.show)
-            stages.solve()
-            parts = flow.parts
-        else:
-            heat.carry(self._finished_flow(parts))
-        facts = self._facts(heat, stages, parts)
-        self._leave_temperature(heat, parts)
-        return heat, facts
+            solver = FlowSolver(foam, plan.solver, folder / FLOW, parts)
+            stages = Stages.prepare(solver, cores, set(plan.own_resistances()), show)
+        return cls(plan, foam, folder, parts, cores, case_heat, heat, stages, notes)
 
-    def _working_copy(self) -> tuple[Parts, Excerpt]:
-        """The copy, shared among the ranks, and the cores' cells in it."""
-        plan = self.plan
-        folder = self.folder / FLOW
-        parts = copy_case(plan.flow.folder, plan.state, folder)
-        if plan.solver and plan.solver.compressible:
-            _state_temperatures(parts, plan.flow.temperatures)
-        is_new = plan.ranks > 1 and state_ranks(self.foam, folder, plan.ranks)
-        if parts.count < plan.ranks:
-            parts = decompose(self.foam, folder, parts, plan.ranks)
-            self.notes += [f"The case has no decomposition for {plan.ranks} ranks, so it was cut into slabs."] * is_new
-        is_as_read = parts.count == plan.state.count and plan.state is plan.flow.states[0]
-        excerpt = plan.flow.excerpt if is_as_read else cut_out(parts, plan.flow.selections)
-        _zone_the_boxes(plan.case, parts, excerpt, self.foam.dialect.zone_class)
-        return parts, excerpt
+    def solve(self) -> tuple[FlowResults, Views | None]:
+        stages = self.stages
+        run = Run(self.cores.excerpt.whole_cells, 0, str(self.foam.dialect.release), turbulence_of(self.folder / FLOW))
+        if stages and stages.flow.solver.energy:
+            return self._in_energy_equation(EnergySolver(self.cores, stages, self.case_heat, run))
+        if stages:
+            eddy_fields = () if run.turbulence == "laminar" else ("nut",)
+            return self._on_frozen_flux(converge(IsothermalSolver(self.heat, stages, eddy_fields, run)))
+        return self._on_frozen_flux(converge(FinishedFlow(self.heat, self._finished_flow(), run)))
 
-    def _sources(self, excerpt: Excerpt) -> dict[str, float]:
-        """The heated zones: those of the case's own models, and of flow.heat, which overrules them."""
-        models = self.plan.models
-        stated = self.plan.flow.heat
-        own = {zone: power for zone, power in models.heat.items() if zone in excerpt.mesh.zones}
-        for zone, power in own.items():
-            if zone not in stated:
-                self.notes.append(f"The case's own source of {power:g} W in {zone} heats the air.")
-            elif not np.isclose(power, stated[zone]):
-                self.warnings.append(
-                    f"The case's own solver heats {zone} by {power:g} W, but the heat is solved with the "
-                    f"{stated[zone]:g} W of flow.heat."
-                )
-        if others := [*models.not_carried, *(f"the source in {zone}" for zone in models.heat if zone not in own)]:
-            self.warnings.append(
-                f"The heat is solved without these models of the case: {', '.join(others)}. "
-                "Give what they add as flow.heat or flow.temperatures."
-            )
-        return own | stated
+    def _in_energy_equation(self, source: EnergySolver) -> tuple[FlowResults, Views | None]:
+        solution = converge(source)
+        air = source.solved_air
+        eddy_fields = () if solution.run.turbulence == "laminar" else ("alphat", "nut")
+        flow = FrozenFlow(air.state, air.suffix, self.plan.case.air, eddy_fields=eddy_fields)
+        self.heat.trace(flow)
+        facts = self._facts(solution, air, self.case_heat.in_solution(air), in_solver=True)
+        views = user_case_views(self.plan.case, flow, air.state, air.flow_case.name_of("T") or "T")
+        self._reconstruct(air.state, None)
+        return FlowResults(solution, facts, self.heat.solver.tracers), views
 
-    def _resisting(self, excerpt: Excerpt) -> set[str]:
-        """The cores that the case gives a resistance itself, in their zone or in one that overlaps it."""
-        patterns = self.plan.models.resisting
-        found = set()
-        for zone, cells in excerpt.mesh.zones.items():
-            if any(_names(pattern, zone) for pattern in patterns):
-                for name in (name for name, own in excerpt.selected.items() if np.isin(own, cells).any()):
-                    found.add(name)
-                    self.warnings.append(
-                        f"{name}: the case gives the zone {zone} a resistance of its own, so none was added. "
-                        "Remove it there to have the core's."
-                    )
-        return found
+    def _on_frozen_flux(self, solution: InstalledSolution) -> tuple[FlowResults, Views | None]:
+        heat = self.heat
+        flow = need(heat.flow)
+        self._tell_of_flux()
+        name = leave_temperature(flow.parts, heat.solver.air)
+        self.notes.append(f"For ParaView, the air's temperature is the field {name} in foam/{FLOW}/case.foam.")
+        sources = {cells.name: power for cells, power in heat.heated.items()}
+        facts = self._facts(solution, heat.solved_air(flow), sources, in_solver=False)
+        pairs = zip(solution.cores, self.cores.zones, strict=True)
+        duty = max(core.cfd.performance.duty_scale / zone.placement.factor for core, zone in pairs)
+        theirs = self._own_energy_solution(flow)
+        left_out = self.case_heat.left_out(theirs, self.cores.excerpt, facts.boundary_heat, heat.boundaries, duty)
+        facts = replace(facts, left_out=left_out, heat_solutions=heat.solutions)
+        views = user_case_views(self.plan.case, flow, heat.solver.air, "T")
+        self._reconstruct(flow.parts, name)
+        return FlowResults(solution, facts, heat.solver.tracers), views
 
-    def _finished_flow(self, parts: Parts) -> FrozenFlow:
+    def _finished_flow(self) -> FrozenFlow:
         """The time average if there is one, and else the instant."""
-        air = self.plan.case.air
+        parts = self.parts
+        eddy_fields = ("alphat", "nut") if energy_field(self.folder / FLOW) else ("nut",)
+        flow = FrozenFlow(parts, "Mean", self.plan.case.air, eddy_fields=eddy_fields)
         if parts.has(f"phi{MEAN}"):
-            return FrozenFlow(parts, MEAN, air)
+            return replace(flow, suffix=MEAN)
         if parts.has("UMean") and not parts.has("phiMean"):
-            write_mean_flux(self.foam, FrozenFlow(parts, "Mean", air), self.folder / "mean-flux")
+            write_mean_flux(self.foam, flow, self.folder / "mean-flux")
             self.warnings.append(
                 "The case has UMean but no phiMean, so the flux was interpolated from it and made conservative. "
                 "That is rough near a core: have the solver average phi too."
             )
-        if parts.has("phiMean"):
-            self.notes.append("Heat is carried on the time-averaged flux. Mixing by resolved eddies is not in it.")
-        return FrozenFlow(parts, "Mean" * parts.has("phiMean"), air)
+        if not parts.has("phiMean"):
+            return replace(flow, suffix="")
+        self.notes.append("Heat is carried on the time-averaged flux. Mixing by resolved eddies is not in it.")
+        return flow
 
-    def _facts(self, heat: HeatRounds, stages: Stages | None, parts: Parts) -> FlowFacts:
+    def _own_energy_solution(self, flow: FrozenFlow) -> SolvedAir | None:
+        """That of a finished case whose solver had an energy equation."""
+        parts = flow.parts
+        if self.stages or not (energy_field(self.folder / FLOW) and parts.has("T")) or has_our_temperature(parts):
+            return None
+        return SolvedAir(parts, flow.air, flow.suffix)
+
+    def _facts(
+        self, solution: InstalledSolution, air: SolvedAir, sources: dict[str, float], in_solver: bool
+    ) -> FlowFacts:
         case = self.plan.case
-        boundaries = heat.boundaries
-        self._tell_of_temperatures(boundaries)
-        if heat.flux_change is not None:
-            told = self.warnings if heat.flux_change > NOTABLE_CHANGE else self.notes
-            told.append(
-                "The flow's continuity errors were taken out before heat was carried on it. That changed the air "
-                f"through a core by up to {heat.flux_change:.2%}."
-            )
-        faults = stages.faults if stages else []
-        done = stages.done if stages else []
+        stages = self.stages
+        boundaries = self.heat.boundaries
+        own_resistances = self.plan.own_resistances() if stages else {}
+        self._tell_of_temperatures(boundaries, in_solver)
+        self.warnings += [*air.warnings(), *self.case_heat.warnings(in_solver)]
+        self.warnings += [
+            f"{name}: the case gives the zone {zone} a resistance of its own, so none was added. "
+            "Remove it there to have the core's."
+            for name, zone in own_resistances.items()
+        ]
         names = [core.name for core in case.cores]
-        is_one_temperature = np.allclose(boundaries.temperatures, case.air.temperature)
+        has_other_heat = bool(sources or self.case_heat.others)
+        is_one_temperature = bool(np.allclose(boundaries.temperatures, case.air.temperature))
+        resistances = stages.resistances if stages else {}
+        is_compressible = stages is not None and stages.flow.solver.is_compressible
         return FlowFacts(
-            solver=self.plan.solver.application if self.plan.solver else "",
-            openfoam=str(self.foam.dialect.release),
-            time=parts.time,
-            cells=heat.solver.excerpt.whole_cells,
-            turbulence=turbulence_of(self.plan.flow.folder),
-            speeds={name: [float(speed) for stage in done for speed in stage.speeds[name]] for name in names},
-            averaged=done[-1].averaged if done else 0,
-            boundary_heat=boundary_heat(heat.solver.air, boundaries, case.air),
-            sources=dict(heat.sources),
-            is_only_heat=bool(len(names) == 1 and not heat.sources and is_one_temperature),
-            felt_heat={name: stages is not None and stages.feels_heat(name) for name in names},
-            faults=faults + ["the residuals of the heat did not fall"] * (not heat.settled),
+            solver=stages.flow.solver.application if stages else "",
+            openfoam=solution.run.openfoam,
+            time=air.state.time,
+            cells=solution.run.cells,
+            turbulence=solution.run.turbulence,
+            speeds={name: stages.speeds(name).tolist() if stages else [] for name in names},
+            averaged=stages.averaged if stages else 0,
+            boundary_heat=air.boundary_heat(),
+            sources=sources,
+            is_only_heat=len(names) == 1 and is_one_temperature and not has_other_heat,
+            felt_heat={name: is_compressible or name in resistances for name in names},
+            faults=solution.faults,
             warnings=self.warnings,
-            notes=self.notes,
+            notes=[*self.notes, *self.case_heat.notes()],
+            in_solver=in_solver,
+            resistance_factors={name: resistance.factor for name, resistance in resistances.items()},
+            uncorrected=[name for name, resistance in resistances.items() if not resistance.is_correctable],
         )
 
-    def _tell_of_temperatures(self, boundaries: Boundaries) -> None:
-        taken_over = boundaries.taken_over
+    def _tell_of_flux(self) -> None:
+        if (change := self.heat.flux_change) is not None:
+            messages = self.warnings if change > NOTABLE_CHANGE else self.notes
+            messages.append(
+                "The flow's continuity errors were taken out before heat was carried on it. That changed the air "
+                f"through a core by up to {change:.2%}."
+            )
+
+    def _tell_of_temperatures(self, boundaries: Boundaries, in_solver: bool) -> None:
         air = self.plan.case.air.temperature
         entering = boundaries.entering_temperatures
-        if taken_over and len(entering) and np.abs(entering - air).min() > SAME_TEMPERATURE:
+        is_given = boundaries.taken_over.keys() - boundaries.mapped_from.keys()
+        if is_given and len(entering) and np.abs(entering - air).min() > SAME_TEMPERATURE:
             self.warnings.append(
                 f"No air enters at air.temperature, {celsius(air)}: by the case's own T it is "
                 f"{celsius(entering.mean())}. To change that, name the inlet in flow.temperatures."
             )
-        if taken_over:
-            self.notes.append(f"These patches have the temperatures of the case's own T: {', '.join(taken_over)}.")
-        usual = (*FIXED, *ADIABATIC, "inletOutlet", "freestream", "inletOutletTotalTemperature")
-        if others := [f"{patch} ({kind})" for patch, kind in taken_over.items() if kind not in usual]:
-            self.warnings.append(
-                f"These patches are held at the temperatures that the case's own solver found: {', '.join(others)}."
-            )
+        if boundaries.taken_over and not in_solver:
+            patches = ", ".join(boundaries.taken_over)
+            self.notes.append(f"These patches have the temperatures of the case's own T: {patches}.")
 
-    def _leave_temperature(self, heat: HeatRounds, parts: Parts) -> None:
-        """Put the air's temperature beside the flow's fields, and join up a case that was decomposed here."""
-        is_theirs = parts.has("T") and OUR_TEMPERATURE not in parts.open(0, parts.time, "T").dictionary()
-        name = "T_hxfoam" if is_theirs else "T"
-        for rank, root in enumerate(parts.roots):
-            content = (heat.solver.roots[rank] / heat.solver.time / "air/T").read_bytes()
-            renamed = re.sub(rb"object\s+T;", f"object {name};".encode(), content, count=1)
-            (root / parts.time / name).write_bytes(renamed + f"{OUR_TEMPERATURE} yes;\n".encode())
-        self.notes.append(f"For ParaView, the air's temperature is the field {name} in foam/{FLOW}/case.foam.")
+    def _reconstruct(self, parts: Parts, our_temperature: str | None) -> None:
         if parts.count > self.plan.state.count:
-            run_command(self.foam, self.folder / FLOW, ["reconstructPar", "-time", parts.time])
-            append(self.folder / FLOW / parts.time / name, f"{OUR_TEMPERATURE} yes;")
-
-
-def _names(pattern: str, zone: str) -> bool:
-    try:
-        return pattern == zone or re.fullmatch(pattern, zone) is not None
-    except re.error:
-        return False
-
-
-def _state_temperatures(parts: Parts, temperatures: dict[str, float]) -> None:
-    """Give a solver that has a temperature of its own those of flow.temperatures."""
-    for rank, root in enumerate(parts.roots if temperatures else ()):
-        walls = {patch.name for patch in parts.topology(rank).patches if patch.kind == "wall"}
-        append(
-            root / parts.time / "T", templates.render("user_case/temperatures", "", stated=temperatures, walls=walls)
-        )
-
-
-def _zone_the_boxes(case: Case, parts: Parts, excerpt: Excerpt, kind: str) -> None:
-    """Give each core that was placed by a box a cell zone in the copy."""
-    selections = need(case.flow).selections
-    boxed = [core for core in case.cores if selections[core.name].zone is None]
-    for rank, share in enumerate(excerpt.shares if boxed else ()):
-        ours = {f"hxfoam.{core.word}": share.own_labels(excerpt.selected[core.name]) for core in boxed}
-        zones = parts.topology(rank).zones | ours
-        templates.write(parts.roots[rank] / "constant/polyMesh/cellZones", "polyMesh/cellZones", zones=zones, kind=kind)
+            reconstruct(self.foam, self.folder / FLOW, parts.time, our_temperature)

@@ -3,21 +3,22 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from hxfoam.cfd.coupling import Progress
+from hxfoam.cfd.flow_source import Progress
 from hxfoam.cfd.running.installation import ReleaseName, find_openfoam, note_if_untried
 from hxfoam.errors import SolverError, bad_input
-from hxfoam.keys import need
+from hxfoam.measure.views.views import Views
 from hxfoam.mesh.foamfile import FoamFileError
 from hxfoam.model.case import Case
+from hxfoam.results.case_results import CaseResults
+from hxfoam.results.flow import FlowResults
 from hxfoam.results.keys.case import Result
-from hxfoam.results.user_case import UserCaseResults
 from hxfoam.workflows.output.claim import claim
 from hxfoam.workflows.output.folder import CASE_FOLDER, stage_for
 from hxfoam.workflows.output.manifest import KEPT_CORES
 from hxfoam.workflows.result_files import write_results
-from hxfoam.workflows.user_case.job import UserCaseRun, plan_run
+from hxfoam.workflows.user_case.job import UserCaseRun
 from hxfoam.workflows.user_case.kept_cores import keep_cores, kept_views, measure_kept
-from hxfoam.workflows.user_case.views import user_case_views
+from hxfoam.workflows.user_case.plan import plan_run
 
 
 def run_in_user_case(
@@ -42,13 +43,11 @@ def run_in_user_case(
         stage.mark_generated()
         with stage.solving():
             try:
-                heat, facts = UserCaseRun(plan, foam, stage.foam, show).solve()
-                views = user_case_views(case, need(heat.flow), heat.solver.air)
-                keep_cores(heat, facts, views, stage.path / KEPT_CORES)
+                flow, views = UserCaseRun.prepare(plan, foam, stage.foam, show).solve()
+                keep_cores(flow, views, stage.path / KEPT_CORES)
             except (OSError, FoamFileError) as error:
                 raise SolverError(f"The copy of the case in {stage.foam} cannot be used: {error}.") from None
-        heated = need(heat.last)
-        result = write_results(UserCaseResults(heated.rating, views=views, heated=heated, facts=facts), stage.path)
+        result = write_results(_results(flow, views), stage.path)
         stage.publish()
     return result
 
@@ -56,7 +55,10 @@ def run_in_user_case(
 def post_user_case(case: Case, folder: Path) -> Result:
     """`case` is the folder's stored one, whose flow is the cores' cells that the run kept."""
     try:
-        heated, facts = measure_kept(case)
-        return write_results(UserCaseResults(heated.rating, views=kept_views(case), heated=heated, facts=facts), folder)
+        return write_results(_results(measure_kept(case), kept_views(case)), folder)
     except (ValueError, TypeError, KeyError, AttributeError, StopIteration) as error:
         raise SolverError(f"The solution in {folder} cannot be read ({error}). Solve it again.") from error
+
+
+def _results(flow: FlowResults, views: Views | None) -> CaseResults:
+    return CaseResults(flow.solution.checked(), flow.solution, views, flow=flow)

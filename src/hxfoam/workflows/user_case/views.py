@@ -13,8 +13,8 @@ from hxfoam.model.case import Case
 ABSOLUTE = 0.5
 
 
-def user_case_views(case: Case, flow: FrozenFlow, heated: Parts) -> Views | None:
-    """Of this flow, with the temperatures of the `heated` air. None if the flow has only a flux, and no velocity.
+def user_case_views(case: Case, flow: FrozenFlow, heated: Parts, temperature: str) -> Views | None:
+    """Of this flow, with the field `temperature` of `heated`. None if the flow has only a flux, and no velocity.
 
     The section lies in the plane of a 2D case, and is otherwise as upright as the first core allows.
     """
@@ -23,11 +23,11 @@ def user_case_views(case: Case, flow: FrozenFlow, heated: Parts) -> Views | None
     placements = [need(case.flow).placements[core.name] for core in case.cores]
     first = placements[0]
     across = first.cut.axis if first.cut and first.cut.is_slice else 1 + int(np.argmin(np.abs(first.frame.axes[1:, 2])))
-    parts = (_air_of(flow, heated, rank) for rank in range(flow.parts.count))
+    parts = (_air_of(flow, heated, temperature, rank) for rank in range(flow.parts.count))
     return views_of(parts, [placement.frame for placement in placements], across, first.frame.corners.mean(axis=0))
 
 
-def _air_of(flow: FrozenFlow, heated: Parts, rank: int) -> AirPart:
+def _air_of(flow: FrozenFlow, heated: Parts, temperature: str, rank: int) -> AirPart:
     mesh = flow.parts.mesh(rank)
     velocity = flow.parts.field(rank, need(flow.name_of("U")), mesh).in_cells()
     field = flow.parts.field(rank, need(flow.name_of("p_rgh", "p")), mesh)
@@ -36,4 +36,4 @@ def _air_of(flow: FrozenFlow, heated: Parts, rank: int) -> AirPart:
         pressure = pressure - flow.air.pressure
     own = flow.parts.field(rank, "p", mesh) if flow.parts.has("p") else field  # a mean has lost its conditions
     fans = tuple(patch.name for patch in mesh.patches if (own.condition(patch) or "").startswith("fan"))
-    return AirPart(mesh, velocity, heated.field(rank, "T", mesh).in_cells(), pressure, fans)
+    return AirPart(mesh, velocity, heated.field(rank, temperature, mesh).in_cells(), pressure, fans)

@@ -1,0 +1,56 @@
+"""The heat source of a condenser, a gas cooler or a coil in an output folder of format 1 to 3."""
+
+from dataclasses import dataclass, replace
+
+from hxfoam.cfd.couplings.cell_source import WARMER, Linearisation
+from hxfoam.cfd.couplings.coupling import RateOn, SolvedCore
+from hxfoam.cfd.couplings.heat_source import HeatSource, measured_source, source_in
+from hxfoam.exchangers.condenser.exchanger import Condenser
+from hxfoam.exchangers.core_cells import CoolantFields, MeasuredCore
+from hxfoam.exchangers.face import Inflow
+from hxfoam.exchangers.performance import Resolved
+from hxfoam.physics.numerics import floats
+from hxfoam.rating.rated import CoreRating
+
+STEPS = 3
+LEAST_SLOPE = 0.01  # of a duty that follows the air's temperature, in the air's capacity rate
+
+
+@dataclass(frozen=True)
+class UnadjustedSource(HeatSource):
+    """It was not adjusted to the elements model's duty, and so is not held to it.
+
+    Its coolant is that of the elements model in air so warm that the model passes what the CFD did.
+    """
+
+    def measure(self, rated: CoreRating, rate_on: RateOn, solved: SolvedCore) -> MeasuredCore:
+        inflow = solved.air.inflow.on_face(rated.core.width, rated.core.height)
+        model = rate_on(inflow)
+        if isinstance(rated.exchanger, Condenser):
+            implied = _matching_each_part(model, inflow, rate_on, solved)
+        else:
+            implied = _matching_the_total(Linearisation.around(model, inflow, rate_on), rate_on, solved)
+        implied = replace(implied, performance=replace(implied.performance, air_inlet=model.performance.air_inlet))
+        measured = measured_source(rated.core, implied, inflow, solved.air, solved.entering, implied.performance.duty)
+        used = source_in(solved)
+        return replace(measured, wanted=CoolantFields(used.conductance, used.temperature), mismatches=())
+
+
+def _matching_the_total(model: Linearisation, rate_on: RateOn, solved: SolvedCore) -> Resolved:
+    rated = model.rated.performance
+    slope = (rated.duty - model.warmer.performance.duty) / WARMER
+    if slope < LEAST_SLOPE * rated.air_capacity:
+        return model.rated
+    return rate_on(model.inflow.warmed((rated.duty - solved.air.duty.sum()) / slope))
+
+
+def _matching_each_part(model: Resolved, inflow: Inflow, rate_on: RateOn, solved: SolvedCore) -> Resolved:
+    """The source had the refrigerant's temperature. Each part's air is then at T_refrigerant − duty/transfer."""
+    zone = solved.zone
+    refrigerant = solved.air.bins.mean(zone.centres, source_in(solved).temperature, zone.cells.volumes)
+    entering = inflow.entering
+    for _ in range(STEPS):
+        per_watt = (floats(model.face.coolant) - entering) / model.face.duty
+        entering = refrigerant - solved.air.duty * per_watt
+        model = rate_on(replace(inflow, temperature=entering, behind=entering))
+    return model

@@ -1,0 +1,151 @@
+"""What only a run in a user's own case has: recirculation, the whole domain's balance, and its own warnings."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from hxfoam.exchangers.face import Inflow
+from hxfoam.keys import need
+from hxfoam.measure.core_zone import doubts_about
+from hxfoam.measure.flow_facts import FlowFacts
+from hxfoam.measure.user_case import InstalledSolution
+from hxfoam.physics.numerics import Array
+from hxfoam.physics.points import at_one_point, by_point, stack
+from hxfoam.rating.cautions import cautions_of_core
+from hxfoam.rating.measured_air import heating_factor, with_flow_scaled
+from hxfoam.rating.refusals import refusals_of_cores
+from hxfoam.results.checks import ENERGY_BALANCE, OBSTRUCTED, Check
+
+# The heat that the air takes up is expected this close to what is put in: in a core, and in the whole domain.
+HEAT_BALANCE = 0.005
+# The duty is expected this close to the elements model's, which it follows.
+DUTY_TOLERANCE = 0.01
+# From this fraction of recirculated air on, the temperature of the fresh air cannot be told.
+CLOSED_LOOP = 0.95
+# A flow that lacks this fraction of the core's resistance is worth a warning.
+NOTABLE_HEATING = 0.03
+# So is a zone whose resistance needed a correction by more than this factor, beyond that for heating.
+NOTABLE_FACTOR = 1.4
+
+
+@dataclass(frozen=True, eq=False)
+class FlowResults:
+    """Cores are named by their index."""
+
+    solution: InstalledSolution
+    facts: FlowFacts
+    tracers: dict[str, Array]  # by core, in the excerpt: the fraction of the air that has been through it
+
+    def checks(self, index: int) -> tuple[Check, ...]:
+        """The duty follows the elements model, and so does Δp where G and H were corrected to it."""
+        measured = self.solution.cores[index]
+        rated = self.solution.rating.cores[index]
+        cfd = measured.cfd.performance
+        model = rated.elements.performance
+        has_own_drop = rated.core.name not in self.facts.resistance_factors.keys() - self.facts.uncorrected
+        return (
+            Check("duty", "cfd", "elements", (cfd.duty - model.duty) / model.duty_scale, DUTY_TOLERANCE, False),
+            Check("air Δp", "cfd", "elements", cfd.air_drop / model.air_drop - 1, OBSTRUCTED.drop, has_own_drop),
+            Check(ENERGY_BALANCE, "air", "coolant", measured.imbalance, HEAT_BALANCE),
+        )
+
+    @cached_property
+    def domain_balance(self) -> Check:
+        """Heat of the case that is left out counts as added, and does not leave."""
+        left_out = [power for power in self.facts.left_out.values() if power is not None]
+        added = [*self.facts.sources.values(), *left_out]
+        deviation = self.solution.imbalance(self.facts.boundary_heat.values(), added)
+        return Check(ENERGY_BALANCE, "boundaries", "cores and sources", deviation, HEAT_BALANCE)
+
+    def is_mirrored(self, index: int) -> bool:
+        cut = self.solution.air.air[index].zone.placement.cut
+        return cut is not None and not cut.is_slice
+
+    def recirculation(self, index: int) -> float:
+        """The fraction of the air entering a core that has been through it before."""
+        air = self.solution.air.air[index]
+        return float(np.clip(air.entering(self.tracers[air.zone.core.name]), 0, 1))
+
+    def recirculated_warming(self, index: int) -> float:
+        """By how much recirculated air warms that entering a core, in K.
+
+        With other sources of heat, the fresh air's temperature is (T_in − r·T_out)/(1 − r) for a fraction r.
+        """
+        fraction = self.recirculation(index)
+        result = self.solution.cores[index].cfd.performance
+        if self.facts.is_only_heat or fraction > CLOSED_LOOP:
+            return float(result.air_inlet - self.solution.rating.case.air.temperature)
+        return float(result.air_inlet - (result.air_inlet - fraction * result.air_outlet) / (1 - fraction))
+
+    def recirculation_loss(self, index: int) -> float | None:
+        """The duty that fresh air in place of the recirculated would add, in W. None in a closed loop."""
+        if self.recirculation(index) > CLOSED_LOOP:
+            return None
+        inflow = self.solution.air.inflows[index]
+        fresh = replace(inflow, temperature=inflow.temperature - self.recirculated_warming(index))
+        return self._duty_gained(index, fresh)
+
+    def duty_spread(self, index: int) -> float:
+        """The change in duty, in W, for one standard deviation of the air's flow."""
+        spread = self.facts.flow_spread(self.solution.rating.cores[index].core.name)
+        if not spread:
+            return 0.0
+        return abs(self._duty_gained(index, with_flow_scaled(self.solution.air.inflows[index], 1 + spread)))
+
+    def _duty_gained(self, index: int, inflow: Inflow) -> float:
+        """In W, on this air in place of the core's own: by the elements model, with the same coolant."""
+        rated = self.solution.rating.cores[index]
+        own = rated.elements.performance
+        air = inflow.mean(self.solution.rating.case.air)
+        result = at_one_point(rated.exchanger.resolved, air, inflow, own.coolant_stream(rated.core.coolant))
+        return float(result.performance.duty - own.duty)
+
+    def warnings(self) -> Iterator[str]:
+        rating = self.solution.rating
+        batch = stack([rating])
+        yield from (f"Do not trust these figures. {error}" for error in by_point(refusals_of_cores(batch), 1)[0])
+        yield from self._of_balance()
+        for index, rated in enumerate(rating.cores):
+            failed = [check.warning(rated.core.name) for check in self.checks(index)]
+            yield from by_point([*failed, *cautions_of_core(batch, index)], 1)[0]
+            yield from (f"{rated.core.name}: {text}" for text in self._of_core(index))
+        if need(rating.case.flow).states_air_flow:
+            yield "The flow under [air] is not used: the air is as your case has it."
+        yield from rating.case.warnings
+        yield from self.facts.warnings
+
+    def _of_balance(self) -> Iterator[str]:
+        for name, power in self.facts.left_out.items():
+            amount = "An unknown amount of heat" if power is None else f"{power:+.4g} W"
+            yield (
+                f"{amount} from {name} is left out, since heat was carried on a frozen flux. Let a solver with an "
+                "energy equation solve the case, or give that heat as flow.heat or flow.temperatures."
+            )
+        if not (self.domain_balance.passed or self.facts.left_out):
+            cause = "the flux is not conservative. Converge the flow's pressure further, and check any AMI's weights"
+            if self.facts.in_solver:
+                cause = "the solver's energy has not converged, or a model of the case adds heat that hxfoam cannot see"
+            deviation = self.domain_balance.deviation
+            yield f"The heat that leaves the domain is {deviation:+.2%} from what is put in: {cause}."
+
+    def _of_core(self, index: int) -> Iterator[str]:
+        rated = self.solution.rating.cores[index]
+        air = self.solution.air.air[index]
+        yield from doubts_about(air.faces, air.chart)
+        more = heating_factor(rated, self.solution.rating.case.air) - 1
+        if rated.core.name in self.facts.uncorrected:
+            yield "the Δp across its zone does not follow its G and H, so other forces set it. G and H stay as given."
+        factor = self.facts.resistance_factors.get(rated.core.name)
+        if factor and not 1 / NOTABLE_FACTOR < factor < NOTABLE_FACTOR * (1 + max(more, 0)):
+            yield (
+                f"its G and H had to be multiplied by {factor:.2f}, so its Δp is right but the flow beside it may be "
+                "distorted. Mesh it with more layers, and let grad(p) be `Gauss linear`, without a limiter."
+            )
+        is_off_its_law = abs(self.checks(index)[1].deviation) > NOTABLE_HEATING
+        if not self.facts.felt_heat[rated.core.name] and abs(more) > NOTABLE_HEATING and is_off_its_law:
+            yield (
+                f"heating its air changes the core's Δp by {more:+.0%}, which the flow may have been solved without. "
+                "For the flow that goes with that, let hxfoam add the resistance and solve."
+            )

@@ -1,0 +1,77 @@
+"""What is settled about a run in a user's case before anything is written."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from hxfoam.cfd.user_case.user_models import UserModels, read_models
+from hxfoam.cfd.user_case.user_setup import UserSolver, read_solver
+from hxfoam.cfd.user_case.working_copy import state_to_copy
+from hxfoam.errors import bad_input
+from hxfoam.keys import need
+from hxfoam.mesh.frame import find_rim
+from hxfoam.mesh.parts import Parts
+from hxfoam.model.case import Case
+from hxfoam.model.user_flow import UserFlow
+
+# A zone is one layer deep if single cells span it from front to back over more than this fraction of its face.
+ONE_LAYER = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    case: Case
+    flow: UserFlow
+    state: Parts  # of the user's case, to start from
+    ranks: int
+    solver: UserSolver | None  # None if their flow is taken as it is
+    models: UserModels
+
+    def own_resistances(self) -> dict[str, str]:
+        """The cores that the case gives a resistance itself, each with that zone: its own, or one that overlaps it."""
+        excerpt = self.flow.excerpt
+        return {
+            name: zone
+            for zone, cells in excerpt.mesh.zones.items()
+            if any(_names(pattern, zone) for pattern in self.models.resisting)
+            for name, own in excerpt.selected.items()
+            if np.isin(own, cells).any()
+        }
+
+
+def plan_run(case: Case, ranks: int) -> Plan:
+    """Raises InputError, or FoamFileError, if the user's case cannot be run."""
+    flow = need(case.flow)
+    state = state_to_copy(flow.folder, flow.states, ranks)
+    solver = read_solver(flow.folder) if flow.solve else None
+    has_flux = any(map(state.has, ("phi", "phiMean", "UMean"))) and any(map(state.has, ("p", "p_rgh", "pMean")))
+    if solver is None and not (has_flux and float(state.time) > 0):
+        cause = f"its latest time, {state.time}, is no finished flow with `phi` and `p`"
+        raise bad_input(case.source.file, "flow.solve", cause, "Solve it first, or set flow.solve = true")
+    for name in flow.selections if solver else ():
+        if is_one_layer(flow, name):
+            cause = "its zone is one cell deep, and would let far too much air through whatever its resistance"
+            remedy = "Mesh it with at least two layers of cells, or make the zone deeper and state the core's `depth`"
+            raise bad_input(case.source.file, f"cores.{name}", cause, remedy)
+    return Plan(case, flow, state, max(ranks, state.count), solver, read_models(flow.folder))
+
+
+def is_one_layer(flow: UserFlow, core: str) -> bool:
+    """Pressure and velocity stand in the same cells, so the momentum of a single layer never feels its resistance."""
+    mesh = flow.excerpt.mesh
+    frame = flow.placements[core].frame
+    cells = mesh.cells(flow.excerpt.selected[core])
+    rim = find_rim(mesh, cells, np.ones(len(mesh.owner) - len(mesh.neighbour), bool))
+    front, back, _ = rim.sides(frame)
+    shadows = np.abs(cells.face_areas[rim.entries] @ frame.axes[0])
+    members = cells.members[rim.entries]
+    at_front, at_back = (np.bincount(members[side], shadows[side], len(cells.labels)) for side in (front, back))
+    return bool(np.minimum(at_front, at_back).sum() > ONE_LAYER * at_front.sum())
+
+
+def _names(pattern: str, zone: str) -> bool:
+    try:
+        return pattern == zone or re.fullmatch(pattern, zone) is not None
+    except re.error:
+        return False

@@ -1,0 +1,73 @@
+"""The copy of the user's case: made ready for the cores, and left ready for ParaView."""
+
+import re
+from pathlib import Path
+
+from hxfoam.cfd import templates
+from hxfoam.cfd.running.installation import Installation
+from hxfoam.cfd.running.process import run_command
+from hxfoam.cfd.user_case.frozen_air import OUR_TEMPERATURE
+from hxfoam.cfd.user_case.ranks import decompose, state_ranks
+from hxfoam.cfd.user_case.source_sets import remove_sets
+from hxfoam.cfd.user_case.working_copy import append, copy_case
+from hxfoam.mesh.excerpt import Excerpt, cut_out
+from hxfoam.mesh.parts import Parts
+from hxfoam.workflows.user_case.plan import Plan
+
+
+def make_copy(plan: Plan, foam: Installation, folder: Path, notes: list[str]) -> tuple[Parts, Excerpt]:
+    """The copy, shared among the ranks, and the cores' cells in it. What a reader should know is added to `notes`."""
+    parts = copy_case(plan.flow.folder, plan.state, folder)
+    for root in parts.roots:
+        remove_sets(root)
+    if plan.solver and plan.solver.energy:
+        _state_temperatures(parts, plan.flow.temperatures)
+    is_cut_into_slabs = plan.ranks > 1 and state_ranks(foam, folder, plan.ranks)
+    if parts.count < plan.ranks:
+        parts = decompose(foam, folder, parts, plan.ranks)
+        if is_cut_into_slabs:
+            notes.append(f"The case has no decomposition for {plan.ranks} ranks, so it was cut into slabs.")
+    is_as_read = parts.count == plan.state.count and plan.state is plan.flow.states[0]
+    excerpt = plan.flow.excerpt if is_as_read else cut_out(parts, plan.flow.selections)
+    _zone_the_boxes(plan, parts, excerpt, foam.dialect.zone_class)
+    return parts, excerpt
+
+
+def leave_temperature(parts: Parts, heated: Parts) -> str:
+    """Put the temperature of the `heated` air beside the flow's fields, and return the name that it has there."""
+    is_theirs = parts.has("T") and not has_our_temperature(parts)
+    name = "T_hxfoam" if is_theirs else "T"
+    for root, source in zip(parts.roots, heated.roots, strict=True):
+        content = (source / heated.time / heated.region / "T").read_bytes()
+        renamed = re.sub(rb"object\s+T;", f"object {name};".encode(), content, count=1)
+        (root / parts.time / name).write_bytes(renamed + f"{OUR_TEMPERATURE} yes;\n".encode())
+    return name
+
+
+def has_our_temperature(parts: Parts) -> bool:
+    """Whether the field T is the result of an earlier run, and nothing of the user's."""
+    return OUR_TEMPERATURE in parts.open(0, parts.time, "T").dictionary()
+
+
+def reconstruct(foam: Installation, folder: Path, time: str, our_temperature: str | None) -> None:
+    """Join up a case that was decomposed here."""
+    run_command(foam, folder, ["reconstructPar", "-time", time])
+    if our_temperature:
+        append(folder / time / our_temperature, f"{OUR_TEMPERATURE} yes;")
+
+
+def _state_temperatures(parts: Parts, temperatures: dict[str, float]) -> None:
+    """Give a solver that has a temperature of its own those of flow.temperatures."""
+    for rank, root in enumerate(parts.roots if temperatures else ()):
+        walls = {patch.name for patch in parts.topology(rank).patches if patch.kind == "wall"}
+        text = templates.render("user_case/temperatures", "", stated=temperatures, walls=walls)
+        append(root / parts.time / "T", text)
+
+
+def _zone_the_boxes(plan: Plan, parts: Parts, excerpt: Excerpt, kind: str) -> None:
+    """Give each core that was placed by a box a cell zone in the copy."""
+    boxed = [core for core in plan.case.cores if plan.flow.selections[core.name].zone is None]
+    for rank, share in enumerate(excerpt.shares if boxed else ()):
+        ours = {f"hxfoam.{core.word}": share.own_labels(excerpt.selected[core.name]) for core in boxed}
+        zones = parts.topology(rank).zones | ours
+        templates.write(parts.roots[rank] / "constant/polyMesh/cellZones", "polyMesh/cellZones", zones=zones, kind=kind)
