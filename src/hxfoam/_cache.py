@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from hxfoam._resources import cache_folder
+from hxfoam._version import digest_of_files
 
 T = TypeVar("T")
 
@@ -21,10 +22,7 @@ _version = cache(version)
 def _code_digest() -> str:
     """A digest of all the code that can shape an answer: the modules at the top level, and physics/."""
     package = Path(__file__).parent
-    digest = hashlib.sha256()
-    for module in sorted([*package.glob("*.py"), *package.glob("physics/**/*.py")]):
-        digest.update(module.read_bytes())
-    return digest.hexdigest()
+    return digest_of_files(package, [*package.glob("*.py"), *package.glob("physics/**/*.py")])
 
 
 def cached(

@@ -118,7 +118,7 @@ def test_a_sweeps_record_cannot_name_files_to_read(tmp_path, monkeypatch):
     for record in tmp_path.glob("out/points/*.json"):
         content = json.loads(record.read_text())
         record.write_text(json.dumps(content | {"files": {str(tmp_path / "outside"): ""}}))
-    stamp = study.stamp
-    monkeypatch.setattr(study, "stamp", lambda path: read.append(path.name) or stamp(path))
+    stamp = study.content_stamps
+    monkeypatch.setattr(study, "content_stamps", lambda path: read.append(path.name) or stamp(path))
     assert sweep() == first
     assert set(read) == {"radiator-dp.csv", "radiator-q.csv"}

@@ -16,6 +16,7 @@ from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.loader import build_case, plain_words
 from hxfoam.model.case import Case, Source
 from hxfoam.workflows.output.files import read_json
+from hxfoam.workflows.output.fingerprint import software_stamps
 from hxfoam.workflows.output.migration import format_1_layout, migrated
 from hxfoam.workflows.output.resolved_inputs import checksums, read_resolved
 from hxfoam.workflows.output.solved_sizes import with_solved_sizes
@@ -50,6 +51,7 @@ def manifest_for(source: Source, settings: dict[str, Any]) -> Manifest:
         "written_by": "hxfoam",
         "format": FORMAT,
         "version": __version__,
+        "software": software_stamps(),
         "case_file": Path(source.file).name,
         "case": source.document,
         "files": files,

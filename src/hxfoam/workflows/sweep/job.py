@@ -1,9 +1,10 @@
 """The sweep: plan the points, solve those that are not done, and write the table and the report."""
 
 import contextlib
+import logging
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from hxfoam.cfd.dialects import Release
@@ -15,12 +16,13 @@ from hxfoam.results.keys.shared import FORMAT
 from hxfoam.results.keys.sweep import SweepResult, SweepRow
 from hxfoam.workflows.arguments import PathLike, check_count
 from hxfoam.workflows.output.files import write_atomically
+from hxfoam.workflows.output.fingerprint import Stamps
 from hxfoam.workflows.sweep.batch import rate_batches
 from hxfoam.workflows.sweep.destination import as_csv, claimed
 from hxfoam.workflows.sweep.local import Finished, solve_locally
 from hxfoam.workflows.sweep.points import Point, Vary, as_text, plan_points
 from hxfoam.workflows.sweep.slurm import Cluster, Ledger, cluster_of, solve_on_slurm
-from hxfoam.workflows.sweep.study import FAILED, QUEUED, Answer, Study
+from hxfoam.workflows.sweep.study import FAILED, QUEUED, Answer, Stale, Study
 
 Progress = Callable[[int, int, int], None]
 # So many points are tried for one that loads, before a fault is taken to spoil them all.
@@ -83,10 +85,13 @@ def sweep(
     keys, plan = plan_points(vary, None if points is None else Path(points))
     document, file = (case.source.document, Path(case.source.file)) if isinstance(case, Case) else open_document(case)
     document = with_overrides(document, overrides, str(file))
-    study = Study(file.absolute(), document, model, np, Path(out).resolve(), _release(openfoam, model, cluster))
+    release_here = _release_here(openfoam, model)
+    # A cluster's nodes may have other releases than this machine, so they choose unless one is stated.
+    release = release_here if cluster is None or openfoam is not None else None
+    study = Study(file.absolute(), document, model, np, Path(out).resolve(), release, release_here)
     _check_points(study, plan)
     with claimed(study.folder):
-        answers = _solve(study, plan, jobs, cluster, progress or (lambda *_: None))
+        answers = _with_release_warnings(_solve(study, plan, jobs, cluster, progress or (lambda *_: None)))
         record = _record(study, keys, plan, answers)
         write_atomically(study.folder / "sweep.csv", as_csv(record["points"]))
         write_atomically(study.folder / "report.html", render_sweep(study, plan, answers, record))
@@ -103,17 +108,16 @@ def _check_options(model: str, executor: str, jobs: int | None, ranks: int) -> N
         raise bad_input("--np", "", "only the CFD runs on MPI ranks", "Add --model cfd, or use --jobs")
 
 
-def _release(stated: str | int | None, model: str, cluster: Cluster | None) -> Release | None:
-    """The release that is to solve the points. A cluster's nodes may have others than this machine."""
+def _release_here(stated: str | int | None, model: str) -> Release | None:
+    """The release that would solve the points on this machine."""
     if model != "cfd":
         if stated is not None:
             raise bad_input("--openfoam", "", "only the CFD runs OpenFOAM", "Add --model cfd, or leave it out")
         return None
     if stated is not None:
         return usable_release(stated)
-    if cluster is None:
-        with contextlib.suppress(SolverError):  # it is missed only if a point is left to solve
-            return find_openfoam().release
+    with contextlib.suppress(SolverError):  # it is missed only if a point is left to solve
+        return find_openfoam().release
     return None
 
 
@@ -167,12 +171,19 @@ def _solve(
 
     kept: dict[int, Answer] = {}
     left: dict[str, Point] = {}
-    stamps: dict[str, str] = {}
+    known: dict[str, Stamps] = {}
+    reasons: Counter[str] = Counter()
     for name, (first, *_) in indices.items():
-        if (answer := study.kept(plan[first], stamps)) and answer.status != FAILED:
-            kept |= dict.fromkeys(indices[name], answer)
+        stored = study.stored(plan[first], known)
+        if isinstance(stored, Answer) and stored.status != FAILED:
+            kept |= dict.fromkeys(indices[name], stored)
         else:
             left[name] = plan[first]
+        if isinstance(stored, Stale):
+            reasons[stored.reason] += 1
+    for reason, count in reasons.items():
+        points = "1 point is" if count == 1 else f"{count} points are"
+        logging.getLogger("hxfoam").warning("note: %s solved again, since %s.", points, reason)
     tally.add(kept)
 
     _solve_singly(study, left, jobs, cluster, lambda name, answer: tally.add(dict.fromkeys(indices[name], answer)))
@@ -192,6 +203,15 @@ def _solve_singly(
         if study.model == "cfd":
             find_openfoam(study.ranks, study.release)
         solve_locally(study, points, jobs, finished)
+
+
+def _with_release_warnings(answers: list[Answer]) -> list[Answer]:
+    """A cluster's nodes may have solved the points with different releases of OpenFOAM."""
+    releases = sorted({answer.openfoam for answer in answers if answer.openfoam})
+    if len(releases) < 2:
+        return answers
+    warning = f"The points were solved by OpenFOAM {' and '.join(releases)}. Choose one with --openfoam."
+    return [replace(answer, warnings=[*answer.warnings, warning]) for answer in answers]
 
 
 def _rows(study: Study, keys: list[str], plan: list[Point], answers: list[Answer]) -> Iterator[SweepRow]:

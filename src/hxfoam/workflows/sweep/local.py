@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable
 
 from hxfoam.workflows.sweep.points import Point
-from hxfoam.workflows.sweep.study import Answer, Study, failure
+from hxfoam.workflows.sweep.study import Answer, Stale, Study, failure
 
 Finished = Callable[[str, Answer], None]
 Worker = subprocess.Popen[bytes]
@@ -31,7 +31,14 @@ def solve_locally(study: Study, points: dict[str, Point], jobs: int | None, fini
 
 
 def _collected(study: Study, point: Point) -> Answer:
-    return study.kept(point, {}) or failure("A file changed while the point was solved. Run the same command again.")
+    return collected(study.stored(point, {}), "Its answer was not stored. Run the same command again.")
+
+
+def collected(stored: Answer | Stale | None, error_if_missing: str) -> Answer:
+    """What became of a point that has just been solved."""
+    if isinstance(stored, Stale):
+        return failure(f"Since this point was started, {stored.reason}. Run the same command again.")
+    return stored or failure(error_if_missing)
 
 
 def _start() -> Worker:

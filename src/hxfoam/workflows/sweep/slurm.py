@@ -16,9 +16,10 @@ from dataclasses import dataclass
 
 from hxfoam.errors import SolverError, bad_input, quoted
 from hxfoam.workflows.output.files import uninterrupted, write_atomically
-from hxfoam.workflows.sweep.local import Finished
+from hxfoam.workflows.output.fingerprint import Stamps
+from hxfoam.workflows.sweep.local import Finished, collected
 from hxfoam.workflows.sweep.points import Point
-from hxfoam.workflows.sweep.study import Study, failure
+from hxfoam.workflows.sweep.study import Stale, Study
 from hxfoam.workflows.sweep.worker import solve_all
 
 LARGEST_ARRAY = 1000  # Slurm's usual MaxArraySize
@@ -137,9 +138,10 @@ def solve_on_slurm(
     """Submit the points that have no job, and collect. A failed point is submitted again only once all are in."""
     study = ledger.study
     live = ledger.live()
-    # A job that has ended with an answer to other files counts for nothing.
+    # A job that has ended with an answer to other inputs counts for nothing.
     ended = [name for name in points if name in ledger.jobs and name not in live]
-    outdated = {name for name in ended if study.record_of(name).exists() and not study.kept(points[name], {})}
+    known: dict[str, Stamps] = {}
+    outdated = {name for name in ended if isinstance(study.stored(points[name], known), Stale)}
     if new := {name: point for name, point in points.items() if name not in ledger.jobs or name in outdated}:
         for name in new:
             study.record_of(name).unlink(missing_ok=True)
@@ -148,9 +150,9 @@ def solve_on_slurm(
     waiting = set(points)
     pause = 0.5
     while True:
-        stamps: dict[str, str] = {}
+        known = {}
         for name in waiting - live:
-            finished(name, study.kept(points[name], stamps) or failure(ledger.lost(name)))
+            finished(name, collected(study.stored(points[name], known), ledger.lost(name)))
         waiting &= live
         if not waiting or not cluster.wait:
             break

@@ -3,12 +3,12 @@
 import contextlib
 import hashlib
 import json
+import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import cast
 
-from hxfoam._version import __version__
 from hxfoam.cfd.dialects import Release
 from hxfoam.errors import HxfoamError, NotConvergedError, SolverError
 from hxfoam.inputs.document import named_files, with_overrides
@@ -17,6 +17,14 @@ from hxfoam.model.case import Case
 from hxfoam.physics.points import PerPoint
 from hxfoam.results.keys.case import Result
 from hxfoam.workflows.output.files import read_json, write_atomically
+from hxfoam.workflows.output.fingerprint import (
+    Stamps,
+    content_stamps,
+    differences,
+    software_change,
+    software_stamps,
+    user_case_stamps,
+)
 from hxfoam.workflows.rate import rate
 from hxfoam.workflows.run import run
 from hxfoam.workflows.sweep.points import Point
@@ -43,6 +51,13 @@ def failure(error: str, exit_status: int = SolverError.exit_status) -> Answer:
 
 
 @dataclass(frozen=True)
+class Stale:
+    """A stored answer that may not be reused."""
+
+    reason: str
+
+
+@dataclass(frozen=True)
 class Study:
     """A sweep's case, model and folder."""
 
@@ -52,6 +67,7 @@ class Study:
     ranks: int
     folder: Path
     release: Release | None = None  # of OpenFOAM, if it is known before a point is solved
+    release_here: Release | None = None  # the one that this machine would use, which a cluster's nodes may not
 
     def load(self, point: Point, opening: Callable[[Path], None] = lambda _: None) -> Case:
         """The case at one point. `opening` is told of each file that it reads."""
@@ -69,17 +85,17 @@ class Study:
         return path
 
     def name_of(self, point: Point) -> str:
-        """From all that it is solved from, other than the contents of files, so that a sweep may grow."""
+        """From its model and its keys, so that a sweep may grow. Its record has all else that it depends on."""
         document = with_overrides(self.document, point, self.file.name)
-        inputs = json.dumps([__version__, self.model, str(self.file.parent), document], default=str)
+        inputs = json.dumps([self.model, str(self.file.parent), document], default=str)
         return hashlib.sha256(inputs.encode()).hexdigest()[:12]
 
     @property
     def _openfoam(self) -> str | None:
         return str(self.release) if self.release else None
 
-    def _stamp(self, path: Path) -> str:
-        return case_stamp(path) if "flow" in self.document and path.is_dir() else stamp(path)
+    def _stamps(self, path: Path) -> Stamps:
+        return user_case_stamps(path) if "flow" in self.document and path.is_dir() else content_stamps(path)
 
     def record_of(self, name: str) -> Path:
         return self.folder / "points" / f"{name}.json"
@@ -87,9 +103,10 @@ class Study:
     def solve(self, point: Point) -> None:
         """Solve a point and keep its answer, whatever that is."""
         name = self.name_of(point)
-        stamps: dict[str, str] = {}
+        files: dict[str, Stamps] = {}
+        record = {"software": software_stamps(), "release_here": str(self.release_here or ""), "files": files}
         try:
-            case = self.load(point, lambda path: stamps.update({str(path): self._stamp(path)}))
+            case = self.load(point, lambda path: files.update({str(path): self._stamps(path)}))
             folder = self.folder / "points" / name
             answer = _answer(
                 run(case, folder, self.ranks, openfoam=self._openfoam) if self.model == "cfd" else rate(case)
@@ -100,44 +117,44 @@ class Study:
             answer = failure(str(error), error.exit_status)
         except Exception as error:  # a fault of ours at one point must not cost the others
             answer = failure(f"hxfoam failed with {type(error).__name__}: {error}")
-        write_atomically(self.record_of(name), json.dumps({"files": stamps, "answer": asdict(answer)}))
+        write_atomically(self.record_of(name), json.dumps(record | {"answer": asdict(answer)}))
 
-    def kept(self, point: Point, stamps: dict[str, str]) -> Answer | None:
-        """A point's answer, unless a file or the release has changed. `stamps` remembers the files between calls.
-
-        Only files that the case itself names are opened, whatever the record says.
-        """
-        record = read_json(self.record_of(self.name_of(point)))
-        if not record:
+    def stored(self, point: Point, known: dict[str, Stamps]) -> Answer | Stale | None:
+        """A point's answer, or why it no longer holds; None if there is none. `known` remembers files between calls."""
+        path = self.record_of(self.name_of(point))
+        if not path.exists():
             return None
+        record = read_json(path)
+        try:
+            answer = Answer(**record["answer"])
+            reason = (
+                software_change(record["software"])
+                or self._release_change(answer, record["release_here"])
+                or self._file_change(point, record["files"], known)
+            )
+        except (KeyError, TypeError, AttributeError):
+            reason = "the stored answer cannot be read"
+        return Stale(reason) if reason else answer
+
+    def _release_change(self, answer: Answer, release_here_before: str) -> str | None:
+        """Where a cluster's nodes choose the release, a change shows only in that of the submitting machine."""
+        before = answer.openfoam if self.release else release_here_before
+        now = self.release or self.release_here
+        return f"OpenFOAM was {before}, and is now {now}" if before and now and before != str(now) else None
+
+    def _file_change(self, point: Point, before: dict[str, Stamps], known: dict[str, Stamps]) -> str | None:
+        """Only files that the case itself names are opened, whatever the record says."""
         named = {str(self._path_of(name)) for name in named_files(with_overrides(self.document, point, self.file.name))}
-        with contextlib.suppress(KeyError, TypeError, AttributeError):
-            if record["files"].keys() <= named:
-                stamps.update({path: self._stamp(Path(path)) for path in record["files"] if path not in stamps})
-                answer = Answer(**record["answer"])
-                same_release = not (self.release and answer.openfoam) or answer.openfoam == self._openfoam
-                if same_release and all(stamps[path] == before for path, before in record["files"].items()):
-                    return answer
+        for path, stamps in before.items():
+            if path not in named:
+                return "the case names other files"
+            if path not in known:
+                known[path] = self._stamps(Path(path))
+            if changed := differences(stamps, known[path]):
+                name = changed[0]
+                shown = name if name.startswith("$") else os.path.relpath(Path(path, name), self.file.parent)
+                return f"{shown} has changed"
         return None
-
-
-def case_stamp(case: Path) -> str:
-    """A digest of the names, sizes and times of a user's set-up, mesh and fields, which are too large to read."""
-    folders = [case / "system", case / "constant", *case.glob("[0-9]*"), *case.glob("processor*")]
-    files = sorted(file for folder in folders for file in folder.rglob("*") if file.is_file())
-    listing = [(str(file), file.stat().st_size, file.stat().st_mtime_ns) for file in files]
-    return hashlib.sha256(repr(listing).encode()).hexdigest()
-
-
-def stamp(path: Path) -> str:
-    """A digest of a file, or of a mesh's folder."""
-    digest = hashlib.sha256()
-    with contextlib.suppress(OSError, ValueError):
-        for file in sorted(path.glob("**/polyMesh/*")) or sorted(path.iterdir()) if path.is_dir() else [path]:
-            if file.is_file():
-                with file.open("rb") as stream:
-                    digest.update(hashlib.file_digest(stream, "sha256").digest())
-    return digest.hexdigest()
 
 
 def _answer(result: Result, error: str = "", exit_status: int = 0) -> Answer:
