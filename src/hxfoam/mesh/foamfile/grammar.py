@@ -10,23 +10,11 @@ import re
 from dataclasses import dataclass, field
 
 from hxfoam.mesh.foamfile.dictionary import Dictionary, Item, Unresolved, flattened
-from hxfoam.mesh.foamfile.scanner import END, Scanner
+from hxfoam.mesh.foamfile.scanner import ELEMENTS, END, TYPED_LIST, Scanner
 
 DEEPEST = 50  # levels of brackets
 MOST_EXPANDED = 100_000  # items that macros may stand for in one file
 
-# The element of each typed list whose content may be binary: its kind of number, and how many of them.
-_ELEMENTS = {
-    "List<label>": ("label", 1),
-    "List<bool>": ("bool", 1),
-    "List<scalar>": ("scalar", 1),
-    "List<sphericalTensor>": ("scalar", 1),
-    "List<vector2D>": ("scalar", 2),
-    "List<vector>": ("scalar", 3),
-    "List<symmTensor>": ("scalar", 6),
-    "List<tensor>": ("scalar", 9),
-}
-_TYPED_LIST = re.compile(r"(List<\w+>)(\d*)")
 _CLOSING = {"(": ")", "[": "]"}
 _WHOLE_LINE = ("#if", "#ifeq", "#elif", "#elifeq")
 _WITHOUT_ARGUMENT = ("#else", "#endif")
@@ -139,10 +127,10 @@ class Parser:
             return [self._directive(token)]
         if token.startswith("$"):
             return self._expand(token)
-        typed = _TYPED_LIST.fullmatch(token)
-        if typed and typed[1] in _ELEMENTS:
+        typed = TYPED_LIST.fullmatch(token)
+        if typed and typed[1] in ELEMENTS:
             self.scanner.position -= len(typed[2])
-            return [self.scanner.numbers(*_ELEMENTS[typed[1]])]
+            return [self.scanner.numbers(*ELEMENTS[typed[1]])]
         if token.isdecimal() and self.scanner.peek() == "{":  # a list of one repeated value
             return [Unresolved(token + self._balanced())]
         return [token]

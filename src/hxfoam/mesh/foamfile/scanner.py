@@ -12,13 +12,28 @@ from hxfoam.physics.numerics import Array
 END = ""  # the token at the end of the file
 LARGEST_LABEL = 2**31 - 1
 
+# The element of each typed list whose content may be binary: its kind of number, and how many of them.
+ELEMENTS = {
+    "List<label>": ("label", 1),
+    "List<bool>": ("bool", 1),
+    "List<scalar>": ("scalar", 1),
+    "List<sphericalTensor>": ("scalar", 1),
+    "List<vector2D>": ("scalar", 2),
+    "List<vector>": ("scalar", 3),
+    "List<symmTensor>": ("scalar", 6),
+    "List<tensor>": ("scalar", 9),
+}
+TYPED_LIST = re.compile(r"(List<\w+>)(\d*)")
+
 _SPACE = rb"(?:\s|//[^\n]*|/\*.*?\*/)*+"
 _STRING = rb'"(?:[^"\\]|\\.)*+"'
 _VERBATIM = rb"\#\{.*?\#\}"
-_BRACED_MACRO = rb"\$\{\{.*?\}\}|\$\{[^\s;}]*\}"
+_IN_MACRO = rb"[^\s;{}]"
+# An expression, or a name with up to two levels of macros in it, as in ${${FOAM_CASE}/0/U!Umax}.
+_BRACED_MACRO = rb"\$\{\{.*?\}\}|\$\{(?:%b|\{(?:%b|\{%b*+\})*+\})*+\}" % ((_IN_MACRO,) * 3)
 _NUMBER = rb"[-+.\d][^\s;{}()\[\]\"/]*+"
 _WORD = rb"(?:[^\s;{}()\[\]\"/]|/(?![/*]))++"
-_TOKEN = re.compile(
+TOKEN = re.compile(
     _SPACE + b"(" + b"|".join([_STRING, _VERBATIM, _BRACED_MACRO, rb"[;{}()\[\]]", _NUMBER, _WORD, rb"\Z"]) + b")",
     re.DOTALL,
 )
@@ -68,7 +83,7 @@ class Scanner:
 
     def token(self) -> str:
         """The next word, number, string with its quotes, or bracket; `END` if there is none."""
-        match = _TOKEN.match(self.content, self.position)
+        match = TOKEN.match(self.content, self.position)
         if match is None:  # a string or comment that is never closed
             raise self.cut_short()
         self.position = match.end()

@@ -1,0 +1,98 @@
+"""The dictionaries and fields of a case, and the files outside its folder that they depend on."""
+
+import contextlib
+import gzip
+import os
+import re
+import zlib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from hxfoam.cfd.user_case.references import Reference, ReferenceSearch, located
+from hxfoam.mesh.foamfile import FoamFile, FoamFileError
+from hxfoam.mesh.foamfile.skimming import LARGEST_READ, Content, content_of
+from hxfoam.mesh.parts import layouts, times_in
+
+# Folders of meshes, surfaces, particles and values at points, which name no other file.
+_ONLY_DATA = re.compile(r"polyMesh|faMesh|triSurface|geometry|extendedFeatureEdgeMesh|boundaryData|[Ll]agrangian")
+_CLASS = re.compile(rb"\bFoamFile\s*\{.*?\bclass\s+([\w:<>]+)", re.DOTALL)
+_DICTIONARY_OR_FIELD = re.compile(r".*[Dd]ictionary.*|(vol|surface|point|area|uniformDim).*Field.*|decomposedBlockData")
+HEADER_LENGTH = 4000  # bytes
+
+
+def outside_files(case: Path) -> list[Path]:
+    """The files outside a case that its dictionaries and fields include or name, directly or through others.
+
+    An optional include is among them even if it does not exist. The release's own files in etc/ are not.
+    The paths are absolute and sorted. Of the fields, those of the first and the latest time on the first rank are
+    searched. A damaged file raises nothing.
+    """
+    case = Path(os.path.realpath(case))
+    folders = [case / "system", case / "constant"]
+    for roots in layouts(case):
+        times = times_in(roots[0])
+        folders += [roots[0] / time for time in {*times[:1], *times[-1:]}]
+    files = [file for folder in folders for file in dictionaries_in(folder)]
+    targets = {reference.target for reference in references_in(case, {file: file for file in files})}
+    named = {file for target in targets if target for file in files_named_by(target)}
+    return sorted({located(file) for file in named if not Path(os.path.realpath(file)).is_relative_to(case)})
+
+
+def references_in(case: Path, files: Mapping[Path, Path]) -> Iterator[Reference]:
+    """Those of these files, and of all that they include. Each file maps to where it is read: itself, or a copy.
+
+    A file without a header is searched on its own only if none includes it.
+    """
+    included: set[Path] = set()
+    kinds = {file: class_of(read) for file, read in files.items()}
+    for file in sorted(files, key=lambda file: not kinds[file]):
+        if kinds[file] or located(file) not in included:
+            search = ReferenceSearch(case)
+            yield from search.references(file, _content(files[file], kinds[file]))
+            included |= search.visited
+
+
+def files_named_by(target: Path) -> list[Path]:
+    """A file as it is stored, which may be compressed; or all those in a folder."""
+    if target.is_dir():
+        return [target / file for file in files_in(target)]
+    packed = target.with_name(f"{target.name}.gz")
+    return [packed if packed.is_file() and not target.is_file() else target]
+
+
+def files_in(folder: Path, skipped: re.Pattern[str] | None = None, above: tuple[Path, ...] = ()) -> Iterator[Path]:
+    """Relative to the folder, which may hold links to others. Folders whose names are `skipped` are left out."""
+    if not folder.is_dir() or folder.resolve() in above:
+        return
+    for entry in sorted(folder.iterdir()):
+        if entry.is_file():
+            yield Path(entry.name)
+        elif not (skipped and skipped.fullmatch(entry.name)):
+            yield from (entry.name / file for file in files_in(entry, skipped, (*above, folder.resolve())))
+
+
+def dictionaries_in(folder: Path) -> Iterator[Path]:
+    """The dictionaries and fields, and the small files without a header, which may be parts of one. Without `.gz`."""
+    for file in files_in(folder, _ONLY_DATA):
+        plain = folder / str(file).removesuffix(".gz")
+        kind = class_of(plain)
+        if _DICTIONARY_OR_FIELD.fullmatch(kind) or (not kind and (folder / file).stat().st_size <= LARGEST_READ):
+            yield plain
+
+
+def class_of(file: Path) -> str:
+    """That in the header of a file or its compressed form. Empty if it has none."""
+    try:
+        with file.open("rb") if file.is_file() else gzip.open(f"{file}.gz") as stream:
+            found = _CLASS.search(stream.read(HEADER_LENGTH))
+    except (OSError, EOFError, zlib.error):
+        return ""
+    return found[1].decode() if found else ""
+
+
+def _content(file: Path, kind: str) -> Content:
+    """Of a collated file, the first rank's."""
+    if kind == "decomposedBlockData":
+        with contextlib.suppress(FoamFileError):
+            return FoamFile.open(file).parts()[0].scanner.content
+    return content_of(file)

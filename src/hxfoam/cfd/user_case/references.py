@@ -1,0 +1,155 @@
+"""The places where a dictionary or field names another file, and the file that OpenFOAM would open for each."""
+
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from pathlib import Path
+
+from hxfoam.mesh.foamfile import exists
+from hxfoam.mesh.foamfile.skimming import Content, Token, content_of, skim
+
+INCLUDES = ("#include", "#calcInclude", "#codeInclude")
+OPTIONAL_INCLUDES = ("#includeIfPresent", "#sinclude")
+ETC_INCLUDES = ("#includeEtc", "#sincludeEtc")
+CONFIGURED_INCLUDES = ("#includeFunc", "#includeModel", "#includeConstraint")
+DEEPEST = 50  # levels of included files, and of variables within variables
+LONGEST_PATH = 1000
+
+_TAGS = {"<case>": "$FOAM_CASE", "<system>": "$FOAM_CASE/system", "<constant>": "$FOAM_CASE/constant"}
+_VARIABLE = re.compile(r"\$(?:\{[:/!]?(\w+)(?::-([^{}]*))?\}|[:!]?(\w++)(?![.:]))")
+_ENTRY_OF_FILE = re.compile(r"\$\{?(.+)!([^!]*?)\}?")  # openfoam.org's $file!keyword
+_STRING_IN_CODE = re.compile(r'"[^"\n]+"')
+_OF_INSTALLATION = ("WM_", "FOAM_")
+
+
+class Kind(Enum):
+    INCLUDE = auto()  # relative to the file that names it
+    OPTIONAL_INCLUDE = auto()
+    ETC_INCLUDE = auto()  # found among the user's own settings of OpenFOAM
+    ENTRY = auto()  # one entry of another dictionary
+    DATA = auto()  # a table or the like, relative to the case
+
+
+@dataclass(frozen=True)
+class Reference:
+    kind: Kind
+    file: Path  # in which it stands
+    token: Token
+    written: str  # the path alone
+    target: Path | None  # with any `..` still in it; None if it has a variable that only OpenFOAM can resolve
+
+
+@dataclass
+class ReferenceSearch:
+    """Follows one dictionary or field through all that it includes, since a path may use the entries before it."""
+
+    case: Path  # absolute
+    variables: dict[str, str | None] = field(default_factory=dict)  # None where the value is uncertain
+    visited: set[Path] = field(default_factory=set)
+    has_conditions: bool = False
+
+    def references(self, file: Path, content: Content | None = None, depth: int = 0) -> Iterator[Reference]:
+        """Those in a file, each followed by those in the dictionary that it names."""
+        self.visited.add(located(file))
+        for reference in self._own_references(file, content_of(file) if content is None else content):
+            yield reference
+            target = reference.target
+            if target and reference.kind != Kind.DATA and located(target) not in self.visited and depth < DEEPEST:
+                search = ReferenceSearch(self.case, visited=self.visited) if reference.kind == Kind.ENTRY else self
+                yield from search.references(target, depth=depth + 1)
+
+    def path(self, written: str, folder: Path) -> Path | None:
+        """The file that a name stands for, if it is relative to this folder."""
+        start, slash, rest = written.partition("/")
+        expanded = self._expanded(_TAGS.get(start, start) + slash + rest)
+        if expanded is None or len(expanded) > LONGEST_PATH or "\0" in expanded:
+            return None
+        if expanded.startswith("./"):  # OpenFOAM takes that for the folder in which it runs
+            folder = self.case
+        return folder / os.path.expanduser(expanded)  # noqa: PTH111  it never raises
+
+    def _own_references(self, file: Path, content: Content) -> Iterator[Reference]:
+        statement: list[str] = []  # the tokens since the last entry ended
+        level = 0  # of curly brackets
+        for token in skim(content):
+            text = token.text
+            previous = statement[-1] if statement else ""
+            yield from self._references_at(file, token, previous)
+            self.has_conditions |= text.startswith(("#if", "#default", "#inputMode"))
+            level += (text == "{") - (text == "}")
+            if text == ";" and len(statement) > 1:
+                self._define(statement, is_top_level=level == 0)
+            ends_statement = text in (";", "{", "}") or (previous.startswith("#") and len(statement) == 1)
+            statement = [] if ends_statement else [*statement[:2], text]
+
+    def _references_at(self, file: Path, token: Token, previous: str) -> Iterator[Reference]:
+        written = token.text.strip('"')
+        if previous in INCLUDES + OPTIONAL_INCLUDES:
+            kind = Kind.INCLUDE if previous in INCLUDES else Kind.OPTIONAL_INCLUDE
+            yield Reference(kind, file, token, written, self.path(written, file.parent))
+        elif previous in ETC_INCLUDES + CONFIGURED_INCLUDES:
+            for target in _in_own_settings(written, is_configured=previous in CONFIGURED_INCLUDES):
+                yield Reference(Kind.ETC_INCLUDE, file, token, written, target)
+        elif entry := _ENTRY_OF_FILE.fullmatch(token.text):
+            if (path := self.path(entry[1], file.parent)) and _is_file(path):
+                yield Reference(Kind.ENTRY, file, token, entry[1], path)
+        elif token.text.startswith("#{"):
+            for string in _STRING_IN_CODE.finditer(token.text):
+                start = token.start + len(os.fsencode(token.text[: string.start()]))
+                yield from self._references_at(file, Token(string[0], start, start + len(os.fsencode(string[0]))), "")
+        elif token.text.startswith('"') or ("/" in written and previous):
+            path = self.path(written, self.case)
+            if path and (_is_file(path) or (previous == "dataDir" and os.path.isdir(path))):  # noqa: PTH112
+                yield Reference(Kind.DATA, file, token, written, path)
+
+    def _define(self, statement: list[str], is_top_level: bool) -> None:
+        name = statement[0]
+        value = statement[1].strip('"') if len(statement) == 2 else None
+        overrules = is_top_level and not self.has_conditions
+        self.variables[name] = value if overrules or self.variables.get(name, value) == value else None
+
+    def _expanded(self, text: str) -> str | None:
+        for _ in range(DEEPEST):
+            found = _VARIABLE.search(text)
+            if found is None:
+                return None if "$" in text else text.replace("\1", "$")
+            value = self._value(found[1] or found[3], found[2])
+            if value is None or len(text) > LONGEST_PATH:
+                return None
+            text = text[: found.start()] + value + text[found.end() :]
+        return None
+
+    def _value(self, name: str, default: str | None) -> str | None:
+        """An entry, or else a variable of the environment. One that is neither stands for nothing."""
+        if name in self.variables:
+            return self.variables[name]
+        of_case = {"FOAM_CASE": str(self.case), "PWD": str(self.case), "FOAM_CASENAME": self.case.name}
+        if name in of_case:
+            return of_case[name].replace("$", "\1")  # a $ in the folder's name begins no variable
+        if name not in os.environ and name.startswith(_OF_INSTALLATION):
+            return None
+        return os.environ.get(name) or default or ""
+
+
+def located(path: Path) -> Path:
+    """Without `..`, and without links among its folders."""
+    return Path(os.path.realpath(path.parent), path.name)
+
+
+def _is_file(path: Path) -> bool:
+    """Any string is tried as a path, even one that is too long for it."""
+    try:
+        return bool(path.name) and exists(path)
+    except OSError:
+        return False
+
+
+def _in_own_settings(name: str, is_configured: bool) -> list[Path]:
+    """The files of this name that the user or their site has put before those of the release."""
+    homes = [os.path.expanduser("~/.OpenFOAM"), os.environ.get("WM_PROJECT_SITE")]  # noqa: PTH111  it never raises
+    if not re.fullmatch(r"\w[\w./+-]*", name):
+        return []
+    pattern = f"**/caseDicts/**/{name}" if is_configured else f"**/{name}"
+    return [file for home in homes if home for file in sorted(Path(home).glob(pattern)) if file.is_file()]
