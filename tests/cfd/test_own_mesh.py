@@ -2,6 +2,7 @@
 
 import subprocess
 
+import ht
 import meshio
 import numpy as np
 import pytest
@@ -35,7 +36,7 @@ def test_a_rotated_mesh_in_millimetres_gives_the_aligned_result(tmp_path):
 
 def test_tetrahedra_rerun_without_the_users_file(tmp_path):
     cfd = solved(tmp_path, own_case(write_duct(tmp_path / "m.msh", tets=True, turn=TURN), TURN))
-    assert cfd["duty_W"] == pytest.approx(DUTY, rel=0.015)
+    assert cfd["duty_W"] == pytest.approx(DUTY, rel=0.01)
     assert cfd["air_dp_Pa"] == pytest.approx(DROP, rel=0.04)
     assert read_map(tmp_path / "out")["duty_W"].sum() == pytest.approx(cfd["duty_W"])
     assert "checkMesh: non-orthogonality" in (tmp_path / "out/report.html").read_text()
@@ -47,7 +48,21 @@ def test_tetrahedra_rerun_without_the_users_file(tmp_path):
 
 def test_passes_on_tetrahedra(tmp_path):
     cfd = solved(tmp_path, own_case(write_duct(tmp_path / "m.msh", tets=True), passes=[0.55, 0.45]))
-    assert cfd["duty_W"] == pytest.approx(side_by_side_duty(260, AIR, 400, 80, [0.55, 0.45]), rel=0.015)
+    assert cfd["duty_W"] == pytest.approx(side_by_side_duty(260, AIR, 400, 80, [0.55, 0.45]), rel=0.01)
+
+
+def test_five_rows_on_a_stepped_zone_with_a_stated_height(tmp_path):
+    """The zone is four cells deep and leans by two. The real core is a quarter higher than the duct."""
+
+    def leaning(centres):
+        return np.abs(centres[:, 0] - 0.02 - (centres[:, 1] - 0.15) / 15) < 0.02
+
+    mesh = write_duct(tmp_path / "m.msh", x=np.arange(-0.1, 0.2, 0.01), cells=(12, 2), in_core=leaning)
+    rows = {"passes": 5, "pass_layout": "front_to_back", "coolant_mixed": True, "heat": {"ua": 500}, "height": 0.25}
+    cfd = solved(tmp_path, own_case(mesh, depth=0.04, width=0.3, **rows))
+    effectiveness = ht.temperature_effectiveness_air_cooler(AIR / 400, 500 / AIR, rows=5, passes=5)
+    assert cfd["duty_W"] == pytest.approx(effectiveness * AIR * 80, rel=0.01)
+    assert cfd["air_dp_Pa"] == pytest.approx(0.04 * (1e7 * 1.855e-5 * 1.6 + 100 * 1.18415 * 1.6**2), rel=0.05)
 
 
 def test_a_zone_of_the_wrong_depth_chosen_by_a_box(tmp_path):

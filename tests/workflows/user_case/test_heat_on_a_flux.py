@@ -81,6 +81,23 @@ def test_a_recirculating_loop(tmp_path, share, ends):
     assert cfd["recirculation_loss_W"] == pytest.approx(80 * transfer - duty, rel=0.01)
 
 
+def test_a_fixed_duty_in_returning_air_takes_few_solutions_and_is_trusted(tmp_path):
+    """Nine tenths of the air return, so a plain iteration would gain a tenth at each step."""
+    fresh, shut, vent = ("fresh", "patch"), ("top", "wall"), ("vent", "patch")
+    mesh_blocks(tmp_path / "loop", LOOP, across=(1, 1), kinds=CYCLIC | {"top": [fresh, shut, shut, shut, vent]})
+
+    def flux(centres, areas, patch):
+        return 2 * areas[:, 0] * (0.9 if patch else 1) + {"fresh": -0.084, "vent": 0.084}.get(patch, 0)
+
+    core = simple_core(flow=50)
+    core["coolant"] = {"fluid": core["coolant"]["fluid"], "mass_flow": 50, "duty": "5 kW"}
+    result = solved(give_flow(tmp_path / "loop", flux), tmp_path, {"radiator": core})
+    inlet = 20 + 9 * 5000 / AIR + 5000 / exact_duty(1500, AIR, 2e5, 1)
+    assert only_core(result)["cfd"]["coolant_inlet_C"] == pytest.approx(inlet, abs=0.1)
+    assert result["flow"]["heat_solutions"] <= 4
+    assert not any("Do not trust" in text for text in result["warnings"])
+
+
 def test_a_closed_room_gives_its_coil_what_its_source_gives(tmp_path):
     mesh_blocks(tmp_path / "room", LOOP, across=(1, 1), kinds=CYCLIC)
     coil = simple_core(flow=50)
@@ -98,6 +115,8 @@ def test_a_hot_inlet_and_a_hot_wall_with_turbulent_mixing(tmp_path):
     blocks = [(0.1, 1, ""), (0.04, 4, "radiator"), (0.1, 1, "")]
     case = give_flow(duct(tmp_path / "case", blocks=blocks, across=(1, 1), kinds={"top": [shut, shut, hot]}), even)
     write_field(case, "1/nut", "0 2 -1 0 0 0 0", "uniform 0.05", {'".*"': "type calculated; value uniform 0.05;"})
+    leftover = {'".*"': "type calculated; value uniform 0;"}  # from another solver: simpleFoam never updates it
+    write_field(case, "1/alphat", "0 2 -1 0 0 0 0", "uniform 0", leftover)
     temperatures = {"inlet": "50 degC", "hot": "300 degC"}
     result = solved(case, tmp_path, {"radiator": simple_core(flow=50)}, temperatures=temperatures)
     cfd = only_core(result)["cfd"]
@@ -153,6 +172,7 @@ def test_a_mirrored_half_is_the_whole(tmp_path, side, passes):
     expected = only_core(solved(whole, tmp_path, {"radiator": core}))
     mirrored = {"radiator": core | {"mirrored": True}}
     found = only_core(solved(half, tmp_path, mirrored))
+    assert hxfoam.post(tmp_path / "out")["flow"]["energy_balance"]["passed"]
     for key in ("duty_W", "air_mass_flow_kg_s", "coolant_outlet_C"):
         assert found["cfd"][key] == pytest.approx(expected["cfd"][key], rel=0.005)
     measured = only_core(hxfoam.post(half, zone="radiator", case=in_case(half, mirrored)))

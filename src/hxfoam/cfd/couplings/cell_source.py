@@ -47,6 +47,7 @@ class PlannedSource(CellSource):
 
     air_temperature: Array
     capacity: Array  # the air's capacity rate through the cell, per volume
+    ntu: float  # Σ K·V over the capacity rate of the core's air
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +133,9 @@ def cell_source(upwind: UpwindZone, model: Linearisation, defect: float = 0.0) -
     per_kelvin = upwind.duty(conductance, temperature + 1) - duty
     temperature = temperature + (model.rated.performance.duty - defect - duty) / per_kelvin
     air_temperature = upwind.temperatures(conductance, temperature)
-    return PlannedSource(conductance, temperature, air_temperature, upwind.air.through / zone.cells.volumes)
+    volumes = zone.cells.volumes
+    ntu = float(conductance @ volumes / model.rated.performance.air_capacity)
+    return PlannedSource(conductance, temperature, air_temperature, upwind.air.through / volumes, ntu)
 
 
 def defect_of(upwind: UpwindZone, used: CellSource, given: float) -> float:

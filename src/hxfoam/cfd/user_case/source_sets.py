@@ -28,9 +28,6 @@ HEAT_STEP = 0.004
 MOST_DIGITS = 14
 # K is kept so large that one step of heat moves even still air by no more than this many kelvin.
 STILL_AIR_ERROR = 5.0
-# P, in the air's capacity rate per volume and in the largest K: the iteration is then monotonic up to 1.5 times the
-# expected flow, and stable at any.
-DAMPING_BY_FLOW, DAMPING_BY_CONDUCTANCE = 3.0, 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,8 +135,13 @@ def source_sets(cores: Sequence[CoreSource], energy: EnergyVariable, is_damped: 
 
 
 def _damping(source: PlannedSource, k: Array, per_kelvin: Array) -> float:
-    """P, in the units of k."""
-    return DAMPING_BY_FLOW * float(np.mean(source.capacity / per_kelvin)) + DAMPING_BY_CONDUCTANCE * float(k.max())
+    """P, in the units of k. Where the air's capacity rate C is below P/2, the iteration is monotonic.
+
+    P = 2·K keeps it stable at any flow. A further 3·C keeps it monotonic up to 1.5 times the expected flow. But it does
+    not overshoot anyway where the core's NTU is below 1, so 2·NTU·C will do if that is less.
+    """
+    capacity = float(np.mean(source.capacity / per_kelvin))
+    return 2 * float(k.max()) + min(3.0, 2 * source.ntu) * capacity
 
 
 @dataclass(frozen=True, eq=False)

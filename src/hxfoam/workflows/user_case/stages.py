@@ -27,6 +27,7 @@ FIRST_TRANSVERSE_FACTOR = 5.0
 # standard deviation.
 STEADY_DRIFT = 0.002
 OSCILLATING_DRIFT = 0.02
+FAR_FROM_STEADY = 0.1
 
 
 def drift_of(values: Array, averaged: int) -> float | None:
@@ -153,9 +154,12 @@ class Stages:
         return found
 
     def correct_resistances(self, air: RatedAir) -> None:
+        """While a flow is far from steady, its Δp lags and says little of the resistance."""
+        drifts = self.drifts()
         for rated, own in zip(air.rating.cores, air.air, strict=True):
-            if resistance := self.resistances.get(rated.core.name):
-                self.resistances[rated.core.name] = resistance.corrected(rated, own.found.drop, self.cores.case.air)
+            name = rated.core.name
+            if name in self.resistances and drifts.get(name, 0.0) < FAR_FROM_STEADY:
+                self.resistances[name] = self.resistances[name].corrected(rated, own.found.drop, self.cores.case.air)
 
     def _next_length(self, is_drifting: bool) -> int:
         if self.is_on_plan:
