@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from timing import ROOT, timed
 
-ITERATIONS = 8  # the flow need not settle for its cost to be known
+ITERATIONS = 10  # the flow need not settle for its cost to be known
 HEADER = "FoamFile { version 2.0; format ascii; class dictionary; object dictionary; }\n"
 ZONE = """actions ({ name cells; type cellSet; action new; source boxToCell; box (0.99 0.4 0.4) (1.26 1.2 1.2); }
 { name radiator; type cellZoneSet; action new; source setToCellZone; set cells; });"""
@@ -21,9 +21,17 @@ OVERRIDES = [
     f"solver.max_iterations={ITERATIONS}",
 ]
 # The run ends as "not converged", and with all of its work done.
-RUN = """import contextlib, sys, hxfoam
+RUN = """import contextlib, pathlib, resource, sys, hxfoam
 with contextlib.suppress(hxfoam.NotConvergedError):
-    hxfoam.run(hxfoam.load(sys.argv[1], sys.argv[3:]), sys.argv[2])"""
+    hxfoam.run(hxfoam.load(sys.argv[1], sys.argv[3:]), sys.argv[2])
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+pathlib.Path(sys.argv[2] + ".peak").write_text(f"{peak:.0f}")"""
+HALVES = "numberOfSubdomains 2; method simple; simpleCoeffs { n (2 1 1); delta 0.001; }"
+
+
+def openfoam(case: Path, script: str) -> None:
+    script = f'export WM_PROJECT_DIR="${{WM_PROJECT_DIR:-/usr/share/openfoam}}"; {script}'
+    subprocess.run(["sh", "-c", script], cwd=case, check=True, stdout=subprocess.DEVNULL)
 
 
 def tunnel(case: Path, cells_across: int) -> None:
@@ -33,25 +41,35 @@ def tunnel(case: Path, cells_across: int) -> None:
     cells = f"({round(cells_across * 7 / 1.6)} {cells_across} {cells_across})"
     blocks.write_text(blocks.read_text().replace("(35 8 8)", cells))
     (case / "system/topoSetDict").write_text(HEADER + ZONE)
-    script = 'export WM_PROJECT_DIR="${WM_PROJECT_DIR:-/usr/share/openfoam}"; blockMesh && topoSet && cp -r 0.orig 0'
-    subprocess.run(["sh", "-c", script], cwd=case, check=True, stdout=subprocess.DEVNULL)
+    openfoam(case, "blockMesh && topoSet && cp -r 0.orig 0")
+
+
+def run(case: Path, out: Path) -> tuple[float, int]:
+    """The CPU time of the whole command, and the peak memory of hxfoam's own process in MB."""
+    cost = timed(sys.executable, "-c", RUN, case / "car.toml", out, *OVERRIDES, cores=2)
+    return cost.cpu_seconds, int(Path(f"{out}.peak").read_text())
 
 
 def in_a_users_case(folder: Path) -> None:
-    """CPU time of the whole command, less that of the solver's iterations themselves."""
-    for cells_across in (49, 77):
-        case, out = folder / "tunnel", folder / "tunnel-out"
-        tunnel(case, cells_across)
-        cost = timed(sys.executable, "-c", RUN, case / "car.toml", out, *OVERRIDES, cores=2)
-        runs = (out / "foam/flow/log.simpleFoam").read_text().split("Starting time loop")[1:]
-        # A run's first iteration follows its start, and its last one writes.
-        steps = [np.diff(np.array(re.findall(r"ExecutionTime = (\S+)", run), float))[:-1] for run in runs]
-        iteration = float(np.concatenate(steps).mean())
-        added = cost.cpu_seconds - ITERATIONS * iteration
-        cells = json.loads((out / "result.json").read_text())["run"]["cells"]
-        print(
-            f"{cells:8} cells: an iteration takes {iteration:.2f} s; hxfoam adds {added:.0f} s, or "
-            f"{added / iteration:.1f} iterations, {added / cells * 1e6:.0f} s for a million cells; {cost.memory:.0f} MB"
-        )
-        shutil.rmtree(case)
-        shutil.rmtree(out)
+    """CPU time of the whole command, less that of the solver's iterations themselves. Then the memory on two ranks."""
+    case, out = folder / "tunnel", folder / "tunnel-out"
+    tunnel(case, 77)
+    seconds, memory = run(case, out)
+    runs = (out / "foam/flow/log.simpleFoam").read_text().split("Starting time loop")[1:]
+    # A run's first iteration follows its start, and its last one writes.
+    steps = [np.diff(np.array(re.findall(r"ExecutionTime = (\S+)", one), float))[:-1] for one in runs]
+    iteration = float(np.concatenate(steps).mean())
+    added = seconds - ITERATIONS * iteration
+    cells = json.loads((out / "result.json").read_text())["run"]["cells"]
+    print(
+        f"{cells} cells: an iteration takes {iteration:.2f} s; hxfoam adds {added:.0f} s, or "
+        f"{added / iteration:.1f} iterations; its own process takes {memory} MB",
+        flush=True,
+    )
+
+    shutil.rmtree(out)
+    (case / "system/decomposeParDict").write_text(HEADER + HALVES)
+    openfoam(case, "decomposePar && rm -r 0 constant/polyMesh")
+    print(f"decomposed for two ranks, its own process takes {run(case, out)[1]} MB")
+    shutil.rmtree(case)
+    shutil.rmtree(out)

@@ -36,9 +36,9 @@ from hxfoam.model.core import Core
 from hxfoam.physics.numerics import Array
 
 MOST_ITERATIONS = 500  # of one solution
-# A tracer's equation is linear, and each iteration cuts its error a hundredfold. Its residual cannot tell when it is
+# A tracer's equation is linear, and each iteration cuts its error a thousandfold. Its residual cannot tell when it is
 # done: OpenFOAM scales that by the field's variation, of which a closed room leaves none.
-TRACER_ITERATIONS = 3
+TRACER_ITERATIONS = 2
 
 
 def tracer_of(core: Core) -> str:

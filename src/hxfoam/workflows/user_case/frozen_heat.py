@@ -54,6 +54,13 @@ class FrozenHeat:
     ) -> "FrozenHeat":
         return cls(cores, HeatSolver(foam, folder, parts, cores.excerpt, cores.case.cores), heated)
 
+    @property
+    def can_preheat(self) -> bool:
+        """Whether air may reach a core at another temperature than the case's, even if none of it returns."""
+        case = self.cores.case
+        has_temperatures = bool(need(case.flow).temperatures) or need(case.flow).states[0].has("T")
+        return len(case.cores) > 1 or case.cores[0].fixed_duty is not None or bool(self.heated) or has_temperatures
+
     def solved_air(self, flow: FrozenFlow) -> SolvedAir:
         """This flow, with the temperatures of the last solution, or else that of the case's air."""
         heat = self.solver.air if self.solutions else None

@@ -63,7 +63,7 @@ class IsothermalSolver(FlowSource[InstalledSolution]):
         return replace(solution, mismatches=mismatches, unsettled=(*self.stages.unsettled(), *solution.unsettled))
 
     def is_done(self, solution: InstalledSolution) -> bool:
-        return self.is_flow_due and not self.heat.is_rough and self._is_final(solution.air)
+        return self.is_flow_due and not self.heat.is_rough and self._is_final(solution.air, close_enough=1.0)
 
     def adjust(self, solution: InstalledSolution) -> None:
         self.heat.adjust(solution)
@@ -80,13 +80,19 @@ class IsothermalSolver(FlowSource[InstalledSolution]):
                 continue
             flow = FrozenFlow(stages.flow.parts, stages.suffix, self.heat.cores.case.air, eddy_fields=self.eddy_fields)
             air = self.heat.measure(flow)
-            is_final = is_last or self._is_final(air)
+            is_final = is_last or self._is_final(air, FLOW_CLOSE_ENOUGH)
             if is_final or self._is_worth_heat(air):
                 return self.heat.take(flow, air, is_rough=not is_final)
             stages.correct_resistances(air)
 
     def _is_worth_heat(self, air: RatedAir) -> bool:
-        """Whether the flow has nearly found its level, and that is not the one which the heat is known for."""
+        """Whether the flow has nearly found its level, and that is not the one which the heat is known for.
+
+        A lone core with a stated coolant needs no such solution. Only its own returning air can warm it, and a tenth
+        of that changes its Δp by less than 1 %.
+        """
+        if not self.heat.can_preheat:
+            return False
         if max(self.stages.drifts().values(), default=0.0) > SIMILAR_FLOW:
             return False
         known = self.heat.air
@@ -95,8 +101,8 @@ class IsothermalSolver(FlowSource[InstalledSolution]):
         pairs = zip(air.inflows, known.inflows, strict=True)
         return any(abs(now.net_flow / then.net_flow - 1) > SIMILAR_FLOW for now, then in pairs)
 
-    def _is_final(self, air: RatedAir) -> bool:
+    def _is_final(self, air: RatedAir, close_enough: float) -> bool:
         """Whether the flow is steady and obeys the cores' laws, or no iterations are left."""
         stages = self.stages
-        is_lawful = all(abs(one.size) <= FLOW_CLOSE_ENOUGH * one.limit for one in stages.drop_mismatches(air))
+        is_lawful = all(abs(one.size) <= close_enough * one.limit for one in stages.drop_mismatches(air))
         return not stages.can_go_on or (is_lawful and not stages.is_on_plan and not stages.drifts())
