@@ -41,7 +41,7 @@ def run(
 ) -> Result:
     """Rate, generate, solve, measure and report. An interrupted run of the same case is resumed.
 
-    With `[flow]`, solve the cores in a copy of your own OpenFOAM case instead. Such a run always starts afresh.
+    With `[flow]`, solve the cores in a copy of your own OpenFOAM case instead.
 
     Args:
         case: what `load` returned, or what it takes.

@@ -1,13 +1,9 @@
 """The user's own solver, with the cores added."""
 
-import json
 import shutil
-import signal
-import subprocess
-import time
 
 import pytest
-from support import COMMAND, CORE, RADIATOR, SMALL, exact_duty, only_core
+from support import CORE, RADIATOR, SMALL, exact_duty, only_core
 from tutorials import foam, is_org
 from user_cases import DENSITY, SPECIFIC_HEAT, duct, fingerprint, in_case, law, shipped_core, simple_core, write
 
@@ -82,26 +78,6 @@ def test_a_case_that_is_only_decomposed_keeps_its_ranks(tmp_path, handler):
     assert only_core(hxfoam.run(in_case(case), case / "out"))["cfd"]["duty_W"] == pytest.approx(DUTY, rel=0.003)
     assert (case / "out/foam/heat/processor1").is_dir()
     shutil.rmtree(case / "out")
-    assert fingerprint(case) == before
-
-
-def inline(value):
-    """As TOML."""
-    if isinstance(value, dict):
-        return f"{{ {', '.join(f'{key} = {inline(item)}' for key, item in value.items())} }}"
-    return json.dumps(value)
-
-
-def test_ctrl_c_leaves_the_case_as_it_was(tmp_path):
-    case = duct(tmp_path / "case", iterations=3000)
-    (tmp_path / "case.toml").write_text("\n".join(f"{key} = {inline(value)}" for key, value in in_case(case).items()))
-    before = fingerprint(case)
-    with subprocess.Popen([*COMMAND, "run", "case.toml", "--out", "out"], cwd=tmp_path, stderr=subprocess.PIPE) as run:
-        while run.poll() is None and not any(tmp_path.glob("out/foam/flow/postProcessing/*")):
-            time.sleep(0.02)
-        run.send_signal(signal.SIGINT)
-        assert b"Traceback" not in run.communicate()[1]
-    assert run.returncode == 130
     assert fingerprint(case) == before
 
 

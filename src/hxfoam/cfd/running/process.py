@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import logging
 import re
 import shlex
 import shutil
@@ -20,7 +21,7 @@ from hxfoam.errors import SolverError
 
 # Creating this file in the case makes the solver write its fields and stop (see controlDict).
 STOP_FILE = "interrupt"
-STOP_PATIENCE = 4.0
+STOP_REMINDER = 0.2  # s between two requests to stop: a solver that is still starting removes the file
 _OWN_FOLDER = Path("/proc/self/cwd")
 _PLAIN = re.compile(r"[A-Za-z0-9_./+-]+")
 
@@ -130,23 +131,34 @@ def _abandon(runner: Any) -> None:
 
 @contextlib.contextmanager
 def _stopping_on_signals(runner: Any, case: Path, can_write: bool) -> Iterator[None]:
-    """Hold Ctrl-C and SIGTERM back until the command has ended, after a moment to save its fields."""
+    """Hold Ctrl-C and SIGTERM back until a solver has finished its iteration and written it.
+
+    A second signal does not wait, and neither does a command that cannot write its fields.
+    """
     if threading.current_thread() is not threading.main_thread():
         yield
         return
     caught: list[int] = []
-    timer = threading.Timer(STOP_PATIENCE if can_write else 0.1, _abandon, [runner])
-    timer.daemon = True
+    has_ended = threading.Event()
+
+    def end_command() -> None:
+        if not can_write:
+            has_ended.wait(STOP_REMINDER)
+            return _abandon(runner)
+        logging.getLogger("hxfoam").warning("note: stopping after this iteration. Ctrl-C again does not wait for it.")
+        while not has_ended.is_set():
+            with contextlib.suppress(OSError):
+                (case / STOP_FILE).touch()
+            has_ended.wait(STOP_REMINDER)
+
+    ender = threading.Thread(target=end_command, daemon=True)
 
     def stop(number: int, _frame: object) -> None:
         caught.append(number)
-        if len(caught) > 1:
+        if len(caught) == 1:
+            ender.start()
+        else:
             _abandon(runner)
-            return
-        timer.start()
-        if can_write:
-            with contextlib.suppress(OSError):
-                (case / STOP_FILE).touch()
 
     numbers = [
         signal.SIGINT,
@@ -157,10 +169,11 @@ def _stopping_on_signals(runner: Any, case: Path, can_write: bool) -> Iterator[N
     try:
         yield
     finally:
-        timer.cancel()
+        has_ended.set()
         for number, handler in before.items():
             signal.signal(number, handler)
         if caught:
+            ender.join()
             (case / STOP_FILE).unlink(missing_ok=True)
             signal.raise_signal(caught[0])
             raise KeyboardInterrupt

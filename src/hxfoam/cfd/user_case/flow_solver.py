@@ -1,5 +1,6 @@
 """Running the user's solver in the copy of their case, a stage at a time, with the cores added."""
 
+import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from hxfoam.cfd.running.installation import Installation
-from hxfoam.cfd.running.process import run_command
+from hxfoam.cfd.running.process import STOP_FILE, run_command
 from hxfoam.cfd.user_case.source_sets import SET_NAME, SourceSets
 from hxfoam.cfd.user_case.user_setup import OURS, UserSolver, read_dictionary
 from hxfoam.cfd.user_case.working_copy import append, go_on_from
@@ -65,6 +66,12 @@ class Stage:
     def iterations(self) -> int:
         return len(next(iter(self.speeds.values())))
 
+    def followed_by(self, rest: "Stage") -> "Stage":
+        def joined(first: dict[str, Array], second: dict[str, Array]) -> dict[str, Array]:
+            return {core: np.concatenate([first.get(core, []), second.get(core, [])]) for core in first | second}
+
+        return Stage(joined(self.speeds, rest.speeds), joined(self.temperatures, rest.temperatures), rest.averaged)
+
 
 @dataclass
 class _Follower:
@@ -93,6 +100,12 @@ class _Follower:
             self.speaking = None  # the velocity is its last value
         elif found := _POROUS_ZONE.search(line):
             self._count_porosity(found[1])
+
+    def stage(self, averaged: int, iterations: int | None = None) -> Stage:
+        """Of all iterations, or of the first so many."""
+        speeds = {core.name: np.array(self.speeds.get(core.name, [])[:iterations]) for core in self.cores}
+        temperatures = {name: np.array(values[:iterations]) for name, values in self.temperatures.items()}
+        return Stage(speeds, temperatures, averaged)
 
     def _count_porosity(self, zone: str) -> None:
         if zone in self.porous_zones and any(core.zone == zone and core.porosity for core in self.cores):
@@ -156,26 +169,58 @@ class FlowSolver:
     def advance(
         self, cores: Sequence[AddedCore], iterations: int, averaged: int, count: Callable[[int], None]
     ) -> Stage:
-        """Solve for so many iterations more, and average the last of them. `count` gets each one's number."""
+        """Solve for the iterations that `set_control` has asked for. `count` gets each one's number."""
         step = self.solver.step
         end = float(self.parts.time) + iterations * step
-        self._write_control(cores, end, iterations * step, end - (averaged - 0.5) * step)
         follower = _Follower(cores, self.foam.dialect.log.monitor, count)
         log = run_command(self.foam, self.folder, [self.solver.application], self.parts.count, follower)
         time = times_in(self.parts.roots[0])[-1]
         if time == self.parts.time or len(follower.speeds) < len(cores):
             raise SolverError(f"{self.solver.application} ended without writing its fields. Log: {log}")
         self.parts = go_on_from(self.parts, time)
-        speeds = {name: np.array(values) for name, values in follower.speeds.items()}
-        temperatures = {name: np.array(values) for name, values in follower.temperatures.items()}
         is_averaged = float(time) > end - step / 2 and self.parts.has(f"phi{MEAN}")
-        return Stage(speeds, temperatures, averaged * is_averaged)
+        return follower.stage(averaged * is_averaged)
 
-    def _write_control(self, cores: Sequence[AddedCore], end: float, duration: float, averaged_from: float) -> None:
+    @property
+    def log_size(self) -> int:
+        return self._log.stat().st_size if self._log.is_file() else 0
+
+    @property
+    def _log(self) -> Path:
+        return self.folder / f"log.{self.solver.application}"
+
+    def recover(self, cores: Sequence[AddedCore], log_size: int) -> Stage:
+        """Go over to the last fields that an interrupted solver wrote in full, and return the iterations up to them.
+
+        The solver began when its log had `log_size` bytes. Fields are whole if it has ended, or finished a later
+        iteration.
+        """
+        (self.folder / STOP_FILE).unlink(missing_ok=True)
+        follower = _Follower(cores, self.foam.dialect.log.monitor, lambda _: None)
+        lines = self._log.read_bytes()[log_size:].decode(errors="replace").splitlines() if self.log_size else []
+        for line in lines[:-1]:  # the last may be cut short
+            follower(line)
+        finished = sum(line.startswith("ExecutionTime") for line in lines)
+        whole = finished if "End" in lines else finished - 1
+        start = float(self.parts.time)
+        iterations = {time: round((float(time) - start) / self.solver.step) for time in times_in(self.parts.roots[0])}
+        time = max((time for time, count in iterations.items() if count <= max(whole, 0)), key=float)
+        self.parts = go_on_from(self.parts, time)
+        return follower.stage(0, iterations[time])
+
+    def set_control(self, cores: Sequence[AddedCore], iterations: int, averaged: int) -> None:
+        """For so many iterations more, the last of which are averaged.
+
+        Fields are written at equal intervals that end with the stage, and are no longer than the case's own.
+        """
+        step = self.solver.step
+        start = float(self.parts.time)
+        end = start + iterations * step
+        averaged_from = end - (averaged - 0.5) * step
+        writes = math.ceil(iterations / self.solver.write_interval)
         control = self.folder / "system/controlDict"
-        self._include(
-            control, "user_case/controlDict", {"end": end, "start": float(self.parts.time), "duration": duration}
-        )
+        times = {"start": start, "end": end, "interval": iterations * step / writes}
+        self._include(control, "user_case/controlDict", times)
         energy = self.solver.energy
         unwritten = [energy] if energy and energy != "T" else []
         known = AVERAGED + AVERAGED_WITH_ENERGY if energy else AVERAGED

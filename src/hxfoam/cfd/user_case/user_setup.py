@@ -19,6 +19,7 @@ SOLVERS = {
     "buoyantSimpleFoam": True,
 }
 MODULES = {"incompressibleFluid": False, "fluid": True}
+USUAL_WRITE_INTERVAL = 100  # iterations
 ENERGY_FIELDS = ("h", "e", "T")
 OURS = "hxfoam."  # begins the name of every file and entry that hxfoam adds to a case
 MOST_INCLUDES = 200
@@ -33,6 +34,7 @@ class UserSolver:
     energy: str | None  # the field that its energy equation solves for, if it has one
     iterations: int  # from its startTime to its endTime
     step: float  # its deltaT
+    write_interval: float  # in iterations
 
     @property
     def is_compressible(self) -> bool:
@@ -91,7 +93,16 @@ def read_solver(case: Path) -> UserSolver:
         raise bad_input(
             case / "constant", "thermoType", cause, "Write that file out in full, with `foamDictionary -expand`"
         )
-    return UserSolver(application, line, energy, round(duration / step), step)
+    return UserSolver(application, line, energy, round(duration / step), step, _write_interval(control, step))
+
+
+def _write_interval(control: Dictionary, step: float) -> float:
+    """In iterations. One that goes by the clock cannot be put so."""
+    with contextlib.suppress(FoamFileError):
+        kind = control.word("writeControl") if "writeControl" in control else "timeStep"
+        if kind not in ("clockTime", "cpuTime", "none"):
+            return max(control.number("writeInterval") / (1 if kind == "timeStep" else step), 1.0)
+    return USUAL_WRITE_INTERVAL
 
 
 def _properties(case: Path) -> Iterator[Dictionary]:

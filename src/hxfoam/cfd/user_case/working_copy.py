@@ -126,9 +126,12 @@ def append(path: Path, text: str, header: str = "") -> None:
 
 
 def go_on_from(parts: Parts, time: str) -> Parts:
-    """Keep only a new time, and give it the fields that the solver reads but does not write."""
+    """Keep only this time, and give it the fields that the solver reads but does not write.
+
+    After an interruption, the time that it started from may be gone already.
+    """
     for root in parts.roots:
-        for file in (root / parts.time).iterdir():
+        for file in (root / parts.time).glob("*") if time != parts.time else ():
             plain = file.name.removesuffix(".gz")
             if file.is_file() and not (root / time / plain).exists() and "Mean" not in plain:
                 file.replace(root / time / file.name)

@@ -59,9 +59,12 @@ class Stage:
         self._write_manifest(self.manifest | {"generated": True})
 
     @contextlib.contextmanager
-    def solving(self) -> Iterator[None]:
-        """Solving rewrites settings and removes old times, so a case that anyone has touched is copied first."""
-        if is_touched(self.foam):
+    def solving(self, may_be_edited: bool = True) -> Iterator[None]:
+        """Solving rewrites settings and removes old times, so a case that anyone has touched is copied first.
+
+        That is left out if the caller knows that the case has not been edited.
+        """
+        if may_be_edited and is_touched(self.foam):
             previous = new_previous(self.folder, "a copy of the OpenFOAM case as it was")
             shutil.copyfile(self.path / MANIFEST, previous / MANIFEST)
             for name in ("inputs", "foam"):

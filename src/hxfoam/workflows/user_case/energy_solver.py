@@ -46,7 +46,10 @@ class EnergySolver(FlowSource[InstalledSolution]):
         return SolvedAir(self.stages.flow.parts, self.cores.case.air, suffix)
 
     def advance(self, is_last: bool) -> InstalledSolution:
-        if self.sets is None:
+        if self.stages.interrupted:
+            self.sets = need(self.stages.interrupted.sets)
+            self.sets.write(self.stages.flow.parts, self.cores.excerpt)
+        elif self.sets is None:
             self._start()
         air = self._solve_stage()
         energy = self._energy_variable()

@@ -18,10 +18,13 @@ from hxfoam.measure.flow_facts import FlowFacts
 from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.measure.user_case import InstalledCores, InstalledSolution
 from hxfoam.measure.views.views import Views
-from hxfoam.mesh.parts import Parts
+from hxfoam.mesh.excerpt import cut_out
+from hxfoam.mesh.parts import Parts, layouts
 from hxfoam.results.flow import FlowResults
 from hxfoam.units import celsius
+from hxfoam.workflows.output.files import remove
 from hxfoam.workflows.user_case.case_heat import CaseHeat
+from hxfoam.workflows.user_case.checkpoint import Checkpoint
 from hxfoam.workflows.user_case.energy_solver import EnergySolver
 from hxfoam.workflows.user_case.frozen_heat import FrozenHeat
 from hxfoam.workflows.user_case.frozen_sources import FinishedFlow, IsothermalSolver
@@ -49,9 +52,22 @@ class UserCaseRun:
     warnings: list[str] = field(default_factory=list)
 
     @classmethod
-    def prepare(cls, plan: Plan, foam: Installation, folder: Path, show: Callable[[Progress], None]) -> "UserCaseRun":
+    def prepare(
+        cls,
+        plan: Plan,
+        foam: Installation,
+        folder: Path,
+        show: Callable[[Progress], None],
+        checkpoint: Checkpoint | None,
+    ) -> "UserCaseRun":
+        """With a `checkpoint`, the copy that is in the folder goes on from there."""
         notes: list[str] = []
-        parts, excerpt = make_copy(plan, foam, folder / FLOW, notes)
+        if checkpoint:
+            remove(folder / HEAT)
+            parts = Parts(layouts(folder / FLOW)[-1], "", checkpoint.time)
+            excerpt = cut_out(parts, plan.flow.selections)
+        else:
+            parts, excerpt = make_copy(plan, foam, folder / FLOW, notes)
         cores = InstalledCores.of(plan.case, excerpt)
         case_heat = CaseHeat.of(plan.case, plan.models, parts)
         heat = FrozenHeat.prepare(foam, cores, folder / HEAT, parts, case_heat.constant)
@@ -59,6 +75,9 @@ class UserCaseRun:
         if plan.solver:
             solver = FlowSolver(foam, plan.solver, folder / FLOW, parts)
             stages = Stages.prepare(solver, cores, set(plan.own_resistances()), show)
+            if checkpoint:
+                stages.resume(checkpoint)
+                notes.append(f"The run was interrupted, and went on from iteration {stages.iterations}.")
         return cls(plan, foam, folder, parts, cores, case_heat, heat, stages, notes)
 
     def solve(self) -> tuple[FlowResults, Views | None]:
@@ -141,7 +160,7 @@ class UserCaseRun:
         names = [core.name for core in case.cores]
         has_other_heat = bool(sources or self.case_heat.others)
         is_one_temperature = bool(np.allclose(boundaries.temperatures, case.air.temperature))
-        resistances = stages.resistances if stages else {}
+        corrections = stages.corrections if stages else {}
         is_compressible = stages is not None and stages.flow.solver.is_compressible
         return FlowFacts(
             solver=stages.flow.solver.application if stages else "",
@@ -154,13 +173,13 @@ class UserCaseRun:
             boundary_heat=air.boundary_heat(),
             sources=sources,
             is_only_heat=len(names) == 1 and is_one_temperature and not has_other_heat,
-            felt_heat={name: is_compressible or name in resistances for name in names},
+            felt_heat={name: is_compressible or name in corrections for name in names},
             faults=solution.faults,
             warnings=self.warnings,
             notes=[*self.notes, *self.case_heat.notes()],
             in_solver=in_solver,
-            resistance_factors={name: resistance.factor for name, resistance in resistances.items()},
-            uncorrected=[name for name, resistance in resistances.items() if not resistance.is_correctable],
+            resistance_factors={name: correction.factor for name, correction in corrections.items()},
+            uncorrected=[name for name, correction in corrections.items() if not correction.is_correctable],
         )
 
     def _tell_of_flux(self) -> None:

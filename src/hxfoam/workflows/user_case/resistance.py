@@ -16,7 +16,7 @@ from hxfoam.cfd.user_case.flow_solver import Porosity
 from hxfoam.exchangers.core_cells import Mismatch
 from hxfoam.measure.core_zone import CoreZone
 from hxfoam.model.stream import Stream
-from hxfoam.rating.measured_air import unheated_drop
+from hxfoam.physics.porous import drop_terms
 from hxfoam.rating.rated import CoreRating
 
 # A zone whose Δp is further than this from the core's law has not converged.
@@ -28,47 +28,65 @@ LONGEST_STEP = 3.0  # the factor changes by no more than this multiple at once
 TELLING_STEP, LEAST_RESPONSE = 0.2, 0.3
 
 
-@dataclass(frozen=True, eq=False)
-class Resistance:
-    rated: CoreRating  # whose G and H are used
-    zone: CoreZone
-    viscosity_ratio: float  # the real air's over the solver's
+@dataclass(frozen=True)
+class Correction:
+    """All of a resistance that changes from stage to stage."""
+
+    viscous: float  # G and H; those from a geometry are fitted anew to the air that the core meets
+    inertial: float
     factor: float
     first_factor: float  # that which is known before any flow is
-    last: tuple[float, float] | None = None  # in the stage before: the factor, and Δp over the law's
+    last_factor: float | None = None  # in the stage before
+    last_ratio: float | None = None  # of Δp to the law's, then
     is_correctable: bool = True
+
+    def is_followed(self, ratio: float) -> bool:
+        """Whether Δp over the law's, which is now `ratio`, has followed the last change of the factor."""
+        if self.last_factor is None or self.last_ratio is None:
+            return True
+        change = self.factor / self.last_factor - 1
+        return (
+            abs(change) < TELLING_STEP or (ratio - self.last_ratio) / (abs(self.last_ratio) * change) > LEAST_RESPONSE
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Resistance:
+    zone: CoreZone
+    viscosity_ratio: float  # the real air's over the solver's
+    correction: Correction
+
+    @classmethod
+    def first(cls, rated: CoreRating, zone: CoreZone, viscosity_ratio: float, factor: float) -> "Resistance":
+        fit = rated.characteristic.porous
+        return cls(zone, viscosity_ratio, Correction(float(fit.viscous), float(fit.inertial), factor, factor))
 
     def porosity(self, transverse_factor: float) -> Porosity:
         """Spread over the zone, whose depth and face need not be the core's."""
-        core = self.rated.core
-        fit = self.rated.characteristic.porous
+        core = self.zone.core
+        own = self.correction
         depth, width, height = self.zone.placement.whole_frame.size
         speed_ratio = width * height / core.area  # in the core over that in the zone
-        scale = np.array([1, transverse_factor, transverse_factor]) * self.factor * core.depth / depth
-        viscous = scale * fit.viscous * speed_ratio * self.viscosity_ratio
-        return Porosity(viscous, scale * fit.inertial * speed_ratio**2, self.factor)
-
-    def mismatch(self, rated: CoreRating, drop: float) -> Mismatch:
-        """Of the measured `drop`, with the core `rated` on the same air."""
-        size = drop / rated.elements.performance.air_drop - 1
-        return Mismatch(f"the Δp of {rated.core.name} is off its law", float(size), DROP_LIMIT)
+        scale = np.array([1, transverse_factor, transverse_factor]) * own.factor * core.depth / depth
+        viscous = scale * own.viscous * speed_ratio * self.viscosity_ratio
+        return Porosity(viscous, scale * own.inertial * speed_ratio**2, own.factor)
 
     def corrected(self, rated: CoreRating, drop: float, air: Stream) -> "Resistance":
-        """For the next stage. G and H from a geometry have been fitted anew, which the factor need not make up for."""
-        if not self.is_correctable:
-            return replace(self, rated=rated)
+        """For the next stage, from the measured `drop` and the core `rated` on the same air."""
+        old = self.correction
+        fit = rated.characteristic.porous
+        new = replace(old, viscous=float(fit.viscous), inertial=float(fit.inertial))
         ratio = float(drop / rated.elements.performance.air_drop)
-        if not self._follows(ratio):
-            return replace(self, rated=rated, factor=self.first_factor, is_correctable=False)
-        refit = unheated_drop(rated, air) / unheated_drop(replace(rated, exchanger=self.rated.exchanger), air)
+        if not (old.is_correctable and old.is_followed(ratio)):
+            return replace(self, correction=replace(new, factor=old.first_factor, is_correctable=False))
+        terms = drop_terms(air.fluid, rated.analytic.air_flow / rated.core.area, 1.0, air.temperature, air.temperature)
+        refit = terms.total(new.viscous, new.inertial) / terms.total(old.viscous, old.inertial)
         step = np.clip(ratio, 1 / LONGEST_STEP, LONGEST_STEP)
-        factor = float(np.clip(self.factor / (step * refit), LEAST_FACTOR, GREATEST_FACTOR))
-        return replace(self, rated=rated, factor=factor, last=(self.factor, ratio))
+        factor = float(np.clip(old.factor / (step * refit), LEAST_FACTOR, GREATEST_FACTOR))
+        return replace(self, correction=replace(new, factor=factor, last_factor=old.factor, last_ratio=ratio))
 
-    def _follows(self, ratio: float) -> bool:
-        """Whether Δp over the law's, which is now `ratio`, has followed the last change of the factor."""
-        if self.last is None:
-            return True
-        last_factor, last_ratio = self.last
-        change = self.factor / last_factor - 1
-        return abs(change) < TELLING_STEP or (ratio - last_ratio) / (abs(last_ratio) * change) > LEAST_RESPONSE
+
+def drop_mismatch(rated: CoreRating, drop: float) -> Mismatch:
+    """Of the measured `drop`, with the core `rated` on the same air."""
+    size = drop / rated.elements.performance.air_drop - 1
+    return Mismatch(f"the Δp of {rated.core.name} is off its law", float(size), DROP_LIMIT)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from hxfoam.keys import need
 from hxfoam.measure.user_case import InstalledCores, RatedAir
 from hxfoam.physics.numerics import Array
 from hxfoam.rating.measured_air import heating_factor
-from hxfoam.workflows.user_case.resistance import Resistance
+from hxfoam.workflows.user_case.checkpoint import Checkpoint
+from hxfoam.workflows.user_case.resistance import Correction, Resistance, drop_mismatch
 
 # The first stages, as fractions of the case's own iterations. Any further one is as long as the last of these.
 PLAN = (0.3, 0.3, 0.4)
@@ -61,6 +62,7 @@ class Stages:
     show: Callable[[Progress], None]
     planned: int  # iterations
     done: list[Stage] = field(default_factory=list)
+    interrupted: Checkpoint | None = None  # the stage that is to be finished first, as far as it has got
     shown: tuple[float, float] = (math.nan, math.nan)  # the duty and Δp that were last measured
 
     @classmethod
@@ -77,13 +79,18 @@ class Stages:
         for rated, zone in zip(cores.first_guess.cores, cores.zones, strict=True):
             factor = 1.0 if is_compressible else heating_factor(rated, case.air)
             if rated.core.name not in has_resistance:
-                resistances[rated.core.name] = Resistance(rated, zone, ratio, factor, first_factor=factor)
+                resistances[rated.core.name] = Resistance.first(rated, zone, ratio, factor)
         planned = min(max(flow.solver.iterations, len(PLAN) * FEWEST_ITERATIONS), case.solver.max_iterations)
         return cls(flow, cores, resistances, show, planned)
 
     @property
     def iterations(self) -> int:
-        return sum(stage.iterations for stage in self.done)
+        begun = self.interrupted.begun if self.interrupted else None
+        return sum(stage.iterations for stage in self.done) + (begun.iterations if begun else 0)
+
+    @property
+    def corrections(self) -> dict[str, Correction]:
+        return {name: resistance.correction for name, resistance in self.resistances.items()}
 
     @property
     def averaged(self) -> int:
@@ -101,6 +108,8 @@ class Stages:
 
     @property
     def can_go_on(self) -> bool:
+        if self.interrupted:
+            return True
         return self.is_on_plan or self.cores.case.solver.max_iterations - self.iterations >= FEWEST_ITERATIONS
 
     def speeds(self, core: str) -> Array:
@@ -115,6 +124,7 @@ class Stages:
         """One iteration, which is no stage."""
         cores = self.added_cores()
         self.flow.add(cores, heat)
+        self.flow.set_control(cores, 1, 1)
         self.flow.advance(cores, 1, 1, lambda _: None)
 
     def advance(self, heat: AddedHeat, is_drifting: bool = False) -> None:
@@ -122,14 +132,22 @@ class Stages:
 
         Once the case's own criteria have stopped the solver, the plan goes by the iterations that this took.
         """
-        length = self._next_length(is_drifting)
-        cores = self.added_cores()
-        self.flow.add(cores, heat)
-        self.done.append(self.flow.advance(cores, length, math.ceil(AVERAGED * length), self._count))
+        length = self.interrupted.length if self.interrupted else self._next_length(is_drifting)
+        self.done.append(self._solve(heat, length, self.interrupted.begun if self.interrupted else None))
+        self.interrupted = None
         if self.done[-1].iterations < length:
-            self.flow.ignore_residual_control()
             self.planned = self.iterations + max(self.iterations, 2 * FEWEST_ITERATIONS)
             self.planned = min(self.planned, self.cores.case.solver.max_iterations)
+
+    def resume(self, checkpoint: Checkpoint) -> None:
+        """Take up an interrupted run at the last fields that its solver wrote in full."""
+        self.planned = checkpoint.planned
+        self.done = list(checkpoint.done)
+        for name, correction in checkpoint.corrections.items():
+            self.resistances[name] = replace(self.resistances[name], correction=correction)
+        recovered = self.flow.recover(self.added_cores(), checkpoint.log_size)
+        begun = checkpoint.begun.followed_by(recovered) if checkpoint.begun else recovered
+        self.interrupted = replace(checkpoint, begun=begun)
 
     def report(self, cores: Sequence[MeasuredCore]) -> None:
         results = [core.cfd.performance for core in cores]
@@ -149,8 +167,8 @@ class Stages:
     def drop_mismatches(self, air: RatedAir) -> list[Mismatch]:
         found = []
         for rated, own in zip(air.rating.cores, air.air, strict=True):
-            if (resistance := self.resistances.get(rated.core.name)) and resistance.is_correctable:
-                found.append(resistance.mismatch(rated, own.found.drop))
+            if (resistance := self.resistances.get(rated.core.name)) and resistance.correction.is_correctable:
+                found.append(drop_mismatch(rated, own.found.drop))
         return found
 
     def correct_resistances(self, air: RatedAir) -> None:
@@ -160,6 +178,24 @@ class Stages:
             name = rated.core.name
             if name in self.resistances and drifts.get(name, 0.0) < FAR_FROM_STEADY:
                 self.resistances[name] = self.resistances[name].corrected(rated, own.found.drop, self.cores.case.air)
+
+    def _solve(self, heat: AddedHeat, length: int, begun: Stage | None) -> Stage:
+        """A stage, or the rest of one. The rest is at least long enough for a mean."""
+        flow = self.flow
+        rest = length - (begun.iterations if begun else 0)
+        if begun and rest <= 0 and flow.parts.has(f"phi{MEAN}"):
+            return replace(begun, averaged=min(math.ceil(AVERAGED * length), begun.iterations))
+        rest = max(rest, min(length, FEWEST_ITERATIONS))
+        cores = self.added_cores()
+        averaged = min(math.ceil(AVERAGED * length), rest)
+        flow.add(cores, heat)
+        if any(not stage.averaged for stage in self.done):
+            flow.ignore_residual_control()
+        flow.set_control(cores, rest, averaged)
+        state = self.planned, self.done, begun, length, flow.parts.time, flow.log_size, self.corrections, heat.cores
+        Checkpoint(*state).save(flow.folder)
+        stage = flow.advance(cores, rest, averaged, self._count)
+        return begun.followed_by(stage) if begun else stage
 
     def _next_length(self, is_drifting: bool) -> int:
         if self.is_on_plan:

@@ -13,10 +13,12 @@ from hxfoam.results.case_results import CaseResults
 from hxfoam.results.flow import FlowResults
 from hxfoam.results.keys.case import Result
 from hxfoam.workflows.output.claim import claim
+from hxfoam.workflows.output.fingerprint import flow_fingerprint
 from hxfoam.workflows.output.folder import CASE_FOLDER, stage_for
 from hxfoam.workflows.output.manifest import KEPT_CORES
 from hxfoam.workflows.result_files import write_results
-from hxfoam.workflows.user_case.job import UserCaseRun
+from hxfoam.workflows.user_case.checkpoint import load_checkpoint
+from hxfoam.workflows.user_case.job import FLOW, UserCaseRun
 from hxfoam.workflows.user_case.kept_cores import keep_cores, kept_views, measure_kept
 from hxfoam.workflows.user_case.plan import plan_run
 
@@ -24,7 +26,7 @@ from hxfoam.workflows.user_case.plan import plan_run
 def run_in_user_case(
     case: Case, out: Path, ranks: int, release: ReleaseName | None, show: Callable[[Progress], None]
 ) -> Result:
-    """Every run starts from the user's case, since that may have changed."""
+    """An interrupted run goes on where it stopped, if nothing that it depends on has changed."""
     try:
         plan = plan_run(case, ranks)
     except FoamFileError as error:
@@ -37,13 +39,16 @@ def run_in_user_case(
         raise bad_input(case.source.file, "flow.case", cause, "Source its own OpenFOAM, or choose it with --openfoam")
     note_if_untried(foam.release)
     with claim(out, CASE_FOLDER) as folder:
-        stage = stage_for(folder, case.source, ranks=plan.ranks, openfoam=str(foam.dialect.release))
-        stage.start(case.source)
-        stage.foam.mkdir()
-        stage.mark_generated()
-        with stage.solving():
+        settings = {"ranks": plan.ranks, "openfoam": str(foam.dialect.release), "flow": flow_fingerprint(case)}
+        stage = stage_for(folder, case.source, **settings)
+        checkpoint = load_checkpoint(stage.foam / FLOW) if stage.resumable else None
+        if checkpoint is None:
+            stage.start(case.source)
+            stage.foam.mkdir()
+            stage.mark_generated()
+        with stage.solving(may_be_edited=False):
             try:
-                flow, views = UserCaseRun.prepare(plan, foam, stage.foam, show).solve()
+                flow, views = UserCaseRun.prepare(plan, foam, stage.foam, show, checkpoint).solve()
                 keep_cores(flow, views, stage.path / KEPT_CORES)
             except (OSError, FoamFileError) as error:
                 raise SolverError(f"The copy of the case in {stage.foam} cannot be used: {error}.") from None
