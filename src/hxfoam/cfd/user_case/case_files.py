@@ -24,8 +24,17 @@ def outside_files(case: Path) -> list[Path]:
     """The files outside a case that its dictionaries and fields include or name, directly or through others.
 
     An optional include is among them even if it does not exist. The release's own files in etc/ are not.
-    The paths are absolute and sorted. Of the fields, those of the first and the latest time on the first rank are
-    searched. A damaged file raises nothing.
+    The paths are absolute and sorted.
+    """
+    case = Path(os.path.realpath(case))
+    named = {file for target in targets_of(case) if target for file in files_named_by(target)}
+    return sorted({located(file) for file in named if not Path(os.path.realpath(file)).is_relative_to(case)})
+
+
+def targets_of(case: Path) -> set[Path | None]:
+    """Those of all references in a case, whether they lie inside it or not. A damaged file raises nothing.
+
+    Of the fields, those of the first and the latest time on the first rank are searched.
     """
     case = Path(os.path.realpath(case))
     folders = [case / "system", case / "constant"]
@@ -33,9 +42,7 @@ def outside_files(case: Path) -> list[Path]:
         times = times_in(roots[0])
         folders += [roots[0] / time for time in {*times[:1], *times[-1:]}]
     files = [file for folder in folders for file in dictionaries_in(folder)]
-    targets = {reference.target for reference in references_in(case, {file: file for file in files})}
-    named = {file for target in targets if target for file in files_named_by(target)}
-    return sorted({located(file) for file in named if not Path(os.path.realpath(file)).is_relative_to(case)})
+    return {reference.target for reference in references_in(case, {file: file for file in files})}
 
 
 def references_in(case: Path, files: Mapping[Path, Path]) -> Iterator[Reference]:

@@ -12,6 +12,8 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from hxfoam._version import __version__, code_digest
+from hxfoam.cfd.user_case.case_files import files_in, files_named_by, targets_of
+from hxfoam.cfd.user_case.references import located
 from hxfoam.keys import need
 from hxfoam.mesh.parts import times_in
 from hxfoam.model.case import Case
@@ -32,9 +34,10 @@ _MISSING = "missing"
 _NOT_INPUT = re.compile(r"postProcessing|VTK|dynamicCode|logs?|log\..*|\..*|.*\.(?:foam|log|out|err|toml|json|html)")
 # A folder with one of these is hxfoam's output, or another case.
 _MARKS = "hxfoam.json", "hxfoam-sweep.json", ".hxfoam.lock", "system/controlDict"
-_VARIABLE = re.compile(rb"\$\{?([A-Za-z_]\w*)")
-# These follow from the release of OpenFOAM, or from where a case stands.
-_OPENFOAMS_OWN = re.compile(r"FOAM_\w+|WM_\w+|PWD")
+_VARIABLE = re.compile(rb"\$\{?([A-Za-z]\w*)")
+_WORD = re.compile(rb"[\w.+-]+")
+# These follow from the release of OpenFOAM, or from where a case is run.
+_OPENFOAMS_OWN = re.compile(r"FOAM_\w+|WM_\w+|SLURM_\w+|PWD")
 
 
 @cache
@@ -56,15 +59,26 @@ def flow_fingerprint(case: Case) -> str:
 
 
 def user_case_stamps(case: Path) -> Stamps:
-    """Of each file that a user's solver may read, by its path from the case, and of each `$VARIABLE` in them."""
-    set_up, solved = _files_of(case)
-    stamps = {os.path.relpath(file, case): _size_and_time(file) for file in solved}
-    for file in set_up:
-        content = _content_if_small(file)
+    """Of each file that a user's solver may read, by its path from the case, and of each `$VARIABLE` in them.
+
+    Files that the case includes count wherever they are, and even while they do not exist.
+    """
+    case = Path(os.path.realpath(case))
+    set_up, solved, others = _entries_by_kind(case)
+    targets = targets_of(case)
+    named = [located(file) for target in targets if target for file in files_named_by(target)]
+    contents = {file: _content_if_small(file) for file in (*_files_of(set_up), *named)}
+    # A name without quotes is no reference, and one with an unknown variable could be that of any file.
+    words = {os.fsdecode(word) for text in _texts(contents) for word in set(_WORD.findall(text))}
+    mentioned = [entry for entry in others if None in targets or entry.name.removesuffix(".gz") in words]
+    contents |= {file: _content_if_small(file) for file in _files_of(mentioned)}
+
+    stamps = {os.path.relpath(file, case): _size_and_time(file) for file in _files_of(solved)}
+    for file, content in contents.items():
         stamp = _size_and_time(file) if content is None else hashlib.sha256(content).hexdigest()
         stamps[os.path.relpath(file, case)] = stamp
-        if content and not content.startswith(b"#!"):
-            stamps |= _variable_stamps(content)
+    for text in _texts(contents):
+        stamps |= _variable_stamps(text)
     return dict(sorted(stamps.items()))
 
 
@@ -94,33 +108,27 @@ def differences(before: Mapping[str, str], now: Mapping[str, str]) -> list[str]:
     return [name for name in {**now, **before} if before.get(name) != now.get(name)]
 
 
-def _files_of(case: Path) -> tuple[list[Path], list[Path]]:
-    """The files of the set-up, and those that a solver or decomposePar wrote, which are too many to read."""
-    later_times = times_in(case)[1:]
-    set_up: list[Path] = []
-    solved: list[Path] = []
-    for entry in _entries(case):
-        if entry.name in later_times or re.match(r"processors?\d", entry.name):
-            solved += _files_below(entry)
-        elif not _NOT_INPUT.fullmatch(entry.name):
-            set_up += _files_below(entry)
-    return set_up, solved
+def _entries_by_kind(case: Path) -> tuple[list[Path], list[Path], list[Path]]:
+    """The folders of the set-up; those that a solver or decomposePar wrote; and whatever else may be an input."""
+    times = times_in(case)
+    set_up = [case / name for name in ("system", "constant", *times[:1])]
+    solved = [*(case / time for time in times[1:]), *case.glob("processor*[0-9]")]
+    rest = [entry for entry in case.glob("*") if entry not in (*set_up, *solved)]
+    others = [e for e in rest if not _NOT_INPUT.fullmatch(e.name) and not any(os.path.lexists(e / m) for m in _MARKS)]
+    return set_up, solved, others
 
 
-def _files_below(path: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
-    """Links are followed, but not round a loop. `above` are the folders that led here."""
-    if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a folder that may not be read)
-        yield path
-    elif path.resolve() not in above and not any(os.path.lexists(path / mark) for mark in _MARKS):
-        for entry in _entries(path):
-            yield from _files_below(entry, (*above, path.resolve()))
+def _files_of(entries: list[Path]) -> Iterator[Path]:
+    """Each file, and all files in each folder, other than an editor's hidden ones."""
+    for entry in entries:
+        files = [entry / file for file in files_in(entry)] if entry.is_dir() else [entry]
+        yield from (file for file in files if not file.name.startswith("."))
 
 
-def _entries(folder: Path) -> list[Path]:
-    try:
-        return list(folder.iterdir())
-    except OSError:
-        return []
+def _texts(contents: Mapping[Path, bytes | None]) -> list[bytes]:
+    """Without meshes, binary files and shell scripts."""
+    found = [content for file, content in contents.items() if content and "polyMesh" not in file.parts]
+    return [content for content in found if b"\0" not in content and not content.startswith(b"#!")]
 
 
 def _content_if_small(file: Path) -> bytes | None:
