@@ -20,7 +20,8 @@ from hxfoam.workflows.output.fingerprint import Stamps
 from hxfoam.workflows.sweep.batch import rate_batches
 from hxfoam.workflows.sweep.destination import as_csv, claimed
 from hxfoam.workflows.sweep.local import Finished, solve_locally
-from hxfoam.workflows.sweep.points import Point, Vary, as_text, plan_points
+from hxfoam.workflows.sweep.points import Point, Vary, as_text, plan_points, without_remarks
+from hxfoam.workflows.sweep.points_file import REMARK
 from hxfoam.workflows.sweep.slurm import Cluster, Ledger, cluster_of, solve_on_slurm
 from hxfoam.workflows.sweep.study import FAILED, QUEUED, Answer, Stale, Study
 
@@ -82,9 +83,10 @@ def sweep(
     cluster = cluster_of(partition, account, time, wait) if executor == "slurm" else None
     if cluster is None and (partition or account or time or not wait):
         raise bad_input("sweep", "", "--partition, --account, --time and --no-wait need Slurm", "Add --executor slurm")
-    keys, plan = plan_points(vary, None if points is None else Path(points))
     document, file = (case.source.document, Path(case.source.file)) if isinstance(case, Case) else open_document(case)
     document = with_overrides(document, overrides, str(file))
+    columns, rows = plan_points(vary, None if points is None else Path(points), document)
+    plan = [without_remarks(row) for row in rows]
     release_here = _release_here(openfoam, model)
     # A cluster's nodes may have other releases than this machine, so they choose unless one is stated.
     release = release_here if cluster is None or openfoam is not None else None
@@ -92,7 +94,7 @@ def sweep(
     _check_points(study, plan)
     with claimed(study.folder):
         answers = _with_release_warnings(_solve(study, plan, jobs, cluster, progress or (lambda *_: None)))
-        record = _record(study, keys, plan, answers)
+        record = _record(study, columns, rows, answers)
         write_atomically(study.folder / "sweep.csv", as_csv(record["points"]))
         write_atomically(study.folder / "report.html", render_sweep(study, plan, answers, record))
     return record
@@ -214,21 +216,21 @@ def _with_release_warnings(answers: list[Answer]) -> list[Answer]:
     return [replace(answer, warnings=[*answer.warnings, warning]) for answer in answers]
 
 
-def _rows(study: Study, keys: list[str], plan: list[Point], answers: list[Answer]) -> Iterator[SweepRow]:
-    """All have the same columns, with None for a figure that a point lacks."""
+def _rows(study: Study, columns: list[str], plan: list[Point], answers: list[Answer]) -> Iterator[SweepRow]:
+    """All have the same columns, with None for a figure that a point lacks. `columns` are keys and remarks."""
     layouts = dict.fromkeys(tuple(answer.figures) for answer in answers)
     blanks: SweepRow = dict.fromkeys(key for layout in layouts for key in layout)
     for point, answer in zip(plan, answers, strict=True):
-        row: SweepRow = {key: as_text(point.get(key, "")) for key in keys}
+        row: SweepRow = {key: as_text(point.get(key, "")) for key in columns}
         row |= {"status": answer.status, "error": answer.error, **blanks, **answer.figures}
         if study.model == "cfd":
-            folder = f"points/{study.name_of(point)}"
+            folder = f"points/{study.name_of(without_remarks(point))}"
             row["folder"] = folder if (study.folder / folder).is_dir() else ""
         row["warnings"] = " ".join(answer.warnings)
         yield row
 
 
-def _record(study: Study, keys: list[str], plan: list[Point], answers: list[Answer]) -> SweepResult:
+def _record(study: Study, columns: list[str], plan: list[Point], answers: list[Answer]) -> SweepResult:
     counts = Counter(answer.status for answer in answers)
     codes = {answer.exit_status for answer in answers}
     return {
@@ -238,6 +240,6 @@ def _record(study: Study, keys: list[str], plan: list[Point], answers: list[Answ
         "status": next(status for status in STATUSES if status in counts),
         "exit_status": 0 if QUEUED in counts else next(code for code in EXIT_STATUSES if code in codes),
         "counts": dict(counts),
-        "keys": keys,
-        "points": list(_rows(study, keys, plan, answers)),
+        "keys": [key for key in columns if not key.startswith(REMARK)],
+        "points": list(_rows(study, columns, plan, answers)),
     }

@@ -9,7 +9,8 @@ from pathlib import Path
 
 from hxfoam.errors import BadValue, bad_input, quoted
 from hxfoam.inputs.document import as_setting, as_toml, parse_value, setting_texts
-from hxfoam.workflows.sweep.points_file import read_points
+from hxfoam.keys import Toml
+from hxfoam.workflows.sweep.points_file import REMARK, read_points
 
 Point = dict[str, object]  # dotted keys and their values, as for --set
 Vary = Mapping[str, object] | Iterable[str]
@@ -19,9 +20,12 @@ _RANGE = re.compile(rf"({NUMBER})\s*:\s*({NUMBER})\s*:\s*(\d{{1,9}})(?![\d.])\s*
 _QUANTITY = re.compile(rf"({NUMBER})\s*(.*)")
 
 
-def plan_points(vary: Vary, file: Path | None) -> tuple[list[str], list[Point]]:
-    """The varied keys, and every row of the file with every combination of values. The last key changes fastest."""
-    keys, rows = read_points(file) if file else ([], [{}])
+def plan_points(vary: Vary, file: Path | None, document: Toml | None = None) -> tuple[list[str], list[Point]]:
+    """The varied keys, and every row of the file with every combination of values. The last key changes fastest.
+
+    `document` is the case's, whose spelling the file's headers take. The file's remarks are among the keys.
+    """
+    keys, rows = read_points(file, document or {}) if file else ([], [{}])
     axes = [rows]
     for key, given in _settings(vary):
         try:
@@ -36,6 +40,10 @@ def plan_points(vary: Vary, file: Path | None) -> tuple[list[str], list[Point]]:
     if (count := math.prod(map(len, axes))) > MOST_POINTS:
         raise bad_input("sweep", "", f"{count} points are over the limit of {MOST_POINTS}", "Use fewer values")
     return keys, [{k: v for part in parts for k, v in part.items()} for parts in itertools.product(*axes)]
+
+
+def without_remarks(point: Point) -> Point:
+    return {key: value for key, value in point.items() if not key.startswith(REMARK)}
 
 
 def as_text(value: object) -> str:

@@ -1,5 +1,6 @@
 """A table of points, as text or a workbook: a column a key, a row a point."""
 
+import logging
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,18 +9,27 @@ from hxfoam.errors import BadValue, bad_input, quoted
 from hxfoam.inputs.document import parse_value
 from hxfoam.inputs.files import read_bytes
 from hxfoam.inputs.schema.case import CaseKeys
-from hxfoam.inputs.tables.cells import cell_at, holds_number, is_ditto, is_number
+from hxfoam.inputs.tables.cells import cell_at, first_filled, holds_number, is_ditto, is_missing, is_number, is_words
 from hxfoam.inputs.tables.decimals import Digits, parse_columns
-from hxfoam.inputs.tables.header_units import is_unit
+from hxfoam.inputs.tables.header_units import is_unit, unwrapped
+from hxfoam.inputs.tables.leftovers import BOOKKEEPING, REMARKS
 from hxfoam.inputs.tables.reader import read_sheets
 from hxfoam.inputs.tables.selection import shown
 from hxfoam.inputs.tables.sheet import Rows, Sheet
 from hxfoam.inputs.tables.workbook import UNSAVED
+from hxfoam.keys import Toml, need
 from hxfoam.units import tidy
+from hxfoam.workflows.sweep.point_keys import is_key, resembles_a_key, spelled_as_in_case
 
+# Before its header, this marks a column that sets no key, and is only copied into the sweep's table.
+REMARK = "# "
 _KEY = re.compile(rf"name$|(?:{'|'.join(CaseKeys.model_fields)})\.\S", re.IGNORECASE)
 _HEADER = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\))?", re.DOTALL)
 _FLAGS = {"true": "true", "false": "false"}  # spreadsheets save them in capitals
+_NOTE = re.compile(r"\*|(notes?|remarks?|comments?|source) ?:", re.IGNORECASE)
+_SENTENCE = re.compile(r"[^\W\d]+(?:[,:]? [^\s*+<>=]+)+")
+# Where a column of numbers has one of these on top, it is taken for a unit, to be refused if it is not known.
+_UNKNOWN_UNIT = re.compile(r"\[.+\]|°?[^\W\d]{2,}[\w/]*")
 
 
 @dataclass(frozen=True)
@@ -28,25 +38,60 @@ class _Row:
     cells: list[str]
 
 
-def read_points(path: Path) -> tuple[list[str], list[dict[str, object]]]:
-    """The keys and the points. An empty cell leaves the case's own value."""
+def read_points(path: Path, document: Toml) -> tuple[list[str], list[dict[str, object]]]:
+    """The keys, as the case's `document` spells them, and the points. An empty cell leaves the case's own value."""
     sheet, top = _sheet_of_points(path)
     headers = sheet.rows[top]
-    rows = _rows(path, sheet, top)
-    _refuse_other_rows(path, rows)
+    units, rows = _units_and_points(path, sheet, top)
     columns: dict[str, list[object]] = {}
     for index, header in enumerate(headers):
-        if header and (match := _HEADER.fullmatch(header)):
-            key = match[1]
-            if key in columns:
-                raise bad_input(path, f"line {sheet.lines[top]}", f"{quoted(key)} heads two columns", "Remove one")
-            try:
-                cells = [cell_at(row.cells, index) for row in rows]
-                columns[key] = _column(cells, match[2] or match[3] or "", sheet.delimiter)
-            except BadValue as error:
-                raise error.at(str(path), key) from None
+        cells = [cell_at(row.cells, index) for row in rows]
+        name, unit = _name_and_unit(header)
+        try:
+            values: list[object]
+            if is_key(name):
+                key = spelled_as_in_case(name, document)
+                values = _column(cells, _one_unit(unit, cell_at(units, index)), sheet.delimiter)
+            elif any(cells):
+                key = REMARK + (header or f"column {index + 1}")
+                key += f" (column {index + 1})" if key in columns else ""
+                values = [*map(shown, _checked_remarks(path, name, cells))]
+            else:
+                continue
+        except BadValue as error:
+            raise error.at(str(path), name) from None
+        if key in columns:
+            raise bad_input(path, f"line {sheet.lines[top]}", f"{quoted(name)} heads two columns", "Remove one")
+        columns[key] = values
     points = zip(*columns.values(), strict=True)
     return list(columns), [{k: v for k, v in zip(columns, point, strict=True) if v is not None} for point in points]
+
+
+def _name_and_unit(header: str) -> tuple[str, str]:
+    parts = need(_HEADER.fullmatch(header))
+    return parts[1], (parts[2] or parts[3] or "").strip()
+
+
+def _one_unit(in_header: str, below_header: str) -> str:
+    stated = {unit for unit in (in_header, unwrapped(below_header)) if not is_missing(unit)}
+    if len({tidy(unit) for unit in stated}) > 1:
+        raise BadValue(f"its header says {quoted(in_header)}, but the row of units {quoted(below_header)}", "Keep one")
+    return min(stated, default="")
+
+
+def _checked_remarks(path: Path, name: str, cells: list[str]) -> list[str]:
+    """A column that is no key must not be one that was meant to be."""
+    if REMARKS.fullmatch(name) or BOOKKEEPING.fullmatch(name):
+        return cells
+    if resembles_a_key(name) or any(map(holds_number, cells)):
+        remedy = "Head it with a whole dotted key, such as air.velocity [m/s], or with `remarks` if it sets nothing"
+        raise BadValue("this is not a key of a case", remedy)
+    _warn(path, f"the column {quoted(name) if name else 'without a header'} names no key, and is taken as remarks")
+    return cells
+
+
+def _warn(path: Path, text: str) -> None:
+    logging.getLogger("hxfoam").warning("warning: %s: %s.", path, text)
 
 
 def _sheet_of_points(path: Path) -> tuple[Sheet, int]:
@@ -79,28 +124,41 @@ def _header_row(sheet: Sheet) -> int | None:
     return next(rows, None)
 
 
-def _rows(path: Path, sheet: Sheet, top: int) -> list[_Row]:
-    """The rows below the header, without comments and repeats of the header."""
+def _units_and_points(path: Path, sheet: Sheet, top: int) -> tuple[list[str], list[_Row]]:
+    """The cells of the row of units, if there is one, and the rows that are points."""
     headers = sheet.rows[top]
-    rows = []
+    keys = [index for index, header in enumerate(headers) if is_key(_name_and_unit(header)[0])]
+    settings = [index for index in keys if _name_and_unit(headers[index])[0].lower() != "name"]
+    rows = _rows(path, sheet, top, settings)
+    units = rows.pop(0) if rows and _is_row_of_units(path, rows, settings) else None
+    rows = _without_notes(path, rows, headers, settings)
+    if not rows:
+        raise bad_input(path, "", "there are no points below the header", "Add a row for each point")
+    for row in rows:
+        _check_width(path, row, headers, keys, sheet.delimiter)
+    _refuse_torn_decimals(path, rows, headers, keys, sheet.delimiter)
+    name = rows[-1].cells[0]
+    if len(rows) > 1 and name.lower().rstrip(":") in ("total", "sum", "mean", "average"):
+        raise bad_input(path, f"line {rows[-1].line}", f"a row named {quoted(name)} is no point", "Remove or rename it")
+    return units.cells if units else [], rows
+
+
+def _rows(path: Path, sheet: Sheet, top: int, settings: list[int]) -> list[_Row]:
+    """The rows below the header, without comments and repeats of the header. A comment may be the row of units."""
+    headers = sheet.rows[top]
+    rows: list[_Row] = []
     for line, cells in zip(sheet.lines[top + 1 :], sheet.rows[top + 1 :], strict=True):
         place = f"line {line}"
-        if line in sheet.comments:
+        is_units = not rows and len(cells) == len(headers) and _are_units([cells[index] for index in settings])
+        if line in sheet.comments and not is_units:
             if not _has_shape_of_point(cells, headers):
                 continue
             if headers[0].lower() != "name" or not re.match(r'\s*"?#[^\s#]', sheet.comments[line]):
                 cause = "this row is marked as a comment, but holds a point"
                 raise bad_input(path, place, cause, "Remove the mark to use it, or else the row")
             cells = ["#" + cells[0], *cells[1:]]
-        if any(cell and not cell_at(headers, index) for index, cell in enumerate(cells)):
-            remedy = "Name its key, or put quotes round a value that holds a comma"
-            raise bad_input(path, place, "a value stands in a column without a header", remedy)
         if any(cells) and cells != headers:
-            if sheet.delimiter and any(headers[len(cells) :]):
-                raise bad_input(path, place, "this row has fewer cells than the header", "Complete or remove it")
             rows.append(_Row(line, cells))
-    if not rows:
-        raise bad_input(path, "", "there are no points below the header", "Add a row for each point")
     return rows
 
 
@@ -108,18 +166,66 @@ def _has_shape_of_point(cells: list[str], headers: list[str]) -> bool:
     return len(cells) == len(headers) and any(map(holds_number, cells))
 
 
-def _refuse_other_rows(path: Path, rows: list[_Row]) -> None:
-    """Below a row of units, numbers would pass for SI; and a total would pass for a point."""
-    if len(rows) < 2:
-        return
-    first, second, *_ = rows
-    above_numbers = [top for top, cell in zip(first.cells, second.cells, strict=False) if top and is_number(cell)]
-    if any(not is_number(top) and is_unit(top) for top in above_numbers):
-        remedy = "Put each unit in its header, as in air.velocity [m/s]"
-        raise bad_input(path, f"line {first.line}", "this is a row of units", remedy)
-    name = rows[-1].cells[0]
-    if name.lower().rstrip(":") in ("total", "sum", "mean", "average"):
-        raise bad_input(path, f"line {rows[-1].line}", f"a row named {quoted(name)} is no point", "Remove or rename it")
+def _are_units(cells: list[str]) -> bool:
+    stated = [cell for cell in cells if not is_missing(cell)]
+    return bool(stated) and all(is_unit(cell) and not is_number(cell) for cell in stated)
+
+
+def _is_row_of_units(path: Path, rows: list[_Row], settings: list[int]) -> bool:
+    """Whether the first row is. Were it taken for a point, the numbers below it would pass for SI."""
+    tops = {index: top for index in settings if not is_missing(unwrapped(top := cell_at(rows[0].cells, index)))}
+    units = [
+        index
+        for index, top in tops.items()
+        if not is_number(top) and (is_unit(top) or _UNKNOWN_UNIT.fullmatch(top)) and _has_numbers(rows[1:], index)
+    ]
+    others = [top for index, top in tops.items() if index not in units and not _are_units([top])]
+    if any(is_unit(tops[index]) for index in units) and others:
+        cause = f"this row has units, but also {quoted(others[0])}"
+        raise bad_input(path, f"line {rows[0].line}", cause, "In a row of units, write - where there is none")
+    return not others and (bool(units) or (len(rows) == 1 and _are_units(list(tops.values()))))
+
+
+def _has_numbers(rows: list[_Row], index: int) -> bool:
+    return any(is_number(cell_at(row.cells, index)) for row in rows)
+
+
+def _without_notes(path: Path, rows: list[_Row], headers: list[str], settings: list[int]) -> list[_Row]:
+    """A note is marked as one, or is a sentence alone on its line where no point could have it."""
+    starts_with_numbers = 0 in settings and _has_numbers(rows, 0)
+    points = []
+    for row in rows:
+        is_alone = not any(row.cells[1:]) and is_words(row.cells[0]) and _SENTENCE.fullmatch(row.cells[0])
+        is_marked = _NOTE.match(first_filled(row.cells)) and not any(map(holds_number, row.cells))
+        is_short = len(row.cells) < len(headers) and 0 not in settings and len(settings) > 0
+        if is_marked or (is_alone and (starts_with_numbers or is_short)):
+            _warn(path, f"line {row.line} is taken as a note, and not as a point")
+        else:
+            points.append(row)
+    return points
+
+
+def _check_width(path: Path, row: _Row, headers: list[str], keys: list[int], delimiter: str | None) -> None:
+    """Remarks may be left off the end of a row, and may stand under an empty header."""
+    place = f"line {row.line}"
+    unheaded = [(index, cell) for index, cell in enumerate(row.cells) if cell and not cell_at(headers, index)]
+    if any(len(row.cells) > len(headers) or not is_words(cell) for _, cell in unheaded):
+        remedy = "Name its key, or put quotes round a value that holds a comma"
+        raise bad_input(path, place, "a value stands in a column without a header", remedy)
+    if delimiter and len(row.cells) <= max(keys, default=0):
+        raise bad_input(path, place, "this row has fewer cells than the header", "Complete or remove it")
+
+
+def _refuse_torn_decimals(
+    path: Path, rows: list[_Row], headers: list[str], keys: list[int], delimiter: str | None
+) -> None:
+    """Where rows leave their remarks off, "1,5" would pass for a 1 and a remark."""
+    after_keys = max(keys, default=0) + 1
+    if delimiter == "," and any(len(row.cells) < len(headers) for row in rows):
+        for row in rows:
+            if is_number(cell_at(row.cells, after_keys)):
+                cause = f"the number {row.cells[after_keys]} stands among the remarks"
+                raise bad_input(path, f"line {row.line}", cause, "Use a decimal point, or separate with semicolons")
 
 
 def _column(cells: list[str], unit: str, delimiter: str | None) -> list[object]:
@@ -132,6 +238,5 @@ def _column(cells: list[str], unit: str, delimiter: str | None) -> list[object]:
             cells[index] = cells[index - 1]
     numbers = [cell for cell in cells if is_number(cell)]
     values = parse_columns([Digits(numbers)], delimiter, None)[0].tolist() if numbers else []
-    unit = "" if unit.strip() == "-" else unit.strip()
     texts = {cell: f"{value:.15g} {unit}".strip() for cell, value in zip(numbers, values, strict=True)}
     return [parse_value(texts.get(cell) or _FLAGS.get(cell.lower(), shown(cell))) if cell else None for cell in cells]
