@@ -147,6 +147,7 @@ class TableKeys(Section):
     columns: dict[str, Annotated[StrictInt, Field(ge=1)] | str] = {}
     units: dict[str, str] = {}
     select: dict[str, Annotated[list[Text], BeforeValidator(_listed), Field(min_length=1)]] = {}
+    ignore: Annotated[list[Text], BeforeValidator(_listed)] = []
 
 
 @dataclass

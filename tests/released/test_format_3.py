@@ -12,6 +12,7 @@ Release 6f31e9c wrote format-3.tar.xz on OpenFOAM v1912. Files that `post` does 
 | own-mesh | mesh.file; a core that is stated 10 % higher than its zone |
 """
 
+import json
 import tarfile
 from pathlib import Path
 
@@ -100,3 +101,23 @@ def test_a_zone_of_a_format_3_folder_is_measured(tmp_path):
     slice_fraction = 10 / 700
     assert zone["air_mass_flow_kg_s"] == same(slice_fraction * run["air_mass_flow_kg_s"])
     assert zone["duty_W"] == same(slice_fraction * run["duty_W"])
+
+
+@pytest.mark.parametrize("written_in", [2, 3])
+def test_a_table_that_would_now_be_a_question_is_read_as_it_was(tmp_path, written_in):
+    folder = unpacked("flow-two-cores", tmp_path)
+    before = read_result(folder)["cores"]
+    manifest = json.loads((folder / "hxfoam.json").read_text())
+    (folder / "hxfoam.json").write_text(json.dumps(manifest | {"format": written_in}))
+    for name, copy in manifest["files"].items():
+        header, *rows = [line for line in (folder / copy).read_text().splitlines() if not line.startswith("#")]
+        extra, cell = ("Room (degC)", "45") if "dp" in name else ("Unit", "size {}")
+        lines = [f"{header},{extra}", *(f"{row},{cell.format(number)}" for number, row in enumerate(rows))]
+        (folder / copy).write_text("\n".join(lines))
+
+    now = hxfoam.post(folder)
+
+    for core, record in before.items():
+        expected, found = cfd_figures(record), cfd_figures(now["cores"][core])
+        assert {key: found[key] for key in expected} == same(expected)
+    assert sum("read as it was when this folder was solved" in text for text in now["warnings"]) == 2

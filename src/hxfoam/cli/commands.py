@@ -75,6 +75,7 @@ def fit(
     decimal: Annotated[str | None, typer.Option(metavar="MARK", help="The decimal mark, if in doubt.")] = None,
     unit: Units = None,
     select: Selections = None,
+    ignore: Annotated[list[str] | None, typer.Option(metavar="HEADER", help="Leave this column out.")] = None,
     plot: Annotated[Path | None, typer.Option(metavar="PNG", help="[default: TABLE-fit.png, unless --json]")] = None,
     json: Json = False,
 ) -> None:
@@ -94,6 +95,7 @@ def fit(
         plot=plot,
         units=unit or (),
         select=select or (),
+        ignore=ignore or (),
     )
     printing.show(result, json, printing.fit, plot and f"Plot: {plot}")
 

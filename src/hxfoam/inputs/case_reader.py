@@ -31,7 +31,7 @@ class CaseReader(KeyReader):
     tables: dict[str, Table] = field(default_factory=dict)  # by the key that names them
     fluids: dict[str, Fluid] = field(default_factory=dict)  # those given by their properties, by their key
     stored_tables: Mapping[str, Table] | None = None  # an output folder's, which take the place of the files
-    is_format_1: bool = False  # the case is that of an output folder of format 1, whose tables are read as they were
+    old_format: int | None = None  # of an output folder that stores no tables; they are read as they were then
     by_flags: bool = False  # the keys came as flags of a command, and advice names those
     document: Toml = field(
         default_factory=dict
@@ -43,6 +43,10 @@ class CaseReader(KeyReader):
     def resolved(self) -> ResolvedInputs:
         """The tables and the defaults that have been taken so far."""
         return ResolvedInputs(self._whole_tables, self.defaults)
+
+    @property
+    def is_format_1(self) -> bool:
+        return self.old_format == 1
 
     @contextmanager
     def blaming(self, place: str) -> Iterator[None]:
@@ -74,9 +78,12 @@ class CaseReader(KeyReader):
 
     def _from_file(self, keys: TableKeys, place: str, purpose: str) -> Table:
         content = self.content(need(keys.table), f"{place}.table")
-        if not self.is_format_1:
+        if self.old_format is None:
             return self._read(keys, content, place, purpose)
-        table = format_1_table(keys, content, purpose, place)
+        if self.is_format_1:
+            table = format_1_table(keys, content, purpose, place)
+        else:
+            table = self._read(keys, content, place, purpose, as_in_format_3=True)
         if not self._reads_alike(table, keys, content, purpose):
             self.warnings.append(
                 f"{table.file}: it is read as it was when this folder was solved, which may have been wrong. "
@@ -85,7 +92,7 @@ class CaseReader(KeyReader):
         return table
 
     def _reads_alike(self, old: Table, keys: TableKeys, content: bytes, purpose: str) -> bool:
-        """Whether today's reader finds the same quantities and values in a table of format 1."""
+        """Whether today's reader finds the same quantities and values in the table of an old folder."""
         try:
             now = self._read(keys, content, old.used_as, purpose)
         except InputError:
@@ -98,13 +105,14 @@ class CaseReader(KeyReader):
             for role, column in old.columns.items()
         )
 
-    def _read(self, keys: TableKeys, content: bytes, place: str, purpose: str) -> Table:
+    def _read(self, keys: TableKeys, content: bytes, place: str, purpose: str, as_in_format_3: bool = False) -> Table:
         with self.blaming(f"{place}.columns"):
             columns = by_role(keys.columns, purpose)
         with self.blaming(f"{place}.units"):
             units = by_role(keys.units, purpose)
         subject = self._subject(keys, place)
         options = Options(purpose, keys.sheet, keys.decimal, columns, units, keys.select, subject, self.by_flags)
+        options = replace(options, ignore=tuple(keys.ignore), as_in_format_3=as_in_format_3)
         table = read_table(need(keys.table), content, options, place)
         contradictions = list(check_keys(table, keys, options))
         self.warnings.extend(contradictions)
@@ -113,12 +121,16 @@ class CaseReader(KeyReader):
     def _subject(self, keys: TableKeys, place: str) -> Subject:
         """What the case says of the core or the fan whose table stands at `place`."""
         if isinstance(keys, FanKeys):
-            return Subject(speed=keys.table_speed or keys.speed)
+            assumed_density = None if "table_density" in keys.model_fields_set else keys.table_density
+            return Subject(speed=keys.table_speed or keys.speed, assumed_density=assumed_density)
+        stated = {side: getattr(keys, f"{side}_temperature", None) for side in ("air", "coolant")}
+        temperatures = {f"{side}_inlet_temperature": kelvin for side, kelvin in stated.items() if kelvin}
         for name, core in self.document.get("cores", {}).items():
             if place in (f"cores.{name}.{key}" for key in ("heat", "pressure_drop", "coolant_pressure_drop")):
                 passes = core.get("passes", 1)
-                return Subject(name, len(passes) if isinstance(passes, list) else passes, _depth_of(core))
-        return Subject(depth=_depth_of(self.document))
+                count = len(passes) if isinstance(passes, list) else passes
+                return Subject(name, count, _depth_of(core), temperatures=temperatures)
+        return Subject(depth=_depth_of(self.document), temperatures=temperatures)
 
     def understood(self, table: Table) -> Table:
         """Keep a table, cut down to what is used of it, for the report."""

@@ -10,14 +10,14 @@ from hxfoam.inputs.tables.cells import rough_value
 from hxfoam.inputs.tables.header_units import table_unit
 from hxfoam.inputs.tables.headers import split_of
 from hxfoam.inputs.tables.options import Options
+from hxfoam.inputs.tables.temperatures import SAME_KELVIN
 from hxfoam.keys import TableKeys, VolumeFlow
 from hxfoam.model.table import Table, spoken
 from hxfoam.physics.numerics import Array, Values
 from hxfoam.units import ATMOSPHERE
 
-# Two statements agree within this share, or for temperatures within so many kelvin.
+# Two statements agree within this share, unless they are temperatures.
 SAME_SHARE = 0.03
-SAME_KELVIN = 1.0
 # A barometer reads between these, in Pa. Up to this altitude in m, it is within SAME_SHARE of one atmosphere.
 _THINNEST_AIR = 55e3
 _DENSEST_AIR = 110e3

@@ -83,7 +83,7 @@ def _air_outlet(table: Table, air: Fluid, mass_flow: Array, inlet: Array) -> Arr
 
 def _warn_of_unread_temperature(reader: CaseReader, table: Table) -> None:
     """A column in degrees that was left out may be the outlet of a hot core."""
-    for header in table.ignored:
+    for header in table.notable:
         if split_of(header, "temperature"):
             reader.note_used(table, header)
             advice = Options("pressure drop", by_flags=reader.by_flags).example(

@@ -80,14 +80,14 @@ def build_case(
     files: dict[str, bytes] | None = None,
     *,
     stored: ResolvedInputs | None = None,
-    is_format_1: bool = False,
+    old_format: int | None = None,
 ) -> Case:
     """From the contents of the case file `file`. A file that it names is taken from `files`, or found by `locate`.
 
     An output folder's `stored` inputs take the place of the tables' files and of today's defaults. Older folders
-    have none, and the tables of one that `is_format_1` are read as they were when it was solved.
+    have none, and the tables of one in an `old_format` are read as they were when it was solved.
     """
-    reader = CaseReader(file, locate, files=dict(files or {}), is_format_1=is_format_1, document=document)
+    reader = CaseReader(file, locate, files=dict(files or {}), old_format=old_format, document=document)
     if stored:
         reader.stored_tables = stored.tables
         reader.stored_defaults = stored.defaults

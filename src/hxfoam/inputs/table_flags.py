@@ -12,13 +12,14 @@ _SINGULAR = {"columns": "column", "units": "unit"}
 
 @dataclass(frozen=True)
 class TableFlags:
-    """How to read a table. Each of the sequences holds NAME=VALUE."""
+    """How to read a table. `ignore` holds headers, and the other sequences NAME=VALUE."""
 
     sheet: str | None = None
     decimal: str | None = None
     columns: Sequence[str] = ()
     units: Sequence[str] = ()
     select: Sequence[str] = ()
+    ignore: Sequence[str] = ()
 
     def as_keys(self, table: object) -> Toml:
         """As a case file would have them, for the table with this path."""
@@ -32,6 +33,7 @@ class TableFlags:
             "columns": named_columns(setting_texts(self.columns, "--column")),
             "units": dict(_pairs(self.units, "--unit")),
             "select": select,
+            "ignore": setting_texts(self.ignore, "--ignore"),
         }
 
 

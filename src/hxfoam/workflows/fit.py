@@ -32,6 +32,7 @@ def fit(
     plot: PathLike | None = None,
     units: Sequence[str] = (),
     select: Sequence[str] = (),
+    ignore: Sequence[str] = (),
 ) -> FitResult:
     """Fit Darcy–Forchheimer G and H to a table of the air's pressure drop against its flow.
 
@@ -49,6 +50,7 @@ def fit(
         plot: a PNG file to draw the fit in.
         units: `QUANTITY=UNIT` for each column whose header has no unit.
         select: `HEADER=VALUE` to keep only some rows, where the table holds several curves.
+        ignore: the header of each column that is to be left out without a question.
 
     Raises:
         InputError: if the table or an argument cannot be used.
@@ -65,7 +67,7 @@ def fit(
         options = as_toml(given)
     except BadValue as error:
         raise error.at("fit", "") from None
-    bare = read_bare_table(Path(table), options, TableFlags(sheet, decimal, columns, units, select))
+    bare = read_bare_table(Path(table), options, TableFlags(sheet, decimal, columns, units, select, ignore))
     law = fit_drop(bare.data, bare.depth)
     if plot is not None:
         from hxfoam.report.data_figures import drop_figure

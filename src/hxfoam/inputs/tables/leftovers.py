@@ -6,7 +6,8 @@ from hxfoam.errors import quoted
 from hxfoam.inputs.tables.block import Block, Strip
 from hxfoam.inputs.tables.captions import SECTION, as_text, conditions_in
 from hxfoam.inputs.tables.cells import is_missing, rough_value
-from hxfoam.inputs.tables.headers import name_in, split_of
+from hxfoam.inputs.tables.header_units import is_unit
+from hxfoam.inputs.tables.headers import name_in, split_of, splits
 from hxfoam.inputs.tables.options import Options
 from hxfoam.inputs.tables.regions import LONGEST_DATA_SHEET
 from hxfoam.inputs.tables.selection import is_identity, is_selected, shown
@@ -16,8 +17,11 @@ from hxfoam.model.table import Note
 _CONDITION_KINDS = ("temperature", "length", "pressure", "rotational speed", "velocity", "mass flow", "volume flow")
 _CONDITION_WORDS = re.compile(r"temp|\b[ie]td\b|press|speed|rpm|humid|\brh\b|altitude|densit|glycol|^[xyz]$", re.I)
 # Columns that number the rows or qualify another column. They are listed in the report only.
-_BOOKKEEPING = re.compile(
+BOOKKEEPING = re.compile(
     r"(#|no\.?|nr\.?|n|index|id|(test |data )?point( no\.?| #)?|pt|row|record|scan|sample|alarm \d+)|.* ci95", re.I
+)
+REMARKS = re.compile(
+    r"(remark|note|comment|description|observation|remarque|commentaire|kommentar)s?|(bemerkung|anmerkung)(en)?", re.I
 )
 # Conditions are looked for in so many lines of text.
 _MOST_NOTES = 100
@@ -27,7 +31,7 @@ def notable_columns(block: Block, options: Options) -> dict[str, str]:
     """By header, the words for each column left out that varies or looks like a condition of the test."""
     notable = {}
     for strip in block.strips:
-        is_bookkeeping = _BOOKKEEPING.fullmatch(name_in(strip.header)) and not any(map(str.isalpha, strip.cells[:1]))
+        is_bookkeeping = BOOKKEEPING.fullmatch(name_in(strip.header)) and not any(map(str.isalpha, strip.cells[:1]))
         if strip.role or is_selected(strip, options) or is_bookkeeping:
             continue
         values = {cell for cell in set(strip.cells) if not is_missing(cell)}
@@ -44,6 +48,13 @@ def constant_labels(block: Block) -> dict[str, str]:
     """By header, the one value of each column left out that has no other."""
     values = {strip.header: set(strip.cells) - {""} for strip in block.strips if not strip.role}
     return {header: shown(cells.pop()) for header, cells in values.items() if len(cells) == 1}
+
+
+def unit_of_header(header: str) -> str:
+    """Its unit of any kind, or else whatever it has in brackets. Empty if it has neither."""
+    readings = list(splits(header))
+    known = [split.unit for split in readings if split.unit and is_unit(split.unit)]
+    return next(iter(known + [split.unit for split in readings if split.is_bracketed]), "")
 
 
 def _looks_like_condition(strip: Strip) -> bool:

@@ -1,13 +1,14 @@
 """Tables with one quantity down the side and another along the top: heat against two flows, or a map of the inlet."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from hxfoam.inputs.tables.assignment import foreign_meanings, taken_by_units
 from hxfoam.inputs.tables.block import Block, Strip, Unreadable
 from hxfoam.inputs.tables.body import Body
 from hxfoam.inputs.tables.captions import split_condition
-from hxfoam.inputs.tables.cells import cell_at, figure_in, holds_number, is_missing
+from hxfoam.inputs.tables.cells import cell_at, figure_in, holds_number, is_missing, is_words
+from hxfoam.inputs.tables.header_units import is_unit, unwrapped
 from hxfoam.inputs.tables.headers import Certainty, Heading, has_unit
 from hxfoam.inputs.tables.listing import SEARCHED, words_joined
 from hxfoam.inputs.tables.options import Options
@@ -30,6 +31,10 @@ class _Form:
     @property
     def remedy(self) -> str:
         return f'Head the corner "{self.corner}": rows, columns, values'
+
+    def axis_of(self, role: str) -> tuple[str, ...]:
+        """The roles of the axis that has this one; none if it is of no axis."""
+        return next((roles for roles in self.axes.values() if role in roles), ())
 
 
 _MAP_AXES: dict[str, tuple[str, ...]] = {"y, across the face": ("y",), "z, up the face": ("z",)}
@@ -60,11 +65,8 @@ class _Frame:
     top: int  # the row of the numbers that head the columns
     heads: list[int]  # their columns
     labels: list[_Label]
-
-    @property
-    def side(self) -> int:
-        """The column of the numbers that head the rows."""
-        return self.heads[0] - 1
+    side: int  # the column of the numbers that head the rows
+    extras: dict[int, str] = field(default_factory=dict)  # by column: the header of each other one beside the cells
 
     def fault(self, cause: str, remedy: str) -> Unreadable:
         return Unreadable(f"line {self.sheet.lines[self.top]}", cause, remedy)
@@ -94,13 +96,61 @@ def _frame_at(sheet: Sheet, top: int, form: _Form, options: Options) -> _Frame |
     below = [index for index in following if any(map(holds_number, sheet.rows[index][: heads[0]]))]
     if not below or any(sheet.is_data[index] for index in range(top + 1, below[0])):
         return None
-    frame = _Frame(sheet, top, heads, _labels(sheet, options, range(max(0, top - _ROWS_ABOVE), below[0] + 1)))
+    labels = _labels(sheet, options, range(max(0, top - _ROWS_ABOVE), below[0] + 1))
+    frame = _Frame(sheet, top, heads, labels, side=heads[0] - 1)
     names_an_axis = any(label.heading.role in roles for label in frame.labels for roles in form.axes.values())
     if not names_an_axis and "\\" not in "".join(sheet.rows[top]):
         return None
-    if any(holds_number(text) for index in below for text in sheet.rows[index][: frame.side]):
-        raise frame.fault(f"column {sheet.first_column + heads[0]} has values but no flow above them", "Add it")
-    return frame
+    return frame if options.as_in_format_3 else _with_extra_columns(frame, below[0], form)
+
+
+def _with_extra_columns(frame: _Frame, first_row: int, form: _Form) -> _Frame:
+    """A catalogue puts more beside its matrix, such as the water's Δp at each flow. `first_row` has the first cells."""
+    rows = [row for row in frame.sheet.rows[first_row : first_row + SEARCHED] if _has_cells(row, frame)]
+    filled = sorted({column for row in rows for column, cell in enumerate(row) if cell} - set(frame.heads))
+    numeric = [column for column in filled if any(holds_number(cell_at(row, column)) for row in rows)]
+    on_the_left = [column for column in numeric if column < frame.heads[0]]
+    of_axes = [label for label in frame.labels if form.axis_of(label.heading.role)]
+    candidates = [label for label in of_axes if label.column in on_the_left]
+    down = min(candidates, key=lambda label: (label.row == frame.top, label.column), default=None)
+    frame = replace(frame, side=down.column if down else max(on_the_left, default=frame.side))
+    own_roles = form.axis_of(down.heading.role) if down else ()
+    reserved = _cells_that_name_the_top(frame, [label for label in of_axes if label.heading.role not in own_roles])
+    spanning = {cell_at(row, head) for row in frame.sheet.rows[:first_row] for head in frame.heads}
+    extras = {}
+    labels = frame.labels
+    for column in (column for column in filled if column != frame.side):
+        above = range(max(0, frame.top - _ROWS_ABOVE), first_row)
+        texts = {row: cell_at(frame.sheet.rows[row], column) for row in above if (row, column) not in reserved}
+        header, header_rows = _header({row: text for row, text in texts.items() if text and text not in spanning})
+        if column not in numeric or _is_name(header):
+            extras[column] = header
+            labels = [label for label in labels if label.column != column or label.row not in header_rows]
+    return replace(frame, extras=extras, labels=labels)
+
+
+def _cells_that_name_the_top(frame: _Frame, labels: list[_Label]) -> set[tuple[int, int]]:
+    """Rows and columns. Unless the top row is named in its usual place, its label may stand above an extra column."""
+    head = figure_in(frame.sheet.rows[frame.top][frame.heads[0]])
+    is_named = (head and head.unit) or any(label.column in (frame.side, *frame.heads) for label in labels)
+    return set() if is_named else {(label.row, label.column) for label in labels}
+
+
+def _is_name(text: str) -> bool:
+    """As opposed to a mistyped or failed number, such as "1.9l" or "#REF!", which was meant to head its column."""
+    return not re.match(r"\W*\d|#\w", text) and (is_words(text) or has_unit(text) or text == "#")
+
+
+def _has_cells(row: list[str], frame: _Frame) -> bool:
+    return any(holds_number(cell_at(row, column)) for column in frame.heads)
+
+
+def _header(texts: dict[int, str]) -> tuple[str, list[int]]:
+    """The lowest of the texts above a column, with the one above it if it is only a unit; and their rows."""
+    rows = list(texts)
+    if len(rows) > 1 and is_unit(texts[rows[-1]]):
+        return f"{texts[rows[-2]]} [{unwrapped(texts[rows[-1]])}]", rows[-2:]
+    return (texts[rows[-1]] if rows else ""), rows[-1:]
 
 
 def _is_caption(sheet: Sheet, top: int, heads: list[int], options: Options) -> bool:
@@ -173,7 +223,7 @@ def _axes(frame: _Frame, form: _Form, options: Options) -> list[_Label]:
 
     def nearness_to_top(label: _Label) -> tuple[bool, bool]:
         """The label above the numbers heads them; failing that, the one beside them."""
-        return label.column > frame.side, label.row == frame.top
+        return label.column >= frame.heads[0], label.row == frame.top
 
     if len(set(map(nearness_to_top, labels))) == 1:
         raise frame.fault("it is not clear which quantity runs down the matrix and which along it", form.remedy)
@@ -192,13 +242,17 @@ def _values_label(frame: _Frame, form: _Form, options: Options) -> _Label:
 
 def _matrix(frame: _Frame, form: _Form, options: Options) -> Block:
     sheet = frame.sheet
+    width = max([len(sheet.rows[frame.top]), *(column + 1 for column in frame.extras)])
+    body = Body(sheet, [frame.side, *frame.heads], width, is_log=False)
+    body.read(frame.top + 1, sheet.rows[max(0, frame.top - 1) : frame.top + 1])
+    known = {frame.side, *frame.heads, *frame.extras, *(range(frame.side) if options.as_in_format_3 else ())}
+    for row in body.points:
+        for column, cell in enumerate(sheet.rows[row]):
+            if column not in known and holds_number(cell):
+                cause = f"column {sheet.first_column + column + 1} has values but no flow above them"
+                raise frame.fault(cause, "Add it, or a header that says what else they are")
     down, across = _axes(frame, form, options)
     values = _values_label(frame, form, options)
-    body = Body(sheet, [frame.side, *frame.heads], len(sheet.rows[frame.top]), is_log=False)
-    body.read(frame.top + 1, sheet.rows[max(0, frame.top - 1) : frame.top + 1])
-    if any(holds_number(cell) for row in body.points for cell in sheet.rows[row][frame.heads[-1] + 1 :]):
-        cause = f"column {sheet.first_column + frame.heads[-1] + 2} has values but no flow above them"
-        raise frame.fault(cause, "Add it, or remove the column")
     points = [(r, c) for r in body.points for c in frame.heads if not is_missing(cell_at(sheet.rows[r], c))]
     side_position = sheet.first_column + frame.side + 1
     strips = [
@@ -207,6 +261,13 @@ def _matrix(frame: _Frame, form: _Form, options: Options) -> Block:
         Strip(values.text, values.heading, [sheet.rows[row][column] for row, column in points]),
     ]
     foreign = [strip for strip in strips if strip.header not in options.units and not options.heading(strip.header)]
+    for column, header in frame.extras.items():
+        position = sheet.first_column + column + 1
+        cells = [cell_at(sheet.rows[row], column) for row, _ in points]
+        heading = options.heading(header, position)
+        # One value a row can be neither the top row's quantity nor the cells': it is a mean, or the other stream's.
+        is_impossible = heading is not None and heading.role in (*form.axis_of(across.heading.role), *form.values)
+        strips.append(Strip(header, None if is_impossible else heading, cells, position))
     return Block(
         strips,
         lines=[sheet.lines[row] for row, _ in points],

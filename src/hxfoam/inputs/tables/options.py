@@ -20,7 +20,9 @@ _SHORT = {
     "coolant_temperature": "coolant_inlet_temperature",
     "itd": "inlet_difference",
 }
-_FLAGS = {"columns": "--column", "units": "--unit", "select": "--select", "sheet": "--sheet", "decimal": "--decimal"}
+_FLAGS = {"columns": "--column", "units": "--unit"} | {
+    key: f"--{key}" for key in ("select", "ignore", "sheet", "decimal")
+}
 
 
 def folded(text: str) -> str:
@@ -30,12 +32,14 @@ def folded(text: str) -> str:
 
 @dataclass(frozen=True)
 class Subject:
-    """What the case says that a table is wanted for, by which one of its curves may be chosen."""
+    """What the case says that a table is wanted for, by which one of its curves may be chosen or checked."""
 
     name: str | None = None  # of the core
     passes: int | None = None
     depth: float | None = None  # m
     speed: float | None = None  # of the fan, in 1/s
+    temperatures: dict[str, float] = field(default_factory=dict)  # of the test, in K, by role
+    assumed_density: float | None = None  # of the air in a fan's test, in kg/m³, where the case states none
 
 
 @dataclass(frozen=True)
@@ -48,8 +52,10 @@ class Options:
     columns: dict[str, str | int] = field(default_factory=dict)  # by role: a header, or a number from 1
     units: dict[str, str] = field(default_factory=dict)  # by role
     select: dict[str, list[str]] = field(default_factory=dict)  # by header, "block" or "lines": what to keep
-    subject: Subject = Subject()
+    subject: Subject = field(default_factory=Subject)
     by_flags: bool = False
+    ignore: tuple[str, ...] = ()  # headers
+    as_in_format_3: bool = False  # for an old output folder: without the questions and forms that came later
 
     @property
     def wanted(self) -> Purpose:
@@ -75,7 +81,7 @@ class Options:
         """A key as this user knows it."""
         return _FLAGS[key] if self.by_flags else key
 
-    def example(self, key: str, value: str | Mapping[str, str]) -> str:
+    def example(self, key: str, value: str | Mapping[str, str | int]) -> str:
         """How this user would write a key.
 
         >>> Options("fan").example("select", {"Core": "A"}), Options("fan", by_flags=True).example("sheet", "NAME")
@@ -89,8 +95,8 @@ class Options:
         return f"{key} = {{ {', '.join(f'{bare[name]} = {_in_quotes(text)}' for name, text in value.items())} }}"
 
 
-def _in_quotes(text: str) -> str:
-    return json.dumps(text[:80], ensure_ascii=False)
+def _in_quotes(text: str | int) -> str:
+    return json.dumps(text[:80] if isinstance(text, str) else text, ensure_ascii=False)
 
 
 def by_role(given: Mapping[str, T], purpose: str) -> dict[str, T]:

@@ -13,13 +13,15 @@ from hxfoam.inputs.tables.block import Block, Unreadable
 from hxfoam.inputs.tables.clock import with_time_found
 from hxfoam.inputs.tables.curves import one_curve, with_drop_between_gauges
 from hxfoam.inputs.tables.ditto import with_ditto_filled
+from hxfoam.inputs.tables.foam_table import foam_sheets, is_foam_table
 from hxfoam.inputs.tables.languages import TELLTALE_WORDS
 from hxfoam.inputs.tables.leftovers import constant_labels, notable_columns, noted_conditions
 from hxfoam.inputs.tables.loggers import without_preamble, without_terminal_marks
 from hxfoam.inputs.tables.options import Options
 from hxfoam.inputs.tables.search import Question, find_block
-from hxfoam.inputs.tables.selection import selected_rows
+from hxfoam.inputs.tables.selection import is_ignored, selected_rows
 from hxfoam.inputs.tables.sheet import Rows, Sheet, text_sheet
+from hxfoam.inputs.tables.temperatures import ask_about_temperatures
 from hxfoam.inputs.tables.values import read_columns
 from hxfoam.inputs.tables.workbook import is_workbook, workbook_sheets
 from hxfoam.model.table import Table
@@ -67,6 +69,8 @@ def _sheets(content: bytes, options: Options) -> list[Sheet]:
         names = [*map(str, options.columns.values()), *options.select, *map(" ".join, options.select.values())]
         expected = [word for name in names for word in name.split() if not word.isascii()]
         text = decode(content, expected, TELLTALE_WORDS)[0]
+        if not (options.wanted.is_log or options.as_in_format_3) and is_foam_table(text):
+            return foam_sheets(text, options.sheet)
         sheets = [text_sheet(without_terminal_marks(text) if options.wanted.is_log else text)]
     return [without_preamble(sheet) for sheet in sheets]
 
@@ -101,6 +105,7 @@ def _sheet_with_table(file: str, sheets: list[Sheet], options: Options) -> tuple
 
 def _table(file: str, sheet: Sheet, block: Block, options: Options, used_as: str) -> Table:
     block = with_time_found(block, options)
+    to_ignore = [strip.name for strip in block.strips if is_ignored(strip, options)]
     block = selected_rows(with_ditto_filled(block, options), options)
     block = with_surest_columns(block, options)
     columns, warnings = read_columns(block, sheet.delimiter, options)
@@ -111,11 +116,13 @@ def _table(file: str, sheet: Sheet, block: Block, options: Options, used_as: str
         columns,
         lines=np.array(block.lines),
         matrix_columns=None if block.matrix_columns is None else np.array(block.matrix_columns),
-        ignored=tuple(s.header for s in block.strips if s.header and (not s.role or s.header not in used)),
+        ignored=(*(s.header for s in block.strips if s.header and (not s.role or s.header not in used)), *to_ignore),
         warnings=tuple(f"{file}: {warning}." for warning in (*block.warnings, *warnings)),
         notable=notable_columns(block, options),
         notes=noted_conditions(sheet, options),
         labels=constant_labels(block),
         is_transposed=block.is_transposed,
     )
+    if not options.as_in_format_3:
+        ask_about_temperatures(table, block, options)
     return one_curve(with_drop_between_gauges(table), block, options) if columns else table

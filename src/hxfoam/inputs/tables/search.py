@@ -113,10 +113,20 @@ def _lack(block: Block, options: Options) -> Unreadable | None:
             names = " or ".join(map(spoken, group[:_MOST_ALTERNATIVES_SHOWN]))
             header = f"{spoken(group[0])} [{KINDS[quantity_of(group[0]).kind][0]}]".removesuffix(" []")
             remedy = f'Head one "{header}", or name it with {options.example("columns", {group[0]: "ITS HEADER"})}'
+            if not any(strip.header for strip in block.strips):
+                remedy = _by_numbers(options)
             return Unreadable(block.header_place, f"no column is recognised as the {names}; {headers}", remedy)
     if not block.lines:
         return Unreadable(block.header_place, "no numbers follow the header", "Add the points")
     return None
+
+
+def _by_numbers(options: Options) -> str:
+    """The remedy for a table without headers, such as OpenFOAM's."""
+    roles = [group[0] for group in options.wanted.needs]
+    columns = options.example("columns", {role: number for number, role in enumerate(roles, 1)})
+    units = options.example("units", {role: "ITS UNIT" for role in roles if quantity_of(role).kind != "fraction"})
+    return f"Head the columns, or say what they hold, as in {columns} and {units}"
 
 
 def _best_reason(blocks: list[Block], faults: list[Unreadable], options: Options) -> Unreadable:

@@ -1,6 +1,7 @@
 """Choosing the rows of one core or one fan speed: as the user says, or as the case implies."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from hxfoam.inputs.tables.search import BLOCK
 
 # The key of `select` that keeps ranges of the file's lines.
 LINES = "lines"
-_MOST_CHOICES_SHOWN = 8
+_MOST_CHOICES_SHOWN = 20
 # A column with such a name tells different things apart, however alike their numbers are.
 _IDENTITY = re.compile(
     r"\b(cores?|radiator|cooler|model|type|typ|part|product|specimen|design|variant|version|config\w*|pass(es)?|fpi|"
@@ -41,14 +42,18 @@ def which_one(block: Block, strip: Strip, options: Options) -> Unreadable:
     """The question for rows that this column tells apart."""
     values = [shown(cell) for cell in dict.fromkeys(strip.cells)]
     choices = ", ".join(map(quoted, values[:_MOST_CHOICES_SHOWN]))
+    choices += f" and {len(values) - _MOST_CHOICES_SHOWN} more" if len(values) > _MOST_CHOICES_SHOWN else ""
     cause = f"the rows are {len(values)} curves, told apart by {quoted(strip.name)}: {choices}"
     example = options.example("select", {strip.name: values[0]})
     merging = "repeat it" if options.by_flags else "give a list"
-    return Unreadable(block.header_place, cause, f"Choose one with {example}; to merge several, {merging}")
+    remedy = f"Choose one with {example}; to merge several, {merging}"
+    if not options.wanted.is_log:
+        remedy += f". If they are all of one core or fan, say {options.example('ignore', strip.name)}"
+    return Unreadable(block.header_place, cause, remedy)
 
 
 def selected_rows(block: Block, options: Options) -> Block:
-    """The rows that `select` keeps, and of those the ones for the case's core."""
+    """The rows that `select` keeps, and of those the ones for the case's core; without the columns to `ignore`."""
     for name, values in options.select.items():
         strip = next((strip for strip in block.strips if _is_named(strip, name)), None)
         if strip is not None:
@@ -59,6 +64,7 @@ def selected_rows(block: Block, options: Options) -> Block:
             names = [strip.name for strip in block.strips]
             cause = f"there is no column {quoted(name)} to select by"
             raise Unreadable(block.header_place, cause, suggestion(name, names))
+    block = _without_ignored(block, options)
     for index in range(len(block.strips)):
         strip = block.strips[index]
         if strip.role is None and not is_selected(strip, options) and _names_several_things(strip, options):
@@ -67,6 +73,20 @@ def selected_rows(block: Block, options: Options) -> Block:
             else:
                 block = _for_the_case(block, strip, options)
     return block
+
+
+def _without_ignored(block: Block, options: Options) -> Block:
+    for name in options.ignore:
+        if not any(_is_named(strip, name) for strip in block.strips):
+            names = [strip.name for strip in block.strips]
+            raise Unreadable(
+                block.header_place, f"there is no column {quoted(name)} to ignore", suggestion(name, names)
+            )
+    return replace(block, strips=[strip for strip in block.strips if not is_ignored(strip, options)])
+
+
+def is_ignored(strip: Strip, options: Options) -> bool:
+    return any(_is_named(strip, name) for name in options.ignore)
 
 
 def _with_warning_of_several(block: Block, strip: Strip, options: Options) -> Block:

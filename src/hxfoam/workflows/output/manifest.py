@@ -90,7 +90,7 @@ def _migrated_case(manifest: Manifest, result: dict[str, Any], locate: Callable[
     file = manifest["case_file"]
     document = _with_stored_mesh(migrated(manifest["case"], manifest["format"], result))
     document, size_warnings = with_solved_sizes(document, result, CaseReader(file, locate))
-    case = build_case(document, file, locate, is_format_1=manifest["format"] < 2)
+    case = build_case(document, file, locate, old_format=max(manifest["format"], 1))
     return replace(case, warnings=(*case.warnings, *size_warnings))
 
 
