@@ -3,7 +3,7 @@
 import contextlib
 from pathlib import Path
 
-from hxfoam.cfd.user_case.user_setup import read_dictionary
+from hxfoam.cfd.user_case.dictionaries import read_dictionary
 from hxfoam.mesh.foamfile import Dictionary, FoamFileError, exists
 from hxfoam.mesh.parts import Parts
 from hxfoam.physics.fluids import AIR_MOLAR_MASS

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from hxfoam.cfd.user_case.dictionaries import read_dictionary
 from hxfoam.cfd.user_case.frozen_air import TURBULENT_PRANDTL
-from hxfoam.cfd.user_case.user_setup import read_dictionary
 from hxfoam.measure.foreign_fluid import CaseProperties
 from hxfoam.measure.schemes import Schemes
 from hxfoam.mesh.field import Field

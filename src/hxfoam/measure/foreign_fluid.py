@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hxfoam.cfd.user_case.user_setup import read_dictionary
+from hxfoam.cfd.user_case.dictionaries import read_dictionary
 from hxfoam.mesh.foamfile import Dictionary, FoamFileError, exists
 from hxfoam.physics.numerics import Array
 from hxfoam.units import GAS_CONSTANT

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from hxfoam.cfd.user_case.user_setup import read_dictionary
+from hxfoam.cfd.user_case.dictionaries import read_dictionary
 from hxfoam.mesh.foamfile import Dictionary, FoamFileError, exists
 
 Words = Sequence[str]

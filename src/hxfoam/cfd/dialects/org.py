@@ -65,8 +65,8 @@ class OrgDialect(Dialect):
         owner_is_free = is_free[mesh.owner[: len(mesh.neighbour)]]
         on_core = owner_is_free != is_free[mesh.neighbour]
         for name, values, meaning in (
-            ("pBlendingFactor", on_core, "1 between a core and free air, where pWeights applies."),
-            ("pWeights", owner_is_free, "The owner's share in a face's pressure: all of it is the free air's."),
+            ("pBlendingMean", on_core, "1 between a core and free air, where pWeightsMean applies."),
+            ("pWeightsMean", owner_is_free, "The owner's share in a face's pressure: all of it is the free air's."),
         ):
             self.write(case / "0" / name, "air/faceField", values=values, meaning=meaning)
         self.write(case / "constant/polyMesh/faceZones", "air/faceZones", faces=np.flatnonzero(on_core))

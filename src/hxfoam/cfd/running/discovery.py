@@ -21,6 +21,7 @@ PATIENCE = 60  # seconds for a program to answer
 _OWN_VARIABLE = re.compile(r"_?(WM|FOAM)_.*")
 _SEARCH_PATHS = ("PATH", "LD_LIBRARY_PATH")
 _BANNER = re.compile(r"Using:.*?\b[v-]?(\d{4}|\d{1,2}|dev)\b")
+_PSTREAM = re.compile(r"libPstream\.so => (/.*) \(0x")
 
 Environment = Mapping[str, str]
 
@@ -81,6 +82,16 @@ def release_of(program: str, environment: Environment) -> Release:
     except InputError:
         said = " ".join(text.split())[:300]
         raise SolverError(f"OpenFOAM does not start: `{program} -help` said {said!r}.") from None
+
+
+def pstream_library(program: str, environment: Environment) -> Path | None:
+    """The library through which a program's ranks would talk, as the system's loader lists it. None if it does not."""
+    try:
+        listing = _ask([program, "-help"], {**environment, "LD_TRACE_LOADED_OBJECTS": "1"}).stdout
+    except (OSError, subprocess.TimeoutExpired):
+        return None
+    found = _PSTREAM.search(os.fsdecode(listing))
+    return Path(found[1]) if found else None
 
 
 def _ask(command: list[str], environment: Environment) -> subprocess.CompletedProcess[bytes]:

@@ -4,11 +4,11 @@ import logging
 import os
 import shutil
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from hxfoam.cfd.dialects import LINES, Dialect, Release, dialect_of, release_named
-from hxfoam.cfd.running.discovery import Candidate, candidates, program_in, release_of
+from hxfoam.cfd.running.discovery import Candidate, candidates, program_in, pstream_library, release_of
 from hxfoam.errors import SolverError, bad_input
 
 # Defaults for Open MPI, which other MPIs ignore: allow containers' root, and share cores between runs.
@@ -17,6 +17,8 @@ MPI_ENVIRONMENT = {
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
     "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",  # the same two, for Open MPI 5
+    "PRTE_MCA_hwloc_default_binding_policy": "none",
 }
 _USABLE = " or ".join(f"openfoam.{line.line} ({line.oldest} or later)" for line in LINES)
 HOW_TO_GET = (
@@ -34,10 +36,15 @@ class Installation:
     environment: dict[str, str]  # to add to our own
     unset: tuple[str, ...] = ()  # to take from it
     mpirun: str | None = None
+    rank_environment: tuple[str, ...] = ()  # as NAME=value: to add for each rank of a parallel run, but not for mpirun
 
     @property
     def version(self) -> str:
         return str(self.release)
+
+    @property
+    def whole_environment(self) -> dict[str, str]:
+        return {key: value for key, value in os.environ.items() if key not in self.unset} | self.environment
 
     @property
     def dialect(self) -> Dialect:
@@ -47,6 +54,8 @@ class Installation:
 def start(candidate: Candidate) -> Installation:
     """Raises SolverError if its programs do not run."""
     environment = MPI_ENVIRONMENT | dict(candidate.environment())
+    environment["FOAM_FILEHANDLER"] = "uncollated"  # hxfoam reads and writes a folder for each rank
+    environment.pop("FOAM_IORANKS", None)
     program = program_in(environment)
     if program is None:
         raise SolverError(f"Sourcing {candidate.place} brings no program of OpenFOAM.")
@@ -73,7 +82,22 @@ def find_openfoam(ranks: int = 1, release: ReleaseName | None = None) -> Install
     if ranks > 1 and foam.mpirun is None:
         remedy = "Install the MPI that OpenFOAM was built with, or leave out --np."
         raise SolverError(f"There is no mpirun on PATH. {remedy}")
-    return foam
+    return _with_mpi_library(foam) if ranks > 1 else foam
+
+
+def _with_mpi_library(foam: Installation) -> Installation:
+    """conda-forge's programs load the dummy Pstream, since they seek the one for MPI in a folder of another name."""
+    loaded = pstream_library(foam.solver, foam.whole_environment)
+    if loaded is None or loaded.parent.name != "dummy":
+        return foam
+    others = {file.resolve() for file in loaded.parents[1].glob(f"*/{loaded.name}")} - {loaded.resolve()}
+    if len(others) != 1:
+        raise SolverError(
+            f"OpenFOAM {foam.release} cannot run in parallel: it loads {loaded}, which has no MPI. "
+            "Source it with the MPI that it was built for (WM_MPLIB), or leave out --np."
+        )
+    preloaded = ":".join(filter(None, [str(others.pop()), foam.whole_environment.get("LD_PRELOAD")]))
+    return replace(foam, rank_environment=(f"LD_PRELOAD={preloaded}",))
 
 
 def any_openfoam() -> Installation:

@@ -40,6 +40,7 @@ def run_command(
             working = path.parent
             command = [*command, "-case", str(path)]
         here = ["env", f"PWD={path if working == case else working}"]
+        here += foam.rank_environment if ranks > 1 else ()
         full = [*here, *command] if ranks == 1 else ["mpirun", "-np", str(ranks), *here, *command, "-parallel"]
         return _run(foam, case, working, command[0], full, follow)
 

@@ -6,18 +6,18 @@ import os
 import re
 import zlib
 from collections.abc import Iterator, Mapping
+from itertools import pairwise, takewhile
 from pathlib import Path
 
 from hxfoam.cfd.user_case.references import Reference, ReferenceSearch, located
 from hxfoam.mesh.foamfile import FoamFile, FoamFileError
-from hxfoam.mesh.foamfile.skimming import LARGEST_READ, Content, content_of
+from hxfoam.mesh.foamfile.skimming import LARGEST_READ, Content, content_of, skim
 from hxfoam.mesh.parts import layouts, times_in
 
 # Folders of meshes, surfaces, particles and values at points, which name no other file.
 _ONLY_DATA = re.compile(r"polyMesh|faMesh|triSurface|geometry|extendedFeatureEdgeMesh|boundaryData|[Ll]agrangian")
-_CLASS = re.compile(rb"\bFoamFile\s*\{.*?\bclass\s+([\w:<>]+)", re.DOTALL)
 _DICTIONARY_OR_FIELD = re.compile(r".*[Dd]ictionary.*|(vol|surface|point|area|uniformDim).*Field.*|decomposedBlockData")
-HEADER_LENGTH = 4000  # bytes
+HEADER_LENGTH = 2**16  # bytes, with the comments above it
 
 
 def outside_files(case: Path) -> list[Path]:
@@ -91,10 +91,17 @@ def class_of(file: Path) -> str:
     """That in the header of a file or its compressed form. Empty if it has none."""
     try:
         with file.open("rb") if file.is_file() else gzip.open(f"{file}.gz") as stream:
-            found = _CLASS.search(stream.read(HEADER_LENGTH))
+            return class_in(stream.read(HEADER_LENGTH))
     except (OSError, EOFError, zlib.error):
         return ""
-    return found[1].decode() if found else ""
+
+
+def class_in(text: bytes) -> str:
+    words = (token.text for token in skim(text))
+    if next(words, "") != "FoamFile":
+        return ""
+    header = list(takewhile(lambda word: word != "}", words))
+    return next((value.strip('"') for key, value in pairwise(header) if key == "class"), "")
 
 
 def _content(file: Path, kind: str) -> Content:

@@ -10,8 +10,10 @@ import numpy as np
 
 from hxfoam.cfd.running.installation import Installation
 from hxfoam.cfd.running.process import STOP_FILE, run_command
+from hxfoam.cfd.user_case.dictionaries import OURS, Dictionaries, read_dictionary
 from hxfoam.cfd.user_case.source_sets import SET_NAME, SourceSets
-from hxfoam.cfd.user_case.user_setup import OURS, UserSolver, read_dictionary
+from hxfoam.cfd.user_case.user_models import model_file
+from hxfoam.cfd.user_case.user_setup import UserSolver
 from hxfoam.cfd.user_case.working_copy import append, go_on_from
 from hxfoam.errors import SolverError
 from hxfoam.mesh.foamfile import exists
@@ -127,7 +129,8 @@ class FlowSolver:
         """Give the case the cores' resistance, and this heat."""
         context = {"cores": cores, "heat": heat, "field": self.solver.energy, "set_name": SET_NAME}
         for name in self.foam.dialect.air_model_files:
-            self._include(self._model_file(name), f"user_case/{name}", context)
+            path = self.folder / model_file(Dictionaries(self.folder), self.solver.line, name)
+            self._include(path, f"user_case/{name}", context)
 
     def relax_energy(self) -> None:
         """The cores' sources need the energy equation relaxed. Unless the case asks for that, the factor is 1."""
@@ -148,13 +151,6 @@ class FlowSolver:
                 criteria = " ".join(f"{key} 0;" for key in control.entries)
                 text = f"// Added by hxfoam, once these had been met.\n{name} {{ residualControl {{ {criteria} }} }}"
                 append(self.folder / "system/fvSolution", text)
-
-    def _model_file(self, name: str) -> Path:
-        """The one that OpenFOAM reads: in constant/ if it is there, and else in system/."""
-        existing = [
-            self.folder / place / name for place in ("constant", "system") if exists(self.folder / place / name)
-        ]
-        return existing[0] if existing else self.folder / self.foam.dialect.air_model_files[name] / name
 
     def _include(self, path: Path, template: str, context: Mapping[str, object], within: str = "") -> None:
         """Write a file of hxfoam's beside one of the user's, which is made to include it `within` a dictionary."""

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from hxfoam.cfd.user_case.user_setup import read_dictionary
+from hxfoam.cfd.user_case.dictionaries import read_dictionary
 from hxfoam.mesh.foamfile import Dictionary, exists
 from hxfoam.mesh.parts import Parts
 from hxfoam.mesh.polymesh import PolyMesh

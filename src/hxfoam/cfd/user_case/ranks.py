@@ -4,8 +4,8 @@ from pathlib import Path
 
 from hxfoam.cfd.running.installation import Installation
 from hxfoam.cfd.running.process import run_command
+from hxfoam.cfd.user_case.dictionaries import read_dictionary
 from hxfoam.cfd.user_case.flow_solver import MEAN
-from hxfoam.cfd.user_case.user_setup import read_dictionary
 from hxfoam.cfd.user_case.working_copy import append
 from hxfoam.mesh.foamfile import exists
 from hxfoam.mesh.parts import Parts

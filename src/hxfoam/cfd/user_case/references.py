@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from pathlib import Path
 
@@ -39,6 +39,13 @@ class Reference:
     token: Token
     written: str  # the path alone
     target: Path | None  # with any `..` still in it; None if it has a variable that only OpenFOAM can resolve
+    is_included: bool = False  # whether `file` was reached from another
+
+    @property
+    def is_of_installation(self) -> bool:
+        """Whether the path begins with a variable that sourcing OpenFOAM sets."""
+        start = self.written.lstrip("${")
+        return start.startswith(_OF_INSTALLATION) and not start.startswith("FOAM_CASE")
 
 
 @dataclass
@@ -54,7 +61,7 @@ class ReferenceSearch:
         """Those in a file, each followed by those in the dictionary that it names."""
         self.visited.add(located(file))
         for reference in self._own_references(file, content_of(file) if content is None else content):
-            yield reference
+            yield replace(reference, is_included=depth > 0)
             target = reference.target
             if target and reference.kind != Kind.DATA and located(target) not in self.visited and depth < DEEPEST:
                 search = ReferenceSearch(self.case, visited=self.visited) if reference.kind == Kind.ENTRY else self

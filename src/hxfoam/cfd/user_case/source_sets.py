@@ -16,7 +16,7 @@ import numpy as np
 
 from hxfoam.cfd import templates
 from hxfoam.cfd.couplings.cell_source import CellSource, PlannedSource
-from hxfoam.cfd.user_case.user_setup import OURS
+from hxfoam.cfd.user_case.dictionaries import OURS
 from hxfoam.mesh.excerpt import Excerpt
 from hxfoam.mesh.parts import Parts
 from hxfoam.physics.numerics import TINY, Array, Ints

@@ -8,15 +8,26 @@ from pathlib import Path
 
 import numpy as np
 
-from hxfoam.cfd.user_case.user_setup import ENERGY_FIELDS, energy_field, read_dictionary
-from hxfoam.mesh.foamfile import Dictionary, FoamFileError, exists
+from hxfoam.cfd.user_case.dictionaries import Dictionaries
+from hxfoam.cfd.user_case.user_setup import ENERGY_FIELDS, energy_field, line_of, solver_name
+from hxfoam.mesh.foamfile import Dictionary, FoamFileError
 from hxfoam.mesh.parts import Parts
 from hxfoam.mesh.polymesh import PolyMesh
 from hxfoam.physics.numerics import Ints
 
+# By line of OpenFOAM and kind of model, the files that it looks for. It reads only the first that it finds.
+MODEL_FILES: dict[str, dict[str, tuple[str, ...]]] = {
+    "com": {"fvOptions": ("constant/fvOptions", "system/fvOptions")},
+    "org": {
+        "fvModels": ("constant/fvModels", "constant/fvOptions", "system/fvOptions"),
+        "fvConstraints": ("system/fvConstraints", "system/fvOptions", "constant/fvOptions"),
+    },
+}
+# openfoam.org takes only these from an fvOptions for its constraints, and only the others for its models.
+_CONSTRAINT = re.compile(r"bound|fixed(Temperature|Value).*|limit.*|meanVelocityForce|zeroDimensionalFixedPressure")
 _POROSITY = ("explicitPorositySource", "porosityForce")
 _CHANGES_HEAT = re.compile(r"heat|temperature|radiation|solidification|dissipation", re.IGNORECASE)
-_OFF = ("no", "off", "false", "0")
+_OFF = ("no", "n", "off", "false", "f", "none", "0")
 
 
 @dataclass(frozen=True)
@@ -69,7 +80,13 @@ class UserModels:
     other_heat: tuple[OtherModel, ...]
 
 
-def read_models(case: Path) -> UserModels:
+def model_file(case: Dictionaries, line: str, kind: str) -> str:
+    """The file of this kind that OpenFOAM reads; or the first that it looks for, if the case has none."""
+    names = MODEL_FILES[line][kind]
+    return next(filter(case.is_dictionary, names), names[0])
+
+
+def read_models(case: Dictionaries) -> UserModels:
     """A source for a field that the case's energy equation does not solve has no effect, and is passed over."""
     own_field = energy_field(case)
     fields = (own_field,) if own_field else ENERGY_FIELDS
@@ -90,19 +107,36 @@ def read_models(case: Path) -> UserModels:
     return UserModels(tuple(resisting), tuple(constant), tuple(others))
 
 
-def _entries(case: Path) -> Iterator[tuple[str, str, Dictionary]]:
-    """Each active model: its file, its name and its entries, those of its `…Coeffs` included."""
-    names = ["constant/fvOptions", "system/fvOptions", "constant/fvModels", "system/fvConstraints"]
-    if exists(case / "constant/porosityProperties") and "orous" in (case / "system/controlDict").read_text("latin-1"):
-        names.append("constant/porosityProperties")
-    for path in (name for name in names if exists(case / name)):
-        models = read_dictionary(case, path)
-        for name, entry in (models.child("options") if "options" in models else models).children():
-            if name == "FoamFile" or ("active" in entry and entry.word("active") in _OFF):
-                continue
-            coefficients = [child.entries for key, child in entry.children() if key.endswith("Coeffs")]
-            merged = {key: value for entries in (*coefficients, entry.entries) for key, value in entries.items()}
-            yield Path(path).name, name, Dictionary(entry.path, entry.place, merged)
+def _entries(case: Dictionaries) -> Iterator[tuple[str, str, Dictionary]]:
+    """Each model that the solver applies: its file, its name and its entries."""
+    line = line_of(case)
+    files = {kind: model_file(case, line, kind) for kind in MODEL_FILES[line]}
+    if solver_name(case) in ("porousSimpleFoam", "rhoPorousSimpleFoam"):
+        files["porosityProperties"] = "constant/porosityProperties"
+    for kind, path in files.items():
+        is_shared = line == "org" and path.endswith("fvOptions")
+        for name, entry in _models_in(case.read(path)) if case.is_dictionary(path) else ():
+            is_off = line == "com" and "active" in entry and entry.word("active") in _OFF  # .org has no such switch
+            is_of_other_kind = is_shared and _is_constraint(entry) != (kind == "fvConstraints")
+            if not (is_off or is_of_other_kind):
+                yield Path(path).name, name, entry
+
+
+def _models_in(file: Dictionary) -> Iterator[tuple[str, Dictionary]]:
+    """Each with the entries of its `…Coeffs`. Raises FoamFileError if there may be more than can be read."""
+    models = file.child("options") if "options" in file else file
+    models.require_resolved()
+    for name, entry in models.children():
+        if name != "FoamFile":
+            coefficients = [child for key, child in entry.children() if key.endswith("Coeffs")]
+            merged = {key: value for part in (*coefficients, entry) for key, value in part.entries.items()}
+            for part in (*coefficients, entry):
+                part.require_resolved()
+            yield name, Dictionary(entry.path, entry.place, merged)
+
+
+def _is_constraint(entry: Dictionary) -> bool:
+    return _CONSTRAINT.fullmatch(entry.word("type")) is not None
 
 
 def _zones_of(entry: Dictionary) -> tuple[str, ...]:
@@ -165,9 +199,12 @@ def _explicit_and_implicit(rates: Dictionary, field: str) -> tuple[float, float]
     return explicit, implicit
 
 
-def _has_radiation(case: Path) -> bool:
+def _has_radiation(case: Dictionaries) -> bool:
+    """openfoam.org has it among the models. Solvers without an energy equation never read the file."""
+    if line_of(case) == "org" or energy_field(case) is None:
+        return False
     with contextlib.suppress(FoamFileError):
-        radiation = read_dictionary(case, "constant/radiationProperties")
+        radiation = case.read("constant/radiationProperties")
         is_off = "radiation" in radiation and radiation.word("radiation") in _OFF
         return not is_off and radiation.word("radiationModel") != "none"
     return False

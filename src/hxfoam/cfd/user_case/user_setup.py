@@ -1,13 +1,12 @@
 """What the user's dictionaries say of their solver and its fluid."""
 
 import contextlib
-import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from hxfoam.cfd.user_case.dictionaries import Dictionaries
 from hxfoam.errors import bad_input, quoted
-from hxfoam.mesh.foamfile import Dictionary, FoamFile, FoamFileError
+from hxfoam.mesh.foamfile import Dictionary, FoamFileError
 
 # The steady solvers, and openfoam.org's modules, each with whether it has an energy equation.
 SOLVERS = {
@@ -21,10 +20,7 @@ SOLVERS = {
 MODULES = {"incompressibleFluid": False, "fluid": True}
 USUAL_WRITE_INTERVAL = 100  # iterations
 ENERGY_FIELDS = ("h", "e", "T")
-OURS = "hxfoam."  # begins the name of every file and entry that hxfoam adds to a case
-MOST_INCLUDES = 200
-_INCLUDE = re.compile(rb'//[^\n]*|/\*.*?\*/|#(?:include|includeIfPresent|sinclude)\s+"([^"]+)"', re.DOTALL)
-_FOLDERS = {"<case>": ".", "$FOAM_CASE": ".", "${FOAM_CASE}": ".", "<system>": "system", "<constant>": "constant"}
+CONTROL = "system/controlDict"
 
 
 @dataclass(frozen=True)
@@ -35,65 +31,34 @@ class UserSolver:
     iterations: int  # from its startTime to its endTime
     step: float  # its deltaT
     write_interval: float  # in iterations
+    viscosity: float | None  # if it is constant: dynamic in Pa·s for a compressible solver, else kinematic in m²/s
 
     @property
     def is_compressible(self) -> bool:
         return self.energy not in (None, "T")
 
 
-def read_dictionary(case: Path, name: str) -> Dictionary:
-    """A dictionary of the case with the files that it includes, but for hxfoam's own."""
-    path = case / name
-    included = 0
-
-    def spliced(file: Path) -> bytes:
-        def content(match: re.Match[bytes]) -> bytes:
-            nonlocal included
-            other = _included_path(case, file, match[1].decode(errors="replace")) if match[1] else None
-            included += other is not None
-            if other is not None and other.name.startswith(OURS):
-                return b""
-            if other is None or not other.is_file() or included > MOST_INCLUDES:
-                return match[0]
-            return spliced(other) + b"\n"
-
-        return _INCLUDE.sub(content, file.read_bytes())
-
-    if not path.is_file():
-        return FoamFile.open(path).dictionary()
-    return FoamFile.parse(path, spliced(path), Dictionary(path)).dictionary()
-
-
-def _included_path(case: Path, file: Path, written: str) -> Path:
-    start, _, rest = written.partition("/")
-    return case / _FOLDERS[start] / rest if start in _FOLDERS else file.parent / written
-
-
-def read_solver(case: Path) -> UserSolver:
+def read_solver(case: Dictionaries) -> UserSolver:
     """Raises InputError unless the case has one of the steady solvers."""
-    control = read_dictionary(case, "system/controlDict")
+    control = case.read(CONTROL)
     is_module = "solver" in control
     key, known = ("solver", MODULES) if is_module else ("application", SOLVERS)
     name = control.word(key)
     remedy = "Solve the flow yourself, with the resistance from `hxfoam export`, and set flow.solve = false"
     if name not in known:
         raise bad_input(control.path, key, f"hxfoam runs {', '.join(known)}, but not {quoted(name)}", remedy)
-    if is_module and "steadyState" not in read_dictionary(case, "system/fvSchemes").child("ddtSchemes").items(
-        "default"
-    ):
-        raise bad_input(case / "system/fvSchemes", "ddtSchemes", "hxfoam runs steady cases only", remedy)
+    if is_module and "steadyState" not in case.read("system/fvSchemes").child("ddtSchemes").items("default"):
+        raise bad_input(case.case / "system/fvSchemes", "ddtSchemes", "hxfoam runs steady cases only", remedy)
     step = control.number("deltaT")
     duration = control.number("endTime") - (control.number("startTime") if "startTime" in control else 0)
     if not (step > 0 and 0 < duration / step < 1e12):
         raise bad_input(control.path, "endTime", "it leaves the solver no iterations", "Check it, and deltaT")
     application, line = ("foamRun", "org") if is_module else (name, "com")
-    energy = energy_field(case) if known[name] else None
-    if known[name] and energy is None:
-        cause = f"{name} solves for energy, but its properties do not tell which form"
-        raise bad_input(
-            case / "constant", "thermoType", cause, "Write that file out in full, with `foamDictionary -expand`"
-        )
-    return UserSolver(application, line, energy, round(duration / step), step, _write_interval(control, step))
+    properties = _properties(case)
+    energy = "T" if "Boussinesq" in name else _energy_of(properties) if known[name] else None
+    viscosity = _kinematic_viscosity(properties) if energy in (None, "T") else _dynamic_viscosity(properties)
+    iterations = round(duration / step)
+    return UserSolver(application, line, energy, iterations, step, _write_interval(control, step), viscosity)
 
 
 def _write_interval(control: Dictionary, step: float) -> float:
@@ -105,49 +70,77 @@ def _write_interval(control: Dictionary, step: float) -> float:
     return USUAL_WRITE_INTERVAL
 
 
-def _properties(case: Path) -> Iterator[Dictionary]:
-    """The files that may describe the fluid."""
-    for name in ("physicalProperties", "thermophysicalProperties", "transportProperties"):
-        with contextlib.suppress(FoamFileError, OSError):
-            yield read_dictionary(case, f"constant/{name}")
-
-
-def energy_field(case: Path) -> str | None:
-    """The field of the energy equation that the case's fluid is described for: h, e, or T with Boussinesq's model."""
+def solver_name(case: Dictionaries) -> str:
+    """The module or application. Empty if the case does not tell."""
     with contextlib.suppress(FoamFileError):
-        application = read_dictionary(case, "system/controlDict").word("application")
-        if "Boussinesq" in application:
-            return "T"
-        if SOLVERS.get(application) is False:
-            return None
-    for properties in _properties(case):
-        with contextlib.suppress(FoamFileError):
-            return "e" if "Internal" in properties.child("thermoType").word("energy") else "h"
-    return None
+        control = case.read(CONTROL)
+        return control.word("solver" if "solver" in control else "application")
+    return ""
 
 
-def solver_viscosity(case: Path, is_compressible: bool) -> float | None:
-    """A constant viscosity: dynamic in Pa·s for a compressible solver, and else kinematic in m²/s."""
-    for properties in _properties(case):
-        with contextlib.suppress(FoamFileError):
-            if is_compressible:
-                return properties.child("mixture").child("transport").number("mu")
-            return properties.number("nu")
+def line_of(case: Dictionaries) -> str:
+    """`org` or `com`: whose files the case is set up with."""
+    with contextlib.suppress(FoamFileError):
+        if "solver" in case.read(CONTROL):
+            return "org"
+    has_org_files = case.has("constant/momentumTransport") and not case.has("constant/turbulenceProperties")
+    return "org" if has_org_files else "com"
+
+
+def _properties(case: Dictionaries) -> Dictionary:
+    """Of the files that may describe the fluid, the one that the case's solver reads."""
+    name = solver_name(case)
+    has_energy = (SOLVERS | MODULES).get(name)
+    is_kinematic = has_energy is False or "Boussinesq" in name
+    names = ["transportProperties" if is_kinematic else "thermophysicalProperties"]
+    if line_of(case) == "org":
+        names.insert(0, "physicalProperties")
+    if has_energy is None:
+        names += ["transportProperties", "physicalProperties"]
+    paths = [f"constant/{name}" for name in names]
+    return case.read(next(filter(case.has, paths), paths[0]))
+
+
+def _energy_of(properties: Dictionary) -> str:
+    return "e" if "Internal" in properties.child("thermoType").word("energy") else "h"
+
+
+def _kinematic_viscosity(properties: Dictionary) -> float | None:
+    key = "viscosityModel" if "viscosityModel" in properties else "transportModel"
+    is_constant = key not in properties or properties.word(key) in ("constant", "Newtonian")
+    return properties.number("nu") if is_constant else None
+
+
+def _dynamic_viscosity(properties: Dictionary) -> float | None:
+    kinds = properties.child("thermoType")
+    is_constant = "transport" in kinds and kinds.word("transport") == "const" and kinds.word("mixture") == "pureMixture"
+    return properties.child("mixture").child("transport").number("mu") if is_constant else None
+
+
+def energy_field(case: Dictionaries) -> str | None:
+    """The field of the energy equation that the case's fluid is described for: h, e, or T with Boussinesq's model."""
+    if "Boussinesq" in solver_name(case):
+        return "T"
+    with contextlib.suppress(FoamFileError):
+        return _energy_of(_properties(case))
     return None
 
 
 def is_incompressible(case: Path) -> bool:
     """Whether a folder is a case whose solver knows no density, and so no enthalpy."""
-    return next(("thermoType" not in properties for properties in _properties(case)), False)
+    with contextlib.suppress(FoamFileError):
+        return "thermoType" not in _properties(Dictionaries(case))
+    return False
 
 
 def turbulence_of(case: Path) -> str:
     """The name of the case's turbulence model, `laminar`, or `unknown`."""
-    for name in ("momentumTransport", "turbulenceProperties"):
-        with contextlib.suppress(FoamFileError):
-            entries = read_dictionary(case, f"constant/{name}")
-            kind = entries.word("simulationType")
-            if kind == "laminar":
-                return kind
-            return entries.child(kind).word("model" if "model" in entries.child(kind) else f"{kind}Model")
+    dictionaries = Dictionaries(case)
+    is_org = line_of(dictionaries) == "org" and dictionaries.has("constant/momentumTransport")
+    with contextlib.suppress(FoamFileError):
+        entries = dictionaries.read("constant/momentumTransport" if is_org else "constant/turbulenceProperties")
+        kind = entries.word("simulationType")
+        if kind == "laminar":
+            return kind
+        return entries.child(kind).word("model" if "model" in entries.child(kind) else f"{kind}Model")
     return "unknown"

@@ -7,14 +7,18 @@ import shutil
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from hxfoam.cfd.templates import save
+from hxfoam.cfd.templates import render, save
+from hxfoam.cfd.user_case.case_files import dictionaries_in, files_in
+from hxfoam.cfd.user_case.dictionaries import EXPANDED
+from hxfoam.cfd.user_case.references import located
+from hxfoam.cfd.user_case.relinking import Relinking, copy_or_link
 from hxfoam.errors import bad_input
-from hxfoam.mesh.foamfile import FoamFile
+from hxfoam.mesh.foamfile import FoamFile, exists
 from hxfoam.mesh.parts import Parts, times_in
 
-# Files outside the time folders that are larger than this many bytes are linked: surfaces, meshes and the like.
-LARGEST_COPY = 2**20
+TIME_DIGITS = 12  # in the names of the copy's times, whatever the user's timeFormat
 _CELLS_AND_PATCHES = ("points", "faces", "owner", "neighbour", "boundary")
+_MAY_SET_INPUT_MODE = re.compile(rb'#inputMode|#s?include(IfPresent)?\s*+(?!Etc|Func|"hxfoam)')
 _RESULTS = re.compile(r"processors?\d+.*|postProcessing|VTK|dynamicCode|log\..*|\..*|.*\.foam|interrupt")
 
 
@@ -28,35 +32,58 @@ def state_to_copy(case: Path, states: Sequence[Parts], ranks: int) -> Parts:
 
 
 def copy_case(case: Path, state: Parts, target: Path) -> Parts:
-    """Copy the set-up and one time, and link the mesh. A collated case comes out with a folder for each rank."""
-    for entry in case.iterdir():
-        is_result = _RESULTS.fullmatch(entry.name) or entry.name in times_in(case)
-        if not is_result:
-            _copy_set_up(entry, target / entry.name, target)
+    """Copy the set-up, one time and the files that they name, and link the mesh.
+
+    A collated case comes out with a folder for each rank.
+    """
+    relinking = _copy_and_follow_set_up(case, target)
+    time = f"{float(state.time):.{TIME_DIGITS}g}"
     roots = [target / f"processor{rank}" for rank in range(state.count)] if state.roots != (case,) else [target]
     for rank, root in enumerate(roots):
         source = state.roots[0 if state.is_collated else rank]
         for name in _mesh_files(state, source):
             plain = name.removesuffix(".gz")
             _place(state, rank, Path(state.mesh_instance(plain), "polyMesh", name), root / "constant/polyMesh" / name)
-        for file in _files_in(source / state.time):
+        for file in files_in(source / state.time):
             if "polyMesh" not in file.parts:
-                _place(state, rank, state.time / file, root / state.time / file, link=False)
+                _place(state, rank, state.time / file, root / time / file, link=False)
+        original = (source / state.time).absolute()
+        relinking.follow({original / file.relative_to(root / time): file for file in dictionaries_in(root / time)})
+    relinking.rewrite()
+    if exists(control := target / "system/controlDict"):
+        append(control, render("user_case/conventions", precision=TIME_DIGITS))
     (target / "case.foam").touch()
-    return Parts(tuple(roots), "", state.time)
+    return Parts(tuple(roots), "", time)
 
 
-def _copy_set_up(source: Path, target: Path, copy: Path) -> None:
+def copy_set_up(case: Path, target: Path) -> None:
+    """Copy all but the mesh and the times, and the files that it names."""
+    _copy_and_follow_set_up(case, target).rewrite()
+
+
+def _copy_and_follow_set_up(case: Path, target: Path) -> Relinking:
+    case = case.resolve()
+    left_out = {*times_in(case), EXPANDED}
+    entries = [entry for entry in case.iterdir() if not (_RESULTS.fullmatch(entry.name) or entry.name in left_out)]
+    copies = {}
+    for file in (file for entry in entries for file in _set_up_files(entry, target)):
+        name = str(file.relative_to(case))
+        copy_or_link(file, target / name)
+        copies[located(file)] = target / name
+        copies.setdefault(located(case / name.removesuffix(".gz")), target / name.removesuffix(".gz"))
+    relinking = Relinking(case, target, copies)
+    dictionaries = [file for folder in ("system", "constant") for file in dictionaries_in(target / folder)]
+    relinking.follow({case / file.relative_to(target): file for file in dictionaries})
+    return relinking
+
+
+def _set_up_files(source: Path, copy: Path) -> Iterator[Path]:
     """Meshes are left to `copy_case`. Other cases and hxfoam's outputs, the `copy` among them, are no set-up."""
     if source.is_file():
-        target.parent.mkdir(parents=True, exist_ok=True)
-        if source.stat().st_size > LARGEST_COPY:
-            target.symlink_to(source.resolve())
-        else:
-            shutil.copyfile(source, target)
+        yield source
     elif source.is_dir() and source.name != "polyMesh" and not _is_apart(source, copy):
         for entry in source.iterdir():
-            _copy_set_up(entry, target / entry.name, copy)
+            yield from _set_up_files(entry, copy)
 
 
 def _is_apart(folder: Path, copy: Path) -> bool:
@@ -64,19 +91,10 @@ def _is_apart(folder: Path, copy: Path) -> bool:
     return is_case or copy.resolve().is_relative_to(folder.resolve())
 
 
-def _files_in(folder: Path) -> Iterator[Path]:
-    """Relative to the folder, which may hold links to others."""
-    for entry in sorted(folder.iterdir()) if folder.is_dir() else ():
-        if entry.is_dir():
-            yield from (entry.name / file for file in _files_in(entry))
-        elif entry.is_file():
-            yield Path(entry.name)
-
-
 def _mesh_files(state: Parts, source: Path) -> list[str]:
     """Those in use at the state's time. A mesh in a time folder stands in for the one in constant/."""
     instances = {state.mesh_instance("faces"), state.mesh_instance("points")}
-    found = {str(file): instance for instance in instances for file in _files_in(source / instance / "polyMesh")}
+    found = {str(file): instance for instance in instances for file in files_in(source / instance / "polyMesh")}
     return [name for name in found if state.mesh_instance(name.removesuffix(".gz")) in instances]
 
 
@@ -121,7 +139,8 @@ def append(path: Path, text: str, header: str = "") -> None:
     packed = path.with_name(f"{path.name}.gz")
     before = path.read_bytes() if path.is_file() else gzip.decompress(packed.read_bytes()) if packed.is_file() else b""
     if text.encode() not in before:
-        save(path, f"{before.decode('latin-1') or header}\n{text}\n")
+        mode = "#inputMode merge\n" if _MAY_SET_INPUT_MODE.search(before) else ""
+        save(path, f"{before.decode('latin-1') or header}\n{mode}{text}\n")
         packed.unlink(missing_ok=True)
 
 

@@ -9,6 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from hxfoam.mesh.foamfile.scanner import FoamFileError
+from hxfoam.mesh.foamfile.unit_factors import factor_of
 from hxfoam.physics.numerics import Array, floats
 
 # A pattern of patch names may repeat at most this often, which bounds the time that matching it can take.
@@ -26,6 +27,10 @@ class Unresolved:
 Item: TypeAlias = "str | Unresolved | Array | list[Item] | Dictionary"
 
 
+class Units(list[Item]):
+    """What stands in square brackets: the exponents of a dimension, or the names of units."""
+
+
 @dataclass(eq=False)
 class Dictionary:
     """Each keyword has a dictionary, or the items up to its semicolon. A pattern keeps its quotes."""
@@ -40,6 +45,12 @@ class Dictionary:
 
     def error(self, key: str, cause: str) -> FoamFileError:
         return FoamFileError(f"{self.path}: {self.place}{'/' * bool(self.place)}{key[:80]} {cause}")
+
+    def require_resolved(self) -> None:
+        """Raises FoamFileError if a directive or a macro may add or change entries."""
+        if self.unresolved:
+            place = self.place or "the file"
+            raise FoamFileError(f"{self.path}: {place} holds {_cannot_resolve(self.unresolved[0])}")
 
     def children(self) -> Iterator[tuple[str, "Dictionary"]]:
         """The entries that are dictionaries."""
@@ -99,18 +110,35 @@ class Dictionary:
         return float(values.flat[0])
 
     def numbers(self, key: str) -> Array:
-        """The number or list that ends an entry, whatever name, dimensions or `uniform` stand before it."""
-        last = self.items(key)[-1:]
-        if last and isinstance(last[0], np.ndarray):
-            return last[0]
+        """The number or list that ends an entry, in SI, whatever name or `uniform` stands before it."""
+        items = self.items(key)
+        last = [item for item in items if not isinstance(item, Units)][-1:]
         try:
-            return floats(last[0])
+            values = last[0] if isinstance(last[0], np.ndarray) else floats(last[0])
         except (IndexError, TypeError, ValueError):
             raise self.error(key, "is not made of numbers") from None
+        for units in (" ".join(map(str, item)) for item in items if isinstance(item, Units)):
+            factor = factor_of(units)
+            if factor is None:
+                raise self.error(key, f"has the units [{units[:40]}], which hxfoam does not know; give it in SI")
+            values = values if factor == 1 else values * factor
+        return values
+
+    def merged(self, key: str, entry: "Dictionary | list[Item]") -> "Dictionary | list[Item]":
+        """What a keyword holds once it is given again: OpenFOAM merges dictionaries, at every level."""
+        earlier = self.entries.get(key)
+        if earlier is entry or not (isinstance(earlier, Dictionary) and isinstance(entry, Dictionary)):
+            return entry
+        later_entries = {name: earlier.merged(name, later) for name, later in entry.entries.items()}
+        unresolved = list(dict.fromkeys(entry.unresolved + earlier.unresolved))
+        return Dictionary(entry.path, entry.place, earlier.entries | later_entries, unresolved)
 
     def _entry(self, key: str) -> "Dictionary | list[Item]":
         if key in self.entries:
             return self.entries[key]
+        for pattern in reversed(self.entries):
+            if pattern.startswith('"') and self._fits(pattern, key):
+                return self.entries[pattern]
         if self.unresolved:
             raise self.error(key, f"is missing, or comes from {_cannot_resolve(self.unresolved[0])}")
         raise self.error(key, "is missing")

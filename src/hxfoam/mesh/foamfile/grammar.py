@@ -9,13 +9,12 @@ A macro is replaced by the entry that it names, if that stands earlier in the sa
 import re
 from dataclasses import dataclass, field
 
-from hxfoam.mesh.foamfile.dictionary import Dictionary, Item, Unresolved, flattened
+from hxfoam.mesh.foamfile.dictionary import Dictionary, Item, Units, Unresolved, flattened
 from hxfoam.mesh.foamfile.scanner import ELEMENTS, END, TYPED_LIST, Scanner
 
 DEEPEST = 50  # levels of brackets
 MOST_EXPANDED = 100_000  # items that macros may stand for in one file
 
-_CLOSING = {"(": ")", "[": "]"}
 _WHOLE_LINE = ("#if", "#ifeq", "#elif", "#elifeq")
 _WITHOUT_ARGUMENT = ("#else", "#endif")
 
@@ -66,18 +65,15 @@ class Parser:
             entry = [Unresolved("#if")]
         elif key.startswith("$"):
             into.unresolved.append(Unresolved(key))
-        earlier = into.entries.get(key)
-        if isinstance(earlier, Dictionary) and isinstance(entry, Dictionary):  # OpenFOAM merges the two
-            entry.entries = earlier.entries | entry.entries
-            entry.unresolved += earlier.unresolved
-        into.entries[key] = entry
+        into.entries[key] = into.merged(key, entry)
 
     def _inherit(self, macro: str, into: Dictionary) -> None:
         """`$name;` takes over the entries of another dictionary."""
         source = self._named_by(macro)
-        if isinstance(source, Dictionary):
-            self._count_expansion(len(source.entries))
-            into.entries.update(source.entries)
+        if isinstance(source, Dictionary) and not self.conditions:
+            self._count_expansion(len(source.entries) + len(source.unresolved))
+            into.entries.update({key: into.merged(key, entry) for key, entry in source.entries.items()})
+            into.unresolved += source.unresolved
         else:
             into.unresolved.append(Unresolved(macro))
 
@@ -90,7 +86,7 @@ class Parser:
         if name in _WITHOUT_ARGUMENT or name.startswith("#{"):
             return Unresolved(name)
         argument = self._balanced()
-        if name in ("#includeFunc", "#includeModel", "#includeConstraint") and self.scanner.peek() == "(":
+        if name.startswith(("#include", "#sinclude")) and self.scanner.peek() == "(":
             argument += self._balanced()
         return Unresolved(f"{name} {argument}")
 
@@ -119,8 +115,10 @@ class Parser:
         return items
 
     def _item(self, token: str) -> list[Item]:
-        if token in _CLOSING:
-            return [self._items(_CLOSING[token])]
+        if token == "(":
+            return [self._items(")")]
+        if token == "[":
+            return [Units(self._items("]"))]
         if token == "{":
             return [self.dictionary("}")]
         if token.startswith("#"):

@@ -121,7 +121,7 @@ class UserCaseRun:
     def _finished_flow(self) -> FrozenFlow:
         """The time average if there is one, and else the instant."""
         parts = self.parts
-        eddy_fields = ("alphat", "nut") if energy_field(self.folder / FLOW) else ("nut",)
+        eddy_fields = ("alphat", "nut") if energy_field(self.plan.dictionaries) else ("nut",)
         flow = FrozenFlow(parts, "Mean", self.plan.case.air, eddy_fields=eddy_fields)
         if parts.has(f"phi{MEAN}"):
             return replace(flow, suffix=MEAN)
@@ -139,7 +139,7 @@ class UserCaseRun:
     def _own_energy_solution(self, flow: FrozenFlow) -> SolvedAir | None:
         """That of a finished case whose solver had an energy equation."""
         parts = flow.parts
-        if self.stages or not (energy_field(self.folder / FLOW) and parts.has("T")) or has_our_temperature(parts):
+        if self.stages or not (energy_field(self.plan.dictionaries) and parts.has("T")) or has_our_temperature(parts):
             return None
         return SolvedAir(parts, flow.air, flow.suffix)
 

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hxfoam.cfd.running.installation import ReleaseName
+from hxfoam.cfd.user_case.dictionaries import Dictionaries
+from hxfoam.cfd.user_case.expansion import resolved_dictionaries
 from hxfoam.cfd.user_case.user_models import UserModels, read_models
 from hxfoam.cfd.user_case.user_setup import UserSolver, read_solver
 from hxfoam.cfd.user_case.working_copy import state_to_copy
@@ -27,6 +30,7 @@ class Plan:
     ranks: int
     solver: UserSolver | None  # None if their flow is taken as it is
     models: UserModels
+    dictionaries: Dictionaries
 
     def own_resistances(self) -> dict[str, str]:
         """The cores that the case gives a resistance itself, each with that zone: its own, or one that overlaps it."""
@@ -40,11 +44,12 @@ class Plan:
         }
 
 
-def plan_run(case: Case, ranks: int) -> Plan:
+def plan_run(case: Case, ranks: int, release: ReleaseName | None = None) -> Plan:
     """Raises InputError, or FoamFileError, if the user's case cannot be run."""
     flow = need(case.flow)
     state = state_to_copy(flow.folder, flow.states, ranks)
-    solver = read_solver(flow.folder) if flow.solve else None
+    dictionaries = resolved_dictionaries(flow.folder, release)
+    solver = read_solver(dictionaries) if flow.solve else None
     has_flux = any(map(state.has, ("phi", "phiMean", "UMean"))) and any(map(state.has, ("p", "p_rgh", "pMean")))
     if solver is None and not (has_flux and float(state.time) > 0):
         cause = f"its latest time, {state.time}, is no finished flow with `phi` and `p`"
@@ -54,7 +59,7 @@ def plan_run(case: Case, ranks: int) -> Plan:
             cause = "its zone is one cell deep, and would let far too much air through whatever its resistance"
             remedy = "Mesh it with at least two layers of cells, or make the zone deeper and state the core's `depth`"
             raise bad_input(case.source.file, f"cores.{name}", cause, remedy)
-    return Plan(case, flow, state, max(ranks, state.count), solver, read_models(flow.folder))
+    return Plan(case, flow, state, max(ranks, state.count), solver, read_models(dictionaries), dictionaries)
 
 
 def is_one_layer(flow: UserFlow, core: str) -> bool:

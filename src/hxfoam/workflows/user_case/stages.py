@@ -8,7 +8,6 @@ import numpy as np
 
 from hxfoam.cfd.flow_source import Progress
 from hxfoam.cfd.user_case.flow_solver import MEAN, AddedCore, AddedHeat, FlowSolver, Stage
-from hxfoam.cfd.user_case.user_setup import solver_viscosity
 from hxfoam.exchangers.core_cells import MeasuredCore, Mismatch
 from hxfoam.keys import need
 from hxfoam.measure.user_case import InstalledCores, RatedAir
@@ -74,7 +73,7 @@ class Stages:
         air = case.air.fluid.at(case.air.temperature)
         is_compressible = flow.solver.is_compressible
         real = float(air.viscosity if is_compressible else air.viscosity / air.density)
-        ratio = real / (solver_viscosity(flow.folder, is_compressible) or real)
+        ratio = real / (flow.solver.viscosity or real)
         resistances = {}
         for rated, zone in zip(cores.first_guess.cores, cores.zones, strict=True):
             factor = 1.0 if is_compressible else heating_factor(rated, case.air)

@@ -6,9 +6,12 @@ from pathlib import Path
 from hxfoam.cfd import templates
 from hxfoam.cfd.running.installation import Installation
 from hxfoam.cfd.running.process import run_command
+from hxfoam.cfd.user_case.dictionaries import EXPANDED, Dictionaries
+from hxfoam.cfd.user_case.expansion import expand_field
 from hxfoam.cfd.user_case.frozen_air import OUR_TEMPERATURE
 from hxfoam.cfd.user_case.ranks import decompose, state_ranks
 from hxfoam.cfd.user_case.source_sets import remove_sets
+from hxfoam.cfd.user_case.user_models import MODEL_FILES
 from hxfoam.cfd.user_case.working_copy import append, copy_case
 from hxfoam.mesh.excerpt import Excerpt, cut_out
 from hxfoam.mesh.parts import Parts
@@ -18,10 +21,16 @@ from hxfoam.workflows.user_case.plan import Plan
 def make_copy(plan: Plan, foam: Installation, folder: Path, notes: list[str]) -> tuple[Parts, Excerpt]:
     """The copy, shared among the ranks, and the cores' cells in it. What a reader should know is added to `notes`."""
     parts = copy_case(plan.flow.folder, plan.state, folder)
+    for name, text in plan.dictionaries.expanded.items():
+        templates.save(folder / EXPANDED / name, text.decode("latin-1"))
+    _remove_unread_models(folder, foam.dialect.line)
     for root in parts.roots:
         remove_sets(root)
     if plan.solver and plan.solver.energy:
         _state_temperatures(parts, plan.flow.temperatures)
+    elif parts.has("T"):  # hxfoam reads it, and no solver writes it out
+        for root in parts.roots:
+            expand_field(foam, folder, root / parts.time / "T")
     is_cut_into_slabs = plan.ranks > 1 and state_ranks(foam, folder, plan.ranks)
     if parts.count < plan.ranks:
         parts = decompose(foam, folder, parts, plan.ranks)
@@ -54,6 +63,13 @@ def reconstruct(foam: Installation, folder: Path, time: str, our_temperature: st
     run_command(foam, folder, ["reconstructPar", "-time", time])
     if our_temperature:
         append(folder / time / our_temperature, f"{OUR_TEMPERATURE} yes;")
+
+
+def _remove_unread_models(folder: Path, line: str) -> None:
+    """OpenFOAM passes over a model file without a dictionary's header, and so would over the cores in it."""
+    for name in {name for names in MODEL_FILES[line].values() for name in names}:
+        if not Dictionaries(folder).is_dictionary(name):
+            (folder / name).unlink(missing_ok=True)
 
 
 def _state_temperatures(parts: Parts, temperatures: dict[str, float]) -> None:

@@ -28,7 +28,7 @@ def run_in_user_case(
 ) -> Result:
     """An interrupted run goes on where it stopped, if nothing that it depends on has changed."""
     try:
-        plan = plan_run(case, ranks)
+        plan = plan_run(case, ranks, release)
     except FoamFileError as error:
         raise bad_input(
             case.source.file, "flow.case", str(error), "Correct that entry, or write it out in full"

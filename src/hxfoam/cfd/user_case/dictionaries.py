@@ -1,0 +1,78 @@
+"""A case's dictionaries as OpenFOAM reads them: with what they include, or else as OpenFOAM itself expanded them."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from hxfoam.cfd.user_case.case_files import class_in
+from hxfoam.cfd.user_case.references import ReferenceSearch
+from hxfoam.mesh.foamfile import Dictionary, FoamFile, exists
+from hxfoam.mesh.foamfile.skimming import content_of, skim
+
+OURS = "hxfoam."  # begins the name of every file and entry that hxfoam adds to a case
+EXPANDED = f"{OURS}expanded"  # the folder of a working copy that holds what foamDictionary wrote
+MOST_INCLUDES = 200
+_IS_OPTIONAL = {"#include": False, "#includeIfPresent": True, "#sinclude": True}
+
+
+@dataclass(frozen=True)
+class Dictionaries:
+    """Reading runs nothing. Entries that hxfoam has added are left out. Names are relative to the case."""
+
+    case: Path
+    expanded: Mapping[str, bytes] = field(default_factory=dict)  # by name, where only OpenFOAM could resolve one
+
+    def has(self, name: str) -> bool:
+        return exists(self.case / name)
+
+    def is_dictionary(self, name: str) -> bool:
+        """OpenFOAM passes over an optional file whose header does not say so."""
+        return self.has(name) and class_in(self._text(name)) == "dictionary"
+
+    def read(self, name: str) -> Dictionary:
+        path = self.case / name
+        text = self._text(name)
+        file = FoamFile.parse(path, text, Dictionary(path)) if text else FoamFile.open(path)
+        return file.dictionary()
+
+    def _text(self, name: str) -> bytes:
+        if expanded := self.expanded.get(name) or content_of(self.case / EXPANDED / name):
+            return expanded[:]
+        case = self.case.absolute()
+        return _with_includes(case, case / name, [])
+
+
+def read_dictionary(case: Path, name: str) -> Dictionary:
+    """Raises FoamFileError if it is missing or damaged."""
+    return Dictionaries(case).read(name)
+
+
+def _with_includes(case: Path, file: Path, included: list[Path]) -> bytes:
+    """A file's text with that of its includes in their places. Those that cannot be followed stay as they are."""
+    content = content_of(file)[:]
+    pieces = []
+    position = 0
+    directive = None
+    for token in skim(content):
+        has_arguments = content[token.end : token.end + 1] == b"("
+        if directive and not has_arguments and len(included) < MOST_INCLUDES:
+            text = _included_text(case, file, token.text.strip('"'), _IS_OPTIONAL[directive.text], included)
+            if text is not None:
+                pieces += [content[position : directive.start], text]
+                position = token.end
+        directive = token if token.text in _IS_OPTIONAL else None
+    return b"".join([*pieces, content[position:]])
+
+
+def _included_text(case: Path, file: Path, written: str, is_optional: bool, included: list[Path]) -> bytes | None:
+    has_variable = "$" in written.removeprefix("$FOAM_CASE/").removeprefix("${FOAM_CASE}/")
+    target = None if has_variable else ReferenceSearch(case).path(written, file.parent)
+    if target is None:
+        return None
+    if target.name.startswith(OURS):
+        return b""
+    if not (os.path.isfile(target) or os.path.isfile(f"{target}.gz")):  # noqa: PTH113  it never raises
+        return b"" if is_optional else None
+    included.append(target)
+    return _with_includes(case, target, included) + b"\n"

@@ -1,0 +1,90 @@
+"""Having foamDictionary resolve what hxfoam cannot: expressions, conditions, and includes from the release."""
+
+import re
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from hxfoam.cfd.running.installation import Installation, ReleaseName, find_openfoam
+from hxfoam.cfd.user_case.dictionaries import OURS, Dictionaries
+from hxfoam.cfd.user_case.working_copy import copy_set_up
+from hxfoam.mesh.foamfile import Dictionary, FoamFile, FoamFileError, Item, Unresolved
+
+# The dictionaries that hxfoam takes values from, by folder.
+READ = {
+    "system": "controlDict fvSchemes fvSolution decomposeParDict fvOptions fvConstraints",
+    "constant": "physicalProperties thermophysicalProperties transportProperties momentumTransport "
+    "turbulenceProperties fvOptions fvModels porosityProperties radiationProperties MRFProperties g hRef",
+}
+PATIENCE = 600  # seconds; a #calc is compiled first
+_HEADER = re.compile(rb"^FoamFile\s*\{", re.MULTILINE)
+
+
+def resolved_dictionaries(case: Path, release: ReleaseName | None) -> Dictionaries:
+    """What OpenFOAM cannot expand either is left as it is, and raises FoamFileError where it is needed.
+
+    foamDictionary runs in a temporary copy, since it may write compiled code into the case.
+    """
+    plain = Dictionaries(case)
+    names = [f"{folder}/{name}" for folder, listed in READ.items() for name in listed.split()]
+    unresolved = [name for name in names if plain.has(name) and _needs_openfoam(plain, name)]
+    if not unresolved:
+        return plain
+    foam = find_openfoam(release=release)
+    with tempfile.TemporaryDirectory(prefix=OURS) as temporary:
+        copy = Path(temporary)
+        copy_set_up(case, copy)
+        for ours in copy.glob(f"*/{OURS}*"):  # the case may itself be a working copy
+            ours.unlink()
+            ours.touch()
+        expanded = {name: _expanded(foam, copy, name) for name in unresolved}
+    return Dictionaries(case, {name: text for name, text in expanded.items() if text})
+
+
+def expand_field(foam: Installation, copy: Path, file: Path) -> None:
+    """Write a field of the working copy out in full, as a solver would."""
+    try:
+        is_resolved = not any(_unresolved_in(FoamFile.open(file).dictionary()))
+    except FoamFileError:
+        is_resolved = False
+    if not is_resolved and (text := _expanded(foam, copy, str(file.relative_to(copy)))):
+        file.with_name(f"{file.name}.gz").unlink(missing_ok=True)
+        file.write_bytes(re.sub(rb"\bformat\s+binary", b"format ascii", text, count=1))
+
+
+def _needs_openfoam(dictionaries: Dictionaries, name: str) -> bool:
+    try:
+        entries = dictionaries.read(name)
+    except FoamFileError:
+        return True
+    if name == "system/controlDict":
+        entries.entries.pop("functions", None)  # hxfoam reads none of them
+    return any(not text.startswith("#{") for text in _unresolved_in(entries))
+
+
+def _unresolved_in(item: Item) -> Iterator[str]:
+    if isinstance(item, Unresolved):
+        yield item.text
+    elif isinstance(item, Dictionary):
+        yield from _unresolved_in([*item.unresolved, *item.entries.values()])
+    elif isinstance(item, list):
+        for part in item:
+            yield from _unresolved_in(part)
+
+
+def _expanded(foam: Installation, case: Path, name: str) -> bytes | None:
+    """None if foamDictionary fails. Its numbers have six digits."""
+    try:
+        answer = subprocess.run(
+            ["foamDictionary", "-expand", name],
+            cwd=case,
+            env=foam.whole_environment | {"PWD": str(case)},
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            timeout=PATIENCE,
+        )
+    except (OSError, subprocess.TimeoutExpired):
+        return None
+    header = _HEADER.search(answer.stdout)
+    return answer.stdout[header.start() :] if header and answer.returncode == 0 else None

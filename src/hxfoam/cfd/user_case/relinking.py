@@ -1,0 +1,111 @@
+"""Making the paths in a working copy lead to what they led to in the user's case.
+
+The copy stands elsewhere, and its time folders come and go. So each file that is named from beside the case, or from
+a time folder, is copied into one folder that stays, and the paths to it are rewritten.
+"""
+
+import os
+import re
+import shutil
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from hxfoam.cfd.user_case.case_files import files_named_by, references_in
+from hxfoam.cfd.user_case.dictionaries import OURS
+from hxfoam.cfd.user_case.references import Kind, Reference, located
+from hxfoam.errors import bad_input, quoted
+from hxfoam.mesh.foamfile import exists
+from hxfoam.mesh.foamfile.skimming import Token, content_of
+
+INCLUDED = f"{OURS}included"  # that folder
+# Files outside the time folders that are larger than this many bytes are linked: surfaces, meshes and the like.
+LARGEST_COPY = 2**20
+_DOWNWARD_PATH = re.compile(r"(\$FOAM_CASE/|\$\{FOAM_CASE\}/|<\w+>/)?(\w[\w.+-]*/)*\w[\w.+-]*")
+_LIBRARY = re.compile(r"\.(so|dylib)(\.|$)")
+
+
+def copy_or_link(source: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    target.unlink(missing_ok=True)
+    if source.stat().st_size > LARGEST_COPY:
+        target.symlink_to(source.resolve())
+    else:
+        shutil.copyfile(source, target)
+
+
+@dataclass
+class Relinking:
+    case: Path  # absolute
+    copy: Path
+    set_up: Mapping[Path, Path]  # the files that keep their places: each `located` original, with its copy
+    included: dict[Path, Path] = field(default_factory=dict)  # likewise, those in INCLUDED
+    rewritten: dict[Path, dict[Token, str]] = field(default_factory=dict)  # by file of the copy
+
+    def follow(self, files: Mapping[Path, Path]) -> None:
+        """Take along what these files name. Each original maps to its copy."""
+        for reference in references_in(self.case, files):
+            file = self._copy_of(reference.file) if reference.is_included else files[reference.file]
+            target = _existing_target(reference)
+            if target is None or (_LIBRARY.search(target.name) and reference.written.startswith("/")):
+                continue
+            place = self._copy_of(target).relative_to(self.copy)
+            if reference.kind == Kind.ETC_INCLUDE or self._is_unchanged(reference, target):
+                continue
+            text = _spelling(reference, place)
+            if self.rewritten.setdefault(file, {}).setdefault(reference.token, text) != text:
+                cause = "it names different files, depending on which file includes this one"
+                raise bad_input(reference.file, quoted(reference.written), cause, "Write the path out in each of those")
+
+    def rewrite(self) -> None:
+        for file, replacements in self.rewritten.items():
+            content = bytearray(content_of(file))
+            for token in sorted(replacements, key=lambda token: -token.start):
+                content[token.start : token.end] = os.fsencode(replacements[token])
+            for stored in (file, file.with_name(f"{file.name}.gz")):
+                stored.unlink(missing_ok=True)  # it may be a link to the user's
+            file.write_bytes(content)
+
+    def _is_unchanged(self, reference: Reference, target: Path) -> bool:
+        """Whether the path means the same in the copy."""
+        starts_in_place = reference.kind == Kind.DATA or located(reference.file) in self.set_up
+        return starts_in_place and located(target) in self.set_up and bool(_DOWNWARD_PATH.fullmatch(reference.written))
+
+    def _copy_of(self, original: Path) -> Path:
+        original = located(original)
+        if original not in self.set_up and original not in self.included:
+            place = self.copy / INCLUDED / _place_of(original, self.case)
+            for file in files_named_by(original):
+                copy_or_link(file, Path(f"{place}{str(file).removeprefix(str(original))}"))
+            self.included[original] = place
+        return self.set_up.get(original) or self.included[original]
+
+
+def _existing_target(reference: Reference) -> Path | None:
+    """An optional include whose file is unknown is refused, since OpenFOAM would pass over it in silence."""
+    target = reference.target
+    if target is None and reference.kind == Kind.OPTIONAL_INCLUDE and not reference.is_of_installation:
+        cause = "hxfoam cannot tell which file this optional include names, and so cannot copy it with the case"
+        raise bad_input(reference.file, quoted(reference.written), cause, "Write the path without computed variables")
+    return target if target and (exists(target) or (reference.kind == Kind.DATA and target.is_dir())) else None
+
+
+def _place_of(original: Path, case: Path) -> Path:
+    """Within INCLUDED, in characters that OpenFOAM accepts.
+
+    >>> str(_place_of(Path("/home/study/common files/air"), Path("/home/study/case")))
+    'parent/common+20files/air'
+    """
+    parts = ["parent" if part == ".." else part for part in Path(os.path.relpath(original, case)).parts]
+    return Path(*(re.sub(r"[^A-Za-z0-9_.-]", lambda odd: f"+{ord(odd[0]):x}", part) for part in parts))
+
+
+def _spelling(reference: Reference, place: Path) -> str:
+    """`place` is relative to the copy. A table's path stays relative if it was, as its reader may expand nothing."""
+    token = reference.token.text
+    if reference.kind == Kind.ENTRY:
+        keyword = token.rpartition("!")[2]
+        closing = "" if token.startswith("${") else "}"
+        return f"${{${{FOAM_CASE}}/{place}!{keyword}{closing}"
+    is_relative = reference.kind == Kind.DATA and not reference.written.startswith(("$", "<", "/", "~"))
+    return f'"{place}"' if is_relative else f'"$FOAM_CASE/{place}"'
