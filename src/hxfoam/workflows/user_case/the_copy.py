@@ -83,7 +83,7 @@ def _state_temperatures(parts: Parts, temperatures: dict[str, float]) -> None:
 def _zone_the_boxes(plan: Plan, parts: Parts, excerpt: Excerpt, kind: str) -> None:
     """Give each core that was placed by a box a cell zone in the copy."""
     boxed = [core for core in plan.case.cores if plan.flow.selections[core.name].zone is None]
-    for rank, share in enumerate(excerpt.shares if boxed else ()):
+    own = [parts.topology(rank).zones for rank in range(parts.count if boxed else 0)]  # before any rank has a new file
+    for root, share, zones in zip(parts.roots, excerpt.shares, own, strict=False):
         ours = {f"hxfoam.{core.word}": share.own_labels(excerpt.selected[core.name]) for core in boxed}
-        zones = parts.topology(rank).zones | ours
-        templates.write(parts.roots[rank] / "constant/polyMesh/cellZones", "polyMesh/cellZones", zones=zones, kind=kind)
+        templates.write(root / "constant/polyMesh/cellZones", "polyMesh/cellZones", zones=zones | ours, kind=kind)
