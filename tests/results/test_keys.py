@@ -53,6 +53,7 @@ def test_a_result_of_each_verb(tmp_path):
     for name, result in surface.results(tmp_path).items():
         assert faults(result, TYPES.get(name, hxfoam.Result)) == [], name
         assert json.loads(json.dumps(result, allow_nan=False)) == result, name
+        assert result["version"] == hxfoam.__version__, name
     assert faults(hxfoam.post(tmp_path / "run"), hxfoam.Result) == []
     assert faults(hxfoam.post(tmp_path / "run", zone="radiator"), hxfoam.ZoneResult) == []
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any, TypeVar, cast
 
+from hxfoam._version import __version__
 from hxfoam.exchangers.exchanger import Exchanger
 from hxfoam.exchangers.performance import PassResult, Performance, Resolved
 from hxfoam.model.case import Case, Target
@@ -53,6 +54,7 @@ def result_record(results: CaseResults) -> Result:
     paths = air_path_records(rating, results.paths)
     record: Result = {
         "format": FORMAT,
+        "version": __version__,
         "name": case.name,
         "status": results.status,
         "warnings": results.warnings,

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from hxfoam._version import __version__
 from hxfoam.exchangers.face import FaceMap
 from hxfoam.measure.foreign_zone import ForeignZone
 from hxfoam.physics.fluids import Fluid
@@ -114,6 +115,7 @@ def zone_record(results: ZoneResults) -> ZoneResult:
     time = float(results.time)
     record: ZoneResult = {
         "format": FORMAT,
+        "version": __version__,
         "name": results.name,
         "status": "measured",
         "warnings": list(dict.fromkeys(results.warnings())),

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from hxfoam._version import __version__
 from hxfoam.errors import BadValue
 from hxfoam.exchangers.characteristic.geometry import BuiltConductance
 from hxfoam.exchangers.kinds import exchanger_of
@@ -49,7 +50,11 @@ def compare(
         _correlation_record(name, choice, side, _rated_as(case, index, _variant(geometry, choice, side)))
         for name, choice in geometry.construction.choices(side).items()
     ]
-    record = plain(CompareResult(format=FORMAT, core=case.cores[index].name, side=side, correlations=correlations))
+    record = plain(
+        CompareResult(
+            format=FORMAT, version=__version__, core=case.cores[index].name, side=side, correlations=correlations
+        )
+    )
     if plot is not None:
         from hxfoam.report.data_figures import correlations_figure
         from hxfoam.report.drawing import png, save_png

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from hxfoam._version import __version__
 from hxfoam.errors import BadValue
 from hxfoam.exchangers.characteristic.drop_table import fit_drop, fit_warnings
 from hxfoam.inputs.bare_table import read_bare_table
@@ -90,6 +91,7 @@ def _record(data: DropData, law: PorousFit, depth: float, transverse_factor: flo
 
     record: FitResult = {
         "format": FORMAT,
+        "version": __version__,
         **porous_record(law),
         "depth_m": depth,
         "air": f"{data.air.name} at {celsius(float(data.air_inlet.mean()))}, {density.mean():.4f} kg/m³",

@@ -109,6 +109,7 @@ class Result(AirPathRecords):
     """What `rate`, `run` and `post` return."""
 
     format: shared.Format
+    version: shared.Version
     name: shared.CaseName
     status: Annotated[str, "`rated`, `converged` or `not converged`"]
     warnings: shared.Warnings

@@ -48,6 +48,7 @@ class ExportResult(TypedDict):
     """What `export` returns."""
 
     format: Annotated[str, "the format that was written"]
+    version: shared.Version
     openfoam: Annotated[str | None, "the release that it is spelled for"]
     out: Annotated[str | None, "the folder written to"]
     warnings: shared.Warnings

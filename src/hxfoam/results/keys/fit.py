@@ -18,6 +18,7 @@ class FitResult(shared.PorousRecord):
     """What `fit` returns."""
 
     format: shared.Format
+    version: shared.Version
     depth_m: Annotated[float, "m", "the core's depth"]
     air: Annotated[str, "the test's air, in words"]
     points: Annotated[list[FitPoint], "by rising velocity"]

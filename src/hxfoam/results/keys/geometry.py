@@ -68,6 +68,7 @@ class CompareResult(TypedDict):
     """What `compare` returns."""
 
     format: shared.Format
+    version: shared.Version
     core: shared.CoreName
     side: Annotated[str, "`air` or `coolant`"]
     correlations: Annotated[list[CorrelationRecord], "all that apply"]

@@ -76,6 +76,7 @@ class ReduceResult(TypedDict):
     """What `reduce` returns."""
 
     format: shared.Format
+    version: shared.Version
     status: Annotated[str, "`reduced`"]
     warnings: shared.Warnings
     log: Annotated[str, "the file's name"]

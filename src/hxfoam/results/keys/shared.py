@@ -5,6 +5,7 @@ from typing import Annotated, TypedDict
 FORMAT = 1
 
 Format = Annotated[int, f"the version of these keys, which is {FORMAT}"]
+Version = Annotated[str, "the release of hxfoam that made this result"]
 CaseName = Annotated[str, "the case's name"]
 CoreName = Annotated[str, "the core's name"]
 Warnings = Annotated[list[str], "reasons to doubt the figures, a sentence each"]

@@ -12,6 +12,7 @@ class SweepResult(TypedDict):
     """What `sweep` returns."""
 
     format: shared.Format
+    version: shared.Version
     name: shared.CaseName
     model: Annotated[str, "`rate` or `cfd`"]
     status: Annotated[str, "the first of `queued`, `failed`, `not converged`, `converged`, `rated` that a point has"]

@@ -48,7 +48,7 @@ class ValidateResult(TypedDict):
     """What `validate` returns."""
 
     format: shared.Format
-    version: Annotated[str, "hxfoam's"]
+    version: shared.Version
     openfoam: Annotated[str | None, "the installed release"]
     status: Verdict
     counts: Annotated[FindingCounts, "of the findings"]

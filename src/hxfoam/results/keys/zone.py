@@ -49,6 +49,7 @@ class ZoneResult(TypedDict):
     """What `post` returns for a `zone`."""
 
     format: shared.Format
+    version: shared.Version
     name: shared.CaseName
     status: Annotated[str, "`measured`"]
     warnings: shared.Warnings

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
+from hxfoam._version import __version__
 from hxfoam.cfd.user_case.user_setup import is_incompressible
 from hxfoam.errors import bad_input
 from hxfoam.inputs.document import CaseSource
@@ -67,6 +68,7 @@ def export(
         write_files(Path(out), files)
     return {
         "format": target.name,
+        "version": __version__,
         "openfoam": str(release) if release else None,
         "out": None if out is None else str(out),
         "warnings": warnings,

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from hxfoam._version import __version__
 from hxfoam.errors import bad_input, quoted
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.document import CaseSource
@@ -139,6 +140,7 @@ def reduce_table(
         warnings.append(f"{rig.core.name}: the log is reduced as if the coolant divided evenly, with every tube open.")
     result = ReduceResult(
         format=FORMAT,
+        version=__version__,
         status="reduced",
         warnings=warnings,
         log=Path(log.file).name,

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from hxfoam._version import __version__
 from hxfoam.cfd.dialects import Release
 from hxfoam.cfd.running.installation import find_openfoam, usable_release
 from hxfoam.errors import InputError, NotConvergedError, SolverError, bad_input, quoted, suggestion
@@ -235,6 +236,7 @@ def _record(study: Study, columns: list[str], plan: list[Point], answers: list[A
     codes = {answer.exit_status for answer in answers}
     return {
         "format": FORMAT,
+        "version": __version__,
         "name": str(study.document.get("name") or study.file.stem),
         "model": study.model,
         "status": next(status for status in STATUSES if status in counts),
