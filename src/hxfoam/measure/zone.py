@@ -15,6 +15,9 @@ from hxfoam.mesh.polymesh import Cells
 from hxfoam.mesh.slab import Cut
 from hxfoam.physics.numerics import TINY, Array, Ints, Mask, floats, midpoints
 
+# A face's net flow has a temperature only if it is at least this fraction of all that crosses the face, either way.
+MOSTLY_THROUGH = 0.5
+
 
 @dataclass(frozen=True, eq=False)
 class ZoneFaces:
@@ -132,10 +135,25 @@ def measure_on(zone: ZoneFaces, chart: FaceChart) -> ZoneAir:
         duty = bins.total(chart.cells, zone.cell_duties())
     else:
         flux, cover = _smoothed_flux(zone, chart, cell_flux)
+        flows = flux * bins.areas * cover
+        inlet = _carrying_net_heat(zone, chart.front, inlet, flows)
+        outlet = _carrying_net_heat(zone, chart.back, outlet, flows)
         inflow = Inflow(bins.y_edges, bins.z_edges, flux, inlet, outlet, cover)
         duty = _scaled_to(inflow.flows * (outlet - inlet), float(zone.cell_duties().sum()))
     drop = zone.pressure_drop(chart.front, chart.back)
     return ZoneAir(bins, inflow, outlet, duty, drop, cell_flux, passage(zone.cells, zone.outflow))
+
+
+def _carrying_net_heat(zone: ZoneFaces, side: Mask, temperatures: Array, flows: Array) -> Array:
+    """A map of temperatures, shifted so that its `flows` carry what crosses this side of the zone.
+
+    Air that leaves through one step of a stepped face and comes back through the next is no warmer inflow.
+    """
+    outflow = zone.outflow[zone.rim.entries[side]]
+    if abs(outflow.sum()) < MOSTLY_THROUGH * np.abs(outflow).sum() or not flows.sum():
+        return temperatures
+    on_faces = np.average(zone.temperatures(side), weights=outflow)
+    return temperatures + on_faces - np.average(temperatures, weights=flows)
 
 
 def _through_flow(zone: ZoneFaces, chart: FaceChart) -> float:

@@ -71,6 +71,7 @@ def test_a_stepped_zone(tmp_path):
     cfd = only_core(hxfoam.run(in_case(case, {"core": core}), tmp_path / "out"))["cfd"]
     assert cfd["duty_W"] == pytest.approx(exact_duty(50, 2 * 0.008 * DENSITY * SPECIFIC_HEAT, 40, 80), rel=0.01)
     assert cfd["air_dp_Pa"] == pytest.approx(law(2 * 0.4 / width), rel=0.03)
+    assert cfd["air_inlet_C"] == pytest.approx(20, abs=0.01)  # though some air leaves and enters again at the steps
 
 
 def test_a_stated_width_is_the_real_cores(tmp_path):
