@@ -15,6 +15,7 @@ from hxfoam.cfd.dialects import Release
 from hxfoam.inputs.document import read_document
 from hxfoam.workflows.output import fingerprint, manifest
 from hxfoam.workflows.output.folder import stage_for
+from hxfoam.workflows.sweep.destination import claimed
 from hxfoam.workflows.sweep.study import Answer, Stale, Study
 
 POINT = {"air.velocity": 2}
@@ -127,3 +128,11 @@ def test_the_digest_follows_source_and_templates_but_not_their_place(tmp_path):
         file.write_text(file.read_text() + "\n")
         digests.append(digest())
     assert len(set(digests)) == 3
+
+
+def test_points_of_the_first_releases_are_named(tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr("hxfoam.workflows.sweep.page.render_sweep", lambda *_: "")
+    with claimed(tmp_path):
+        (tmp_path / "points/0123456789ab.json").write_text('{"files": {}, "answer": {"status": "rated"}}')
+    hxfoam.sweep(RADIATOR, tmp_path, {"air.velocity": [2]})
+    assert "points that hxfoam 0.1.0 solved" in caplog.text

@@ -184,13 +184,20 @@ def _solve(
             left[name] = plan[first]
         if isinstance(stored, Stale):
             reasons[stored.reason] += 1
-    for reason, count in reasons.items():
-        points = "1 point is" if count == 1 else f"{count} points are"
-        logging.getLogger("hxfoam").warning("note: %s solved again, since %s.", points, reason)
+    _say_why(study, reasons, new_count=len(left) - reasons.total())
     tally.add(kept)
 
     _solve_singly(study, left, jobs, cluster, lambda name, answer: tally.add(dict.fromkeys(indices[name], answer)))
     return [tally.answers.get(index) or Answer(QUEUED) for index in range(len(plan))]
+
+
+def _say_why(study: Study, reasons: Counter[str], new_count: int) -> None:
+    """`reasons` counts the points whose stored answers are stale, and `new_count` those that have none."""
+    log = logging.getLogger("hxfoam")
+    for reason, count in reasons.items():
+        log.warning("note: %s solved again, since %s.", "1 point is" if count == 1 else f"{count} points are", reason)
+    if new_count and study.has_points_of_first_releases():
+        log.warning("note: this folder has points that hxfoam 0.1.0 solved, and those are not reused.")
 
 
 def _solve_singly(

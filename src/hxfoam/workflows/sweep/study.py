@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import itertools
 import json
 import os
 from collections.abc import Callable, Iterator, Mapping
@@ -32,6 +33,7 @@ from hxfoam.workflows.sweep.points import Point
 MODELS = ("analytic", "elements", "cfd")
 FAILED = "failed"
 QUEUED = "queued"
+_RECORDS_SAMPLED = 50
 
 
 @dataclass(frozen=True)
@@ -135,6 +137,11 @@ class Study:
         except (KeyError, TypeError, AttributeError):
             reason = "the stored answer cannot be read"
         return Stale(reason) if reason else answer
+
+    def has_points_of_first_releases(self) -> bool:
+        """Those recorded no software, and gave their points other names."""
+        records = map(read_json, itertools.islice((self.folder / "points").glob("*.json"), _RECORDS_SAMPLED))
+        return any("answer" in record and "software" not in record for record in records)
 
     def _release_change(self, answer: Answer, release_here_before: str) -> str | None:
         """Where a cluster's nodes choose the release, a change shows only in that of the submitting machine."""
