@@ -21,17 +21,24 @@ def implied_pressure(folder: Path, state: Parts) -> float | None:
     """
     name = "physicalProperties" if exists(folder / "constant/physicalProperties") else "thermophysicalProperties"
     with contextlib.suppress(FoamFileError, OSError):
-        pressure = _by_equation_of_state(read_dictionary(folder, f"constant/{name}"), state)
+        pressure = _by_equation_of_state(read_dictionary(folder, f"constant/{name}"), folder, state)
         if pressure and LOWEST < pressure < HIGHEST and abs(pressure / ATMOSPHERE - 1) > SEA_LEVEL:
             return pressure
     return None
 
 
-def _by_equation_of_state(properties: Dictionary, state: Parts) -> float | None:
+def _pressure_field(folder: Path, state: Parts) -> Dictionary:
+    """The first rank's, with the files that it includes."""
+    if state.is_collated:
+        return state.open(0, state.time, "p").dictionary()
+    return read_dictionary(folder, str((state.roots[0] / state.time / "p").relative_to(folder)))
+
+
+def _by_equation_of_state(properties: Dictionary, folder: Path, state: Parts) -> float | None:
     mixture = properties.child("mixture")
     match properties.child("thermoType").word("equationOfState"):
         case "perfectGas":
-            return float(state.field(0, "p", state.topology(0)).in_cells().mean())
+            return float(_pressure_field(folder, state).numbers("internalField").mean())
         case "incompressiblePerfectGas":
             return mixture.child("equationOfState").number("pRef")
         case "Boussinesq":

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 from hxfoam.cfd.user_case.case_files import class_in
@@ -21,7 +21,8 @@ class Dictionaries:
     """Reading runs nothing. Entries that hxfoam has added are left out. Names are relative to the case."""
 
     case: Path
-    expanded: Mapping[str, bytes] = field(default_factory=dict)  # by name, where only OpenFOAM could resolve one
+    # By name, those that only OpenFOAM could resolve. None to take them from the folder EXPANDED, if there is one.
+    expanded: Mapping[str, bytes] | None = None
 
     def has(self, name: str) -> bool:
         return exists(self.case / name)
@@ -37,7 +38,8 @@ class Dictionaries:
         return file.dictionary()
 
     def _text(self, name: str) -> bytes:
-        if expanded := self.expanded.get(name) or content_of(self.case / EXPANDED / name):
+        expanded = content_of(self.case / EXPANDED / name) if self.expanded is None else self.expanded.get(name)
+        if expanded:
             return expanded[:]
         case = self.case.absolute()
         return _with_includes(case, case / name, [])

@@ -26,7 +26,7 @@ def resolved_dictionaries(case: Path, release: ReleaseName | None) -> Dictionari
 
     foamDictionary runs in a temporary copy, since it may write compiled code into the case.
     """
-    plain = Dictionaries(case)
+    plain = Dictionaries(case, {})
     names = [f"{folder}/{name}" for folder, listed in READ.items() for name in listed.split()]
     unresolved = [name for name in names if plain.has(name) and _needs_openfoam(plain, name)]
     if not unresolved:
@@ -35,7 +35,7 @@ def resolved_dictionaries(case: Path, release: ReleaseName | None) -> Dictionari
     with tempfile.TemporaryDirectory(prefix=OURS) as temporary:
         copy = Path(temporary)
         copy_set_up(case, copy)
-        for ours in copy.glob(f"*/{OURS}*"):  # the case may itself be a working copy
+        for ours in (file for folder in READ for file in copy.glob(f"{folder}/{OURS}*")):  # if the case is a copy
             ours.unlink()
             ours.touch()
         expanded = {name: _expanded(foam, copy, name) for name in unresolved}

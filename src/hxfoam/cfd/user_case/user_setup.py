@@ -32,6 +32,7 @@ class UserSolver:
     step: float  # its deltaT
     write_interval: float  # in iterations
     viscosity: float | None  # if it is constant: dynamic in Pa·s for a compressible solver, else kinematic in m²/s
+    start: float | None  # the time that it starts from; None if that is the latest
 
     @property
     def is_compressible(self) -> bool:
@@ -50,15 +51,25 @@ def read_solver(case: Dictionaries) -> UserSolver:
     if is_module and "steadyState" not in case.read("system/fvSchemes").child("ddtSchemes").items("default"):
         raise bad_input(case.case / "system/fvSchemes", "ddtSchemes", "hxfoam runs steady cases only", remedy)
     step = control.number("deltaT")
-    duration = control.number("endTime") - (control.number("startTime") if "startTime" in control else 0)
+    start = control.number("startTime") if "startTime" in control else 0.0
+    duration = control.number("endTime") - start
     if not (step > 0 and 0 < duration / step < 1e12):
         raise bad_input(control.path, "endTime", "it leaves the solver no iterations", "Check it, and deltaT")
     application, line = ("foamRun", "org") if is_module else (name, "com")
     properties = _properties(case)
     energy = "T" if "Boussinesq" in name else _energy_of(properties) if known[name] else None
     viscosity = _kinematic_viscosity(properties) if energy in (None, "T") else _dynamic_viscosity(properties)
-    iterations = round(duration / step)
-    return UserSolver(application, line, energy, iterations, step, _write_interval(control, step), viscosity)
+    is_from_latest = "startFrom" not in control or control.word("startFrom") == "latestTime"
+    return UserSolver(
+        application=application,
+        line=line,
+        energy=energy,
+        iterations=round(duration / step),
+        step=step,
+        write_interval=_write_interval(control, step),
+        viscosity=viscosity,
+        start=None if is_from_latest else start,
+    )
 
 
 def _write_interval(control: Dictionary, step: float) -> float:

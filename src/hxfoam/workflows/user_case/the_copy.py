@@ -21,8 +21,13 @@ from hxfoam.workflows.user_case.plan import Plan
 def make_copy(plan: Plan, foam: Installation, folder: Path, notes: list[str]) -> tuple[Parts, Excerpt]:
     """The copy, shared among the ranks, and the cores' cells in it. What a reader should know is added to `notes`."""
     parts = copy_case(plan.flow.folder, plan.state, folder)
-    for name, text in plan.dictionaries.expanded.items():
+    for name, text in (plan.dictionaries.expanded or {}).items():
         templates.save(folder / EXPANDED / name, text.decode("latin-1"))
+    if plan.solver and (start := plan.solver.start) is not None and float(parts.time) > start:
+        notes.append(
+            f"The solver went on from the case's latest time, {parts.time}, whatever its startFrom. If you have "
+            "changed an earlier time's fields since, remove the later times and run again."
+        )
     _remove_unread_models(folder, foam.dialect.line)
     for root in parts.roots:
         remove_sets(root)
