@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from hxfoam.cfd.running.installation import Installation, ReleaseName, find_openfoam
+from hxfoam.cfd.user_case.case_files import class_of
 from hxfoam.cfd.user_case.dictionaries import OURS, Dictionaries
 from hxfoam.cfd.user_case.working_copy import copy_set_up
 from hxfoam.mesh.foamfile import Dictionary, FoamFile, FoamFileError, Item, Unresolved
@@ -18,7 +19,7 @@ READ = {
     "turbulenceProperties fvOptions fvModels porosityProperties radiationProperties MRFProperties g hRef",
 }
 PATIENCE = 600  # seconds; a #calc is compiled first
-_HEADER = re.compile(rb"^FoamFile\s*\{", re.MULTILINE)
+_HEADER = re.compile(rb"^FoamFile\s*\{[^}]*\}", re.MULTILINE)  # openfoam.org drops it from a file with includes
 
 
 def resolved_dictionaries(case: Path, release: ReleaseName | None) -> Dictionaries:
@@ -50,7 +51,7 @@ def expand_field(foam: Installation, copy: Path, file: Path) -> None:
         is_resolved = False
     if not is_resolved and (text := _expanded(foam, copy, str(file.relative_to(copy)))):
         file.with_name(f"{file.name}.gz").unlink(missing_ok=True)
-        file.write_bytes(re.sub(rb"\bformat\s+binary", b"format ascii", text, count=1))
+        file.write_bytes(text)
 
 
 def _needs_openfoam(dictionaries: Dictionaries, name: str) -> bool:
@@ -86,5 +87,8 @@ def _expanded(foam: Installation, case: Path, name: str) -> bytes | None:
         )
     except (OSError, subprocess.TimeoutExpired):
         return None
-    header = _HEADER.search(answer.stdout)
-    return answer.stdout[header.start() :] if header and answer.returncode == 0 else None
+    _, found, entries = answer.stdout.partition(f'// "{name}"'.encode())  # after the banner and any compiler's output
+    if answer.returncode != 0 or not found:
+        return None
+    header = foam.dialect.render("header", object=Path(name).name, kind=class_of(case / name) or "none")
+    return header.encode() + _HEADER.sub(b"", entries)

@@ -31,11 +31,10 @@ def make_copy(plan: Plan, foam: Installation, folder: Path, notes: list[str]) ->
     _remove_unread_models(folder, foam.dialect.line)
     for root in parts.roots:
         remove_sets(root)
+        if parts.has("T"):  # hxfoam reads it before any solver has written it out
+            expand_field(foam, folder, root / parts.time / "T")
     if plan.solver and plan.solver.energy:
         _state_temperatures(parts, plan.flow.temperatures)
-    elif parts.has("T"):  # hxfoam reads it, and no solver writes it out
-        for root in parts.roots:
-            expand_field(foam, folder, root / parts.time / "T")
     is_cut_into_slabs = plan.ranks > 1 and state_ranks(foam, folder, plan.ranks)
     if parts.count < plan.ranks:
         parts = decompose(foam, folder, parts, plan.ranks)
