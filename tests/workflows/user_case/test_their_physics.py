@@ -127,7 +127,7 @@ def test_a_frozen_flux_carries_constant_heat_and_states_the_rest(tmp_path):
 
 
 def test_a_chimney_draws_what_its_core_lets_through(tmp_path):
-    """Nothing drives the air but its heat. The weight that heating takes off the column behind the core is the core's Δp."""
+    """Only its heat drives the air. The weight that this takes off the column behind the core is the core's Δp."""
     height = 2.0
     blocks = ((0.1, 3, ""), (0.04, 4, "radiator"), (height, 20, ""))
     case = Duct(

@@ -145,7 +145,8 @@ def _stopping_on_signals(runner: Any, case: Path, can_write: bool) -> Iterator[N
     def end_command() -> None:
         if not can_write:
             has_ended.wait(STOP_REMINDER)
-            return _abandon(runner)
+            _abandon(runner)
+            return
         logging.getLogger("hxfoam").warning("note: stopping after this iteration. Ctrl-C again does not wait for it.")
         while not has_ended.is_set():
             with contextlib.suppress(OSError):

@@ -14,7 +14,7 @@ from hxfoam.workflows.user_case.stages import Stages
 # stage of the user's solver is not.
 HEAT_CLOSE_ENOUGH = 0.3
 FLOW_CLOSE_ENOUGH = 0.5
-ROUGHLY = 10.0  # for the heat on a flow that is not final
+ROUGHLY = 30.0  # for the heat on a flow that is not final
 SIMILAR_FLOW = 0.03  # flows through a core that differ by less than this fraction have about the same heat
 
 
