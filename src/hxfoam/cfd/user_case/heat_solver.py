@@ -140,9 +140,9 @@ class HeatSolver:
         context = {"cores": self.cores, "regions": self.regions, "powers": powers, "tracer": tracer_of}
         for name, folder in dialect.air_model_files.items():
             dialect.write(self.folder / folder / AIR / name, f"user_case/heat/{name}", **context)
-        has_acmi = any(patch.kind == "cyclicACMI" for patch in self.excerpt.mesh.patches)
+        context["has_acmi"] = any(patch.kind == "cyclicACMI" for patch in self.excerpt.mesh.patches)
         for name in ("fvSchemes", "fvSolution"):
-            dialect.write(self.folder / "system" / AIR / name, f"user_case/heat/{name}", has_acmi=has_acmi)
+            dialect.write(self.folder / "system" / AIR / name, f"user_case/heat/{name}", **context)
         write_coolant_regions(job, self.regions)
         for region in self.regions if len(self.roots) > 1 else ():
             for root in self.roots:
