@@ -27,6 +27,16 @@ def test_the_shipped_car_on_two_ranks(tmp_path):
     assert 0 < cfd["spread"]["duty_W"] < 0.05 * cfd["duty_W"]
 
 
+@pytest.mark.skipif(is_org(), reason="the example is a case for openfoam.com")
+def test_the_shipped_racks_coil_takes_what_rack_and_roof_give(tmp_path):
+    assert command("new", "rack", tmp_path / "rack").returncode == 0
+    subprocess.run([tmp_path / "rack/Allmesh"], env=os.environ | installed().environment, check=True)
+    result = hxfoam.run(tmp_path / "rack/rack.toml", tmp_path / "out")
+    assert only_core(result)["cfd"]["duty_W"] == pytest.approx(-20500, rel=0.003)
+    assert result["flow"]["boundary_heat_W"]["roof"] == pytest.approx(-500, rel=0.005)
+    assert (only_core(result)["cfd"]["recirculation"], result["warnings"]) == (pytest.approx(1, abs=1e-3), [])
+
+
 def test_a_closed_room_with_a_fan_of_its_own(tmp_path):
     """A momentum source in the lower half drives air round through the coil, and back over it."""
     blocks = [(0.3, 6, ""), (0.1, 2, "heater"), (0.04, 4, ""), (0.3, 6, "")]

@@ -63,8 +63,8 @@ class FrozenFlow:
 class Boundaries:
     """What the ranks' boundaries were given."""
 
-    entering: list[Array] = field(default_factory=list)  # the temperature on each face through which air enters
-    held: list[Array] = field(default_factory=list)  # on each face of a wall that is held at one
+    entering: list[Array] = field(default_factory=list)  # the temperature on each face through which fresh air enters
+    held: list[Array] = field(default_factory=list)  # on each other face that is held at one
     held_patches: set[str] = field(default_factory=set)
     taken_over: dict[str, str] = field(default_factory=dict)  # the types of the user's own conditions for T, by patch
     mapped_from: dict[str, str] = field(default_factory=dict)  # the outlet whose air an inlet returns, by inlet
@@ -137,7 +137,8 @@ class RankAir:
         for name in ("p", "p_rgh"):
             write_field(folder / name, PRESSURE, mesh, air.pressure, _fixed)
         for patch in (patch for patch in mesh.patches if patch.name in given):
-            into.entering.append(given[patch.name].values[entering[patch.faces]])
+            record = into.held if patch.name in mapped_from else into.entering
+            record.append(given[patch.name].values[entering[patch.faces]])
             into.held.append(given[patch.name].values[held[patch.faces]])
             if held[patch.faces].any():
                 into.held_patches.add(patch.name)

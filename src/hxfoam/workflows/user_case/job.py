@@ -193,8 +193,7 @@ class UserCaseRun:
     def _tell_of_temperatures(self, boundaries: Boundaries, in_solver: bool) -> None:
         air = self.plan.case.air.temperature
         entering = boundaries.entering_temperatures
-        is_given = boundaries.taken_over.keys() - boundaries.mapped_from.keys()
-        if is_given and len(entering) and np.abs(entering - air).min() > SAME_TEMPERATURE:
+        if boundaries.taken_over and len(entering) and np.abs(entering - air).min() > SAME_TEMPERATURE:
             self.warnings.append(
                 f"No air enters at air.temperature, {celsius(air)}: by the case's own T it is "
                 f"{celsius(entering.mean())}. To change that, name the inlet in flow.temperatures."
