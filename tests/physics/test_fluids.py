@@ -3,6 +3,7 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 from hxfoam.errors import BadValue
+from hxfoam.model.stream import check_state
 from hxfoam.physics.library import library_fluid
 
 
@@ -42,3 +43,22 @@ def test_boiling_and_freezing_points():
 def test_unknown_names(name, hint):
     with pytest.raises(BadValue, match=hint):
         library_fluid(name, 1e5)
+
+
+@pytest.mark.parametrize(
+    ("name", "bar", "volatile"),
+    [
+        ("DowJ", 1, "INCOMP::DowJ"),
+        ("DowJ2", 1, "INCOMP::DowJ"),
+        ("TVP1", 2, "INCOMP::TVP1"),
+        ("HC30", 1, "INCOMP::HC30"),
+        ("LiBr-40%", 1, "INCOMP::LiBr[0.4]"),
+        ("Hexane", 1, "Hexane"),
+        ("AEG-30%", 0.5, "Water"),
+    ],
+)
+def test_a_liquid_ends_where_its_vapour_pressure_reaches_the_pressure(name, bar, volatile):
+    fluid = library_fluid(name, bar * 1e5)
+    assert PropsSI("P", "T", fluid.highest, "Q", 0, volatile) == pytest.approx(bar * 1e5, rel=1e-4)
+    with pytest.raises(BadValue, match="would boil"):
+        check_state(fluid, fluid.highest + 1)

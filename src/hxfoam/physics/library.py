@@ -18,6 +18,15 @@ from hxfoam.units import ATMOSPHERE, ZERO_CELSIUS
 GLYCOL_LIMIT = ZERO_CELSIUS + 135
 _GLYCOL_MOLAR_MASS = {"MEG": 62.068, "MPG": 76.095}
 _WATER_MOLAR_MASS = 18.015
+# Incompressible liquids without a vapour pressure in CoolProp, and the fluid there that has it.
+_SAME_SUBSTANCE = {
+    "DowJ2": "INCOMP::DowJ",
+    "DowQ2": "INCOMP::DowQ",
+    "PNF2": "INCOMP::PNF",
+    "NBS": "Water",
+    "FoodWater": "Water",
+    "Hexane": "n-Hexane",
+}
 # A fluid whose critical temperature is above this is used as a liquid, any other as a gas.
 _CONDENSABLE = 340.0
 # A step of a table is halved until it misses the enthalpy by less than this, in J/kg, or is shorter than this, in K.
@@ -190,7 +199,7 @@ def _refined(look_up: Callable[[float], _State | None], low: _State, high: _Stat
 
 def _incompressible(coolprop: Any, fluid: str, share: float | None, pressure: float) -> dict[str, Any]:
     name = fluid if share is None else f"{fluid}-{share * 100:g}%"
-    full = f"INCOMP::{fluid}" if share is None else f"INCOMP::{fluid}[{share}]"
+    full = _incompressible_name(fluid, share)
     low = coolprop.PropsSI("Tmin", full)
     high = coolprop.PropsSI("Tmax", full)
     record: dict[str, Any] = {"name": name}
@@ -205,17 +214,47 @@ def _incompressible(coolprop: Any, fluid: str, share: float | None, pressure: fl
     rows[~np.isfinite(rows)] = np.nan
     if fluid in _GLYCOL_MOLAR_MASS and share is not None:
         rows = np.hstack([rows, _extension(rows)])
-        water = (1 - share) / _WATER_MOLAR_MASS
-        mole_fraction = water / (water + share / _GLYCOL_MOLAR_MASS[fluid])
-
-        def boiling(at: float) -> float:  # Raoult's law
-            return float(coolprop.PropsSI("T", "P", min(at / mole_fraction, 1e7), "Q", 0, "Water"))
-
-        record |= {"extended_above": high, "atmospheric_boiling": boiling(ATMOSPHERE)}
-        high = min(GLYCOL_LIMIT, boiling(pressure))
-        if high < GLYCOL_LIMIT:
-            record["above"] = f"would boil at {pressure / 1e5:.4g} bar"
+        record["extended_above"] = high
+        high = GLYCOL_LIMIT
+    boiling = partial(_boiling_point, coolprop, fluid, share)
+    record["atmospheric_boiling"] = boiling(ATMOSPHERE)
+    if (at_pressure := boiling(pressure)) < high:
+        high = at_pressure
+        record["above"] = f"would boil at {pressure / 1e5:.4g} bar"
     return record | dict(zip(_ARRAYS, rows.tolist(), strict=True)) | {"lowest": low, "highest": high}
+
+
+def _boiling_point(coolprop: Any, fluid: str, share: float | None, pressure: float) -> float:
+    """Of an incompressible liquid at this concentration, in K; infinite if it is not known.
+
+    It follows from the vapour pressure that CoolProp has for the liquid, or for the same substance by another name.
+    A solution without one boils with its water: by Raoult's law if it is MEG or MPG, and otherwise as pure water.
+    """
+    name = _SAME_SUBSTANCE.get(fluid) or _incompressible_name(fluid, share)
+    if name.startswith("INCOMP::"):
+        from scipy.optimize import brentq
+
+        def excess(temperature: float) -> float:
+            with contextlib.suppress(ValueError):  # CoolProp's fits start where the pressure becomes notable
+                return float(coolprop.PropsSI("P", "T", temperature, "Q", 0, name)) - pressure
+            return -pressure
+
+        low, high = coolprop.PropsSI("Tmin", name), coolprop.PropsSI("Tmax", name)
+        if excess(high) > 0:
+            return float(brentq(excess, low, high) if excess(low) < 0 else low)
+        if share is None or excess(high) > -pressure:
+            return np.inf
+        name = "Water"
+        if fluid in _GLYCOL_MOLAR_MASS:
+            water = (1 - share) / _WATER_MOLAR_MASS
+            pressure *= (water + share / _GLYCOL_MOLAR_MASS[fluid]) / water
+    if pressure >= coolprop.PropsSI("pcrit", name):
+        return np.inf
+    return float(coolprop.PropsSI("T", "P", pressure, "Q", 0, name))
+
+
+def _incompressible_name(fluid: str, share: float | None) -> str:
+    return f"INCOMP::{fluid}" if share is None else f"INCOMP::{fluid}[{share}]"
 
 
 def _extension(rows: Any) -> Any:
