@@ -1,15 +1,18 @@
 """Tables carried to other coolants, an oil's viscosity at the wall, and a gas that expands."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import fluids.compressible
 import ht
 import numpy as np
 import pytest
-from support import only_core
+from support import CASES, CORE, only_core
 
 import hxfoam
+from hxfoam.exchangers.kinds import exchanger_of
+from hxfoam.physics.points import stack
 from hxfoam.surfaces.varying_properties import expanded_drop
 from hxfoam.workflows.output.migration import migrated
 
@@ -132,3 +135,30 @@ def test_a_core_s_gas_expands():
     plain = analytic(migrated(document, 1, {}))["coolant_dp_Pa"]
     by_friction = 2.5e5 * (1 - np.sqrt(1 - 2 * plain / 2.5e5))
     assert 1.02 * plain < by_friction < analytic(document)["coolant_dp_Pa"] < 1.05 * by_friction
+
+
+@pytest.mark.parametrize(("fluid", "celsius"), [("MEG-50%", 95), ("MPG-40%", 50), ("Water", 95), (OIL, 80)])
+def test_a_carried_duty_rises_with_both_flows(fluid, celsius):
+    """The shipped table fits a film that turns laminar below the flows that were tested.
+
+    Its row of least air, whose UA falls as the coolant's flow rises, is left out.
+    """
+    changes = {"heat.correct_properties": True, "coolant.fluid": fluid, "coolant.temperature": f"{celsius} degC"}
+    loaded = hxfoam.load(CASES / "two-pass.toml", {f"{CORE}.{key}": value for key, value in changes.items()})
+    (core,) = loaded.cores
+    points = [
+        (replace(loaded.air, mass_flow=air), replace(core.coolant, mass_flow=coolant))
+        for air in (0.5, 0.8, 1.3, 3, 10)
+        for coolant in np.geomspace(0.1, 15, 80)
+    ]
+    duties = exchanger_of(core).lumped(*stack(points)).duty.reshape(5, 80)
+    assert np.diff(duties, axis=0).min() > 0
+    assert np.diff(duties, axis=1).min() > 0
+
+
+@pytest.mark.parametrize("flow", [0.33, 0.45, 0.6])
+def test_a_carried_duty_lies_within_its_own_range(flow):
+    changes = {f"{CORE}.heat.correct_properties": True, f"{CORE}.coolant.mass_flow": flow}
+    warnings = hxfoam.rate(hxfoam.load(CASES / "two-pass.toml", changes))["warnings"]
+    low, high = map(int, re.search(r"by ([-+]\d+)% to ([-+]\d+)%", " ".join(warnings)).groups())
+    assert low < 0 < high

@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from hxfoam.exchangers.characteristic.coolant_films import Conditions, FilmFit, fit_films
+from hxfoam.exchangers.characteristic.coolant_films import Conditions, FilmFit, Films, fit_films
 from hxfoam.exchangers.characteristic.heat_points import HeatPoints
+from hxfoam.exchangers.characteristic.series import SeriesResistance
 from hxfoam.exchangers.performance import CoreState
 from hxfoam.model.data import HeatData
 from hxfoam.physics.arrangement import Arrangement
@@ -40,6 +41,8 @@ class PropertyCorrection:
     points: HeatPoints
     own: Fluid
     arrangement: Arrangement
+    table_ua: Callable[[Values, PerPoint], Array]  # as tested, at an air flow and a coolant flow
+    series: Callable[[], SeriesResistance]  # the law that continues the table; it is fitted only if needed
     tested_inlets: Callable[[CoreState], tuple[PerPoint, PerPoint]]  # of the air and the coolant, at such flows
 
     @cached_property
@@ -50,12 +53,49 @@ class PropertyCorrection:
         return fit_films(self.points, data.coolant.at((data.coolant_inlet + outlet) / 2))
 
     def factor(self, air_flow: Values, state: CoreState) -> Array:
-        """At these local air flows. It is 1 if the table cannot tell the two sides apart."""
+        """At these local air flows. It is 1 if the table cannot tell the two sides apart.
+
+        The film's law holds within the table's coolant flows. Above them the factor stays that at the greatest. Below
+        them it is continued like the table, by a film whose h goes with k·Pr^⅓ and the `series` law's power of Re.
+        """
         tested, own = self._conditions(state)
         if _are_same(tested, own) or self.fit.central is None:
             return np.ones(np.shape(air_flow))
-        factor = self.fit.central.factor(air_flow, state.coolant_flow, tested, own)
-        return factor.reshape(np.broadcast_shapes(np.shape(air_flow), np.shape(state.coolant_flow)))
+        flow = state.coolant_flow
+        nearest = self._within_table(flow)
+        ua = self._carried(self.fit.central, air_flow, nearest, tested, own)
+        ua = ua.reshape(np.broadcast_shapes(np.shape(air_flow), np.shape(flow)))
+        if np.any(flow < nearest):
+            ua = 1 / (1 / ua + self._added_resistance(air_flow, np.minimum(flow, nearest), nearest, tested, own))
+        return ua / self.table_ua(air_flow, np.minimum(flow, nearest))
+
+    def _added_resistance(
+        self, air_flow: Values, slow: PerPoint, fast: PerPoint, tested: Conditions, own: Conditions
+    ) -> Array:
+        """What the core's film gains from a `fast` flow to a `slow` one, in K/W."""
+        series = self.series()
+        in_table = 1 / self.table_ua(air_flow, slow) - 1 / self.table_ua(air_flow, fast)
+        in_series = 1 / series.ua(air_flow, slow) - 1 / series.ua(air_flow, fast)
+        film_ratio = (
+            own.bulk.conductivity
+            / tested.bulk.conductivity
+            * np.cbrt(own.bulk.prandtl / tested.bulk.prandtl)
+            * (tested.bulk.viscosity / own.bulk.viscosity) ** series.coolant_exponent
+        )
+        # The series law has the part that a worse film adds, so that the table's scatter is not magnified.
+        return np.where(film_ratio > 1, in_table / film_ratio, in_table + in_series * (1 / film_ratio - 1))
+
+    def _carried(self, films: Films, air_flow: Values, flow: PerPoint, tested: Conditions, own: Conditions) -> Array:
+        """Each law's UA with the core's coolant, in W/K.
+
+        It starts from the table's at the same Reynolds number, or the nearest that was tested. So a transition to
+        turbulence in the table moves to the flow at which this coolant has it, and is not counted twice.
+        """
+        tested_flow = self._within_table(flow * tested.bulk.viscosity / own.bulk.viscosity)
+        return films.carried(self.table_ua(air_flow, tested_flow), air_flow, tested_flow, tested, flow, own)
+
+    def _within_table(self, flow: PerPoint) -> PerPoint:
+        return np.clip(flow, self.points.coolant_flow.min(), self.points.coolant_flow.max())
 
     def _conditions(self, state: CoreState) -> tuple[Conditions, Conditions]:
         """The test's at these flows, and the core's.
@@ -74,18 +114,17 @@ class PropertyCorrection:
         coolant = coolant_inlet - scale * capacities * (state.coolant_inlet - state.coolant_temperature)
         return Conditions(fluid, coolant, air_inlet + scale * (state.air_temperature - state.air_inlet)), own
 
-    def cautions(self, table_ua: Array, state: CoreState) -> Iterator[Note[str]]:
-        """`table_ua` is the table's own UA at the state's mean air flow."""
+    def cautions(self, state: CoreState) -> Iterator[Note[str]]:
+        """The range of the duty: from the least to the greatest by any possible law, the stated one included."""
         tested, own = self._conditions(state)
         if _are_same(tested, own):
             return
         films = self.fit.possible
-        factors = films.factor(state.air_flow, state.coolant_flow, tested, own)
+        table_ua = self.table_ua(state.air_flow, state.coolant_flow)
+        factors = self._carried(films, state.air_flow, state.coolant_flow, tested, own) / table_ua
         used = self.factor(state.air_flow, state)
-        least = factors.min(axis=0)
-        most = factors.max(axis=0)
-        if self.fit.central is None:  # the film may as well count for nothing
-            least, most = np.minimum(least, 1), np.maximum(most, 1)
+        least = np.minimum(factors.min(axis=0), used)
+        most = np.maximum(factors.max(axis=0), used)
         plain, stated, low, high = (
             self.arrangement.effectiveness(table_ua * factor, state.air_capacity, state.coolant_capacity)
             for factor in (1.0, used, least, most)

@@ -107,13 +107,20 @@ class Films:
         """The resistance of the air's film and the wall."""
         return floats(self.air * np.maximum(air_flow, TINY) ** -self.air_exponent + self.wall)
 
-    def factor(self, air_flow: Values, flow: Values, tested: Conditions, own: Conditions) -> Array:
-        """UA with the `own` coolant over UA with the `tested` one, at equal mass flows."""
+    def carried(
+        self, ua: Array, air_flow: Values, tested_flow: Values, tested: Conditions, flow: Values, own: Conditions
+    ) -> Array:
+        """UA with the `own` coolant at its mass `flow`, from the `ua` with the `tested` one at its.
+
+        A worse film adds its further resistance, so that scatter in `ua` fades as that film takes over. A better one
+        scales `ua` as it does the law's, which cannot take away more resistance than was measured.
+        """
         outside = self.outside(air_flow)
-        before = self.inside(flow, tested.bulk)
+        before = self.inside(tested_flow, tested.bulk)
         after = self.inside(flow, own.bulk)
-        at_wall = own.wall_factor(after / (outside + after)) / tested.wall_factor(before / (outside + before))
-        return (outside + before) / (outside + after / at_wall)
+        after = after * tested.wall_factor(before / (outside + before)) / own.wall_factor(after / (outside + after))
+        worse = 1 / (1 / ua + np.maximum(after - before, 0))
+        return np.where(after > before, worse, ua * (outside + before) / (outside + after))
 
 
 @dataclass(frozen=True, eq=False)

@@ -51,7 +51,15 @@ class MeasuredConductance:
         """None if the table's UA is to hold for any coolant."""
         if not can_be_carried(self.data, self.own_coolant):
             return None
-        return PropertyCorrection(self.data, self.points, self.own_coolant, self.arrangement, self._tested_inlets)
+        return PropertyCorrection(
+            self.data,
+            self.points,
+            self.own_coolant,
+            self.arrangement,
+            self.at,
+            lambda: self.series,
+            self._tested_inlets,
+        )
 
     def _tested_inlets(self, state: CoreState) -> tuple[PerPoint, PerPoint]:
         """The test's inlet temperatures at these flows: linear over a grid, and the means of scattered points."""
@@ -134,7 +142,7 @@ class MeasuredConductance:
             miss = f"{table.place(worst)} is missed by {self.errors[worst]:+.0%} in duty"
             yield always(f"the points of {table.file} disagree: {miss}.")
         if self.correction:
-            yield from self.correction.cautions(self.at(state.air_flow, state.coolant_flow), state)
+            yield from self.correction.cautions(state)
             return
         tested = np.median(self.data.coolant.viscosity(self.data.coolant_inlet))
         ratio = self.own_coolant.viscosity(state.coolant_temperature) / tested
