@@ -80,3 +80,15 @@ def test_an_exported_effectiveness_stops_at_the_limit_of_a_mixed_coolant(name):
     expected = 80 * np.minimum(0.8 * np.minimum(air, coolant), limit)
     assert np.array(table["heat_W"])[1:, 1:] == pytest.approx(expected, rel=1e-6)
     assert np.isclose(expected, 0.8 * 80 * AIR_CAPACITY).any()
+
+
+@pytest.mark.parametrize(("height", "is_warned"), [(0.21, False), (0.35, True)])
+def test_a_large_blockage_is_warned_of(height, is_warned):
+    warnings = " ".join(hxfoam.rate(radiator({"blockages.beam.height": height}))["warnings"])
+    assert (f"The blockages cover {height / 0.7:.0%} of the duct" in warnings) == is_warned
+
+
+def test_blockages_that_together_nearly_close_the_duct_are_refused():
+    beams = {"low": {"height": 0.34, "offset": [0, 0]}, "high": {"height": 0.34, "offset": [0, 0.36]}}
+    with pytest.raises(hxfoam.InputError, match="they cover 97% of it"):
+        hxfoam.rate(radiator({"blockages": beams}))

@@ -63,7 +63,7 @@ def discs(drive: Drive, shroud: Shroud, mesh: PolyMesh, settings: FanSettings) -
         radii = np.linalg.norm(arms, axis=1)
         around = np.cross([1.0, 0, 0], arms) / np.maximum(radii, 1e-6 * shroud.diameter)[:, None]
         density = drive.point.air.fluid.density(temperature)
-        swirl = drive.angular_momentum(volume_flow, density) / np.average(radii, weights=areas)
+        swirl = drive.swirl(volume_flow, density)
         speed = volume_flow / areas.sum()
         velocity = floats([speed, 0, 0]) + swirl * around
         found.append(Disc(intake_patch(index), discharge_patch(index), volume_flow, speed, velocity, temperature))

@@ -8,15 +8,13 @@ from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.schema.air import BlockageKeys, BypassKeys, DuctKeys
 from hxfoam.keys import Toml, need
 from hxfoam.model.core import SKIN, Box, outline_of
-from hxfoam.model.duct import Blockage, Duct, OwnMesh
+from hxfoam.model.duct import MOST_BLOCKED, Blockage, Duct, OwnMesh
 from hxfoam.physics.numerics import Array, floats
 
 STEEPEST = math.radians(60)
 # The default lengths of the duct, in sides of a square of its section.
 UPSTREAM = 0.25
 DOWNSTREAM = 0.5
-# A rectangular blockage that covers more than this share of the duct closes it.
-MOST_BLOCKED = 0.95
 
 
 def read_duct(reader: CaseReader, raw: Toml, boxes: dict[str, Box] | None, own: OwnMesh | None) -> Duct:
@@ -62,7 +60,7 @@ def read_blockage(
         remedy = "Check its position, measured from the first core's corner"
         raise reader.error(place, "it lies outside the duct", remedy)
     if np.prod(inside) > MOST_BLOCKED * duct.area and not is_round:
-        raise reader.error(place, "it closes the duct", "Make it smaller")
+        raise reader.error(place, "it closes the duct", f"Let it cover at most {MOST_BLOCKED:.0%} of the duct")
     skin = SKIN * max(box.size[0] for box in need(boxes).values() if box.low[0] == 0)
     front = -max(keys.gap, skin) - keys.depth
     return Blockage(name, Box(floats([front, *corner]), floats([keys.depth, *size])), is_round)

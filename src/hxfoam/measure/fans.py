@@ -16,10 +16,13 @@ from hxfoam.model.case import Case
 from hxfoam.model.shroud import Shroud
 from hxfoam.physics.numerics import TINY, Array, Mask, floats
 from hxfoam.rating.air_path import AirPath, FanPoint
+from hxfoam.rating.drive import Drive
 from hxfoam.rating.rated import Rating
 
 # A fan's intake reaches this many diameters from its disc. Nearer to the rim no mesh keeps the total pressure.
 REACH = 0.15
+# Swirl lowers the mean pressure on a fan's discharge by this many of its dynamic pressures, as found in the CFD.
+VORTEX = 0.35
 # A temperature that is handed on may be off by this share of the air's rise.
 HANDED_ON = 0.005
 # Slopes are taken over this share of the flow, and no round changes a fan's flow by more than the other.
@@ -50,7 +53,7 @@ def measure_shroud(rating: Rating, air: Region, fields: AirFields) -> MeasuredSh
     assert case.shroud is not None
     centres = air.mesh.rough_centres(air.mesh.face_geometry(np.arange(len(air.mesh.owner)))[0])
     ahead = _pressures_ahead(case, case.shroud, air, fields, centres)
-    fans = [_measure_fan(case, air, fields, index, total) for index, total in enumerate(ahead)]
+    fans = [_measure_fan(rating.drive, air, fields, index, total) for index, total in enumerate(ahead)]
     mass_flow = float(-air.flux[air.mesh.patch("inlet").faces].sum())
     inlet_pressure = _inlet_pressure(case, air)
     heat = shroud_heat(case, case.shroud, fields, centres, mass_flow)
@@ -125,8 +128,12 @@ def _with_discs_not_cores(case: Case, shroud: Shroud, mesh: PolyMesh, cells: Mas
     return cells
 
 
-def _measure_fan(case: Case, air: Region, fields: AirFields, index: int, total_ahead: float) -> MeasuredFan:
-    """A pulling fan blows into the open, so the pressure behind it is the outlet's. A pushing one's is at its disc."""
+def _measure_fan(drive: Drive, air: Region, fields: AirFields, index: int, total_ahead: float) -> MeasuredFan:
+    """A pulling fan blows into the open, so the pressure behind it is the outlet's.
+
+    A pushing one's is that at its disc, without the suction of its swirl: the fan had that in its test too.
+    """
+    case = drive.case
     assert case.fan is not None
     mesh = air.mesh
     fluid = case.air.fluid
@@ -136,12 +143,14 @@ def _measure_fan(case: Case, air: Region, fields: AirFields, index: int, total_a
     flows = np.abs(air.flux[intake.faces]) + TINY
     densities = fluid.density(fields.temperature[ahead])
     behind = np.average(fields.pressure[mesh.owner[discharge.faces]], weights=np.abs(air.flux[discharge.faces]) + TINY)
-    rise = (case.air.pressure if case.fan.pulling else behind) - total_ahead
     volume_flow = np.sum(flows / densities)
+    density = flows.sum() / volume_flow
+    suction = VORTEX * density * drive.swirl(volume_flow, density) ** 2 / 2
+    rise = (case.air.pressure if case.fan.pulling else behind + suction) - total_ahead
     return MeasuredFan(
         volume_flow=float(volume_flow),
         rise=float(rise),
-        density=float(flows.sum() / volume_flow),
+        density=float(density),
         taken_in=float(fluid.mixed(flows, fields.temperature[ahead])),
         given_out=float(np.mean(air.on_patch("T", discharge))),
     )

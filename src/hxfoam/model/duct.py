@@ -13,6 +13,9 @@ from hxfoam.model.shroud import Shroud
 from hxfoam.physics.fan import FanCurve
 from hxfoam.physics.numerics import Array, Ints
 
+# Blockages that cover more than this fraction of the duct close it.
+MOST_BLOCKED = 0.95
+
 
 @dataclass(frozen=True)
 class Duct:

@@ -64,6 +64,11 @@ class Shroud:
         """Of the swept area."""
         return (self.diameter**3 - self.hub_diameter**3) / (3 * (self.diameter**2 - self.hub_diameter**2))
 
+    @property
+    def stopped_resistance(self) -> float:
+        """Δp/(ρ·Q²) of one stopped fan, in 1/m⁴: the loss in its blades, and the dynamic pressure of its jet."""
+        return (1 + self.stopped_loss) / (2 * self.swept_area**2)
+
     def dynamic_pressure(self, volume_flow: Values, density: Values) -> Values:
         """½·ρ·v·|v| of one fan's flow through its swept area, in Pa."""
         return density * volume_flow * np.abs(volume_flow) / (2 * self.swept_area**2)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from hxfoam.physics.interpolation import MonotoneCubic
-from hxfoam.physics.numerics import Array, Values, floats, solve_increasing
+from hxfoam.physics.numerics import TINY, Array, Values, floats, solve_increasing
 
 # The search for an operating point steps away from its guess by these factors. Small steps come first, so that it
 # does not jump over the dip of a stalling fan.
@@ -26,23 +26,40 @@ class FanCurve:
         """The affinity laws: flow goes with speed, pressure with its square."""
         return FanCurve(self.flows * ratio, self.rises * ratio**2, self.density)
 
-    def rise(self, volume_flow: Values, density: Values, speed: Values = 1.0) -> Array:
-        """At `speed` times the curve's own. Pressure goes with density.
+    def rise(self, volume_flow: Values, density: Values, speed: Values = 1.0, resistance: float | None = None) -> Array:
+        """The static rise in Pa at `speed` times the curve's own, which may be 0. Pressure goes with density.
 
-        Beyond its ends the curve runs on straight, and never upwards.
+        A stopped fan has Δp = −R·ρ·Q·|Q|, where R is its `resistance` in 1/m⁴. Beyond its greatest flow Q_end the curve
+        follows its last tangent less R·ρ·(Q − Q_end)², and never loses more than the stopped fan. So it tends to that
+        fan's as the speed falls. Without R, that of the parabola a − R·ρ·Q² with the same tangent is taken.
+
+        Below its least flow the curve runs on straight, and does not fall.
         """
-        flow = volume_flow / speed
-        first, last = self._end_slopes
-        beyond = first * np.minimum(flow - self.flows[0], 0) + last * np.maximum(flow - self.flows[-1], 0)
-        return (self._cubic(flow) + beyond) * speed**2 * density / self.density
+        first_slope, last_slope = self._end_slopes
+        square = -last_slope / (2 * self.flows[-1]) if resistance is None else resistance * self.density
+        start, end = self.flows[0] * speed, self.flows[-1] * speed
+        on_table = self._cubic(volume_flow / np.maximum(speed, TINY)) * speed**2
+        below = first_slope * speed * np.minimum(volume_flow - start, 0)
+        excess = np.maximum(volume_flow - end, 0)
+        turning = on_table + below + last_slope * speed * excess - square * excess**2
+
+        # A table may itself end below the stopped fan's curve, and then stays as far below it.
+        stopped = -square * volume_flow * np.abs(volume_flow) + np.minimum(on_table + square * end**2, 0)
+        rise = np.where((excess > 0) | (speed == 0), np.maximum(turning, stopped), turning)
+        return floats(rise * density / self.density)[()]
 
     @cached_property
     def _cubic(self) -> MonotoneCubic:
         return MonotoneCubic(self.flows, self.rises)
 
     @cached_property
-    def _end_slopes(self) -> Array:
-        return np.minimum(np.diff(self.rises) / np.diff(self.flows), 0)[[0, -1]]
+    def _end_slopes(self) -> tuple[float, float]:
+        """In Pa per m³/s. A table that does not fall at its end has the mean slope from its highest point there."""
+        first, last = (np.diff(self.rises) / np.diff(self.flows))[[0, -1]]
+        if last >= 0:
+            peak = np.argmax(self.rises)
+            last = (self.rises[-1] - self.rises[peak]) / (self.flows[-1] - self.flows[peak])
+        return min(first, 0.0), last
 
 
 def balance_flow(excess: Callable[[Array], Array], guess: Values) -> Array:

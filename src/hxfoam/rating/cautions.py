@@ -11,6 +11,7 @@ from hxfoam.model.duct import Fan
 from hxfoam.physics.fluids import Fluid, dew_point, humidity_at_dew_point
 from hxfoam.physics.points import Note, PerPoint, always
 from hxfoam.rating.air_path import AirPath
+from hxfoam.rating.plan import blocked_fraction
 from hxfoam.rating.rated import Rating
 from hxfoam.units import ZERO_CELSIUS, celsius
 
@@ -21,6 +22,10 @@ HIGHEST_ORDINARY_DEW_POINT = ZERO_CELSIUS + 27
 NOTABLE_BACKFLOW = 0.005
 # A core with less than this share of the duct's mean flux is as good as shut off.
 STARVED = 0.02
+# From this multiple of the greatest flow of its curve, a fan's loss is mostly that of its stopped blades.
+OVERRUN = 1.5
+# Behind blockages that cover more of the duct than this, the estimate of Δp leaves that of the CFD (docs/limits.md).
+LARGE_BLOCKAGE = 1 / 3
 
 
 def cautions(batch: Rating, solved: AirPath | None = None) -> Iterator[Note[str]]:
@@ -39,6 +44,11 @@ def cautions(batch: Rating, solved: AirPath | None = None) -> Iterator[Note[str]
         yield always("Most air passes the cores by. Their flow is only estimated, from its dynamic pressure.")
     if solved is None and case.is_obstructed and not case.is_open:
         yield from (_of_starved_core(batch, index) for index in range(len(case.cores)))
+    if solved is None and case.blockages and (blocked := blocked_fraction(case)) > LARGE_BLOCKAGE:
+        yield always(
+            f"The blockages cover {blocked:.0%} of the duct. Beyond {LARGE_BLOCKAGE:.0%}, `rate` may put its Δp a "
+            "third too low, and so overstate the air that a fan or ram pressure drives. Use `hxfoam run`."
+        )
     if solved is None and (case.is_obstructed or case.shroud or (case.duct.inclination and case.is_driven)):
         yield always(
             "How the air divides in this duct, and what that costs, is only estimated. `hxfoam run` computes it."
@@ -106,12 +116,26 @@ def _of_moisture(case: Case, air: PerPoint, coldest: PerPoint) -> Iterator[Note[
 
 
 def _of_fan(batch: Rating, fan: Fan, path: AirPath) -> Iterator[Note[str]]:
-    volume_flow = batch.drive.point_on(path).volume_flow * np.ones(np.shape(batch.point.fan_speed))
+    point = batch.drive.point_on(path)
+    volume_flow = point.volume_flow * np.ones(np.shape(batch.point.fan_speed))
     turns = batch.point.fan_speed > 0
     flows = fan.curve.flows[:, None] * np.where(turns, batch.point.fan_speed, 1.0)
     if fan.shroud and "stopped_loss_coefficient" not in batch.case.source.document["fan"]:
-        assumed = f"The stopped fan is taken to lose {fan.shroud.stopped_loss:g} dynamic pressure in its blades."
-        yield Note(~turns, lambda: f"{assumed} Give fan.stopped_loss_coefficient.")
+        loss = f"is taken to lose {fan.shroud.stopped_loss:g} dynamic pressure in its blades"
+        remedy = "Give fan.stopped_loss_coefficient."
+        is_overrun = turns & (volume_flow > OVERRUN * flows[-1])
+        yield Note(~turns, lambda: f"The stopped fan {loss}. {remedy}")
+        yield Note(
+            is_overrun, lambda: f"The air overruns the fan, which resists much as a stopped one. That {loss}. {remedy}"
+        )
+    if fan.shroud and fan.shroud.efficiency:
+        yield Note(
+            turns & (batch.drive.swirl(volume_flow, point.density) >= batch.drive.blade_speed),
+            lambda: (
+                "The fan's curve and efficiency would have the air swirl faster than the blades move, which an axial "
+                "fan cannot do. The swirl is limited to their speed. Check fan.diameter, table_speed and efficiency."
+            ),
+        )
     volume_flow = np.where(turns, volume_flow, flows[-1])  # its curve says nothing of a stopped fan
     beyond = outside("fan's flow", Local.even(volume_flow), flows, "m³/s", f"{fan.file} at this speed", "its curve")
     yield beyond.changed(lambda text: text[0].upper() + text[1:])

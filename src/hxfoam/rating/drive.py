@@ -10,11 +10,13 @@ from hxfoam.model.case import Case
 from hxfoam.model.operating_point import OperatingPoint
 from hxfoam.model.stream import Stream
 from hxfoam.physics.fan import balance_flow
-from hxfoam.physics.numerics import Array, Values, floats
+from hxfoam.physics.numerics import TINY, Array, Values, floats
 from hxfoam.physics.points import PerPoint
 from hxfoam.rating.air_path import AirPath, FanPoint
 
 BISECTIONS = 30
+# The search for a driven flow starts from at least this speed in the duct, in m/s.
+LEAST_GUESS = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,24 +27,32 @@ class Drive:
     point: OperatingPoint
 
     def rise(self, volume_flow: Values, density: Values) -> Array:
-        """One fan's static rise in Pa. A stopped one loses its blades' share, and the dynamic pressure of its jet."""
+        """One fan's static rise in Pa, at any speed down to 0."""
         fan = self.case.fan
         assert fan is not None
-        speed = self.point.fan_speed
-        if fan.shroud is None:
-            return fan.curve.rise(volume_flow, density, speed)
-        stopped = -(1 + fan.shroud.stopped_loss) * fan.shroud.dynamic_pressure(volume_flow, density)
-        return np.where(speed > 0, fan.curve.rise(volume_flow, density, np.where(speed > 0, speed, 1.0)), stopped)[()]
+        resistance = fan.shroud.stopped_resistance if fan.shroud else None
+        return fan.curve.rise(volume_flow, density, self.point.fan_speed, resistance)
 
-    def angular_momentum(self, volume_flow: Values, density: Values) -> Array:
-        """The mean r·v_θ that a round fan gives the air, in m²/s: Δp_total/(η·ρ·ω), by Euler's turbine equation."""
+    @property
+    def blade_speed(self) -> PerPoint:
+        """ω·r of a round fan at its mean radius, in m/s; 0 if its rotational speed is not known."""
         shroud = self.case.shroud
-        if not (shroud and shroud.efficiency and shroud.revolutions):
+        if not (shroud and shroud.revolutions):
+            return 0.0
+        return 2 * np.pi * shroud.revolutions * self.point.fan_speed * shroud.mean_radius
+
+    def swirl(self, volume_flow: Values, density: Values) -> Array:
+        """The tangential speed at which air leaves a round fan, in m/s.
+
+        By Euler's turbine equation it is Δp_total/(η·ρ·u), with u the blades' speed. An axial fan cannot turn the air
+        faster than its blades move, so it is at most u.
+        """
+        shroud = self.case.shroud
+        if not (shroud and shroud.efficiency):
             return floats(0 * volume_flow)
-        speed = np.where(self.point.fan_speed > 0, self.point.fan_speed, np.inf)  # so that a stopped fan gives none
-        angular_speed = 2 * np.pi * shroud.revolutions * speed
         total_rise = self.rise(volume_flow, density) + shroud.dynamic_pressure(volume_flow, density)
-        return np.maximum(total_rise, 0) / (shroud.efficiency * density * angular_speed)
+        work = np.maximum(total_rise, 0) / (shroud.efficiency * density)
+        return np.minimum(work / np.maximum(self.blade_speed, TINY), self.blade_speed)
 
     @property
     def fan_count(self) -> int:
@@ -70,9 +80,8 @@ class Drive:
         """A flow on the fast side of the answer, so that a stalling fan is found where it is stable."""
         air = self.point.air
         fan = self.case.fan
-        volume_flow = fan.curve.flows[-1] * self.point.fan_speed if fan else self.case.duct.area
-        if shroud := self.case.shroud:
-            volume_flow = np.where(volume_flow > 0, shroud.count * volume_flow, self.case.duct.area)
+        volume_flow = fan.curve.flows[-1] * self.point.fan_speed if fan else 0.0
+        volume_flow = np.maximum(self.fan_count * volume_flow, LEAST_GUESS * self.case.duct.area)
         return air.fluid.density(air.temperature) * volume_flow
 
     def flow(self, drop: Callable[[Array], Array], front: PerPoint, back: PerPoint, guess: PerPoint) -> PerPoint:

@@ -131,6 +131,13 @@ def span(planes: Array, box: Box, axis: int) -> slice:
     return slice(int(first), int(last))
 
 
+def blocked_fraction(case: Case) -> float:
+    """The fraction of the duct's section, or of a shroud's frame, that all blockages together cover."""
+    y, z = (network_planes(case, axis) for axis in (1, 2))
+    covered = np.any([shadow(blockage, y, z) for blockage in case.blockages], axis=0)
+    return float(np.average(covered, weights=np.outer(np.diff(y), np.diff(z))))
+
+
 def shadow(blockage: Blockage, y: Array, z: Array) -> Mask:
     """The cells behind a blockage. A round one takes those nearest its centre until it has its area."""
     box = blockage.box

@@ -18,7 +18,6 @@ SAMPLES = 6  # each way in a cell, for the share of it that a fan sweeps
 
 # Set against the CFD, like the factors in `network`.
 BACK_PRESSURE = 1.1  # on the pressure that spreads a pushing fan's air, as its disc feels it
-VORTEX = 0.35  # swirl lowers the pressure at that disc by this many of its dynamic pressures
 PASSAGE = 2.0  # the dynamic pressures lost on the way round a shroud's frame
 
 
@@ -46,7 +45,7 @@ class ShroudFlow(DuctFlow):
         """All that the fans must overcome goes with their flow, but for the ram pressure that reaches them."""
         ram = self.drive.point.ram_pressure
         reaching = ram * self._ram_share(division, mass_flow, heating) if np.any(ram) else 0.0
-        rise = self._behind(division, mass_flow, heating) - self._ahead(division, heating)
+        rise = self._behind(division, heating) - self._ahead(division, heating)
         viscous = np.minimum(self.network.viscous_power(division.flux, heating), mass_flow * np.abs(rise + reaching))
         curve = SystemCurve.through(mass_flow, rise + reaching, viscous)
         return SystemCurve(curve.linear, curve.square - self._inlet_loss(heating).square, ram - reaching)
@@ -86,18 +85,17 @@ class ShroudFlow(DuctFlow):
         dynamic = (arriving**2 - self._mean(division.flux) ** 2) / (2 * heating.densities[self._plate])
         return np.average(division.pressure[gap] + dynamic, CELLS, arriving * self.network.areas + TINY)
 
-    def _behind(self, division: Division, mass_flow: Array, heating: Heating) -> PerPoint:
-        """The static pressure on the fans' discharge. Pulling ones blow into the open."""
+    def _behind(self, division: Division, heating: Heating) -> PerPoint:
+        """The static pressure on the fans' discharge. Pulling ones blow into the open.
+
+        The suction in a swirling jet is left out. The fan had it in its test too, so its curve includes it.
+        """
         if self.shroud.pulls:
             return 0.0
         pressure = division.pressure[self._plate]
         mean = self.network.total(pressure) / self.shroud.area
         spreading = np.sum(pressure * self._fans, axis=CELLS) - mean
-        density = heating.densities[self._plate]
-        volume_flow = mass_flow / (density * self.shroud.count)
-        swirl = self.drive.angular_momentum(volume_flow, density) / self.shroud.mean_radius
-        vortex = VORTEX * density * swirl**2 / 2
-        return mean + self._on_the_plate(division.flux, heating) + BACK_PRESSURE * spreading - vortex
+        return mean + self._on_the_plate(division.flux, heating) + BACK_PRESSURE * spreading
 
     def _on_the_plate(self, flux: Array, heating: Heating) -> PerPoint:
         """The mean pressure behind a pushing fan's plate less that in the gap, from the balance of momentum."""

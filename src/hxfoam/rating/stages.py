@@ -7,9 +7,10 @@ import numpy as np
 
 from hxfoam.errors import bad_input
 from hxfoam.model.case import Case
+from hxfoam.model.duct import MOST_BLOCKED
 from hxfoam.model.shroud import Shroud
 from hxfoam.physics.numerics import Array, Ints, midpoints
-from hxfoam.rating.plan import shadow, span
+from hxfoam.rating.plan import blocked_fraction, shadow, span
 
 BLOCKED, OPEN = -2, -1
 
@@ -48,8 +49,9 @@ def _cores(case: Case, start: float, y: Array, z: Array) -> Stage:
 def _blockages(case: Case, y: Array, z: Array) -> Stage:
     """All as one, which ends where the last does."""
     covered = np.any([shadow(blockage, y, z) for blockage in case.blockages], axis=0)
-    if covered.all():
-        raise bad_input(case.source.file, "blockages", "together they close the duct", "Make them smaller")
+    if (fraction := blocked_fraction(case)) > MOST_BLOCKED + 1e-9:
+        cause = f"together they close the duct: they cover {fraction:.0%} of it"
+        raise bad_input(case.source.file, "blockages", cause, f"Let them cover at most {MOST_BLOCKED:.0%}")
     start = min(float(blockage.box.low[0]) for blockage in case.blockages)
     end = max(float(blockage.box.high[0]) for blockage in case.blockages)
     return Stage("blockages", np.where(covered, BLOCKED, OPEN), start, np.full(covered.shape, end))
