@@ -68,7 +68,7 @@ def test_halving_the_elements():
     case = condenser()
     (rated,) = rate_case(case).cores
     arguments = rated.characteristic, case.air, rated.elements.face.inflow, case.cores[0].coolant
-    assert at_one_point(rate_tubes, *arguments, None, 64).performance.duty == pytest.approx(
+    assert at_one_point(rate_tubes, *arguments, 64).performance.duty == pytest.approx(
         rated.elements.performance.duty, rel=0.002
     )
 

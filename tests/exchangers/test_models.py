@@ -64,3 +64,11 @@ def test_given_effectiveness():
     assert core["analytic"]["duty_W"] == pytest.approx(0.7 * AIR_CAPACITY * 80)
     with pytest.raises(hxfoam.InputError, match="no such core reaches"):
         hxfoam.rate(radiator(heat__effectiveness=0.9, coolant__mass_flow=0.25, coolant_mixed=True))
+
+
+def test_a_weak_coolant_can_be_cooled_to_the_coldest_air():
+    """It leaves through the cold half with the temperature of that, so it has given all that it could."""
+    air = {"air.temperature": {"expression": "where(z < 0.35, 40, 0)", "unit": "degC"}}
+    result = only_core(hxfoam.rate(radiator(air, heat={"ua": 2000}, passes=2, coolant__mass_flow=0.005)))["elements"]
+    assert result["coolant_outlet_C"] == pytest.approx(0, abs=0.01)
+    assert result["effectiveness"] == pytest.approx(1, abs=1e-4)

@@ -5,6 +5,7 @@ import pytest
 from support import AIR_FLOW, plain_core, radiator, straight_fan
 
 import hxfoam
+from hxfoam.rating.system import rate_case
 
 DENSITY, VISCOSITY = 1.18415, 1.855e-5  # of the reference radiator's air, which comes at 2 m/s
 
@@ -78,6 +79,10 @@ def test_any_pack_keeps_its_heat_and_its_mirror_image_is_alike(tmp_path, seed):
 
 
 def test_a_core_in_a_wake_is_rated_with_a_warning(tmp_path):
-    result = hxfoam.rate(random_pack(275, tmp_path))
-    assert result["cores"]["front"]["elements"]["duty_W"] > 0
+    """As much air goes back through it as forwards. What goes forwards can at most reach the coolant's 150 °C."""
+    case = random_pack(275, tmp_path)
+    result = hxfoam.rate(case)
+    forward = np.maximum(rate_case(case).cores[0].elements.face.inflow.flows, 0).sum()
+    assert forward < result["duct"]["elements"]["air_mass_flow_kg_s"] * case.cores[0].area / case.duct.area
+    assert 0 < result["cores"]["front"]["elements"]["duty_W"] < forward * 1003.62 * (150 - 20)
     assert any("front: by this estimate it gets next to no air" in warning for warning in result["warnings"])

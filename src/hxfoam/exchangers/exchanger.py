@@ -66,8 +66,8 @@ class Exchanger(Batched, ABC):
         """The analytic model, which takes air and coolant as even."""
 
     @abstractmethod
-    def resolved(self, air: Stream, inflow: Inflow, coolant: Stream) -> Resolved:
-        """The elements model. `air` is the mean of `inflow`."""
+    def resolved(self, air: Stream, inflow: Inflow, coolant: Stream, guess: Resolved | None = None) -> Resolved:
+        """The elements model. `air` is the mean of `inflow`. A `guess` is a like result, which may save iterations."""
 
     @abstractmethod
     def even_duty(self, air: Stream, result: Resolved, coolant: Stream) -> PerPoint:

@@ -7,10 +7,20 @@ import numpy as np
 
 from hxfoam.exchangers.face import FACE, FaceMap
 from hxfoam.model.stream import Stream
-from hxfoam.physics.numerics import Array, Mask
+from hxfoam.physics.numerics import TINY, Array, Mask
 from hxfoam.physics.points import Batched, PerPoint
 
 S = TypeVar("S", bound=Stream)
+
+# With inlets closer than this, in K, effectiveness is 0/0.
+SAME_TEMPERATURE = 0.01
+# The tolerances of the solvers can leave an effectiveness this far above 1.
+SOLVER_ERROR = 1e-4
+
+
+def rounded_effectiveness(effectiveness: Array) -> PerPoint:
+    """1 where it exceeds that only by a solver's error. Any greater excess stays, since it shows a fault."""
+    return np.where(effectiveness < 1 + SOLVER_ERROR, np.minimum(effectiveness, 1), effectiveness)[()]
 
 
 @dataclass(frozen=True)
@@ -78,14 +88,40 @@ class Performance(Batched):
     detail: Any = None  # what only the core's own kind of exchanger reads
 
     def with_backflow(self, air: Stream, face: FaceMap) -> "Performance":
-        """Where some air returns, the flow is the net one, and the outlet that of the air that leaves at the back."""
+        """With the figures that depend on how the air is spread over this face.
+
+        Where some air returns, the flow is the net one, and the outlet that of the air that leaves at the back.
+        """
+        total = replace(self, effectiveness=self._effectiveness_on(face))
         flows = face.inflow.flows
         returns: Mask = flows.min(axis=FACE) < 0
         if not returns.any():
-            return self
+            return total
         outlet = air.fluid.mixed(np.maximum(flows, 0), face.air_outlet, FACE)
         chosen = np.asarray(np.where(returns, outlet, self.air_outlet))
-        return replace(self, air_flow=face.inflow.net_flow, air_outlet=chosen[()])
+        return replace(total, air_flow=face.inflow.net_flow, air_outlet=chosen[()])
+
+    def _effectiveness_on(self, face: FaceMap) -> PerPoint:
+        """ε = duty / the greatest duty that the two streams allow, which in uniform air is C_min·ΔT between the inlets.
+
+        At most, all air that is colder than the entering coolant is heated to its temperature, and the coolant is
+        cooled to that of the coldest air. Where the air is cooled, it is the other way round.
+        """
+        flows = face.inflow.flows
+        entering = np.where(flows < 0, face.air_outlet, face.inflow.temperature)
+        direction = np.where(self.duty < 0, -1.0, 1.0)
+        differences = direction * (self.coolant_inlet - entering)
+        shares = flows / np.maximum(flows, 0).sum(axis=FACE)
+
+        of_mixed_air = direction * (self.coolant_inlet - self.air_inlet)
+        opposed = np.sum(np.maximum(shares, 0) * np.maximum(-differences, 0), axis=FACE)
+        returning = np.sum(np.maximum(-shares, 0) * np.maximum(differences, 0), axis=FACE)
+        by_air = self.air_capacity * (of_mixed_air + opposed + returning)
+
+        widest = np.max(np.where(flows != 0, differences, 0), axis=FACE)
+        by_coolant = self.coolant_capacity * (widest + np.maximum(-direction * self.throttling, 0))
+        effectiveness = np.abs(self.duty) / np.maximum(np.minimum(by_air, by_coolant), TINY)
+        return rounded_effectiveness(np.where(widest > SAME_TEMPERATURE, effectiveness, self.effectiveness))
 
     def throttled(self, cooling: PerPoint) -> "Performance":
         """With the coolant leaving so many kelvin colder than it would at its inlet's pressure."""
@@ -143,3 +179,4 @@ class Resolved(Batched):
     face: FaceMap
     coolant_range: tuple[PerPoint, PerPoint]  # its lowest and highest temperature
     passes: tuple[PassResult, ...] = ()
+    restart: Any = None  # the solver's state, as a first guess for a like rating. It is not divided by points

@@ -127,9 +127,11 @@ class _LinearSystem:
 
     def solve(self) -> Array:
         from scipy.sparse import csc_matrix, identity
-        from scipy.sparse.linalg import spsolve
+        from scipy.sparse.linalg import splu
 
-        rows, columns, factors = map(np.concatenate, zip(*self.terms, strict=True))
-        matrix = identity(self.count, format="csc") - csc_matrix((factors, (rows, columns)), (self.count, self.count))
+        rows, columns, entries = map(np.concatenate, zip(*self.terms, strict=True))
+        matrix = identity(self.count, format="csc") - csc_matrix((entries, (rows, columns)), (self.count, self.count))
         rows, values = map(np.concatenate, zip(*self.constants, strict=True))
-        return floats(spsolve(matrix, np.bincount(rows, values, self.count)))
+        # The factors are too sparse to gain from SuperLU's dense blocks, and each unknown's own equation is its pivot.
+        factors = splu(matrix, diag_pivot_thresh=0, relax=1, panel_size=1)
+        return floats(factors.solve(np.bincount(rows, values, self.count)))

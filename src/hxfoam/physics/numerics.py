@@ -1,9 +1,9 @@
-"""Array types, and a root finder for arrays.
+"""Array types, and root finders for arrays.
 
 scipy's root finders would make `hxfoam rate` more than half as slow again, by their import (docs/performance.md).
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,6 +17,7 @@ Values: TypeAlias = float | Array
 TINY = 1e-30  # added to what may be zero, to divide by it
 MOST_STEPS = 200
 BISECT_EVERY = 6  # steps of the root finder, which bounds its work on a very flat function
+LEAST_SLOPE = 0.01  # of a secant, so that it leads towards the root
 
 
 def floats(values: Any) -> Array:
@@ -63,4 +64,48 @@ def solve_increasing(
         left = np.where(short, root, left)
         right = np.where(short, right, root)
         last_moved = np.where(short, 1.0, -1.0)
+    return root
+
+
+def anderson_step(history: Sequence[tuple[Array, Array]]) -> Array:
+    """The next trial of a fixed-point iteration x = g(x), from its last pairs of g(x) and g(x) − x.
+
+    Anderson's acceleration: the combination of them whose g(x) − x is least. Each point, on the last axis, has its own.
+
+    >>> anderson_step([(floats([[1.0]]), floats([[1.0]])), (floats([[1.5]]), floats([[0.5]]))]).round(6)  # 1 + x/2
+    array([[2.]])
+    """
+    shape = history[-1][0].shape
+    results, changes = (floats(own).reshape(len(history), -1, shape[-1]).T for own in zip(*history, strict=True))
+    weights = np.linalg.pinv(np.diff(np.nan_to_num(changes)), rtol=1e-8) @ changes[..., -1:]
+    return (results[..., -1:] - np.diff(results) @ weights).T.reshape(shape)
+
+
+def solve_from(function: Callable[[Array], Array], guess: Array, low: Array, high: Array, tolerance: float) -> Array:
+    """Where an increasing function with a slope of about 1 is zero, element by element, from a `guess`.
+
+    The secant method, with bisection where that leaves the bracket. A root beyond `low` or `high` gives that end.
+    The last call of the function is at the root.
+
+    >>> solve_from(np.log, floats([2, 2]), floats([0.1, 1.5]), floats([9, 9]), 1e-9).round(6).tolist()
+    [1.0, 1.5]
+    """
+    root = np.clip(guess, low, high)
+    miss = function(root)
+    slope = np.ones(root.shape)
+    left, right = np.full(root.shape, -np.inf), np.full(root.shape, np.inf)  # the nearest trials on either side
+    for step in range(1, MOST_STEPS + 1):
+        left = np.where(miss < 0, root, left)
+        right = np.where(miss < 0, right, root)
+        is_open = (np.abs(miss) > tolerance) & (right - left > tolerance) & (left < high) & (right > low)
+        if not is_open.any():
+            break
+        trial = np.clip(root - miss / slope, low, high)
+        is_overdue = step > BISECT_EVERY and step % 2 == 0
+        bisects = (trial <= left) | (trial >= right) | (is_overdue & np.isfinite(right - left))
+        trial = np.where(bisects, (np.maximum(left, low) + np.minimum(right, high)) / 2, trial)
+        trial = np.where(is_open, trial, root)
+        found = function(trial)
+        slope = np.maximum((found - miss) / np.where(trial == root, 1, trial - root), LEAST_SLOPE)
+        root, miss = trial, found
     return root

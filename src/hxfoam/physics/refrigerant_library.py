@@ -15,6 +15,9 @@ from hxfoam.physics.refrigerant import NODES, Refrigerant
 MOST_SUPERHEAT = 160.0
 _COLDEST = 225.0
 _ISOBARS = 90
+# States crowd towards saturation as a power of their number. Near the critical point, where the specific heat grows
+# without bound there, that power is higher: these are reduced pressures, and their powers.
+_CROWDING = (0.9, 1.0), (2.0, 3.5)
 # CO₂ condenses in ordinary weather right up to its critical point. Its table goes on so many kelvin below that.
 _LAST_KELVIN = {"CarbonDioxide": (0.7, 0.5, 0.35, 0.2, 0.1, 0.05, 0.02)}
 
@@ -59,11 +62,13 @@ def _tabulate(name: str) -> dict[str, Any]:
     dew_points = top - 1 - (top - 21 - coldest) * np.linspace(1, 0, _ISOBARS) ** 1.5
     for dew_point in (*dew_points, *(top - gap for gap in _LAST_KELVIN.get("&".join(state.fluid_names()), ()))):
         with contextlib.suppress(ValueError):
-            pressure, states = _isobar(CoolProp, state, dew_point, coldest)
+            pressure, states = _isobar(CoolProp, state, dew_point, coldest, critical)
             if np.all(np.diff(floats(states)[:, 0]) > 0) and (not rows or pressure > rows[-1][0]):
                 rows.append((pressure, states, float(shares @ [_tension(CoolProp, p, dew_point) for p in parts])))
     if len(rows) < _ISOBARS / 2:
         raise BadValue(f"CoolProp cannot tabulate the condensation of {quoted(name)}", "Use another refrigerant")
+    if "&".join(state.fluid_names()) in _LAST_KELVIN:  # the last isobar stands for all up to the critical one
+        rows.append((critical, *rows[-1][1:]))
     table = floats([states for _, states, _ in rows]).swapaxes(1, 2)
     for column in table[:, 4:].reshape(len(rows), 2, -1).transpose(1, 2, 0):  # transport fails at odd states
         for values in column:
@@ -86,7 +91,9 @@ def _tension(coolprop: Any, state: Any, temperature: float) -> float:
     return 1e-6 if temperature > state.T_critical() - 5 else np.nan
 
 
-def _isobar(coolprop: Any, state: Any, dew_point: float, coldest: float) -> tuple[float, list[list[float]]]:
+def _isobar(
+    coolprop: Any, state: Any, dew_point: float, coldest: float, critical: float
+) -> tuple[float, list[list[float]]]:
     def read() -> list[float]:
         transport = [np.nan, np.nan]
         with contextlib.suppress(ValueError):
@@ -100,7 +107,7 @@ def _isobar(coolprop: Any, state: Any, dew_point: float, coldest: float) -> tupl
     state.update(coolprop.PQ_INPUTS, pressure, 0)
     bubble_point = state.T()
     bubble = state.rhomass()
-    steps = np.linspace(0, 1, NODES)[1:] ** 2
+    steps = np.linspace(0, 1, NODES)[1:] ** np.interp(pressure / critical, *_CROWDING)
     sides = []
     for phase, density, start, reach in (
         (coolprop.iphase_liquid, bubble, bubble_point, max(coldest - bubble_point, -MOST_SUPERHEAT)),

@@ -37,9 +37,11 @@ def temperature_limits(fluid: Fluid) -> tuple[float, float]:
 def next_inlet(fluid: Fluid, result: Performance, duty: PerPoint, slope: PerPoint = 0.0) -> PerPoint:
     """The coolant inlet temperature that should give `duty`, which is nearly linear in it.
 
-    `slope` is in W/K; where it is not above zero, ε·C_min stands in.
+    `slope` is in W/K; where it is not above zero, ε·C_min stands in. That ε is at least NTU/(1 + NTU), since the
+    result's own says little of the slope where some air is warmer than the coolant and some colder.
     """
-    slope = np.where(slope > 0, slope, result.effectiveness * result.weaker_capacity)
+    effectiveness = np.maximum(result.effectiveness, result.ntu / (1 + result.ntu))
+    slope = np.where(slope > 0, slope, effectiveness * result.weaker_capacity)
     step = (duty - result.duty) / np.maximum(slope, 1e-9 * result.weaker_capacity)
     return np.clip(result.coolant_inlet + step, *temperature_limits(fluid))
 

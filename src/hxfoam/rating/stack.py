@@ -22,27 +22,33 @@ from hxfoam.physics.porous import drop_terms
 from hxfoam.rating.air_path import AirPath, Recirculation, SystemCurve
 from hxfoam.rating.division import DuctFlow
 from hxfoam.rating.drive import Drive, rammed_flow
-from hxfoam.rating.inverse import meet_duty
+from hxfoam.rating.inverse import meet_duty, next_inlet
 from hxfoam.rating.network import Division, DropLaw, Heating
 from hxfoam.rating.plan import span
 from hxfoam.rating.rated_cells import RatedCells
 from hxfoam.rating.shroud_flow import ShroudFlow
 
-# Rates one core from the mean of its air, that air over its face, and its coolant.
-Model = Callable[[Exchanger, Stream, Inflow, Stream], Resolved]
+# Rates one core from the mean of its air, that air over its face, its coolant, and perhaps a like result.
+Model = Callable[[Exchanger, Stream, Inflow, Stream, Resolved | None], Resolved]
 
 MOST_ROUNDS = 200
+# In so many iterations, the search for a fixed duty's inlet temperature takes one step each. Later ones complete it.
+SINGLE_STEP_ITERATIONS = 15
 # Rounds end when no core's duty or air flow changes by more than this share.
 TOLERANCE = 1e-6
 # A core in a wake may get no air, or have it go backwards. It is then rated with this share of the mean flux.
 TRICKLE = 0.002
 
 
-def elements(exchanger: Exchanger, air: Stream, inflow: Inflow, coolant: Stream) -> Resolved:
-    return exchanger.resolved(air, inflow, coolant)
+def elements(
+    exchanger: Exchanger, air: Stream, inflow: Inflow, coolant: Stream, guess: Resolved | None = None
+) -> Resolved:
+    return exchanger.resolved(air, inflow, coolant, guess)
 
 
-def analytic(exchanger: Exchanger, air: Stream, inflow: Inflow, coolant: Stream) -> Resolved:
+def analytic(
+    exchanger: Exchanger, air: Stream, inflow: Inflow, coolant: Stream, guess: Resolved | None = None
+) -> Resolved:
     """The lumped model sees the net flow as even, and leaves it at one temperature."""
     result = exchanger.lumped(replace(air, mass_flow=inflow.net_flow), coolant)
     even = np.ones(inflow.mass_flux.shape)
@@ -70,14 +76,16 @@ class Stack:
     cells: RatedCells
     model: Model
 
-    def solve(self, start: Solved | None = None) -> tuple[Solved, AirPath]:
+    def solve(self, start: Solved | None = None, tolerance: float = TOLERANCE) -> tuple[Solved, AirPath]:
         """Flow and heat in turn, until neither moves the other. `start` is a solution near this one."""
         solved = start or self._unheated()
-        for _ in range(MOST_ROUNDS):
+        for count in range(MOST_ROUNDS):
             before = solved
             flow, division, curve = self._flow(before)
-            solved = self._pass_through(flow, division, before)
-            if not is_coupled(self.case) or _has_settled(before, solved):
+            solved = self._pass_through(
+                flow, division, before, is_coupled(self.case) and count < SINGLE_STEP_ITERATIONS
+            )
+            if not is_coupled(self.case) or _has_settled(before, solved, tolerance):
                 return solved, self._path(solved, division, curve)
         cause = "air flow and heat do not settle on one operating point"
         raise bad_input(self.case.source.file, "", cause, "Check the fan and any fixed duty")
@@ -170,8 +178,8 @@ class Stack:
         )
         return None, temperature, mean
 
-    def _pass_through(self, flow: PerPoint, division: Division, last: Solved) -> Solved:
-        """Rate the cores stage by stage."""
+    def _pass_through(self, flow: PerPoint, division: Division, last: Solved, single_step: bool) -> Solved:
+        """Rate the cores stage by stage. `single_step` is as for `rate_core`."""
         fluid = self.point.air.fluid
         network = self.cells.network
         pattern, temperature, mean = self._inlet(division, last)
@@ -189,14 +197,16 @@ class Stack:
             entering = temperature.copy()
             members = np.unique(stage.contents[stage.contents >= 0]).tolist()
             for index in members:
-                self._rate(index, fluxes[place], temperature, results)
+                self._rate(index, fluxes[place], temperature, results, single_step)
             if members and network.has_gaps:
                 gain = sum(results[index].performance.duty for index in members) / network.total(division.flux[place])
                 temperature = _with_all_heat(fluid, entering, temperature, forward, gain)
             means.append(fluid.mixed(forward, temperature, FACE))
         return Solved(results, flow, division, floats(means))
 
-    def _rate(self, index: int, flux: Array, temperature: Array, results: dict[int, Resolved]) -> None:
+    def _rate(
+        self, index: int, flux: Array, temperature: Array, results: dict[int, Resolved], single_step: bool
+    ) -> None:
         """Rate one core of a stage into `results`, and put its outlet into the stage's `temperature`."""
         box = self.case.cores[index].box
         rows = span(self.cells.y, box, 1)
@@ -208,7 +218,9 @@ class Stack:
             least = TRICKLE * np.average(flux, FACE, np.broadcast_to(self.cells.areas, flux.shape))
             lacking = np.maximum(least - inflow.net_flow / inflow.areas.sum(), 0)
             inflow = replace(inflow, mass_flux=inflow.mass_flux + lacking)
-        results[index] = rate_core(self.case, self.point, self.exchangers[index], self.model, inflow, results)
+        results[index] = rate_core(
+            self.case, self.point, self.exchangers[index], self.model, inflow, results, single_step
+        )
         temperature[rows, columns] = results[index].face.air_outlet
 
 
@@ -222,9 +234,18 @@ def _with_all_heat(fluid: Fluid, entering: Array, leaving: Array, forward: Array
 
 
 def rate_core(
-    case: Case, point: OperatingPoint, exchanger: Exchanger, model: Model, inflow: Inflow, results: dict[int, Resolved]
+    case: Case,
+    point: OperatingPoint,
+    exchanger: Exchanger,
+    model: Model,
+    inflow: Inflow,
+    results: dict[int, Resolved],
+    single_step: bool = False,
 ) -> Resolved:
-    """One core on this air. `results` are those so far, by index: its feeder's, and its own as a first guess."""
+    """One core on this air. `results` are those so far, by index: its feeder's, and its own as a first guess.
+
+    With `single_step`, the model starts from that guess and a fixed duty is only approached, for a caller that repeats.
+    """
     index = case.index_of(exchanger.core.name, "cores")
     coolant = point.coolants[index]
     duty = point.fixed_duties[index]
@@ -234,11 +255,13 @@ def rate_core(
         coolant = coolant.fed(feeder.performance.coolant_outlet, feeder.performance.coolant_flow)
 
     def rate(stream: Stream) -> Resolved:
-        return model(exchanger, air, inflow, stream)
+        return model(exchanger, air, inflow, stream, results.get(index) if single_step else None)
 
     try:
         if duty is None:
             return rate(coolant)
+        if single_step and index in results:
+            return rate(coolant.at(next_inlet(coolant.fluid, results[index].performance, duty)))
         guess = results[index].performance.coolant_inlet if index in results else coolant.temperature
         return meet_duty(rate, coolant.at(guess), duty)
     except BadValue as error:
@@ -250,16 +273,17 @@ def is_coupled(case: Case) -> bool:
     return case.is_driven or case.is_open or case.is_obstructed or any(core.fed_by for core in case.cores)
 
 
-def _has_settled(before: Solved, after: Solved) -> bool:
-    same_flow = bool(np.all(np.abs(after.flow - before.flow) <= 10 * TOLERANCE * after.flow))
-    return same_flow and bool(before.cores) and all(_same(before.cores[i], one) for i, one in after.cores.items())
+def _has_settled(before: Solved, after: Solved, tolerance: float) -> bool:
+    same_flow = bool(np.all(np.abs(after.flow - before.flow) <= 10 * tolerance * after.flow))
+    cores = (_same(before.cores[index], one, tolerance) for index, one in after.cores.items())
+    return same_flow and bool(before.cores) and all(cores)
 
 
-def _same(one: Resolved, other: Resolved) -> bool:
+def _same(one: Resolved, other: Resolved, tolerance: float) -> bool:
     first = one.performance
     second = other.performance
-    same_duty = np.abs(first.duty - second.duty) <= TOLERANCE * first.duty_scale
-    return bool(np.all(same_duty & (np.abs(first.air_flow - second.air_flow) <= TOLERANCE * np.abs(first.air_flow))))
+    same_duty = np.abs(first.duty - second.duty) <= tolerance * first.duty_scale
+    return bool(np.all(same_duty & (np.abs(first.air_flow - second.air_flow) <= tolerance * np.abs(first.air_flow))))
 
 
 def _drop_law(exchanger: Exchanger, air: Stream, last: Resolved | None) -> DropLaw:

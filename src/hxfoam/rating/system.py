@@ -18,8 +18,11 @@ from hxfoam.rating.plan import network_planes, rating_planes
 from hxfoam.rating.rated import CoreRating, Rating
 from hxfoam.rating.rated_cells import RatedCells
 from hxfoam.rating.refusals import refusals, refusals_of_air_path
-from hxfoam.rating.stack import Model, Solved, Stack, analytic, elements, is_coupled
+from hxfoam.rating.stack import TOLERANCE, Model, Solved, Stack, analytic, elements, is_coupled
 from hxfoam.rating.stages import stages_of
+
+# The air over which a geometry's G and H are fitted need only be known within this fraction.
+FIT_TOLERANCE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,8 +61,10 @@ class System:
             cores.append(CoreRating(exchanger, lumped.cores[index].performance, fine, cost))
         return Rating(self.case, points, tuple(cores), {"analytic": lumped_path, "elements": path})
 
-    def _solve(self, points: OperatingPoint, model: Model, start: Solved | None) -> tuple[Solved, AirPath]:
-        return Stack(self.case, points, self.exchangers, self.cells[model], model).solve(start)
+    def _solve(
+        self, points: OperatingPoint, model: Model, start: Solved | None, tolerance: float = TOLERANCE
+    ) -> tuple[Solved, AirPath]:
+        return Stack(self.case, points, self.exchangers, self.cells[model], model).solve(start, tolerance)
 
     def _refitted(self, points: OperatingPoint) -> tuple["System", Solved | None]:
         """G and H of a geometry are fitted over the air that it sees, which depends on them. Twice is enough.
@@ -76,7 +81,7 @@ class System:
         system = self
         solved = None
         for model in models:
-            solved, _ = system._solve(points, model, solved)
+            solved, _ = system._solve(points, model, solved, FIT_TOLERANCE)
             refitted = (one.refitted(solved.cores[index]) for index, one in enumerate(system.exchangers))
             system = replace(system, exchangers=tuple(refitted))
         return system, solved

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from hxfoam.physics.numerics import Array, Values, decay_mean, floats
+from hxfoam.physics.numerics import TINY, Array, Values, decay_mean, floats
 from hxfoam.surfaces.coil import Coil
 
 
@@ -38,3 +39,13 @@ class FinBridge:
         """G₀·m·l/sinh(m·l) in W/K, as for a straight fin between two walls, with m = √(2h/(k·t)) and l the span."""
         reach = self.span * np.sqrt(2 * floats(film) / self.fin_conduction)
         return floats(self.still * np.exp(-reach) / decay_mean(2 * reach))
+
+    def between_passes(self, shares: tuple[float, ...], film: Values, films: Values) -> list[Array]:
+        """From the mean wall of each pass to that of the next, in W/K, for passes with these `shares` of the rows.
+
+        `film` is the air's h, and `films` the sum of the whole core's conductances from its walls to both streams.
+        Of a pass with n rows only one takes the heat in, which adds n − 1 times the resistance of its films.
+        """
+        added = [max(self.rows - 1 / share, 0) / films for share in shares]
+        through_fins = 1 / (self.conductance(film) + TINY)
+        return [1 / (through_fins + one + other) for one, other in pairwise(added)]

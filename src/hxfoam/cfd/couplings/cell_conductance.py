@@ -8,8 +8,7 @@ import numpy as np
 from hxfoam.exchangers.characteristic.core import Characteristic
 from hxfoam.exchangers.characteristic.tube_flows import local_conductance
 from hxfoam.exchangers.core_cells import CoreCells
-from hxfoam.exchangers.performance import CoreState, PassResult, TubeFlows
-from hxfoam.exchangers.single_phase.analytic import SAME_TEMPERATURE
+from hxfoam.exchangers.performance import SAME_TEMPERATURE, CoreState, PassResult, TubeFlows
 from hxfoam.physics.cells import cell_transfer, column_transfer
 from hxfoam.physics.numerics import TINY, Array, Ints, Values, floats, solve_increasing
 

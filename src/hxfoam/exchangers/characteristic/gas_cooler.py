@@ -19,7 +19,7 @@ STEPS = 48
 LEAST_PEAK = 1.2
 # No step is taken to be closer to the air's inlet temperature than this, in K.
 LEAST_DIFFERENCE = 0.01
-# The duty is uncertain by these shares for what the model leaves out: the film's change along the tubes, and in some
+# The duty is uncertain by these shares for what the model leaves out: the film's change with pressure, and in some
 # cores also the peak's shift as the pressure falls.
 LEFT_OUT = 0.02
 LEFT_OUT_AT_ONE_PRESSURE = 0.1
@@ -28,9 +28,13 @@ SPECIFIC_HEAT_RATIOS = 1.2, 2.0
 
 
 def is_supercritical(fluid: Fluid) -> bool:
-    """Whether its specific heat has a peak, as it does above the critical pressure."""
+    """Whether its specific heat has a peak, as above the critical pressure.
+
+    A vapour not far below that pressure counts too: its peak is cut off by the dew point, where its table starts.
+    """
     heats = fluid.specific_heats
-    return bool(heats.max() > LEAST_PEAK * max(heats[0], heats[-1]))
+    ends = heats[-1] if fluid.molar_mass else max(heats[0], heats[-1])
+    return bool(heats.max() > LEAST_PEAK * ends)
 
 
 @dataclass(frozen=True, eq=False)

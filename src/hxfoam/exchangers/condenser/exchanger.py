@@ -57,8 +57,10 @@ class Condenser(Exchanger):
     def lumped(self, air: Stream, coolant: Stream) -> Performance:
         return rate_zones(self.characteristic, air, _refrigerant(coolant))
 
-    def resolved(self, air: Stream, inflow: Inflow, coolant: Stream) -> Resolved:
-        return rate_tubes(self.characteristic, air, inflow, _refrigerant(coolant))
+    def resolved(self, air: Stream, inflow: Inflow, coolant: Stream, guess: Resolved | None = None) -> Resolved:
+        return rate_tubes(
+            self.characteristic, air, inflow, _refrigerant(coolant), guess=guess.performance.detail if guess else None
+        )
 
     def even_duty(self, air: Stream, result: Resolved, coolant: Stream) -> PerPoint:
         inflow = result.face.inflow
@@ -94,6 +96,10 @@ class Condenser(Exchanger):
         def chokes() -> BadValue:
             return BadValue("the refrigerant would lose over half its pressure", "Lower its flow, or use fewer passes")
 
+        def leaves_table(temperature: float) -> BadValue:
+            cause = f"{supply.refrigerant.name} would be cooled below {celsius(temperature)}"
+            return BadValue(f"{cause}, where it freezes or its property data end", "Raise its flow, or warm the air")
+
         def misses(wanted: float, pressure: float, flow: float, found: float) -> BadValue:
             nearest = f"at {pressure / 1e5:.4g} bar and {flow:.3g} kg/s it is {found:.3g} K"
             cause = f"no {str(supply.sought).replace('_', ' ')} gives {wanted:g} K of subcooling: {nearest}"
@@ -103,6 +109,9 @@ class Condenser(Exchanger):
             air = result.performance.air_inlet
             yield Note(inlet.dew_point <= air, evaporates, inlet.dew_point, air)
         yield Note(outlet.pressure <= np.maximum(inlet.pressure / 2, supply.refrigerant.pressures[0]), chokes)
+        yield Note(
+            condensed.enthalpies[-1] < outlet.enthalpies[0] + LARGEST_MISS, leaves_table, condensed.temperatures[-1]
+        )
         if supply.subcooling is not None:
             is_missed = np.abs(excess_enthalpy(supply, condensed)) > LARGEST_MISS
             yield Note(is_missed, misses, supply.subcooling, inlet.pressure, condensed.mass_flow, condensed.subcooling)

@@ -122,16 +122,19 @@ def _next_stretch(enthalpy: Array, flows: Array, left: Array, station: "_Station
     if np.any(unhindered > room):  # the same law, solved for the length in which Δh is `room`
         spent = np.clip(slope * room / np.maximum(np.abs(excess), TINY), 1e-12, 1 - 1e-12)
         needed = flows * room / np.maximum(transfer * np.abs(excess), TINY) * -np.log1p(-spent) / spent
-        length = np.where(unhindered > room, np.minimum(needed, left), left)
+        length = np.where((unhindered > room) & (room > 0), np.minimum(needed, left), left)
     return _Stretch(zone, length, way * step, (start, stop), inside, transfer)
 
 
 def _zone_ahead(isobar: Isobar, enthalpy: Array, way: Array) -> tuple[Ints, Array]:
-    """The zone that the refrigerant is moving into or through, and the change of enthalpy to its end."""
+    """The zone that the refrigerant is moving into or through, and the change of enthalpy to its end.
+
+    It goes no further than its table, beyond which its temperature would stay level however much heat it gave.
+    """
     bounds = isobar.enthalpies[[0, BUBBLE, DEW, -1]]
     ahead = enthalpy - way * 1e-6
     zone = (ahead > bounds[1]).astype(int) + (ahead > bounds[2])
-    return zone, np.abs(enthalpy - bounds[zone + (way < 0), np.arange(bounds.shape[1])])
+    return zone, np.maximum(way * (enthalpy - bounds[zone + (way < 0), np.arange(bounds.shape[1])]), 0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,5 @@
 """The analytic and elements models of a condenser, for a batch of points."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -13,22 +12,25 @@ from hxfoam.exchangers.condenser.slabs import Slabs
 from hxfoam.exchangers.condenser.tubes import Tubes
 from hxfoam.exchangers.element_grid import ElementGrid, lay_out
 from hxfoam.exchangers.face import FACE, FaceMap, Inflow
-from hxfoam.exchangers.performance import PassResult, Performance, Resolved
+from hxfoam.exchangers.performance import PassResult, Performance, Resolved, rounded_effectiveness
 from hxfoam.exchangers.single_phase.analytic import capacity_of, outlet_of
 from hxfoam.model.core import Core
 from hxfoam.model.data import Geometry
 from hxfoam.model.stream import RefrigerantStream, Stream
-from hxfoam.physics.numerics import TINY, Array, floats, solve_increasing
+from hxfoam.physics.numerics import TINY, Array, floats, solve_from
 from hxfoam.physics.points import PerPoint
 from hxfoam.physics.porous import heating_profile
-from hxfoam.physics.refrigerant import Supply
+from hxfoam.physics.refrigerant import Isobar, Supply
 
 STATIONS = 32
 # The refrigerant's capacity rate, in the air's: for every purpose but the march it is unbounded.
 UNBOUNDED = 1e9
 # The air's mean temperature and the duty are found in turn so often.
 PROPERTY_ROUNDS = 3
-LATENT_HEAT = 1e5  # a typical one in J/kg, to scale a miss in enthalpy by
+# The search for a subcooling ends when the duty is off by less than this fraction, without and with slabs.
+TOLERANCE, TOLERANCE_OF_SLABS = 1e-9, 1e-6
+# On the way, the air between slabs need only give a trial's miss within this fraction of it.
+TRIAL_ERROR = 0.05
 
 
 def tubes_of(characteristic: Characteristic) -> Tubes | None:
@@ -45,11 +47,12 @@ def rate_zones(characteristic: Characteristic, air: Stream, coolant: Refrigerant
     one = np.ones((1, 1, 1))
     passes = len(core.arrangement.shares) * _passes_per_slab(core)
     mean = air.temperature
+    condensed = None
     for _ in range(1 if air.fluid.is_constant else PROPERTY_ROUNDS):
         capacity = one * air.mass_flow * air.fluid.specific_heat(mean)
         resistance = _air_resistance(characteristic, air, one * air.mass_flow, mean)
         whole = AirSide(one * air.temperature, capacity, resistance, one)
-        condensed = _solved(characteristic, coolant, [whole], lumped=passes)
+        condensed = _solved(characteristic, coolant, [whole], condensed, lumped=passes)
         result = performance_of(air, condensed, condensed.duty, 0.0, has_drop=False)
         mean = result.state.air_temperature
     drop = _air_drops(characteristic, air, air.mass_flow / core.area, air.temperature, result.air_outlet, result.ntu)
@@ -57,9 +60,14 @@ def rate_zones(characteristic: Characteristic, air: Stream, coolant: Refrigerant
 
 
 def rate_tubes(
-    characteristic: Characteristic, air: Stream, inflow: Inflow, coolant: RefrigerantStream, stations: int = STATIONS
+    characteristic: Characteristic,
+    air: Stream,
+    inflow: Inflow,
+    coolant: RefrigerantStream,
+    stations: int = STATIONS,
+    guess: Condensed | None = None,
 ) -> Resolved:
-    """Each row of the face is a tube."""
+    """Each row of the face is a tube. A `guess` starts the search for a subcooling."""
     core = characteristic.core
     lumped = rate_zones(characteristic, air, coolant)
     grid = lay_out(_front_slab(core), inflow, 1, stations)
@@ -75,10 +83,16 @@ def rate_tubes(
     )
     if core.arrangement.in_depth:
         slabs = Slabs(offered, core.arrangement.shares, [block[2] for block in grid.passes], flux < 0)
-        condensed = _solved(characteristic, coolant, [offered], slabs=slabs)
+        if characteristic.sides and characteristic.bridge:
+            side = characteristic.sides.air
+            film = side.film(np.abs(flux) * core.area / side.section, air.fluid.at(lumped.state.air_temperature))
+            slabs = replace(slabs, bridge=characteristic.bridge, film=film)
+        condensed = _solved(characteristic, coolant, [offered], guess or lumped.detail, slabs=slabs)
         elements = slabs.columns(condensed)
     else:
-        condensed = _solved(characteristic, coolant, [offered.part(block[1:]) for block in grid.passes])
+        condensed = _solved(
+            characteristic, coolant, [offered.part(block[1:]) for block in grid.passes], guess or lumped.detail
+        )
         elements = _joined(grid, condensed, flux.shape)
 
     heated = air.fluid.heated(entering, elements.duty / flows)
@@ -135,7 +149,7 @@ def performance_of(air: Stream, condensed: Condensed, duty: PerPoint, drop: PerP
         coolant_drop=condensed.isobars[0].pressure - condensed.isobars[-1].pressure if has_drop else None,
         air_capacity=capacity,
         coolant_capacity=UNBOUNDED * capacity,
-        effectiveness=duty / (capacity * np.where(difference == 0, np.inf, difference)),
+        effectiveness=rounded_effectiveness(duty / (capacity * np.where(difference == 0, np.inf, difference))),
         ua=condensed.ua,
         detail=condensed,
     )
@@ -151,52 +165,65 @@ def _solved(
     characteristic: Characteristic,
     coolant: RefrigerantStream,
     passes: list[AirSide],
+    guess: Condensed | None,
     lumped: int = 0,
     slabs: Slabs | None = None,
 ) -> Condensed:
-    """With the pressure or flow that gives the stated subcooling, or comes nearest to it.
+    """With the pressure or flow that gives the stated subcooling, or comes nearest to it. A `guess` starts the search.
 
     With `slabs`, `passes` has only the air that enters the core.
     """
     supply = coolant.supply
     tubes = tubes_of(characteristic)
-
-    def marched(own: Supply, flow: PerPoint) -> Condensed:
-        march = partial(condense, own, flow, tubes=tubes, lumped=lumped)
-        return slabs.condensed(march) if slabs else march(passes)
-
-    def at_pressure(pressure: Array) -> Condensed:
-        return marched(replace(supply, pressure=pressure), coolant.mass_flow)
-
-    def at_flow(flow: Array) -> Condensed:
-        return marched(supply, flow)
-
-    def meeting_subcooling(trial: Callable[[Array], Condensed], sign: int, low: Array, high: Array) -> Condensed:
-        def rising(value: Array) -> Array:
-            return 1 + sign * excess_enthalpy(supply, trial(value)) / LATENT_HEAT
-
-        return trial(solve_increasing(rising, 1.0, low, high, tolerance=1e-6 if slabs else 1e-9))
-
+    march = partial(condense, tubes=tubes, lumped=lumped)
     if supply.sought is None:
-        return at_flow(coolant.mass_flow)
+        given = partial(march, supply, coolant.mass_flow)
+        return slabs.condensed(given)[0] if slabs else given(passes)
+
+    seeks_flow = supply.sought == "mass_flow"
+    air_capacity = sum(air.capacity.sum(axis=FACE) for air in passes)
+    trials: list[Condensed] = []
+    rises = None
+
+    def leeway(trial: Condensed) -> PerPoint:
+        return TRIAL_ERROR * np.abs(excess_enthalpy(supply, trial)) * trial.mass_flow / air_capacity
+
+    def miss(logarithm: Array) -> Array:
+        """The heat that is left in the refrigerant, as a fraction of the wanted duty; signed so that it rises."""
+        nonlocal rises
+        value = np.exp(logarithm)
+        own, flow = (supply, value) if seeks_flow else (replace(supply, pressure=value), coolant.mass_flow)
+        if slabs:
+            trial, rises = slabs.condensed(partial(march, own, flow), rises, leeway)
+        else:
+            trial = march(own, flow, passes)
+        trials[:] = [trial]
+        left = excess_enthalpy(supply, trial) / _wanted_fall(supply, trial.isobars[0])
+        return left if seeks_flow else -left
+
     coldest = np.min([np.where(air.share > 0, air.temperature, np.inf).min(axis=FACE) for air in passes], axis=0)
-    if (
-        supply.sought == "pressure"
-    ):  # between condensing at the air's temperature and at the inlet's, or the table's end
+    if seeks_flow:
+        high = _greatest_flow(supply, air_capacity, coldest)
+        low = 1e-4 * high
+        start = guess.mass_flow if guess else high
+    else:  # between condensing at the air's temperature and at the inlet's, or the table's end
         hottest = supply.value if supply.given == "temperature" else np.full(coldest.shape, np.inf)
-        return meeting_subcooling(
-            at_pressure, -1, *np.sort(supply.refrigerant.pressure_at(floats([coldest, hottest])), axis=0)
-        )
-    most = _greatest_flow(supply, sum(air.capacity.sum(axis=FACE) for air in passes), coldest)
-    return meeting_subcooling(at_flow, 1, 1e-4 * most, most)
+        low, high = np.sort(supply.refrigerant.pressure_at(floats([coldest, hottest])), axis=0)
+        start = guess.isobars[0].pressure if guess else supply.pressure
+    solve_from(miss, np.log(start), np.log(low), np.log(high), TOLERANCE_OF_SLABS if slabs else TOLERANCE)
+    return trials[-1]
+
+
+def _wanted_fall(supply: Supply, inlet: Isobar) -> PerPoint:
+    """The refrigerant's loss of enthalpy from the inlet to the stated subcooling, in J/kg."""
+    return np.maximum(supply.enthalpy(inlet) - inlet.subcooled(floats(supply.subcooling)), 1e3)
 
 
 def _greatest_flow(supply: Supply, air_capacity: PerPoint, coldest: PerPoint) -> PerPoint:
     """The flow that the air could subcool if all of it reached the refrigerant's inlet temperature."""
     isobar = supply.refrigerant.at(supply.pressure)
-    inlet = supply.enthalpy(isobar)
-    duty = air_capacity * np.maximum(isobar.temperature(inlet) - coldest, 0.01)
-    return duty / np.maximum(inlet - isobar.subcooled(floats(supply.subcooling)), 1e3)
+    duty = air_capacity * np.maximum(isobar.temperature(supply.enthalpy(isobar)) - coldest, 0.01)
+    return duty / _wanted_fall(supply, isobar)
 
 
 def _air_resistance(characteristic: Characteristic, air: Stream, flows: Array, temperature: PerPoint) -> Array:

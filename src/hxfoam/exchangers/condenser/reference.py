@@ -1,5 +1,6 @@
 """What a tested condenser's duties say of its air side."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -26,11 +27,14 @@ def tested_condensing(data: CondenserData, tested: Core, tubes: Tubes) -> AirSid
     supply = stack(data.supplies)
     capacity = data.air_flow * data.air.specific_heat(mean)
     one = np.ones((STATIONS, 1, 1))
+    film = tubes.sides.air.film(data.air_flow / tubes.sides.air.section, data.air.at(mean))
     march = partial(condense, supply, data.coolant_flow, tubes=tubes)
 
     def duty(conductance: Array) -> Array:
         if tested.arrangement.in_depth:
-            return _in_slabs(tested, tubes, data.air_inlet, capacity, conductance).condensed(march).duty
+            slabs = _in_slabs(tested, tubes, data.air_inlet, capacity, conductance)
+            condensed, _ = replace(slabs, bridge=tubes.sides.bridge, film=film).condensed(march)
+            return condensed.duty
         passes = [
             AirSide(one * data.air_inlet, one * capacity * share / STATIONS, one / conductance, one * share / STATIONS)
             for share in tested.arrangement.shares

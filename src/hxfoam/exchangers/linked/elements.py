@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from typing import cast
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from hxfoam.exchangers.performance import CoreState, PassResult, Performance, Re
 from hxfoam.exchangers.single_phase.analytic import state_at
 from hxfoam.exchangers.single_phase.elements import ALL, MOST_SWEEPS, TOLERANCE, TRICKLE, Elements, Sweep
 from hxfoam.physics.cell_network import CellNetwork, NetworkState, inlet_conductance
+from hxfoam.physics.manifold import LEAST_FLOW
 from hxfoam.physics.numerics import TINY, Array, floats, midpoints
 from hxfoam.physics.points import PerPoint
 
@@ -24,7 +25,7 @@ ROUND_OFF = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class LinkedSweep(Sweep):
-    enthalpies: Array  # of the coolant in the tanks, above that at the inlet
+    network: NetworkState
     cooling: PerPoint  # of the leaving coolant by its loss of pressure, in K
     duty_apart: PerPoint  # about what the core would pass if its fins were cut
 
@@ -47,14 +48,16 @@ class LinkedElements(Elements):
         bridge = characteristic.bridge
         return super().felt_by_coolant(characteristic, lumped) + (bridge.still if bridge else 0.0)
 
-    def solve(self, lumped: Performance) -> LinkedSweep:
-        last = self._first_guess(lumped)
+    def solve(self, lumped: Performance, restart: object = None) -> LinkedSweep:
+        """From the `restart` of a like result if it has this grid, and else from the lumped model's duty."""
+        fits = isinstance(restart, NetworkState) and restart.duties.shape == self._shape
+        last = cast(NetworkState, restart) if fits else self._first_guess(lumped)
         for count in range(MOST_SWEEPS):
             state = state_at(self.air, self.coolant, last.duties.sum(axis=ALL))
             found = self._network(last, state).solve()
             change = np.abs(found.tanks - last.tanks).max(axis=0) * self.coolant.mass_flow
             allowed = TOLERANCE * np.abs(found.duties.sum(axis=ALL)) + ROUND_OFF * lumped.coolant_capacity
-            if count > 0 and not np.any(change > allowed):
+            if (fits or count > 0) and not np.any(change > allowed):
                 break
             last = found if count < UNDAMPED_SWEEPS else _half_way(last, found)
         return self._described(found, state)
@@ -63,11 +66,11 @@ class LinkedElements(Elements):
         """A pass's duty is what its coolant loses."""
         assert isinstance(sweep, LinkedSweep)
         plain = super().result(sweep)
-        losses = -np.diff(sweep.enthalpies, axis=0) * self.coolant.mass_flow
+        losses = -np.diff(sweep.network.tanks, axis=0) * self.coolant.mass_flow
         passes = tuple(map(PassResult, losses, sweep.tanks[:-1], sweep.tanks[1:]))
         total = plain.performance.throttled(sweep.cooling)
         total = replace(total, lost_to_fins=np.abs(sweep.duty_apart - total.duty) / total.duty_scale)
-        return replace(plain, performance=total, passes=passes)
+        return replace(plain, performance=total, passes=passes, restart=sweep.network)
 
     @cached_property
     def _shape(self) -> tuple[int, ...]:
@@ -97,6 +100,8 @@ class LinkedElements(Elements):
         is_returning = self.flux < 0  # such air is shared among the layers, each of which meets it fresh
         air_rates = self._air_rates(last) * np.where(is_returning, self.grid.layer_shares, 1) + TINY
         outer, inner = self._films(state)
+        bridges = self._bridges(state, outer, inner)
+        inner = self._local_inner(inner, isobaric)
         air_ntu = self._shares / (1 / outer + 1 / inner) / air_rates
         coolant_rates = flows * specific_heat
         coolant_ntu = -air_rates * np.expm1(-air_ntu) / coolant_rates
@@ -111,7 +116,7 @@ class LinkedElements(Elements):
             slope=1 / specific_heat,
             to_air=inlet_conductance(outer * self._shares, air_rates, air_ntu),
             to_coolant=inlet_conductance(inner * self._shares, coolant_rates, coolant_ntu),
-            bridges=self._bridges(state, outer, inner),
+            bridges=bridges,
         )
 
     def _air_rates(self, solved: NetworkState) -> Array:
@@ -129,18 +134,26 @@ class LinkedElements(Elements):
             law.inner, state
         ) + TINY
 
+    def _local_inner(self, inner: Array, temperatures: Array) -> Array:
+        """The conductance to the coolant. A gas cooler's has the film of each element's own temperature."""
+        sides = self.characteristic.sides
+        if not (sides and sides.coolant.follows_properties and self.coolant.is_supercritical):
+            return inner
+        relative = 1.0 if self.relative is None else self.relative
+        flow = self.coolant.mass_flow * np.maximum(relative, LEAST_FLOW)
+        film = sides.coolant.conductance(flow, self.coolant.fluid, temperatures)
+        return (relative > 0) / (sides.wall_resistance + 1 / film) + TINY
+
     def _bridges(self, state: CoreState, outer: Array, inner: Array) -> list[Array]:
-        """Of a pass with n rows only one takes the heat in, which adds n − 1 times the resistance of its films."""
+        """By station and tube, the conductance through the fins from each pass to the next."""
         core = self.characteristic.core
         bridge = self.characteristic.bridge
         law = self.characteristic.conductance
         if not (bridge and isinstance(law, BuiltConductance)):
             return []
         film = law.film(np.abs(self.flux) * core.area, state)
-        added = [max(bridge.rows - 1 / share, 0) / (outer + inner) for share in core.arrangement.shares]
         areas = self.grid.areas / core.area * (1 if self.relative is None else self.relative > 0)
-        through_fins = 1 / (bridge.conductance(film) + TINY)
-        return [areas / (through_fins + one + other) for one, other in pairwise(added)]
+        return [areas * whole for whole in bridge.between_passes(core.arrangement.shares, film, outer + inner)]
 
     def _pressure_lost(self, isobaric: Array, state: CoreState) -> tuple[Array, Array]:
         """In Pa, up to each element and to each tank. The core's Δp is shared out as length·speed²·density."""
@@ -177,7 +190,7 @@ class LinkedElements(Elements):
             tanks=tanks - cooling,
             ua=self.locally(self.characteristic.conductance, state) * self._shares.sum(axis=0),
             air_rates=self._air_rates(found),
-            enthalpies=found.tanks,
+            network=found,
             cooling=cooling[-1],
             duty_apart=apart.duties.sum(axis=ALL),
         )

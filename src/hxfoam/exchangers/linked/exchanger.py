@@ -46,8 +46,10 @@ class Linked(SinglePhase):
     def follows_pressure(self) -> bool:
         return follows_pressure(self.characteristic)
 
-    def resolved(self, air: Stream, inflow: Inflow, coolant: Stream) -> Resolved:
-        return rate_elements(self.characteristic, air, inflow, coolant, LinkedElements)
+    def resolved(self, air: Stream, inflow: Inflow, coolant: Stream, guess: Resolved | None = None) -> Resolved:
+        return rate_elements(
+            self.characteristic, air, inflow, coolant, LinkedElements, guess.restart if guess else None
+        )
 
     def cautions(self, result: Resolved, coolant: Stream) -> Iterator[Note[str]]:
         def conducts() -> str:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hxfoam.exchangers.characteristic.core import Characteristic
-from hxfoam.exchangers.performance import CoreState, Performance
+from hxfoam.exchangers.performance import SAME_TEMPERATURE, CoreState, Performance, rounded_effectiveness
 from hxfoam.model.stream import Stream
 from hxfoam.physics.points import PerPoint
 from hxfoam.physics.porous import heating_profile
@@ -11,8 +11,6 @@ from hxfoam.physics.porous import heating_profile
 MOST_STEPS = 200
 UNDAMPED_STEPS = 10  # after these, steps are cut to a third: a sharply peaked specific heat needs that
 TOLERANCE = 1e-11
-# With inlets closer than this, in K, effectiveness is 0/0.
-SAME_TEMPERATURE = 0.01
 
 
 def outlet_of(stream: Stream, heat: PerPoint) -> PerPoint:
@@ -68,7 +66,7 @@ def performance_at(
         coolant_drop=coolant_drop,
         air_capacity=state.air_capacity,
         coolant_capacity=state.coolant_capacity,
-        effectiveness=effectiveness[()],
+        effectiveness=rounded_effectiveness(effectiveness),
         ua=ua,
         tubes=tubes,
     )

@@ -67,7 +67,7 @@ class Elements:
         """The conductance that changes the coolant's temperature along its largest pass, in W/K."""
         return lumped.ua * max(characteristic.core.arrangement.shares)
 
-    def solve(self, lumped: Performance) -> Sweep:
+    def solve(self, lumped: Performance, restart: object = None) -> Sweep:
         """Sweep until the properties, and the air behind the core, are those that the sweep before left."""
         is_linear = self.air.fluid.is_constant and self.coolant.fluid.is_constant and self.flux.min() >= 0
         duty = lumped.duty
@@ -192,13 +192,21 @@ class Elements:
 
 
 def rate_elements(
-    characteristic: Characteristic, air: Stream, inflow: Inflow, coolant: Stream, kind: type[Elements] = Elements
+    characteristic: Characteristic,
+    air: Stream,
+    inflow: Inflow,
+    coolant: Stream,
+    kind: type[Elements] = Elements,
+    restart: object = None,
 ) -> Resolved:
-    """A batch of points. Each gets as many elements as it needs itself, so its result does not depend on the others."""
+    """A batch of points. Each gets as many elements as it needs itself, so its result does not depend on the others.
+
+    `restart` is that of a like result, for a `kind` that starts from one.
+    """
     lumped = rate_analytic(characteristic, air, coolant)
     counts = _element_counts(kind, characteristic, lumped)
     groups = _alike(characteristic.core, inflow, counts)
-    return in_groups(groups, _rate_alike, kind, characteristic, air, inflow, coolant, lumped, counts)
+    return in_groups(groups, _rate_alike, kind, characteristic, air, inflow, coolant, lumped, counts, restart)
 
 
 def _element_counts(kind: type[Elements], characteristic: Characteristic, lumped: Performance) -> tuple[Ints, Ints]:
@@ -230,10 +238,11 @@ def _rate_alike(
     coolant: Stream,
     lumped: Performance,
     counts: tuple[Ints, Ints],
+    restart: object,
 ) -> Resolved:
     layers, stations = counts
     grid = lay_out(characteristic.core, inflow, int(layers[0]), int(stations[0]))
     split = characteristic.core.split
     relative = lumped.tubes.relative[split.strips_at(grid.tube_places)] if split and lumped.tubes else None
     elements = kind(characteristic, grid, air, inflow, coolant, grid.spread(inflow.mass_flux), relative)
-    return elements.result(elements.solve(lumped))
+    return elements.result(elements.solve(lumped, restart))

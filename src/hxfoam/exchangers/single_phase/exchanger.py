@@ -48,7 +48,7 @@ class SinglePhase(Exchanger):
     def lumped(self, air: Stream, coolant: Stream) -> Performance:
         return rate_analytic(self.characteristic, air, coolant)
 
-    def resolved(self, air: Stream, inflow: Inflow, coolant: Stream) -> Resolved:
+    def resolved(self, air: Stream, inflow: Inflow, coolant: Stream, guess: Resolved | None = None) -> Resolved:
         return rate_elements(self.characteristic, air, inflow, coolant)
 
     def even_duty(self, air: Stream, result: Resolved, coolant: Stream) -> PerPoint:

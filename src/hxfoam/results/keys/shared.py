@@ -20,7 +20,7 @@ CoolantFlow = Annotated[float, "kg/s", "the coolant's flow"]
 CoolantInlet = Annotated[float, "°C", "the entering coolant"]
 CoolantOutlet = Annotated[float, "°C", "the leaving coolant, mixed"]
 CoolantDrop = Annotated[float, "Pa", "the coolant's loss of pressure, where it is known"]
-Effectiveness = Annotated[float, "ε, the duty over C_min times the difference of the inlet temperatures"]
+Effectiveness = Annotated[float, "ε, the duty over the greatest that the inlets allow; in uniform air, C_min·ΔT"]
 Ntu = Annotated[float, "UA over C_min, the lesser capacity rate"]
 Conductance = Annotated[float, "W/K", "UA"]
 
