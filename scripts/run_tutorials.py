@@ -11,6 +11,7 @@ import argparse
 import contextlib
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -33,6 +34,7 @@ from hxfoam.workflows.user_case.plan import is_one_layer
 
 RAN, REFUSED, FAILED = "ran", "refused", "FAILED"
 SLOW_MESH, NO_MESH, SLOW_RUN = "meshing took too long", "its Allrun gave no case to solve", "solving took too long"
+FAILURE = re.compile(r"FOAM FATAL|symbol lookup error|: (command )?not found$", re.MULTILINE)  # in a log of meshing
 ITERATIONS = 6
 PLACES = 12  # that are tried for the core
 # Stands in for the solver. It records the case in which it was started, and waits to be stopped.
@@ -111,13 +113,8 @@ def mesh(foam: Installation, tutorial: Path, folder: Path, limit: float) -> Path
     if outcome.exists():
         return outcome.read_text()
     case = Path(started.read_text().strip())
-    has_failed = any("FOAM FATAL" in log.read_text(errors="replace") or _is_missing(log) for log in case.glob("log.*"))
+    has_failed = any(FAILURE.search(log.read_text(errors="replace")) for log in case.glob("log.*"))
     return NO_MESH if has_failed or not states_of(case, "", FLOW_FIELDS) else case
-
-
-def _is_missing(log: Path) -> bool:
-    """Whether the log is that of a program which this installation lacks."""
-    return log.read_text(errors="replace").strip().endswith("not found")
 
 
 def case_files(case: Path) -> Iterator[tuple[str, str]]:
