@@ -34,6 +34,7 @@ from hxfoam.rating.measured_air import elements_on, rate_on
 from hxfoam.rating.rated import Rating
 
 FIRST_GUESS_SPEED = 3.0  # m/s through every core, until a flow is known
+SWAMPED_BEYOND = 50.0  # K, on top of the range of the air's temperatures
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,13 +63,17 @@ class InstalledCores:
         ]
 
     def in_air(self, fields: AirFields) -> "RatedAir":
-        """Raises InputError if a core has no net flow from its front to its back."""
+        """Raises InputError if a core has no net flow from its front to its back, or next to none."""
         air = [zone.air(fields) for zone in self.zones]
         for one in air:
             if not one.found.inflow.net_flow > 0:
                 cause = f"{one.found.inflow.net_flow:.3g} kg/s pass the core in this direction"
                 place = f"cores.{one.zone.core.name}.air_direction"
                 raise bad_input(self.case.source.file, place, cause, "Reverse it, or check that air can reach the core")
+            if _is_swamped(one.inflow, fields.temperature):
+                cause = f"only {one.found.inflow.net_flow:.3g} kg/s pass it, far too little to carry its heat away"
+                remedy = "Check its air_direction, and that air is driven through it"
+                raise bad_input(self.case.source.file, f"cores.{one.zone.core.name}", cause, remedy)
         inflows = [one.inflow.on_face(one.zone.core.width, one.zone.core.height) for one in air]
         return RatedAir(fields, air, inflows, rate_on(self.case, self.exchangers, inflows))
 
@@ -178,3 +183,14 @@ def _whole(air: CoreAir) -> ZoneAir:
     return replace(
         found, outlet_temperature=with_image(found.outlet_temperature), duty=duty * found.duty.size / duty.size
     )
+
+
+def _is_swamped(inflow: Inflow, temperatures: Array) -> bool:
+    """Whether the inflow's temperature lies far beyond any `temperatures` of the air in and around the cores.
+
+    Heat that crosses the zone's rim in other ways is counted to the inflow, and in still air it outweighs that one's.
+    """
+    forward = np.maximum(inflow.flows, 0)
+    mean = np.sum(forward * inflow.temperature) / forward.sum()
+    margin = np.ptp(temperatures) + SWAMPED_BEYOND
+    return not temperatures.min() - margin < mean < temperatures.max() + margin

@@ -248,3 +248,10 @@ def test_a_dummy_mpi_library_is_replaced_or_reported(tmp_path, monkeypatch):
         installation.find_openfoam(ranks=2)
     real = put(tmp_path / "mpich-3.3/libPstream.so", "")
     assert installation.find_openfoam(ranks=2).rank_environment == (f"LD_PRELOAD={real}",)
+
+
+def test_a_core_in_still_air_is_refused(tmp_path):
+    """Conduction alone takes its heat, which would be mistaken for air that enters at thousands of kelvin."""
+    case = duct(tmp_path / "case", "rhoSimpleFoam", velocity=1e-8, iterations=6, across=(1, 1))
+    with pytest.raises(InputError, match="far too little to carry its heat"):
+        hxfoam.run(in_case(case, air="Air") | {"solver": {"max_iterations": 6}}, tmp_path / "out")
