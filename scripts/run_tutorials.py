@@ -113,7 +113,8 @@ def mesh(foam: Installation, tutorial: Path, folder: Path, limit: float) -> Path
     if outcome.exists():
         return outcome.read_text()
     case = Path(started.read_text().strip())
-    has_failed = any(FAILURE.search(log.read_text(errors="replace")) for log in case.glob("log.*"))
+    logs = [log for log in case.glob("log.*") if log.stat().st_mtime <= started.stat().st_mtime]
+    has_failed = any(FAILURE.search(log.read_text(errors="replace")) for log in logs)
     return NO_MESH if has_failed or not states_of(case, "", FLOW_FIELDS) else case
 
 

@@ -12,12 +12,14 @@ from hxfoam.cfd.couplings.heat_source import HeatSource
 from hxfoam.cfd.meshing.adopted_mesh import source_region
 from hxfoam.cfd.meshing.domain import CoolantRegion
 from hxfoam.cfd.running.installation import Installation
+from hxfoam.cfd.running.process import DIVERGED
 from hxfoam.cfd.solution import Run
 from hxfoam.cfd.thermo import Thermo, fit_thermo
 from hxfoam.cfd.user_case.continuity import made_conservative
 from hxfoam.cfd.user_case.frozen_air import Boundaries, FrozenFlow
 from hxfoam.cfd.user_case.heat_solver import HeatSolver
 from hxfoam.cfd.user_case.user_models import HeatedCells
+from hxfoam.errors import SolverError, bad_input
 from hxfoam.keys import need
 from hxfoam.measure.core_zone import CoreZone
 from hxfoam.measure.solved_air import SolvedAir
@@ -87,7 +89,12 @@ class FrozenHeat:
         self.solver.regions = list(map(_region_for, rating.cores, self.cores.zones, self.sources))
         self.solver.write_models(self._air_thermo(flow), list(self.heated.values()))
         is_tracing = not (self.is_rough or self.is_traced)
-        has_converged = self.solver.solve(self.sources, ROUGH if self.is_rough else FINE, is_tracing)
+        try:
+            has_converged = self.solver.solve(self.sources, ROUGH if self.is_rough else FINE, is_tracing)
+        except SolverError as error:
+            if DIVERGED in str(error):
+                self._refuse_lone_heat()
+            raise
         self.is_traced |= is_tracing
         self.solutions += 1
 
@@ -108,6 +115,14 @@ class FrozenHeat:
         self.boundaries = self.solver.write_air(flow, need(self.cores.case.flow).temperatures, [])
         self.solver.write_models(self._air_thermo(flow), [])
         self.solver.solve((), np.inf, is_traced=True)
+
+    def _refuse_lone_heat(self) -> None:
+        """With nothing else to heat or cool it, all air takes the coolant's temperature, and only round-off is left."""
+        case = self.cores.case
+        if len(case.cores) == 1 and not self.heated and not len(self.boundaries.temperatures):
+            cause = "no air enters the case and nothing else heats or cools it, so the core has no steady duty"
+            remedy = "Give a wall a temperature in flow.temperatures, or a zone its heat in flow.heat"
+            raise bad_input(case.source.file, "flow", cause, remedy) from None
 
     def _conservative(self, flow: FrozenFlow, air: RatedAir) -> tuple[FrozenFlow, RatedAir]:
         before = np.array([inflow.net_flow for inflow in air.inflows])
