@@ -35,6 +35,7 @@ from hxfoam.workflows.user_case.plan import is_one_layer
 RAN, REFUSED, FAILED = "ran", "refused", "FAILED"
 SLOW_MESH, NO_MESH, SLOW_RUN = "meshing took too long", "its Allrun gave no case to solve", "solving took too long"
 FAILURE = re.compile(r"FOAM FATAL|symbol lookup error|: (command )?not found$", re.MULTILINE)  # in a log of meshing
+NO_COMPILING = "OpenFOAM does not compile its code for root"
 ITERATIONS = 6
 PLACES = 12  # that are tried for the core
 # Stands in for the solver. It records the case in which it was started, and waits to be stopped.
@@ -150,7 +151,7 @@ def fits(file: Path) -> bool:
     try:
         return not is_one_layer(load_case(file).flow, "core")
     except InputError as error:
-        return not all(problem.place.startswith(("cores.", "mesh.unit")) for problem in error.problems)
+        return not all(problem.place.startswith("cores.") for problem in error.problems)
 
 
 def stamps(case: Path) -> dict[Path, int]:
@@ -177,6 +178,8 @@ def solve(foam: Installation, case: Path, folder: Path, limit: float) -> tuple[s
         return FAILED, "the tutorial's own files were changed"
     if status in (0, 4):  # so few iterations need not converge
         return RAN, ""
+    if "administrator rights" in said:
+        return NO_COMPILING, ""
     return (SLOW_RUN, "") if status is None else (REFUSED if status == 2 else FAILED, said[-400:])
 
 

@@ -33,6 +33,7 @@ class ZoneReader:
     reader: CaseReader
     name: str
     keys: CoreKeys
+    is_in_metres: bool = False  # as an OpenFOAM case is, so that there is no mesh.unit to state
 
     @property
     def place(self) -> str:
@@ -87,6 +88,8 @@ class ZoneReader:
             raise self.reader.error(self.place, "air cannot enter at its front and leave at its back", remedy)
         if not SMALLEST < frame.size.max() < LARGEST:
             cause = f"{self.name} would be {frame.size.max():.4g} m across"
+            if self.is_in_metres:
+                raise self.reader.error(self.place, cause, "Check its zone or box, and that the mesh is in metres")
             raise self.reader.error("mesh.unit", cause, "State the mesh's unit of length")
         if is_flat(cells, rim, frame.axes[0]):
             return frame, None

@@ -24,7 +24,7 @@ _CLOSED = ("wall", "mappedWall", "symmetry", "symmetryPlane", "empty")
 def read_user_flow(reader: CaseReader, case: CaseKeys, cores: dict[str, CoreKeys]) -> UserFlow:
     keys = reader.section(FlowKeys, case.flow, "flow")
     _refuse_other_air_paths(reader, case)
-    zones = {name: ZoneReader(reader, name, own) for name, own in cores.items()}
+    zones = {name: ZoneReader(reader, name, own, is_in_metres=True) for name, own in cores.items()}
     attempts = {name: reader.attempt(zone.selection) for name, zone in zones.items()}
     states = _latest_states(reader, keys)
     selections = {name: need(selection) for name, selection in attempts.items()}
