@@ -29,7 +29,7 @@ from hxfoam.cfd.user_case.user_setup import MODULES, SOLVERS, solver_name
 from hxfoam.cfd.user_case.working_copy import append
 from hxfoam.errors import InputError
 from hxfoam.inputs.loader import load_case
-from hxfoam.mesh.parts import FLOW_FIELDS, states_of
+from hxfoam.mesh.subdomains import FLOW_FIELDS, states_of
 from hxfoam.workflows.user_case.plan import is_one_layer
 
 RAN, REFUSED, FAILED = "ran", "refused", "FAILED"

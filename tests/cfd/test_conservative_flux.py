@@ -12,8 +12,8 @@ import hxfoam
 from hxfoam.cfd.user_case.continuity import made_conservative
 from hxfoam.cfd.user_case.frozen_air import FrozenFlow
 from hxfoam.cfd.user_case.mean_flux import write_mean_flux
-from hxfoam.mesh.parts import Parts
 from hxfoam.mesh.reading import read_mesh
+from hxfoam.mesh.subdomains import Subdomains
 
 AIR = SimpleNamespace(temperature=293.15, fluid=SimpleNamespace(density=lambda _: DENSITY))
 FLOW = 2 * 0.42 * DENSITY
@@ -30,14 +30,14 @@ def give_pressure(case, *patches):
 
 def flow_of(case, ranks, cut="(2 1 1)", suffix=""):
     if ranks == 1:
-        return FrozenFlow(Parts((case,), "", "1"), suffix, AIR)
+        return FrozenFlow(Subdomains((case,), "", "1"), suffix, AIR)
     method = f"method simple; decomposer simple; simpleCoeffs {{ n {cut}; delta 0.001; }}"
     write(case, "system/decomposeParDict", f"numberOfSubdomains 2; {method}")
     if (case / "1/phi").exists():
         with (case / "1/phi").open("a") as file:
             file.write("oriented oriented;")
     foam(case, "decomposePar", "-time", "1")
-    return FrozenFlow(Parts((case / "processor0", case / "processor1"), "", "1"), suffix, AIR)
+    return FrozenFlow(Subdomains((case / "processor0", case / "processor1"), "", "1"), suffix, AIR)
 
 
 def corrected(case, ranks, **decomposition):
@@ -49,9 +49,9 @@ def corrected(case, ranks, **decomposition):
 
 
 def fluxes_of(flow):
-    for rank in range(flow.parts.count):
-        mesh = flow.parts.mesh(rank)
-        field = flow.parts.field(rank, flow.flux_name, mesh)
+    for rank in range(flow.subdomains.count):
+        mesh = flow.subdomains.mesh(rank)
+        field = flow.subdomains.field(rank, flow.flux_name, mesh)
         yield mesh, field.on_faces() * (1 if field.has_mass else DENSITY)
 
 

@@ -12,12 +12,12 @@ import hxfoam
 from hxfoam.cfd.meshing.mesh_files import write_mesh
 from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.measure.zone import ZoneFaces, heat_added
-from hxfoam.mesh.excerpt import Selection, cut_out
 from hxfoam.mesh.frame import find_rim
 from hxfoam.mesh.importing import import_mesh
-from hxfoam.mesh.parts import states_of
 from hxfoam.mesh.polymesh import box_mesh, carve
 from hxfoam.mesh.reading import read_mesh
+from hxfoam.mesh.subdomains import states_of
+from hxfoam.mesh.submesh import Selection, cut_out
 
 SPEED, INLET = 2.0, 293.15
 SIZE = 0.3, 0.2
@@ -207,9 +207,9 @@ class Solved:
         self.air = SolvedAir(self.state, stated_density=DENSITY, stated_specific_heat=SPECIFIC_HEAT)
 
     def zone(self, name="core"):
-        excerpt = cut_out(self.state, {name: Selection(name)})
-        fields = self.air.fields(excerpt)
-        cells = fields.mesh.cells(excerpt.selected[name])
+        submesh = cut_out(self.state, {name: Selection(name)})
+        fields = self.air.fields(submesh)
+        cells = fields.mesh.cells(submesh.selected[name])
         is_open = fields.flux[len(fields.mesh.neighbour) :] != 0
         return ZoneFaces(fields, cells, find_rim(fields.mesh, cells, is_open))
 

@@ -21,8 +21,8 @@ from tutorials import HEADER, edit, foam, is_org
 from user_cases import write, write_field
 
 import hxfoam
-from hxfoam.measure.kept_air import KEPT, keep_air
-from hxfoam.mesh.excerpt import Selection, cut_out
+from hxfoam.measure.stored_air import KEPT, keep_air
+from hxfoam.mesh.submesh import Selection, cut_out
 
 WATTS = {"first": 2000.0, "core": 3000.0}
 DIFFUSIVE = 0.004  # a Prandtl number that makes the cell Péclet number about 6
@@ -98,11 +98,11 @@ def test_gradients_reach_across_processors(tetrahedra, tmp_path):
 
 
 @pytest.mark.xdist_group("tetrahedra")
-def test_a_kept_excerpt_measures_as_its_case(tetrahedra, tmp_path):
-    """The excerpt is larger than the zone needs, so it is cut again."""
+def test_a_kept_submesh_measures_as_its_case(tetrahedra, tmp_path):
+    """The submesh is larger than the zone needs, so it is cut again."""
     ahead = Selection(None, np.array([[-0.06, -1, -1], [0, 1, 1]]))
-    excerpt = cut_out(tetrahedra.state, {"core": Selection("core"), "ahead": ahead})
-    keep_air(tetrahedra.air.fields(excerpt), tmp_path, "1")
+    submesh = cut_out(tetrahedra.state, {"core": Selection("core"), "ahead": ahead})
+    keep_air(tetrahedra.air.fields(submesh), tmp_path, "1")
     assert main_figures(Solved(tmp_path)) == pytest.approx(main_figures(tetrahedra), rel=1e-9)
     (tmp_path / "1" / KEPT).write_bytes((tmp_path / "1" / KEPT).read_bytes()[:2000])
     with pytest.raises(hxfoam.InputError, match="cut short or damaged"):

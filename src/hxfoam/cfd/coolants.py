@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
+from hxfoam.cfd.case_layout import CaseLayout
 from hxfoam.cfd.couplings.choice import coupling_of
 from hxfoam.cfd.couplings.coupling import Coupling
 from hxfoam.cfd.fans import FanSettings
-from hxfoam.cfd.layout import Layout
 from hxfoam.cfd.meshing.coolant_flux import coolant_flux
 from hxfoam.cfd.meshing.domain import CoolantRegion
 from hxfoam.cfd.thermo import Thermo, fit_thermo
@@ -42,7 +42,7 @@ class Settings:
 
 def coolants_of(
     rating: Rating,
-    layout: Layout,
+    layout: CaseLayout,
     zones: Sequence[CoreCells],
     regions: Sequence[CoolantRegion],
     possible: tuple[float, float],

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from hxfoam.cfd.case_layout import CaseLayout
 from hxfoam.cfd.couplings.choice import coupling_of
-from hxfoam.cfd.layout import Layout
 from hxfoam.cfd.names import AIR, back_zone, front_zone, intake_patch
 from hxfoam.cfd.running.monitors import DROP_SLACK, Monitor
 from hxfoam.cfd.running.residuals import Equation
@@ -12,7 +12,7 @@ from hxfoam.physics.numerics import Values
 from hxfoam.rating.rated import CoreRating, Rating
 
 
-def monitors(rating: Rating, layout: Layout) -> list[Monitor]:
+def monitors(rating: Rating, layout: CaseLayout) -> list[Monitor]:
     """Tolerances are absolute, so they are scaled by the rated duty and Δp, or a round fan's rise if that is more."""
     case = rating.case
     tolerance = case.solver.tolerance
@@ -26,7 +26,7 @@ def monitors(rating: Rating, layout: Layout) -> list[Monitor]:
     return [*found, Monitor("airOut", AIR, leaving, "T", DROP_SLACK * tolerance * rise)]
 
 
-def flow_monitors(rating: Rating, layout: Layout) -> list[Monitor]:
+def flow_monitors(rating: Rating, layout: CaseLayout) -> list[Monitor]:
     """Without a duty to watch, the spread of pressure over each face shows whether the air still shifts."""
     pressures = [replace(monitor, region="") for monitor in monitors(rating, layout) if monitor.field == "p"]
     scale = rating.case.air.pressure
@@ -35,14 +35,14 @@ def flow_monitors(rating: Rating, layout: Layout) -> list[Monitor]:
     ]
 
 
-def heat_equations(rating: Rating, layout: Layout) -> list[Equation]:
+def heat_equations(rating: Rating, layout: CaseLayout) -> list[Equation]:
     """Those that have something to solve. Where next to no heat passes, a residual is only round-off."""
     working = [rated for rated in rating.cores if abs(rated.analytic.duty) >= rated.analytic.duty_scale]
     coolants = [region for rated in working for region in coupling_of(rated, layout).solved_regions(rated.core)]
     return [Equation(region, "h") for region in [AIR, *coolants] if working]
 
 
-def duty_of(rated: CoreRating, layout: Layout, values: Mapping[str, Values]) -> Values:
+def duty_of(rated: CoreRating, layout: CaseLayout, values: Mapping[str, Values]) -> Values:
     """In W, from the monitors' values."""
     coupling = coupling_of(rated, layout)
     first, second = (values[monitor.name] for monitor in coupling.duty_monitors(rated, tolerance=0))

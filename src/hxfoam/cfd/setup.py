@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
+from hxfoam.cfd.case_layout import CaseLayout
 from hxfoam.cfd.coolants import Coolant, coolants_of
 from hxfoam.cfd.couplings.choice import source_cores
 from hxfoam.cfd.dialects import Release
-from hxfoam.cfd.layout import Layout
 from hxfoam.cfd.meshing.domain import Domain, generated_domain, own_domain
 from hxfoam.cfd.meshing.grid import Grid, plan_grid
 from hxfoam.cfd.thermo import Thermo, air_thermo, possible_temperatures
@@ -33,9 +33,9 @@ class Setup:
     refinement: float = 1.0  # for a mesh study: this many times the cells in each direction
 
     @property
-    def layout(self) -> Layout:
+    def layout(self) -> CaseLayout:
         """As the case is first written."""
-        return Layout(self.release, flow_apart=self.rating.case.is_skewed, sources=source_cores(self.rating))
+        return CaseLayout(self.release, flow_apart=self.rating.case.is_skewed, sources=source_cores(self.rating))
 
     @cached_property
     def grid(self) -> Grid:

@@ -20,7 +20,7 @@ from hxfoam.results.keys.zone import ZoneResult
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from hxfoam.cfd.flow_source import Progress
+    from hxfoam.solving.flow_source import Progress
 
 # What a command prints that no verb returns, and that therefore has no declared keys.
 Record = Mapping[str, Any]

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from hxfoam.errors import BadValue, InputError
-from hxfoam.inputs.contradictions import check_keys
+from hxfoam.inputs.cores.contradictions import check_keys
 from hxfoam.inputs.files import read_bytes
 from hxfoam.inputs.format_1.reader import format_1_table
 from hxfoam.inputs.schema.air import FanKeys

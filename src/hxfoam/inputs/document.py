@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from hxfoam.errors import BadValue, bad_input, quoted, suggestion
+from hxfoam.inputs.cores.original_size import keep_data_sizes
 from hxfoam.inputs.files import decode, read_bytes
-from hxfoam.inputs.given_for import keep_data_sizes
 from hxfoam.inputs.schema.air import AIR_FLOW_KEYS
 from hxfoam.inputs.schema.case import SECTION_AT
 from hxfoam.inputs.schema.coolant_split import distribution_table

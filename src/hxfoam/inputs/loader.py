@@ -10,26 +10,26 @@ from pathlib import Path
 from typing import TypeVar
 
 from hxfoam.errors import InputError
+from hxfoam.inputs.air_path.core_boxes import place_cores
+from hxfoam.inputs.air_path.duct import read_blockage, read_duct
+from hxfoam.inputs.air_path.fan import read_fan
+from hxfoam.inputs.air_path.inlet import read_air
+from hxfoam.inputs.air_path.obstacles import read_obstacle
+from hxfoam.inputs.air_path.shroud import check_clear_of
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.coolants.circuit import read_coolants
-from hxfoam.inputs.core import CoreReader
-from hxfoam.inputs.core_boxes import place_cores
+from hxfoam.inputs.cores.core import CoreReader
 from hxfoam.inputs.document import CaseSource, Overrides, open_document, with_overrides
-from hxfoam.inputs.duct import read_blockage, read_duct
-from hxfoam.inputs.fan import read_fan
-from hxfoam.inputs.flow_pressure import implied_pressure
-from hxfoam.inputs.inlet import read_air
-from hxfoam.inputs.mesh_stack import as_a_stack
-from hxfoam.inputs.obstacles import read_obstacle
-from hxfoam.inputs.own_mesh import read_own_mesh
 from hxfoam.inputs.plausibility import case_doubts
 from hxfoam.inputs.schema.air import AIR_FLOW_KEYS, AirKeys
 from hxfoam.inputs.schema.case import CaseKeys
 from hxfoam.inputs.schema.core import CoreKeys
 from hxfoam.inputs.schema.mesh import MeshKeys, SolverKeys
-from hxfoam.inputs.shroud import check_clear_of
 from hxfoam.inputs.target import read_target
-from hxfoam.inputs.user_flow import read_user_flow
+from hxfoam.inputs.user_mesh.core_stack import as_a_stack
+from hxfoam.inputs.user_mesh.flow_pressure import implied_pressure
+from hxfoam.inputs.user_mesh.own_mesh import read_own_mesh
+from hxfoam.inputs.user_mesh.user_flow import read_user_flow
 from hxfoam.keys import Toml, need
 from hxfoam.model.case import Case, MeshChoices, ResolvedInputs, SolverChoices, Source
 from hxfoam.model.core import Box, Core

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from hxfoam.errors import InputError
+from hxfoam.inputs.air_path.fan import fan_speed
+from hxfoam.inputs.air_path.inlet import read_air
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.coolants.circuit import read_coolants
 from hxfoam.inputs.document import key_path
-from hxfoam.inputs.fan import fan_speed
-from hxfoam.inputs.inlet import read_air
 from hxfoam.inputs.plausibility import has_flow_doubts
 from hxfoam.inputs.schema.air import AirKeys, FanKeys
 from hxfoam.keys import AlreadyReported, need

@@ -1,4 +1,4 @@
-"""The air in an excerpt of a mesh, in the one form in which every zone is measured."""
+"""The air in an submesh of a mesh, in the one form in which every zone is measured."""
 
 from dataclasses import dataclass, replace
 

@@ -10,9 +10,9 @@ from hxfoam.cfd.user_case.fields import CONSTRAINED
 from hxfoam.measure.case_fields import CaseFields, SolvedCase
 from hxfoam.measure.heat_flux import specific_energy
 from hxfoam.mesh.foamfile import exists
-from hxfoam.mesh.parts import Parts
 from hxfoam.mesh.patch_values import PatchValues, wall_distances
 from hxfoam.mesh.polymesh import Patch, PolyMesh
+from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.physics.numerics import Array, Ints
 
 # A face is closed if its flux is below this fraction of the largest one.
@@ -23,7 +23,7 @@ ROUND_OFF = 1e-9
 NO_HEAT = 1e-6
 
 
-def boundary_heat(case: SolvedCase, flow: Parts, flux_name: str) -> dict[str, float]:
+def boundary_heat(case: SolvedCase, flow: Subdomains, flux_name: str) -> dict[str, float]:
     """W by patch: Σ ṁ·(h + K − g·x − h_ref) + Σ Γ·A·(h_cell − h_face)/d + Σ q_r·A.
 
     h_ref is the enthalpy at the air's temperature. Potential energy and flow work have no natural zero, so they are
@@ -52,7 +52,7 @@ class _RankBoundary:
     """Arrays have an entry for each face of the rank's patches that can pass heat."""
 
     case: SolvedCase
-    flow: Parts
+    flow: Subdomains
     flux_name: str
     rank: int
 
@@ -84,7 +84,7 @@ class _RankBoundary:
         flux = field.on_faces() * (1 if field.has_mass else self.case.density)
         outflow = flux[self.faces]
         outflow[np.abs(outflow) <= CLOSED * np.abs(flux).max(initial=0)] = 0
-        is_relative = self.case.parts is self.flow and exists(self.case.folder / "constant/MRFProperties")
+        is_relative = self.case.subdomains is self.flow and exists(self.case.folder / "constant/MRFProperties")
         for patch in self.patches if is_relative else ():
             if patch.kind.lower().endswith("wall"):
                 outflow[self.places_of(patch)] = 0
@@ -96,7 +96,7 @@ class _RankBoundary:
         return CaseFields(self.case, self._read)
 
     def _read(self, name: str) -> tuple[Array, bool]:
-        field = self.case.parts.field(self.rank, name, self.topology)
+        field = self.case.subdomains.field(self.rank, name, self.topology)
         written = PatchValues.of(field).at(self.faces - len(self.topology.neighbour))
         on_faces = written.on(self.mesh, self.faces) if written.gradients.any() else written.values
         return np.concatenate([on_faces, field.in_cells()[self.topology.owner[self.faces]]]), field.has_mass

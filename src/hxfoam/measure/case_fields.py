@@ -9,12 +9,12 @@ import numpy as np
 
 from hxfoam.cfd.user_case.dictionaries import read_dictionary
 from hxfoam.cfd.user_case.frozen_air import TURBULENT_PRANDTL
-from hxfoam.measure.foreign_fluid import CaseProperties
+from hxfoam.measure.external_fluid import CaseProperties
 from hxfoam.measure.schemes import Schemes
 from hxfoam.mesh.field import Field
 from hxfoam.mesh.foamfile import exists
-from hxfoam.mesh.parts import Parts
 from hxfoam.mesh.polymesh import PolyMesh
+from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.model.stream import Stream
 from hxfoam.physics.fluids import Fluid, constant_fluid
 from hxfoam.physics.library import library_fluid
@@ -41,7 +41,7 @@ class UnknownDensity(ValueError):
 class SolvedCase:
     """What one region of a case says of its equations and its fluid. The arguments are as for `SolvedAir`."""
 
-    parts: Parts
+    subdomains: Subdomains
     suffix: str
     air: Stream | None
     stated_density: float | None
@@ -50,28 +50,32 @@ class SolvedCase:
     @property
     def folder(self) -> Path:
         """The one that holds system/."""
-        root = self.parts.roots[0]
+        root = self.subdomains.roots[0]
         is_processor = root.name.startswith("processor") and root.name[9:].removeprefix("s").isdecimal()
         return root.parent if is_processor else root
 
     def name_of(self, *names: str) -> str | None:
         """The first of these fields that there is, averaged if possible."""
-        return next((name + end for name in names for end in (self.suffix, "") if self.parts.has(name + end)), None)
+        return next(
+            (name + end for name in names for end in (self.suffix, "") if self.subdomains.has(name + end)), None
+        )
 
     @cached_property
     def is_kinematic(self) -> bool:
         """Whether the solver's equations are divided by a constant density."""
-        parts = self.parts
-        pressure = parts.open(0, parts.time, parts.region, self.name_of("p", "p_rgh") or "p").dictionary()
+        subdomains = self.subdomains
+        pressure = subdomains.open(
+            0, subdomains.time, subdomains.region, self.name_of("p", "p_rgh") or "p"
+        ).dictionary()
         return not Field(pressure, _NO_MESH, is_vector=False).has_mass
 
     @cached_property
     def schemes(self) -> Schemes | None:
-        return Schemes.read(self.folder, self.parts.region)
+        return Schemes.read(self.folder, self.subdomains.region)
 
     @cached_property
     def properties(self) -> CaseProperties:
-        return CaseProperties.read(self.folder, self.parts.region, self.is_kinematic)
+        return CaseProperties.read(self.folder, self.subdomains.region, self.is_kinematic)
 
     @property
     def energy_field(self) -> str:
@@ -83,7 +87,7 @@ class SolvedCase:
     @cached_property
     def gravity(self) -> Array:
         """In m/s². Only a solver that has p_rgh feels it."""
-        names = [Path("constant", self.parts.region, "g"), Path("constant/g")]
+        names = [Path("constant", self.subdomains.region, "g"), Path("constant/g")]
         name = next((name for name in names if exists(self.folder / name)), None)
         if name is None or self.name_of("p_rgh") is None:
             return np.zeros(3)

@@ -1,4 +1,4 @@
-"""A core in an excerpt of the user's mesh, measured as the whole core also where its zone is a half or a slice."""
+"""A core in an submesh of the user's mesh, measured as the whole core also where its zone is a half or a slice."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -11,10 +11,10 @@ from hxfoam.exchangers.face import Inflow
 from hxfoam.measure.air_fields import AirFields
 from hxfoam.measure.face_chart import FaceChart, flat_chart
 from hxfoam.measure.zone import ZoneFaces, measure_on, unfolded
-from hxfoam.mesh.excerpt import Excerpt
 from hxfoam.mesh.frame import find_rim
 from hxfoam.mesh.polymesh import PolyMesh
 from hxfoam.mesh.slab import Placement
+from hxfoam.mesh.submesh import SubMesh
 from hxfoam.model.core import Core
 from hxfoam.physics.numerics import TINY, Array, Mask
 
@@ -44,20 +44,20 @@ def doubts_about(faces: ZoneFaces, chart: FaceChart) -> Iterator[str]:
 class CoreZone:
     core: Core
     placement: Placement
-    excerpt: Excerpt
+    submesh: SubMesh
 
     @cached_property
     def mesh(self) -> PolyMesh:
-        """The excerpt, stretched so that the zone has the whole core's size."""
-        zones = {self.core.word: self.excerpt.selected[self.core.name]}
-        return replace(self.placement.stretched(self.excerpt.mesh), zones=zones)
+        """The submesh, stretched so that the zone has the whole core's size."""
+        zones = {self.core.word: self.submesh.selected[self.core.name]}
+        return replace(self.placement.stretched(self.submesh.mesh), zones=zones)
 
     @cached_property
     def cells(self) -> CoreCells:
         return replace(core_cells(self.mesh, self.core, self.placement.whole_frame), cut=self.placement.cut)
 
     def air(self, fields: AirFields) -> "CoreAir":
-        """`fields` are those of the excerpt."""
+        """`fields` are those of the submesh."""
         air = fields.stretched(self.mesh, self.placement.factor)
         rim = find_rim(self.mesh, self.cells.cells, open_faces(self.mesh, air.flux))
         faces = ZoneFaces(air, self.cells.cells, rim)

@@ -14,11 +14,11 @@ from hxfoam.measure.case_fields import CaseFields, SolvedCase
 from hxfoam.measure.convection import is_known
 from hxfoam.measure.face_pressure import MomentumFlux, free_air_pressure
 from hxfoam.measure.heat_flux import heat_flux, specific_energy
-from hxfoam.measure.kept_air import is_kept, kept_fields, kept_fluid
 from hxfoam.measure.schemes import Schemes
 from hxfoam.measure.stencil import Stencil
-from hxfoam.mesh.excerpt import Excerpt
-from hxfoam.mesh.parts import Parts
+from hxfoam.measure.stored_air import is_kept, kept_fields, kept_fluid
+from hxfoam.mesh.subdomains import Subdomains
+from hxfoam.mesh.submesh import SubMesh
 from hxfoam.model.stream import Stream
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array
@@ -28,10 +28,12 @@ from hxfoam.physics.numerics import Array
 class SolvedAir:
     """Reading raises FoamFileError on a damaged file, and UnknownDensity."""
 
-    state: Parts  # the flow: flux, pressure and U; and T, if the case has it and `heat` is None
+    state: Subdomains  # the flow: flux, pressure and U; and T, if the case has it and `heat` is None
     air: Stream | None = None  # the density of kinematic fields, and the fluid and temperature if the case has none
     suffix: str = ""  # of averaged fields, which are preferred where they exist
-    heat: Parts | None = None  # a case that carried heat on this flux: T, its schemes and diffusivity are read there
+    heat: Subdomains | None = (
+        None  # a case that carried heat on this flux: T, its schemes and diffusivity are read there
+    )
     flux_name: str | None = None  # a corrected flux that stands in for phi
     stated_density: float | None = None  # kg/m³; overrules that of `air`
     stated_specific_heat: float | None = None  # J/(kg·K); overrules the case's
@@ -44,7 +46,7 @@ class SolvedAir:
     @cached_property
     def heat_case(self) -> SolvedCase:
         """That whose energy equation gave the temperature."""
-        return replace(self.flow_case, parts=self.heat, suffix="") if self.heat else self.flow_case
+        return replace(self.flow_case, subdomains=self.heat, suffix="") if self.heat else self.flow_case
 
     @property
     def has_temperature(self) -> bool:
@@ -55,18 +57,18 @@ class SolvedAir:
         """With c_p(T) as the solver had it. Of its other properties, only how the density varies is known."""
         return kept_fluid(self.state) if is_kept(self.state) else self.heat_case.fluid
 
-    def fields(self, excerpt: Excerpt) -> AirFields:
-        """The air in an excerpt of the case's mesh. Its faces' values are the solver's around the selected cells."""
+    def fields(self, submesh: SubMesh) -> AirFields:
+        """The air in an submesh of the case's mesh. Its faces' values are the solver's around the selected cells."""
         if is_kept(self.state):
-            return kept_fields(self.state, excerpt)
-        flux, by_mass = excerpt.flux(self.state, self._flux_name)
+            return kept_fields(self.state, submesh)
+        flux, by_mass = submesh.flux(self.state, self._flux_name)
         flux = flux if by_mass else flux * self.flow_case.density
-        stencil = Stencil.within(excerpt.mesh, excerpt.near_selected())
-        flow = CaseFields(self.flow_case, partial(_values, excerpt, self.state))
-        heat = CaseFields(self.heat_case, partial(_values, excerpt, self.heat)) if self.heat else flow
-        air = self._with_upwind_faces(excerpt, flux, flow, heat)
+        stencil = Stencil.within(submesh.mesh, submesh.near_selected())
+        flow = CaseFields(self.flow_case, partial(_values, submesh, self.state))
+        heat = CaseFields(self.heat_case, partial(_values, submesh, self.heat)) if self.heat else flow
+        air = self._with_upwind_faces(submesh, flux, flow, heat)
         self._set_heat_flux(air, stencil, heat)
-        self._set_pressure(air, stencil, flow, excerpt)
+        self._set_pressure(air, stencil, flow, submesh)
         return air
 
     def boundary_heat(self) -> dict[str, float]:
@@ -112,10 +114,10 @@ class SolvedAir:
         case = self.heat_case
         if case.schemes is None or self._is_own_duct:
             return True
-        parts = case.parts
-        if not (case.is_kinematic and parts.has("T")):
+        subdomains = case.subdomains
+        if not (case.is_kinematic and subdomains.has("T")):
             return False
-        return OUR_TEMPERATURE in parts.open(0, parts.time, parts.region, "T").dictionary()
+        return OUR_TEMPERATURE in subdomains.open(0, subdomains.time, subdomains.region, "T").dictionary()
 
     @property
     def _is_free_of_oscillation(self) -> bool:
@@ -125,9 +127,9 @@ class SolvedAir:
             return True
         return self._is_own_duct or schemes.weights_pressure_by_resistance
 
-    def _with_upwind_faces(self, excerpt: Excerpt, flux: Array, flow: CaseFields, heat: CaseFields) -> AirFields:
+    def _with_upwind_faces(self, submesh: SubMesh, flux: Array, flow: CaseFields, heat: CaseFields) -> AirFields:
         """The air as if nothing diffused, and each face had the values of the cells beside it."""
-        mesh = excerpt.mesh
+        mesh = submesh.mesh
         temperature = heat.temperature
         if not self.has_temperature:
             temperature = np.full(len(temperature), self.flow_case.air_temperature)
@@ -157,14 +159,14 @@ class SolvedAir:
         air.faces.temperature[stencil.faces] = solved.temperature
         air.faces.conduction[stencil.faces] = solved.conduction
 
-    def _set_pressure(self, air: AirFields, stencil: Stencil, flow: CaseFields, excerpt: Excerpt) -> None:
+    def _set_pressure(self, air: AirFields, stencil: Stencil, flow: CaseFields, submesh: SubMesh) -> None:
         """A velocity that is the same everywhere was not solved for, and has no oscillation to correct."""
         faces = stencil.faces
         schemes = flow.case.schemes
         air.faces.potential[faces] = -stencil.centres @ flow.case.gravity
         if self._is_free_of_oscillation or schemes is None or not np.ptp(flow.velocity, axis=0).any():
             is_porous = np.zeros(len(air.pressure), bool)
-            is_porous[np.concatenate(list(excerpt.selected.values()))] = True
+            is_porous[np.concatenate(list(submesh.selected.values()))] = True
             air.faces.pressure[faces] = free_air_pressure(stencil, flow, is_porous)
             return
         flux = air.flux[faces]
@@ -177,7 +179,7 @@ class SolvedAir:
         air.faces.stress_flux[faces] = momentum.stress_flux()
 
 
-def _values(excerpt: Excerpt, parts: Parts, name: str) -> tuple[Array, bool]:
+def _values(submesh: SubMesh, subdomains: Subdomains, name: str) -> tuple[Array, bool]:
     """A pressure's jumps are stated in the one that is solved for. An average has no conditions of its own."""
-    solved = next((own for own in ("p_rgh", "p") if parts.has(own)), None)
-    return excerpt.values(parts, name, solved if name.startswith("p") else None)
+    solved = next((own for own in ("p_rgh", "p") if subdomains.has(own)), None)
+    return submesh.values(subdomains, name, solved if name.startswith("p") else None)

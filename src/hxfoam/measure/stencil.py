@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from hxfoam.measure.schemes import GradScheme, LaplacianScheme
-from hxfoam.mesh.excerpt import CUT
 from hxfoam.mesh.polymesh import Cells, PolyMesh
+from hxfoam.mesh.submesh import CUT
 from hxfoam.physics.numerics import TINY, Array, Ints, Mask, floats
 
 # OpenFOAM takes a face's distance from cell to cell, along its normal, as at least this fraction of |d|.
@@ -47,7 +47,7 @@ class Stencil:
     def within(cls, mesh: PolyMesh, labels: Ints) -> "Stencil":
         """The faces between these cells, whose labels must rise, and their boundary faces.
 
-        A cell beyond a coupled patch, or beyond the end of an excerpt, is taken to be the mirror image of the owner.
+        A cell beyond a coupled patch, or beyond the end of an submesh, is taken to be the mirror image of the owner.
         """
         cells = mesh.cells(labels)
         is_boundary = cells.faces >= len(mesh.neighbour)

@@ -110,7 +110,7 @@ class ZoneFaces:
 
 
 def heat_added(fields: AirFields, labels: Ints) -> float:
-    """The W that the air gains in these cells. It is the solver's own balance if they are selected in the excerpt."""
+    """The W that the air gains in these cells. It is the solver's own balance if they are selected in the submesh."""
     cells = fields.mesh.cells(labels)
     return float(ZoneFaces(fields, cells, find_rim(fields.mesh, cells)).cell_duties().sum()) if len(labels) else 0.0
 

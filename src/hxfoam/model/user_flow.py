@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from hxfoam.mesh.excerpt import Excerpt, Selection
-from hxfoam.mesh.parts import Parts
 from hxfoam.mesh.slab import Placement
+from hxfoam.mesh.subdomains import Subdomains
+from hxfoam.mesh.submesh import Selection, SubMesh
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +16,6 @@ class UserFlow:
     heat: dict[str, float]  # in W, by cell zone
     selections: dict[str, Selection]  # by core, like the placements
     placements: dict[str, Placement]
-    states: tuple[Parts, ...]  # the case at its latest time: whole, decomposed, or both
-    excerpt: Excerpt  # the cores' cells in the first of those
+    states: tuple[Subdomains, ...]  # the case at its latest time: whole, decomposed, or both
+    submesh: SubMesh  # the cores' cells in the first of those
     states_air_flow: bool  # if not, the case's air flow is only a nominal one, to start from

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from hxfoam.cfd.couplings.choice import coupling_of
-from hxfoam.cfd.solution import DuctSolution, Solution
 from hxfoam.exchangers.characteristic.carrying import can_be_carried
 from hxfoam.exchangers.core_cells import MeasuredCore
 from hxfoam.exchangers.face import FaceMap
@@ -20,6 +19,7 @@ from hxfoam.rating.rated import CoreRating, Rating
 from hxfoam.results.checks import ENERGY_BALANCE, Check, checks_of, sees_even_air
 from hxfoam.results.flow import FlowResults
 from hxfoam.results.keys.case import MeshStudyRecord
+from hxfoam.solving.solution import DuctSolution, Solution
 from hxfoam.units import celsius
 
 

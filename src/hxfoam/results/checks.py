@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hxfoam.cfd.solution import BALANCE
 from hxfoam.exchangers.core_cells import MeasuredCore
 from hxfoam.model.case import Case
 from hxfoam.model.core import Core
 from hxfoam.physics.points import Note, PerPoint
 from hxfoam.rating.rated import CoreRating, Rating
+from hxfoam.solving.solution import BALANCE
 
 
 @dataclass(frozen=True)

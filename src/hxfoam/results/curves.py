@@ -6,7 +6,6 @@ import numpy as np
 
 from hxfoam.cfd.monitoring import drop_of, duty_of
 from hxfoam.cfd.running.monitors import History
-from hxfoam.cfd.solution import DuctSolution
 from hxfoam.exchangers.characteristic.heat_table import MeasuredConductance
 from hxfoam.exchangers.performance import Performance
 from hxfoam.model.data import DropData
@@ -16,6 +15,7 @@ from hxfoam.physics.porous import PorousFit, drop_terms
 from hxfoam.rating.air_path import AirPath
 from hxfoam.rating.drive import Drive
 from hxfoam.rating.rated import CoreRating
+from hxfoam.solving.solution import DuctSolution
 
 SAMPLES = 150  # along a curve
 MARGIN = 1.05  # by which a curve runs on beyond its data

@@ -9,14 +9,14 @@ import numpy as np
 from hxfoam.exchangers.face import Inflow
 from hxfoam.keys import need
 from hxfoam.measure.core_zone import doubts_about
-from hxfoam.measure.flow_facts import FlowFacts
-from hxfoam.measure.user_case import InstalledSolution
 from hxfoam.physics.numerics import Array
 from hxfoam.physics.points import at_one_point, by_point, stack
 from hxfoam.rating.cautions import cautions_of_core
 from hxfoam.rating.measured_air import heating_factor, with_flow_scaled
 from hxfoam.rating.refusals import refusals_of_cores
 from hxfoam.results.checks import ENERGY_BALANCE, OBSTRUCTED, Check
+from hxfoam.solving.user_case.installed_cores import InstalledSolution
+from hxfoam.solving.user_case.run_summary import FlowFacts
 
 # The heat that the air takes up is expected this close to what is put in: in a core, and in the whole domain.
 HEAT_BALANCE = 0.005
@@ -36,7 +36,7 @@ class FlowResults:
 
     solution: InstalledSolution
     facts: FlowFacts
-    tracers: dict[str, Array]  # by core, in the excerpt: the fraction of the air that has been through it
+    tracers: dict[str, Array]  # by core, in the submesh: the fraction of the air that has been through it
 
     def checks(self, index: int) -> tuple[Check, ...]:
         """The duty follows the elements model, and so does Δp where G and H were corrected to it."""

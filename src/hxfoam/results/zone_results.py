@@ -8,7 +8,7 @@ import numpy as np
 
 from hxfoam._version import __version__
 from hxfoam.exchangers.face import FaceMap
-from hxfoam.measure.foreign_zone import ForeignZone
+from hxfoam.measure.external_zone import ForeignZone
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.points import by_point, stack
 from hxfoam.rating.cautions import cautions_of_core

@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from hxfoam._files import read_json
 from hxfoam.errors import bad_input
 from hxfoam.inputs.document import CaseSource
 from hxfoam.inputs.loader import loaded, plain_words
@@ -11,7 +12,6 @@ from hxfoam.rating.system import rate_case
 from hxfoam.report.maps import map_names, read_map
 from hxfoam.results.case_results import CaseResults
 from hxfoam.results.maps import FaceMap, placed_map
-from hxfoam.workflows.output.files import read_json
 from hxfoam.workflows.output.manifest import RESULT
 from hxfoam.workflows.output.trust import refuse_links_out
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from hxfoam._version import __version__
 from hxfoam.errors import BadValue
 from hxfoam.exchangers.characteristic.drop_table import fit_drop, fit_warnings
-from hxfoam.inputs.bare_table import read_bare_table
+from hxfoam.inputs.cores.standalone_table import read_bare_table
 from hxfoam.inputs.document import as_toml
-from hxfoam.inputs.table_flags import TableFlags
+from hxfoam.inputs.tables.flags import TableFlags
 from hxfoam.model.data import DropData
 from hxfoam.physics.porous import PorousFit
 from hxfoam.results.curves import drop_curve

@@ -13,7 +13,7 @@ from hxfoam.model.case import Case
 from hxfoam.rating.system import rate_case
 from hxfoam.workflows.arguments import PathLike, check_count
 from hxfoam.workflows.output.claim import claim
-from hxfoam.workflows.output.folder import CASE_FOLDER, Stage, stage_for
+from hxfoam.workflows.output.folder import CASE_FOLDER, StagingFolder, stage_for
 
 
 def generate(case: Case | CaseSource, out: PathLike, np: int = 1, *, openfoam: str | int | None = None) -> Path:
@@ -51,7 +51,7 @@ def plan_setup(case: Case, ranks: int, release: Release) -> Setup:
     return setup
 
 
-def stage_of(setup: Setup, folder: Path) -> Stage:
+def stage_of(setup: Setup, folder: Path) -> StagingFolder:
     """Where in the output folder this set-up is worked on until it is published."""
     case = setup.rating.case
     own = case.own_mesh
@@ -65,7 +65,7 @@ def stage_of(setup: Setup, folder: Path) -> Stage:
     )
 
 
-def write_foam_case(setup: Setup, stage: Stage) -> None:
+def write_foam_case(setup: Setup, stage: StagingFolder) -> None:
     stage.start(setup.rating.case.source)
     write_case(setup, stage.foam)
     stage.mark_generated()

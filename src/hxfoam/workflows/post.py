@@ -5,12 +5,11 @@ from typing import cast, overload
 
 import numpy as np
 
-from hxfoam.cfd.mesh_study import kept_study
+from hxfoam._files import write_atomically
 from hxfoam.cfd.setup import Setup
 from hxfoam.errors import bad_input
 from hxfoam.inputs.document import CaseSource
-from hxfoam.inputs.zone_case import ZoneCase
-from hxfoam.measure.solution import measure_solution
+from hxfoam.inputs.user_mesh.zone_case import ZoneCase
 from hxfoam.model.case import Case, Source
 from hxfoam.rating.system import rate_case
 from hxfoam.report.maps import map_names, write_maps
@@ -18,15 +17,16 @@ from hxfoam.results.keys.case import MeshStudyRecord, Result
 from hxfoam.results.keys.zone import ZoneResult
 from hxfoam.results.record import as_json
 from hxfoam.results.zone_results import ZoneResults, zone_record
+from hxfoam.solving.generated_case.evaluation import evaluate_solution
+from hxfoam.solving.generated_case.mesh_study import kept_study
 from hxfoam.workflows.arguments import PathLike
 from hxfoam.workflows.output.claim import claim
-from hxfoam.workflows.output.files import write_atomically
 from hxfoam.workflows.output.folder import CASE_FOLDER, stage_for
 from hxfoam.workflows.output.manifest import MANIFEST, RESULT, solved_case, stored_case, stored_layout
 from hxfoam.workflows.output.trust import refuse_links_out
 from hxfoam.workflows.result_files import write_results
 from hxfoam.workflows.solved_case import require_converged, solved_results
-from hxfoam.workflows.user_case.verbs import post_user_case
+from hxfoam.workflows.user_case.commands import post_user_case
 from hxfoam.workflows.zone_survey import Request, survey
 
 
@@ -111,7 +111,7 @@ def _post_run(folder: Path) -> Result:
     layout = stored_layout(folder)
     setup = Setup(rating, ranks=1, release=layout.release)
     with claim(folder, CASE_FOLDER) as held:
-        solution = measure_solution(setup.rating, held / "foam", layout)
+        solution = evaluate_solution(setup.rating, held / "foam", layout)
         study = cast(MeshStudyRecord | None, kept_study(held / RESULT, solution))
         result = write_results(solved_results(setup, solution, held / "foam", study), held)
     require_converged(result, held)

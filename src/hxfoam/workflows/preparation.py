@@ -5,7 +5,7 @@ import importlib
 import threading
 from collections.abc import Iterator
 
-from hxfoam.workflows.output.files import uninterrupted
+from hxfoam._files import uninterrupted
 
 # Seconds to wait for the thread after a failure. A signal that lands inside an import can leave a lock held, and the
 # thread would then wait for ever.

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from hxfoam._files import write_atomically
 from hxfoam.report.maps import map_names, write_maps
 from hxfoam.results.case_results import CaseResults
 from hxfoam.results.keys.case import Result
 from hxfoam.results.record import as_json, result_record
-from hxfoam.workflows.output.files import write_atomically
 from hxfoam.workflows.output.manifest import RESULT
 
 

@@ -4,9 +4,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import cast
 
-from hxfoam.cfd.flow_source import Progress, converge
-from hxfoam.cfd.generated_case import GeneratedCase
-from hxfoam.cfd.mesh_study import other_meshes, study_meshes
 from hxfoam.cfd.meshing.quality import check_mesh
 from hxfoam.cfd.running.installation import Installation, find_openfoam, note_if_untried
 from hxfoam.cfd.running.jobs import releases_that_solved
@@ -15,19 +12,21 @@ from hxfoam.cfd.setup import Setup
 from hxfoam.errors import SolverError, bad_input
 from hxfoam.inputs.document import CaseSource
 from hxfoam.inputs.loader import loaded
-from hxfoam.measure.solution import measure_solution
 from hxfoam.model.case import Case
 from hxfoam.results.case_results import CaseResults
 from hxfoam.results.keys.case import MeshStudyRecord, Result
+from hxfoam.solving.flow_source import Progress, converge
+from hxfoam.solving.generated_case.mesh_study import other_meshes, study_meshes
+from hxfoam.solving.generated_case.solver import GeneratedCase
 from hxfoam.workflows.arguments import PathLike, check_count
 from hxfoam.workflows.generate import plan_setup, stage_of, write_foam_case
 from hxfoam.workflows.output.claim import claim
-from hxfoam.workflows.output.folder import CASE_FOLDER, Stage
+from hxfoam.workflows.output.folder import CASE_FOLDER, StagingFolder
 from hxfoam.workflows.output.trust import refuse_code
 from hxfoam.workflows.preparation import preparing_the_report
 from hxfoam.workflows.result_files import write_results
 from hxfoam.workflows.solved_case import require_converged, solved_results
-from hxfoam.workflows.user_case.verbs import run_in_user_case
+from hxfoam.workflows.user_case.commands import run_in_user_case
 
 
 def run(
@@ -84,7 +83,7 @@ def run(
     return result
 
 
-def _write_or_resume(setup: Setup, stage: Stage) -> None:
+def _write_or_resume(setup: Setup, stage: StagingFolder) -> None:
     """A case that is there already may have been edited, and is solved only if it holds no code.
 
     Its Allrun may have been run with another release than it was written for. Such a solution is not taken up.
@@ -96,14 +95,14 @@ def _write_or_resume(setup: Setup, stage: Stage) -> None:
 
 
 def _solve(
-    openfoam: Installation, setup: Setup, stage: Stage, show: Callable[[Progress], None], mesh_study: bool
+    openfoam: Installation, setup: Setup, stage: StagingFolder, show: Callable[[Progress], None], mesh_study: bool
 ) -> CaseResults:
     case = setup.rating.case
     study = None
     with stage.solving(), preparing_the_report():
         if case.own_mesh or case.obstacles:
             check_mesh(openfoam, stage.foam, case.source.file)
-        solution = converge(GeneratedCase.open(openfoam, setup, stage.foam, measure_solution, show))
+        solution = converge(GeneratedCase.open(openfoam, setup, stage.foam, show))
         if mesh_study:
-            study = study_meshes(openfoam, setup, solution, stage.foam / "study", measure_solution, show)
+            study = study_meshes(openfoam, setup, solution, stage.foam / "study", show)
     return solved_results(setup, solution, stage.foam, cast(MeshStudyRecord | None, study))

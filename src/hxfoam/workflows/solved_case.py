@@ -5,7 +5,6 @@ from pathlib import Path
 from hxfoam.cfd.frames import frame_of
 from hxfoam.cfd.meshing.quality import mesh_findings
 from hxfoam.cfd.setup import Setup
-from hxfoam.cfd.solution import DuctSolution
 from hxfoam.errors import NotConvergedError
 from hxfoam.measure.views.air_part import AirPart
 from hxfoam.measure.views.views import Views, views_of
@@ -13,6 +12,7 @@ from hxfoam.mesh.region import Region
 from hxfoam.model.case import Case
 from hxfoam.results.case_results import CaseResults
 from hxfoam.results.keys.case import MeshStudyRecord, Result
+from hxfoam.solving.solution import DuctSolution
 
 WIDTH, HEIGHT = 1, 2  # a core's axes
 

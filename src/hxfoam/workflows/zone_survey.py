@@ -10,22 +10,22 @@ import numpy as np
 from hxfoam.errors import BadValue, bad_input, quoted
 from hxfoam.exchangers.face import Inflow
 from hxfoam.exchangers.kinds import exchanger_of
-from hxfoam.inputs.core_zones import FACE_SLACK, ZoneReader, listed
-from hxfoam.inputs.zone_case import ZoneCase
+from hxfoam.inputs.user_mesh.core_zones import FACE_SLACK, ZoneReader, listed
+from hxfoam.inputs.user_mesh.zone_case import ZoneCase
 from hxfoam.measure.air_fields import AirFields
 from hxfoam.measure.case_fields import UnknownDensity
 from hxfoam.measure.core_zone import open_faces
+from hxfoam.measure.external_zone import ForeignZone, divergence_in, flow_axes
 from hxfoam.measure.face_chart import bent_chart, flat_chart
-from hxfoam.measure.foreign_zone import ForeignZone, divergence_in, flow_axes
-from hxfoam.measure.kept_air import is_kept
 from hxfoam.measure.solved_air import SolvedAir
+from hxfoam.measure.stored_air import is_kept
 from hxfoam.measure.zone import ZoneFaces
-from hxfoam.mesh.excerpt import Excerpt, Selection, cut_out
 from hxfoam.mesh.frame import axes_from, find_rim, measure_frame
-from hxfoam.mesh.parts import Parts, regions_of, states_of
 from hxfoam.mesh.polymesh import Cells, PolyMesh
 from hxfoam.mesh.reading import NON_CONFORMAL
 from hxfoam.mesh.slab import Placement, is_flat
+from hxfoam.mesh.subdomains import Subdomains, regions_of, states_of
+from hxfoam.mesh.submesh import Selection, SubMesh, cut_out
 from hxfoam.model.case import Case
 from hxfoam.model.core import Core
 from hxfoam.model.stream import Stream
@@ -69,7 +69,7 @@ def survey(folder: Path, request: Request) -> ZoneResults:
         raise bad_input(folder, "", f"the case cannot be read: {error}", "Check that its run finished") from None
 
 
-def _solved_state(folder: Path, request: Request) -> Parts:
+def _solved_state(folder: Path, request: Request) -> Subdomains:
     """The region and time that were asked for; by default the air's, and the latest that has a pressure."""
     regions = regions_of(folder)
     if not regions:
@@ -102,7 +102,7 @@ def _refuse_couples(folder: Path, mesh: PolyMesh, cells: Cells) -> None:
 class _Survey:
     folder: Path
     request: Request
-    state: Parts
+    state: Subdomains
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -136,12 +136,12 @@ class _Survey:
     def results(self) -> ZoneResults:
         readers: list[ZoneReader | None] = [*self.placed.values()] or [None]
         feeders = {reader.place: reader.selection() for reader in list(self.placed.values())[1:]}
-        excerpt = self._excerpt(feeders)
-        fields = self.solved.fields(excerpt)
+        submesh = self._submesh(feeders)
+        fields = self.solved.fields(submesh)
         self.notes += self._assumptions(fields)
         zones = [
-            self._measure(fields, excerpt.selected[name], reader)
-            for name, reader in zip(excerpt.selected, readers, strict=True)
+            self._measure(fields, submesh.selected[name], reader)
+            for name, reader in zip(submesh.selected, readers, strict=True)
         ]
         rating = self._rate(zones) if self.request.case else None
         if self.state.has("UMean"):
@@ -152,7 +152,7 @@ class _Survey:
             name=self.folder.resolve().name,
             zone_name=self.request.zone,
             time=self.state.time,
-            cells=excerpt.whole_cells,
+            cells=submesh.whole_cells,
             zone=zones[0],
             fluid=self.solved.fluid,
             has_temperature=self.state.has("T"),
@@ -161,21 +161,21 @@ class _Survey:
             notes=tuple(self.notes),
         )
 
-    def _excerpt(self, others: dict[str, Selection]) -> Excerpt:
+    def _submesh(self, others: dict[str, Selection]) -> SubMesh:
         """A zone may also be named by a region: the cells within that one's bounding box."""
         zone = self.request.zone
         regions = regions_of(self.folder)
-        excerpt = cut_out(self.state, {"": Selection(zone)} | others)
-        if not len(excerpt.selected[""]) and zone in regions:
+        submesh = cut_out(self.state, {"": Selection(zone)} | others)
+        if not len(submesh.selected[""]) and zone in regions:
             overlapping = replace(self.state.at(self.state.time), region=zone)
             points = np.concatenate([overlapping.mesh(rank).points for rank in range(overlapping.count)])
             bounds = Selection(None, np.array([points.min(axis=0), points.max(axis=0)]))
-            excerpt = cut_out(self.state, {"": bounds} | others)
-        if not len(excerpt.selected[""]):
-            names = [name for name in (*excerpt.mesh.zones, *regions) if name not in ("", zone)]
+            submesh = cut_out(self.state, {"": bounds} | others)
+        if not len(submesh.selected[""]):
+            names = [name for name in (*submesh.mesh.zones, *regions) if name not in ("", zone)]
             remedy = f"Choose among {listed(names)}" if names else "Make one with topoSet"
             raise bad_input(self.folder, "--zone", f"there is no cell zone {quoted(zone)}", remedy)
-        return excerpt
+        return submesh
 
     def _assumptions(self, fields: AirFields) -> Iterator[str]:
         """Where the density and the specific heat came from."""

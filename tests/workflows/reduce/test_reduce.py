@@ -8,7 +8,7 @@ import pytest
 from scipy import signal, stats
 
 import hxfoam
-from hxfoam.inputs.rig_log import Rig
+from hxfoam.inputs.rig.log import Rig
 from hxfoam.inputs.tables.options import Options
 from hxfoam.inputs.tables.reader import read_table
 from hxfoam.physics.arrangement import Arrangement

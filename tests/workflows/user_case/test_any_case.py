@@ -32,7 +32,7 @@ from hxfoam.cfd.user_case.user_setup import read_solver
 from hxfoam.cfd.user_case.working_copy import append, copy_case
 from hxfoam.errors import InputError, SolverError
 from hxfoam.mesh.foamfile import FoamFileError
-from hxfoam.mesh.parts import Parts
+from hxfoam.mesh.subdomains import Subdomains
 
 PROPERTIES = "constant/physicalProperties" if is_org() else "constant/transportProperties"
 TIMES = "deltaT 1; endTime 10;"
@@ -97,7 +97,7 @@ def test_openfoam_reads_the_same_in_the_copy(tmp_path):
     write(case, "0/U", "speed 8;", "volVectorField")
     before = fingerprint(case.parent)
     copy = tmp_path / "out/copy"
-    copy_case(case, Parts((case,), "", "0"), copy)
+    copy_case(case, Subdomains((case,), "", "0"), copy)
     append(copy / "constant/settings", "g 7;")
     assert fingerprint(case.parent) == before
     shutil.rmtree(case.parent)
@@ -109,7 +109,7 @@ def test_openfoam_reads_the_same_in_the_copy(tmp_path):
 def test_an_optional_include_that_cannot_be_followed_is_refused(tmp_path):
     write(tmp_path / "case", "system/controlDict", 'name #calc "1 + 1"; #includeIfPresent "../../$name"')
     with pytest.raises(InputError, match=r"controlDict.*cannot tell which file"):
-        copy_case(tmp_path / "case", Parts((tmp_path / "case",), "", "0"), tmp_path / "copy")
+        copy_case(tmp_path / "case", Subdomains((tmp_path / "case",), "", "0"), tmp_path / "copy")
 
 
 @pytest.mark.parametrize(

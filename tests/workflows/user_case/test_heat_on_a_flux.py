@@ -21,7 +21,7 @@ from user_cases import (
 )
 
 import hxfoam
-from hxfoam.mesh.parts import Parts
+from hxfoam.mesh.subdomains import Subdomains
 
 AIR = 2 * 0.42 * DENSITY * SPECIFIC_HEAT
 COOLANT = 0.5 * 4000
@@ -48,7 +48,7 @@ def test_an_even_flow_gives_the_closed_form_and_the_folder_stands_alone(tmp_path
     assert result["flow"]["boundary_heat_W"] == pytest.approx({"inlet": 0, "outlet": cfd["duty_W"]}, abs=1)
     assert (cfd["recirculation"], result["warnings"]) == (pytest.approx(0, abs=1e-6), [])
 
-    left = Parts((tmp_path / "out/foam/flow",), "", "1")
+    left = Subdomains((tmp_path / "out/foam/flow",), "", "1")
     assert left.field(0, "T", left.mesh(0)).in_cells()[-24:].max() > 293.15 + 0.8 * DUTY / AIR
     assert (tmp_path / "out/foam/flow/constant/polyMesh/points").is_symlink()
     assert solved(case, tmp_path)["status"] == "converged"

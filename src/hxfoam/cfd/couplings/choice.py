@@ -1,10 +1,10 @@
 """Which coupling each core has in a case that hxfoam writes."""
 
+from hxfoam.cfd.case_layout import CaseLayout
 from hxfoam.cfd.couplings.coolant_region import SolvedCoolant
 from hxfoam.cfd.couplings.coupling import Coupling
 from hxfoam.cfd.couplings.heat_source import HeatSource
 from hxfoam.cfd.couplings.unadjusted_source import UnadjustedSource
-from hxfoam.cfd.layout import Layout
 from hxfoam.exchangers.exchanger import Exchanger
 from hxfoam.exchangers.single_phase.exchanger import SinglePhase
 from hxfoam.rating.rated import CoreRating, Rating
@@ -20,7 +20,7 @@ def source_cores(rating: Rating) -> tuple[str, ...]:
     return tuple(rated.core.word for rated in rating.cores if rating.case.own_mesh or needs_source(rated.exchanger))
 
 
-def coupling_of(rated: CoreRating, layout: Layout) -> Coupling:
+def coupling_of(rated: CoreRating, layout: CaseLayout) -> Coupling:
     if rated.core.word in layout.sources:
         return HeatSource()
     return unlisted_coupling(rated)

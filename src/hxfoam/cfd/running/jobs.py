@@ -8,8 +8,8 @@ that is not affected, and handed over frozen. Every release does so, which keeps
 from dataclasses import dataclass
 from pathlib import Path
 
+from hxfoam.cfd.case_layout import CaseLayout
 from hxfoam.cfd.dialects import Dialect, Release
-from hxfoam.cfd.layout import Layout
 from hxfoam.cfd.monitoring import flow_monitors, heat_equations, monitors
 from hxfoam.cfd.names import AIR, region_of
 from hxfoam.cfd.running.monitors import History, Monitor, read_history
@@ -68,14 +68,14 @@ class Job:
         return [residual for residual in residuals if not residual.has_fallen]
 
 
-def releases_that_solved(case: Path, layout: Layout) -> set[Release]:
+def releases_that_solved(case: Path, layout: CaseLayout) -> set[Release]:
     """The releases that began the solvers' logs in a case."""
     dialect = layout.dialect
     logs = case / f"log.{dialect.heat_solver}", case / FLOW / f"log.{dialect.flow_solver}"
     return {release for log in logs if (release := dialect.release_in(log))}
 
 
-def jobs(rating: Rating, case: Path, layout: Layout, ranks: int = 1) -> tuple[Job, Job]:
+def jobs(rating: Rating, case: Path, layout: CaseLayout, ranks: int = 1) -> tuple[Job, Job]:
     """The job that solves the air's flow, and the one that solves heat. They may be the same."""
     dialect = layout.dialect
     coolants = tuple(map(region_of, rating.case.cores))

@@ -12,7 +12,7 @@ from pathlib import Path
 from hxfoam.cfd.user_case.references import Reference, ReferenceSearch, located
 from hxfoam.mesh.foamfile import FoamFile, FoamFileError
 from hxfoam.mesh.foamfile.skimming import LARGEST_READ, Content, content_of, skim
-from hxfoam.mesh.parts import layouts, times_in
+from hxfoam.mesh.subdomains import layouts, times_in
 
 # Folders of meshes, surfaces, particles and values at points, which name no other file.
 _ONLY_DATA = re.compile(r"polyMesh|faMesh|triSurface|geometry|extendedFeatureEdgeMesh|boundaryData|[Ll]agrangian")

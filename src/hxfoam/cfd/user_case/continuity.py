@@ -63,18 +63,18 @@ def write_corrected(foam: Installation, raw: RawFlux, scratch: Path, name: str, 
 
 
 def _correct_once(foam: Installation, raw: RawFlux, scratch: Path, name: str, target: float) -> None:
-    parts = raw.flow.parts
+    subdomains = raw.flow.subdomains
     conductances = FaceConductances.of(raw)
     shutil.rmtree(scratch, ignore_errors=True)  # an interrupted run may have left it
-    equation = PoissonEquation(foam, parts, scratch)
-    for rank in range(parts.count):
-        mesh = parts.topology(rank)
+    equation = PoissonEquation(foam, subdomains, scratch)
+    for rank in range(subdomains.count):
+        mesh = subdomains.topology(rank)
         flux = raw.on_faces(rank, mesh)
         equation.write(rank, mesh, flux, conductances.on_faces(rank, mesh, flux))
     equation.solve(reduction=target / max(raw.errors, target))
-    for rank, root in enumerate(parts.roots):
-        mesh = parts.topology(rank)
+    for rank, root in enumerate(subdomains.roots):
+        mesh = subdomains.topology(rank)
         write_field(
-            root / parts.time / name, MASS_FLUX, mesh, equation.corrected_flux(rank, mesh, raw.coupled.partners)
+            root / subdomains.time / name, MASS_FLUX, mesh, equation.corrected_flux(rank, mesh, raw.coupled.partners)
         )
     shutil.rmtree(scratch)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hxfoam.cfd.user_case.fields import COUPLED
-from hxfoam.mesh.parts import Parts
 from hxfoam.mesh.polymesh import PolyMesh
+from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.physics.numerics import TINY, Array
 
 # On these, a face has no one partner on the other side.
@@ -19,14 +19,14 @@ Side = tuple[int, str]  # a rank, and the name of a patch on it
 class CoupledFluxes:
     """The flux on the coupled faces of all ranks, in kg/s."""
 
-    parts: Parts
+    subdomains: Subdomains
     fluxes: dict[Side, Array] = field(default_factory=dict)
     partners: dict[Side, Side] = field(default_factory=dict)
     kinds: dict[Side, str] = field(default_factory=dict)
 
     def add(self, rank: int, mesh: PolyMesh, flux: Array) -> None:
         """`flux` is on every face of the rank."""
-        boundary = self.parts.mesh_file(rank, "boundary").named_dictionaries()
+        boundary = self.subdomains.mesh_file(rank, "boundary").named_dictionaries()
         for patch in (patch for patch in mesh.patches if patch.kind in COUPLED):
             entries = boundary.child(patch.name)
             if patch.kind.startswith("processor"):

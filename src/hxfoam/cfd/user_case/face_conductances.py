@@ -50,8 +50,8 @@ class FaceConductances:
         conductances = in_cells[mesh.owner]
         internal = slice(len(mesh.neighbour))
         conductances[internal] = np.minimum(conductances[internal], in_cells[mesh.neighbour])
-        parts = self.raw.flow.parts
-        pressure = parts.field(rank, next(filter(parts.has, ("p_rgh", "p", "pMean"))), mesh)
+        subdomains = self.raw.flow.subdomains
+        pressure = subdomains.field(rank, next(filter(subdomains.has, ("p_rgh", "p", "pMean"))), mesh)
         for patch in (patch for patch in mesh.patches if patch.size):
             side = rank, patch.name
             if patch.kind in AMI:
@@ -66,10 +66,10 @@ class FaceConductances:
         return conductances
 
     def _add_coupled_patches(self, rank: int) -> None:
-        parts = self.raw.flow.parts
-        mesh = parts.topology(rank)
+        subdomains = self.raw.flow.subdomains
+        mesh = subdomains.topology(rank)
         if any(patch.kind in AMI and patch.size for patch in mesh.patches):
-            mesh = parts.mesh(rank)
+            mesh = subdomains.mesh(rank)
         in_cells = self._in_cells(mesh, self.raw.on_faces(rank, mesh))
         for patch in (patch for patch in mesh.patches if patch.kind in COUPLED and patch.size):
             self.beside[rank, patch.name] = in_cells[mesh.owner[patch.faces]]
@@ -87,7 +87,7 @@ class FaceConductances:
         in_core = np.zeros(mesh.cell_count, bool)
         for name, cells in mesh.zones.items():
             in_core[cells] |= self.raw.zone_sizes[name] <= self.raw.cell_count / 2
-        return in_core & ~in_mrf_zones(self.raw.flow.parts, mesh)
+        return in_core & ~in_mrf_zones(self.raw.flow.subdomains, mesh)
 
     def _per_ami_area(self) -> float:
         """The mean over all AMIs, in kg/(m²·s). An AMI conserves the correction only if W per area is uniform."""

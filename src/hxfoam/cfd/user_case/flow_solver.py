@@ -17,7 +17,7 @@ from hxfoam.cfd.user_case.user_setup import UserSolver
 from hxfoam.cfd.user_case.working_copy import append, go_on_from
 from hxfoam.errors import SolverError
 from hxfoam.mesh.foamfile import exists
-from hxfoam.mesh.parts import Parts, times_in
+from hxfoam.mesh.subdomains import Subdomains, times_in
 from hxfoam.physics.numerics import Array
 
 MEAN = "Mean_hxfoam"  # ends the names of the averaged fields
@@ -57,7 +57,7 @@ class AddedHeat:
 
 
 @dataclass(frozen=True, eq=False)
-class Stage:
+class SolverInterval:
     """One run of the solver. The series are by core, and have a value for every iteration."""
 
     speeds: dict[str, Array]  # the mean of the air through it, in m/s
@@ -68,11 +68,13 @@ class Stage:
     def iterations(self) -> int:
         return len(next(iter(self.speeds.values())))
 
-    def followed_by(self, rest: "Stage") -> "Stage":
+    def followed_by(self, rest: "SolverInterval") -> "SolverInterval":
         def joined(first: dict[str, Array], second: dict[str, Array]) -> dict[str, Array]:
             return {core: np.concatenate([first.get(core, []), second.get(core, [])]) for core in first | second}
 
-        return Stage(joined(self.speeds, rest.speeds), joined(self.temperatures, rest.temperatures), rest.averaged)
+        return SolverInterval(
+            joined(self.speeds, rest.speeds), joined(self.temperatures, rest.temperatures), rest.averaged
+        )
 
 
 @dataclass
@@ -103,11 +105,11 @@ class _Follower:
         elif found := _POROUS_ZONE.search(line):
             self._count_porosity(found[1])
 
-    def stage(self, averaged: int, iterations: int | None = None) -> Stage:
+    def stage(self, averaged: int, iterations: int | None = None) -> SolverInterval:
         """Of all iterations, or of the first so many."""
         speeds = {core.name: np.array(self.speeds.get(core.name, [])[:iterations]) for core in self.cores}
         temperatures = {name: np.array(values[:iterations]) for name, values in self.temperatures.items()}
-        return Stage(speeds, temperatures, averaged)
+        return SolverInterval(speeds, temperatures, averaged)
 
     def _count_porosity(self, zone: str) -> None:
         if zone in self.porous_zones and any(core.zone == zone and core.porosity for core in self.cores):
@@ -123,7 +125,7 @@ class FlowSolver:
     foam: Installation
     solver: UserSolver
     folder: Path
-    parts: Parts  # the copy at its latest time
+    subdomains: Subdomains  # the copy at its latest time
 
     def add(self, cores: Sequence[AddedCore], heat: AddedHeat) -> None:
         """Give the case the cores' resistance, and this heat."""
@@ -164,17 +166,17 @@ class FlowSolver:
 
     def advance(
         self, cores: Sequence[AddedCore], iterations: int, averaged: int, count: Callable[[int], None]
-    ) -> Stage:
+    ) -> SolverInterval:
         """Solve for the iterations that `set_control` has asked for. `count` gets each one's number."""
         step = self.solver.step
-        end = float(self.parts.time) + iterations * step
+        end = float(self.subdomains.time) + iterations * step
         follower = _Follower(cores, self.foam.dialect.log.monitor, count)
-        log = run_command(self.foam, self.folder, [self.solver.application], self.parts.count, follower)
-        time = times_in(self.parts.roots[0])[-1]
-        if time == self.parts.time or len(follower.speeds) < len(cores):
+        log = run_command(self.foam, self.folder, [self.solver.application], self.subdomains.count, follower)
+        time = times_in(self.subdomains.roots[0])[-1]
+        if time == self.subdomains.time or len(follower.speeds) < len(cores):
             raise SolverError(f"{self.solver.application} ended without writing its fields. Log: {log}")
-        self.parts = go_on_from(self.parts, time)
-        is_averaged = float(time) > end - step / 2 and self.parts.has(f"phi{MEAN}")
+        self.subdomains = go_on_from(self.subdomains, time)
+        is_averaged = float(time) > end - step / 2 and self.subdomains.has(f"phi{MEAN}")
         return follower.stage(averaged * is_averaged)
 
     @property
@@ -185,7 +187,7 @@ class FlowSolver:
     def _log(self) -> Path:
         return self.folder / f"log.{self.solver.application}"
 
-    def recover(self, cores: Sequence[AddedCore], log_size: int) -> Stage:
+    def recover(self, cores: Sequence[AddedCore], log_size: int) -> SolverInterval:
         """Go over to the last fields that an interrupted solver wrote in full, and return the iterations up to them.
 
         The solver began when its log had `log_size` bytes. Fields are whole if it has ended, or finished a later
@@ -198,10 +200,12 @@ class FlowSolver:
             follower(line)
         finished = sum(line.startswith("ExecutionTime") for line in lines)
         whole = finished if "End" in lines else finished - 1
-        start = float(self.parts.time)
-        iterations = {time: round((float(time) - start) / self.solver.step) for time in times_in(self.parts.roots[0])}
+        start = float(self.subdomains.time)
+        iterations = {
+            time: round((float(time) - start) / self.solver.step) for time in times_in(self.subdomains.roots[0])
+        }
         time = max((time for time, count in iterations.items() if count <= max(whole, 0)), key=float)
-        self.parts = go_on_from(self.parts, time)
+        self.subdomains = go_on_from(self.subdomains, time)
         return follower.stage(0, iterations[time])
 
     def set_control(self, cores: Sequence[AddedCore], iterations: int, averaged: int) -> None:
@@ -210,7 +214,7 @@ class FlowSolver:
         Fields are written at equal intervals that end with the stage, and are no longer than the case's own.
         """
         step = self.solver.step
-        start = float(self.parts.time)
+        start = float(self.subdomains.time)
         end = start + iterations * step
         averaged_from = end - (averaged - 0.5) * step
         writes = math.ceil(iterations / self.solver.write_interval)
@@ -223,7 +227,7 @@ class FlowSolver:
         context = {
             "cores": cores,
             "start": averaged_from,
-            "averaged": ["phi", *filter(self.parts.has, known), *unwritten],
+            "averaged": ["phi", *filter(self.subdomains.has, known), *unwritten],
             "unwritten": unwritten,
             "monitored": ["T", "U"] if energy else ["U"],
         }

@@ -19,8 +19,8 @@ from hxfoam.cfd.user_case.fields import (
     write_field,
 )
 from hxfoam.mesh.field import Field
-from hxfoam.mesh.parts import Parts
 from hxfoam.mesh.polymesh import Patch, PolyMesh
+from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.model.stream import Stream
 from hxfoam.physics.numerics import Array, Ints, Mask
 
@@ -40,7 +40,7 @@ _FIXED = re.compile("fixedValue|totalTemperature", re.IGNORECASE)
 class FrozenFlow:
     """The fields of the user's case that carry heat."""
 
-    parts: Parts
+    subdomains: Subdomains
     suffix: str  # of the averaged fields, where there are such
     air: Stream  # gives the density of kinematic fields, and the temperature of what enters unless it is stated
     corrected_flux: str | None = None  # the field that stands in for the case's own flux
@@ -52,7 +52,9 @@ class FrozenFlow:
 
     def name_of(self, *names: str) -> str | None:
         """The first of these fields that there is, averaged if possible."""
-        return next((name + end for name in names for end in (self.suffix, "") if self.parts.has(name + end)), None)
+        return next(
+            (name + end for name in names for end in (self.suffix, "") if self.subdomains.has(name + end)), None
+        )
 
     @property
     def density(self) -> float:
@@ -144,7 +146,7 @@ class RankAir:
                 into.held_patches.add(patch.name)
 
     def _read(self, name: str) -> Field:
-        return self.flow.parts.field(self.rank, name, self.mesh)
+        return self.flow.subdomains.field(self.rank, name, self.mesh)
 
     def _mass_flux(self) -> Array:
         flux = self._read(self.flow.flux_name)
@@ -154,7 +156,7 @@ class RankAir:
         """As stated in the case file; else as in the case's own T; else the air's, for what enters."""
         name = self.flow.name_of("T")
         own = self._read(name) if name else None
-        conditions = self._read("T") if own and self.flow.parts.has("T") else None
+        conditions = self._read("T") if own and self.flow.subdomains.has("T") else None
         if own and not np.all((own.in_cells() > AIR_TEMPERATURES[0]) & (own.in_cells() < AIR_TEMPERATURES[1])):
             conditions = None
         if conditions and OUR_TEMPERATURE in conditions.entries:

@@ -29,9 +29,9 @@ from hxfoam.cfd.user_case.working_copy import link_mesh
 from hxfoam.cfd.writing.controls import write_shared_files
 from hxfoam.cfd.writing.coolant_regions import write_coolant_regions
 from hxfoam.errors import SolverError
-from hxfoam.mesh.excerpt import Excerpt
-from hxfoam.mesh.parts import Parts, times_in
 from hxfoam.mesh.polymesh import PolyMesh
+from hxfoam.mesh.subdomains import Subdomains, times_in
+from hxfoam.mesh.submesh import SubMesh
 from hxfoam.model.core import Core
 from hxfoam.physics.numerics import Array
 
@@ -89,12 +89,12 @@ class HeatSolver:
 
     foam: Installation
     folder: Path
-    flow: Parts  # the user's mesh
-    excerpt: Excerpt
+    flow: Subdomains  # the user's mesh
+    submesh: SubMesh
     cores: Sequence[Core]
     regions: Sequence[Coolant] = ()  # that hold the cores' sources; none if air is only traced
     time: str = "0"  # of the last solution
-    tracers: dict[str, Array] = field(default_factory=dict)  # by core, as the excerpt has them
+    tracers: dict[str, Array] = field(default_factory=dict)  # by core, as the submesh has them
 
     @property
     def roots(self) -> tuple[Path, ...]:
@@ -102,8 +102,8 @@ class HeatSolver:
         return (self.folder,) if ranks == 1 else tuple(self.folder / f"processor{rank}" for rank in range(ranks))
 
     @property
-    def air(self) -> Parts:
-        return Parts(self.roots, AIR, self.time)
+    def air(self) -> Subdomains:
+        return Subdomains(self.roots, AIR, self.time)
 
     @property
     def job(self) -> Job:
@@ -118,12 +118,14 @@ class HeatSolver:
         """The air's mesh and fields. `stated` are temperatures by patch, and `heated` the cells of constant sources."""
         boundaries = Boundaries()
         for rank, root in enumerate(self.roots):
-            mesh = flow.parts.topology(rank)
-            share = self.excerpt.shares[rank]
-            zones = {core.word: share.own_labels(self.excerpt.selected[core.name]) for core in self.cores}
+            mesh = flow.subdomains.topology(rank)
+            share = self.submesh.shares[rank]
+            zones = {core.word: share.own_labels(self.submesh.selected[core.name]) for core in self.cores}
             air = RankAir(flow, rank, mesh, np.concatenate(list(zones.values())))
             air.write(root / "0" / AIR, stated, [tracer_of(core) for core in self.cores], boundaries)
-            zones |= {f"heated.{index}": cells.labels(flow.parts, rank, mesh) for index, cells in enumerate(heated)}
+            zones |= {
+                f"heated.{index}": cells.labels(flow.subdomains, rank, mesh) for index, cells in enumerate(heated)
+            }
             folder = root / "constant" / AIR / "polyMesh"
             templates.write(folder / "cellZones", "polyMesh/cellZones", zones=zones, kind=self.foam.dialect.zone_class)
             link_mesh(self.flow.roots[rank] / "constant/polyMesh", folder)
@@ -140,7 +142,7 @@ class HeatSolver:
         context = {"cores": self.cores, "regions": self.regions, "powers": powers, "tracer": tracer_of}
         for name, folder in dialect.air_model_files.items():
             dialect.write(self.folder / folder / AIR / name, f"user_case/heat/{name}", **context)
-        context["has_acmi"] = any(patch.kind == "cyclicACMI" for patch in self.excerpt.mesh.patches)
+        context["has_acmi"] = any(patch.kind == "cyclicACMI" for patch in self.submesh.mesh.patches)
         for name in ("fvSchemes", "fvSolution"):
             dialect.write(self.folder / "system" / AIR / name, f"user_case/heat/{name}", **context)
         write_coolant_regions(job, self.regions)
@@ -167,7 +169,7 @@ class HeatSolver:
                 f"{job.dialect.heat_solver} ended without writing its fields. Is the disk full? Log: {log}"
             )
         if is_traced:
-            self.tracers = {core.name: self.excerpt.values(self.air, tracer_of(core))[0] for core in self.cores}
+            self.tracers = {core.name: self.submesh.values(self.air, tracer_of(core))[0] for core in self.cores}
         return follower.has_converged
 
     def _mesh_on(self, root: Path, region: Coolant) -> PolyMesh:

@@ -23,10 +23,10 @@ REMAINING = 1e-5
 
 def write_mean_flux(foam: Installation, flow: FrozenFlow, scratch: Path) -> None:
     """Write phiMean, in kg/s, beside the flow's UMean. The folder `scratch` is removed again."""
-    parts = flow.parts
-    for rank, root in enumerate(parts.roots):
-        mesh = parts.mesh(rank)
-        write_field(root / parts.time / "phiMean", MASS_FLUX, mesh, _interpolated_flux(flow, rank, mesh))
+    subdomains = flow.subdomains
+    for rank, root in enumerate(subdomains.roots):
+        mesh = subdomains.mesh(rank)
+        write_field(root / subdomains.time / "phiMean", MASS_FLUX, mesh, _interpolated_flux(flow, rank, mesh))
     raw = RawFlux.survey(flow)
     write_corrected(foam, raw, scratch, "phiMean", REMAINING * raw.errors)
 
@@ -35,7 +35,7 @@ def _interpolated_flux(flow: FrozenFlow, rank: int, mesh: PolyMesh) -> Array:
     """Each side of a processor or cyclic patch gets its own cell's ρ·U. The correction takes the mean of the two."""
 
     def everywhere(name: str) -> Array:
-        field = flow.parts.field(rank, name, mesh)
+        field = flow.subdomains.field(rank, name, mesh)
         return np.concatenate([field.in_cells(), field.on_boundary()])
 
     density = everywhere(name)[:, None] if (name := flow.name_of("rho")) else flow.density

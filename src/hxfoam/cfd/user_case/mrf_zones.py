@@ -6,16 +6,16 @@ import numpy as np
 
 from hxfoam.cfd.user_case.dictionaries import read_dictionary
 from hxfoam.mesh.foamfile import Dictionary, exists
-from hxfoam.mesh.parts import Parts
 from hxfoam.mesh.polymesh import PolyMesh
+from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.physics.numerics import Mask
 
 MRF_PROPERTIES = "constant/MRFProperties"
 
 
-def in_mrf_zones(parts: Parts, mesh: PolyMesh) -> Mask:
+def in_mrf_zones(subdomains: Subdomains, mesh: PolyMesh) -> Mask:
     """For each cell of one rank's mesh. A frame that names no zone of the mesh, as `cellZone all`, has every cell."""
-    root = parts.roots[0]
+    root = subdomains.roots[0]
     case = root if exists(root / "system/controlDict") else root.parent
     is_inside = np.zeros(mesh.cell_count, bool)
     if not exists(case / MRF_PROPERTIES):

@@ -24,8 +24,8 @@ from hxfoam.cfd.user_case.fields import COUPLED, MASS_FLUX, Condition, Quantity,
 from hxfoam.cfd.user_case.raw_flux import net_outflows
 from hxfoam.cfd.user_case.working_copy import link_mesh
 from hxfoam.errors import SolverError
-from hxfoam.mesh.parts import Parts
 from hxfoam.mesh.polymesh import Patch, PolyMesh
+from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.physics.numerics import Array
 
 # K. The variation of s falls as 1/K, and round-off in the flux grows as 1e-16·K.
@@ -40,22 +40,22 @@ DIMENSIONLESS = Quantity("volScalarField", "0 0 0 0 0 0 0")
 
 @dataclass(frozen=True)
 class PoissonEquation:
-    """An OpenFOAM case in `folder`, on the mesh of `parts`."""
+    """An OpenFOAM case in `folder`, on the mesh of `subdomains`."""
 
     foam: Installation
-    parts: Parts
+    subdomains: Subdomains
     folder: Path
 
     @property
-    def _case(self) -> Parts:
-        ranks = self.parts.count
+    def _case(self) -> Subdomains:
+        ranks = self.subdomains.count
         roots = (self.folder,) if ranks == 1 else tuple(self.folder / f"processor{rank}" for rank in range(ranks))
-        return Parts(roots, "", "0")
+        return Subdomains(roots, "", "0")
 
     def write(self, rank: int, mesh: PolyMesh, flux: Array, conductances: Array) -> None:
         """One rank's φ and W, on every face and in kg/s."""
         root = self._case.roots[rank]
-        link_mesh(self.parts.roots[rank] / "constant/polyMesh", root / "constant/polyMesh")
+        link_mesh(self.subdomains.roots[rank] / "constant/polyMesh", root / "constant/polyMesh")
         flux = np.copysign(np.maximum(np.abs(flux), LEAST_FLUX * conductances), flux)
         weights = 1 + GAIN * np.divide(conductances, flux, out=np.zeros(len(flux)), where=flux != 0)
 
@@ -72,9 +72,9 @@ class PoissonEquation:
         dialect = self.foam.dialect
         for name in ("controlDict", "fvSchemes", "fvSolution", "decomposeParDict"):
             template = f"user_case/flux_correction/{name}"
-            dialect.write(self.folder / "system" / name, template, ranks=self.parts.count, reduction=reduction)
+            dialect.write(self.folder / "system" / name, template, ranks=self.subdomains.count, reduction=reduction)
         command = [dialect.post_processor, "-time", "0", "-fields", "(phi faceWeights rho)"]
-        log = run_command(self.foam, self.folder, command, self.parts.count)
+        log = run_command(self.foam, self.folder, command, self.subdomains.count)
         # The program only warns when a function object fails.
         if not dialect.log.residual.search(log.read_text(encoding="utf-8")):
             raise SolverError(f"{dialect.post_processor} did not solve for the correction of the flux. Log: {log}")

@@ -8,7 +8,7 @@ from hxfoam.cfd.user_case.dictionaries import read_dictionary
 from hxfoam.cfd.user_case.flow_solver import MEAN
 from hxfoam.cfd.user_case.working_copy import append
 from hxfoam.mesh.foamfile import exists
-from hxfoam.mesh.parts import Parts
+from hxfoam.mesh.subdomains import Subdomains
 
 
 def state_ranks(foam: Installation, folder: Path, ranks: int) -> bool:
@@ -21,9 +21,11 @@ def state_ranks(foam: Installation, folder: Path, ranks: int) -> bool:
     return True
 
 
-def decompose(foam: Installation, folder: Path, parts: Parts, ranks: int) -> Parts:
+def decompose(foam: Installation, folder: Path, subdomains: Subdomains, ranks: int) -> Subdomains:
     """Share a whole case out among the ranks."""
-    for name in filter(parts.has, ("phi", "phiMean", f"phi{MEAN}")):  # else openfoam.com keeps its sign on turned faces
-        append(folder / parts.time / name, "oriented oriented;")
-    run_command(foam, folder, ["decomposePar", "-time", parts.time])
-    return Parts(tuple(folder / f"processor{rank}" for rank in range(ranks)), "", parts.time)
+    for name in filter(
+        subdomains.has, ("phi", "phiMean", f"phi{MEAN}")
+    ):  # else openfoam.com keeps its sign on turned faces
+        append(folder / subdomains.time / name, "oriented oriented;")
+    run_command(foam, folder, ["decomposePar", "-time", subdomains.time])
+    return Subdomains(tuple(folder / f"processor{rank}" for rank in range(ranks)), "", subdomains.time)

@@ -36,9 +36,9 @@ class RawFlux:
 
     @classmethod
     def survey(cls, flow: FrozenFlow) -> "RawFlux":
-        found = cls(flow, CoupledFluxes(flow.parts))
-        for rank in range(flow.parts.count):
-            found._add(rank, flow.parts.topology(rank))
+        found = cls(flow, CoupledFluxes(flow.subdomains))
+        for rank in range(flow.subdomains.count):
+            found._add(rank, flow.subdomains.topology(rank))
         found.errors += found.coupled.mismatch()
         return found
 
@@ -63,9 +63,9 @@ class RawFlux:
         self.zone_sizes.update({name: len(cells) for name, cells in mesh.zones.items()})
 
     def _as_written(self, rank: int, mesh: PolyMesh) -> Array:
-        flux = self.flow.parts.field(rank, self.flow.flux_name, mesh)
+        flux = self.flow.subdomains.field(rank, self.flow.flux_name, mesh)
         return flux.on_faces() * (1 if flux.has_mass else self.flow.density)
 
     def _mrf_walls(self, mesh: PolyMesh) -> Ints:
         walls = np.concatenate([np.zeros(0, int), *(patch.faces for patch in mesh.patches if patch.kind == "wall")])
-        return walls[in_mrf_zones(self.flow.parts, mesh)[mesh.owner[walls]]]
+        return walls[in_mrf_zones(self.flow.subdomains, mesh)[mesh.owner[walls]]]

@@ -17,8 +17,8 @@ import numpy as np
 from hxfoam.cfd import templates
 from hxfoam.cfd.couplings.cell_source import CellSource, PlannedSource
 from hxfoam.cfd.user_case.dictionaries import OURS
-from hxfoam.mesh.excerpt import Excerpt
-from hxfoam.mesh.parts import Parts
+from hxfoam.mesh.subdomains import Subdomains
+from hxfoam.mesh.submesh import SubMesh
 from hxfoam.physics.numerics import TINY, Array, Ints
 
 SET_NAME = f"{OURS}source."
@@ -32,7 +32,7 @@ STILL_AIR_ERROR = 5.0
 
 @dataclass(frozen=True, eq=False)
 class EnergyVariable:
-    """The variable ψ of a solver's energy equation in an excerpt's cells, as a linear function of the temperature.
+    """The variable ψ of a solver's energy equation in an submesh's cells, as a linear function of the temperature.
 
     Its `values` are read from the solver, since the datum of h and e differs between releases and models.
     """
@@ -49,7 +49,7 @@ class EnergyVariable:
 
 @dataclass(frozen=True, eq=False)
 class CoreSource:
-    """A core's source, and its cells in the excerpt."""
+    """A core's source, and its cells in the submesh."""
 
     cells: Ints
     volumes: Array
@@ -60,7 +60,7 @@ class CoreSource:
 class UniformSource:
     """S = explicit + implicit·ψ per volume, in the units of the equation."""
 
-    cells: Ints  # of the excerpt
+    cells: Ints  # of the submesh
     explicit: float
     implicit: float
 
@@ -82,9 +82,9 @@ class SourceSets:
         air = energy.temperatures[cells]
         return CellSource(conductance, air + heat / conductance)
 
-    def write(self, parts: Parts, excerpt: Excerpt) -> None:
+    def write(self, subdomains: Subdomains, submesh: SubMesh) -> None:
         """Each rank's cells of each set, in place of those of an earlier source."""
-        for root, share in zip(parts.roots, excerpt.shares, strict=True):
+        for root, share in zip(subdomains.roots, submesh.shares, strict=True):
             folder = root / "constant/polyMesh/sets"
             remove_sets(root)
             for number, one in enumerate(self.sets):

@@ -11,8 +11,8 @@ import numpy as np
 from hxfoam.cfd.user_case.dictionaries import Dictionaries
 from hxfoam.cfd.user_case.user_setup import ENERGY_FIELDS, energy_field, line_of, solver_name
 from hxfoam.mesh.foamfile import Dictionary, FoamFileError
-from hxfoam.mesh.parts import Parts
 from hxfoam.mesh.polymesh import PolyMesh
+from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.physics.numerics import Ints
 
 # By line of OpenFOAM and kind of model, the files that it looks for. It reads only the first that it finds.
@@ -37,14 +37,14 @@ class HeatedCells:
     kind: str  # cellZone, cellSet or all
     name: str
 
-    def labels(self, parts: Parts, rank: int, mesh: PolyMesh) -> Ints:
+    def labels(self, parts: Subdomains, rank: int, mesh: PolyMesh) -> Ints:
         if self.kind == "all":
             return np.arange(mesh.cell_count)
         if self.kind == "cellSet":
             return np.sort(parts.mesh_file(rank, f"sets/{self.name}").labels())
         return mesh.zones.get(self.name, np.zeros(0, int))
 
-    def volume(self, parts: Parts) -> float:
+    def volume(self, parts: Subdomains) -> float:
         """In m³, read one rank at a time."""
         meshes = ((rank, parts.mesh(rank)) for rank in range(parts.count))
         return sum(float(mesh.cells(self.labels(parts, rank, mesh)).volumes.sum()) for rank, mesh in meshes)
@@ -59,7 +59,7 @@ class ConstantSource:
     rate: float  # in W; for the field T, in K·m³/s
     is_per_volume: bool
 
-    def power(self, parts: Parts, heat_capacity: float) -> float:
+    def power(self, parts: Subdomains, heat_capacity: float) -> float:
         """In W. `heat_capacity` is the air's ρ·c_p."""
         rate = self.rate * self.cells.volume(parts) if self.is_per_volume else self.rate
         return rate * heat_capacity if self.field == "T" else rate

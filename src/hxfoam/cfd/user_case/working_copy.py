@@ -14,7 +14,7 @@ from hxfoam.cfd.user_case.references import located
 from hxfoam.cfd.user_case.relinking import Relinking, copy_or_link
 from hxfoam.errors import bad_input
 from hxfoam.mesh.foamfile import FoamFile, exists
-from hxfoam.mesh.parts import Parts, times_in
+from hxfoam.mesh.subdomains import Subdomains, times_in
 
 TIME_DIGITS = 12  # in the names of the copy's times, whatever the user's timeFormat
 _CELLS_AND_PATCHES = ("points", "faces", "owner", "neighbour", "boundary")
@@ -22,7 +22,7 @@ _MAY_SET_INPUT_MODE = re.compile(rb'#inputMode|#s?include(IfPresent)?\s*+(?!Etc|
 _RESULTS = re.compile(r"processors?\d+.*|postProcessing|VTK|dynamicCode|log\..*|\..*|.*\.foam|interrupt")
 
 
-def state_to_copy(case: Path, states: Sequence[Parts], ranks: int) -> Parts:
+def state_to_copy(case: Path, states: Sequence[Subdomains], ranks: int) -> Subdomains:
     """Of the states at one time, that decomposed for these ranks; else the first, which is whole if any is."""
     chosen = next((state for state in states if state.count == ranks), states[0])
     if chosen.count > 1 and ranks not in (1, chosen.count):
@@ -31,7 +31,7 @@ def state_to_copy(case: Path, states: Sequence[Parts], ranks: int) -> Parts:
     return chosen
 
 
-def copy_case(case: Path, state: Parts, target: Path) -> Parts:
+def copy_case(case: Path, state: Subdomains, target: Path) -> Subdomains:
     """Copy the set-up, one time and the files that they name, and link the mesh.
 
     A collated case comes out with a folder for each rank.
@@ -53,7 +53,7 @@ def copy_case(case: Path, state: Parts, target: Path) -> Parts:
     if exists(control := target / "system/controlDict"):
         append(control, render("user_case/conventions", precision=TIME_DIGITS))
     (target / "case.foam").touch()
-    return Parts(tuple(roots), "", time)
+    return Subdomains(tuple(roots), "", time)
 
 
 def copy_set_up(case: Path, target: Path) -> None:
@@ -91,14 +91,14 @@ def _is_apart(folder: Path, copy: Path) -> bool:
     return is_case or copy.resolve().is_relative_to(folder.resolve())
 
 
-def _mesh_files(state: Parts, source: Path) -> list[str]:
+def _mesh_files(state: Subdomains, source: Path) -> list[str]:
     """Those in use at the state's time. A mesh in a time folder stands in for the one in constant/."""
     instances = {state.mesh_instance("faces"), state.mesh_instance("points")}
     found = {str(file): instance for instance in instances for file in files_in(source / instance / "polyMesh")}
     return [name for name in found if state.mesh_instance(name.removesuffix(".gz")) in instances]
 
 
-def _place(state: Parts, rank: int, file: Path, target: Path, link: bool = True) -> None:
+def _place(state: Subdomains, rank: int, file: Path, target: Path, link: bool = True) -> None:
     """`file` is relative to the rank's folder."""
     source = state.roots[0 if state.is_collated else rank] / file
     target.parent.mkdir(parents=True, exist_ok=True)
@@ -144,16 +144,16 @@ def append(path: Path, text: str, header: str = "") -> None:
         packed.unlink(missing_ok=True)
 
 
-def go_on_from(parts: Parts, time: str) -> Parts:
+def go_on_from(subdomains: Subdomains, time: str) -> Subdomains:
     """Keep only this time, and give it the fields that the solver reads but does not write.
 
     After an interruption, the time that it started from may be gone already.
     """
-    for root in parts.roots:
-        for file in (root / parts.time).glob("*") if time != parts.time else ():
+    for root in subdomains.roots:
+        for file in (root / subdomains.time).glob("*") if time != subdomains.time else ():
             plain = file.name.removesuffix(".gz")
             if file.is_file() and not (root / time / plain).exists() and "Mean" not in plain:
                 file.replace(root / time / file.name)
         for other in set(times_in(root)) - {time}:
             shutil.rmtree(root / other)
-    return parts.at(time)
+    return subdomains.at(time)

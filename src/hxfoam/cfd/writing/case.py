@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from hxfoam.cfd.boundaries import air_boundaries
+from hxfoam.cfd.case_layout import CaseLayout, write_layout
 from hxfoam.cfd.coolants import first_settings
-from hxfoam.cfd.layout import Layout, write_layout
 from hxfoam.cfd.meshing.mesh_files import write_mesh
 from hxfoam.cfd.names import AIR, skin_zone
 from hxfoam.cfd.running.installation import MPI_ENVIRONMENT
@@ -43,7 +43,7 @@ def write_case(setup: Setup, folder: Path) -> None:
     write_coolant_start(heat, setup.coolants, settings, start.coolants if start else None)
 
 
-def air_region(setup: Setup, job: Job, layout: Layout) -> AirRegion:
+def air_region(setup: Setup, job: Job, layout: CaseLayout) -> AirRegion:
     """The air as one job has it."""
     case = setup.rating.case
     is_frozen = job.solves_heat and layout.flow_apart

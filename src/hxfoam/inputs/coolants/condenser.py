@@ -6,10 +6,10 @@ import numpy as np
 
 from hxfoam.errors import BadValue
 from hxfoam.inputs.case_reader import CaseReader
-from hxfoam.inputs.conditions import Face, air_flow_role, mass_flows, temperatures
 from hxfoam.inputs.coolants.carbon_dioxide import CARBON_DIOXIDE, is_carbon_dioxide, may_condense
 from hxfoam.inputs.coolants.kind import Coolant, CoolantKind
 from hxfoam.inputs.coolants.single_phase import SinglePhaseCoolant
+from hxfoam.inputs.cores.table_conditions import Face, air_flow_role, mass_flows, temperatures
 from hxfoam.inputs.fluids import read_air_fluid
 from hxfoam.inputs.schema.air import AirKeys
 from hxfoam.inputs.schema.core import CoolantKeys, CoreKeys

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 from hxfoam.inputs.case_reader import CaseReader
-from hxfoam.inputs.conditions import Face
+from hxfoam.inputs.cores.table_conditions import Face
 from hxfoam.inputs.schema.air import AirKeys
 from hxfoam.inputs.schema.core import CoolantKeys, CoreKeys
 from hxfoam.inputs.schema.tables import HeatKeys

@@ -4,11 +4,11 @@ import numpy as np
 
 from hxfoam.exchangers.characteristic.gas_cooler import is_supercritical
 from hxfoam.inputs.case_reader import CaseReader
-from hxfoam.inputs.conditions import Face
 from hxfoam.inputs.coolants.carbon_dioxide import CARBON_DIOXIDE, is_carbon_dioxide
 from hxfoam.inputs.coolants.kind import Coolant, CoolantKind
+from hxfoam.inputs.cores.heat_transfer import read_heat
+from hxfoam.inputs.cores.table_conditions import Face
 from hxfoam.inputs.fluids import checked_temperature, has_transport_properties, read_fluid, volume_flow_to_mass
-from hxfoam.inputs.heat_data import read_heat
 from hxfoam.inputs.schema.air import AirKeys
 from hxfoam.inputs.schema.core import CoolantKeys
 from hxfoam.inputs.schema.tables import HeatKeys

@@ -23,7 +23,7 @@ class Found:
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     found: list[Found]
     lines: list[int]
     header_line: int

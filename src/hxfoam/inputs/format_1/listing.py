@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 
 from hxfoam.inputs.format_1.headers import Heading, is_unit, splits, unwrapped
-from hxfoam.inputs.format_1.layout import SEARCHED, Found, Layout, Misplaced, cell, data_rows, holds_number
+from hxfoam.inputs.format_1.layout import SEARCHED, Found, Misplaced, TableLayout, cell, data_rows, holds_number
 from hxfoam.inputs.format_1.numbers import is_number
 from hxfoam.inputs.format_1.options import Options
 from hxfoam.inputs.format_1.sheet import Sheet
 
 
-def find_listing(sheet: Sheet, options: Options) -> Layout:
+def find_listing(sheet: Sheet, options: Options) -> TableLayout:
     """Take the header that names most of what is wanted: one row, or up to three above each other."""
     best: tuple[tuple[int, int], list[int], int, list[str], list[Heading | None]] | None = None
     for start in _data_starts(sheet):
@@ -39,7 +39,7 @@ def find_listing(sheet: Sheet, options: Options) -> Layout:
         if heading
     ]
     ignored = [header for header, heading in zip(headers, headings, strict=True) if header and not heading]
-    return Layout(found, [sheet.lines[row] for row in rows], sheet.lines[top], ignored, warnings)
+    return TableLayout(found, [sheet.lines[row] for row in rows], sheet.lines[top], ignored, warnings)
 
 
 def _is_data(row: list[str]) -> bool:

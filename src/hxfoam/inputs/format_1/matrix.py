@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from hxfoam.inputs.format_1.headers import Heading
-from hxfoam.inputs.format_1.layout import SEARCHED, Found, Layout, Misplaced, cell, data_rows, holds_number
+from hxfoam.inputs.format_1.layout import SEARCHED, Found, Misplaced, TableLayout, cell, data_rows, holds_number
 from hxfoam.inputs.format_1.numbers import is_missing, number_and_suffix
 from hxfoam.inputs.format_1.options import Options
 from hxfoam.inputs.format_1.roles import AIR_FLOWS, COOLANT_FLOWS, HEAT_VALUES
@@ -21,7 +21,7 @@ class _Label:
     column: int
 
 
-def find_matrix(sheet: Sheet, options: Options) -> Layout | None:
+def find_matrix(sheet: Sheet, options: Options) -> TableLayout | None:
     """Look for a row of numbers that has words or nothing on its left, above a column of numbers."""
     if sheet.delimiter == " ":
         sheet = replace(sheet, rows=[_words_joined(row) for row in sheet.rows[:SEARCHED]] + sheet.rows[SEARCHED:])
@@ -64,7 +64,7 @@ def _labels(sheet: Sheet, options: Options, rows: range) -> list[_Label]:
     return labels
 
 
-def _matrix(sheet: Sheet, options: Options, labels: list[_Label], top: int, heads: list[int]) -> Layout:
+def _matrix(sheet: Sheet, options: Options, labels: list[_Label], top: int, heads: list[int]) -> TableLayout:
     line, side = sheet.lines[top], heads[0] - 1
     air, coolant, values = (
         min(
@@ -105,4 +105,4 @@ def _matrix(sheet: Sheet, options: Options, labels: list[_Label], top: int, head
         Found(across.text, across.heading, [sheet.rows[top][column] for _, column in points], columns),
         Found(values.text, values.heading, [sheet.rows[row][column] for row, column in points], columns),
     ]
-    return Layout(found, [sheet.lines[row] for row, _ in points], line, [], warnings, is_matrix=True)
+    return TableLayout(found, [sheet.lines[row] for row, _ in points], line, [], warnings, is_matrix=True)

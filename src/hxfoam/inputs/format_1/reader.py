@@ -4,7 +4,7 @@ import numpy as np
 
 from hxfoam.errors import BadValue, InputError, Problem, bad_input, quoted
 from hxfoam.inputs.format_1.headers import unit_in
-from hxfoam.inputs.format_1.layout import Found, Layout, Misplaced
+from hxfoam.inputs.format_1.layout import Found, Misplaced, TableLayout
 from hxfoam.inputs.format_1.listing import find_listing
 from hxfoam.inputs.format_1.matrix import find_matrix
 from hxfoam.inputs.format_1.numbers import is_missing, is_number, number_and_suffix, parse_columns
@@ -53,7 +53,7 @@ def _read_table(file: str, content: bytes, options: Options, used_as: str) -> Ta
     return _table(*layouts[0], options, used_as)
 
 
-def _layout(sheet: Sheet, options: Options) -> Layout:
+def _layout(sheet: Sheet, options: Options) -> TableLayout:
     layout = (find_matrix(sheet, options) if options.purpose == "heat" else None) or find_listing(sheet, options)
     roles = {found.heading.role for found in layout.found}
     headers = ", ".join(map(quoted, [*(found.header for found in layout.found), *layout.ignored][:20])) or "missing"
@@ -77,7 +77,7 @@ def _layout(sheet: Sheet, options: Options) -> Layout:
     return layout
 
 
-def _table(file: str, sheet: Sheet, layout: Layout, options: Options, used_as: str) -> Table:
+def _table(file: str, sheet: Sheet, layout: TableLayout, options: Options, used_as: str) -> Table:
     surest = {
         found.heading.role: found.heading.certainty for found in sorted(layout.found, key=lambda f: f.heading.certainty)
     }
@@ -130,7 +130,7 @@ def _table(file: str, sheet: Sheet, layout: Layout, options: Options, used_as: s
 
 
 def _prepared(
-    file: str, layout: Layout, found: Found, options: Options, problems: list[Problem]
+    file: str, layout: TableLayout, found: Found, options: Options, problems: list[Problem]
 ) -> tuple[list[str], str, Unit]:
     """A column's cells without any units in them, and its unit."""
     role, cells = found.heading.role, list(found.cells)
@@ -177,7 +177,7 @@ def _prepared(
         return cells, "", Unit(1.0)
 
 
-def _check_same(file: str, layout: Layout, role: str, first: Column, second: Column) -> None:
+def _check_same(file: str, layout: TableLayout, role: str, first: Column, second: Column) -> None:
     """One quantity in two units is ordinary; two different sets of numbers are a choice for the user."""
     same = np.allclose(
         first.values, second.values, rtol=0.02, atol=0.005 * np.nanmax(np.abs(first.values)), equal_nan=True

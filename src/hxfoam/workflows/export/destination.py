@@ -5,8 +5,8 @@ import hashlib
 import json
 from pathlib import Path
 
+from hxfoam._files import write_atomically
 from hxfoam.errors import bad_input
-from hxfoam.workflows.output.files import write_atomically
 
 # The checksum of each file that an export wrote. Only a file that still has it may be replaced.
 LEDGER = ".hxfoam-export.json"

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
+from hxfoam._files import partial_of
 from hxfoam.errors import SolverError, bad_input
-from hxfoam.workflows.output.files import partial_of
 from hxfoam.workflows.output.manifest import is_in_user_case
 from hxfoam.workflows.output.trust import refuse_links_out
 

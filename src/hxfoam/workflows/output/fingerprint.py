@@ -15,7 +15,7 @@ from hxfoam._version import __version__, code_digest
 from hxfoam.cfd.user_case.case_files import files_in, files_named_by, targets_of
 from hxfoam.cfd.user_case.references import located
 from hxfoam.keys import need
-from hxfoam.mesh.parts import times_in
+from hxfoam.mesh.subdomains import times_in
 from hxfoam.model.case import Case
 
 # By the name of a program, a file or a variable: a text that changes when it does.

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from hxfoam._files import read_json, remove, uninterrupted, write_atomically
 from hxfoam.errors import bad_input
 from hxfoam.model.case import Source
 from hxfoam.workflows.output.claim import DISCARDED, Owner
-from hxfoam.workflows.output.files import read_json, remove, uninterrupted, write_atomically
 from hxfoam.workflows.output.keeping import PREVIOUS, holds_work, is_touched, new_previous, seal
 from hxfoam.workflows.output.manifest import MANIFEST, RESULT, Manifest, manifest_for, read_manifest
 from hxfoam.workflows.output.resolved_inputs import write_resolved
@@ -25,7 +25,7 @@ CASE_FOLDER = Owner("hxfoam", MANIFEST, lambda folder: bool(read_manifest(folder
 
 
 @dataclass(frozen=True)
-class Stage:
+class StagingFolder:
     """Where a new result is made: the folder itself, or `pending/` while that holds a finished one."""
 
     folder: Path
@@ -105,7 +105,7 @@ class Stage:
         write_atomically(self.path / MANIFEST, json.dumps(manifest, indent=2) + "\n")
 
 
-def stage_for(folder: Path, source: Source, **settings: Any) -> Stage:
+def stage_for(folder: Path, source: Source, **settings: Any) -> StagingFolder:
     """`settings` are whatever else, besides the inputs, a resumed run must share with its start."""
     replaced = [folder / name for name in (*CONTENTS, PENDING, PREVIOUS)]
     if source.mesh and any(map(source.mesh.resolve().is_relative_to, replaced)):
@@ -114,7 +114,9 @@ def stage_for(folder: Path, source: Source, **settings: Any) -> Stage:
         is_empty = path.is_dir() and not any(path.iterdir())
         if path.is_symlink() or (path.exists() and not is_empty and not read_manifest(path)):
             raise bad_input(path, "", "hxfoam did not write this, but needs its name", "Rename it")
-    return Stage(folder, folder / PENDING if (folder / RESULT).exists() else folder, manifest_for(source, settings))
+    return StagingFolder(
+        folder, folder / PENDING if (folder / RESULT).exists() else folder, manifest_for(source, settings)
+    )
 
 
 def _move_contents(source: Path, target: Path) -> None:

@@ -12,7 +12,7 @@ import os
 import re
 from pathlib import Path
 
-from hxfoam.workflows.output.files import read_json, write_atomically
+from hxfoam._files import read_json, write_atomically
 
 PREVIOUS = "previous"
 SEAL = ".hxfoam-seal"

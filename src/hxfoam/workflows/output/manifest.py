@@ -9,13 +9,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from hxfoam._files import read_json
 from hxfoam._version import __version__
-from hxfoam.cfd.layout import Layout, read_layout
+from hxfoam.cfd.case_layout import CaseLayout, read_layout
 from hxfoam.errors import BadValue, bad_input, quoted
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.loader import build_case, plain_words
 from hxfoam.model.case import Case, Source
-from hxfoam.workflows.output.files import read_json
 from hxfoam.workflows.output.fingerprint import software_stamps
 from hxfoam.workflows.output.migration import format_1_layout, migrated
 from hxfoam.workflows.output.resolved_inputs import checksums, read_resolved
@@ -120,7 +120,7 @@ def _mesh_warnings(manifest: Manifest) -> list[str]:
     return [text for text in stored if isinstance(text, str)] if isinstance(stored, list) else []
 
 
-def stored_layout(folder: Path) -> Layout:
+def stored_layout(folder: Path) -> CaseLayout:
     """How the folder's OpenFOAM case is laid out."""
     if stored_format(folder) < 2:
         return format_1_layout(folder / "foam")

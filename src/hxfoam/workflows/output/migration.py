@@ -6,8 +6,8 @@ import re
 from pathlib import Path
 from typing import Any
 
+from hxfoam.cfd.case_layout import CaseLayout
 from hxfoam.cfd.dialects import Release
-from hxfoam.cfd.layout import Layout
 from hxfoam.surfaces import bank_drop, bank_heat
 from hxfoam.surfaces.catalogue import correlations_for
 
@@ -58,12 +58,12 @@ def _leave_uncorrected(core: Document) -> None:
         core["geometry"]["correct_properties"] = False
 
 
-def format_1_layout(foam: Path) -> Layout:
+def format_1_layout(foam: Path) -> CaseLayout:
     """Format 1 recorded none. It wrote for v1912, and its other choices show in a folder and a comment."""
     flow_apart = (foam / "flow").is_dir()
     schemes = foam / ("flow/system/fvSchemes" if flow_apart else "system/air/fvSchemes")
     damped = schemes.is_file() and b"Momentum is damped" in schemes.read_bytes()
-    return Layout(Release(1912), flow_apart, damped)
+    return CaseLayout(Release(1912), flow_apart, damped)
 
 
 def _geometries(document: Document) -> list[tuple[str, Document]]:

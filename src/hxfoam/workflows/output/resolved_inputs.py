@@ -13,12 +13,12 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
+from hxfoam._files import write_atomically
 from hxfoam.errors import InputError, bad_input, quoted
 from hxfoam.model.case import ResolvedInputs
 from hxfoam.model.table import Column, Table
 from hxfoam.physics.numerics import Array
 from hxfoam.units import KINDS, Unit
-from hxfoam.workflows.output.files import write_atomically
 
 RESOLVED = "inputs/resolved.json"
 _REMEDY = "Restore the file from a copy of the folder, or run the case again"

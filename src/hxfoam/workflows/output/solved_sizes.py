@@ -10,7 +10,7 @@ from typing import Any
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.schema.case import CaseKeys
 from hxfoam.inputs.schema.core import CoreKeys
-from hxfoam.inputs.user_flow import read_user_flow
+from hxfoam.inputs.user_mesh.user_flow import read_user_flow
 from hxfoam.keys import Toml, need, positive
 from hxfoam.mesh.slab import Placement
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hxfoam.inputs.rig_log import Rig
+from hxfoam.inputs.rig.log import Rig
 from hxfoam.keys import need
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hxfoam.inputs.rig_log import Rig
+from hxfoam.inputs.rig.log import Rig
 from hxfoam.model.data import Geometry
 from hxfoam.physics.numerics import Array, Values
 from hxfoam.surfaces.core_side import Side, Sides

@@ -5,13 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
+from hxfoam._files import write_atomically
 from hxfoam._version import __version__
 from hxfoam.errors import bad_input, quoted
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.document import CaseSource
 from hxfoam.inputs.loader import loaded
-from hxfoam.inputs.rig_log import Rig, Unlogged, bare_rig, positive_option, read_log, rig_of_case, source_of
-from hxfoam.inputs.table_flags import TableFlags
+from hxfoam.inputs.rig.log import Rig, Unlogged, bare_rig, positive_option, read_log, rig_of_case, source_of
+from hxfoam.inputs.tables.flags import TableFlags
 from hxfoam.model.case import Case, Source
 from hxfoam.model.table import Table
 from hxfoam.results.keys.reduction import ReduceResult, SteadyCriteria
@@ -19,7 +20,6 @@ from hxfoam.results.record import FORMAT, as_json, plain
 from hxfoam.surfaces.core_side import Sides
 from hxfoam.workflows.arguments import PathLike
 from hxfoam.workflows.output.claim import claim
-from hxfoam.workflows.output.files import write_atomically
 from hxfoam.workflows.output.folder import CASE_FOLDER, stage_for
 from hxfoam.workflows.output.manifest import RESULT
 from hxfoam.workflows.reduce.balance import SIDES, Figures, balance

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hxfoam.inputs.conditions import mass_flows, temperature_column
-from hxfoam.inputs.dropouts import strays, without_rows
-from hxfoam.inputs.rig_log import DROPS, Rig
+from hxfoam.inputs.cores.table_conditions import mass_flows, temperature_column
+from hxfoam.inputs.rig.dropouts import strays, without_rows
+from hxfoam.inputs.rig.log import DROPS, Rig
 from hxfoam.inputs.tables.clock import CLOCK
 from hxfoam.inputs.tables.roles import AIR_FLOWS, COOLANT_FLOWS
 from hxfoam.model.table import Table

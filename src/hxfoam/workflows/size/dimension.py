@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from hxfoam.inputs.cores.geometry import extent_of, merged
+from hxfoam.inputs.cores.original_size import DIMENSIONS
 from hxfoam.inputs.document import dotted_key
-from hxfoam.inputs.geometry import extent_of, merged
-from hxfoam.inputs.given_for import DIMENSIONS
 from hxfoam.keys import Toml
 from hxfoam.model.case import Case
 from hxfoam.model.core import Core

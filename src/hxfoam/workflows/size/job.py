@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import cast
 
 from hxfoam.errors import BadValue, bad_input
+from hxfoam.inputs.cores.original_size import DIMENSIONS
 from hxfoam.inputs.document import CaseSource
-from hxfoam.inputs.given_for import DIMENSIONS
 from hxfoam.inputs.loader import loaded
 from hxfoam.model.case import Case
 from hxfoam.model.data import DropData, Geometry, HeatData

@@ -8,9 +8,9 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from hxfoam._files import read_json, write_atomically
 from hxfoam.results.keys.sweep import SweepRow
 from hxfoam.workflows.output.claim import Owner, claim
-from hxfoam.workflows.output.files import read_json, write_atomically
 from hxfoam.workflows.sweep.points import NUMBER
 
 MARK = "hxfoam-sweep.json"

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from hxfoam._files import write_atomically
 from hxfoam._version import __version__
 from hxfoam.cfd.dialects import Release
 from hxfoam.cfd.running.installation import find_openfoam, usable_release
@@ -16,7 +17,6 @@ from hxfoam.model.case import Case
 from hxfoam.results.keys.shared import FORMAT
 from hxfoam.results.keys.sweep import SweepResult, SweepRow
 from hxfoam.workflows.arguments import PathLike, check_count
-from hxfoam.workflows.output.files import write_atomically
 from hxfoam.workflows.output.fingerprint import Stamps
 from hxfoam.workflows.sweep.batch import rate_batches
 from hxfoam.workflows.sweep.destination import as_csv, claimed

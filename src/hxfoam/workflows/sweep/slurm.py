@@ -14,8 +14,8 @@ import subprocess
 import time
 from dataclasses import dataclass
 
+from hxfoam._files import uninterrupted, write_atomically
 from hxfoam.errors import SolverError, bad_input, quoted
-from hxfoam.workflows.output.files import uninterrupted, write_atomically
 from hxfoam.workflows.output.fingerprint import Stamps
 from hxfoam.workflows.sweep.local import Finished, collected
 from hxfoam.workflows.sweep.points import Point

@@ -10,6 +10,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import cast
 
+from hxfoam._files import read_json, write_atomically
 from hxfoam.cfd.dialects import Release
 from hxfoam.errors import HxfoamError, NotConvergedError, SolverError
 from hxfoam.inputs.document import named_files, with_overrides
@@ -17,7 +18,6 @@ from hxfoam.inputs.loader import build_case
 from hxfoam.model.case import Case
 from hxfoam.physics.points import PerPoint
 from hxfoam.results.keys.case import Result
-from hxfoam.workflows.output.files import read_json, write_atomically
 from hxfoam.workflows.output.fingerprint import (
     Stamps,
     content_stamps,

@@ -6,32 +6,32 @@ from pathlib import Path
 
 import numpy as np
 
-from hxfoam.cfd.flow_source import Progress, converge
+from hxfoam._files import remove
 from hxfoam.cfd.running.installation import Installation
-from hxfoam.cfd.solution import Run
 from hxfoam.cfd.user_case.flow_solver import MEAN, FlowSolver
 from hxfoam.cfd.user_case.frozen_air import Boundaries, FrozenFlow
 from hxfoam.cfd.user_case.mean_flux import write_mean_flux
 from hxfoam.cfd.user_case.user_setup import energy_field, turbulence_of
 from hxfoam.keys import need
-from hxfoam.measure.flow_facts import FlowFacts
 from hxfoam.measure.solved_air import SolvedAir
-from hxfoam.measure.user_case import InstalledCores, InstalledSolution
 from hxfoam.measure.views.views import Views
-from hxfoam.mesh.excerpt import cut_out
-from hxfoam.mesh.parts import Parts, layouts
+from hxfoam.mesh.subdomains import Subdomains, layouts
+from hxfoam.mesh.submesh import cut_out
 from hxfoam.results.flow import FlowResults
+from hxfoam.solving.flow_source import Progress, converge
+from hxfoam.solving.solution import Run
+from hxfoam.solving.user_case.case_heat import CaseHeat
+from hxfoam.solving.user_case.checkpoint import Checkpoint
+from hxfoam.solving.user_case.energy_solver import EnergySolver
+from hxfoam.solving.user_case.frozen_heat import FrozenHeat
+from hxfoam.solving.user_case.frozen_sources import FinishedFlow, IsothermalSolver
+from hxfoam.solving.user_case.installed_cores import InstalledCores, InstalledSolution
+from hxfoam.solving.user_case.run_summary import FlowFacts
+from hxfoam.solving.user_case.solver_intervals import SolverIntervals
 from hxfoam.units import celsius
-from hxfoam.workflows.output.files import remove
-from hxfoam.workflows.user_case.case_heat import CaseHeat
-from hxfoam.workflows.user_case.checkpoint import Checkpoint
-from hxfoam.workflows.user_case.energy_solver import EnergySolver
-from hxfoam.workflows.user_case.frozen_heat import FrozenHeat
-from hxfoam.workflows.user_case.frozen_sources import FinishedFlow, IsothermalSolver
 from hxfoam.workflows.user_case.plan import Plan
-from hxfoam.workflows.user_case.stages import Stages
-from hxfoam.workflows.user_case.the_copy import has_our_temperature, leave_temperature, make_copy, reconstruct
 from hxfoam.workflows.user_case.views import user_case_views
+from hxfoam.workflows.user_case.working_copy import has_our_temperature, leave_temperature, make_copy, reconstruct
 
 FLOW, HEAT = "flow", "heat"  # the two cases in foam/
 SAME_TEMPERATURE = 1.0  # K
@@ -43,11 +43,11 @@ class UserCaseRun:
     plan: Plan
     foam: Installation
     folder: Path
-    parts: Parts  # the copy, at the time that it starts from
+    subdomains: Subdomains  # the copy, at the time that it starts from
     cores: InstalledCores
     case_heat: CaseHeat
     heat: FrozenHeat
-    stages: Stages | None  # None if the flow is taken as it is
+    stages: SolverIntervals | None  # None if the flow is taken as it is
     notes: list[str]
     warnings: list[str] = field(default_factory=list)
 
@@ -64,25 +64,25 @@ class UserCaseRun:
         notes: list[str] = []
         if checkpoint:
             remove(folder / HEAT)
-            parts = Parts(layouts(folder / FLOW)[-1], "", checkpoint.time)
-            excerpt = cut_out(parts, plan.flow.selections)
+            subdomains = Subdomains(layouts(folder / FLOW)[-1], "", checkpoint.time)
+            submesh = cut_out(subdomains, plan.flow.selections)
         else:
-            parts, excerpt = make_copy(plan, foam, folder / FLOW, notes)
-        cores = InstalledCores.of(plan.case, excerpt)
-        case_heat = CaseHeat.of(plan.case, plan.models, parts)
-        heat = FrozenHeat.prepare(foam, cores, folder / HEAT, parts, case_heat.constant)
+            subdomains, submesh = make_copy(plan, foam, folder / FLOW, notes)
+        cores = InstalledCores.of(plan.case, submesh)
+        case_heat = CaseHeat.of(plan.case, plan.models, subdomains)
+        heat = FrozenHeat.prepare(foam, cores, folder / HEAT, subdomains, case_heat.constant)
         stages = None
         if plan.solver:
-            solver = FlowSolver(foam, plan.solver, folder / FLOW, parts)
-            stages = Stages.prepare(solver, cores, set(plan.own_resistances()), show)
+            solver = FlowSolver(foam, plan.solver, folder / FLOW, subdomains)
+            stages = SolverIntervals.prepare(solver, cores, set(plan.own_resistances()), show)
             if checkpoint:
                 stages.resume(checkpoint)
                 notes.append(f"The run was interrupted, and went on from iteration {stages.iterations}.")
-        return cls(plan, foam, folder, parts, cores, case_heat, heat, stages, notes)
+        return cls(plan, foam, folder, subdomains, cores, case_heat, heat, stages, notes)
 
     def solve(self) -> tuple[FlowResults, Views | None]:
         stages = self.stages
-        run = Run(self.cores.excerpt.whole_cells, 0, str(self.foam.dialect.release), turbulence_of(self.folder / FLOW))
+        run = Run(self.cores.submesh.whole_cells, 0, str(self.foam.dialect.release), turbulence_of(self.folder / FLOW))
         if stages and stages.flow.solver.energy:
             return self._in_energy_equation(EnergySolver(self.cores, stages, self.case_heat, run))
         if stages:
@@ -105,43 +105,47 @@ class UserCaseRun:
         heat = self.heat
         flow = need(heat.flow)
         self._tell_of_flux()
-        name = leave_temperature(flow.parts, heat.solver.air)
+        name = leave_temperature(flow.subdomains, heat.solver.air)
         self.notes.append(f"For ParaView, the air's temperature is the field {name} in foam/{FLOW}/case.foam.")
         sources = {cells.name: power for cells, power in heat.heated.items()}
         facts = self._facts(solution, heat.solved_air(flow), sources, in_solver=False)
         pairs = zip(solution.cores, self.cores.zones, strict=True)
         duty = max(core.cfd.performance.duty_scale / zone.placement.factor for core, zone in pairs)
         theirs = self._own_energy_solution(flow)
-        left_out = self.case_heat.left_out(theirs, self.cores.excerpt, facts.boundary_heat, heat.boundaries, duty)
+        left_out = self.case_heat.left_out(theirs, self.cores.submesh, facts.boundary_heat, heat.boundaries, duty)
         facts = replace(facts, left_out=left_out, heat_solutions=heat.solutions)
         views = user_case_views(self.plan.case, flow, heat.solver.air, "T")
-        self._reconstruct(flow.parts, name)
+        self._reconstruct(flow.subdomains, name)
         return FlowResults(solution, facts, heat.solver.tracers), views
 
     def _finished_flow(self) -> FrozenFlow:
         """The time average if there is one, and else the instant."""
-        parts = self.parts
+        subdomains = self.subdomains
         eddy_fields = ("alphat", "nut") if energy_field(self.plan.dictionaries) else ("nut",)
-        flow = FrozenFlow(parts, "Mean", self.plan.case.air, eddy_fields=eddy_fields)
-        if parts.has(f"phi{MEAN}"):
+        flow = FrozenFlow(subdomains, "Mean", self.plan.case.air, eddy_fields=eddy_fields)
+        if subdomains.has(f"phi{MEAN}"):
             return replace(flow, suffix=MEAN)
-        if parts.has("UMean") and not parts.has("phiMean"):
+        if subdomains.has("UMean") and not subdomains.has("phiMean"):
             write_mean_flux(self.foam, flow, self.folder / "mean-flux")
             self.warnings.append(
                 "The case has UMean but no phiMean, so the flux was interpolated from it and made conservative. "
                 "That is rough near a core: have the solver average phi too."
             )
-        if not parts.has("phiMean"):
+        if not subdomains.has("phiMean"):
             return replace(flow, suffix="")
         self.notes.append("Heat is carried on the time-averaged flux. Mixing by resolved eddies is not in it.")
         return flow
 
     def _own_energy_solution(self, flow: FrozenFlow) -> SolvedAir | None:
         """That of a finished case whose solver had an energy equation."""
-        parts = flow.parts
-        if self.stages or not (energy_field(self.plan.dictionaries) and parts.has("T")) or has_our_temperature(parts):
+        subdomains = flow.subdomains
+        if (
+            self.stages
+            or not (energy_field(self.plan.dictionaries) and subdomains.has("T"))
+            or has_our_temperature(subdomains)
+        ):
             return None
-        return SolvedAir(parts, flow.air, flow.suffix)
+        return SolvedAir(subdomains, flow.air, flow.suffix)
 
     def _facts(
         self, solution: InstalledSolution, air: SolvedAir, sources: dict[str, float], in_solver: bool
@@ -202,6 +206,6 @@ class UserCaseRun:
             patches = ", ".join(boundaries.taken_over)
             self.notes.append(f"These patches have the temperatures of the case's own T: {patches}.")
 
-    def _reconstruct(self, parts: Parts, our_temperature: str | None) -> None:
-        if parts.count > self.plan.state.count:
-            reconstruct(self.foam, self.folder / FLOW, parts.time, our_temperature)
+    def _reconstruct(self, subdomains: Subdomains, our_temperature: str | None) -> None:
+        if subdomains.count > self.plan.state.count:
+            reconstruct(self.foam, self.folder / FLOW, subdomains.time, our_temperature)

@@ -14,7 +14,7 @@ from hxfoam.cfd.user_case.working_copy import state_to_copy
 from hxfoam.errors import bad_input
 from hxfoam.keys import need
 from hxfoam.mesh.frame import find_rim
-from hxfoam.mesh.parts import Parts
+from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.model.case import Case
 from hxfoam.model.user_flow import UserFlow
 
@@ -26,7 +26,7 @@ ONE_LAYER = 0.5
 class Plan:
     case: Case
     flow: UserFlow
-    state: Parts  # of the user's case, to start from
+    state: Subdomains  # of the user's case, to start from
     ranks: int
     solver: UserSolver | None  # None if their flow is taken as it is
     models: UserModels
@@ -34,12 +34,12 @@ class Plan:
 
     def own_resistances(self) -> dict[str, str]:
         """The cores that the case gives a resistance itself, each with that zone: its own, or one that overlaps it."""
-        excerpt = self.flow.excerpt
+        submesh = self.flow.submesh
         return {
             name: zone
-            for zone, cells in excerpt.mesh.zones.items()
+            for zone, cells in submesh.mesh.zones.items()
             if any(_names(pattern, zone) for pattern in self.models.resisting)
-            for name, own in excerpt.selected.items()
+            for name, own in submesh.selected.items()
             if np.isin(own, cells).any()
         }
 
@@ -64,9 +64,9 @@ def plan_run(case: Case, ranks: int, release: ReleaseName | None = None) -> Plan
 
 def is_one_layer(flow: UserFlow, core: str) -> bool:
     """Pressure and velocity stand in the same cells, so the momentum of a single layer never feels its resistance."""
-    mesh = flow.excerpt.mesh
+    mesh = flow.submesh.mesh
     frame = flow.placements[core].frame
-    cells = mesh.cells(flow.excerpt.selected[core])
+    cells = mesh.cells(flow.submesh.selected[core])
     rim = find_rim(mesh, cells, np.ones(len(mesh.owner) - len(mesh.neighbour), bool))
     front, back, _ = rim.sides(frame)
     shadows = np.abs(cells.face_areas[rim.entries] @ frame.axes[0])

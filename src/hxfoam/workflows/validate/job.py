@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import cast
 
+from hxfoam._files import write_atomically
 from hxfoam._version import __version__
 from hxfoam.cfd.running.installation import find_openfoam
 from hxfoam.errors import HxfoamError, SolverError, bad_input, quoted, suggestion
@@ -13,7 +14,6 @@ from hxfoam.model.case import Source
 from hxfoam.results.keys.validation import ValidateResult
 from hxfoam.results.record import FORMAT, as_json, plain
 from hxfoam.workflows.output.claim import claim
-from hxfoam.workflows.output.files import write_atomically
 from hxfoam.workflows.output.folder import CASE_FOLDER, stage_for
 from hxfoam.workflows.output.manifest import RESULT
 from hxfoam.workflows.validate.bench import Bench, Record

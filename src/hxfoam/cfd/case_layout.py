@@ -1,0 +1,46 @@
+"""The record of how a written case is laid out, which stands in the case itself."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from hxfoam.cfd.dialects import Dialect, Release, dialect_of, release_named
+from hxfoam.cfd.templates import save
+from hxfoam.errors import InputError, bad_input
+
+RECORD = "system/layout.json"
+
+
+@dataclass(frozen=True)
+class CaseLayout:
+    release: Release  # that the case was written for
+    flow_apart: bool  # whether the air's flow is solved in a case of its own
+    damped: bool = False  # whether momentum has been made first order
+    sources: tuple[str, ...] = ()  # the words of the cores that are heat sources. Up to format 3, none is listed
+
+    @property
+    def dialect(self) -> Dialect:
+        return dialect_of(self.release)
+
+
+def write_layout(case: Path, layout: CaseLayout) -> None:
+    record = {
+        "openfoam": str(layout.release),
+        "flow_apart": layout.flow_apart,
+        "damped": layout.damped,
+        "sources": layout.sources,
+    }
+    save(case / RECORD, json.dumps(record, indent=2) + "\n")
+
+
+def read_layout(case: Path) -> CaseLayout:
+    try:
+        record = json.loads((case / RECORD).read_bytes())
+        sources = tuple(record.get("sources", ()))
+        layout = CaseLayout(release_named(record["openfoam"]), record["flow_apart"], record["damped"], sources)
+        if isinstance(layout.flow_apart, bool) and isinstance(layout.damped, bool):
+            return layout
+    except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError, InputError):
+        pass
+    cause = "this record of how the case is laid out is missing or damaged"
+    raise bad_input(case / RECORD, "", cause, "Put it back, or run the case into a new folder")

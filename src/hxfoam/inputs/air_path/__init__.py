@@ -1,0 +1,1 @@
+"""The readers of the air path in a generated duct: inlet, duct, obstacles and fans."""

@@ -1,0 +1,51 @@
+"""A fan from its keys and its curve."""
+
+import numpy as np
+
+from hxfoam.inputs.air_path.fan_table import read_fan_table
+from hxfoam.inputs.air_path.shroud import read_shroud, refuse_round_keys
+from hxfoam.inputs.case_reader import CaseReader
+from hxfoam.inputs.schema.air import FanKeys
+from hxfoam.keys import Toml, need
+from hxfoam.model.core import Box
+from hxfoam.model.duct import Duct, Fan
+from hxfoam.model.table import Table, group_means
+from hxfoam.physics.fan import FanCurve
+from hxfoam.physics.fluids import AIR_MOLAR_MASS
+from hxfoam.physics.numerics import Array
+
+
+def read_fan(reader: CaseReader, raw: Toml, duct: Duct | None, boxes: dict[str, Box] | None) -> Fan:
+    """From [fan]. Rows of its table at one flow are averaged."""
+    keys = reader.section(FanKeys, raw, "fan")
+    table = read_fan_table(reader, keys)
+    role = table.first_of("air_volume_flow", "air_mass_flow") or "air_volume_flow"
+    table = reader.understood(table.using(role, "pressure_rise").requiring(role, "pressure_rise"))
+    flows, group = np.unique(_volume_flows(table, role, keys.table_density), return_inverse=True)
+    rises = group_means(group, table.values("pressure_rise"))
+    if len(flows) < 2 or flows[0] < 0 or rises.max() <= 0 or rises[-1] >= rises.max():
+        cause = "this is not a fan curve, whose pressure falls as the flow rises from zero"
+        raise table.error("", cause, "Give two points or more, with the static pressure rise")
+    shroud = None
+    if keys.diameter:
+        shroud = read_shroud(reader, keys, keys.diameter, need(duct), need(boxes))
+    else:
+        refuse_round_keys(reader, keys)
+    speed = fan_speed(keys) or 1.0
+    curve = FanCurve(flows, rises, keys.table_density).at_speed(speed)
+    return Fan(table.file, curve, keys.position == "pulling", speed, shroud, is_stopped=keys.speed == 0)
+
+
+def fan_speed(keys: FanKeys) -> float:
+    """The fan's speed as a multiple of its table's."""
+    if keys.speed is None:
+        return 1.0
+    return keys.speed / need(keys.table_speed) if keys.speed else 0.0
+
+
+def _volume_flows(table: Table, role: str, density: float) -> Array:
+    """In m³/s at the table's `density`, from a column of mass flow, standard volume flow or volume flow."""
+    values = table.values(role)
+    if molar_density := table.columns[role].unit.molar_density:
+        return values * molar_density * AIR_MOLAR_MASS / density
+    return values / density if role == "air_mass_flow" else values

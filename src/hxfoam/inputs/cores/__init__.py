@@ -1,0 +1,1 @@
+"""The readers of a core: its size, pressure drop, heat transfer and geometry."""

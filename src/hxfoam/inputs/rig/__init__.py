@@ -1,0 +1,1 @@
+"""The readers of a test rig's log."""

@@ -1,0 +1,162 @@
+"""A core in a mesh of the user's: which cells it has, where they lie, and which part of the core they stand for."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from hxfoam.errors import InputError, quoted
+from hxfoam.inputs.case_reader import CaseReader
+from hxfoam.inputs.schema.core import CoreKeys
+from hxfoam.keys import need
+from hxfoam.mesh.frame import Frame, axes_from, find_rim, measure_frame
+from hxfoam.mesh.polymesh import Cells, PolyMesh
+from hxfoam.mesh.slab import Cut, Placement, find_cuts, is_flat
+from hxfoam.mesh.submesh import Selection
+from hxfoam.physics.numerics import Array, Ints, Mask, floats
+
+DIMENSIONS = "depth", "width", "height"
+# A stated size that is further than this share from the zone's is worth a warning: the depth, then the other two.
+DEPTH_SLACK = 0.5
+FACE_SLACK = 0.03
+# The cosine between the air's and the coolant's direction may be this large.
+SKEW = 0.1
+SMALLEST, LARGEST = 5e-4, 30.0  # m: a core of any other size is in another unit
+
+
+def listed(names: Iterable[str]) -> str:
+    return ", ".join(map(quoted, list(names)[:50])) or "none"
+
+
+@dataclass(frozen=True, eq=False)
+class ZoneReader:
+    reader: CaseReader
+    name: str
+    keys: CoreKeys
+    is_in_metres: bool = False  # as an OpenFOAM case is, so that there is no mesh.unit to state
+
+    @property
+    def place(self) -> str:
+        return f"cores.{self.name}"
+
+    def axes(self) -> Array:
+        """As rows: along the air, along the first pass, and up the face."""
+        keys = self.keys
+        error = self.reader.error
+        for key in ("air_direction", "coolant_direction"):
+            if getattr(keys, key) is None:
+                raise error(f"{self.place}.{key}", "in your own mesh a core needs this key", "Add it, as in [1, 0, 0]")
+        air = floats(need(keys.air_direction))
+        coolant = floats(need(keys.coolant_direction))
+        if abs(air @ coolant) > SKEW * np.linalg.norm(air) * np.linalg.norm(coolant):
+            raise error(f"{self.place}.coolant_direction", "it is not square to air_direction", "Correct one of them")
+        if keys.tubes == "vertical":
+            cause = "this key is for generated meshes"
+            raise error(f"{self.place}.tubes", cause, "Remove it; coolant_direction tells how the tubes run")
+        return axes_from(air, coolant)
+
+    def selection(self) -> Selection:
+        axes = self.axes()
+        if self.reader.one_of(self.keys, self.place, "zone", "box") == "zone":
+            return Selection(self.keys.zone)
+        return Selection(None, floats(need(self.keys.box)), axes)
+
+    def cells(self, mesh: PolyMesh, labels: Ints) -> Cells:
+        """The selected cells, unless there are none, or they are broken or in several pieces."""
+        error = self.reader.error
+        if not len(labels) and self.keys.zone is not None:
+            cause = f"the mesh has no cell zone {quoted(self.keys.zone)}"
+            raise error(
+                f"{self.place}.zone", cause, f"Choose among {listed(sorted(set(mesh.zones) - {self.keys.zone}))}"
+            )
+        if not len(labels):
+            raise error(f"{self.place}.box", "no cell lies in this box", "Check its corners, their unit, and mesh.unit")
+        cells = mesh.cells(labels)
+        if cells.volumes.min() <= 0:
+            raise error(self.place, "its zone has cells of no volume, or inside out", "Repair the mesh")
+        if (pieces := cells.pieces()) > 1:
+            remedy = "Give each piece a core of its own, or mesh it finer"
+            raise error(self.place, f"its cells form {pieces} separate pieces", remedy)
+        return cells
+
+    def frame(self, mesh: PolyMesh, cells: Cells, is_open: Mask) -> tuple[Frame, InputError | None]:
+        """The box that the cells fill, and the refusal of a zone that is bent. `is_open` marks boundary faces."""
+        rim = find_rim(mesh, cells, is_open)
+        frame = measure_frame(mesh, cells, rim, self.axes())
+        if not all(side.any() for side in rim.sides(frame)[:2]):
+            remedy = "Check air_direction, and that the zone shares its faces with cells before and behind it"
+            raise self.reader.error(self.place, "air cannot enter at its front and leave at its back", remedy)
+        if not SMALLEST < frame.size.max() < LARGEST:
+            cause = f"{self.name} would be {frame.size.max():.4g} m across"
+            if self.is_in_metres:
+                raise self.reader.error(self.place, cause, "Check its zone or box, and that the mesh is in metres")
+            raise self.reader.error("mesh.unit", cause, "State the mesh's unit of length")
+        if is_flat(cells, rim, frame.axes[0]):
+            return frame, None
+        cause = f"the zone {quoted(self.keys.zone or self.name)} is not a flat slab, but bent or a V"
+        remedy = "Split it into flat zones with a core for each, or measure it as it is with `hxfoam post --zone`"
+        return frame, self.reader.error(self.place, cause, remedy)
+
+    def placement(self, mesh: PolyMesh, cells: Cells, frame: Frame) -> Placement:
+        """Warns where the zone seems to be only a part of the core, or has another size than is stated."""
+        cuts = find_cuts(mesh, cells, frame)
+        placement = self._half(frame, cuts) if self.keys.mirrored else self._slice(frame, cuts)
+        for cut in cuts:
+            if self._stated(cut.axis) is None and cut != placement.cut:
+                self.reader.warnings.append(self._doubt(cut, frame))
+        self._compare_sizes(placement.whole_frame.size, cuts)
+        return placement
+
+    def _stated(self, axis: int) -> float | None:
+        return getattr(self.keys, DIMENSIONS[axis])
+
+    def _half(self, frame: Frame, cuts: list[Cut]) -> Placement:
+        """Among several symmetry planes, the one across which a stated size is twice the zone's."""
+        planes = [cut for cut in cuts if not cut.is_slice]
+        if len(planes) > 1:
+            halving = [cut for cut in planes if (self._stated(cut.axis) or 0) > 1.5 * frame.size[cut.axis]]
+            planes = halving if len(halving) == 1 else planes
+        if len(planes) != 1:
+            found = f"it ends on {listed(dict.fromkeys(cut.patch for cut in planes))}" if planes else "it ends on none"
+            cause = f"the zone must be halved by one patch of type symmetry or symmetryPlane, but {found}"
+            raise self.reader.error(f"{self.place}.mirrored", cause, "State the whole core's size, or remove the key")
+        return Placement(frame, planes[0], 2.0)
+
+    def _slice(self, frame: Frame, cuts: list[Cut]) -> Placement:
+        """A 2D slice stands for the whole core if that one's size is stated."""
+        for cut in cuts:
+            if cut.is_slice and (stated := self._stated(cut.axis)):
+                return Placement(frame, cut, stated / frame.size[cut.axis])
+        return Placement(frame)
+
+    def _doubt(self, cut: Cut, frame: Frame) -> str:
+        key = DIMENSIONS[cut.axis]
+        taken = (
+            f"is taken as the whole core, with a {key} of {frame.size[cut.axis] * 1e3:.4g} mm and all of the coolant"
+        )
+        if cut.is_slice:
+            return (
+                f"{self.name}: its zone is a 2D slice between the empty faces of {cut.patch}, and {taken}. "
+                f"State the real core's {key}."
+            )
+        return (
+            f"{self.name}: its zone ends on the symmetry plane {cut.patch}, and {taken}. "
+            f"If it is half, set mirrored = true; if whole, state its {key}."
+        )
+
+    def _compare_sizes(self, size: Array, cuts: list[Cut]) -> None:
+        for axis, key in enumerate(DIMENSIONS):
+            stated = self._stated(axis)
+            if stated and abs(size[axis] / stated - 1) > (FACE_SLACK if axis else DEPTH_SLACK):
+                planes = [cut.patch for cut in cuts if cut.axis == axis and not self.keys.mirrored]
+                hint = f" If the symmetry plane {planes[0]} halves it, set mirrored = true." if planes else ""
+                self.reader.warnings.append(
+                    f"{self.name}: its {key} is {size[axis] * 1e3:.4g} mm in the mesh, not {stated * 1e3:.4g} mm; "
+                    f"Δp and UA are kept true to the stated one.{hint}"
+                )
+
+
+def refuse_shared_cells(reader: CaseReader, zones: Iterable[Ints]) -> None:
+    labels = np.concatenate(list(zones))
+    if len(np.unique(labels)) < len(labels):
+        raise reader.error("cores", "two cores share cells", "Give each its own zone")

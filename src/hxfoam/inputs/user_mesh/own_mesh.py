@@ -1,0 +1,162 @@
+"""The user's own mesh, with the cores and openings that the case names in it."""
+
+import hashlib
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hxfoam.errors import quoted
+from hxfoam.inputs.case_reader import CaseReader
+from hxfoam.inputs.schema.core import CoreKeys
+from hxfoam.inputs.schema.mesh import MeshKeys
+from hxfoam.inputs.user_mesh.core_zones import ZoneReader, listed, refuse_shared_cells
+from hxfoam.inputs.user_mesh.mesh_file import open_mesh
+from hxfoam.keys import need
+from hxfoam.mesh.extrusion import extruded
+from hxfoam.mesh.polymesh import PolyMesh
+from hxfoam.mesh.slab import SYMMETRY_KINDS, Placement, mirrored_mesh
+from hxfoam.model.duct import OwnMesh
+from hxfoam.physics.numerics import Array, Ints, Mask
+
+_COUPLED = ("cyclic", "processor", "wedge", "overset", "nonConformal", "mapped")
+# Where a core touches an opening, a duct of this many layers of cells is added to that.
+ADDED_LAYERS = 4
+ADDED_WALL = "hxfoam.added"
+
+
+@dataclass(frozen=True)
+class _Openings:
+    inlet: tuple[str, ...]
+    outlet: tuple[str, ...]
+
+    def faces(self, mesh: PolyMesh, names: tuple[str, ...]) -> Ints:
+        return np.concatenate([mesh.patch(name).faces for name in names])
+
+    def is_open(self, mesh: PolyMesh) -> Mask:
+        """For each boundary face."""
+        return np.isin(np.arange(len(mesh.neighbour), len(mesh.owner)), self.faces(mesh, self.inlet + self.outlet))
+
+
+def read_own_mesh(reader: CaseReader, keys: MeshKeys, cores: dict[str, CoreKeys]) -> OwnMesh:
+    earlier_warnings = len(reader.warnings)
+    mesh = open_mesh(reader, keys, reader.locate(need(keys.file)))
+    named = [reader.attempt(_patches, reader, mesh, getattr(keys, key), key) for key in ("inlet", "outlet", "slip")]
+    _refuse_coupled_patches(reader, mesh)
+    zones = {name: ZoneReader(reader, name, own) for name, own in cores.items()}
+    cells = {name: reader.attempt(_selected, zone, mesh) for name, zone in zones.items()}
+    mesh = replace(mesh, zones={name: need(labels) for name, labels in cells.items()})
+    refuse_shared_cells(reader, mesh.zones.values())
+    inlet, outlet, slip = map(need, named)
+    if set(inlet) & set(outlet):
+        raise reader.error("mesh.outlet", "a patch is both inlet and outlet", "Name another")
+
+    openings = _Openings(inlet, outlet)
+    mesh = _made_whole(reader, _cleared(reader, mesh, openings), zones, openings)
+    found = {
+        name: reader.attempt(zone.frame, mesh, mesh.cells(mesh.zones[name]), openings.is_open(mesh))
+        for name, zone in zones.items()
+    }
+    centres, areas = mesh.face_geometry(openings.faces(mesh, inlet))
+    frictionless = (p.name for p in mesh.patches if p.kind in (*SYMMETRY_KINDS, "empty") or p.name == ADDED_WALL)
+    return OwnMesh(
+        mesh=mesh,
+        zones=mesh.zones,
+        frames={name: need(pair)[0] for name, pair in found.items()},
+        inlet=inlet,
+        outlet=outlet,
+        slip=(*(name for name in slip if name in [patch.name for patch in mesh.patches]), *frictionless),
+        inlet_area=float(np.linalg.norm(areas, axis=1).sum()),
+        sealed=tuple(name for name in zones if not _can_pass(mesh, mesh.zones[name], openings)),
+        has_bypass=_can_pass(mesh, np.concatenate(list(mesh.zones.values())), openings),
+        digest=_digest(mesh, centres),
+        warnings=tuple(reader.warnings[earlier_warnings:]),
+        refusals=tuple(refusal for pair in found.values() if (refusal := need(pair)[1])),
+    )
+
+
+def _patches(reader: CaseReader, mesh: PolyMesh, names: str | list[str], key: str) -> tuple[str, ...]:
+    known = [patch.name for patch in mesh.patches if patch.size]
+    wanted = [names] if isinstance(names, str) else names
+    for name in wanted or [""] * (key != "slip"):
+        if name not in known:
+            raise reader.error(f"mesh.{key}", f"the mesh has no patch {quoted(name)}", f"Choose among {listed(known)}")
+    return tuple(wanted)
+
+
+def _refuse_coupled_patches(reader: CaseReader, mesh: PolyMesh) -> None:
+    for patch in mesh.patches:
+        if (patch.size and patch.kind.startswith(_COUPLED)) or patch.kind.startswith("nonConformal"):
+            remedy = "Use a mesh without coupled patches, or keep the case's own set-up with [flow]"
+            raise reader.error("mesh.file", f"the patch {quoted(patch.name)} is of type {patch.kind}", remedy)
+
+
+def _selected(zone: ZoneReader, mesh: PolyMesh) -> Ints:
+    return zone.cells(mesh, zone.selection().cells(mesh)).labels
+
+
+def _cleared(reader: CaseReader, mesh: PolyMesh, openings: _Openings) -> PolyMesh:
+    """The mesh with a short, frictionless duct on every opening that a core touches."""
+    in_cores = np.concatenate(list(mesh.zones.values()))
+    for name in (*openings.inlet, *openings.outlet):
+        faces = mesh.patch(name).faces
+        touching = faces[np.isin(mesh.owner[faces], in_cores)]
+        if not len(touching):
+            continue
+        area = mesh.face_geometry(touching)[1].sum(axis=0)
+        step = area * mesh.cells(np.unique(mesh.owner[touching])).volumes.sum() / (area @ area)
+        if np.any(mesh.face_geometry(faces)[1] @ step <= 0):
+            cause = f"a core touches {quoted(name)}, which does not face one way"
+            raise reader.error("cores", cause, "Leave some cells between them, or use [flow]")
+        for _ in range(ADDED_LAYERS):
+            mesh = extruded(mesh, name, step, ADDED_WALL)
+        length = 1e3 * ADDED_LAYERS * np.linalg.norm(step)
+        reader.warnings.append(f"A core touches {name}, so {length:.3g} mm of frictionless duct were added there.")
+    return mesh
+
+
+def _made_whole(reader: CaseReader, mesh: PolyMesh, zones: dict[str, ZoneReader], openings: _Openings) -> PolyMesh:
+    """A half mesh with its mirror image, or a 2D slice at the cores' stated size."""
+    attempts = {name: reader.attempt(_placement, zone, mesh, openings) for name, zone in zones.items()}
+    placements = [need(placement) for placement in attempts.values()]
+    first = placements[0]
+    if any(_part_of(placement) != _part_of(first) for placement in placements):
+        cause = "some are mirrored or 2D slices, and others are not, or not in the same way"
+        raise reader.error("cores", cause, "Make them alike, or use [flow]")
+    if first.cut is None or first.cut.is_slice:
+        return first.stretched(mesh)
+    try:
+        return mirrored_mesh(mesh, mesh.patch(first.cut.patch))
+    except ValueError as error:
+        raise reader.error("mesh.file", f"it cannot be mirrored: {error}", "Give that plane a patch alone") from None
+
+
+def _placement(zone: ZoneReader, mesh: PolyMesh, openings: _Openings) -> Placement:
+    cells = mesh.cells(mesh.zones[zone.name])
+    frame, refusal = zone.frame(mesh, cells, openings.is_open(mesh))
+    return Placement(frame) if refusal else zone.placement(mesh, cells, frame)
+
+
+def _part_of(placement: Placement) -> tuple[str | None, float]:
+    return placement.cut.patch if placement.cut else None, round(placement.factor, 3)
+
+
+def _can_pass(mesh: PolyMesh, cells: Ints, openings: _Openings) -> bool:
+    """Whether air can get from the inlet to the outlet without entering these cells."""
+    from scipy import sparse
+
+    is_free = np.ones(mesh.cell_count, bool)
+    is_free[cells] = False
+    owner = mesh.owner[: len(mesh.neighbour)]
+    joined = is_free[owner] & is_free[mesh.neighbour]
+    links = sparse.coo_matrix((joined[joined], (owner[joined], mesh.neighbour[joined])), (mesh.cell_count,) * 2)
+    pieces = sparse.csgraph.connected_components(links, directed=False)[1]
+    at_inlet, at_outlet = (pieces[mesh.owner[openings.faces(mesh, own)]] for own in (openings.inlet, openings.outlet))
+    return bool(np.isin(at_inlet, at_outlet).any())
+
+
+def _digest(mesh: PolyMesh, inlet_centres: Array) -> str:
+    digest = hashlib.sha256()
+    for array in (mesh.points, mesh.corners, mesh.owner, np.concatenate(list(mesh.zones.values())), inlet_centres):
+        digest.update(np.ascontiguousarray(array).data)
+    digest.update(repr(mesh.patches).encode())
+    return digest.hexdigest()

@@ -1,0 +1,108 @@
+"""[flow]: the user's own case, with the cores that the case file names in it."""
+
+import numpy as np
+
+from hxfoam.errors import quoted
+from hxfoam.inputs.case_reader import CaseReader
+from hxfoam.inputs.schema.air import AIR_FLOW_KEYS
+from hxfoam.inputs.schema.case import CaseKeys
+from hxfoam.inputs.schema.core import CoreKeys
+from hxfoam.inputs.schema.mesh import FlowKeys
+from hxfoam.inputs.user_mesh.core_zones import ZoneReader, listed, refuse_shared_cells
+from hxfoam.keys import need
+from hxfoam.mesh.foamfile import FoamFileError
+from hxfoam.mesh.polymesh import Cells, PolyMesh
+from hxfoam.mesh.slab import FACING, Placement
+from hxfoam.mesh.subdomains import FLOW_FIELDS, Subdomains, states_of
+from hxfoam.mesh.submesh import CUT, SubMesh, cut_out
+from hxfoam.model.user_flow import UserFlow
+
+_UNSUPPORTED = ("wedge", "overset", "nonConformal")
+_CLOSED = ("wall", "mappedWall", "symmetry", "symmetryPlane", "empty")
+
+
+def read_user_flow(reader: CaseReader, case: CaseKeys, cores: dict[str, CoreKeys]) -> UserFlow:
+    keys = reader.section(FlowKeys, case.flow, "flow")
+    _refuse_other_air_paths(reader, case)
+    zones = {name: ZoneReader(reader, name, own, is_in_metres=True) for name, own in cores.items()}
+    attempts = {name: reader.attempt(zone.selection) for name, zone in zones.items()}
+    states = _latest_states(reader, keys)
+    selections = {name: need(selection) for name, selection in attempts.items()}
+    try:
+        # Meshing in parallel leaves the background mesh, without zones, beside the decomposed one.
+        named = {selection.zone for selection in selections.values()} - {None}
+        states = [state for state in states if named <= set(state.zone_names)] or states
+        submesh = cut_out(states[0], selections)
+    except (OSError, FoamFileError, IndexError) as error:
+        raise reader.error("flow.case", f"its mesh cannot be read: {error}", "Check it with checkMesh") from None
+    _check_names(reader, keys, submesh.mesh)
+    placements = {name: reader.attempt(_placement, zone, submesh) for name, zone in zones.items()}
+    refuse_shared_cells(reader, submesh.selected.values())
+    return UserFlow(
+        folder=reader.locate(keys.case),
+        solve=keys.solve,
+        temperatures=dict(keys.temperatures),
+        heat=dict(keys.heat),
+        selections=selections,
+        placements={name: need(placement) for name, placement in placements.items()},
+        states=tuple(states),
+        submesh=submesh,
+        states_air_flow=any(key in case.air for key in AIR_FLOW_KEYS),
+    )
+
+
+def _refuse_other_air_paths(reader: CaseReader, case: CaseKeys) -> None:
+    places = [key for key in ("fan", "blockages", "obstacles", "target", "duct", "mesh") if getattr(case, key)]
+    places += ["air.ram_pressure"] * ("ram_pressure" in case.air)
+    places += [f"air.{key}" for key in ("temperature", "velocity") if isinstance(case.air.get(key), dict)]
+    for place in places:
+        reader.complain(place, "with [flow], the air's way is that of your own case", "Remove one of them")
+
+
+def _latest_states(reader: CaseReader, keys: FlowKeys) -> list[Subdomains]:
+    with reader.blaming("flow.case"):
+        folder = reader.locate(keys.case)
+    if states := states_of(folder, "", FLOW_FIELDS):
+        return [state for state in states if state.time == states[0].time]
+    if not (folder / "system").is_dir():
+        cause = f"{quoted(keys.case)} is not an OpenFOAM case"
+        raise reader.error("flow.case", cause, "Name the folder that holds system/ and constant/")
+    cause = f"{quoted(keys.case)} has no time folder with U on a mesh of one region"
+    remedy = "Mesh it, and give it its fields in 0/, such as by copying 0.orig"
+    raise reader.error("flow.case", cause, remedy)
+
+
+def _check_names(reader: CaseReader, keys: FlowKeys, mesh: PolyMesh) -> None:
+    for patch in mesh.patches:
+        if patch.kind.startswith(_UNSUPPORTED):
+            cause = f"hxfoam cannot carry heat over the patch {quoted(patch.name)}, of type {patch.kind}"
+            raise reader.error(
+                "flow.case", cause, "Rate the core on the finished flow, with `hxfoam post --zone --case`"
+            )
+    patches = [one.name for one in mesh.patches if one.kind in ("patch", "wall", "mappedWall", "mappedPatch")]
+    patches.remove(CUT)
+    for name in keys.temperatures.keys() - patches:
+        cause = f"the mesh has no inlet or wall {quoted(name)}"
+        reader.complain(f"flow.temperatures.{name}", cause, f"Choose among {listed(patches)}")
+    for name in keys.heat.keys() - mesh.zones.keys():
+        reader.complain(f"flow.heat.{name}", "the mesh has no such cell zone", f"Choose among {listed(mesh.zones)}")
+
+
+def _placement(zone: ZoneReader, submesh: SubMesh) -> Placement:
+    mesh = submesh.mesh
+    cells = zone.cells(mesh, submesh.selected[zone.name])
+    is_open = np.repeat([patch.kind not in _CLOSED for patch in mesh.patches], [patch.size for patch in mesh.patches])
+    frame, refusal = zone.frame(mesh, cells, is_open)
+    if refusal:
+        raise refusal
+    _refuse_coupled_front(zone, mesh, cells)
+    return zone.placement(mesh, cells, frame)
+
+
+def _refuse_coupled_front(zone: ZoneReader, mesh: PolyMesh, cells: Cells) -> None:
+    """The air that comes through a cyclic patch has no cell in the submesh."""
+    along = cells.face_areas @ zone.axes()[0] / np.linalg.norm(cells.face_areas, axis=1)
+    for patch in (patch for patch in mesh.patches if "yclic" in patch.kind):
+        if np.any(np.isin(cells.faces, patch.faces) & (along < -FACING)):
+            cause = f"its front touches the coupled patch {quoted(patch.name)}"
+            raise zone.reader.error(zone.place, cause, "Leave a layer of cells between them")

@@ -1,0 +1,109 @@
+"""A case file for `post --zone`, whose cores take their air, and perhaps their size, from a finished flow."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from hxfoam.errors import InputError, quoted
+from hxfoam.inputs.air_path.duct import read_duct
+from hxfoam.inputs.air_path.inlet import read_air
+from hxfoam.inputs.case_reader import CaseReader
+from hxfoam.inputs.document import CaseSource, open_document
+from hxfoam.inputs.loader import NOMINAL_VELOCITY, build_case, locator, plain_words
+from hxfoam.inputs.schema.air import AIR_FLOW_KEYS, AirKeys
+from hxfoam.inputs.schema.case import CaseKeys
+from hxfoam.inputs.schema.core import CoreKeys
+from hxfoam.inputs.user_mesh.core_zones import DIMENSIONS, ZoneReader
+from hxfoam.keys import Toml
+from hxfoam.model.case import Case
+from hxfoam.model.core import Box
+from hxfoam.model.stream import Stream
+from hxfoam.physics.numerics import Array
+
+_IN_A_MESH = ("zone", "box", "air_direction", "coolant_direction", "mirrored")
+_IN_A_DUCT = ("gap", "offset", "beside")
+
+
+@dataclass(frozen=True, eq=False)
+class ZoneCase:
+    document: Toml
+    reader: CaseReader
+    cores: dict[str, CoreKeys]
+
+    @classmethod
+    def open(cls, case: Case | CaseSource) -> "ZoneCase":
+        """Only the names of keys and the cores' own are checked here. No mesh is read."""
+        if isinstance(case, Case):
+            document = case.source.document
+            reader = CaseReader(case.source.file, Path, files=dict(case.source.files))
+        else:
+            document, path = open_document(case)
+            reader = CaseReader(str(path), locator(path))
+        keys = reader.section(CaseKeys, document, "")
+        raw = reader.attempt(getattr, keys, "cores") or {}
+        cores = {name: reader.section(CoreKeys, own, f"cores.{name}") for name, own in raw.items()}
+        if reader.problems:
+            raise InputError(*reader.problems)
+        return cls(document, reader, cores)
+
+    def core_in(self, zone: str) -> str:
+        """The core that names this zone, or is named after it, or is the only one."""
+        words = plain_words(list(self.cores))
+        naming = [name for name, keys in self.cores.items() if keys.zone == zone]
+        named = [name for name in self.cores if zone in (name, words[name])]
+        found = naming or named or list(self.cores) * (len(self.cores) == 1)
+        if not found:
+            raise self.reader.error("cores", f"none is named {quoted(zone)}", "Name the core after the zone")
+        return found[0]
+
+    def is_in_mesh(self, name: str) -> bool:
+        """Whether the core is described as a zone of a mesh, and not as a part of a generated duct."""
+        return any(key in self.document["cores"][name] for key in _IN_A_MESH)
+
+    def zone_reader(self, name: str) -> ZoneReader:
+        return ZoneReader(self.reader, name, self.cores[name])
+
+    def with_feeders(self, name: str) -> list[str]:
+        """A core, then the one that feeds it, and so on."""
+        names = [name]
+        while (feeder := self.cores[names[-1]].coolant.get("fed_by")) in self.cores.keys() - names:
+            names.append(feeder)
+        return names
+
+    def as_written(self) -> Case:
+        """With a nominal air flow if it has none."""
+        air = self.document["air"]
+        is_given = "fan" in self.document or any(key in air for key in (*AIR_FLOW_KEYS, "ram_pressure"))
+        return self._build(self.document if is_given else self.document | {"air": air | {"velocity": NOMINAL_VELOCITY}})
+
+    def air(self) -> Stream:
+        """Its flow means nothing."""
+        problems = self.reader.problems
+        keys = self.reader.section(AirKeys, self._nominal_air(), "air")
+        duct = read_duct(self.reader, {}, {"": Box(np.zeros(3), np.ones(3))}, None)
+        found = self.reader.attempt(read_air, self.reader, keys, duct, False)
+        if found is None or problems:
+            raise InputError(*problems)
+        return found[0]
+
+    def _nominal_air(self) -> Toml:
+        air = self.document["air"]
+        if isinstance(air.get("temperature"), dict):
+            raise self.reader.error("air.temperature", "a profile has no place in a finished flow", "Give one value")
+        kept = {key: value for key, value in air.items() if key not in (*AIR_FLOW_KEYS, "ram_pressure")}
+        return kept | {"velocity": NOMINAL_VELOCITY}
+
+    def with_sizes(self, sizes: Mapping[str, Array]) -> Case:
+        """Only these cores, in a nominal duct. A stated size stays, as it does on an own mesh."""
+        cores = {}
+        for name, size in sizes.items():
+            own = self.document["cores"][name]
+            measured = dict(zip(DIMENSIONS, size.tolist(), strict=True))
+            kept = {key: value for key, value in own.items() if key not in (*_IN_A_MESH, *_IN_A_DUCT)}
+            cores[name] = kept | {key: own.get(key, size) for key, size in measured.items()}
+        return self._build({"air": self._nominal_air(), "cores": cores})
+
+    def _build(self, document: Toml) -> Case:
+        return build_case(document, self.reader.file, self.reader.locate, self.reader.files)

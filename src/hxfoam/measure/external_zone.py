@@ -1,0 +1,96 @@
+"""One zone of a finished case that anyone may have made."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hxfoam.exchangers.core_cells import ZoneAir
+from hxfoam.exchangers.face import FaceMap, Inflow
+from hxfoam.measure.core_zone import doubts_about
+from hxfoam.measure.face_chart import FaceChart, is_stepped
+from hxfoam.measure.zone import ZoneFaces, measure_on, unfolded
+from hxfoam.mesh.frame import Rim, axes_from
+from hxfoam.mesh.polymesh import Cells
+from hxfoam.mesh.slab import Cut
+from hxfoam.mesh.subdomains import Subdomains
+from hxfoam.physics.numerics import Array
+
+# Faces agree on a direction if this share of the flow's ∫n·nᵀ lies along it.
+AGREEMENT = 0.8
+# No air in a sound solution around a heat exchanger is this fast, in m/s.
+DIVERGED_SPEED = 500.0
+
+
+@dataclass(frozen=True, eq=False)
+class ForeignZone:
+    """Raises ValueError if no air passes from its front to its back."""
+
+    faces: ZoneFaces
+    chart: FaceChart
+    direction: Array  # of the air through it, on the whole
+    cut: Cut | None  # where it was stretched to stand for a whole core
+    is_bent: bool
+
+    def __post_init__(self) -> None:
+        if not (self.chart.front.any() and self.chart.back.any()):
+            raise ValueError("the zone has no front and back for the flow to cross")
+        if self.air.inflow.net_flow <= 0:
+            raise ValueError("no net flow enters the zone's front")
+
+    @cached_property
+    def air(self) -> ZoneAir:
+        return measure_on(self.faces, self.chart)
+
+    @property
+    def inflow(self) -> Inflow:
+        """Over the whole core's face."""
+        return unfolded(self.air.inflow, self.cut)
+
+    @property
+    def face(self) -> FaceMap:
+        return FaceMap(self.air.inflow, self.air.outlet_temperature, self.air.duty, None)
+
+    def mixed_ends(self) -> tuple[float, float]:
+        """The temperatures of what enters at the front, and of what leaves at the back."""
+        faces = self.faces
+        outflow = faces.outflow[faces.rim.entries]
+        front = self.chart.front
+        back = self.chart.back
+        entering = faces.air.fluid.mixed(np.maximum(-outflow[front], 0), faces.temperatures(front))
+        return entering, faces.air.fluid.mixed(np.maximum(outflow[back], 0), faces.temperatures(back))
+
+    def warnings(self) -> Iterator[str]:
+        yield from doubts_about(self.faces, self.chart)
+        if self.air.drop < 0:
+            yield f"Pressure rises through the zone, by {-self.air.drop:.3g} Pa: its Δp is negative. Check the flow."
+
+
+def flow_axes(cells: Cells, rim: Rim, outflow: Array) -> Array:
+    """Axes along the flow, with the second one level. `outflow` is that of each face of each cell.
+
+    The first is square to the faces that the flow crosses if they agree and are no steps, and else its mean direction.
+    """
+    entries = rim.entries
+    mean = outflow[entries] @ (cells.face_centres[entries] - cells.centres.mean(axis=0))
+    if not np.any(mean):
+        raise ValueError("nothing flows through the zone")
+    crossed = entries[np.abs(outflow[entries]) > 0]
+    normals = cells.face_areas[crossed] / np.linalg.norm(cells.face_areas[crossed], axis=1)[:, None]
+    spread, directions = np.linalg.eigh((normals.T * np.abs(outflow[crossed])) @ normals)
+    entering = entries[outflow[entries] < 0]
+    are_steps = len(entering) > 0 and is_stepped(cells.face_centres[entering], cells.face_areas[entering])
+    agree = spread[-1] > AGREEMENT * spread.sum() and not are_steps
+    along = directions[:, -1] * np.sign(directions[:, -1] @ mean) if agree else mean
+    up = np.eye(3)[2 if abs(along[2]) < 0.9 * np.linalg.norm(along) else 1]
+    return axes_from(along, np.cross(up, along))
+
+
+def divergence_in(subdomains: Subdomains) -> Iterator[str]:
+    """A warning if the air is anywhere faster than it can be."""
+    if subdomains.has("U"):
+        fields = (subdomains.field(rank, "U", subdomains.topology(rank)) for rank in range(subdomains.count))
+        fastest = max(np.linalg.norm(field.in_cells(), axis=1).max(initial=0) for field in fields)
+        if fastest > DIVERGED_SPEED:
+            yield f"The air reaches {fastest:.3g} m/s: the fields have diverged, and none of these figures is of use."

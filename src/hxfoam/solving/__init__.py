@@ -1,0 +1,1 @@
+"""The coupling iterations between OpenFOAM and the models of the cores: solve, measure, rate and adjust."""

@@ -1,0 +1,1 @@
+"""The coupling iterations in a case that hxfoam generated."""

@@ -1,0 +1,93 @@
+"""The mesh study: the same case on a coarser and a finer mesh."""
+
+import contextlib
+import json
+import shutil
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hxfoam.cfd.running.installation import Installation
+from hxfoam.cfd.running.monitors import DROP_SLACK
+from hxfoam.cfd.setup import Setup
+from hxfoam.cfd.writing.case import write_case
+from hxfoam.errors import bad_input
+from hxfoam.physics.numerics import floats
+from hxfoam.physics.richardson import convergence
+from hxfoam.solving.flow_source import Progress, converge
+from hxfoam.solving.generated_case.solver import GeneratedCase
+from hxfoam.solving.solution import Solution
+
+RATIO = 1.5
+
+
+def other_meshes(setup: Setup) -> list[Setup]:
+    """Planned at once, so that one that is too large is refused before anything is solved."""
+    case = setup.rating.case
+    if case.own_mesh:
+        raise bad_input(case.source.file, "mesh.file", "hxfoam cannot refine your mesh", "Run three meshes of your own")
+    depth = setup.grid.block(case.cores[0].box)[0]
+    layers = depth.stop - depth.start  # so few that their rounding must set the ratio in all directions
+    others = [replace(setup, refinement=round(layers * scale) / layers) for scale in (1 / RATIO, RATIO)]
+    coarse, fine = ([_core_cells(s, index) for index in range(len(case.cores))] for s in others)
+    if not all(coarse[index] < _core_cells(setup, index) < fine[index] for index in range(len(coarse))):
+        raise bad_input(case.source.file, "mesh", "this mesh is too coarse to study", "Lower mesh.cell_size")
+    return others
+
+
+def _core_cells(setup: Setup, index: int) -> int:
+    x, y, z = (part.stop - part.start for part in setup.grid.block(setup.rating.case.cores[index].box))
+    return int(x * y * z)
+
+
+def study_meshes(
+    foam: Installation, setup: Setup, solution: Solution, folder: Path, show: Callable[[Progress], None]
+) -> dict[str, Any]:
+    """The record of the study, with `solution` as its middle mesh. `folder` is scratch, and stays if a solver fails."""
+
+    def solved(other: Setup) -> Solution:
+        shutil.rmtree(folder, ignore_errors=True)
+        write_case(other, folder)
+        return converge(GeneratedCase.open(foam, other, folder, show))
+
+    coarse, fine = other_meshes(setup)
+    solutions = [solved(coarse), solution, solved(fine)]
+    shutil.rmtree(folder)
+    cores = {
+        core.name: _core_study([coarse, setup, fine], solutions, index)
+        for index, core in enumerate(setup.rating.case.cores)
+    }
+    return {
+        "cells": [one.run.cells for one in solutions],
+        "converged": [not one.faults for one in solutions],
+        "cores": cores,
+    }
+
+
+def _core_study(setups: list[Setup], solutions: list[Solution], index: int) -> dict[str, Any]:
+    """Richardson extrapolation of one core's duty and Δp. A mesh's size is that of its cells in the core."""
+    sizes = floats([_core_cells(setup, index) for setup in setups]) ** (-1 / 3)
+    tolerance = setups[0].rating.case.solver.tolerance
+    results = [solution.cores[index].cfd.performance for solution in solutions]
+
+    def extrapolated(values: list[float], noise: float) -> dict[str, Any]:
+        found = convergence(sizes / sizes[1], floats(values), noise)
+        return {"values": floats(values), "order": found.order, "extrapolated": found.extrapolated, "gci": found.index}
+
+    return {
+        "duty_W": extrapolated([result.duty for result in results], tolerance),
+        "air_dp_Pa": extrapolated([result.air_drop for result in results], DROP_SLACK * tolerance),
+    }
+
+
+def kept_study(result: Path, solution: Solution) -> dict[str, Any] | None:
+    """The study in an earlier result, if it was of this solution."""
+    with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
+        study = json.loads(result.read_bytes())["mesh_study"]
+        duties = [figures["duty_W"]["values"][1] for figures in study["cores"].values()]
+        if np.allclose(duties, [core.cfd.performance.duty for core in solution.cores], rtol=1e-4):
+            return study
+    return None

@@ -1,0 +1,118 @@
+"""The heat that a user's case has apart from the cores: its own sources, those of flow.heat, and what is left out."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+from hxfoam.cfd.user_case.frozen_air import Boundaries
+from hxfoam.cfd.user_case.user_models import HeatedCells, OtherModel, UserModels
+from hxfoam.keys import need
+from hxfoam.measure.solved_air import SolvedAir
+from hxfoam.measure.zone import heat_added
+from hxfoam.mesh.subdomains import Subdomains
+from hxfoam.mesh.submesh import Selection, SubMesh, cut_out
+from hxfoam.model.case import Case
+
+SAME_POWER = 0.01  # a stated power within this fraction of the case's own is no cause for a warning
+NOTABLE = 0.005  # the fraction of the largest duty from which heat counts as left out
+
+
+@dataclass(frozen=True, eq=False)
+class CaseHeat:
+    """Powers are in W."""
+
+    own: dict[HeatedCells, float]  # the case's constant sources
+    stated: dict[str, float]  # by zone; these overrule the case's own
+    others: tuple[OtherModel, ...]
+    core_zones: frozenset[str]
+
+    @classmethod
+    def of(cls, case: Case, models: UserModels, subdomains: Subdomains) -> "CaseHeat":
+        flow = need(case.flow)
+        own: dict[HeatedCells, float] = {}
+        for source in models.constant_heat:
+            own[source.cells] = own.get(source.cells, 0.0) + source.power(subdomains, heat_capacity(case))
+        zones = frozenset(selection.zone for selection in flow.selections.values() if selection.zone)
+        return cls(own, flow.heat, models.other_heat, zones)
+
+    @property
+    def constant(self) -> dict[HeatedCells, float]:
+        """All constant sources, the stated ones in place of the case's."""
+        return self.own | {HeatedCells("cellZone", zone): power for zone, power in self.stated.items()}
+
+    @property
+    def modelled_zones(self) -> set[str]:
+        """Those in which the case has a model of heat that is no constant source. The cores' own are not among them."""
+        return {model.zone for model in self.others if model.zone} - self.core_zones
+
+    def missing_in_solver(self) -> dict[str, float]:
+        """By zone, what must be added to the case's own sources to make up the stated power."""
+        missing = {zone: power - self._own_in(zone) for zone, power in self.stated.items()}
+        return {zone: power for zone, power in missing.items() if power and zone not in self.modelled_zones}
+
+    def notes(self) -> Iterator[str]:
+        for cells, power in self.own.items():
+            if cells.name not in self.stated:
+                yield f"The case's own source of {power:.4g} W in {cells.name} heats the air."
+
+    def warnings(self, in_solver: bool) -> Iterator[str]:
+        for zone, power in self.stated.items():
+            own = self._own_in(zone)
+            if in_solver and zone in self.modelled_zones:
+                yield f"The {power:g} W of flow.heat are not added to {zone}, which a model of the case heats already."
+            elif own and not math.isclose(own, power, rel_tol=SAME_POWER):
+                yield f"The case heats {zone} by {own:.4g} W, but the {power:g} W of flow.heat stand in for that."
+        heated = {cells.name for cells in self.constant} | {model.zone for model in self.others if in_solver}
+        for zone in sorted(self.core_zones & heated):
+            yield f"The zone {zone} has a source of heat besides its core, whose duty then includes it. Remove it."
+
+    def in_solution(self, air: SolvedAir) -> dict[str, float]:
+        """By zone, what the sources gave in a solver's own energy equation. Any but a constant one is measured."""
+        return {cells.name: power for cells, power in self.constant.items()} | _gains(air, self.modelled_zones)
+
+    def left_out(
+        self, theirs: SolvedAir | None, cores: SubMesh, ours: Mapping[str, float], boundaries: Boundaries, duty: float
+    ) -> dict[str, float | None]:
+        """The heat of the case that a solution on its frozen flux lacks, by its origin. None where that is unknown.
+
+        `theirs` is the case's own solution, if it solved for energy. `ours` is the heat that leaves through each
+        patch in ours, and `duty` the largest of any core.
+        """
+        models = [model for model in self.others if model.zone not in {*self.stated, *self.core_zones}]
+        patches = {f"the patch {name}": group for name, group in boundaries.that_set_their_heat().items()}
+        if theirs is None:
+            return dict.fromkeys([*(model.name for model in models), *patches])
+        leaving = theirs.boundary_heat()
+        gains = _gains(theirs, self.modelled_zones | set(self.stated))
+        found = {model.name: gains[model.zone] - self._own_in(model.zone) for model in models if model.zone}
+        for name, group in patches.items():
+            found[name] = sum(ours.get(patch, 0.0) - leaving.get(patch, 0.0) for patch in group)
+
+        fields = theirs.fields(cores)
+        in_cores = sum(heat_added(fields, cells) for cells in cores.selected.values())
+        elsewhere = sum(power for cells, power in self.own.items() if cells.name not in {*gains, *self.core_zones})
+        unplaced = ", ".join(model.name for model in models if not model.zone)
+        unexplained = sum(leaving.values()) - in_cores - elsewhere - sum(gains.values())
+        found[unplaced or "whatever keeps the case's own T out of balance"] = unexplained
+        return {name: power for name, power in found.items() if abs(power) > NOTABLE * duty}
+
+    def _own_in(self, zone: str) -> float:
+        return self.own.get(HeatedCells("cellZone", zone), 0.0)
+
+
+def heat_capacity(case: Case) -> float:
+    """ρ·c_p of the case's air, in J/(m³·K), which an equation for T alone does not know."""
+    air = case.air
+    return float(air.fluid.density(air.temperature) * air.fluid.specific_heat(air.temperature))
+
+
+def _gains(air: SolvedAir, zones: Iterable[str]) -> dict[str, float]:
+    """The heat that the air takes up in each zone, in W."""
+    selections = {zone: Selection(zone) for zone in sorted(zones)}
+    if not selections:
+        return {}
+    submesh = cut_out(air.state, selections)
+    fields = air.fields(submesh) if submesh.mesh.cell_count else None
+    return {
+        zone: heat_added(fields, cells) if fields and len(cells) else 0.0 for zone, cells in submesh.selected.items()
+    }

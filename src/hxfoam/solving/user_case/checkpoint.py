@@ -1,0 +1,75 @@
+"""What a run in a user's case needs, besides the solver's own checkpoints, to go on after an interruption.
+
+It is written before each stage. The iterations that the stage then got through are read from the solver's log.
+"""
+
+import contextlib
+import hashlib
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hxfoam._files import read_json, write_atomically
+from hxfoam.cfd.user_case.flow_solver import SolverInterval
+from hxfoam.cfd.user_case.source_sets import SourceSets, UniformSource
+from hxfoam.solving.user_case.resistance import Correction
+
+FILE = "hxfoam.checkpoint.json"
+
+
+@dataclass(frozen=True, eq=False)
+class Checkpoint:
+    planned: int
+    done: list[SolverInterval]
+    begun: SolverInterval | None  # the part of this stage that an earlier run solved
+    length: int  # the iterations of this stage, those included
+    time: str  # from which the solver starts
+    log_size: int  # in bytes, at that moment
+    corrections: dict[str, Correction]  # of the resistances that the solver has, by core
+    sets: SourceSets | None  # the cores' sources that it has
+
+    def save(self, case: Path) -> None:
+        record = asdict(self) | {"set_up": _digest_of_set_up(case)}
+        write_atomically(case / FILE, json.dumps(record, default=np.ndarray.tolist))
+
+
+def load_checkpoint(case: Path) -> Checkpoint | None:
+    """None if there is none, it is damaged, or the dictionaries are not as hxfoam left them."""
+    record = read_json(case / FILE)
+    with contextlib.suppress(OSError, LookupError, TypeError, ValueError, AttributeError):
+        if record["set_up"] == _digest_of_set_up(case):
+            return Checkpoint(
+                planned=int(record["planned"]),
+                done=list(map(_stage, record["done"])),
+                begun=record["begun"] and _stage(record["begun"]),
+                length=int(record["length"]),
+                time=str(record["time"]),
+                log_size=int(record["log_size"]),
+                corrections={name: Correction(**entries) for name, entries in record["corrections"].items()},
+                sets=record["sets"] and _sets(record["sets"]),
+            )
+    return None
+
+
+def _stage(record: dict[str, Any]) -> SolverInterval:
+    speeds, temperatures = (
+        {core: np.array(values, float) for core, values in record[key].items()} for key in ("speeds", "temperatures")
+    )
+    return SolverInterval(speeds, temperatures, int(record["averaged"]))
+
+
+def _sets(record: dict[str, Any]) -> SourceSets:
+    sets = (UniformSource(np.array(one["cells"], int), one["explicit"], one["implicit"]) for one in record["sets"])
+    return SourceSets(record["field"], tuple(sets))
+
+
+def _digest_of_set_up(case: Path) -> str:
+    """Of the user's dictionaries in the copy. Those that hxfoam writes again before each stage are left out."""
+    digest = hashlib.sha256()
+    for file in sorted([*case.glob("system/*"), *case.glob("constant/*")]):
+        if file.is_file() and not file.is_symlink() and not file.name.startswith(("hxfoam.", ".")):
+            digest.update(file.name.encode() + file.read_bytes())
+    return digest.hexdigest()

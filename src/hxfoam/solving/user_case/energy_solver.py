@@ -1,0 +1,152 @@
+"""A solver with an energy equation, which gets the cores as sources in it. All its own physics then simply applies."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from hxfoam.cfd.couplings.cell_source import PlannedSource
+from hxfoam.cfd.user_case.flow_solver import AddedHeat
+from hxfoam.cfd.user_case.source_sets import CoreSource, EnergyVariable, SourceSets, source_sets
+from hxfoam.errors import InputError
+from hxfoam.exchangers.core_cells import MeasuredCore, Mismatch
+from hxfoam.keys import need
+from hxfoam.measure.solved_air import SolvedAir
+from hxfoam.physics.numerics import Array
+from hxfoam.solving.flow_source import FlowSource
+from hxfoam.solving.solution import Run
+from hxfoam.solving.user_case.case_heat import CaseHeat, heat_capacity
+from hxfoam.solving.user_case.inlet_prediction import InletPrediction
+from hxfoam.solving.user_case.installed_cores import InstalledCores, InstalledSolution, RatedAir
+from hxfoam.solving.user_case.solver_intervals import SolverIntervals, drift_of
+
+# SolverIntervals go on until the settings are this fraction of what counts as not converged.
+CLOSE_ENOUGH = 0.5
+# They also go on while more than this fraction of the heat is unaccounted for, as in a room that still warms up, and
+# while each stage leaves less than the second fraction of that.
+IMBALANCE = 0.001
+GAINING = 0.8
+
+
+@dataclass
+class EnergySolver(FlowSource[InstalledSolution]):
+    cores: InstalledCores
+    stages: SolverIntervals
+    case_heat: CaseHeat
+    run: Run
+    sets: SourceSets | None = None  # that the solver has
+    prediction: InletPrediction = field(default_factory=InletPrediction)
+    is_drifting: bool = False
+    imbalances: tuple[float, float] = (math.inf, math.inf)  # after the stage before the last, and after the last
+
+    @property
+    def solved_air(self) -> SolvedAir:
+        suffix = self.stages.suffix if self.stages.done else ""
+        return SolvedAir(self.stages.flow.subdomains, self.cores.case.air, suffix)
+
+    def advance(self, is_last: bool) -> InstalledSolution:
+        if self.stages.interrupted:
+            self.sets = need(self.stages.interrupted.sets)
+            self.sets.write(self.stages.flow.subdomains, self.cores.submesh)
+        elif self.sets is None:
+            self._start()
+        air = self._solve_stage()
+        energy = self._energy_variable()
+        used = tuple(need(self.sets).as_solved(zone.cells.cells.labels, energy) for zone in self.cores.zones)
+        cores = air.measured(used)
+        self.stages.report(cores)
+        unsettled = (*self.stages.unsettled(), *self._temperature_drifts(air))
+        mismatches = (*self._source_mismatches(cores), *self.stages.drop_mismatches(air))
+        run = replace(self.run, iterations=self.stages.iterations)
+        solution = InstalledSolution(air.rating, cores, mismatches, run, air, used, unsettled)
+        self.imbalances = self.imbalances[1], self._imbalance(solution)
+        return solution
+
+    def is_done(self, solution: InstalledSolution) -> bool:
+        if not self.stages.can_go_on:
+            return True
+        before, now = self.imbalances
+        is_storing_heat = IMBALANCE < now < GAINING * before
+        is_close = solution.worst_mismatch <= CLOSE_ENOUGH
+        return is_close and not (self.stages.is_on_plan or solution.unsettled or is_storing_heat)
+
+    def adjust(self, solution: InstalledSolution) -> None:
+        """The first stage has had another transverse factor, so its Δp says little."""
+        self.is_drifting = bool(solution.unsettled)
+        if len(self.stages.done) > 1:
+            self.stages.correct_resistances(solution.air)
+        self._set_sources(self.prediction.next_sources(solution))
+
+    def _start(self) -> None:
+        """One iteration, with the cores held at a temperature, shows the datum of h or e."""
+        flow = self.stages.flow
+        flow.relax_energy()
+        held = {}
+        if flow.solver.is_compressible:
+            for added, rated in zip(self.stages.added_cores(), self.cores.first_guess.cores, strict=True):
+                held[added.zone] = float(rated.analytic.state.air_temperature)
+            self.stages.probe(AddedHeat(held=held))
+        self._set_sources(self.cores.first_sources())
+
+    def _solve_stage(self) -> RatedAir:
+        """Air that starts from rest may take some stages to find its way through a core."""
+        zones = {zone: power / self._watts for zone, power in self.case_heat.missing_in_solver().items()}
+        while True:
+            self.stages.advance(AddedHeat(self.sets, zones), self.is_drifting)
+            try:
+                return self.cores.in_air(self.solved_air.fields(self.cores.submesh))
+            except InputError:
+                if not self.stages.is_on_plan:
+                    raise
+
+    def _set_sources(self, sources: Sequence[PlannedSource]) -> None:
+        flow = self.stages.flow
+        cells = [zone.cells.cells for zone in self.cores.zones]
+        placed = [CoreSource(own.labels, own.volumes, source) for own, source in zip(cells, sources, strict=True)]
+        self.sets = source_sets(placed, self._energy_variable(), is_damped=not flow.foam.dialect.sinks_are_implicit)
+        self.sets.write(flow.subdomains, self.cores.submesh)
+
+    @property
+    def _watts(self) -> float:
+        """For one unit of a source in the solver's energy equation."""
+        return 1.0 if self.stages.flow.solver.is_compressible else heat_capacity(self.cores.case)
+
+    def _energy_variable(self) -> EnergyVariable:
+        solver = self.stages.flow.solver
+        air = self.solved_air
+        name = need(solver.energy)
+        temperatures, values = (self._in_cells(air, own) for own in ("T", name))
+        if not solver.is_compressible:
+            return EnergyVariable(name, values, temperatures, np.ones(len(values)), self._watts)
+        slope = air.fluid.specific_heat(temperatures)
+        if name == "e":
+            slope = slope - air.flow_case.properties.expansion_work
+        return EnergyVariable(name, values, temperatures, slope, self._watts)
+
+    def _in_cells(self, air: SolvedAir, name: str) -> Array:
+        submesh = self.cores.submesh
+        return submesh.values(air.state, air.flow_case.name_of(name) or name)[0][: submesh.mesh.cell_count]
+
+    def _source_mismatches(self, cores: Sequence[MeasuredCore]) -> Iterator[Mismatch]:
+        """The mean of a flow that oscillates differs from stage to stage, and its duty is known no better than that."""
+        for core, measured in zip(self.cores.case.cores, cores, strict=True):
+            for mismatch in measured.mismatches:
+                yield replace(mismatch, limit=mismatch.limit + self.stages.spread(core.name))
+
+    def _temperature_drifts(self, air: RatedAir) -> Iterator[str]:
+        """Of the air in each core, as a fraction of the difference between the two inlets."""
+        stages = self.stages
+        for rated in air.rating.cores if stages.averaged else ():
+            result = rated.elements.performance
+            difference = max(abs(result.coolant_inlet - result.air_inlet), 1.0)
+            series = np.concatenate([stage.temperatures[rated.core.name] for stage in stages.done])
+            if (drift := drift_of(1 + (series - series[-1]) / difference, stages.averaged)) is not None:
+                moved = f"still moved by {drift * difference:.2g} K after {stages.iterations} iterations"
+                yield f"the air's temperature in {rated.core.name} {moved}"
+
+    def _imbalance(self, solution: InstalledSolution) -> float:
+        if self.stages.is_on_plan:
+            return math.inf
+        air = self.solved_air
+        return abs(solution.imbalance(air.boundary_heat().values(), self.case_heat.in_solution(air).values()))

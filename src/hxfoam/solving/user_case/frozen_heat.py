@@ -1,0 +1,158 @@
+"""The cores' heat on a flux that stays as it is."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from hxfoam.cfd.coolants import Coolant
+from hxfoam.cfd.couplings.cell_source import CellSource
+from hxfoam.cfd.couplings.heat_source import HeatSource
+from hxfoam.cfd.meshing.adopted_mesh import source_region
+from hxfoam.cfd.meshing.domain import CoolantRegion
+from hxfoam.cfd.running.installation import Installation
+from hxfoam.cfd.running.process import DIVERGED
+from hxfoam.cfd.thermo import Thermo, fit_thermo
+from hxfoam.cfd.user_case.continuity import made_conservative
+from hxfoam.cfd.user_case.frozen_air import Boundaries, FrozenFlow
+from hxfoam.cfd.user_case.heat_solver import HeatSolver
+from hxfoam.cfd.user_case.user_models import HeatedCells
+from hxfoam.errors import SolverError, bad_input
+from hxfoam.keys import need
+from hxfoam.measure.core_zone import CoreZone
+from hxfoam.measure.solved_air import SolvedAir
+from hxfoam.mesh.subdomains import Subdomains
+from hxfoam.rating.rated import CoreRating
+from hxfoam.solving.solution import Run
+from hxfoam.solving.user_case.inlet_prediction import InletPrediction
+from hxfoam.solving.user_case.installed_cores import InstalledCores, InstalledSolution, RatedAir
+
+# Residuals for an estimate, and for the answer.
+ROUGH = 1e-3
+FINE = 1e-6
+# How much hotter than any core or inlet a heated zone may make the air, in K, for the fit of its specific heat.
+HEATED_ZONE_RISE = 200.0
+
+
+@dataclass
+class FrozenHeat:
+    cores: InstalledCores
+    solver: HeatSolver
+    heated: dict[HeatedCells, float]  # the constant sources, in W
+    flow: FrozenFlow | None = None
+    boundaries: Boundaries = field(default_factory=Boundaries)
+    air: RatedAir | None = None  # as it was last measured
+    sources: Sequence[CellSource] = ()
+    prediction: InletPrediction = field(default_factory=InletPrediction)
+    is_rough: bool = True  # whether the flux is only a step on the way
+    is_traced: bool = False  # whether this flux has its tracers
+    flux_change: float | None = None  # the largest in any core's flow, if the flux had to be made conservative
+    solutions: int = 0
+
+    @classmethod
+    def prepare(
+        cls,
+        foam: Installation,
+        cores: InstalledCores,
+        folder: Path,
+        subdomains: Subdomains,
+        heated: dict[HeatedCells, float],
+    ) -> "FrozenHeat":
+        return cls(cores, HeatSolver(foam, folder, subdomains, cores.submesh, cores.case.cores), heated)
+
+    @property
+    def can_preheat(self) -> bool:
+        """Whether air may reach a core at another temperature than the case's, even if none of it returns."""
+        case = self.cores.case
+        has_temperatures = bool(need(case.flow).temperatures) or need(case.flow).states[0].has("T")
+        return len(case.cores) > 1 or case.cores[0].fixed_duty is not None or bool(self.heated) or has_temperatures
+
+    def solved_air(self, flow: FrozenFlow) -> SolvedAir:
+        """This flow, with the temperatures of the last solution, or else that of the case's air."""
+        heat = self.solver.air if self.solutions else None
+        return SolvedAir(flow.subdomains, flow.air, flow.suffix, heat, flow.corrected_flux, ignore_temperature=not heat)
+
+    def measure(self, flow: FrozenFlow) -> RatedAir:
+        return self.cores.in_air(self.solved_air(flow).fields(self.cores.submesh))
+
+    def take(self, flow: FrozenFlow, air: RatedAir, is_rough: bool) -> None:
+        """Go over to a new flux, on which `air` was measured. Unless it `is_rough`, it is first made conservative."""
+        self.flux_change = None
+        if not is_rough:
+            flow, air = self._conservative(flow, air)
+        self.flow = flow
+        self.air = air
+        self.is_rough = is_rough
+        self.is_traced = False
+        self.boundaries = self.solver.write_air(flow, need(self.cores.case.flow).temperatures, list(self.heated))
+        self.sources = self.prediction.first_sources(air)
+
+    def solve(self, run: Run) -> InstalledSolution:
+        flow = need(self.flow)
+        rating = need(self.air).rating
+        self.solver.regions = list(map(_region_for, rating.cores, self.cores.zones, self.sources))
+        self.solver.write_models(self._air_thermo(flow), list(self.heated.values()))
+        is_tracing = not (self.is_rough or self.is_traced)
+        try:
+            has_converged = self.solver.solve(self.sources, ROUGH if self.is_rough else FINE, is_tracing)
+        except SolverError as error:
+            if DIVERGED in str(error):
+                self._refuse_lone_heat()
+            raise
+        self.is_traced |= is_tracing
+        self.solutions += 1
+
+        air = self.air = self.measure(flow)
+        cores = air.measured(self.sources)
+        results = [rated.elements.performance for rated in air.rating.cores]
+        passes_heat = any(abs(result.duty) >= result.duty_scale for result in results)  # else a residual is round-off
+        unsettled = ("the residuals of the heat did not fall",) if passes_heat and not has_converged else ()
+        mismatches = tuple(mismatch for core in cores for mismatch in core.mismatches)
+        return InstalledSolution(air.rating, cores, mismatches, run, air, tuple(self.sources), unsettled)
+
+    def adjust(self, solution: InstalledSolution) -> None:
+        self.sources = self.prediction.next_sources(solution)
+
+    def trace(self, flow: FrozenFlow) -> None:
+        """Solve only the tracers, for a flow whose heat its own solver has carried."""
+        self.flow = flow
+        self.boundaries = self.solver.write_air(flow, need(self.cores.case.flow).temperatures, [])
+        self.solver.write_models(self._air_thermo(flow), [])
+        self.solver.solve((), np.inf, is_traced=True)
+
+    def _refuse_lone_heat(self) -> None:
+        """With nothing else to heat or cool it, all air takes the coolant's temperature, and only round-off is left."""
+        case = self.cores.case
+        if len(case.cores) == 1 and not self.heated and not len(self.boundaries.temperatures):
+            cause = "no air enters the case and nothing else heats or cools it, so the core has no steady duty"
+            remedy = "Give a wall a temperature in flow.temperatures, or a zone its heat in flow.heat"
+            raise bad_input(case.source.file, "flow", cause, remedy) from None
+
+    def _conservative(self, flow: FrozenFlow, air: RatedAir) -> tuple[FrozenFlow, RatedAir]:
+        before = np.array([inflow.net_flow for inflow in air.inflows])
+        least = min(before / [zone.placement.factor for zone in self.cores.zones])
+        corrected = made_conservative(self.solver.foam, flow, self.solver.folder.with_name("continuity"), float(least))
+        if corrected is flow:
+            return flow, air
+        air = self.measure(corrected)
+        self.flux_change = float(np.abs([inflow.net_flow for inflow in air.inflows] / before - 1).max())
+        return corrected, air
+
+    def _air_thermo(self, flow: FrozenFlow) -> Thermo:
+        """The flux is given, so only the specific heat matters. The density is that of the written mixing."""
+        ranges = [rated.elements.coolant_range for rated in self.air.rating.cores] if self.air else []
+        known = np.concatenate([self.boundaries.temperatures, [flow.air.temperature], *ranges])
+        spare = np.ptp(known) / 2  # a fixed duty moves its coolant's temperature
+        possible = max(known.min() - spare, known.min() / 2), known.max() + spare + HEATED_ZONE_RISE * bool(self.heated)
+        thermo = fit_thermo(flow.air.fluid, possible, possible, moving=False)
+        return replace(thermo, volume=np.array([1 / flow.density, 0, 0]))
+
+
+def _region_for(rated: CoreRating, zone: CoreZone, source: CellSource) -> Coolant:
+    """The region that holds a core's source: its cells as they really are, also where they stand for a larger core."""
+    coupling = HeatSource()
+    temperatures = float(source.temperature.min()), float(source.temperature.max())
+    thermo = fit_thermo(coupling.region_fluid(rated), temperatures, temperatures, moving=False)
+    mesh, flux = source_region(zone.submesh.mesh, zone.cells)
+    return Coolant(zone.cells, CoolantRegion(mesh, flux=flux), thermo, coupling)

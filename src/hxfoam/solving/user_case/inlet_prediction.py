@@ -1,0 +1,64 @@
+"""The air that the cores are expected to meet once their coolants have converged.
+
+A core with a stated coolant needs no prediction, since its source is exact for any temperature of its air. But a
+coolant that is sought or handed on follows the air, and recirculated air follows the coolant. Left to itself, that
+loop converges as slowly as the air is renewed. So the temperatures on the cores' faces are found by a secant method.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from hxfoam.cfd.couplings.cell_source import PlannedSource
+from hxfoam.physics.anderson import Anderson
+from hxfoam.physics.numerics import Array
+from hxfoam.solving.user_case.installed_cores import InstalledSolution, RatedAir
+
+# A prediction lies at most this many times as far from the air that was found as the one before it did.
+LONGEST_STEP = 20.0
+
+
+@dataclass
+class InletPrediction:
+    steps: Anderson = field(default_factory=Anderson)
+    expected: Array | None = None  # as `RatedAir.entering`: what the present sources were made for
+
+    def first_sources(self, air: RatedAir) -> list[PlannedSource]:
+        """For a new flux, on which the air has not been heated yet."""
+        self.steps.change_problem()
+        if self.expected is None or not _coolants_follow(air):
+            self.expected = air.entering
+            return air.sources()
+        return air.sources(expected=self.expected)
+
+    def next_sources(self, solution: InstalledSolution) -> list[PlannedSource]:
+        air = solution.air
+        if self.expected is None or not _coolants_follow(air):
+            self.expected = air.entering
+            return air.sources(solution.sources)
+        self.expected = self._predicted(self.expected, solution)
+        return air.sources(solution.sources, self.expected)
+
+    def _predicted(self, expected: Array, solution: InstalledSolution) -> Array:
+        """From the air that the sources for the `expected` one have led to."""
+        air = solution.air
+        found = air.entering
+        weights = np.sqrt(np.concatenate([np.abs(one.flows).ravel() / one.net_flow for one in air.inflows]))
+        step = self.steps.next(expected, found, weights) - found
+        if not self.steps.secants:
+            step = _first_step(solution)
+        longest = LONGEST_STEP * np.linalg.norm(weights * (found - expected))
+        length = np.linalg.norm(weights * step)
+        return found + (step if length <= longest else step * longest / length)
+
+
+def _first_step(solution: InstalledSolution) -> Array:
+    """Before there is a secant, the air's rise above the ambient is taken to grow with the cores' duty."""
+    given = sum(core.coolant_duty for core in solution.cores)
+    wanted = sum(rated.elements.performance.duty for rated in solution.rating.cores)
+    growth = wanted / given - 1 if wanted * given > 0 else 0.0
+    return growth * (solution.air.entering - solution.rating.case.air.temperature)
+
+
+def _coolants_follow(air: RatedAir) -> bool:
+    return any(core.fixed_duty is not None or core.fed_by for core in air.rating.case.cores)

@@ -1,0 +1,196 @@
+"""The cores in a user's case: the air that reaches them, the sources that it calls for, and what those gave."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from hxfoam.cfd.couplings.cell_source import (
+    CellSource,
+    Linearisation,
+    PlannedSource,
+    UpwindZone,
+    cell_source,
+    defect_of,
+)
+from hxfoam.cfd.couplings.coupling import RateOn
+from hxfoam.cfd.couplings.heat_source import expected_source, measured_source
+from hxfoam.errors import bad_input
+from hxfoam.exchangers.core_cells import MeasuredCore, ZoneAir
+from hxfoam.exchangers.exchanger import Exchanger
+from hxfoam.exchangers.face import Inflow
+from hxfoam.exchangers.kinds import exchanger_of
+from hxfoam.keys import need
+from hxfoam.measure.air_fields import AirFields
+from hxfoam.measure.core_zone import CoreAir, CoreZone
+from hxfoam.measure.zone import unfolded
+from hxfoam.mesh.submesh import SubMesh
+from hxfoam.model.case import Case
+from hxfoam.model.core import Core
+from hxfoam.physics.numerics import Array, floats
+from hxfoam.rating.measured_air import elements_on, rate_on
+from hxfoam.rating.rated import Rating
+from hxfoam.solving.solution import Solution
+
+FIRST_GUESS_SPEED = 3.0  # m/s through every core, until a flow is known
+SWAMPED_BEYOND = 50.0  # K, on top of the range of the air's temperatures
+
+
+@dataclass(frozen=True, eq=False)
+class InstalledCores:
+    case: Case
+    submesh: SubMesh
+    zones: tuple[CoreZone, ...]
+    exchangers: tuple[Exchanger, ...]
+
+    @classmethod
+    def of(cls, case: Case, submesh: SubMesh) -> "InstalledCores":
+        placements = need(case.flow).placements
+        zones = tuple(CoreZone(core, placements[core.name], submesh) for core in case.cores)
+        return cls(case, submesh, zones, tuple(map(exchanger_of, case.cores)))
+
+    @cached_property
+    def first_guess(self) -> Rating:
+        """Each core alone, in uniform air of the case's temperature."""
+        return rate_on(self.case, self.exchangers, [self._uniform_inflow(core) for core in self.case.cores])
+
+    def first_sources(self) -> list[PlannedSource]:
+        rating = self.first_guess
+        return [
+            expected_source(rated.elements, elements_of(rating, index), zone.cells)
+            for index, (rated, zone) in enumerate(zip(rating.cores, self.zones, strict=True))
+        ]
+
+    def in_air(self, fields: AirFields) -> "RatedAir":
+        """Raises InputError if a core has no net flow from its front to its back, or next to none."""
+        air = [zone.air(fields) for zone in self.zones]
+        for one in air:
+            if not one.found.inflow.net_flow > 0:
+                cause = f"{one.found.inflow.net_flow:.3g} kg/s pass the core in this direction"
+                place = f"cores.{one.zone.core.name}.air_direction"
+                raise bad_input(self.case.source.file, place, cause, "Reverse it, or check that air can reach the core")
+            if _is_swamped(one.inflow, fields.temperature):
+                cause = f"only {one.found.inflow.net_flow:.3g} kg/s pass it, far too little to carry its heat away"
+                remedy = "Check its air_direction, and that air is driven through it"
+                raise bad_input(self.case.source.file, f"cores.{one.zone.core.name}", cause, remedy)
+        inflows = [one.inflow.on_face(one.zone.core.width, one.zone.core.height) for one in air]
+        return RatedAir(fields, air, inflows, rate_on(self.case, self.exchangers, inflows))
+
+    def _uniform_inflow(self, core: Core) -> Inflow:
+        air = self.case.air
+        mass_flux = np.full((1, 1), FIRST_GUESS_SPEED * air.fluid.density(air.temperature))
+        return Inflow(floats([0, core.width]), floats([0, core.height]), mass_flux, np.full((1, 1), air.temperature))
+
+
+@dataclass(frozen=True, eq=False)
+class RatedAir:
+    """The air in the cores at one moment, and their models on it. Lists are by core."""
+
+    fields: AirFields
+    air: list[CoreAir]
+    inflows: list[Inflow]  # over each real core's face
+    rating: Rating
+
+    @property
+    def entering(self) -> Array:
+        """The temperature with which air enters each part of each core's face, in one list."""
+        return np.concatenate([inflow.entering.ravel() for inflow in self.inflows])
+
+    def sources(self, used: Sequence[CellSource] | None = None, expected: Array | None = None) -> list[PlannedSource]:
+        """Those that this air calls for; or this flow, if it enters at the `expected` temperatures.
+
+        If the air was solved with sources, the ones `used` show the solver's defect.
+        """
+        planned = self if expected is None else self._entering_at(expected)
+        found = []
+        for index, (rated, air) in enumerate(zip(planned.rating.cores, self.air, strict=True)):
+            model = Linearisation.around(rated.elements, planned.inflows[index], elements_of(planned.rating, index))
+            upwind = UpwindZone.of(air.zone.cells, air.found.passage, model)
+            defect = 0.0
+            if used:
+                solved = replace(upwind, entering=air.zone.cells.sampled(model.inflow, self.inflows[index].entering))
+                defect = defect_of(solved, used[index], self._given(index, used[index]))
+            found.append(cell_source(upwind, model, defect))
+        return found
+
+    def _entering_at(self, temperatures: Array) -> "RatedAir":
+        ends = np.cumsum([inflow.mass_flux.size for inflow in self.inflows])
+        inflows = []
+        for inflow, own in zip(self.inflows, np.split(temperatures, ends[:-1]), strict=True):
+            on_face = own.reshape(inflow.mass_flux.shape)
+            inflows.append(replace(inflow, temperature=on_face, behind=on_face))
+        exchangers = [rated.exchanger for rated in self.rating.cores]
+        return replace(self, inflows=inflows, rating=rate_on(self.rating.case, exchangers, inflows))
+
+    def measured(self, used: Sequence[CellSource]) -> tuple[MeasuredCore, ...]:
+        """The cores, if this air was solved with these sources."""
+        found = []
+        for index, (rated, inflow) in enumerate(zip(self.rating.cores, self.inflows, strict=True)):
+            entering = inflow.mean(self.rating.case.air)
+            given = self._given(index, used[index])
+            found.append(measured_source(rated.core, rated.elements, inflow, _whole(self.air[index]), entering, given))
+        return tuple(found)
+
+    def _given(self, index: int, source: CellSource) -> float:
+        """In W, for the whole core."""
+        cells = self.air[index].zone.cells.cells
+        return float(source.heat(self.fields.temperature[cells.labels]) @ cells.volumes)
+
+
+@dataclass(frozen=True, eq=False)
+class InstalledSolution(Solution):
+    """Of a user's case. Its `rating` is that on the air which was measured."""
+
+    air: RatedAir
+    sources: tuple[CellSource, ...]  # that it was solved with
+    unsettled: tuple[str, ...]  # what still changed in the solver
+
+    @property
+    def faults(self) -> list[str]:
+        return [*self.unsettled, *self._unmet_settings()]
+
+    def checked(self) -> Rating:
+        return self.rating
+
+    def imbalance(self, leaving: Iterable[float], added: Iterable[float]) -> float:
+        """The heat `leaving` the domain less that of the cores and that `added` otherwise, all in W.
+
+        It is a fraction of the largest duty or source. A half or a slice holds only its part of a core.
+        """
+        parts = [1 / air.zone.placement.factor for air in self.air.air]
+        results = [core.cfd.performance for core in self.cores]
+        gains = [*added, *(part * result.duty for part, result in zip(parts, results, strict=True))]
+        scales = (part * result.duty_scale for part, result in zip(parts, results, strict=True))
+        return float((sum(leaving) - sum(gains)) / max(*map(abs, gains), *scales))
+
+
+def elements_of(rating: Rating, index: int) -> RateOn:
+    """One core's elements model, with the other cores as they are rated."""
+    known = dict(enumerate(rated.elements for rated in rating.cores))
+    return partial(elements_on, rating.case, rating.cores[index].exchanger, known)
+
+
+def _whole(air: CoreAir) -> ZoneAir:
+    """With the maps of a mirrored half joined to their images."""
+    found = air.found
+    cut = air.zone.placement.cut
+
+    def with_image(values: Array) -> Array:
+        return unfolded(replace(found.inflow, temperature=values), cut).temperature
+
+    duty = with_image(found.duty)
+    return replace(
+        found, outlet_temperature=with_image(found.outlet_temperature), duty=duty * found.duty.size / duty.size
+    )
+
+
+def _is_swamped(inflow: Inflow, temperatures: Array) -> bool:
+    """Whether the inflow's temperature lies far beyond any `temperatures` of the air in and around the cores.
+
+    Heat that crosses the zone's rim in other ways is counted to the inflow, and in still air it outweighs that one's.
+    """
+    forward = np.maximum(inflow.flows, 0)
+    mean = np.sum(forward * inflow.temperature) / forward.sum()
+    margin = np.ptp(temperatures) + SWAMPED_BEYOND
+    return not temperatures.min() - margin < mean < temperatures.max() + margin

@@ -1,0 +1,228 @@
+"""The user's solver in stages, between which the cores are adjusted, until its mean flow is steady."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from hxfoam.cfd.user_case.flow_solver import MEAN, AddedCore, AddedHeat, FlowSolver, SolverInterval
+from hxfoam.exchangers.core_cells import MeasuredCore, Mismatch
+from hxfoam.keys import need
+from hxfoam.physics.numerics import Array
+from hxfoam.rating.measured_air import heating_factor
+from hxfoam.solving.flow_source import Progress
+from hxfoam.solving.user_case.checkpoint import Checkpoint
+from hxfoam.solving.user_case.installed_cores import InstalledCores, RatedAir
+from hxfoam.solving.user_case.resistance import Correction, Resistance, drop_mismatch
+
+# The first stages, as fractions of the case's own iterations. Any further one is as long as the last of these.
+PLAN = (0.3, 0.3, 0.4)
+AVERAGED = 2 / 3  # of a stage, at its end
+FEWEST_ITERATIONS = 20  # of a further stage
+# The iterations that a flow takes to find its level go with the resistance across a core, while a low one loses Δp.
+# So the first stage has at most this transverse factor, and the later ones the core's own.
+FIRST_TRANSVERSE_FACTOR = 5.0
+# A mean is steady if it moves by less than the first fraction; or by less than the second, and less than its own
+# standard deviation.
+STEADY_DRIFT = 0.002
+OSCILLATING_DRIFT = 0.02
+FAR_FROM_STEADY = 0.1
+
+
+def drift_of(values: Array, averaged: int) -> float | None:
+    """How far the mean of the last `averaged` values still moves, as a fraction of it. None if it is steady.
+
+    It is judged from one half of them to the other, and against as many iterations before them. A flow that drifts
+    fails both ways, and one that oscillates slowly as a rule only one.
+
+    >>> drift_of(np.linspace(1.0, 1.2, 100), 40) is None
+    False
+    >>> drift_of(1 + 0.05 * np.sin(np.arange(100) * np.pi / 20), 40) is None
+    True
+    """
+    window = values[-averaged:]
+    if len(window) < 2:
+        return math.inf
+    first, second = np.array_split(window, 2)
+    moves = [second.mean() - first.mean()]
+    if len(values) >= 2 * averaged:
+        moves.append(window.mean() - values[-2 * averaged : -averaged].mean())
+    drift = float(np.abs(moves).min() / abs(window.mean()))
+    allowed = np.clip(window.std() / abs(window.mean()), STEADY_DRIFT, OSCILLATING_DRIFT)
+    return None if drift <= allowed else drift
+
+
+@dataclass
+class SolverIntervals:
+    flow: FlowSolver
+    cores: InstalledCores
+    resistances: dict[str, Resistance]  # by core, but for those that the case gives one itself
+    show: Callable[[Progress], None]
+    planned: int  # iterations
+    done: list[SolverInterval] = field(default_factory=list)
+    interrupted: Checkpoint | None = None  # the stage that is to be finished first, as far as it has got
+    shown: tuple[float, float] = (math.nan, math.nan)  # the duty and Δp that were last measured
+
+    @classmethod
+    def prepare(
+        cls, flow: FlowSolver, cores: InstalledCores, has_resistance: set[str], show: Callable[[Progress], None]
+    ) -> "SolverIntervals":
+        """A solver that knows no heated air starts with the factor that heating is expected to bring."""
+        case = cores.case
+        air = case.air.fluid.at(case.air.temperature)
+        is_compressible = flow.solver.is_compressible
+        real = float(air.viscosity if is_compressible else air.viscosity / air.density)
+        ratio = real / (flow.solver.viscosity or real)
+        resistances = {}
+        for rated, zone in zip(cores.first_guess.cores, cores.zones, strict=True):
+            factor = 1.0 if is_compressible else heating_factor(rated, case.air)
+            if rated.core.name not in has_resistance:
+                resistances[rated.core.name] = Resistance.first(rated, zone, ratio, factor)
+        planned = min(max(flow.solver.iterations, len(PLAN) * FEWEST_ITERATIONS), case.solver.max_iterations)
+        return cls(flow, cores, resistances, show, planned)
+
+    @property
+    def iterations(self) -> int:
+        begun = self.interrupted.begun if self.interrupted else None
+        return sum(stage.iterations for stage in self.done) + (begun.iterations if begun else 0)
+
+    @property
+    def corrections(self) -> dict[str, Correction]:
+        return {name: resistance.correction for name, resistance in self.resistances.items()}
+
+    @property
+    def averaged(self) -> int:
+        return self.done[-1].averaged
+
+    @property
+    def suffix(self) -> str:
+        """Of the fields that stand for the last stage."""
+        return MEAN if self.averaged else ""
+
+    @property
+    def is_on_plan(self) -> bool:
+        """Whether stages of the plan remain."""
+        return len(self.done) < len(PLAN) and self.iterations < self.planned
+
+    @property
+    def can_go_on(self) -> bool:
+        if self.interrupted:
+            return True
+        return self.is_on_plan or self.cores.case.solver.max_iterations - self.iterations >= FEWEST_ITERATIONS
+
+    def speeds(self, core: str) -> Array:
+        return np.concatenate([stage.speeds[core] for stage in self.done])
+
+    def spread(self, core: str) -> float:
+        """The standard deviation of the flow through a core over the averaged iterations, as a fraction of its mean."""
+        speeds = self.speeds(core)[-max(self.averaged, 1) :]
+        return float(speeds.std() / abs(speeds.mean()))
+
+    def probe(self, heat: AddedHeat) -> None:
+        """One iteration, which is no stage."""
+        cores = self.added_cores()
+        self.flow.add(cores, heat)
+        self.flow.set_control(cores, 1, 1)
+        self.flow.advance(cores, 1, 1, lambda _: None)
+
+    def advance(self, heat: AddedHeat, is_drifting: bool = False) -> None:
+        """The next stage, which is twice as long as the last if the solution `is_drifting`.
+
+        Once the case's own criteria have stopped the solver, the plan goes by the iterations that this took.
+        """
+        length = self.interrupted.length if self.interrupted else self._next_length(is_drifting)
+        self.done.append(self._solve(heat, length, self.interrupted.begun if self.interrupted else None))
+        self.interrupted = None
+        if self.done[-1].iterations < length:
+            self.planned = self.iterations + max(self.iterations, 2 * FEWEST_ITERATIONS)
+            self.planned = min(self.planned, self.cores.case.solver.max_iterations)
+
+    def resume(self, checkpoint: Checkpoint) -> None:
+        """Take up an interrupted run at the last fields that its solver wrote in full."""
+        self.planned = checkpoint.planned
+        self.done = list(checkpoint.done)
+        for name, correction in checkpoint.corrections.items():
+            self.resistances[name] = replace(self.resistances[name], correction=correction)
+        recovered = self.flow.recover(self.added_cores(), checkpoint.log_size)
+        begun = checkpoint.begun.followed_by(recovered) if checkpoint.begun else recovered
+        self.interrupted = replace(checkpoint, begun=begun)
+
+    def report(self, cores: Sequence[MeasuredCore]) -> None:
+        results = [core.cfd.performance for core in cores]
+        self.shown = float(sum(result.duty for result in results)), float(sum(result.air_drop for result in results))
+        self._count(0)
+
+    def drifts(self) -> dict[str, float]:
+        """By how much the mean flow still moves, for each core in which it is not steady."""
+        names = [core.name for core in self.cores.case.cores if self.done and self.averaged]
+        found = {name: drift_of(self.speeds(name), self.averaged) for name in names}
+        return {name: drift for name, drift in found.items() if drift is not None}
+
+    def unsettled(self) -> Iterator[str]:
+        for name, drift in self.drifts().items():
+            yield f"the mean flow through {name} still moved by {drift:.1%} after {self.iterations} iterations"
+
+    def drop_mismatches(self, air: RatedAir) -> list[Mismatch]:
+        found = []
+        for rated, own in zip(air.rating.cores, air.air, strict=True):
+            if (resistance := self.resistances.get(rated.core.name)) and resistance.correction.is_correctable:
+                found.append(drop_mismatch(rated, own.found.drop))
+        return found
+
+    def correct_resistances(self, air: RatedAir) -> None:
+        """While a flow is far from steady, its Δp lags and says little of the resistance."""
+        drifts = self.drifts()
+        for rated, own in zip(air.rating.cores, air.air, strict=True):
+            name = rated.core.name
+            if name in self.resistances and drifts.get(name, 0.0) < FAR_FROM_STEADY:
+                self.resistances[name] = self.resistances[name].corrected(rated, own.found.drop, self.cores.case.air)
+
+    def _solve(self, heat: AddedHeat, length: int, begun: SolverInterval | None) -> SolverInterval:
+        """A stage, or the rest of one. The rest is at least long enough for a mean."""
+        flow = self.flow
+        rest = length - (begun.iterations if begun else 0)
+        if begun and rest <= 0 and flow.subdomains.has(f"phi{MEAN}"):
+            return replace(begun, averaged=min(math.ceil(AVERAGED * length), begun.iterations))
+        rest = max(rest, min(length, FEWEST_ITERATIONS))
+        cores = self.added_cores()
+        averaged = min(math.ceil(AVERAGED * length), rest)
+        flow.add(cores, heat)
+        if any(not stage.averaged for stage in self.done):
+            flow.ignore_residual_control()
+        flow.set_control(cores, rest, averaged)
+        state = (
+            self.planned,
+            self.done,
+            begun,
+            length,
+            flow.subdomains.time,
+            flow.log_size,
+            self.corrections,
+            heat.cores,
+        )
+        Checkpoint(*state).save(flow.folder)
+        stage = flow.advance(cores, rest, averaged, self._count)
+        return begun.followed_by(stage) if begun else stage
+
+    def _next_length(self, is_drifting: bool) -> int:
+        if self.is_on_plan:
+            rest = PLAN[len(self.done) :]
+            return math.ceil((self.planned - self.iterations) * rest[0] / sum(rest) - 1e-9)
+        last = self.done[-1].iterations
+        length = 2 * last if is_drifting else max(last, math.ceil(PLAN[-1] * self.planned))
+        return min(max(length, FEWEST_ITERATIONS), self.cores.case.solver.max_iterations - self.iterations)
+
+    def _count(self, iteration: int) -> None:
+        self.show(Progress(self.iterations + iteration, *self.shown))
+
+    def added_cores(self) -> list[AddedCore]:
+        flow = need(self.cores.case.flow)
+        added = []
+        for core in self.cores.case.cores:
+            resistance = self.resistances.get(core.name)
+            across = core.transverse_factor if self.done else min(core.transverse_factor, FIRST_TRANSVERSE_FACTOR)
+            zone = flow.selections[core.name].zone or f"hxfoam.{core.word}"
+            porosity = resistance.porosity(across) if resistance else None
+            added.append(AddedCore(core.name, core.word, zone, flow.placements[core.name].frame.axes, porosity))
+        return added

@@ -1,0 +1,69 @@
+"""What `run` and `post` do for a case with [flow], once the output folder is theirs."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from hxfoam.cfd.running.installation import ReleaseName, find_openfoam, note_if_untried
+from hxfoam.errors import SolverError, bad_input
+from hxfoam.measure.views.views import Views
+from hxfoam.mesh.foamfile import FoamFileError
+from hxfoam.model.case import Case
+from hxfoam.results.case_results import CaseResults
+from hxfoam.results.flow import FlowResults
+from hxfoam.results.keys.case import Result
+from hxfoam.solving.flow_source import Progress
+from hxfoam.solving.user_case.checkpoint import load_checkpoint
+from hxfoam.workflows.output.claim import claim
+from hxfoam.workflows.output.fingerprint import flow_fingerprint
+from hxfoam.workflows.output.folder import CASE_FOLDER, stage_for
+from hxfoam.workflows.output.manifest import KEPT_CORES
+from hxfoam.workflows.result_files import write_results
+from hxfoam.workflows.user_case.job import FLOW, UserCaseRun
+from hxfoam.workflows.user_case.plan import plan_run
+from hxfoam.workflows.user_case.stored_cores import keep_cores, kept_views, measure_kept
+
+
+def run_in_user_case(
+    case: Case, out: Path, ranks: int, release: ReleaseName | None, show: Callable[[Progress], None]
+) -> Result:
+    """An interrupted run goes on where it stopped, if nothing that it depends on has changed."""
+    try:
+        plan = plan_run(case, ranks, release)
+    except FoamFileError as error:
+        raise bad_input(
+            case.source.file, "flow.case", str(error), "Correct that entry, or write it out in full"
+        ) from None
+    foam = find_openfoam(plan.ranks, release)
+    if plan.solver and plan.solver.line != foam.dialect.line:
+        cause = f"the case is set up for openfoam.{plan.solver.line}, but OpenFOAM {foam.dialect.release} was found"
+        raise bad_input(case.source.file, "flow.case", cause, "Source its own OpenFOAM, or choose it with --openfoam")
+    note_if_untried(foam.release)
+    with claim(out, CASE_FOLDER) as folder:
+        settings = {"ranks": plan.ranks, "openfoam": str(foam.dialect.release), "flow": flow_fingerprint(case)}
+        stage = stage_for(folder, case.source, **settings)
+        checkpoint = load_checkpoint(stage.foam / FLOW) if stage.resumable else None
+        if checkpoint is None:
+            stage.start(case.source)
+            stage.foam.mkdir()
+            stage.mark_generated()
+        with stage.solving(may_be_edited=False):
+            try:
+                flow, views = UserCaseRun.prepare(plan, foam, stage.foam, show, checkpoint).solve()
+                keep_cores(flow, views, stage.path / KEPT_CORES)
+            except (OSError, FoamFileError) as error:
+                raise SolverError(f"The copy of the case in {stage.foam} cannot be used: {error}.") from None
+        result = write_results(_results(flow, views), stage.path)
+        stage.publish()
+    return result
+
+
+def post_user_case(case: Case, folder: Path) -> Result:
+    """`case` is the folder's stored one, whose flow is the cores' cells that the run kept."""
+    try:
+        return write_results(_results(measure_kept(case), kept_views(case)), folder)
+    except (ValueError, TypeError, KeyError, AttributeError, StopIteration) as error:
+        raise SolverError(f"The solution in {folder} cannot be read ({error}). Solve it again.") from error
+
+
+def _results(flow: FlowResults, views: Views | None) -> CaseResults:
+    return CaseResults(flow.solution.checked(), flow.solution, views, flow=flow)
