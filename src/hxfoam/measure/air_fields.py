@@ -1,4 +1,4 @@
-"""The air in an submesh of a mesh, in the one form in which every zone is measured."""
+"""The air's fields in a sub-mesh, in one form for all solvers. Every measurement of a zone starts from these."""
 
 from dataclasses import dataclass, replace
 
@@ -9,31 +9,31 @@ from hxfoam.physics.numerics import Array
 
 @dataclass(frozen=True, eq=False)
 class FaceValues:
-    """What the solver had on each face of the mesh. Fluxes are out of the face's owner."""
+    """The values that the solver had on each face of the mesh. Fluxes are positive out of the face's owner cell."""
 
-    energy_flux: Array  # W, in all forms that the energy equation has
-    temperature: Array  # K: that with which the mass flux alone would carry the heat
-    conduction: Array  # W: the diffused heat that this temperature leaves out
-    pressure: Array  # Pa, in two columns: as the owner feels it, and as the neighbour does
-    stress_flux: Array  # Pa·kg/s, in those two columns: the mass flux times a pressure that stands for other stresses
-    potential: Array  # −g·x, in J/kg
+    energy_flux: Array  # W; all the terms of the solver's energy equation
+    temperature: Array  # K; at which the mass flux alone would carry the convected and diffused heat
+    conduction: Array  # W; the diffused heat that this temperature does not account for
+    pressure: Array  # Pa; one column for the owner's momentum equation and one for the neighbour's
+    stress_flux: Array  # Pa·kg/s, in the same columns; the mass flux times the other stresses, as a pressure
+    potential: Array  # J/kg; the potential energy −g·x
 
 
 @dataclass(frozen=True, eq=False)
 class AirFields:
-    """In SI units. A field has the values of the cells, followed by those of the boundary faces."""
+    """The air in a mesh, in SI units. Each field holds the cell values, followed by the boundary face values."""
 
     mesh: PolyMesh
     fluid: Fluid  # with the solver's specific heat
     flux: Array  # kg/s through each face, out of its owner
     temperature: Array
     pressure: Array
-    energy: Array  # J/kg, in all forms that the energy equation has
-    buoyant_density: Array  # that on which gravity acts; zero without gravity
+    energy: Array  # J/kg; all the terms of the solver's energy equation
+    buoyant_density: Array  # kg/m³; the density on which gravity acts, and zero without gravity
     faces: FaceValues
 
     def stretched(self, mesh: PolyMesh, factor: float) -> "AirFields":
-        """On the same cells, stretched across the flow by `factor`, and with that much more flowing through them."""
+        """Return the fields on a mesh whose cross-section, and hence every flux, is `factor` times as large."""
         faces = self.faces
         faces = replace(
             faces,

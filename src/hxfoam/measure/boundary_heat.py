@@ -1,4 +1,4 @@
-"""The heat that leaves a solved case through each patch. It is read one rank at a time."""
+"""The heat that leaves a solved case through each patch. Only one subdomain is read at a time."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -24,32 +24,32 @@ NO_HEAT = 1e-6
 
 
 def boundary_heat(case: SolvedCase, flow: Subdomains, flux_name: str) -> dict[str, float]:
-    """W by patch: Σ ṁ·(h + K − g·x − h_ref) + Σ Γ·A·(h_cell − h_face)/d + Σ q_r·A.
+    """Return the heat leaving each patch, in W: Σ ṁ·(h + K − g·x − h_ref) + Σ Γ·A·(h_cell − h_face)/d + Σ q_r·A.
 
     h_ref is the enthalpy at the air's temperature. Potential energy and flow work have no natural zero, so they are
     counted from their mean in the air that enters.
     """
     heat: dict[str, float] = defaultdict(float)
     outflows: dict[str, float] = defaultdict(float)
-    entering = entering_level = 0.0
+    entering = entering_mechanical = 0.0
     for rank in range(flow.count):
         boundary = _RankBoundary(case, flow, flux_name, rank)
         on_faces = boundary.convected() + boundary.conducted() + boundary.radiated()
         for patch in boundary.patches:
-            own = boundary.places_of(patch)
+            own = boundary.slice_of(patch)
             if abs(on_faces[own].sum()) > NO_HEAT or boundary.outflow[own].any():
                 heat[patch.name] += float(on_faces[own].sum())
                 outflows[patch.name] += float(boundary.outflow[own].sum())
         inflow = np.maximum(-boundary.outflow, 0)
         entering += float(inflow.sum())
-        entering_level += float(inflow @ boundary.levels)
-    level = entering_level / entering if entering else 0.0
+        entering_mechanical += float(inflow @ boundary.mechanical_energy)
+    level = entering_mechanical / entering if entering else 0.0
     return {name: watts - outflows[name] * level for name, watts in heat.items()}
 
 
 @dataclass(frozen=True, eq=False)
 class _RankBoundary:
-    """Arrays have an entry for each face of the rank's patches that can pass heat."""
+    """The boundary of one subdomain. Arrays have an entry for each face of the patches that can pass heat."""
 
     case: SolvedCase
     flow: Subdomains
@@ -62,7 +62,7 @@ class _RankBoundary:
 
     @cached_property
     def mesh(self) -> PolyMesh:
-        """With its points, which are read only if a face needs them."""
+        """Read the mesh with its points, which only open, conducting or radiating faces need."""
         return self.flow.mesh(self.rank)
 
     @cached_property
@@ -73,13 +73,17 @@ class _RankBoundary:
     def faces(self) -> Ints:
         return np.concatenate([np.zeros(0, int), *(patch.faces for patch in self.patches)])
 
-    def places_of(self, patch: Patch) -> slice:
+    def slice_of(self, patch: Patch) -> slice:
+        """Return where a patch's faces lie in this object's arrays."""
         start = int(np.searchsorted(self.faces, patch.start))
         return slice(start, start + patch.size)
 
     @cached_property
     def outflow(self) -> Array:
-        """In kg/s. With a rotating frame, the flux on a wall is one relative to that, and carries nothing."""
+        """Return the mass flow out of each face, in kg/s.
+
+        A wall's flux in an MRF zone is relative, and is set to zero.
+        """
         field = self.flow.field(self.rank, self.flux_name, self.topology)
         flux = field.on_faces() * (1 if field.has_mass else self.case.density)
         outflow = flux[self.faces]
@@ -87,12 +91,12 @@ class _RankBoundary:
         is_relative = self.case.subdomains is self.flow and exists(self.case.folder / "constant/MRFProperties")
         for patch in self.patches if is_relative else ():
             if patch.kind.lower().endswith("wall"):
-                outflow[self.places_of(patch)] = 0
+                outflow[self.slice_of(patch)] = 0
         return outflow
 
     @cached_property
     def fields(self) -> CaseFields:
-        """On the faces, followed by the values in their cells."""
+        """Return the case's fields on the faces, followed by their values in the adjacent cells."""
         return CaseFields(self.case, self._read)
 
     def _read(self, name: str) -> tuple[Array, bool]:
@@ -102,8 +106,8 @@ class _RankBoundary:
         return np.concatenate([on_faces, field.in_cells()[self.topology.owner[self.faces]]]), field.has_mass
 
     @cached_property
-    def levels(self) -> Array:
-        """The potential energy and flow work that the energy equation has, in J/kg."""
+    def mechanical_energy(self) -> Array:
+        """Return the potential energy and flow work on each face, in J/kg, if the energy equation includes them."""
         return self._potential + (self._on_faces(self.fields.flow_work) if self.case.properties.adds_flow_work else 0)
 
     @cached_property
@@ -118,11 +122,15 @@ class _RankBoundary:
         return values[: len(self.faces)]
 
     def convected(self) -> Array:
+        """Return the heat convected out of each face, in W."""
         reference = self.case.fluid.enthalpy(self.case.air_temperature)
         return self.outflow * (self._on_faces(specific_energy(self.fields)) + self._potential - reference)
 
     def conducted(self) -> Array:
-        """Every wall function and every condition for T comes to this, with the α_t and T that it left on the face."""
+        """Return the heat conducted out of each face, in W.
+
+        Every wall function and boundary condition reduces to Γ·A·Δh/d, with the α_t and T that it left on the face.
+        """
         on_faces, in_cells = np.split(self.fields.temperature, 2)
         conducts = np.abs(in_cells - on_faces) > ROUND_OFF
         heat = np.zeros(len(self.faces))
@@ -134,6 +142,7 @@ class _RankBoundary:
         return heat
 
     def radiated(self) -> Array:
+        """Return the radiative heat flow of each face, q_r·A, in W."""
         if (name := self.case.name_of("qr")) is None:
             return np.zeros(len(self.faces))
         return self._on_faces(self._read(name)[0]) * self._areas(self.faces)

@@ -1,4 +1,4 @@
-"""A solved case's fields in SI units, whatever its solver's conventions: kinematic or not, buoyant or not."""
+"""A solved case's fields in SI units, whether its solver uses kinematic pressure or not, and gravity or not."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ from hxfoam.physics.library import library_fluid
 from hxfoam.physics.numerics import Array, floats
 from hxfoam.units import ATMOSPHERE
 
-ROOM = 293.15  # K, which stands in for a temperature that is not known
+ROOM = 293.15  # K; used where neither the case nor the case file gives a temperature
 AIR_PRANDTL = 0.71
 # The temperatures at which a case's specific heat is tabulated, in K.
 TEMPERATURES = np.arange(100.0, 2501.0)
@@ -29,17 +29,17 @@ TEMPERATURES = np.arange(100.0, 2501.0)
 LEAST_SPECIFIC_HEAT = 1.0
 _NO_MESH = PolyMesh(np.zeros((0, 3)), np.zeros(1, int), np.zeros(0, int), np.zeros(0, int), np.zeros(0, int), ())
 
-# Gives a field by its name, at some cells and boundary faces, and whether mass is in its unit.
+# Reads a field by name at chosen cells and boundary faces. It also tells whether the field's dimensions include mass.
 Reader = Callable[[str], tuple[Array, bool]]
 
 
 class UnknownDensity(ValueError):
-    """A field is kinematic, and nothing gives the density."""
+    """A field is kinematic (divided by the density), and no density was given."""
 
 
 @dataclass(frozen=True, eq=False)
 class SolvedCase:
-    """What one region of a case says of its equations and its fluid. The arguments are as for `SolvedAir`."""
+    """The equations and the fluid of one region of a solved case. `SolvedAir` describes the arguments."""
 
     subdomains: Subdomains
     suffix: str
@@ -49,20 +49,20 @@ class SolvedCase:
 
     @property
     def folder(self) -> Path:
-        """The one that holds system/."""
+        """Return the case directory, which holds system/."""
         root = self.subdomains.roots[0]
         is_processor = root.name.startswith("processor") and root.name[9:].removeprefix("s").isdecimal()
         return root.parent if is_processor else root
 
     def name_of(self, *names: str) -> str | None:
-        """The first of these fields that there is, averaged if possible."""
+        """Return the first of these fields that exists, preferring its time average. None if none exists."""
         return next(
             (name + end for name in names for end in (self.suffix, "") if self.subdomains.has(name + end)), None
         )
 
     @cached_property
     def is_kinematic(self) -> bool:
-        """Whether the solver's equations are divided by a constant density."""
+        """Tell whether the solver's equations are divided by a constant density, as simpleFoam's are."""
         subdomains = self.subdomains
         pressure = subdomains.open(
             0, subdomains.time, subdomains.region, self.name_of("p", "p_rgh") or "p"
@@ -79,14 +79,14 @@ class SolvedCase:
 
     @property
     def energy_field(self) -> str:
-        """That which the energy equation is solved for."""
+        """Return the variable of the energy equation: T, h or e."""
         if self.is_kinematic:
             return "T"
         return "e" if self.properties.solves_internal_energy else "h"
 
     @cached_property
     def gravity(self) -> Array:
-        """In m/s². Only a solver that has p_rgh feels it."""
+        """Return the gravity vector in m/s². It is zero unless the solver has p_rgh, since other solvers ignore it."""
         names = [Path("constant", self.subdomains.region, "g"), Path("constant/g")]
         name = next((name for name in names if exists(self.folder / name)), None)
         if name is None or self.name_of("p_rgh") is None:
@@ -102,7 +102,7 @@ class SolvedCase:
 
     @property
     def density(self) -> float:
-        """That of kinematic fields, in kg/m³."""
+        """Return the density by which kinematic fields are multiplied, in kg/m³."""
         if self.stated_density is not None:
             return self.stated_density
         if self.air is None:
@@ -111,18 +111,20 @@ class SolvedCase:
 
     @property
     def real_fluid(self) -> Fluid:
-        """That which gives what the case does not."""
+        """Return real air, which supplies the properties that the case does not state."""
         return self.air.fluid if self.air else library_fluid("Air", ATMOSPHERE)
 
     @cached_property
     def own_specific_heats(self) -> Array | None:
-        """c_p at `TEMPERATURES` by the case's thermophysical properties, if they give it."""
+        """Return c_p at `TEMPERATURES` from the case's thermophysical properties, or None if they lack it."""
         heats = self.properties.specific_heat(TEMPERATURES)
         return None if heats is None else np.maximum(heats, LEAST_SPECIFIC_HEAT)
 
     @cached_property
     def fluid(self) -> Fluid:
-        """With c_p(T) as the solver had it. Of its other properties, only how the density varies is known.
+        """Return the fluid with the solver's c_p(T).
+
+        Its density has the right trend only, and the rest are placeholders.
 
         An equation for T conserves ṁ·T, so its c_p is a constant: that at the air's temperature.
         """
@@ -139,13 +141,13 @@ class SolvedCase:
 
 @dataclass(frozen=True, eq=False)
 class CaseFields:
-    """Each is read when it is first needed, at the cells and faces that `read` gives."""
+    """A case's fields at the cells and faces that `read` covers. Each field is read when it is first needed."""
 
     case: SolvedCase
     read: Reader
 
     def _with_mass(self, *names: str) -> Array | None:
-        """The first of these fields that there is, times the density if it is kinematic."""
+        """Return the first of these fields that exists, multiplied by the density if it is kinematic."""
         if (name := self.case.name_of(*names)) is None:
             return None
         values, has_mass = self.read(name)
@@ -153,7 +155,7 @@ class CaseFields:
 
     @cached_property
     def pressure(self) -> Array:
-        """In Pa: p, or p_rgh if the case has only that."""
+        """Return the pressure in Pa: p, or p_rgh if the case has only that."""
         pressure = self._with_mass("p", "p_rgh")
         return self.read("p")[0] if pressure is None else pressure
 
@@ -169,7 +171,7 @@ class CaseFields:
 
     @cached_property
     def density(self) -> Array:
-        """That which has inertia, in kg/m³."""
+        """Return the density of the momentum equation's inertia terms, in kg/m³."""
         case = self.case
         if case.is_kinematic:
             return np.full(len(self.pressure), case.density)
@@ -184,7 +186,7 @@ class CaseFields:
 
     @cached_property
     def buoyant_density(self) -> Array:
-        """That which has weight. In a Boussinesq solver it is ρ·(1 − β·(T − T_ref))."""
+        """Return the density on which gravity acts. In a Boussinesq solver it is ρ·(1 − β·(T − T_ref))."""
         expansion, reference = map(self.case.properties.constant, ("beta", "TRef"))
         if expansion is None or reference is None:
             return self.density
@@ -192,24 +194,24 @@ class CaseFields:
 
     @cached_property
     def viscosity(self) -> Array:
-        """μ + ρ·ν_t, in Pa·s."""
+        """Return the effective viscosity μ + ρ·ν_t, in Pa·s."""
         return self._laminar_viscosity + self._eddy_viscosity
 
     @cached_property
     def diffusivity(self) -> Array:
-        """Γ = k/c_p + α_t, in kg/(m·s), so that the heat flux is −Γ·∇h."""
+        """Return the effective diffusivity Γ = k/c_p + α_t, in kg/(m·s). The heat flux is −Γ·∇h."""
         return self._laminar_diffusivity + self._eddy_diffusivity
 
     @cached_property
     def kinetic_energy(self) -> Array:
-        """In J/kg, as far as the energy equation has it."""
+        """Return U²/2 in J/kg, or zero if the energy equation omits it."""
         if self.case.is_kinematic:
             return np.zeros(len(self.temperature))
         return floats(np.sum(self.velocity**2, axis=1) / 2)
 
     @cached_property
     def flow_work(self) -> Array:
-        """p/ρ, in J/kg."""
+        """Return the flow work p/ρ, in J/kg."""
         return self.pressure / self.density
 
     @property
@@ -236,7 +238,7 @@ class CaseFields:
 
     @property
     def _eddy_diffusivity(self) -> Array:
-        """The field alphat; or ρ·ν_t/Pr_t, where the solver has no such field of its own."""
+        """Return the field alphat, or ρ·ν_t/Pr_t if the solver does not maintain that field."""
         properties = self.case.properties
         has_energy_equation = not self.case.is_kinematic or properties.constant("Pr") is not None
         eddies = self._with_mass("alphat") if has_energy_equation else None

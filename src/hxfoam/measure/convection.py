@@ -1,4 +1,4 @@
-"""The value that a flux carries through each face, by OpenFOAM's convection schemes."""
+"""OpenFOAM's convection schemes: the value of a field that the flux carries through each face."""
 
 from collections.abc import Callable
 
@@ -27,12 +27,12 @@ LINEAR_IN_LUST = 0.75
 
 
 def is_known(scheme: ConvectionScheme) -> bool:
-    """Any other is taken as linearUpwind."""
+    """Tell whether a scheme is implemented here. Any other scheme is treated as linearUpwind."""
     return scheme.name.removesuffix("V") in KNOWN
 
 
 def convected(stencil: Stencil, flux: Array, field: Array, scheme: ConvectionScheme) -> Array:
-    """A field's value on the stencil's faces, whose `flux` is given."""
+    """Return a field's values on the stencil's faces, as the scheme interpolates them for this `flux`."""
     name = scheme.name.removesuffix("V")
     upwind = stencil.upwind(field, flux)
     if name == "upwind":
@@ -58,7 +58,7 @@ def convected(stencil: Stencil, flux: Array, field: Array, scheme: ConvectionSch
 
 
 def _gradient_ratio(stencil: Stencil, flux: Array, field: Array, scheme: ConvectionScheme) -> Array:
-    """r = 2·d·∇φ_upwind/(φ_N − φ_P) − 1.
+    """Return the ratio of successive gradients of a TVD scheme, r = 2·d·∇φ_upwind/(φ_N − φ_P) − 1.
 
     For vectors, φ is the square of their length; or, in a scheme such as limitedLinearV, their component along the
     difference between N and P.

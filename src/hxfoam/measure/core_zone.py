@@ -1,4 +1,4 @@
-"""A core in an submesh of the user's mesh, measured as the whole core also where its zone is a half or a slice."""
+"""A core's cell zone in the user's mesh. A zone that is a symmetric half or a 2D slice is scaled to the whole core."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -18,20 +18,20 @@ from hxfoam.mesh.submesh import SubMesh
 from hxfoam.model.core import Core
 from hxfoam.physics.numerics import TINY, Array, Mask
 
-# Shares of the flow through a core from which it is worth a warning that they leave by its sides, or vanish.
+# A warning is given if more than these fractions of a core's flow cross its sides, or are lost to continuity errors.
 NOTABLE_LEAK = 0.02
 NOTABLE_LOSS = 1e-3
-# A boundary face is closed if its flux is below this share of the largest one.
+# A boundary face is closed if its flux is below this fraction of the largest one.
 CLOSED = 1e-9
 
 
 def open_faces(mesh: PolyMesh, flux: Array) -> Mask:
-    """The boundary faces that air crosses."""
+    """Return which boundary faces the air crosses."""
     return np.abs(flux[len(mesh.neighbour) :]) > CLOSED * np.abs(flux).max()
 
 
 def doubts_about(faces: ZoneFaces, chart: FaceChart) -> Iterator[str]:
-    """Where the flow through a zone is not that of a core."""
+    """Yield a warning if air leaks through the zone's sides, or if the zone does not conserve mass."""
     outflow = faces.outflow[faces.rim.entries]
     entering = abs(outflow[chart.front].sum()) + TINY
     if (leak := np.abs(outflow[chart.side]).sum() / entering) > NOTABLE_LEAK:
@@ -42,13 +42,15 @@ def doubts_about(faces: ZoneFaces, chart: FaceChart) -> Iterator[str]:
 
 @dataclass(frozen=True, eq=False)
 class CoreZone:
+    """A core, and where its cells lie in the sub-mesh."""
+
     core: Core
     placement: Placement
     submesh: SubMesh
 
     @cached_property
     def mesh(self) -> PolyMesh:
-        """The submesh, stretched so that the zone has the whole core's size."""
+        """Return the sub-mesh, stretched so that the zone has the whole core's size."""
         zones = {self.core.word: self.submesh.selected[self.core.name]}
         return replace(self.placement.stretched(self.submesh.mesh), zones=zones)
 
@@ -57,7 +59,7 @@ class CoreZone:
         return replace(core_cells(self.mesh, self.core, self.placement.whole_frame), cut=self.placement.cut)
 
     def air(self, fields: AirFields) -> "CoreAir":
-        """`fields` are those of the submesh."""
+        """Measure the air in this core from the sub-mesh's `fields`."""
         air = fields.stretched(self.mesh, self.placement.factor)
         rim = find_rim(self.mesh, self.cells.cells, open_faces(self.mesh, air.flux))
         faces = ZoneFaces(air, self.cells.cells, rim)
@@ -67,7 +69,7 @@ class CoreZone:
 
 @dataclass(frozen=True, eq=False)
 class CoreAir:
-    """The air in one core at one moment."""
+    """The air in one core, measured in one solution."""
 
     zone: CoreZone
     faces: ZoneFaces
@@ -76,9 +78,9 @@ class CoreAir:
 
     @property
     def inflow(self) -> Inflow:
-        """Over the whole core's face."""
+        """Return the inflow over the whole core's face."""
         return unfolded(self.found.inflow, self.zone.placement.cut)
 
     def entering(self, values: Array) -> float:
-        """The mean by mass flow of a field in the air that enters at the front."""
+        """Return the mass-flow-weighted mean of a field over the air that enters the core's inlet face."""
         return self.faces.entering_mean(self.chart.front, values)

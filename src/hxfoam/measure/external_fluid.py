@@ -1,4 +1,4 @@
-"""The fluid that a case was solved with, as far as the dictionaries in its constant/ tell."""
+"""The fluid properties that a case was solved with, read from the dictionaries in its constant/ directory."""
 
 import contextlib
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ _INCOMPRESSIBLE = ("rhoConst", "Boussinesq", "icoPolynomial", "incompressiblePer
 
 @dataclass(frozen=True, eq=False)
 class CaseProperties:
-    """In SI units, with temperatures in K. A property is None if the case gives it in no way that is known here."""
+    """A case's fluid properties in SI units. A property is None if the case gives it by a model unknown here."""
 
     entries: Dictionary
     is_org: bool  # whether the file is openfoam.org's
@@ -35,7 +35,7 @@ class CaseProperties:
         return cls(Dictionary(case), is_org=False)
 
     def constant(self, key: str) -> float | None:
-        """One of an incompressible solver's, such as nu or Pr."""
+        """Return a constant of an incompressible solver, such as nu or Pr."""
         with contextlib.suppress(FoamFileError):
             return self.entries.number(key)
         return None
@@ -50,11 +50,11 @@ class CaseProperties:
 
     @property
     def adds_flow_work(self) -> bool:
-        """Whether the enthalpy is ∫c_p·dT + p/ρ, so that a pressure drop warms the fluid."""
+        """Tell whether the enthalpy is ∫c_p·dT + p/ρ, so that a pressure drop warms the fluid."""
         return self.is_org and self._model("equationOfState") in _INCOMPRESSIBLE
 
     def specific_heat(self, temperatures: Array) -> Array | None:
-        """c_p from a constant, a polynomial, JANAF's two or a table."""
+        """Return c_p in J/(kg·K), from a constant, a polynomial, JANAF coefficients or a table."""
         with contextlib.suppress(FoamFileError):
             entries = self._part("thermodynamics")
             if "Cv" in entries and "Cp" not in entries:
@@ -66,10 +66,11 @@ class CaseProperties:
 
     @property
     def expansion_work(self) -> float:
-        """c_p − c_v: R for an ideal gas, and nothing to speak of for a liquid."""
+        """Return c_p − c_v in J/(kg·K): the gas constant for an ideal gas, and otherwise zero."""
         return self._gas_constant if self._model("equationOfState") == "perfectGas" else 0.0
 
     def density(self, pressures: Array, temperatures: Array) -> Array | None:
+        """Return the density from the case's equation of state, in kg/m³."""
         model = self._model("equationOfState")
         with contextlib.suppress(FoamFileError):
             if model == "perfectGas":
@@ -85,6 +86,7 @@ class CaseProperties:
         return None
 
     def viscosity(self, temperatures: Array) -> Array | None:
+        """Return the dynamic viscosity, in Pa·s."""
         with contextlib.suppress(FoamFileError):
             entries = self._part("transport")
             if self._model("transport") == "sutherland":
@@ -93,7 +95,10 @@ class CaseProperties:
         return None
 
     def conductivity(self, temperatures: Array, specific_heats: Array) -> Array | None:
-        """With Sutherland's viscosity, it is by the modified Eucken relation: μ·(1.32·c_v + 1.77·R)."""
+        """Return the thermal conductivity in W/(m·K).
+
+        With Sutherland's viscosity it follows the modified Eucken relation, k = μ·(1.32·c_v + 1.77·R).
+        """
         viscosity = self.viscosity(temperatures)
         with contextlib.suppress(FoamFileError):
             entries = self._part("transport")
@@ -114,7 +119,7 @@ class CaseProperties:
 
     @property
     def _gas_constant(self) -> float:
-        """In J/(kg·K). The molar mass is given in kg/kmol."""
+        """Return the specific gas constant in J/(kg·K). OpenFOAM gives the molar mass in kg/kmol."""
         specie = self._part("specie")
         if not specie.number("molWeight") > 0:
             raise specie.error("molWeight", "is not positive")
@@ -122,7 +127,7 @@ class CaseProperties:
 
 
 def _function_of_temperature(entries: Dictionary, key: str, temperatures: Array) -> Array | None:
-    """A property that is given as a table, a constant or a polynomial."""
+    """Evaluate a property that is given as a table, a constant or a polynomial."""
     if table := dict(entries.children()).get(key):
         return _tabulated(table, temperatures)
     if key in entries:
@@ -131,7 +136,10 @@ def _function_of_temperature(entries: Dictionary, key: str, temperatures: Array)
 
 
 def _tabulated(table: Dictionary, temperatures: Array) -> Array | None:
-    """openfoam.org's tables: pairs of T and the value; or an even grid over p and T, if p makes no difference in it."""
+    """Interpolate a property table of openfoam.org.
+
+    It holds pairs of T and value, or a uniform grid over p and T. A grid whose values depend on p gives None.
+    """
     values = table.numbers("values")
     if values.ndim != 2 or not values.size:
         return None
@@ -144,6 +152,6 @@ def _tabulated(table: Dictionary, temperatures: Array) -> Array | None:
 
 
 def _janaf(entries: Dictionary, gas_constant: float, temperatures: Array) -> Array:
-    """c_p/R is a quartic in T, with other coefficients above Tcommon."""
+    """Evaluate c_p from JANAF coefficients: c_p/R is a quartic in T, with other coefficients above Tcommon."""
     low, high = (polynomial(temperatures, entries.numbers(key).ravel()[:5]) for key in ("lowCpCoeffs", "highCpCoeffs"))
     return gas_constant * np.where(temperatures < entries.number("Tcommon"), low, high)

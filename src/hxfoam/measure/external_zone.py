@@ -1,4 +1,4 @@
-"""One zone of a finished case that anyone may have made."""
+"""A cell zone in any finished OpenFOAM case, as `post --zone` measures it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from hxfoam.mesh.slab import Cut
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.physics.numerics import Array
 
-# Faces agree on a direction if this share of the flow's ∫n·nᵀ lies along it.
+# Faces agree on a direction if this fraction of the flow's ∫n·nᵀ lies along it.
 AGREEMENT = 0.8
 # No air in a sound solution around a heat exchanger is this fast, in m/s.
 DIVERGED_SPEED = 500.0
@@ -25,12 +25,12 @@ DIVERGED_SPEED = 500.0
 
 @dataclass(frozen=True, eq=False)
 class ForeignZone:
-    """Raises ValueError if no air passes from its front to its back."""
+    """A zone and the air in it. Raises ValueError if no air passes from its inlet face to its outlet face."""
 
     faces: ZoneFaces
     chart: FaceChart
-    direction: Array  # of the air through it, on the whole
-    cut: Cut | None  # where it was stretched to stand for a whole core
+    direction: Array  # the mean direction of the air through the zone
+    cut: Cut | None  # set if the zone is a half or a slice, stretched to the whole core's size
     is_bent: bool
 
     def __post_init__(self) -> None:
@@ -45,7 +45,7 @@ class ForeignZone:
 
     @property
     def inflow(self) -> Inflow:
-        """Over the whole core's face."""
+        """Return the inflow over the whole core's face."""
         return unfolded(self.air.inflow, self.cut)
 
     @property
@@ -53,7 +53,7 @@ class ForeignZone:
         return FaceMap(self.air.inflow, self.air.outlet_temperature, self.air.duty, None)
 
     def mixed_ends(self) -> tuple[float, float]:
-        """The temperatures of what enters at the front, and of what leaves at the back."""
+        """Return the mixed-mean temperatures of the entering air and of the leaving air, in K."""
         faces = self.faces
         outflow = faces.outflow[faces.rim.entries]
         front = self.chart.front
@@ -68,9 +68,10 @@ class ForeignZone:
 
 
 def flow_axes(cells: Cells, rim: Rim, outflow: Array) -> Array:
-    """Axes along the flow, with the second one level. `outflow` is that of each face of each cell.
+    """Return axes of which the first follows the flow and the second is horizontal.
 
-    The first is square to the faces that the flow crosses if they agree and are no steps, and else its mean direction.
+    `outflow` is the mass flow out of each face of each cell. The first axis is normal to the faces that the flow
+    crosses, if those are parallel and not stepped. Otherwise it is the flow's mean direction.
     """
     entries = rim.entries
     mean = outflow[entries] @ (cells.face_centres[entries] - cells.centres.mean(axis=0))
@@ -88,7 +89,7 @@ def flow_axes(cells: Cells, rim: Rim, outflow: Array) -> Array:
 
 
 def divergence_in(subdomains: Subdomains) -> Iterator[str]:
-    """A warning if the air is anywhere faster than it can be."""
+    """Yield a warning if the air is anywhere faster than a sound solution allows."""
     if subdomains.has("U"):
         fields = (subdomains.field(rank, "U", subdomains.topology(rank)) for rank in range(subdomains.count))
         fastest = max(np.linalg.norm(field.in_cells(), axis=1).max(initial=0) for field in fields)

@@ -1,4 +1,8 @@
-"""Coordinates over a zone's face, in which it is mapped. A bent zone is unrolled."""
+"""Coordinates over a zone's inlet face, in which its face maps are drawn. A bent zone is unrolled.
+
+A zone's *rim* is the set of faces between it and the rest of the mesh. Its *front* is the part of the rim through which
+air enters, and its *back* the part through which air leaves. *Bins* are the pixels of a face map.
+"""
 
 from dataclasses import dataclass
 
@@ -11,25 +15,26 @@ from hxfoam.physics.numerics import Array, Mask, floats
 
 # A stepped surface's normal is the mean over this many faces around each.
 NEAR_FACES = 24
-# A surface is stepped if more than this share of its faces turn by over 45° from the nearest one.
+# A surface is stepped if more than this fraction of its faces turn by over 45° from the nearest one.
 STEPPED = 0.15
 
 
 @dataclass(frozen=True, eq=False)
 class FaceChart:
-    """Places are rows of depth, width and height."""
+    """A zone's own coordinates. Each position is a row of depth, width and height, in m."""
 
-    size: Array
-    front: Mask  # among the faces of the rim
+    size: Array  # depth, width and height, in m
+    front: Mask  # which faces of the rim are the inlet face; likewise the outlet face and the sides
     back: Mask
     side: Mask
     bins: Bins
-    faces: Array  # the place of each face of each cell
-    cells: Array  # of each cell
-    through: Array  # the direction of the depth: for all cells, or for each
+    faces: Array  # the position of each face of each cell
+    cells: Array  # the position of each cell
+    through: Array  # the unit vector along the depth: one for all cells, or one for each
 
 
 def flat_chart(mesh: PolyMesh, cells: Cells, rim: Rim, frame: Frame) -> FaceChart:
+    """Return the chart of a flat zone, whose axes and size `frame` gives."""
     front, back, side = rim.sides(frame)
     corners = mesh.points[mesh.corners_of(cells.faces[rim.entries[front]])[1]]
     bins = face_bins(frame.local(corners), int(front.sum()), frame.size)
@@ -38,9 +43,11 @@ def flat_chart(mesh: PolyMesh, cells: Cells, rim: Rim, frame: Frame) -> FaceChar
 
 
 def bent_chart(cells: Cells, rim: Rim, outflow: Array, tubes: Array | None) -> FaceChart:
-    """For a zone that is bent about one axis, such as a V, an L or a U. `outflow` is that of each face of each cell.
+    """Return the chart of a zone that is bent about one axis, such as a V, an L or a U.
 
-    Its width runs along that axis and its height round the bend, unless `tubes` run round the bend. Its face is the
+    `outflow` is the mass flow out of each face of each cell.
+
+    Its width runs along that axis and its height around the bend, unless `tubes` follow the bend. Its area is the
     mean of its front and its back, and its depth is its volume over that.
     """
     from scipy.spatial import KDTree
@@ -54,11 +61,11 @@ def bent_chart(cells: Cells, rim: Rim, outflow: Array, tubes: Array | None) -> F
     width = float(np.ptp(along))
     size = floats([cells.volumes.sum() / area, width, area / width])
 
-    # Each front face's place round the bend is the share of the front's area that comes before it.
-    shares = np.abs(np.sum(cells.face_areas[entries] * normals, axis=1))
+    # Each front face's position around the bend follows from the fraction of the front's area that precedes it.
+    projected_areas = np.abs(np.sum(cells.face_areas[entries] * normals, axis=1))
     angles, ranks = np.unique(_angles(cells.face_centres[entries], straight).round(6), return_inverse=True)
-    in_line = np.bincount(ranks, shares, len(angles))
-    heights = (size[2] * (np.cumsum(in_line) - in_line / 2) / shares.sum())[ranks]
+    in_line = np.bincount(ranks, projected_areas, len(angles))
+    heights = (size[2] * (np.cumsum(in_line) - in_line / 2) / projected_areas.sum())[ranks]
     nearest = KDTree(cells.face_centres[entries]).query(cells.centres)[1]
 
     cell_places = np.column_stack([np.zeros(len(nearest)), cells.centres @ straight - along.min(), heights[nearest]])
@@ -70,7 +77,7 @@ def bent_chart(cells: Cells, rim: Rim, outflow: Array, tubes: Array | None) -> F
 
 
 def _front_and_back(cells: Cells, rim: Rim, outflow: Array) -> tuple[Mask, Mask]:
-    """Open faces belong to the front where the air around them mostly enters, so an eddy does not move the front."""
+    """Assign each open face to the front if most air around it enters, so that an eddy does not move the front."""
     from scipy.spatial import KDTree
 
     entries = rim.entries[rim.is_open]
@@ -84,7 +91,7 @@ def _front_and_back(cells: Cells, rim: Rim, outflow: Array) -> tuple[Mask, Mask]
 
 
 def is_stepped(centres: Array, areas: Array) -> bool:
-    """Whether these faces are the steps of a castellated surface."""
+    """Tell whether these faces are the steps of a castellated surface."""
     from scipy.spatial import KDTree
 
     normals = areas / np.linalg.norm(areas, axis=1)[:, None]
@@ -93,7 +100,7 @@ def is_stepped(centres: Array, areas: Array) -> bool:
 
 
 def _surface_normals(centres: Array, areas: Array) -> Array:
-    """Each face's own normal; or, if the faces are steps, that of the surface which they follow."""
+    """Return each face's normal or, if the faces are steps, the normal of the surface that they approximate."""
     from scipy.spatial import KDTree
 
     if not is_stepped(centres, areas):
@@ -109,7 +116,7 @@ def _true_area(cells: Cells, rim: Rim, side: Mask) -> float:
 
 
 def _angles(points: Array, axis: Array) -> Array:
-    """About an axis through the points' mean, which lies inside the bend, from the widest gap between them."""
+    """Return the points' angles about an axis through their mean, counted from the widest gap between them."""
     first = np.cross(axis, np.eye(3)[np.argmin(np.abs(axis))])
     arms = points - points.mean(axis=0)
     angles = np.arctan2(arms @ np.cross(axis, first), arms @ first)

@@ -1,4 +1,4 @@
-"""The pressure on a porous zone's faces that the air outside really feels.
+"""The physical pressure on the faces of a porous zone.
 
 On a collocated mesh, a step in resistance makes p and U oscillate in the cells on both sides of it. Neither the cell
 outside nor an interpolation then has the true pressure. But the solver conserves momentum, so the momentum flux
@@ -19,7 +19,7 @@ from hxfoam.physics.numerics import Array, Mask
 
 
 def pressure_at_faces(stencil: Stencil, fields: CaseFields) -> tuple[Array, Array]:
-    """The pressures of P and of N, each carried to the face's height: p + ρ·g·(x_face − x_cell), in Pa."""
+    """Return the pressures of owner P and neighbour N at each face's height, p + ρ·g·(x_face − x_cell), in Pa."""
     own, other = stencil.sides(fields.pressure)
     gravity = fields.case.gravity
     if not gravity.any():
@@ -32,7 +32,10 @@ def pressure_at_faces(stencil: Stencil, fields: CaseFields) -> tuple[Array, Arra
 
 
 def free_air_pressure(stencil: Stencil, fields: CaseFields, is_porous: Mask) -> Array:
-    """Where nothing oscillates, free air keeps its pressure right up to a zone. Columns are for P and for N."""
+    """Return the face pressures of a solution without oscillation, in one column for P and one for N.
+
+    A cell outside the zone keeps its own pressure up to the face. A porous cell gets the interpolated pressure.
+    """
     own, other = pressure_at_faces(stencil, fields)
     between = stencil.between(own, other)
     sides = (stencil.owner, own), (stencil.neighbour, other)
@@ -41,7 +44,9 @@ def free_air_pressure(stencil: Stencil, fields: CaseFields, is_porous: Mask) -> 
 
 @dataclass(frozen=True, eq=False)
 class MomentumFlux:
-    """Through the faces of a stencil. U is the solver's velocity, and u the one that the mass flux implies.
+    """The momentum flux through a stencil's faces.
+
+    U is the solver's velocity, and u the one that the mass flux implies.
 
     Momentum is taken along v, the velocity just inside the zone. On a flat face that is the balance along its normal,
     and on a stepped one the balance along the core's depth.
@@ -51,10 +56,10 @@ class MomentumFlux:
     fields: CaseFields
     schemes: Schemes
     flux: Array  # kg/s
-    density: Array  # of the air that each face carries
+    density: Array  # kg/m³, of the air that crosses each face
 
     def pressure(self) -> Array:
-        """p_face + ρ·(U − u)·v, in Pa, in the equations of P and of N as two columns.
+        """Return p_face + ρ·(U − u)·v in Pa, in one column for the equation of P and one for that of N.
 
         p_face is interpolated linearly. A limited gradient gives a cell only a fraction of its difference to that.
         """
@@ -67,7 +72,7 @@ class MomentumFlux:
         )
 
     def stress_flux(self) -> Array:
-        """ρ·F·v in Pa·kg/s, for P and for N, of the forces F that a face has even if nothing flows through it.
+        """Return ρ·F·v in Pa·kg/s, for P and for N, where F are the forces on a face that need no flow through it.
 
         Those are the viscous force −τ·S, and what a least-squares gradient of p adds to Gauss's.
         """
@@ -88,7 +93,7 @@ class MomentumFlux:
 
     @property
     def _gradient_scheme(self) -> GradScheme:
-        """A buoyant solver reconstructs the force from its faces, which on an orthogonal mesh is Gauss's gradient."""
+        """Return the scheme of ∇p. A buoyant solver's reconstruction equals Gauss's on an orthogonal mesh."""
         return GradScheme() if self.fields.case.name_of("p_rgh") else self.schemes.gradient("grad(p)")
 
     @cached_property
@@ -98,17 +103,17 @@ class MomentumFlux:
 
     @cached_property
     def _implied(self) -> Array:
-        """u in the cells."""
+        """Return the velocity u that the mass flux implies in each cell."""
         return times(1 / self.fields.density, self.stencil.reconstructed(self.flux))
 
     @cached_property
     def _velocities_beyond(self) -> tuple[Array, Array]:
-        """v for P and for N: u on the face's other side. Seen from outside a core, it points along the core's depth."""
+        """Return v for P and for N, which is u on the face's other side. In a core it points along the depth."""
         own, other = self.stencil.sides(self._implied)
         return self._with_true_normal(other), self._with_true_normal(own)
 
     def _with_true_normal(self, velocity: Array) -> Array:
-        """A velocity on the faces, whose part along the normal is set to ṁ/(ρ·A)."""
+        """Return a velocity on the faces with its normal component set to ṁ/(ρ·A)."""
         normals = self.stencil.normals
         return velocity + times(self.flux / (self.density * self.stencil.sizes) - dot(velocity, normals), normals)
 
@@ -117,7 +122,7 @@ class MomentumFlux:
 
 
 def _viscous_force(stencil: Stencil, fields: CaseFields, schemes: Schemes) -> Array:
-    """τ·S in N, with τ = μ_eff·(∇U + ∇Uᵀ − ⅔·(∇·U)·I)."""
+    """Return the viscous force τ·S in N, with τ = μ_eff·(∇U + ∇Uᵀ − ⅔·(∇·U)·I)."""
     scheme = schemes.laplacian("nuEff" if fields.case.is_kinematic else "(rho*nuEff)", "U")
     conductance = stencil.diffusivity(fields.viscosity, scheme) * stencil.sizes
     gradient = stencil.gradient(fields.velocity, scheme.gradient)

@@ -1,4 +1,4 @@
-"""The energy that passes each face, as the solver's energy equation has it."""
+"""The energy flux through each face, discretised as in the solver's energy equation."""
 
 from dataclasses import dataclass
 
@@ -13,21 +13,21 @@ from hxfoam.physics.numerics import TINY, Array
 
 @dataclass(frozen=True, eq=False)
 class HeatFlux:
-    """Through the faces of a stencil, out of their owners."""
+    """The heat that crosses a stencil's faces, positive out of their owner cells."""
 
     energy: Array  # W: convected and diffused, with kinetic energy and flow work
-    temperature: Array  # K: that with which the mass flux alone would carry the heat
-    conduction: Array  # W: the diffused heat that this temperature leaves out
+    temperature: Array  # K: at which the mass flux alone would carry the convected and diffused heat
+    conduction: Array  # W: the diffused heat that this temperature does not account for
 
 
 def specific_energy(fields: CaseFields) -> Array:
-    """The energy that the solver conserves, in J/kg, but for potential energy."""
+    """Return the energy that the solver conserves, in J/kg, without potential energy."""
     energy = fields.case.fluid.enthalpy(fields.temperature) + fields.kinetic_energy
     return energy + fields.flow_work if fields.case.properties.adds_flow_work else energy
 
 
 def heat_flux(stencil: Stencil, flux: Array, fields: CaseFields, schemes: Schemes) -> HeatFlux:
-    """ṁ·(h + K)_face − Γ·|S|·∂h/∂n, for a `flux` in kg/s.
+    """Return the heat flux ṁ·(h + K)_face − Γ·|S|·∂h/∂n, for a mass `flux` in kg/s.
 
     The face's temperature is Danckwerts's: that at which ṁ·h is the convected and the diffused heat together. Where
     the cell Péclet number is below 1, it takes in only Pe² of the diffused heat, and so stays between its neighbours.
@@ -51,7 +51,7 @@ def heat_flux(stencil: Stencil, flux: Array, fields: CaseFields, schemes: Scheme
 def _convected_energy(
     stencil: Stencil, flux: Array, fields: CaseFields, schemes: Schemes, enthalpy: Array
 ) -> tuple[Array, Array]:
-    """On the faces, in J/kg: ∫c_p·dT, and the rest of the energy. Each term of the equation has its own scheme."""
+    """Return ∫c_p·dT and the remaining energy on the faces, in J/kg. Each term has its own convection scheme."""
     properties = fields.case.properties
     name = fields.case.energy_field
 

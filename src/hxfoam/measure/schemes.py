@@ -14,7 +14,7 @@ Words = Sequence[str]
 
 @dataclass(frozen=True)
 class GradScheme:
-    least_squares: bool = False  # or else Gauss's theorem, with linear interpolation
+    least_squares: bool = False  # otherwise Gauss's theorem with linear interpolation
     limiter: float = 0.0  # the coefficient of cellLimited, which stands in for all limited gradients; 0 for none
 
 
@@ -27,25 +27,28 @@ class ConvectionScheme:
 
 @dataclass(frozen=True)
 class LaplacianScheme:
-    harmonic: bool  # whether the diffusivity is interpolated so, or else linearly
+    harmonic: bool  # whether the diffusivity is interpolated harmonically; otherwise linearly
     correction: float  # for non-orthogonality, as the coefficient of `limited`: 0 is uncorrected, and 1 corrected
     gradient: GradScheme
 
 
 @dataclass(frozen=True, eq=False)
 class Schemes:
-    """A term that cannot be looked up has the scheme `Gauss linear corrected`, or the convection scheme `unknown`."""
+    """A case's fvSchemes.
+
+    A term that is not found gets `Gauss linear corrected`, or the convection scheme `unknown`.
+    """
 
     entries: Dictionary
 
     @classmethod
     def read(cls, case: Path, region: str = "") -> "Schemes | None":
-        """None if the case has no fvSchemes."""
+        """Read a region's fvSchemes. Return None if the case has none."""
         name = Path("system", region, "fvSchemes")
         return cls(read_dictionary(case, str(name))) if exists(case / name) else None
 
     def gradient(self, term: str) -> GradScheme:
-        """For a term such as grad(U), or for a scheme's name such as `limited`."""
+        """Return the gradient scheme of a term such as grad(U), or of a named entry such as `limited`."""
         words = self._words("gradSchemes", term)
         is_limited = any("Limited" in word for word in words)
         return GradScheme(any(word.endswith("eastSquares") for word in words), _last_number(words) * is_limited)
@@ -64,11 +67,11 @@ class Schemes:
 
     @property
     def weights_pressure_by_resistance(self) -> bool:
-        """Whether a porous zone's face is given the pressure of the free air beside it."""
+        """Tell whether grad(p) gives a porous zone's face the pressure of the free air beside it."""
         return not {"weightedFlux", "localBlended"}.isdisjoint(self._words("gradSchemes", "grad(p)"))
 
     def _words(self, group: str, term: str) -> Words:
-        """A term's entry as OpenFOAM finds it: by name, then by pattern, then the default."""
+        """Look up a term's entry as OpenFOAM does: by name, then by pattern, then the default."""
         with contextlib.suppress(FoamFileError):
             schemes = self.entries.child(group)
             by_key = {key: Dictionary(schemes.path, key) for key in schemes.entries}
@@ -84,6 +87,6 @@ class Schemes:
 
 
 def _last_number(words: Words) -> float:
-    """1 if there is none."""
+    """Return the last number among these words, or 1 if there is none."""
     numbers = [word for word in words if re.fullmatch(r"\d+\.?\d*|\.\d+", word)]
     return float(numbers[-1]) if numbers else 1.0

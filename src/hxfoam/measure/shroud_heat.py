@@ -1,6 +1,6 @@
-"""Where the heat goes in a duct with round fans.
+"""The heat balance of a duct with round fans in a shroud.
 
-The outlet cannot tell, since a fan's jet draws other air in there. So it is counted from what the cores add.
+The outlet patch cannot give it, since a fan's jet entrains air there. So it is counted from the cores' heat.
 """
 
 from dataclasses import dataclass
@@ -17,16 +17,19 @@ from hxfoam.rating.air_path import Recirculation
 
 @dataclass(frozen=True)
 class ShroudHeat:
-    """Temperatures are mixed means, in K."""
+    """The mixed-mean air temperatures around a shroud, in K."""
 
     outlet: float  # of the duct's net flow
-    behind: float  # of all air that goes forward, which is what can come back
+    behind: float  # of all the air downstream of the fans, some of which may recirculate
     recirculation: Recirculation
     excess: float  # by how much the cores' air is too warm because the returning air is not at `behind`
 
 
 def shroud_heat(case: Case, shroud: Shroud, fields: AirFields, centres: Array, net_flow: float) -> ShroudHeat:
-    """`centres` are those of the cells, and `net_flow` is the mass flow through the duct's inlet."""
+    """Measure the heat balance.
+
+    `centres` are the cell centres, and `net_flow` the mass flow through the duct's inlet.
+    """
     mesh = fields.mesh
     fluid = case.air.fluid
     fresh = case.air.temperature
@@ -39,7 +42,7 @@ def shroud_heat(case: Case, shroud: Shroud, fields: AirFields, centres: Array, n
     in_core[np.concatenate([mesh.zones[core.word] for core in case.cores])] = 1
     gain = float(carried @ (in_core[owner] - in_core[mesh.neighbour]))
 
-    # The passage round the frame is crossed halfway along, where its flow has one direction.
+    # The passage around the frame is crossed halfway along, where its flow has one direction.
     is_past = centres[:, 0] > np.mean(shroud.reach)
     is_outside = ~shroud.encloses(centres[:, 1], centres[:, 2])
     crosses = is_past[mesh.neighbour] & ~is_past[owner] & is_outside[owner]
@@ -49,21 +52,21 @@ def shroud_heat(case: Case, shroud: Shroud, fields: AirFields, centres: Array, n
     through = net_flow - passing
 
     behind = float(fluid.heated(fresh, (gain + returned_heat) / (net_flow + returning)))
-    share = returning / through
+    fraction = returning / through
     returned_at = float(fluid.heated(fresh, returned_heat / (returning + TINY)))
     return ShroudHeat(
         outlet=float(fluid.heated(fresh, gain / net_flow)),
         behind=behind,
-        recirculation=Recirculation(share, float(fluid.heated(fresh, returned_heat / through)) - fresh),
+        recirculation=Recirculation(fraction, float(fluid.heated(fresh, returned_heat / through)) - fresh),
         # Behind a pushing fan the duct is closed, and the solver finds by itself what comes back.
-        excess=share * (returned_at - behind) if shroud.pulls else 0.0,
+        excess=fraction * (returned_at - behind) if shroud.pulls else 0.0,
     )
 
 
 def inlet_warming(case: Case, air: Region) -> tuple[float, float]:
-    """By how much the air that enters is warmer than the case's, and by how much it should be, in K.
+    """Return how much warmer than the ambient the entering air is, and how much warmer it should be, in K.
 
-    Hot air that comes back round the frame may blow as far as the inlet, and out. A grille would turn it back, since
+    Hot air that comes back around the frame may blow as far as the inlet, and out. A grille would turn it back, since
     the pressure outside is higher. So its heat is mixed into the air that enters.
     """
     if case.passage_area == 0:

@@ -1,4 +1,4 @@
-"""The one reader of the air in a solved case: ours or anyone's, kinematic or not, averaged or not."""
+"""Read the air from any solved case, generated or the user's, with that solver's own conventions."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -26,15 +26,13 @@ from hxfoam.physics.numerics import Array
 
 @dataclass(frozen=True, eq=False)
 class SolvedAir:
-    """Reading raises FoamFileError on a damaged file, and UnknownDensity."""
+    """The air in a solved case. Reading raises FoamFileError if a file is damaged, and may raise UnknownDensity."""
 
     state: Subdomains  # the flow: flux, pressure and U; and T, if the case has it and `heat` is None
     air: Stream | None = None  # the density of kinematic fields, and the fluid and temperature if the case has none
-    suffix: str = ""  # of averaged fields, which are preferred where they exist
-    heat: Subdomains | None = (
-        None  # a case that carried heat on this flux: T, its schemes and diffusivity are read there
-    )
-    flux_name: str | None = None  # a corrected flux that stands in for phi
+    suffix: str = ""  # "Mean" to prefer time-averaged fields where they exist
+    heat: Subdomains | None = None  # a separate heat solution on this flux, from which T is read
+    flux_name: str | None = None  # a corrected flux to read in place of phi
     stated_density: float | None = None  # kg/m³; overrules that of `air`
     stated_specific_heat: float | None = None  # J/(kg·K); overrules the case's
     ignore_temperature: bool = False  # take the flow as cold, even if the case has a field T
@@ -45,7 +43,7 @@ class SolvedAir:
 
     @cached_property
     def heat_case(self) -> SolvedCase:
-        """That whose energy equation gave the temperature."""
+        """Return the case whose energy equation gave the temperature."""
         return replace(self.flow_case, subdomains=self.heat, suffix="") if self.heat else self.flow_case
 
     @property
@@ -54,11 +52,14 @@ class SolvedAir:
 
     @cached_property
     def fluid(self) -> Fluid:
-        """With c_p(T) as the solver had it. Of its other properties, only how the density varies is known."""
+        """Return the fluid with the solver's c_p(T).
+
+        Its density has the right trend only, and the rest are placeholders.
+        """
         return kept_fluid(self.state) if is_kept(self.state) else self.heat_case.fluid
 
     def fields(self, submesh: SubMesh) -> AirFields:
-        """The air in an submesh of the case's mesh. Its faces' values are the solver's around the selected cells."""
+        """Return the air in a sub-mesh. Around the selected cells, the face values follow the solver's schemes."""
         if is_kept(self.state):
             return kept_fields(self.state, submesh)
         flux, by_mass = submesh.flux(self.state, self._flux_name)
@@ -72,11 +73,11 @@ class SolvedAir:
         return air
 
     def boundary_heat(self) -> dict[str, float]:
-        """W leaving through each patch that passes any, counted from the enthalpy of `air` at its temperature."""
+        """Return the heat leaving through each patch, in W, counted from the enthalpy at the ambient temperature."""
         return boundary_heat(self.heat_case, self.state, self._flux_name) if self.has_temperature else {}
 
     def warnings(self) -> Iterator[str]:
-        """Where the measurement cannot follow the solver."""
+        """Yield a warning for each convection scheme of the case that the measurement can only approximate."""
         terms = []
         if not self._is_free_of_oscillation:
             terms.append((self.flow_case, "U", "Δp"))
@@ -95,7 +96,7 @@ class SolvedAir:
 
     @cached_property
     def _is_own_duct(self) -> bool:
-        """Whether hxfoam generated the case: its cores have skin cells, or its flow is solved apart, in flow/.
+        """Tell whether hxfoam generated the case: its cores have skin cells, or its flow is solved separately in flow/.
 
         Nothing diffuses into such a core, and pressure does not oscillate beside it.
         """
@@ -107,7 +108,7 @@ class SolvedAir:
 
     @cached_property
     def _is_carried_upwind(self) -> bool:
-        """Whether heat reached the cores by the upwind scheme alone, or else nothing is known of its way.
+        """Tell whether the heat was convected by the upwind scheme alone. That is assumed if the schemes are unknown.
 
         That holds too for a field T that an earlier run left beside a cold flow.
         """
@@ -121,14 +122,14 @@ class SolvedAir:
 
     @property
     def _is_free_of_oscillation(self) -> bool:
-        """Whether the pressure beside a core is the true one, or else is all that is known."""
+        """Tell whether the pressure in the cells beside a core needs no correction, or cannot be corrected."""
         schemes = self.flow_case.schemes
         if schemes is None or self.flow_case.name_of("U") is None:
             return True
         return self._is_own_duct or schemes.weights_pressure_by_resistance
 
     def _with_upwind_faces(self, submesh: SubMesh, flux: Array, flow: CaseFields, heat: CaseFields) -> AirFields:
-        """The air as if nothing diffused, and each face had the values of the cells beside it."""
+        """Return the air's fields with upwind face values and without diffusion."""
         mesh = submesh.mesh
         temperature = heat.temperature
         if not self.has_temperature:
@@ -148,7 +149,10 @@ class SolvedAir:
         return AirFields(mesh, self.fluid, flux, temperature, flow.pressure, energy, buoyant_density, faces)
 
     def _set_heat_flux(self, air: AirFields, stencil: Stencil, heat: CaseFields) -> None:
-        """Gravity's work ρ·U·g is counted as a flux of potential energy."""
+        """Replace the upwind heat flux by the solver's own.
+
+        Gravity's work ρ·U·g counts as a flux of potential energy.
+        """
         if not self.has_temperature or heat.case.schemes is None or self._is_carried_upwind:
             return
         flux = air.flux[stencil.faces]
@@ -160,7 +164,7 @@ class SolvedAir:
         air.faces.conduction[stencil.faces] = solved.conduction
 
     def _set_pressure(self, air: AirFields, stencil: Stencil, flow: CaseFields, submesh: SubMesh) -> None:
-        """A velocity that is the same everywhere was not solved for, and has no oscillation to correct."""
+        """Set the physical pressure on the faces. A uniform velocity was not solved for, and needs no correction."""
         faces = stencil.faces
         schemes = flow.case.schemes
         air.faces.potential[faces] = -stencil.centres @ flow.case.gravity
@@ -180,6 +184,9 @@ class SolvedAir:
 
 
 def _values(submesh: SubMesh, subdomains: Subdomains, name: str) -> tuple[Array, bool]:
-    """A pressure's jumps are stated in the one that is solved for. An average has no conditions of its own."""
+    """Read a field in a sub-mesh.
+
+    An averaged pressure takes its jumps across cyclics from the pressure that is solved for.
+    """
     solved = next((own for own in ("p_rgh", "p") if subdomains.has(own)), None)
     return submesh.values(subdomains, name, solved if name.startswith("p") else None)

@@ -1,4 +1,4 @@
-"""OpenFOAM's finite-volume operators, on the faces of some cells.
+"""OpenFOAM's finite-volume operators, evaluated on the faces of chosen cells.
 
 A field has a value for each cell, followed by one for each boundary face. It holds numbers, or rows of components.
 P is a face's owner and N its neighbour, d = x_N − x_P, and the area vector S points from P to N.
@@ -19,35 +19,35 @@ LEAST_NORMAL_DISTANCE = 0.05
 
 
 def dot(first: Array, second: Array) -> Array:
-    """Of two vectors for each face; or of a vector and a gradient."""
+    """Return the dot product of two vectors for each face, or of a vector and a gradient."""
     return floats(np.einsum("fi,fi...->f...", first, second))
 
 
 def times(factors: Array, values: Array) -> Array:
-    """One factor for each row of `values`, whatever their shape."""
+    """Multiply each row of `values`, of any shape, by its factor."""
     return floats(np.einsum("f,f...->f...", factors, values))
 
 
 @dataclass(frozen=True, eq=False)
 class Stencil:
-    """Arrays have an entry for each of `faces`. A gradient is right in a cell that has all its faces among them."""
+    """The geometry of chosen faces, with one array entry for each. A cell's gradient needs all its faces among them."""
 
     mesh: PolyMesh
     faces: Ints
     owner: Ints
-    neighbour: Ints  # or the place of a boundary face's value
+    neighbour: Ints  # on a boundary, the index of the face's value in a field
     centres: Array
     areas: Array  # S
     from_owner: Array  # x_face − x_P
     from_neighbour: Array  # x_face − x_N; zero on a boundary
     is_cyclic: Mask  # a field's value is then the face's, though a cell lies beyond
-    cells: Cells  # on either side, whose labels rise
+    cells: Cells  # the cells on either side, in ascending order of label
 
     @classmethod
     def within(cls, mesh: PolyMesh, labels: Ints) -> "Stencil":
-        """The faces between these cells, whose labels must rise, and their boundary faces.
+        """Return the stencil of the faces between these cells and of their boundary faces. `labels` must ascend.
 
-        A cell beyond a coupled patch, or beyond the end of an submesh, is taken to be the mirror image of the owner.
+        A cell beyond a coupled patch, or beyond the edge of a sub-mesh, is taken to be the mirror image of the owner.
         """
         cells = mesh.cells(labels)
         is_boundary = cells.faces >= len(mesh.neighbour)
@@ -68,7 +68,7 @@ class Stencil:
 
     @cached_property
     def sizes(self) -> Array:
-        """|S|."""
+        """Return the face areas |S|, in m²."""
         return floats(np.linalg.norm(self.areas, axis=1)) + TINY
 
     @cached_property
@@ -77,62 +77,62 @@ class Stencil:
 
     @cached_property
     def is_boundary(self) -> Mask:
-        """Whether no cell lies beyond the face."""
+        """Return which faces have no cell beyond them."""
         return ~np.any(self.from_neighbour, axis=1)
 
     @cached_property
     def deltas(self) -> Array:
-        """d. On a boundary, only its part along the normal."""
+        """Return the vectors d from owner to neighbour. On a boundary only the normal component counts."""
         deltas = self.from_owner - self.from_neighbour
         return np.where(self.is_boundary[:, None], times(dot(deltas, self.normals), self.normals), deltas)
 
     @cached_property
     def distances(self) -> Array:
-        """d·n."""
+        """Return the normal distances d·n, in m."""
         least = LEAST_NORMAL_DISTANCE * np.linalg.norm(self.deltas, axis=1)
         return floats(np.maximum(dot(self.deltas, self.normals), least)) + TINY
 
     @cached_property
     def weights(self) -> Array:
-        """The owner's weight in linear interpolation."""
+        """Return the owner's weight in linear interpolation."""
         to_owner = np.abs(dot(self.from_owner, self.normals))
         to_neighbour = np.abs(dot(self.from_neighbour, self.normals))
         return floats(to_neighbour / (to_owner + to_neighbour + TINY))
 
     def sides(self, field: Array) -> tuple[Array, Array]:
-        """A field's values at P and at N. On a boundary, the second is the face's."""
+        """Return a field's values at P and at N. On a boundary, the second is the face's value."""
         own = field[self.owner]
         other = field[self.neighbour]
         other[self.is_cyclic] = 2 * other[self.is_cyclic] - own[self.is_cyclic]
         return own, other
 
     def between(self, own: Array, other: Array) -> Array:
-        """Linear interpolation of values at P and at N."""
+        """Interpolate linearly between values at P and at N."""
         return other + times(self.weights, own - other)
 
     def linear(self, field: Array) -> Array:
         return self.between(*self.sides(field))
 
     def upwind(self, field: Array, flux: Array) -> Array:
-        """On a boundary it is the face's value, whichever way the flow goes."""
+        """Return the upwind cell's value. A boundary face keeps its own value, whichever way the flow goes."""
         own, other = self.sides(field)
         return other + times(floats((flux >= 0) & ~self.is_boundary), own - other)
 
     def gradient(self, field: Array, scheme: GradScheme) -> Array:
-        """A field of ∂/∂x_i, with i as its second axis. A boundary face has the gradient of its cell."""
+        """Return the field of ∂φ/∂x_i, with i as its second axis. A boundary face has the gradient of its cell."""
         gradient = self._unlimited_gradient(field, scheme)
         if scheme.limiter:
             gradient *= self._limiter(field, gradient, scheme.limiter)[:, None]
         return gradient
 
     def gradient_limiter(self, field: Array, scheme: GradScheme) -> Array:
-        """The factor, from 0 to 1, by which a limited scheme reduces each cell's gradient."""
+        """Return the factor, from 0 to 1, by which a limited scheme reduces each cell's gradient."""
         if not scheme.limiter:
             return np.ones(field.shape)
         return self._limiter(field, self._unlimited_gradient(field, scheme), scheme.limiter)
 
     def normal_gradient(self, field: Array, scheme: LaplacianScheme) -> Array:
-        """∂φ/∂n = (φ_N − φ_P)/(d·n) + (n − d/(d·n))·∇φ, whose second term is the non-orthogonal correction."""
+        """Return ∂φ/∂n = (φ_N − φ_P)/(d·n) + (n − d/(d·n))·∇φ. The second term corrects for non-orthogonality."""
         own, other = self.sides(field)
         direct = times(1 / self.distances, other - own)
         if not scheme.correction:
@@ -145,18 +145,21 @@ class Stencil:
         return direct + correction
 
     def diffusivity(self, field: Array, scheme: LaplacianScheme) -> Array:
-        """On the faces. The harmonic mean is that of the two half cells as resistances in series."""
+        """Interpolate a diffusivity to the faces.
+
+        The harmonic mean treats the two half cells as resistances in series.
+        """
         if not scheme.harmonic:
             return self.linear(field)
         own, other = (np.maximum(side, TINY) for side in self.sides(field))
         return np.where(self.is_boundary, other, 1 / ((1 - self.weights) / own + self.weights / other))
 
     def reconstructed(self, flux: Array) -> Array:
-        """The field of vectors that a flux implies: Σ flux_out·(x_face − x_cell)/V."""
+        """Return the cell vectors that a flux implies, Σ flux_out·(x_face − x_cell)/V."""
         return self._per_volume(self._sum(times(flux, self.from_owner), -times(flux, self.from_neighbour)))
 
     def gradient_vectors(self, scheme: GradScheme) -> tuple[Array, Array]:
-        """c for P and for N, such that a cell's V·∇φ is Σ c·(φ_N − φ_P) over its faces, before it is limited.
+        """Return vectors c for P and for N, such that a cell's unlimited V·∇φ is Σ c·(φ_N − φ_P) over its faces.
 
         By Gauss's theorem, c is S times the other cell's weight. Least squares fit ∇φ·d to φ_N − φ_P.
         """
@@ -176,7 +179,7 @@ class Stencil:
         return self._per_volume(self._sum(*terms))
 
     def _limiter(self, field: Array, gradient: Array, coefficient: float) -> Array:
-        """cellLimited: no face may get a value beyond those of the cell's neighbours."""
+        """Return the limiter of cellLimited, which keeps each face value within the range of the cell's neighbours."""
         own, other = self.sides(field)
         places = np.concatenate([self.owner, self.neighbour])
         differences = np.concatenate([other - own, own - other])
@@ -195,7 +198,7 @@ class Stencil:
         return self._as_field(limiter[self.cells.labels])
 
     def _sum(self, for_owner: Array, for_neighbour: Array) -> Array:
-        """Over the faces of each of `cells`."""
+        """Sum contributions over the faces of each of `cells`."""
         inner = self.faces < len(self.mesh.neighbour)
         places = np.searchsorted(self.cells.labels, np.concatenate([self.owner, self.neighbour[inner]]))
         values = np.concatenate([for_owner, for_neighbour[inner]])
@@ -206,7 +209,7 @@ class Stencil:
         return self._as_field(times(1 / self.cells.volumes, sums))
 
     def _as_field(self, in_cells: Array) -> Array:
-        """From values for `cells`. A boundary face gets that of its cell."""
+        """Turn values for `cells` into a field. A boundary face gets the value of its cell."""
         values = np.zeros((self.mesh.cell_count, *in_cells.shape[1:]))
         values[self.cells.labels] = in_cells
         return np.concatenate([values, values[self.mesh.owner[len(self.mesh.neighbour) :]]])

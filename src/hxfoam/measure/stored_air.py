@@ -1,4 +1,4 @@
-"""An submesh's mesh and fields as a small case of its own, which measures as the case that it came from."""
+"""Store a sub-mesh and its fields as a small OpenFOAM case, which gives the same measurements as the whole case."""
 
 import zipfile
 import zlib
@@ -16,11 +16,12 @@ from hxfoam.mesh.submesh import SubMesh
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array
 
-# Beside the fields: all that came from the solver's schemes and models, which the small case does not have.
+# This file holds the values that depend on the solver's schemes and models, which the small case lacks.
 KEPT = "hxfoam.air.npz"
 
 
 def keep_air(fields: AirFields, folder: Path, time: str) -> None:
+    """Write the mesh and the fields into `folder`, at the given time."""
     mesh = fields.mesh
     fluid = fields.fluid
     write_mesh(mesh, folder / "constant/polyMesh")
@@ -37,19 +38,20 @@ def keep_air(fields: AirFields, folder: Path, time: str) -> None:
 
 
 def is_kept(subdomains: Subdomains) -> bool:
-    """Whether `keep_air` wrote this."""
+    """Tell whether this case was written by `keep_air`."""
     return (subdomains.roots[0] / subdomains.time / KEPT).is_file()
 
 
 def kept_fluid(subdomains: Subdomains) -> Fluid:
+    """Return the stored fluid, of which the specific heat and the density are meaningful."""
     temperatures, densities, specific_heats = _arrays(subdomains)["fluid"]
     ones = np.ones(len(temperatures))
     return Fluid("the case's fluid", temperatures, densities, specific_heats, ones, ones)
 
 
 def kept_fields(subdomains: Subdomains, submesh: SubMesh) -> AirFields:
-    """In an submesh of the kept mesh."""
-    kept = _arrays(subdomains)
+    """Return the stored fields in a sub-mesh of the stored mesh."""
+    stored = _arrays(subdomains)
     (share,) = submesh.shares
     faces = share.faces[submesh.face_order]
     flipped = share.flipped[submesh.face_order]
@@ -61,12 +63,12 @@ def kept_fields(subdomains: Subdomains, submesh: SubMesh) -> AirFields:
         return np.where(flipped[:, None], values[faces, ::-1], values[faces])
 
     on_faces = FaceValues(
-        energy_flux=signs * kept["energy_flux"][faces],
-        temperature=kept["temperature"][faces],
-        conduction=signs * kept["conduction"][faces],
-        pressure=by_side(kept["pressure"]),
-        stress_flux=signs[:, None] * by_side(kept["stress_flux"]),
-        potential=kept["potential"][faces],
+        energy_flux=signs * stored["energy_flux"][faces],
+        temperature=stored["temperature"][faces],
+        conduction=signs * stored["conduction"][faces],
+        pressure=by_side(stored["pressure"]),
+        stress_flux=signs[:, None] * by_side(stored["stress_flux"]),
+        potential=stored["potential"][faces],
     )
     return AirFields(
         mesh=submesh.mesh,
@@ -74,8 +76,8 @@ def kept_fields(subdomains: Subdomains, submesh: SubMesh) -> AirFields:
         flux=submesh.flux(subdomains, "phi")[0],
         temperature=submesh.values(subdomains, "T")[0],
         pressure=submesh.values(subdomains, "p")[0],
-        energy=kept["energy"][places],
-        buoyant_density=kept["buoyant_density"][places],
+        energy=stored["energy"][places],
+        buoyant_density=stored["buoyant_density"][places],
         faces=on_faces,
     )
 

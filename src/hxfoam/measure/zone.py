@@ -1,4 +1,8 @@
-"""What the air does in one core, from the fluxes through its cells' faces."""
+"""Measure flow, temperatures, duty and pressure drop of a cell zone from the fluxes through its faces.
+
+A zone's *rim* is the set of faces between it and the rest of the mesh. Air enters through the rim's *front*, and leaves
+through its *back*. *Bins* are the pixels of a face map.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -29,24 +33,24 @@ class ZoneFaces:
 
     @cached_property
     def outflow(self) -> Array:
-        """kg/s out of the cell."""
+        """Return the mass flow out of the cell through each face, in kg/s."""
         return self.cells.signs * self.air.flux[self.cells.faces]
 
     @cached_property
     def inside(self) -> Ints:
-        """The place of the cell's own values."""
+        """Return the index of the cell's own values in a field."""
         return self.cells.labels[self.cells.members]
 
     @cached_property
     def beyond(self) -> Ints:
-        """The place of the values on the face's other side. A wall has those of its cell."""
+        """Return the index of the values on each face's other side. A wall has the values of its cell."""
         places = self.air.mesh.across(self.cells.faces, self.cells.signs)
         walls = self.rim.entries[~self.rim.is_open]
         places[walls] = self.inside[walls]
         return places
 
     def cell_duties(self) -> Array:
-        """The heat that each cell's air gains, in W: the energy flux out of it, less Σ ṁ_out times its own energy.
+        """Return the heat that each cell's air gains, in W: its net energy outflow, less Σ ṁ_out times its own energy.
 
         Summed over the zone, inner faces cancel. The second term takes out the effect of continuity errors.
         """
@@ -55,7 +59,7 @@ class ZoneFaces:
         return floats(np.bincount(self.cells.members, gains, len(self.cells.labels)))
 
     def temperatures(self, side: Mask) -> Array:
-        """On some faces of the rim: those with which their mass flux carries all the heat that crosses them.
+        """Return the temperatures at which the mass flux carries all the heat that crosses these faces of the rim.
 
         Heat that diffuses through faces with little flow is shared among all, in proportion to their flow.
         """
@@ -67,14 +71,14 @@ class ZoneFaces:
         return self.air.fluid.heated(self.air.faces.temperature[faces], rises)
 
     def cell_fluxes(self) -> Array:
-        """Each cell's mass flux vector, Σ ṁ_out·(x_face − x_cell)/V, in kg/(m²·s)."""
+        """Return each cell's mass flux vector, Σ ṁ_out·(x_face − x_cell)/V, in kg/(m²·s)."""
         cells = self.cells
         arms = cells.face_centres - cells.centres[cells.members]
         sums = [np.bincount(cells.members, self.outflow * arm, len(cells.labels)) for arm in arms.T]
         return np.column_stack(sums) / cells.volumes[:, None]
 
     def pressure_drop(self, front: Mask, back: Mask) -> float:
-        """From the front to the back, in Pa, without the weight of the air between them.
+        """Return the pressure drop from the front to the back, in Pa, without the hydrostatic head.
 
         With the zone's mean density ρ̄, it is the fall in p − ρ̄·g·x, less Σ (ρ − ρ̄)·Σ ṁ_out·(−g·x)/ṁ over the cells.
         """
@@ -89,7 +93,7 @@ class ZoneFaces:
         return ahead - self._mean_pressure(back, 1, mean_density) - float(lifted / flow)
 
     def _mean_pressure(self, side: Mask, outwards: int, density: float) -> float:
-        """p − ρ·g·x as the air outside feels it, by mass flow over some faces of the rim.
+        """Return the mass-flow-weighted mean of p − ρ·g·x just outside these faces of the rim, in Pa.
 
         `outwards` is 1 if the air leaves through them, and −1 if it enters.
         """
@@ -104,24 +108,24 @@ class ZoneFaces:
         return float(np.average(pressure, weights=flows) + stresses / flows.sum())
 
     def entering_mean(self, side: Mask, values: Array) -> float:
-        """The mean by mass flow of a field in the air that enters through some faces of the rim."""
+        """Return the mass-flow-weighted mean of a field in the air that enters through these faces of the rim."""
         entries = self.rim.entries[side]
         return float(np.average(values[self.beyond[entries]], weights=np.maximum(-self.outflow[entries], 0) + TINY))
 
 
 def heat_added(fields: AirFields, labels: Ints) -> float:
-    """The W that the air gains in these cells. It is the solver's own balance if they are selected in the submesh."""
+    """Return the heat that the air gains in these cells, in W. They must be selected cells of the sub-mesh."""
     cells = fields.mesh.cells(labels)
     return float(ZoneFaces(fields, cells, find_rim(fields.mesh, cells)).cell_duties().sum()) if len(labels) else 0.0
 
 
 def measure_zone(air: AirFields, cells: Cells, rim: Rim, frame: Frame) -> ZoneAir:
-    """Flow, temperatures, duty and Δp of a flat core."""
+    """Measure flow, temperatures, duty and pressure drop of a flat core."""
     return measure_on(ZoneFaces(air, cells, rim), flat_chart(air.mesh, cells, rim, frame))
 
 
 def measure_on(zone: ZoneFaces, chart: FaceChart) -> ZoneAir:
-    """Flow, temperatures, duty and Δp of a zone of any shape, with maps on its chart."""
+    """Measure flow, temperatures, duty and pressure drop of a zone of any shape, with maps on its chart."""
     bins = chart.bins
     front = zone.rim.entries[chart.front]
     back = zone.rim.entries[chart.back]
@@ -145,7 +149,7 @@ def measure_on(zone: ZoneFaces, chart: FaceChart) -> ZoneAir:
 
 
 def _carrying_net_heat(zone: ZoneFaces, side: Mask, temperatures: Array, flows: Array) -> Array:
-    """A map of temperatures, shifted so that its `flows` carry what crosses this side of the zone.
+    """Shift a map of temperatures so that its `flows` carry the net heat that crosses this side of the zone.
 
     Air that leaves through one step of a stepped face and comes back through the next is no warmer inflow.
     """
@@ -157,15 +161,15 @@ def _carrying_net_heat(zone: ZoneFaces, side: Mask, temperatures: Array, flows: 
 
 
 def _through_flow(zone: ZoneFaces, chart: FaceChart) -> float:
-    """In kg/s: what enters at the front. Air that enters or leaves by the sides passes half the depth on average."""
+    """Return the mass flow through the zone, in kg/s. Air that crosses the sides passes half the depth on average."""
     outflow = zone.outflow[zone.rim.entries]
     return float(-outflow[chart.front].sum() - outflow[chart.side].sum() / 2)
 
 
 def _smoothed_flux(zone: ZoneFaces, chart: FaceChart, cell_flux: Array) -> tuple[Array, Array]:
-    """The mass flux in each bin, and the factor on its area, where the bins are not the mesh's own faces.
+    """Return each bin's mass flux and the factor on its area, for bins that are not the mesh's own faces.
 
-    A bin then catches more or less than its share of faces. So it gets the mean flux of the cells behind it, and all
+    A bin then catches an arbitrary number of faces. So it gets the mean flux of the cells behind it, and all bins
     are scaled to the flow through the zone.
     """
     bins = chart.bins
@@ -177,7 +181,7 @@ def _smoothed_flux(zone: ZoneFaces, chart: FaceChart, cell_flux: Array) -> tuple
 
 
 def _covered_bins(cells: Cells, chart: FaceChart) -> Mask:
-    """Those with a cell behind them: all, unless the face is no rectangle. A coarse cell may cover several."""
+    """Return which bins have a cell behind them: all, if the face is a rectangle. A coarse cell may cover several."""
     bins = chart.bins
     covered = bins.total(chart.cells, cells.volumes) > 0
     if covered.all():
@@ -197,7 +201,7 @@ def _scaled_to(values: Array, total: float) -> Array:
 
 
 def unfolded(inflow: Inflow, cut: Cut | None) -> Inflow:
-    """The air over a whole mirrored core, from that measured on its half, which was stretched to the whole's size."""
+    """Return the inflow over a whole core from that on its symmetric half, which was stretched to the whole's size."""
     if cut is None or cut.is_slice:
         return inflow
     axis = cut.axis - 1

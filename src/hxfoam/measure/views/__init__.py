@@ -1,1 +1,1 @@
-"""What the report shows of the air round the cores. It illustrates, and no figure comes from it."""
+"""The data for the report's pictures of the air around the cores. No reported figure is taken from them."""

@@ -1,4 +1,4 @@
-"""The air of a whole mesh, or of one processor's part of it."""
+"""The air in a whole mesh or in one subdomain, as the pictures need it."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from hxfoam.physics.numerics import Array, Values, floats
 
 @dataclass(frozen=True, eq=False)
 class AirPart:
-    """Values are those of the cells, in SI units."""
+    """A mesh and its cell values, in SI units."""
 
     mesh: PolyMesh
     velocity: Array
@@ -20,11 +20,11 @@ class AirPart:
 
 
 def window_round(corners: Array, reach: Values) -> Array:
-    """The lower and upper corner of the box that goes `reach` times their size beyond the cores' `corners`."""
+    """Return the lower and upper corner of a box that extends `reach` times the cores' size beyond their `corners`."""
     margin = reach * np.ptp(corners, axis=0).max()
     return floats([corners.min(axis=0) - margin, corners.max(axis=0) + margin])
 
 
 def clipped(window: Array, points: Array) -> Array:
-    """The part of a window that these points span: all of a duct, but little of a wind tunnel."""
+    """Return the part of a window that lies within the bounding box of these points."""
     return floats([np.maximum(window[0], points.min(axis=0)), np.minimum(window[1], points.max(axis=0))])

@@ -1,4 +1,4 @@
-"""The installation in three dimensions: its walls, and paths of the air through the cores, traced with pyvista."""
+"""A three-dimensional view of the installation: its walls, and streamlines through the cores traced with pyvista."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,33 +12,33 @@ from hxfoam.mesh.frame import Frame
 from hxfoam.mesh.polymesh import PolyMesh
 from hxfoam.physics.numerics import Array, floats, midpoints
 
-SEEDS = 7  # each way on the largest core's face
+SEEDS = 7  # streamlines along each side of the largest core's face
 REACH = 3.0  # the view goes this many sizes of the cores beyond them
-BINS = 250  # each way in the view; of the cells in one, a single one is kept
-# The even grid that the air is sampled on has so many nodes for each cell that is kept, within these limits.
+BINS = 250  # boxes along each side of the view; one cell is kept in each box
+# The uniform grid that the air is sampled on has so many nodes for each cell that is kept, within these limits.
 NODES_PER_CELL = 2
 NODES = 4_000, 400_000
 # A place is outside the air if the nearest cell's centre is further off than this many times that cell's own reach.
 OUTSIDE = 1.05
-ON_THE_BOX = 1e-6  # of the domain's size
+ON_THE_BOX = 1e-6  # a wall this near the domain's bounding box, as a fraction of its size, is not drawn
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """In the coordinates of the mesh. Arrays of shapes have the axes (shape, corner, coordinate)."""
+    """The shapes of the view, in the mesh's coordinates. Arrays of shapes have the axes (shape, corner, coordinate)."""
 
     axes: Array  # of the first core
     cores: Array  # their eight corners
     edges: Array  # of the boundary
-    walls: Array  # triangles, but for those on the box round the domain
-    fans: Array  # triangles of the user's own
+    walls: Array  # triangles, but for those on the domain's bounding box
+    fans: Array  # triangles of the fan baffles in a user's case
     streamlines: Array  # their segments
-    temperature: Array  # of each of those
+    temperature: Array  # K, of each segment
 
 
 @dataclass
 class SceneMaker:
-    """Keeps what it needs of each part of the air, so that no two are held at once."""
+    """Collects a scene from one subdomain after another, so that only one is in memory at a time."""
 
     frames: list[Frame]
     _bounds: list[Array] = field(default_factory=list)
@@ -92,7 +92,7 @@ def _within(shapes: Array, window: Array) -> Array:
 
 
 def _cell_spheres(mesh: PolyMesh) -> tuple[Array, Array]:
-    """Each cell's rough centre, and how far its corners reach from that."""
+    """Return each cell's approximate centre, and the distance from it to the cell's corners."""
     first = mesh.points[mesh.corners[mesh.offsets[:-1]]]
     centres = mesh.rough_centres((first + mesh.points[mesh.corners[mesh.offsets[:-1] + 2]]) / 2)
     reaches = np.zeros(len(centres))
@@ -102,7 +102,7 @@ def _cell_spheres(mesh: PolyMesh) -> tuple[Array, Array]:
 
 
 def _sampled(cells: dict[str, Array], bounds: Array) -> Any:
-    """The air on an even grid, each node with its nearest cell's values. Tracing through polyhedra is far slower."""
+    """Sample the air on a uniform grid by nearest cell. Tracing through polyhedra would be far slower."""
     import pyvista
 
     size = bounds[1] - bounds[0]
@@ -119,7 +119,7 @@ def _sampled(cells: dict[str, Array], bounds: Array) -> Any:
 
 
 def _seeds(frame: Frame, frames: list[Frame]) -> Array:
-    """Points spread over a core's middle plane."""
+    """Return the starting points of streamlines, spread over a core's middle plane."""
     spacing = max(float(np.sqrt(np.prod(one.size[1:]))) for one in frames) / SEEDS * np.sqrt(len(frames))
     y, z = (midpoints(np.linspace(0, side, max(round(side / spacing), 1) + 1)) for side in frame.size[1:])
     local = np.stack(np.meshgrid([frame.size[0] / 2], y, z), axis=-1).reshape(-1, 3)

@@ -1,4 +1,4 @@
-"""A cut through the air, made with pyvista."""
+"""A plane section through the air, cut with pyvista."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,16 +13,16 @@ from hxfoam.mesh.polyhedra import as_pyvista
 from hxfoam.mesh.polymesh import PolyMesh
 from hxfoam.physics.numerics import Array, Ints, floats
 
-# The cut lies this share of the core's size off its place, so that it is never along a plane of faces.
+# The cut lies this fraction of the core's size off its place, so that it is never along a plane of faces.
 OFF_PLANE = 1e-5
 # The picture goes this many sizes of the cores beyond them, along the air and across it.
 REACH = floats([2.5, 0.75])
-SAMPLES = 120  # each way, for the streamlines
+SAMPLES = 120  # nodes along each side of the grid on which streamlines are traced
 
 
 @dataclass(frozen=True, eq=False)
 class Section:
-    """Shapes in the plane have the axes (shape, corner, coordinate). Each triangle has its cell's values."""
+    """The shapes in the plane, with the axes (shape, corner, coordinate). Each triangle has its cell's values."""
 
     labels: Array  # of the plane's two axes
     place: str
@@ -46,7 +46,7 @@ class _Plane:
 
 @dataclass
 class SectionMaker:
-    """Cuts each part of the air in turn, square to the first core's width (`across` 1) or height (2)."""
+    """Cuts one subdomain after another, normal to the first core's width (`across` is 1) or height (2)."""
 
     frames: list[Frame]
     across: int
@@ -55,7 +55,10 @@ class SectionMaker:
 
     @cached_property
     def _plane(self) -> _Plane:
-        """Drawn in the mesh's own axes if it is square to one of them, and else in the core's."""
+        """Return the plane.
+
+        It is drawn in the mesh's axes if it is normal to one of them, and otherwise in the core's.
+        """
         frame = self.frames[0]
         normal = frame.axes[self.across]
         origin = self.through + normal * OFF_PLANE * frame.size[self.across]
@@ -108,7 +111,7 @@ class SectionMaker:
 
 
 def _sampled(triangles: Array, velocity: Array, window: Array) -> Any:
-    """The velocity as `U` on an even grid over the window. It is zero outside the air."""
+    """Sample the velocity as `U` on a uniform grid over the window. It is zero outside the air."""
     import pyvista
 
     points = np.pad(triangles.reshape(-1, 2), ((0, 0), (0, 1)))
@@ -120,7 +123,7 @@ def _sampled(triangles: Array, velocity: Array, window: Array) -> Any:
 
 
 def _crossed_cells(mesh: PolyMesh, normal: Array, origin: Array) -> Ints:
-    """The cells that have a face with corners on both sides of a plane."""
+    """Return the cells that have a face with corners on both sides of a plane."""
     above = ((mesh.points - origin) @ normal > 0)[mesh.corners]
     corners_above = np.add.reduceat(above, mesh.offsets[:-1], dtype=np.int32)
     crossed = (corners_above > 0) & (corners_above < np.diff(mesh.offsets))
@@ -128,7 +131,7 @@ def _crossed_cells(mesh: PolyMesh, normal: Array, origin: Array) -> Ints:
 
 
 def _outline(frame: Frame, plane: _Plane) -> Array:
-    """The sides of the polygon in which the plane cuts a core; none if it misses the core."""
+    """Return the sides of the polygon in which the plane cuts a core. There are none if it misses the core."""
     import pyvista
 
     body: Any = pyvista.Box(bounds=np.column_stack([np.zeros(3), frame.size]).ravel())

@@ -1,4 +1,4 @@
-"""Streamlines of the field `U` on an even pyvista grid, as segments with the axes (segment, end, coordinate)."""
+"""Streamlines of the field `U` on a uniform pyvista grid, as segments with the axes (segment, end, coordinate)."""
 
 from typing import Any
 
@@ -8,14 +8,14 @@ from hxfoam.physics.numerics import Array, Ints, floats, midpoints
 
 MOST_STEPS = 300
 STILL = 1e-4  # m/s
-# A plane is seeded in so many squares each way. A line is kept if this share of it lies where no other does.
+# A plane is seeded in so many squares each way. A line is kept if this fraction of it lies where no other does.
 SQUARES = 10, 14
 FRESH = 0.4
 SPACING = 30  # lines are apart if they lie in different ones of so many squares each way
 
 
 def _traced(grid: Any, seeds: Array) -> tuple[Any, list[Ints]]:
-    """All points with their fields, and the points of each line. Lines go both ways from the seeds."""
+    """Trace both ways from the seeds. Return all points with their fields, and the point indices of each line."""
     import pyvista
 
     traced = grid.streamlines_from_source(
@@ -40,14 +40,14 @@ def _ends(lines: list[Ints]) -> Ints:
 
 
 def through(grid: Any, seeds: Array) -> tuple[Array, Array]:
-    """The lines through these points, and the field `T` on each of their segments."""
+    """Return the streamlines through these points, and the field `T` on each of their segments."""
     traced, lines = _traced(grid, seeds)
     ends = _ends(lines)
     return floats(traced.points)[ends], floats(traced["T"])[ends].mean(axis=1) if lines else np.zeros(0)
 
 
 def evenly_spaced(plane: Any) -> Array:
-    """Lines all over a grid in the plane z = 0, the longest first, without those that run close to others."""
+    """Return streamlines all over a grid in the plane z = 0, leaving out those that run close to a longer one."""
     low, high = floats(plane.bounds).reshape(3, 2)[:2].T
     along, across = (midpoints(np.linspace(low[axis], high[axis], SQUARES[axis] + 1)) for axis in (0, 1))
     traced, halves = _traced(plane, np.stack(np.meshgrid(along, across, [0.0]), axis=-1).reshape(-1, 3))

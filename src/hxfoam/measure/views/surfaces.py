@@ -15,7 +15,7 @@ def _faces_of(patches: list[Patch]) -> Ints:
 
 
 def _sides(mesh: PolyMesh, faces: Ints) -> tuple[Ints, Ints, Ints]:
-    """For each side of these faces: the index of its face among them, and its two points."""
+    """Return, for each edge of these faces, the index of its face among them and its two points."""
     offsets, corners = mesh.corners_of(faces)
     following = np.roll(corners, -1)
     following[offsets[1:] - 1] = corners[offsets[:-1]]
@@ -23,7 +23,7 @@ def _sides(mesh: PolyMesh, faces: Ints) -> tuple[Ints, Ints, Ints]:
 
 
 def triangles_of(mesh: PolyMesh, patches: list[Patch]) -> Array:
-    """With the axes (triangle, corner, coordinate): each face as a fan about its first point."""
+    """Split the patches' faces into triangles, with the axes (triangle, corner, coordinate)."""
     faces = _faces_of(patches)
     holders, starts, ends = _sides(mesh, faces)
     first = mesh.corners[mesh.offsets[faces]][holders]
@@ -31,7 +31,7 @@ def triangles_of(mesh: PolyMesh, patches: list[Patch]) -> Array:
 
 
 def coarsened(triangles: Array) -> Array:
-    """Few enough to draw: corners that are near each other become one."""
+    """Reduce triangles to a number that can be drawn, by merging corners that are near each other."""
     if len(triangles) <= MOST_TRIANGLES:
         return triangles
     points = triangles.reshape(-1, 3)
@@ -43,7 +43,7 @@ def coarsened(triangles: Array) -> Array:
 
 
 def creases_of(mesh: PolyMesh, patches: list[Patch]) -> Array:
-    """With the axes (edge, end, coordinate): where the boundary bends, or an opening meets a wall."""
+    """Return the edges where the boundary bends or an opening meets a wall, with the axes (edge, end, coordinate)."""
     faces = _faces_of(patches)
     normals = mesh.face_geometry(faces)[1]
     normals /= np.linalg.norm(normals, axis=1)[:, None]

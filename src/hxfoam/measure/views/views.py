@@ -1,4 +1,4 @@
-"""Both views of the air, and a file that keeps them where the whole solution is not kept."""
+"""The scene and the section together, and the file that stores them in place of the whole solution."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
@@ -22,7 +22,7 @@ class Views:
 
 
 def views_of(parts: Iterable[AirPart], frames: list[Frame], across: int, through: Array) -> Views:
-    """`frames` are the cores'. The section goes `through` a point, square to the first core's axis `across`."""
+    """Make both views of the cores in `frames`. The section passes `through` a point, normal to core axis `across`."""
     scene = SceneMaker(frames)
     section = SectionMaker(frames, across, through)
     for air in parts:
@@ -37,7 +37,7 @@ def save_views(views: Views, path: Path) -> None:
 
 
 def load_views(path: Path) -> Views:
-    """Raises ValueError or KeyError if the file is damaged. It holds only arrays, so nothing in it is executed."""
+    """Read stored views, which hold arrays only. Raises ValueError or KeyError if the file is damaged."""
     try:
         with np.load(path, allow_pickle=False) as arrays:
 

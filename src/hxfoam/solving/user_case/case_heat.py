@@ -1,4 +1,4 @@
-"""The heat that a user's case has apart from the cores: its own sources, those of flow.heat, and what is left out."""
+"""The heat in a user's case apart from the cores: its own sources, those of `flow.heat`, and any that is left out."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -19,11 +19,11 @@ NOTABLE = 0.005  # the fraction of the largest duty from which heat counts as le
 
 @dataclass(frozen=True, eq=False)
 class CaseHeat:
-    """Powers are in W."""
+    """The sources of heat besides the cores. Powers are in W."""
 
     own: dict[HeatedCells, float]  # the case's constant sources
-    stated: dict[str, float]  # by zone; these overrule the case's own
-    others: tuple[OtherModel, ...]
+    stated: dict[str, float]  # `flow.heat` by zone; these replace the case's own
+    others: tuple[OtherModel, ...]  # the case's heat models that are not constant sources
     core_zones: frozenset[str]
 
     @classmethod
@@ -37,16 +37,16 @@ class CaseHeat:
 
     @property
     def constant(self) -> dict[HeatedCells, float]:
-        """All constant sources, the stated ones in place of the case's."""
+        """Return all constant sources, with the stated ones in place of the case's own."""
         return self.own | {HeatedCells("cellZone", zone): power for zone, power in self.stated.items()}
 
     @property
     def modelled_zones(self) -> set[str]:
-        """Those in which the case has a model of heat that is no constant source. The cores' own are not among them."""
+        """Return the zones, other than the cores', in which the case has a heat model that is not a constant source."""
         return {model.zone for model in self.others if model.zone} - self.core_zones
 
     def missing_in_solver(self) -> dict[str, float]:
-        """By zone, what must be added to the case's own sources to make up the stated power."""
+        """Return the power by zone that must be added to the case's own sources to reach the stated power."""
         missing = {zone: power - self._own_in(zone) for zone, power in self.stated.items()}
         return {zone: power for zone, power in missing.items() if power and zone not in self.modelled_zones}
 
@@ -67,28 +67,36 @@ class CaseHeat:
             yield f"The zone {zone} has a source of heat besides its core, whose duty then includes it. Remove it."
 
     def in_solution(self, air: SolvedAir) -> dict[str, float]:
-        """By zone, what the sources gave in a solver's own energy equation. Any but a constant one is measured."""
+        """Return the power by zone that the sources gave in the solver's energy equation.
+
+        Non-constant ones are measured.
+        """
         return {cells.name: power for cells, power in self.constant.items()} | _gains(air, self.modelled_zones)
 
     def left_out(
-        self, theirs: SolvedAir | None, cores: SubMesh, ours: Mapping[str, float], boundaries: Boundaries, duty: float
+        self,
+        user_solution: SolvedAir | None,
+        cores: SubMesh,
+        frozen_heat: Mapping[str, float],
+        boundaries: Boundaries,
+        duty: float,
     ) -> dict[str, float | None]:
-        """The heat of the case that a solution on its frozen flux lacks, by its origin. None where that is unknown.
+        """Return the case's heat that a solution on its frozen flow lacks, by origin. An unknown amount is None.
 
-        `theirs` is the case's own solution, if it solved for energy. `ours` is the heat that leaves through each
-        patch in ours, and `duty` the largest of any core.
+        `user_solution` is the case's own, if it solved for energy. `frozen_heat` is the heat that leaves through
+        each patch on the frozen flow, and `duty` the largest of any core.
         """
         models = [model for model in self.others if model.zone not in {*self.stated, *self.core_zones}]
         patches = {f"the patch {name}": group for name, group in boundaries.that_set_their_heat().items()}
-        if theirs is None:
+        if user_solution is None:
             return dict.fromkeys([*(model.name for model in models), *patches])
-        leaving = theirs.boundary_heat()
-        gains = _gains(theirs, self.modelled_zones | set(self.stated))
+        leaving = user_solution.boundary_heat()
+        gains = _gains(user_solution, self.modelled_zones | set(self.stated))
         found = {model.name: gains[model.zone] - self._own_in(model.zone) for model in models if model.zone}
         for name, group in patches.items():
-            found[name] = sum(ours.get(patch, 0.0) - leaving.get(patch, 0.0) for patch in group)
+            found[name] = sum(frozen_heat.get(patch, 0.0) - leaving.get(patch, 0.0) for patch in group)
 
-        fields = theirs.fields(cores)
+        fields = user_solution.fields(cores)
         in_cores = sum(heat_added(fields, cells) for cells in cores.selected.values())
         elsewhere = sum(power for cells, power in self.own.items() if cells.name not in {*gains, *self.core_zones})
         unplaced = ", ".join(model.name for model in models if not model.zone)
@@ -101,13 +109,13 @@ class CaseHeat:
 
 
 def heat_capacity(case: Case) -> float:
-    """ρ·c_p of the case's air, in J/(m³·K), which an equation for T alone does not know."""
+    """Return ρ·c_p of the ambient air, in J/(m³·K). An equation for T alone does not contain it."""
     air = case.air
     return float(air.fluid.density(air.temperature) * air.fluid.specific_heat(air.temperature))
 
 
 def _gains(air: SolvedAir, zones: Iterable[str]) -> dict[str, float]:
-    """The heat that the air takes up in each zone, in W."""
+    """Return the heat that the air takes up in each zone, in W."""
     selections = {zone: Selection(zone) for zone in sorted(zones)}
     if not selections:
         return {}

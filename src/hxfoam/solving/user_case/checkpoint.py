@@ -1,6 +1,7 @@
-"""What a run in a user's case needs, besides the solver's own checkpoints, to go on after an interruption.
+"""The state that a run in a user's case needs, besides the solver's own fields, to resume after an interruption.
 
-It is written before each stage. The iterations that the stage then got through are read from the solver's log.
+It is written before each interval of the solver. The iterations that the interval then completed are read from the
+solver's log.
 """
 
 import contextlib
@@ -22,10 +23,10 @@ FILE = "hxfoam.checkpoint.json"
 
 @dataclass(frozen=True, eq=False)
 class Checkpoint:
-    planned: int
+    planned: int  # the iterations of the planned intervals together
     done: list[SolverInterval]
-    begun: SolverInterval | None  # the part of this stage that an earlier run solved
-    length: int  # the iterations of this stage, those included
+    begun: SolverInterval | None  # the part of this interval that an earlier run solved
+    length: int  # the iterations of this interval, those included
     time: str  # from which the solver starts
     log_size: int  # in bytes, at that moment
     corrections: dict[str, Correction]  # of the resistances that the solver has, by core
@@ -37,14 +38,14 @@ class Checkpoint:
 
 
 def load_checkpoint(case: Path) -> Checkpoint | None:
-    """None if there is none, it is damaged, or the dictionaries are not as hxfoam left them."""
+    """Read a case's checkpoint. Return None if it is missing or damaged, or if the dictionaries were edited."""
     record = read_json(case / FILE)
     with contextlib.suppress(OSError, LookupError, TypeError, ValueError, AttributeError):
         if record["set_up"] == _digest_of_set_up(case):
             return Checkpoint(
                 planned=int(record["planned"]),
-                done=list(map(_stage, record["done"])),
-                begun=record["begun"] and _stage(record["begun"]),
+                done=list(map(_interval, record["done"])),
+                begun=record["begun"] and _interval(record["begun"]),
                 length=int(record["length"]),
                 time=str(record["time"]),
                 log_size=int(record["log_size"]),
@@ -54,7 +55,7 @@ def load_checkpoint(case: Path) -> Checkpoint | None:
     return None
 
 
-def _stage(record: dict[str, Any]) -> SolverInterval:
+def _interval(record: dict[str, Any]) -> SolverInterval:
     speeds, temperatures = (
         {core: np.array(values, float) for core, values in record[key].items()} for key in ("speeds", "temperatures")
     )
@@ -67,7 +68,7 @@ def _sets(record: dict[str, Any]) -> SourceSets:
 
 
 def _digest_of_set_up(case: Path) -> str:
-    """Of the user's dictionaries in the copy. Those that hxfoam writes again before each stage are left out."""
+    """Return a digest of the user's dictionaries in the working copy, without those that hxfoam rewrites."""
     digest = hashlib.sha256()
     for file in sorted([*case.glob("system/*"), *case.glob("constant/*")]):
         if file.is_file() and not file.is_symlink() and not file.name.startswith(("hxfoam.", ".")):

@@ -1,4 +1,4 @@
-"""A solver with an energy equation, which gets the cores as sources in it. All its own physics then simply applies."""
+"""Couple the cores to a solver that has an energy equation. They become sources in it, beside its own physics."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -21,87 +21,98 @@ from hxfoam.solving.user_case.inlet_prediction import InletPrediction
 from hxfoam.solving.user_case.installed_cores import InstalledCores, InstalledSolution, RatedAir
 from hxfoam.solving.user_case.solver_intervals import SolverIntervals, drift_of
 
-# SolverIntervals go on until the settings are this fraction of what counts as not converged.
+# The solver runs on until every mismatch is below this fraction of its convergence limit.
 CLOSE_ENOUGH = 0.5
-# They also go on while more than this fraction of the heat is unaccounted for, as in a room that still warms up, and
-# while each stage leaves less than the second fraction of that.
+# It also runs on while the domain's energy imbalance exceeds the first fraction, as in a room that still warms up,
+# provided that each interval reduces the imbalance to below the second fraction of what it was.
 IMBALANCE = 0.001
 GAINING = 0.8
 
 
 @dataclass
 class EnergySolver(FlowSource[InstalledSolution]):
+    """The user's solver with the cores' heat sources in its energy equation."""
+
     cores: InstalledCores
-    stages: SolverIntervals
+    intervals: SolverIntervals
     case_heat: CaseHeat
     run: Run
-    sets: SourceSets | None = None  # that the solver has
+    sets: SourceSets | None = None  # the sources that the solver has now
     prediction: InletPrediction = field(default_factory=InletPrediction)
     is_drifting: bool = False
-    imbalances: tuple[float, float] = (math.inf, math.inf)  # after the stage before the last, and after the last
+    imbalances: tuple[float, float] = (math.inf, math.inf)  # after the last two intervals
 
     @property
     def solved_air(self) -> SolvedAir:
-        suffix = self.stages.suffix if self.stages.done else ""
-        return SolvedAir(self.stages.flow.subdomains, self.cores.case.air, suffix)
+        suffix = self.intervals.suffix if self.intervals.done else ""
+        return SolvedAir(self.intervals.flow.subdomains, self.cores.case.air, suffix)
 
     def advance(self, is_last: bool) -> InstalledSolution:
-        if self.stages.interrupted:
-            self.sets = need(self.stages.interrupted.sets)
-            self.sets.write(self.stages.flow.subdomains, self.cores.submesh)
+        if self.intervals.interrupted:
+            self.sets = need(self.intervals.interrupted.sets)
+            self.sets.write(self.intervals.flow.subdomains, self.cores.submesh)
         elif self.sets is None:
             self._start()
-        air = self._solve_stage()
+        air = self._solve_interval()
         energy = self._energy_variable()
         used = tuple(need(self.sets).as_solved(zone.cells.cells.labels, energy) for zone in self.cores.zones)
         cores = air.measured(used)
-        self.stages.report(cores)
-        unsettled = (*self.stages.unsettled(), *self._temperature_drifts(air))
-        mismatches = (*self._source_mismatches(cores), *self.stages.drop_mismatches(air))
-        run = replace(self.run, iterations=self.stages.iterations)
-        solution = InstalledSolution(air.rating, cores, mismatches, run, air, used, unsettled)
+        self.intervals.report(cores)
+        drifts = (*self.intervals.convergence_failures(), *self._temperature_drifts(air))
+        mismatches = (*self._source_mismatches(cores), *self.intervals.drop_mismatches(air))
+        run = replace(self.run, iterations=self.intervals.iterations)
+        solution = InstalledSolution(air.rating, cores, mismatches, run, air, used, drifts)
         self.imbalances = self.imbalances[1], self._imbalance(solution)
         return solution
 
     def is_done(self, solution: InstalledSolution) -> bool:
-        if not self.stages.can_go_on:
+        if not self.intervals.can_go_on:
             return True
         before, now = self.imbalances
         is_storing_heat = IMBALANCE < now < GAINING * before
         is_close = solution.worst_mismatch <= CLOSE_ENOUGH
-        return is_close and not (self.stages.is_on_plan or solution.unsettled or is_storing_heat)
+        return is_close and not (self.intervals.is_on_plan or solution.solver_failures or is_storing_heat)
 
     def adjust(self, solution: InstalledSolution) -> None:
-        """The first stage has had another transverse factor, so its Δp says little."""
-        self.is_drifting = bool(solution.unsettled)
-        if len(self.stages.done) > 1:
-            self.stages.correct_resistances(solution.air)
+        """Update the resistances and the sources.
+
+        The first interval's Δp is not used: its transverse factor was lower.
+        """
+        self.is_drifting = bool(solution.solver_failures)
+        if len(self.intervals.done) > 1:
+            self.intervals.correct_resistances(solution.air)
         self._set_sources(self.prediction.next_sources(solution))
 
     def _start(self) -> None:
-        """One iteration, with the cores held at a temperature, shows the datum of h or e."""
-        flow = self.stages.flow
+        """Set the first sources.
+
+        One iteration with the cores held at a fixed temperature reveals the datum of h or e.
+        """
+        flow = self.intervals.flow
         flow.relax_energy()
         held = {}
         if flow.solver.is_compressible:
-            for added, rated in zip(self.stages.added_cores(), self.cores.first_guess.cores, strict=True):
+            for added, rated in zip(self.intervals.added_cores(), self.cores.first_guess.cores, strict=True):
                 held[added.zone] = float(rated.analytic.state.air_temperature)
-            self.stages.probe(AddedHeat(held=held))
+            self.intervals.probe(AddedHeat(held=held))
         self._set_sources(self.cores.first_sources())
 
-    def _solve_stage(self) -> RatedAir:
-        """Air that starts from rest may take some stages to find its way through a core."""
+    def _solve_interval(self) -> RatedAir:
+        """Run an interval and measure.
+
+        Air that starts from rest may need several before it passes through every core.
+        """
         zones = {zone: power / self._watts for zone, power in self.case_heat.missing_in_solver().items()}
         while True:
-            self.stages.advance(AddedHeat(self.sets, zones), self.is_drifting)
+            self.intervals.advance(AddedHeat(self.sets, zones), self.is_drifting)
             try:
                 return self.cores.in_air(self.solved_air.fields(self.cores.submesh))
             except InputError:
-                if not self.stages.is_on_plan:
+                if not self.intervals.is_on_plan:
                     raise
 
     def _set_sources(self, sources: Sequence[PlannedSource]) -> None:
-        flow = self.stages.flow
+        flow = self.intervals.flow
         cells = [zone.cells.cells for zone in self.cores.zones]
         placed = [CoreSource(own.labels, own.volumes, source) for own, source in zip(cells, sources, strict=True)]
         self.sets = source_sets(placed, self._energy_variable(), is_damped=not flow.foam.dialect.sinks_are_implicit)
@@ -109,11 +120,11 @@ class EnergySolver(FlowSource[InstalledSolution]):
 
     @property
     def _watts(self) -> float:
-        """For one unit of a source in the solver's energy equation."""
-        return 1.0 if self.stages.flow.solver.is_compressible else heat_capacity(self.cores.case)
+        """Return the power in W of one unit of a source in the solver's energy equation."""
+        return 1.0 if self.intervals.flow.solver.is_compressible else heat_capacity(self.cores.case)
 
     def _energy_variable(self) -> EnergyVariable:
-        solver = self.stages.flow.solver
+        solver = self.intervals.flow.solver
         air = self.solved_air
         name = need(solver.energy)
         temperatures, values = (self._in_cells(air, own) for own in ("T", name))
@@ -129,24 +140,25 @@ class EnergySolver(FlowSource[InstalledSolution]):
         return submesh.values(air.state, air.flow_case.name_of(name) or name)[0][: submesh.mesh.cell_count]
 
     def _source_mismatches(self, cores: Sequence[MeasuredCore]) -> Iterator[Mismatch]:
-        """The mean of a flow that oscillates differs from stage to stage, and its duty is known no better than that."""
+        """Yield the sources' mismatches, with limits widened by the oscillation of each core's flow."""
         for core, measured in zip(self.cores.case.cores, cores, strict=True):
             for mismatch in measured.mismatches:
-                yield replace(mismatch, limit=mismatch.limit + self.stages.spread(core.name))
+                yield replace(mismatch, limit=mismatch.limit + self.intervals.spread(core.name))
 
     def _temperature_drifts(self, air: RatedAir) -> Iterator[str]:
-        """Of the air in each core, as a fraction of the difference between the two inlets."""
-        stages = self.stages
-        for rated in air.rating.cores if stages.averaged else ():
+        """Yield a failure for each core whose air temperature drifts, relative to its inlet temperature difference."""
+        intervals = self.intervals
+        for rated in air.rating.cores if intervals.averaged else ():
             result = rated.elements.performance
             difference = max(abs(result.coolant_inlet - result.air_inlet), 1.0)
-            series = np.concatenate([stage.temperatures[rated.core.name] for stage in stages.done])
-            if (drift := drift_of(1 + (series - series[-1]) / difference, stages.averaged)) is not None:
-                moved = f"still moved by {drift * difference:.2g} K after {stages.iterations} iterations"
+            series = np.concatenate([interval.temperatures[rated.core.name] for interval in intervals.done])
+            if (drift := drift_of(1 + (series - series[-1]) / difference, intervals.averaged)) is not None:
+                moved = f"still moved by {drift * difference:.2g} K after {intervals.iterations} iterations"
                 yield f"the air's temperature in {rated.core.name} {moved}"
 
     def _imbalance(self, solution: InstalledSolution) -> float:
-        if self.stages.is_on_plan:
+        """Return the domain's relative energy imbalance, once the planned intervals are done."""
+        if self.intervals.is_on_plan:
             return math.inf
         air = self.solved_air
         return abs(solution.imbalance(air.boundary_heat().values(), self.case_heat.in_solution(air).values()))

@@ -1,4 +1,4 @@
-"""The cores' heat on a flux that stays as it is."""
+"""Solve the cores' heat on a frozen flow, which is a mass flux that the heat does not change."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -28,7 +28,7 @@ from hxfoam.solving.solution import Run
 from hxfoam.solving.user_case.inlet_prediction import InletPrediction
 from hxfoam.solving.user_case.installed_cores import InstalledCores, InstalledSolution, RatedAir
 
-# Residuals for an estimate, and for the answer.
+# The residual tolerances of an intermediate heat solution and of the final one.
 ROUGH = 1e-3
 FINE = 1e-6
 # How much hotter than any core or inlet a heated zone may make the air, in K, for the fit of its specific heat.
@@ -37,6 +37,8 @@ HEATED_ZONE_RISE = 200.0
 
 @dataclass
 class FrozenHeat:
+    """The heat solver, with the flow and the sources that it has now."""
+
     cores: InstalledCores
     solver: HeatSolver
     heated: dict[HeatedCells, float]  # the constant sources, in W
@@ -45,9 +47,9 @@ class FrozenHeat:
     air: RatedAir | None = None  # as it was last measured
     sources: Sequence[CellSource] = ()
     prediction: InletPrediction = field(default_factory=InletPrediction)
-    is_rough: bool = True  # whether the flux is only a step on the way
-    is_traced: bool = False  # whether this flux has its tracers
-    flux_change: float | None = None  # the largest in any core's flow, if the flux had to be made conservative
+    is_rough: bool = True  # whether the flow is an intermediate one, which needs no accurate heat
+    is_traced: bool = False  # whether the recirculation tracers are solved for this flow
+    flux_change: float | None = None  # the largest relative change of a core's flow from making the flux conservative
     solutions: int = 0
 
     @classmethod
@@ -63,13 +65,13 @@ class FrozenHeat:
 
     @property
     def can_preheat(self) -> bool:
-        """Whether air may reach a core at another temperature than the case's, even if none of it returns."""
+        """Tell whether air may reach a core at another temperature than the ambient, even without recirculation."""
         case = self.cores.case
         has_temperatures = bool(need(case.flow).temperatures) or need(case.flow).states[0].has("T")
         return len(case.cores) > 1 or case.cores[0].fixed_duty is not None or bool(self.heated) or has_temperatures
 
     def solved_air(self, flow: FrozenFlow) -> SolvedAir:
-        """This flow, with the temperatures of the last solution, or else that of the case's air."""
+        """Return this flow with the last heat solution's temperatures, or with the ambient one before the first."""
         heat = self.solver.air if self.solutions else None
         return SolvedAir(flow.subdomains, flow.air, flow.suffix, heat, flow.corrected_flux, ignore_temperature=not heat)
 
@@ -77,7 +79,10 @@ class FrozenHeat:
         return self.cores.in_air(self.solved_air(flow).fields(self.cores.submesh))
 
     def take(self, flow: FrozenFlow, air: RatedAir, is_rough: bool) -> None:
-        """Go over to a new flux, on which `air` was measured. Unless it `is_rough`, it is first made conservative."""
+        """Switch to a new flow, on which `air` was measured.
+
+        Unless it `is_rough`, its flux is first made conservative.
+        """
         self.flux_change = None
         if not is_rough:
             flow, air = self._conservative(flow, air)
@@ -89,6 +94,7 @@ class FrozenHeat:
         self.sources = self.prediction.first_sources(air)
 
     def solve(self, run: Run) -> InstalledSolution:
+        """Solve the heat with the present sources, and measure the cores."""
         flow = need(self.flow)
         rating = need(self.air).rating
         self.solver.regions = list(map(_region_for, rating.cores, self.cores.zones, self.sources))
@@ -107,22 +113,22 @@ class FrozenHeat:
         cores = air.measured(self.sources)
         results = [rated.elements.performance for rated in air.rating.cores]
         passes_heat = any(abs(result.duty) >= result.duty_scale for result in results)  # else a residual is round-off
-        unsettled = ("the residuals of the heat did not fall",) if passes_heat and not has_converged else ()
+        failures = ("the residuals of the heat did not fall",) if passes_heat and not has_converged else ()
         mismatches = tuple(mismatch for core in cores for mismatch in core.mismatches)
-        return InstalledSolution(air.rating, cores, mismatches, run, air, tuple(self.sources), unsettled)
+        return InstalledSolution(air.rating, cores, mismatches, run, air, tuple(self.sources), failures)
 
     def adjust(self, solution: InstalledSolution) -> None:
         self.sources = self.prediction.next_sources(solution)
 
     def trace(self, flow: FrozenFlow) -> None:
-        """Solve only the tracers, for a flow whose heat its own solver has carried."""
+        """Solve only the recirculation tracers, for a flow whose own solver has solved the heat."""
         self.flow = flow
         self.boundaries = self.solver.write_air(flow, need(self.cores.case.flow).temperatures, [])
         self.solver.write_models(self._air_thermo(flow), [])
         self.solver.solve((), np.inf, is_traced=True)
 
     def _refuse_lone_heat(self) -> None:
-        """With nothing else to heat or cool it, all air takes the coolant's temperature, and only round-off is left."""
+        """Refuse a single core in a closed, adiabatic case, where all air takes the coolant's temperature."""
         case = self.cores.case
         if len(case.cores) == 1 and not self.heated and not len(self.boundaries.temperatures):
             cause = "no air enters the case and nothing else heats or cools it, so the core has no steady duty"
@@ -140,7 +146,11 @@ class FrozenHeat:
         return corrected, air
 
     def _air_thermo(self, flow: FrozenFlow) -> Thermo:
-        """The flux is given, so only the specific heat matters. The density is that of the written mixing."""
+        """Fit the air's properties for the heat solver.
+
+        The flux is given, so only the specific heat matters. The density is the constant with which the diffusivity was
+        written.
+        """
         ranges = [rated.elements.coolant_range for rated in self.air.rating.cores] if self.air else []
         known = np.concatenate([self.boundaries.temperatures, [flow.air.temperature], *ranges])
         spare = np.ptp(known) / 2  # a fixed duty moves its coolant's temperature
@@ -150,7 +160,7 @@ class FrozenHeat:
 
 
 def _region_for(rated: CoreRating, zone: CoreZone, source: CellSource) -> Coolant:
-    """The region that holds a core's source: its cells as they really are, also where they stand for a larger core."""
+    """Return the mesh region that holds a core's source. It has the zone's real cells, not the stretched ones."""
     coupling = HeatSource()
     temperatures = float(source.temperature.min()), float(source.temperature.max())
     thermo = fit_thermo(coupling.region_fluid(rated), temperatures, temperatures, moving=False)

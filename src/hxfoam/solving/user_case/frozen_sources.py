@@ -1,4 +1,4 @@
-"""The sources of flow that carry no heat themselves: a finished flow, and a solver without an energy equation."""
+"""The flow sources that need a separate heat solution: a finished flow, and a solver without an energy equation."""
 
 from dataclasses import dataclass, replace
 
@@ -10,22 +10,22 @@ from hxfoam.solving.user_case.frozen_heat import FrozenHeat
 from hxfoam.solving.user_case.installed_cores import InstalledSolution, RatedAir
 from hxfoam.solving.user_case.solver_intervals import SolverIntervals
 
-# Settings are adjusted until they are these fractions of what counts as not converged. A heat solution is cheap, and a
-# stage of the user's solver is not.
+# Coupling goes on until every mismatch is below these fractions of its convergence limit. A heat solution is cheap, and
+# an interval of the user's solver is not.
 HEAT_CLOSE_ENOUGH = 0.3
 FLOW_CLOSE_ENOUGH = 0.5
-ROUGHLY = 30.0  # for the heat on a flow that is not final
+ROUGHLY = 30.0  # the same multiple of the limits, for the heat on an intermediate flow
 SIMILAR_FLOW = 0.03  # flows through a core that differ by less than this fraction have about the same heat
 
 
 def _heat_is_done(solution: InstalledSolution, close_enough: float) -> bool:
-    """A solution whose residuals did not fall is no ground for another."""
-    return bool(solution.unsettled) or solution.worst_mismatch <= close_enough
+    """Tell whether the sources have converged. If the residuals did not fall, another solution would not help."""
+    return bool(solution.solver_failures) or solution.worst_mismatch <= close_enough
 
 
 @dataclass
 class FinishedFlow(FlowSource[InstalledSolution]):
-    """`flow.solve = false`."""
+    """The user's flow as it is, for `flow.solve = false`."""
 
     heat: FrozenHeat
     flow: FrozenFlow
@@ -45,10 +45,14 @@ class FinishedFlow(FlowSource[InstalledSolution]):
 
 @dataclass
 class IsothermalSolver(FlowSource[InstalledSolution]):
-    """A rough solution of the heat, for the resistance of the heated air. Then flow until it is final, and its heat."""
+    """The user's solver without an energy equation, alternating with heat solutions on its frozen flow.
+
+    A rough heat solution gives the resistance of the heated air. The flow is then solved until it is final, and its
+    heat is solved accurately.
+    """
 
     heat: FrozenHeat
-    stages: SolverIntervals
+    intervals: SolverIntervals
     eddy_fields: tuple[str, ...]
     run: Run
     is_flow_due: bool = True
@@ -56,46 +60,53 @@ class IsothermalSolver(FlowSource[InstalledSolution]):
     def advance(self, is_last: bool) -> InstalledSolution:
         if self.is_flow_due or (is_last and self.heat.is_rough):
             self._advance_flow(is_last)
-        solution = self.heat.solve(replace(self.run, iterations=self.stages.iterations))
-        self.stages.report(solution.cores)
+        solution = self.heat.solve(replace(self.run, iterations=self.intervals.iterations))
+        self.intervals.report(solution.cores)
         self.is_flow_due = _heat_is_done(solution, ROUGHLY if self.heat.is_rough else HEAT_CLOSE_ENOUGH)
-        mismatches = (*solution.mismatches, *self.stages.drop_mismatches(solution.air))
-        return replace(solution, mismatches=mismatches, unsettled=(*self.stages.unsettled(), *solution.unsettled))
+        mismatches = (*solution.mismatches, *self.intervals.drop_mismatches(solution.air))
+        return replace(
+            solution,
+            mismatches=mismatches,
+            solver_failures=(*self.intervals.convergence_failures(), *solution.solver_failures),
+        )
 
     def is_done(self, solution: InstalledSolution) -> bool:
         return self.is_flow_due and not self.heat.is_rough and self._is_final(solution.air, close_enough=1.0)
 
     def adjust(self, solution: InstalledSolution) -> None:
         self.heat.adjust(solution)
-        if self.is_flow_due and self.stages.can_go_on:
-            self.stages.correct_resistances(solution.air)
+        if self.is_flow_due and self.intervals.can_go_on:
+            self.intervals.correct_resistances(solution.air)
 
     def _advance_flow(self, is_last: bool) -> None:
-        """Until the flow is final, or worth a rough solution of the heat. After the first stage it never is."""
-        stages = self.stages
+        """Run the solver until the flow is final, or worth a rough heat solution.
+
+        The first interval's flow never is.
+        """
+        intervals = self.intervals
         while True:
-            if stages.can_go_on:
-                stages.advance(AddedHeat(), is_drifting=bool(stages.drifts()))
-            if len(stages.done) == 1 and stages.is_on_plan:
+            if intervals.can_go_on:
+                intervals.advance(AddedHeat(), is_drifting=bool(intervals.drifts()))
+            if len(intervals.done) == 1 and intervals.is_on_plan:
                 continue
             flow = FrozenFlow(
-                stages.flow.subdomains, stages.suffix, self.heat.cores.case.air, eddy_fields=self.eddy_fields
+                intervals.flow.subdomains, intervals.suffix, self.heat.cores.case.air, eddy_fields=self.eddy_fields
             )
             air = self.heat.measure(flow)
             is_final = is_last or self._is_final(air, FLOW_CLOSE_ENOUGH)
             if is_final or self._is_worth_heat(air):
                 return self.heat.take(flow, air, is_rough=not is_final)
-            stages.correct_resistances(air)
+            intervals.correct_resistances(air)
 
     def _is_worth_heat(self, air: RatedAir) -> bool:
-        """Whether the flow has nearly found its level, and that is not the one which the heat is known for.
+        """Tell whether the flow is nearly steady, and differs from the flow of the last heat solution.
 
         A lone core with a stated coolant needs no such solution. Only its own returning air can warm it, and a tenth
         of that changes its Δp by less than 1 %.
         """
         if not self.heat.can_preheat:
             return False
-        if max(self.stages.drifts().values(), default=0.0) > SIMILAR_FLOW:
+        if max(self.intervals.drifts().values(), default=0.0) > SIMILAR_FLOW:
             return False
         known = self.heat.air
         if known is None:
@@ -104,7 +115,7 @@ class IsothermalSolver(FlowSource[InstalledSolution]):
         return any(abs(now.net_flow / then.net_flow - 1) > SIMILAR_FLOW for now, then in pairs)
 
     def _is_final(self, air: RatedAir, close_enough: float) -> bool:
-        """Whether the flow is steady and obeys the cores' laws, or no iterations are left."""
-        stages = self.stages
-        is_lawful = all(abs(one.size) <= close_enough * one.limit for one in stages.drop_mismatches(air))
-        return not stages.can_go_on or (is_lawful and not stages.is_on_plan and not stages.drifts())
+        """Tell whether the flow is steady and obeys the cores' pressure-drop laws, or no iterations are left."""
+        intervals = self.intervals
+        obeys_laws = all(abs(one.size) <= close_enough * one.limit for one in intervals.drop_mismatches(air))
+        return not intervals.can_go_on or (obeys_laws and not intervals.is_on_plan and not intervals.drifts())

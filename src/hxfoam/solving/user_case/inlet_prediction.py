@@ -1,8 +1,9 @@
-"""The air that the cores are expected to meet once their coolants have converged.
+"""Predict the air temperatures that the cores will meet once their coolant temperatures have converged.
 
 A core with a stated coolant needs no prediction, since its source is exact for any temperature of its air. But a
-coolant that is sought or handed on follows the air, and recirculated air follows the coolant. Left to itself, that
-loop converges as slowly as the air is renewed. So the temperatures on the cores' faces are found by a secant method.
+coolant with a fixed duty, or one fed by another core, follows the air, and recirculated air follows the coolant.
+Fixed-point iteration of that loop converges as slowly as the air is renewed. So the temperatures on the cores' faces
+are found by a secant method (Anderson acceleration).
 """
 
 from dataclasses import dataclass, field
@@ -20,11 +21,13 @@ LONGEST_STEP = 20.0
 
 @dataclass
 class InletPrediction:
+    """The secant method's history, and its present prediction."""
+
     steps: Anderson = field(default_factory=Anderson)
     expected: Array | None = None  # as `RatedAir.entering`: what the present sources were made for
 
     def first_sources(self, air: RatedAir) -> list[PlannedSource]:
-        """For a new flux, on which the air has not been heated yet."""
+        """Return the sources for a new flow, on which no heat has been solved yet."""
         self.steps.change_problem()
         if self.expected is None or not _coolants_follow(air):
             self.expected = air.entering
@@ -32,6 +35,7 @@ class InletPrediction:
         return air.sources(expected=self.expected)
 
     def next_sources(self, solution: InstalledSolution) -> list[PlannedSource]:
+        """Return the sources for the next coupling iteration."""
         air = solution.air
         if self.expected is None or not _coolants_follow(air):
             self.expected = air.entering
@@ -40,7 +44,7 @@ class InletPrediction:
         return air.sources(solution.sources, self.expected)
 
     def _predicted(self, expected: Array, solution: InstalledSolution) -> Array:
-        """From the air that the sources for the `expected` one have led to."""
+        """Return the next prediction, given the `solution` to which the sources for the `expected` air have led."""
         air = solution.air
         found = air.entering
         weights = np.sqrt(np.concatenate([np.abs(one.flows).ravel() / one.net_flow for one in air.inflows]))
@@ -53,7 +57,7 @@ class InletPrediction:
 
 
 def _first_step(solution: InstalledSolution) -> Array:
-    """Before there is a secant, the air's rise above the ambient is taken to grow with the cores' duty."""
+    """Estimate the step before a secant exists: the air's rise above the ambient grows with the cores' duty."""
     given = sum(core.coolant_duty for core in solution.cores)
     wanted = sum(rated.elements.performance.duty for rated in solution.rating.cores)
     growth = wanted / given - 1 if wanted * given > 0 else 0.0

@@ -1,4 +1,4 @@
-"""The cores in a user's case: the air that reaches them, the sources that it calls for, and what those gave."""
+"""The cores in a user's case: the air that reaches them, their rating on that air, and their heat sources."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -34,11 +34,13 @@ from hxfoam.rating.rated import Rating
 from hxfoam.solving.solution import Solution
 
 FIRST_GUESS_SPEED = 3.0  # m/s through every core, until a flow is known
-SWAMPED_BEYOND = 50.0  # K, on top of the range of the air's temperatures
+IMPLAUSIBLE_MARGIN = 50.0  # K, beyond the range of the air's temperatures
 
 
 @dataclass(frozen=True, eq=False)
 class InstalledCores:
+    """The cores of a case, each with its zone in the sub-mesh and its exchanger model."""
+
     case: Case
     submesh: SubMesh
     zones: tuple[CoreZone, ...]
@@ -52,10 +54,11 @@ class InstalledCores:
 
     @cached_property
     def first_guess(self) -> Rating:
-        """Each core alone, in uniform air of the case's temperature."""
+        """Rate each core alone, in uniform air of the ambient temperature."""
         return rate_on(self.case, self.exchangers, [self._uniform_inflow(core) for core in self.case.cores])
 
     def first_sources(self) -> list[PlannedSource]:
+        """Return the heat sources to start from, before any flow is known."""
         rating = self.first_guess
         return [
             expected_source(rated.elements, elements_of(rating, index), zone.cells)
@@ -63,14 +66,14 @@ class InstalledCores:
         ]
 
     def in_air(self, fields: AirFields) -> "RatedAir":
-        """Raises InputError if a core has no net flow from its front to its back, or next to none."""
+        """Measure and rate the cores in these fields. Raises InputError if a core has reversed flow, or almost none."""
         air = [zone.air(fields) for zone in self.zones]
         for one in air:
             if not one.found.inflow.net_flow > 0:
                 cause = f"{one.found.inflow.net_flow:.3g} kg/s pass the core in this direction"
                 place = f"cores.{one.zone.core.name}.air_direction"
                 raise bad_input(self.case.source.file, place, cause, "Reverse it, or check that air can reach the core")
-            if _is_swamped(one.inflow, fields.temperature):
+            if _is_implausible(one.inflow, fields.temperature):
                 cause = f"only {one.found.inflow.net_flow:.3g} kg/s pass it, far too little to carry its heat away"
                 remedy = "Check its air_direction, and that air is driven through it"
                 raise bad_input(self.case.source.file, f"cores.{one.zone.core.name}", cause, remedy)
@@ -85,7 +88,7 @@ class InstalledCores:
 
 @dataclass(frozen=True, eq=False)
 class RatedAir:
-    """The air in the cores at one moment, and their models on it. Lists are by core."""
+    """The air in the cores in one solution, and their rating on it. Lists have an entry for each core."""
 
     fields: AirFields
     air: list[CoreAir]
@@ -94,13 +97,14 @@ class RatedAir:
 
     @property
     def entering(self) -> Array:
-        """The temperature with which air enters each part of each core's face, in one list."""
+        """Return the inlet temperatures over all cores' faces as one flat array, in K."""
         return np.concatenate([inflow.entering.ravel() for inflow in self.inflows])
 
     def sources(self, used: Sequence[CellSource] | None = None, expected: Array | None = None) -> list[PlannedSource]:
-        """Those that this air calls for; or this flow, if it enters at the `expected` temperatures.
+        """Return the heat sources for this air, or for this flow entering at the `expected` temperatures.
 
-        If the air was solved with sources, the ones `used` show the solver's defect.
+        If the air was solved with the sources `used`, the difference between the solver's discretisation and upwind
+        differencing (the defect) is measured and allowed for.
         """
         planned = self if expected is None else self._entering_at(expected)
         found = []
@@ -124,7 +128,7 @@ class RatedAir:
         return replace(self, inflows=inflows, rating=rate_on(self.rating.case, exchangers, inflows))
 
     def measured(self, used: Sequence[CellSource]) -> tuple[MeasuredCore, ...]:
-        """The cores, if this air was solved with these sources."""
+        """Return each core's measured results, given the sources that this air was solved with."""
         found = []
         for index, (rated, inflow) in enumerate(zip(self.rating.cores, self.inflows, strict=True)):
             entering = inflow.mean(self.rating.case.air)
@@ -133,46 +137,46 @@ class RatedAir:
         return tuple(found)
 
     def _given(self, index: int, source: CellSource) -> float:
-        """In W, for the whole core."""
+        """Return the heat that a source gave to the air, in W for the whole core."""
         cells = self.air[index].zone.cells.cells
         return float(source.heat(self.fields.temperature[cells.labels]) @ cells.volumes)
 
 
 @dataclass(frozen=True, eq=False)
 class InstalledSolution(Solution):
-    """Of a user's case. Its `rating` is that on the air which was measured."""
+    """A solution of a user's case. Its `rating` is made on the measured air."""
 
     air: RatedAir
     sources: tuple[CellSource, ...]  # that it was solved with
-    unsettled: tuple[str, ...]  # what still changed in the solver
+    solver_failures: tuple[str, ...]  # why the solver itself had not converged
 
     @property
     def faults(self) -> list[str]:
-        return [*self.unsettled, *self._unmet_settings()]
+        return [*self.solver_failures, *self._unmet_settings()]
 
     def checked(self) -> Rating:
         return self.rating
 
     def imbalance(self, leaving: Iterable[float], added: Iterable[float]) -> float:
-        """The heat `leaving` the domain less that of the cores and that `added` otherwise, all in W.
+        """Return the heat `leaving` the domain, less that of the cores and that `added` by other sources, all in W.
 
-        It is a fraction of the largest duty or source. A half or a slice holds only its part of a core.
+        The result is a fraction of the largest duty or source. A half or a slice holds only its part of a duty.
         """
-        parts = [1 / air.zone.placement.factor for air in self.air.air]
+        fractions = [1 / air.zone.placement.factor for air in self.air.air]
         results = [core.cfd.performance for core in self.cores]
-        gains = [*added, *(part * result.duty for part, result in zip(parts, results, strict=True))]
-        scales = (part * result.duty_scale for part, result in zip(parts, results, strict=True))
+        gains = [*added, *(fraction * result.duty for fraction, result in zip(fractions, results, strict=True))]
+        scales = (fraction * result.duty_scale for fraction, result in zip(fractions, results, strict=True))
         return float((sum(leaving) - sum(gains)) / max(*map(abs, gains), *scales))
 
 
 def elements_of(rating: Rating, index: int) -> RateOn:
-    """One core's elements model, with the other cores as they are rated."""
+    """Return one core's elements model as a function of its inflow, with the other cores as they are rated."""
     known = dict(enumerate(rated.elements for rated in rating.cores))
     return partial(elements_on, rating.case, rating.cores[index].exchanger, known)
 
 
 def _whole(air: CoreAir) -> ZoneAir:
-    """With the maps of a mirrored half joined to their images."""
+    """Return a core's air with the maps of a symmetric half joined to their mirror images."""
     found = air.found
     cut = air.zone.placement.cut
 
@@ -185,12 +189,12 @@ def _whole(air: CoreAir) -> ZoneAir:
     )
 
 
-def _is_swamped(inflow: Inflow, temperatures: Array) -> bool:
-    """Whether the inflow's temperature lies far beyond any `temperatures` of the air in and around the cores.
+def _is_implausible(inflow: Inflow, temperatures: Array) -> bool:
+    """Tell whether the inflow's temperature lies far outside all `temperatures` of the air in and around the cores.
 
-    Heat that crosses the zone's rim in other ways is counted to the inflow, and in still air it outweighs that one's.
+    Heat that diffuses across the zone's faces is attributed to the inflow. In almost still air that heat dominates.
     """
     forward = np.maximum(inflow.flows, 0)
     mean = np.sum(forward * inflow.temperature) / forward.sum()
-    margin = np.ptp(temperatures) + SWAMPED_BEYOND
+    margin = np.ptp(temperatures) + IMPLAUSIBLE_MARGIN
     return not temperatures.min() - margin < mean < temperatures.max() + margin

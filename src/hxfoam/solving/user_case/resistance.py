@@ -1,8 +1,8 @@
-"""A core's G and H as the user's solver gets them, corrected until the zone obeys the core's law.
+"""The Darcy–Forchheimer G and H that the user's solver gets, corrected until the zone obeys the core's Δp law.
 
 A zone of few layers resists less than its coefficients say. And a solver's air may have another density or viscosity
-than the real, heated air. One factor on both coefficients makes up for all of that: after each stage it is multiplied
-by the law's Δp over the measured one.
+than the real, heated air. One factor on both coefficients makes up for all of that: after each interval of the solver
+it is multiplied by the law's Δp over the measured one.
 
 Where other forces outweigh the resistance, as in a very open core, its Δp does not follow the factor. The correction is
 then taken back, and the check of Δp shows the difference.
@@ -24,34 +24,37 @@ DROP_LIMIT = 0.01
 # No mesh or fluid needs a factor beyond these. A flow that seems to is far from converged.
 LEAST_FACTOR, GREATEST_FACTOR = 0.05, 4.0
 LONGEST_STEP = 3.0  # the factor changes by no more than this multiple at once
-# A change of the factor by more than the first fraction shows whether Δp follows it, by at least the second of that.
-TELLING_STEP, LEAST_RESPONSE = 0.2, 0.3
+# After a relative change of the factor above the first value, Δp must follow by at least the second fraction of it.
+SIGNIFICANT_STEP, LEAST_RESPONSE = 0.2, 0.3
 
 
 @dataclass(frozen=True)
 class Correction:
-    """All of a resistance that changes from stage to stage."""
+    """The part of a resistance that changes from one interval of the solver to the next."""
 
-    viscous: float  # G and H; those from a geometry are fitted anew to the air that the core meets
-    inertial: float
-    factor: float
-    first_factor: float  # that which is known before any flow is
-    last_factor: float | None = None  # in the stage before
-    last_ratio: float | None = None  # of Δp to the law's, then
+    viscous: float  # G in 1/m²; for a core given by geometry, G and H are refitted to its measured air
+    inertial: float  # H in 1/m
+    factor: float  # multiplies both
+    first_factor: float  # the factor that was estimated before any flow was solved
+    last_factor: float | None = None  # in the previous interval
+    last_ratio: float | None = None  # the measured Δp over the law's, in the previous interval
     is_correctable: bool = True
 
     def is_followed(self, ratio: float) -> bool:
-        """Whether Δp over the law's, which is now `ratio`, has followed the last change of the factor."""
+        """Tell whether the measured Δp over the law's, now `ratio`, has followed the last change of the factor."""
         if self.last_factor is None or self.last_ratio is None:
             return True
         change = self.factor / self.last_factor - 1
         return (
-            abs(change) < TELLING_STEP or (ratio - self.last_ratio) / (abs(self.last_ratio) * change) > LEAST_RESPONSE
+            abs(change) < SIGNIFICANT_STEP
+            or (ratio - self.last_ratio) / (abs(self.last_ratio) * change) > LEAST_RESPONSE
         )
 
 
 @dataclass(frozen=True, eq=False)
 class Resistance:
+    """One core's resistance in the user's mesh."""
+
     zone: CoreZone
     viscosity_ratio: float  # the real air's over the solver's
     correction: Correction
@@ -62,7 +65,7 @@ class Resistance:
         return cls(zone, viscosity_ratio, Correction(float(fit.viscous), float(fit.inertial), factor, factor))
 
     def porosity(self, transverse_factor: float) -> Porosity:
-        """Spread over the zone, whose depth and face need not be the core's."""
+        """Return the coefficients for the zone, whose depth and face area may differ from the core's."""
         core = self.zone.core
         own = self.correction
         depth, width, height = self.zone.placement.whole_frame.size
@@ -72,7 +75,7 @@ class Resistance:
         return Porosity(viscous, scale * own.inertial * speed_ratio**2, own.factor)
 
     def corrected(self, rated: CoreRating, drop: float, air: Stream) -> "Resistance":
-        """For the next stage, from the measured `drop` and the core `rated` on the same air."""
+        """Return the resistance for the next interval, from the measured `drop` and the core `rated` on that air."""
         old = self.correction
         fit = rated.characteristic.porous
         new = replace(old, viscous=float(fit.viscous), inertial=float(fit.inertial))
@@ -87,6 +90,6 @@ class Resistance:
 
 
 def drop_mismatch(rated: CoreRating, drop: float) -> Mismatch:
-    """Of the measured `drop`, with the core `rated` on the same air."""
+    """Compare the measured pressure `drop` with that of the core `rated` on the same air."""
     size = drop / rated.elements.performance.air_drop - 1
     return Mismatch(f"the Δp of {rated.core.name} is off its law", float(size), DROP_LIMIT)

@@ -1,4 +1,4 @@
-"""What is known of a run in a user's case beyond the cores' own cells."""
+"""The facts about a run in a user's case that the cores' own cells cannot give."""
 
 from dataclasses import dataclass, field
 
@@ -9,7 +9,7 @@ from hxfoam.solving.solution import Run
 
 @dataclass(frozen=True)
 class FlowFacts:
-    """It is kept as JSON in the output folder, so a new field needs a default."""
+    """A summary of the run. It is stored as JSON in the output folder, so a new field needs a default."""
 
     solver: str  # the user's; empty if their flow was taken as it is
     openfoam: str
@@ -17,7 +17,7 @@ class FlowFacts:
     cells: int
     turbulence: str
     speeds: dict[str, list[float]]  # the mean through each core in m/s, at every iteration
-    averaged: int  # the last so many of those
+    averaged: int  # how many of the last iterations were averaged
     boundary_heat: dict[str, float]  # W leaving through each patch, from the enthalpy of the case's air
     sources: dict[str, float]  # W by zone
     is_only_heat: bool  # whether the air's temperature is the case's wherever it has not passed the one core
@@ -27,8 +27,10 @@ class FlowFacts:
     notes: list[str] = field(default_factory=list)
     in_solver: bool = False  # whether the cores' heat went into the solver's own energy equation
     heat_solutions: int | None = None  # on a frozen flux
-    resistance_factors: dict[str, float] = field(default_factory=dict)  # on G and H, of the cores that were given them
-    uncorrected: list[str] = field(default_factory=list)  # those among them whose Δp did not follow the factor
+    resistance_factors: dict[str, float] = field(
+        default_factory=dict
+    )  # on G and H, for each core whose porosity hxfoam wrote
+    uncorrected: list[str] = field(default_factory=list)  # the cores whose Δp did not follow that factor
     left_out: dict[str, float | None] = field(default_factory=dict)  # the case's heat that is not in the solution, in W
 
     @property
@@ -36,6 +38,6 @@ class FlowFacts:
         return Run(self.cells, len(next(iter(self.speeds.values()))), self.openfoam, self.turbulence)
 
     def flow_spread(self, core: str) -> float:
-        """The standard deviation of the flow through a core over the averaged iterations, as a fraction of its mean."""
+        """Return the standard deviation of a core's flow over the averaged iterations, as a fraction of its mean."""
         speeds = np.array(self.speeds[core][-self.averaged :] if self.averaged else [1.0])
         return float(speeds.std() / abs(speeds.mean()))

@@ -1,4 +1,7 @@
-"""The user's solver in stages, between which the cores are adjusted, until its mean flow is steady."""
+"""Run the user's solver in intervals, between which the cores are adjusted, until its mean flow is steady.
+
+An *interval* is one start of the solver for a set number of iterations. The last part of each is averaged.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -16,12 +19,12 @@ from hxfoam.solving.user_case.checkpoint import Checkpoint
 from hxfoam.solving.user_case.installed_cores import InstalledCores, RatedAir
 from hxfoam.solving.user_case.resistance import Correction, Resistance, drop_mismatch
 
-# The first stages, as fractions of the case's own iterations. Any further one is as long as the last of these.
+# The first intervals, as fractions of the case's own iterations. Any further one is as long as the last of these.
 PLAN = (0.3, 0.3, 0.4)
-AVERAGED = 2 / 3  # of a stage, at its end
-FEWEST_ITERATIONS = 20  # of a further stage
-# The iterations that a flow takes to find its level go with the resistance across a core, while a low one loses Δp.
-# So the first stage has at most this transverse factor, and the later ones the core's own.
+AVERAGED = 2 / 3  # the fraction of an interval, at its end, over which the fields are averaged
+FEWEST_ITERATIONS = 20  # of an interval
+# A high transverse resistance slows convergence, while a low one gives too little pressure drop.
+# So the first interval has at most this transverse factor, and the later ones the core's own.
 FIRST_TRANSVERSE_FACTOR = 5.0
 # A mean is steady if it moves by less than the first fraction; or by less than the second, and less than its own
 # standard deviation.
@@ -31,10 +34,10 @@ FAR_FROM_STEADY = 0.1
 
 
 def drift_of(values: Array, averaged: int) -> float | None:
-    """How far the mean of the last `averaged` values still moves, as a fraction of it. None if it is steady.
+    """Return how far the mean of the last `averaged` values still moves, as a fraction of it. None means steady.
 
-    It is judged from one half of them to the other, and against as many iterations before them. A flow that drifts
-    fails both ways, and one that oscillates slowly as a rule only one.
+    Their first half is compared with their second, and their mean with that of as many iterations before them. A flow
+    that drifts fails both comparisons. One that oscillates slowly usually fails only one.
 
     >>> drift_of(np.linspace(1.0, 1.2, 100), 40) is None
     False
@@ -55,20 +58,22 @@ def drift_of(values: Array, averaged: int) -> float | None:
 
 @dataclass
 class SolverIntervals:
+    """The intervals that the user's solver has run, and the resistances that it is given for the next one."""
+
     flow: FlowSolver
     cores: InstalledCores
-    resistances: dict[str, Resistance]  # by core, but for those that the case gives one itself
+    resistances: dict[str, Resistance]  # by core; a core whose zone has the user's own porosity has none
     show: Callable[[Progress], None]
-    planned: int  # iterations
+    planned: int  # the iterations of the planned intervals together
     done: list[SolverInterval] = field(default_factory=list)
-    interrupted: Checkpoint | None = None  # the stage that is to be finished first, as far as it has got
+    interrupted: Checkpoint | None = None  # an interrupted interval, which is finished first
     shown: tuple[float, float] = (math.nan, math.nan)  # the duty and Δp that were last measured
 
     @classmethod
     def prepare(
         cls, flow: FlowSolver, cores: InstalledCores, has_resistance: set[str], show: Callable[[Progress], None]
     ) -> "SolverIntervals":
-        """A solver that knows no heated air starts with the factor that heating is expected to bring."""
+        """Plan the intervals. An incompressible solver's resistances start with the factor expected from heating."""
         case = cores.case
         air = case.air.fluid.at(case.air.temperature)
         is_compressible = flow.solver.is_compressible
@@ -85,7 +90,7 @@ class SolverIntervals:
     @property
     def iterations(self) -> int:
         begun = self.interrupted.begun if self.interrupted else None
-        return sum(stage.iterations for stage in self.done) + (begun.iterations if begun else 0)
+        return sum(interval.iterations for interval in self.done) + (begun.iterations if begun else 0)
 
     @property
     def corrections(self) -> dict[str, Correction]:
@@ -97,37 +102,39 @@ class SolverIntervals:
 
     @property
     def suffix(self) -> str:
-        """Of the fields that stand for the last stage."""
+        """Return the suffix of the fields that represent the last interval: "Mean" if they were averaged."""
         return MEAN if self.averaged else ""
 
     @property
     def is_on_plan(self) -> bool:
-        """Whether stages of the plan remain."""
+        """Tell whether any of the planned intervals remain."""
         return len(self.done) < len(PLAN) and self.iterations < self.planned
 
     @property
     def can_go_on(self) -> bool:
+        """Tell whether `solver.max_iterations` leaves room for another interval."""
         if self.interrupted:
             return True
         return self.is_on_plan or self.cores.case.solver.max_iterations - self.iterations >= FEWEST_ITERATIONS
 
     def speeds(self, core: str) -> Array:
-        return np.concatenate([stage.speeds[core] for stage in self.done])
+        """Return the mean air speed through a core at every iteration so far, in m/s."""
+        return np.concatenate([interval.speeds[core] for interval in self.done])
 
     def spread(self, core: str) -> float:
-        """The standard deviation of the flow through a core over the averaged iterations, as a fraction of its mean."""
+        """Return the standard deviation of a core's flow over the averaged iterations, as a fraction of its mean."""
         speeds = self.speeds(core)[-max(self.averaged, 1) :]
         return float(speeds.std() / abs(speeds.mean()))
 
     def probe(self, heat: AddedHeat) -> None:
-        """One iteration, which is no stage."""
+        """Run a single iteration, which does not count as an interval."""
         cores = self.added_cores()
         self.flow.add(cores, heat)
         self.flow.set_control(cores, 1, 1)
         self.flow.advance(cores, 1, 1, lambda _: None)
 
     def advance(self, heat: AddedHeat, is_drifting: bool = False) -> None:
-        """The next stage, which is twice as long as the last if the solution `is_drifting`.
+        """Run the next interval. It is twice as long as the last one if the solution `is_drifting`.
 
         Once the case's own criteria have stopped the solver, the plan goes by the iterations that this took.
         """
@@ -139,7 +146,7 @@ class SolverIntervals:
             self.planned = min(self.planned, self.cores.case.solver.max_iterations)
 
     def resume(self, checkpoint: Checkpoint) -> None:
-        """Take up an interrupted run at the last fields that its solver wrote in full."""
+        """Resume an interrupted run from the last fields that its solver wrote completely."""
         self.planned = checkpoint.planned
         self.done = list(checkpoint.done)
         for name, correction in checkpoint.corrections.items():
@@ -149,21 +156,23 @@ class SolverIntervals:
         self.interrupted = replace(checkpoint, begun=begun)
 
     def report(self, cores: Sequence[MeasuredCore]) -> None:
+        """Show the cores' total duty and pressure drop as progress."""
         results = [core.cfd.performance for core in cores]
         self.shown = float(sum(result.duty for result in results)), float(sum(result.air_drop for result in results))
         self._count(0)
 
     def drifts(self) -> dict[str, float]:
-        """By how much the mean flow still moves, for each core in which it is not steady."""
+        """Return the relative drift of the mean flow, for each core in which it is not steady."""
         names = [core.name for core in self.cores.case.cores if self.done and self.averaged]
         found = {name: drift_of(self.speeds(name), self.averaged) for name in names}
         return {name: drift for name, drift in found.items() if drift is not None}
 
-    def unsettled(self) -> Iterator[str]:
+    def convergence_failures(self) -> Iterator[str]:
         for name, drift in self.drifts().items():
             yield f"the mean flow through {name} still moved by {drift:.1%} after {self.iterations} iterations"
 
     def drop_mismatches(self, air: RatedAir) -> list[Mismatch]:
+        """Compare each corrected zone's pressure drop with its core's law."""
         found = []
         for rated, own in zip(air.rating.cores, air.air, strict=True):
             if (resistance := self.resistances.get(rated.core.name)) and resistance.correction.is_correctable:
@@ -171,7 +180,7 @@ class SolverIntervals:
         return found
 
     def correct_resistances(self, air: RatedAir) -> None:
-        """While a flow is far from steady, its Δp lags and says little of the resistance."""
+        """Correct the resistances. A core whose flow is far from steady is skipped, since its pressure drop lags."""
         drifts = self.drifts()
         for rated, own in zip(air.rating.cores, air.air, strict=True):
             name = rated.core.name
@@ -179,7 +188,7 @@ class SolverIntervals:
                 self.resistances[name] = self.resistances[name].corrected(rated, own.found.drop, self.cores.case.air)
 
     def _solve(self, heat: AddedHeat, length: int, begun: SolverInterval | None) -> SolverInterval:
-        """A stage, or the rest of one. The rest is at least long enough for a mean."""
+        """Run an interval, or the rest of one that was `begun`. The rest is at least long enough for an average."""
         flow = self.flow
         rest = length - (begun.iterations if begun else 0)
         if begun and rest <= 0 and flow.subdomains.has(f"phi{MEAN}"):
@@ -188,7 +197,7 @@ class SolverIntervals:
         cores = self.added_cores()
         averaged = min(math.ceil(AVERAGED * length), rest)
         flow.add(cores, heat)
-        if any(not stage.averaged for stage in self.done):
+        if any(not interval.averaged for interval in self.done):
             flow.ignore_residual_control()
         flow.set_control(cores, rest, averaged)
         state = (
@@ -202,8 +211,8 @@ class SolverIntervals:
             heat.cores,
         )
         Checkpoint(*state).save(flow.folder)
-        stage = flow.advance(cores, rest, averaged, self._count)
-        return begun.followed_by(stage) if begun else stage
+        interval = flow.advance(cores, rest, averaged, self._count)
+        return begun.followed_by(interval) if begun else interval
 
     def _next_length(self, is_drifting: bool) -> int:
         if self.is_on_plan:
@@ -217,6 +226,7 @@ class SolverIntervals:
         self.show(Progress(self.iterations + iteration, *self.shown))
 
     def added_cores(self) -> list[AddedCore]:
+        """Return the cores as the solver's dictionaries need them."""
         flow = need(self.cores.case.flow)
         added = []
         for core in self.cores.case.cores:
