@@ -28,13 +28,13 @@ def table(purpose, text, **options):
 
 
 def with_column(rows, header, *cells):
-    """The cells are repeated in equal runs."""
+    """Return the table with one more column, whose cells are repeated in equal runs."""
     column = [header, *(cells[index * len(cells) // (len(rows) - 1)] for index in range(len(rows) - 1))]
     return "\n".join(f"{row},{cell}" for row, cell in zip(rows, column, strict=True))
 
 
 def duty(folder, sheet, air, coolant, **heat):
-    """Of a core whose inlets are those of its test."""
+    """Return the duty of a core whose inlets are those of its test."""
     (folder / "sheet.csv").write_text(sheet)
     inlets = {"air_temperature": air["temperature"], "coolant_temperature": coolant["temperature"]}
     core = {"width": 0.7, "height": 0.5, "depth": 0.07, "coolant": {"fluid": "Water"} | coolant}
@@ -193,7 +193,7 @@ def test_openfoams_tables(text, options):
         (f"// Q [m3/h]  dp [Pa]\n({PAIRS})", BY_NUMBER, "the header says 'm3/h', but units says 'm3/s'"),
     ],
 )
-def test_openfoams_tables_that_are_in_doubt(text, options, words):
+def test_openfoams_tables_that_are_ambiguous(text, options, words):
     with pytest.raises(hxfoam.InputError, match=words):
         table("fan", text, **options)
 

@@ -29,7 +29,7 @@ NEIGHBOUR = [["Face velocity (m/s)", "Air pressure drop (Pa)"], [2, 42], [4, 118
 
 
 def layout(pick):
-    """The table as rows of texts and numbers, in one of its arrangements."""
+    """Return the table as rows of texts and numbers, in one of its arrangements."""
     units = [pick.choice(list(each.items())) for each in (AIR_UNITS, COOLANT_UNITS, DUTY_UNITS)]
     names = pick.choice(NAMES)
     form = pick.choice(["{} ({})", "{} [{}]"])
@@ -55,7 +55,7 @@ def layout(pick):
 
 
 def with_extras(pick, rows):
-    """Perhaps with numbered points, a second core, or another order of columns."""
+    """Randomly add numbered points or a second core, or change the order of the columns."""
     head, *body = rows
     if pick.random() < 0.15:
         other = [[*row[:2], 1.2 * row[2]] for row in body]
@@ -74,7 +74,7 @@ def with_extras(pick, rows):
 
 
 def surrounded(pick, rows):
-    """With a title, a footer, a margin, or another table beside, above or below."""
+    """Add a title, a footer, a margin, or another table beside, above or below."""
     where = pick.choice(["", "", "left", "right", "above", "below"])
     if where in ("left", "right"):
         neighbour = [[]] * pick.randrange(2) + NEIGHBOUR
@@ -90,7 +90,7 @@ def surrounded(pick, rows):
 
 
 def saved(pick, rows):
-    """As a workbook, or as text in some locale with marks on some numbers."""
+    """Encode the rows as a workbook, or as text in some locale with marks on some numbers."""
     if pick.random() < 0.1:
         book = openpyxl.Workbook()
         for row in rows:
@@ -112,7 +112,7 @@ def saved(pick, rows):
 
 
 def outcome(seed):
-    """Whether the table was read; it must then be right. Without its coolant's flow, a case asks for that."""
+    """Return whether the table was read; it must then be right. Without its coolant's flow, a case asks for that."""
     pick = random.Random(seed)
     content = saved(pick, surrounded(pick, layout(pick)))
     try:

@@ -42,7 +42,7 @@ def with_reference(tmp_path):
     return tmp_path / "case.toml"
 
 
-def test_twice_the_tubes_and_coolant_pass_twice_the_heat_at_the_same_drop(by_flow):
+def test_twice_the_tubes_and_coolant_pass_twice_the_heat_at_the_same_pressure_drop(by_flow):
     duty, drop = figures(by_flow)
     core = tomllib.loads(by_flow.read_text())["cores"]["radiator"]
     whole = core | {"height": 1.4, "coolant": core["coolant"] | {"mass_flow": 5.6}}
@@ -75,7 +75,7 @@ def test_a_sweep_keeps_the_size_in_the_file(tmp_path):
         ({f"{CORE}.width": 0.8}, "two-pass-coolant-dp.csv holds for a width of 600 mm, not 800 mm"),
     ],
 )
-def test_what_cannot_follow_the_size_is_said_also_from_the_stored_document(overrides, words):
+def test_what_cannot_follow_the_size_is_warned_of_also_from_the_stored_document(overrides, words):
     case = hxfoam.load(CASES / "two-pass.toml", overrides)
     assert words in warnings(case)
     assert hxfoam.rate(rebuilt(case, json.loads(json.dumps(case.source.document)))) == hxfoam.rate(case)

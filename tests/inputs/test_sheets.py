@@ -23,7 +23,7 @@ MATRIX = "0.5,20.9,22.0\n1.0,32.5,35.6\n1.5,40.1,45.3\n"
 
 
 def with_column(table, header, *values):
-    """The values are repeated in equal runs."""
+    """Return the table with one more column, whose values are repeated in equal runs."""
     head, *rows = table.splitlines()
     cells = [values[index * len(values) // len(rows)] for index in range(len(rows))]
     return "\n".join(f"{row},{cell}" for row, cell in zip([head, *rows], [header, *cells], strict=True))

@@ -1,4 +1,4 @@
-"""An ordinary file reads as the clean one does; a doubtful one is refused with its cause."""
+"""An ordinary file reads as the clean one does; an ambiguous one is refused with its cause."""
 
 import numpy as np
 import openpyxl
@@ -233,12 +233,12 @@ def test_workbook(tmp_path, clean):
         ),
     ],
 )
-def test_doubtful_files_are_refused(tmp_path, section, content, words):
+def test_ambiguous_files_are_refused(tmp_path, section, content, words):
     with pytest.raises(hxfoam.InputError, match=f"table.*{words}"):
         rated(tmp_path, section, content)
 
 
-def test_a_stated_decimal_mark_settles_a_doubt(tmp_path):
+def test_a_stated_decimal_mark_resolves_an_ambiguity(tmp_path):
     result = rated(tmp_path, "pressure_drop", "flow [m3/h];dp [Pa]\n1.512;10\n3.024;30\n6.048;100\n", decimal=",")
     assert figures(result)[1] == pytest.approx(30)
 

@@ -1,4 +1,4 @@
-"""The reader of one case: its keys, and the files that they name."""
+"""The state that all readers of one case share: its files, tables, defaults, errors and warnings."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -24,24 +24,29 @@ from hxfoam.units import to_si
 
 @dataclass
 class CaseReader(KeyReader):
-    """Opens each file once, and keeps its bytes and its tables for the output folder."""
+    """Reads the keys of a case and the files that they name.
 
-    locate: Callable[[str], Path]  # the path of a file that the case names; may raise BadValue
-    files: dict[str, bytes] = field(default_factory=dict)
-    tables: dict[str, Table] = field(default_factory=dict)  # by the key that names them
-    fluids: dict[str, Fluid] = field(default_factory=dict)  # those given by their properties, by their key
-    stored_tables: Mapping[str, Table] | None = None  # an output folder's, which take the place of the files
-    old_format: int | None = None  # of an output folder that stores no tables; they are read as they were then
-    by_flags: bool = False  # the keys came as flags of a command, and advice names those
-    document: Toml = field(
-        default_factory=dict
-    )  # the case, or a command's flags, by which one of a table's curves may be chosen
+    Each file is opened once, and its bytes and tables are kept for the output folder.
+    """
+
+    locate: Callable[[str], Path]  # returns the path of a file that the case names; may raise BadValue
+    files: dict[str, bytes] = field(default_factory=dict)  # the contents of each file, by its name
+    tables: dict[str, Table] = field(default_factory=dict)  # the tables in use, by the key that names them
+    fluids: dict[str, Fluid] = field(default_factory=dict)  # fluids defined by their properties, by key
+    # The tables stored in an output folder, which are used instead of the files.
+    stored_tables: Mapping[str, Table] | None = None
+    # The format of an output folder that stores no tables. Its files are read as that version read them.
+    old_format: int | None = None
+    # Whether the keys came as command-line flags, so that messages must name the flags.
+    by_flags: bool = False
+    # The whole case, or a command's flags. It is used to choose among several curves in one table.
+    document: Toml = field(default_factory=dict)
     _used: set[tuple[str, str]] = field(default_factory=set, init=False)  # the file and header of each used column
-    _whole_tables: dict[str, Table] = field(default_factory=dict, init=False)  # before they are cut down
+    _whole_tables: dict[str, Table] = field(default_factory=dict, init=False)  # with all rows and columns
 
     @property
     def resolved(self) -> ResolvedInputs:
-        """The tables and the defaults that have been taken so far."""
+        """The tables that have been read and the defaults that have been applied so far."""
         return ResolvedInputs(self._whole_tables, self.defaults)
 
     @property
@@ -49,22 +54,22 @@ class CaseReader(KeyReader):
         return self.old_format == 1
 
     @contextmanager
-    def blaming(self, place: str) -> Iterator[None]:
-        """Turn a `BadValue` into an error at this key."""
+    def errors_at(self, place: str) -> Iterator[None]:
+        """Turn a `BadValue` raised in the `with` block into an input error at the key `place`."""
         try:
             yield
         except BadValue as error:
             raise error.at(self.file, place) from None
 
     def content(self, name: str, place: str) -> bytes:
-        """The bytes of the file that the key at `place` names."""
+        """Return the bytes of the file that the key at `place` names."""
         if name not in self.files:
-            with self.blaming(place):
+            with self.errors_at(place):
                 self.files[name] = read_bytes(self.locate(name))
         return self.files[name]
 
     def table(self, keys: TableKeys, place: str, purpose: str) -> Table:
-        """The table that a section names. `purpose` is one of `tables.roles.PURPOSES`."""
+        """Return the table that a section of the case names. `purpose` is one of `tables.roles.PURPOSES`."""
         if keys.table is None:
             raise self.error(f"{place}.table", "this key is missing", "Name the table's file")
         if self.stored_tables is None:
@@ -77,6 +82,7 @@ class CaseReader(KeyReader):
         return table
 
     def _from_file(self, keys: TableKeys, place: str, purpose: str) -> Table:
+        """Read a table from its file. That of an old output folder is read by the rules of the folder's format."""
         content = self.content(need(keys.table), f"{place}.table")
         if self.old_format is None:
             return self._read(keys, content, place, purpose)
@@ -84,31 +90,32 @@ class CaseReader(KeyReader):
             table = format_1_table(keys, content, purpose, place)
         else:
             table = self._read(keys, content, place, purpose, as_in_format_3=True)
-        if not self._reads_alike(table, keys, content, purpose):
+        if not self._reads_the_same(table, keys, content, purpose):
             self.warnings.append(
                 f"{table.file}: it is read as it was when this folder was solved, which may have been wrong. "
                 "Run the case again to see how it is read now."
             )
         return table
 
-    def _reads_alike(self, old: Table, keys: TableKeys, content: bytes, purpose: str) -> bool:
-        """Whether today's reader finds the same quantities and values in the table of an old folder."""
+    def _reads_the_same(self, old: Table, keys: TableKeys, content: bytes, purpose: str) -> bool:
+        """Return whether the current reader finds the same quantities and values as the old reader found in `old`."""
         try:
-            now = self._read(keys, content, old.used_as, purpose)
+            current = self._read(keys, content, old.used_as, purpose)
         except InputError:
             return False
-        has_same_roles = (now.columns.keys() - old.columns.keys()) <= {*AIR_STATE, "speed"}
+        has_same_roles = (current.columns.keys() - old.columns.keys()) <= {*AIR_STATE, "speed"}
         return has_same_roles and all(
-            role in now
-            and np.array_equal(column.values, now.values(role), equal_nan=True)
-            and column.unit == now.columns[role].unit
+            role in current
+            and np.array_equal(column.values, current.values(role), equal_nan=True)
+            and column.unit == current.columns[role].unit
             for role, column in old.columns.items()
         )
 
     def _read(self, keys: TableKeys, content: bytes, place: str, purpose: str, as_in_format_3: bool = False) -> Table:
-        with self.blaming(f"{place}.columns"):
+        """Parse a table, and warn where its columns or notes contradict the keys beside it."""
+        with self.errors_at(f"{place}.columns"):
             columns = by_role(keys.columns, purpose)
-        with self.blaming(f"{place}.units"):
+        with self.errors_at(f"{place}.units"):
             units = by_role(keys.units, purpose)
         subject = self._subject(keys, place)
         options = Options(purpose, keys.sheet, keys.decimal, columns, units, keys.select, subject, self.by_flags)
@@ -119,7 +126,7 @@ class CaseReader(KeyReader):
         return replace(table, warnings=(*contradictions, *table.warnings))
 
     def _subject(self, keys: TableKeys, place: str) -> Subject:
-        """What the case says of the core or the fan whose table stands at `place`."""
+        """Return what the case states about the core or fan whose table is named at `place`."""
         if isinstance(keys, FanKeys):
             assumed_density = None if "table_density" in keys.model_fields_set else keys.table_density
             return Subject(speed=keys.table_speed or keys.speed, assumed_density=assumed_density)
@@ -132,30 +139,33 @@ class CaseReader(KeyReader):
                 return Subject(name, count, _depth_of(core), temperatures=temperatures)
         return Subject(depth=_depth_of(self.document), temperatures=temperatures)
 
-    def understood(self, table: Table) -> Table:
-        """Keep a table, cut down to what is used of it, for the report."""
+    def record_table(self, table: Table) -> Table:
+        """Record a table, reduced to the rows and columns in use, for the report, and collect its warnings."""
         self.tables[table.used_as] = table
         self.warnings.extend(table.warnings)
-        self.note_used(table, *(column.header for column in table.columns.values()))
+        self.mark_used(table, *(column.header for column in table.columns.values()))
         return table
 
-    def note_used(self, table: Table, *headers: str) -> None:
-        """These columns of the table's file have served, so that nobody is warned of their being left out."""
+    def mark_used(self, table: Table, *headers: str) -> None:
+        """Mark these columns of the table's file as used, so that no warning lists them as unused."""
         self._used.update((table.file, header) for header in headers)
 
     def all_warnings(self) -> list[str]:
-        """Each warning once, and one for each file about the columns that may matter but that no key has used."""
-        left_out: dict[str, dict[str, str]] = {}
+        """Return each warning once, and one more for each file that has possibly relevant but unused columns."""
+        unused: dict[str, dict[str, str]] = {}
         for table in self.tables.values():
-            for header, words in table.notable.items():
+            for header, description in table.notable.items():
                 if (table.file, header) not in self._used:
-                    left_out.setdefault(table.file, {})[header] = words
-        of_columns = [f"{file}: not used: {listed(list(columns.values()))}." for file, columns in left_out.items()]
-        return list(dict.fromkeys([*self.warnings, *of_columns]))
+                    unused.setdefault(table.file, {})[header] = description
+        column_warnings = [f"{file}: not used: {listed(list(columns.values()))}." for file, columns in unused.items()]
+        return list(dict.fromkeys([*self.warnings, *column_warnings]))
 
 
 def _depth_of(core: Toml) -> float | None:
-    """The depth that a core's tables were measured at; None if it is not given, is faulty, or has been overridden."""
+    """Return the core depth at which the tables were measured, in m.
+
+    Return None if the depth is missing, invalid or overridden.
+    """
     try:
         return None if "given_for" in core else to_si(core.get("depth"), "length")
     except BadValue:

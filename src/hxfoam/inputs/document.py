@@ -1,4 +1,4 @@
-"""The case file as nested dictionaries, and changes to it by dotted key."""
+"""The *document*, which is the case file as nested dictionaries, and overrides of its values by dotted key."""
 
 import contextlib
 import copy
@@ -23,15 +23,15 @@ from hxfoam.units import is_pint_quantity, written
 
 Overrides = Mapping[str, Any] | Iterable[str]
 CaseSource = str | os.PathLike[str] | Mapping[str, Any]
-LARGEST_CASE_FILE = 2**20
-DEEPEST_VALUE = 50
+LARGEST_CASE_FILE = 2**20  # bytes
+DEEPEST_VALUE = 50  # levels of nested lists and mappings
 # Stands for the file of a case that is given as a mapping, so that its paths start from the current folder.
 NO_FILE = Path("case")
 
 
 @dataclass(frozen=True)
 class Overridden:
-    """A case file with `--set`, for a verb that must see its keys before the case can be loaded."""
+    """A case file with its `--set` overrides, for a command that must see the keys before the case is loaded."""
 
     path: Path
     overrides: Overrides
@@ -41,7 +41,7 @@ class Overridden:
 
 
 def open_document(source: CaseSource) -> tuple[Toml, Path]:
-    """The contents of a case file or of a mapping like it, and the file that paths and messages refer to."""
+    """Return the document of a case file or mapping, and the file that its paths and messages refer to."""
     if isinstance(source, Overridden):
         return with_overrides(read_document(source.path), source.overrides, str(source.path)), source.path
     if isinstance(source, str | os.PathLike):
@@ -60,12 +60,13 @@ def open_document(source: CaseSource) -> tuple[Toml, Path]:
 
 
 def read_document(path: Path) -> Toml:
-    """The contents of a case file, in whichever encoding it was saved."""
+    """Parse a case file, in whichever encoding it was saved."""
     try:
         text = decode(read_bytes(path, LARGEST_CASE_FILE))[0]
         with contextlib.suppress(ValueError):
             return tomllib.loads(text)
-        return tomllib.loads(text.replace("\u00a0", " "))  # text copied from a page brings hard spaces
+        # Text copied from a web page has non-breaking spaces.
+        return tomllib.loads(text.replace("\u00a0", " "))
     except BadValue as error:
         raise error.at(str(path), "") from None
     except (ValueError, RecursionError) as error:
@@ -76,7 +77,7 @@ def read_document(path: Path) -> Toml:
 def with_overrides(document: Toml, overrides: Overrides | None, file: str) -> Toml:
     """Apply `KEY=VALUE` strings, or a mapping from dotted keys to values, to a copy of the document.
 
-    The data of a core that they resize keeps the size that it had.
+    If they resize a core, its test data stays tied to the original size; see `cores.original_size`.
     """
     changed = copy.deepcopy(document)
     paths = []
@@ -99,7 +100,7 @@ def _settings(overrides: Overrides | None) -> list[tuple[str, Any]]:
 
 
 def as_setting(text: object, option: str = "--set") -> str:
-    """A dotted key or a `KEY=VALUE` from a script, which must be text."""
+    """Return a dotted key or `KEY=VALUE` that a script passed. Raise an input error unless it is a string."""
     if not isinstance(text, str):
         remedy = 'Give a mapping as in {"air.velocity": "3 m/s"}, or strings as in "air.velocity=3 m/s"'
         raise bad_input(option, "", f"{quoted(text)} is neither a dotted key nor KEY=VALUE", remedy)
@@ -107,7 +108,7 @@ def as_setting(text: object, option: str = "--set") -> str:
 
 
 def setting_texts(settings: object, option: str = "--set") -> list[str]:
-    """One `KEY=VALUE` string or several, as a list."""
+    """Return one `KEY=VALUE` string, or several, as a list."""
     is_scalar = isinstance(settings, str | bytes) or getattr(settings, "ndim", None) == 0
     if isinstance(settings, Iterable) and not is_scalar:
         return [as_setting(text, option) for text in settings]
@@ -115,7 +116,7 @@ def setting_texts(settings: object, option: str = "--set") -> list[str]:
 
 
 def dotted_key(*names: str) -> str:
-    """The key by which `--set` reaches a value.
+    """Return the dotted key by which `--set` reaches a value.
 
     >>> dotted_key("cores", "no. 1", "height")
     'cores."no. 1".height'
@@ -126,7 +127,7 @@ def dotted_key(*names: str) -> str:
 
 
 def parse_value(text: str) -> Any:
-    """What the text would be in the file; where that needs quotes, the text itself."""
+    """Parse the text as a TOML value. Text that would need quotes in a case file is returned as it is."""
     try:
         parsed = tomllib.loads(f"value = {text}")
     except (ValueError, RecursionError):
@@ -137,7 +138,9 @@ def parse_value(text: str) -> Any:
 
 
 def named_columns(settings: Iterable[str]) -> dict[str, str | int]:
-    """A table's `columns` key from `--column QUANTITY=HEADER` options. A header that is a number is a position.
+    """Build a table's `columns` key from `--column QUANTITY=HEADER` options.
+
+    A numeric header is a column's position.
 
     >>> named_columns(["duty=Q total", "time=1"])
     {'duty': 'Q total', 'time': 1}
@@ -154,7 +157,7 @@ def _split(setting: str) -> tuple[str, Any]:
 
 
 def as_toml(value: Any, depth: int = 0) -> Any:
-    """Paths, tuples, numpy numbers and pint quantities from a script, as the types that TOML has."""
+    """Convert paths, tuples, numpy numbers and pint quantities from a script to the types that TOML has."""
     if depth > DEEPEST_VALUE:
         raise BadValue("this value is nested too deeply, or holds itself", "Give it as a case file would")
     if is_pint_quantity(value):
@@ -176,7 +179,7 @@ def as_toml(value: Any, depth: int = 0) -> Any:
 
 
 def key_path(key: str) -> list[str]:
-    """The names in a dotted key, which may be quoted as in TOML.
+    """Split a dotted key into its names, which may be quoted as in TOML.
 
     >>> key_path('cores."no. 1".height')
     ['cores', 'no. 1', 'height']
@@ -193,16 +196,17 @@ def key_path(key: str) -> list[str]:
 
 
 def _assign(document: Toml, path: list[str], value: Any) -> None:
-    """Set one key, making the tables on its way and removing the keys that it stands in for."""
+    """Set one key. Missing parent tables are created, and keys that are alternatives to it are removed."""
     cores = document.get("cores")
     if len(path) > 2 and path[0] == "cores" and isinstance(cores, dict) and cores and path[1] not in cores:
         raise BadValue(f"the case has no core {quoted(path[1])}", suggestion(path[1], cores))
-    _remove_other_drive(document, path)
+    _remove_conflicting_air_source(document, path)
     *parents, leaf = path
     table = document
     for depth, name in enumerate(parents):
         _remove_alternatives(table, parents[:depth], name)
-        if parents[2 : depth + 1] == ["coolant", "distribution"]:  # its shares stay when tubes are blocked
+        # A list or an expression becomes a table, so that it survives when `blocked` is set.
+        if parents[2 : depth + 1] == ["coolant", "distribution"]:
             table[name] = distribution_table(table.get(name))
         if not isinstance(table.get(name), dict):
             table[name] = {}
@@ -211,8 +215,8 @@ def _assign(document: Toml, path: list[str], value: Any) -> None:
     table[leaf] = value
 
 
-def _remove_other_drive(document: Toml, path: list[str]) -> None:
-    """A flow of air replaces a fan, and the other way round."""
+def _remove_conflicting_air_source(document: Toml, path: list[str]) -> None:
+    """Remove the fan if the override prescribes the air flow, and the air flow if it sets a key of the fan."""
     if path[0] == "air" and len(path) > 1 and path[1] in AIR_FLOW_KEYS:
         document.pop("fan", None)
     elif path[0] == "fan" and isinstance(document.get("air"), dict):
@@ -230,7 +234,7 @@ def _remove_alternatives(table: Toml, path: list[str], name: str) -> None:
 
 
 def named_files(node: Any) -> Iterator[str]:
-    """The tables, meshes, surfaces and cases that a document, or a part of one, names."""
+    """Yield the names of the tables, meshes, surfaces and OpenFOAM cases that a document, or a part of one, names."""
     for key, value in node.items() if isinstance(node, dict) else ():
         if key in ("table", "file", "case") and isinstance(value, str):
             yield value

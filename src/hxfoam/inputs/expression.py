@@ -1,4 +1,4 @@
-"""Formulas in y and z. The syntax tree is walked here; nothing is ever executed."""
+"""The user's formulas in y and z. Their syntax tree is interpreted here; no text is ever executed as code."""
 
 import ast
 import re
@@ -14,8 +14,8 @@ from hxfoam.physics.numerics import Array, floats
 from hxfoam.units import tidy
 
 LONGEST = 4000  # characters
-MOST_NODES = 1000
-DEEPEST = 100
+MOST_NODES = 1000  # nodes of the syntax tree
+DEEPEST = 100  # levels of the syntax tree
 LARGEST_NUMBER = 1e300
 Formula = Callable[[Array, Array], Any]
 
@@ -40,9 +40,9 @@ _OPERATORS: dict[type, Any] = {
     ast.Eq: np.equal,
     ast.NotEq: np.not_equal,
 }
-_OF_ONE = "sin cos tan asin acos atan sinh cosh tanh exp log log10 sqrt abs sign floor ceil"
+_UNARY_FUNCTIONS = "sin cos tan asin acos atan sinh cosh tanh exp log log10 sqrt abs sign floor ceil"
 _FUNCTIONS: dict[str, tuple[Any, int]] = {
-    **{name: (getattr(np, name), 1) for name in _OF_ONE.split()},
+    **{name: (getattr(np, name), 1) for name in _UNARY_FUNCTIONS.split()},
     **{"min": (np.minimum, 2), "max": (np.maximum, 2), "hypot": (np.hypot, 2), "atan2": (np.arctan2, 2)},
     **{"where": (np.where, 3), "clip": (np.clip, 3)},
 }
@@ -55,7 +55,9 @@ _NAMES: dict[str, Formula] = {
 
 
 def parse_expression(text: str) -> Callable[[Array, Array], Array]:
-    """A function of arrays of y and z. Raises BadValue for anything but arithmetic, comparisons and known functions.
+    """Return the formula as a function of arrays of y and z.
+
+    Raises BadValue for anything but arithmetic, comparisons and known functions.
 
     >>> parse_expression("where(0 < y < 1, 2^3, z)")(floats([0.5, 2]), floats([0, 7])).tolist()
     [8.0, 7.0]
@@ -83,7 +85,7 @@ def parse_expression(text: str) -> Callable[[Array, Array], Array]:
 
 
 def _as_python(text: str) -> str:
-    """On one line, with ** for ^ and for superscripts."""
+    """Return the formula on one line, with ^ and superscripts replaced by **."""
     text = re.sub("[²³]", lambda power: f"**{tidy(power[0])}", text)
     return re.sub(r"\s+", " ", tidy(text)).replace("^", "**")
 
@@ -97,12 +99,13 @@ def _depth(tree: ast.AST) -> int:
 
 
 def _applied(function: Any, *nodes: ast.expr) -> Formula:
+    """Return the formula that applies `function` to the values of these nodes."""
     parts = [_formula(node) for node in nodes]
     return lambda y, z: floats(function(*(part(y, z) for part in parts)))
 
 
 def _comparison(tests: list[Any], operands: list[ast.expr]) -> Formula:
-    """A chain such as 0 < y < 1, which holds where each of its links does."""
+    """Return the formula of a chained comparison such as 0 < y < 1, which is true where each comparison is."""
     if any(isinstance(node, ast.BinOp) and isinstance(node.op, ast.BitAnd | ast.BitOr) for node in operands):
         raise BadValue("& and | bind more tightly than a comparison", 'Write "and" and "or"')
 
@@ -122,7 +125,7 @@ def _call(name: str, arguments: list[ast.expr]) -> Formula:
 
 
 def _formula(node: ast.expr) -> Formula:
-    """The function that a node of the syntax tree stands for."""
+    """Return the function of y and z that a node of the syntax tree stands for."""
     match node:
         case ast.Constant(value=int() | float() as number) if abs(number) < LARGEST_NUMBER:
             return lambda y, z: float(number)

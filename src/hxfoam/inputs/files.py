@@ -1,4 +1,4 @@
-"""Opening a user's file, and turning its bytes into text."""
+"""Reading a user's file, and decoding its bytes to text."""
 
 import codecs
 import contextlib
@@ -9,11 +9,11 @@ from pathlib import Path
 
 from hxfoam.errors import BadValue, quoted
 
-LARGEST_FILE = 200 * 2**20
-# So many bytes are looked at to tell UTF-16 without a mark, and to choose a code page.
+LARGEST_FILE = 200 * 2**20  # bytes
+# The numbers of bytes inspected to detect UTF-16 without a byte order mark, and to choose a code page.
 _HEAD = 2000
 _SAMPLE = 100_000
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -33,12 +33,12 @@ _CODE_PAGES = (
     "cp850",
     "mac_roman",
 )
-# No Western word has so many accented letters in a row.
+# Five such bytes in a row mean Cyrillic text: no Western word has so many accented letters in a row.
 _CYRILLIC_WORD = re.compile(rb"[\xe0-\xff]{5}")
 
 
 def read_bytes(path: Path, limit: int = LARGEST_FILE) -> bytes:
-    """The contents of a regular file of at most `limit` bytes. Raises BadValue."""
+    """Return the contents of a regular file of at most `limit` bytes. Raises BadValue."""
     if "\0" in str(path):
         raise BadValue(f"{quoted(path)} is not a file's name", "Check it")
     try:
@@ -53,12 +53,12 @@ def read_bytes(path: Path, limit: int = LARGEST_FILE) -> bytes:
 
 
 def decode(content: bytes, expected: Sequence[str] = (), likely: Sequence[str] = ()) -> tuple[str, str | None]:
-    """The text with plain line ends, and the code page if one had to be taken.
+    """Return the text with Unix line endings, and the legacy code page that was assumed, if any.
 
-    Of the code pages in which all the `expected` words appear, the first is taken with most of the `likely` ones.
+    Among the code pages in which all `expected` words appear, the first with the most `likely` words is chosen.
     """
     head = content[:_HEAD]
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), "utf-8")
     if encoding == "utf-8" and head.count(0) > len(head) / 4:  # in UTF-16, every other byte of ASCII is zero
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     page = None

@@ -1,4 +1,4 @@
-"""From a case file to a `Case`, or to the list of everything that is wrong with it."""
+"""Builds a `Case` from a case file, or reports all errors in it at once."""
 
 import math
 import os
@@ -20,14 +20,14 @@ from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.coolants.circuit import read_coolants
 from hxfoam.inputs.cores.core import CoreReader
 from hxfoam.inputs.document import CaseSource, Overrides, open_document, with_overrides
-from hxfoam.inputs.plausibility import case_doubts
+from hxfoam.inputs.plausibility import case_warnings
 from hxfoam.inputs.schema.air import AIR_FLOW_KEYS, AirKeys
 from hxfoam.inputs.schema.case import CaseKeys
 from hxfoam.inputs.schema.core import CoreKeys
 from hxfoam.inputs.schema.mesh import MeshKeys, SolverKeys
 from hxfoam.inputs.target import read_target
-from hxfoam.inputs.user_mesh.core_stack import as_a_stack
-from hxfoam.inputs.user_mesh.flow_pressure import implied_pressure
+from hxfoam.inputs.user_mesh.ambient_pressure import implied_pressure
+from hxfoam.inputs.user_mesh.core_stack import stack_cores
 from hxfoam.inputs.user_mesh.own_mesh import read_own_mesh
 from hxfoam.inputs.user_mesh.user_flow import read_user_flow
 from hxfoam.keys import Toml, need
@@ -38,25 +38,28 @@ from hxfoam.model.user_flow import UserFlow
 from hxfoam.units import ATMOSPHERE
 
 MOST_CORES = 20
-LONGEST_WORD = 40
-# In m/s, for a first estimate where the air flow is to come from the user's case.
+LONGEST_WORD = 40  # characters of a core's name in OpenFOAM files
+# The air velocity (m/s) of a first estimate, where the air flow is to come from the user's OpenFOAM case.
 NOMINAL_VELOCITY = 3.0
 
 T = TypeVar("T")
 
 
 def load_case(source: CaseSource, overrides: Overrides = ()) -> Case:
-    """From a case file, or from a mapping with its keys, whose paths start from the current folder."""
+    """Load a case from a case file, or from a mapping with the same keys.
+
+    Paths in a mapping start from the current folder.
+    """
     document, path = open_document(source)
     document = with_overrides(document, overrides, str(path))
     return build_case(document, str(path), locator(path))
 
 
 def locator(path: Path) -> Callable[[str], Path]:
-    """Finds the files that a case file names."""
+    """Return a function that finds the files which the case file at `path` names."""
 
     def locate(name: str) -> Path:
-        """A case written on Windows may separate folders with backslashes."""
+        """Return the path of a named file. A case written on Windows may separate folders with backslashes."""
         portable = path.parent / name.replace("\\", "/")
         return portable if os.path.exists(portable) else path.parent / name  # noqa: PTH110 - never raises
 
@@ -64,12 +67,12 @@ def locator(path: Path) -> Callable[[str], Path]:
 
 
 def loaded(case: Case | CaseSource) -> Case:
-    """The case that a verb was given, read first if need be."""
+    """Return the case that a command was given, loading it first if it is a path or a mapping."""
     return case if isinstance(case, Case) else load_case(case)
 
 
 def rebuilt(case: Case, document: Toml) -> Case:
-    """From a changed document, with the files that the case has read."""
+    """Build a case from a changed document, reusing the files that `case` has already read."""
     return build_case(document, case.source.file, Path, case.source.files)
 
 
@@ -82,10 +85,12 @@ def build_case(
     stored: ResolvedInputs | None = None,
     old_format: int | None = None,
 ) -> Case:
-    """From the contents of the case file `file`. A file that it names is taken from `files`, or found by `locate`.
+    """Build a case from the document of the case file `file`.
 
-    An output folder's `stored` inputs take the place of the tables' files and of today's defaults. Older folders
-    have none, and the tables of one in an `old_format` are read as they were when it was solved.
+    A file that it names is taken from `files`, or found by `locate`.
+
+    The `stored` inputs of an output folder replace the table files and the current defaults. Older folders store none;
+    the tables of one in an `old_format` are read as they were when it was solved.
     """
     reader = CaseReader(file, locate, files=dict(files or {}), old_format=old_format, document=document)
     if stored:
@@ -94,11 +99,11 @@ def build_case(
     case = reader.attempt(_read_case, reader, document)
     if case is None or reader.problems:
         raise InputError(*reader.problems)
-    return replace(case, warnings=tuple(dict.fromkeys([*case_doubts(case), *case.warnings])))
+    return replace(case, warnings=tuple(dict.fromkeys([*case_warnings(case), *case.warnings])))
 
 
 def plain_words(names: list[str]) -> dict[str, str]:
-    """For each name, a distinct word that is safe as the name of a file or in an OpenFOAM dictionary.
+    """Map each name to a distinct word that is safe as a file name and in an OpenFOAM dictionary.
 
     >>> plain_words(["Kühler 1", "kuhler-1", "2nd"])
     {'Kühler 1': 'Kuhler_1', 'kuhler-1': 'kuhler_1x', '2nd': 'core2nd'}
@@ -115,8 +120,8 @@ def plain_words(names: list[str]) -> dict[str, str]:
 
 
 @dataclass(frozen=True, eq=False)
-class _Layout:
-    """Where the cores stand and what leads the air to them. A part is None if it is absent or has a problem."""
+class _CorePositions:
+    """The positions of the cores, and the duct or mesh around them. A field is None if it is absent or invalid."""
 
     own_mesh: OwnMesh | None
     boxes: dict[str, Box] | None
@@ -125,7 +130,7 @@ class _Layout:
 
 
 def _read_case(reader: CaseReader, document: Toml) -> Case:
-    """Every part is attempted before any is needed, so that all their problems are found."""
+    """Read all sections of the case. Each is attempted before any result is needed, so that all errors are found."""
     keys = reader.section(CaseKeys, document, "")
     air_keys = reader.attempt(lambda: reader.section(AirKeys, _with_air_flow(keys), "air"))
     core_keys = reader.attempt(_core_keys, reader, keys) or {}
@@ -144,8 +149,12 @@ def _read_case(reader: CaseReader, document: Toml) -> Case:
 
     air, inlet = need(inflow)
     mesh = need(mesh_keys)
-    is_driven = math.isnan(air.mass_flow)
-    meshed_in = layout.flow.folder if layout.flow else reader.locate(mesh.file) if mesh.file else None
+    is_driven = math.isnan(air.mass_flow)  # a fan or ram pressure sets the flow
+    mesh_source = None
+    if layout.flow:
+        mesh_source = layout.flow.folder
+    elif mesh.file:
+        mesh_source = reader.locate(mesh.file)
     return Case(
         name=keys.name or Path(reader.file).stem,
         air=air,
@@ -164,19 +173,19 @@ def _read_case(reader: CaseReader, document: Toml) -> Case:
         solver=SolverChoices(solver.max_iterations, solver.tolerance, solver.start),
         tables=tuple(reader.tables.values()),
         warnings=tuple(reader.all_warnings()),
-        source=Source(reader.file, document, reader.files, meshed_in, reader.resolved),
+        source=Source(reader.file, document, reader.files, mesh_source, reader.resolved),
     )
 
 
 def _with_air_flow(keys: CaseKeys) -> Toml:
-    """[air], with a nominal flow if that is left to the user's case."""
+    """Return the [air] section, with a nominal velocity if the flow is left to the user's OpenFOAM case."""
     if keys.flow is None or any(key in keys.air for key in (*AIR_FLOW_KEYS, "ram_pressure")):
         return keys.air
     return keys.air | {"velocity": NOMINAL_VELOCITY}
 
 
 def _at_pressure_of(reader: CaseReader, flow: UserFlow, air: AirKeys) -> AirKeys:
-    """A case that is set up for an altitude has thinner air, unless the case file says otherwise."""
+    """Return the air's keys with the ambient pressure that the user's case implies, unless `air.pressure` is given."""
     if "pressure" in air.model_fields_set or not isinstance(air.fluid, str):
         return air
     pressure = reader.default("air.pressure", implied_pressure(flow.folder, flow.states[0]) or air.pressure)
@@ -195,27 +204,29 @@ def _core_keys(reader: CaseReader, keys: CaseKeys) -> dict[str, CoreKeys]:
     return {name: reader.section(CoreKeys, raw, f"cores.{name}") for name, raw in keys.cores.items()}
 
 
-def _read_layout(reader: CaseReader, keys: CaseKeys, mesh: MeshKeys | None, cores: dict[str, CoreKeys]) -> _Layout:
-    """The cores are found in the user's mesh if there is one, and otherwise stacked in a duct made to fit them."""
+def _read_layout(
+    reader: CaseReader, keys: CaseKeys, mesh: MeshKeys | None, cores: dict[str, CoreKeys]
+) -> _CorePositions:
+    """Locate the cores in the user's mesh if there is one; otherwise stack them in a duct that fits them."""
     if reader.attempt(lambda: keys.flow is not None):
         return _layout_in_user_case(reader, keys, cores)
     if reader.attempt(lambda: need(mesh).file):
         own_mesh = reader.attempt(_read_own_mesh, reader, keys, need(mesh), cores)
-        boxes = reader.attempt(lambda: as_a_stack(need(own_mesh).frames, cores, need(own_mesh).sealed))
+        boxes = reader.attempt(lambda: stack_cores(need(own_mesh).frames, cores, need(own_mesh).sealed))
     else:
         own_mesh = None
         boxes = reader.attempt(place_cores, reader, cores) or None
     duct = reader.attempt(lambda: read_duct(reader, keys.duct, boxes, own_mesh))
-    return _Layout(own_mesh, boxes, duct)
+    return _CorePositions(own_mesh, boxes, duct)
 
 
-def _layout_in_user_case(reader: CaseReader, keys: CaseKeys, cores: dict[str, CoreKeys]) -> _Layout:
-    """The duct is only the nominal one round the cores."""
+def _layout_in_user_case(reader: CaseReader, keys: CaseKeys, cores: dict[str, CoreKeys]) -> _CorePositions:
+    """Locate the cores in the user's OpenFOAM case. The duct is a nominal one around them, for the rating only."""
     flow = reader.attempt(lambda: read_user_flow(reader, keys, need(cores or None)))
     if flow is None:
-        return _Layout(None, None, None)
-    boxes = as_a_stack({name: placement.whole_frame for name, placement in flow.placements.items()}, cores, ())
-    return _Layout(None, boxes, read_duct(reader, {}, boxes, None), flow)
+        return _CorePositions(None, None, None)
+    boxes = stack_cores({name: placement.whole_frame for name, placement in flow.placements.items()}, cores, ())
+    return _CorePositions(None, boxes, read_duct(reader, {}, boxes, None), flow)
 
 
 def _read_own_mesh(reader: CaseReader, keys: CaseKeys, mesh: MeshKeys, cores: dict[str, CoreKeys]) -> OwnMesh:
@@ -227,9 +238,11 @@ def _read_own_mesh(reader: CaseReader, keys: CaseKeys, mesh: MeshKeys, cores: di
 
 
 def _read_cores(
-    reader: CaseReader, keys: dict[str, CoreKeys], layout: _Layout, air: AirKeys | None
+    reader: CaseReader, keys: dict[str, CoreKeys], layout: _CorePositions, air: AirKeys | None
 ) -> tuple[Core, ...]:
-    coolants = read_coolants(reader, {name: reader.attempt(getattr, own, "coolant") for name, own in keys.items()})
+    coolants = read_coolants(
+        reader, {name: reader.attempt(getattr, core_keys, "coolant") for name, core_keys in keys.items()}
+    )
     boxes = layout.boxes or {}
     cores = [
         reader.attempt(CoreReader(reader, name, word, keys[name], boxes.get(name), air, coolants.get(name)).read)
@@ -242,8 +255,8 @@ def _read_each(
     reader: CaseReader,
     read: Callable[[CaseReader, str, object, Duct | None, dict[str, Box] | None], T],
     tables: Toml,
-    layout: _Layout,
+    layout: _CorePositions,
 ) -> tuple[T, ...]:
-    """The blockages or the obstacles, each from its name and its table."""
+    """Read all blockages or all obstacles, each from its name and its section."""
     found = [reader.attempt(read, reader, name, raw, layout.duct, layout.boxes) for name, raw in tables.items()]
     return tuple(map(need, found))

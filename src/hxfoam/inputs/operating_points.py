@@ -1,4 +1,4 @@
-"""A case at other operating points, without reading its tables and geometry again."""
+"""Reads a case at other operating points, without reading its tables and geometry again."""
 
 import contextlib
 from collections.abc import Hashable, Mapping
@@ -13,16 +13,17 @@ from hxfoam.inputs.air_path.inlet import read_air
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.coolants.circuit import read_coolants
 from hxfoam.inputs.document import key_path
-from hxfoam.inputs.plausibility import has_flow_doubts
+from hxfoam.inputs.plausibility import has_implausible_flow
 from hxfoam.inputs.schema.air import AirKeys, FanKeys
 from hxfoam.keys import AlreadyReported, need
 from hxfoam.model.case import Case
 from hxfoam.model.operating_point import OperatingPoint
 from hxfoam.model.stream import Stream
 
-_OF_AIR = {"temperature", "velocity", "mass_flow", "volume_flow", "ram_pressure"}
-_OF_COOLANT = {"temperature", "mass_flow", "volume_flow", "duty", "pressure"}
-_OF_COOLANT |= {"saturation_temperature", "superheat", "quality", "subcooling"}
+# The keys that change only the operating point.
+_AIR_POINT_KEYS = {"temperature", "velocity", "mass_flow", "volume_flow", "ram_pressure"}
+_COOLANT_POINT_KEYS = {"temperature", "mass_flow", "volume_flow", "duty", "pressure"}
+_COOLANT_POINT_KEYS |= {"saturation_temperature", "superheat", "quality", "subcooling"}
 
 Settings = tuple[tuple[str, Any], ...]  # dotted keys and their values
 
@@ -31,11 +32,11 @@ _path = cache(key_path)
 
 @cache
 def _section_of(key: str) -> str | None:
-    """`air`, `coolant` or `fan` for a key that only moves the operating point."""
+    """Return "air", "coolant" or "fan" for a key that changes only the operating point, and otherwise None."""
     match _path(key):
-        case ["air", name] if name in _OF_AIR:
+        case ["air", name] if name in _AIR_POINT_KEYS:
             return "air"
-        case ["cores", _, "coolant", name] if name in _OF_COOLANT:
+        case ["cores", _, "coolant", name] if name in _COOLANT_POINT_KEYS:
             return "coolant"
         case ["fan", "speed"]:
             return "fan"
@@ -43,7 +44,7 @@ def _section_of(key: str) -> str | None:
 
 
 def is_operating(key: str, value: Any) -> bool:
-    """Whether a setting leaves cores, duct and fan as they are."""
+    """Return whether a setting changes only the operating point, and not the cores, the duct or the fan curve."""
     return type(value) in (str, int, float) and _section_of(key) is not None
 
 
@@ -64,7 +65,10 @@ class PointReader:
     _sections: dict[tuple[str, Settings], Any] = field(default_factory=dict)
 
     def read(self, settings: Mapping[str, Any]) -> OperatingPoint | None:
-        """None if the point has an error or a warning of its own, which only loading it in full can word."""
+        """Return the operating point with these settings.
+
+        Return None if it has an error or a new warning. The caller then loads it as a whole case to get the message.
+        """
         parts = [self._section(name, settings) for name in ("air", "coolant", "fan")]
         if any(part is None for part in parts):
             return None
@@ -72,8 +76,9 @@ class PointReader:
         return OperatingPoint(air, coolants.streams, coolants.fixed_duties, ram_pressure, speed)
 
     def likeness(self, point: OperatingPoint) -> Hashable:
-        """What points must share to be rated with one reading of the cores' tables."""
-        # Volumes in a coolant's Δp table that states no temperature become masses at the coolant's own.
+        """Return a key that is equal for all points that can be rated in one batch, from one reading of the tables."""
+        # If a table of the coolant's Δp states no temperature, its volume flows are converted to mass flows at the
+        # coolant's inlet temperature. That temperature is then part of the key.
         tables = (core.coolant_drop for core in self.case.cores)
         return point.likeness, tuple(
             coolant.temperature
@@ -86,25 +91,28 @@ class PointReader:
         return CaseReader(self.case.source.file, Path, files=dict(self.case.source.files))
 
     def _section(self, name: str, settings: Mapping[str, Any]) -> Any:
-        own = tuple(item for item in settings.items() if _section_of(item[0]) == name and is_operating(*item))
-        if (name, own) not in self._sections:
-            self._sections[name, own] = None
+        """Return the cached reading of one section with these settings, or None if it has an error or a new warning."""
+        section_settings = tuple(
+            item for item in settings.items() if _section_of(item[0]) == name and is_operating(*item)
+        )
+        if (name, section_settings) not in self._sections:
+            self._sections[name, section_settings] = None
             self._reader.problems.clear()
             self._reader.warnings.clear()
             with contextlib.suppress(InputError, AlreadyReported):
-                found = {"air": self._air, "coolant": self._coolants, "fan": self._fan_speed}[name](own)
+                section = {"air": self._air, "coolant": self._coolants, "fan": self._fan_speed}[name](section_settings)
                 if not self._reader.problems and set(self._reader.warnings) <= set(self.case.warnings):
-                    self._sections[name, own] = found
-        return self._sections[name, own]
+                    self._sections[name, section_settings] = section
+        return self._sections[name, section_settings]
 
     def _changed(self, section: str, settings: Settings) -> dict[str, Any]:
         return self.case.source.document[section] | {_path(key)[-1]: value for key, value in settings}
 
     def _air(self, settings: Settings) -> tuple[Stream, float]:
-        """The air and the ram pressure."""
+        """Return the air stream and the ram pressure (Pa)."""
         keys = self._reader.section(AirKeys, self._changed("air", settings), "air")
         air, _ = read_air(self._reader, keys, self.case.duct, has_fan=self.case.fan is not None)
-        if has_flow_doubts(self.case, air):
+        if has_implausible_flow(self.case, air):
             raise AlreadyReported
         return air, keys.ram_pressure or 0.0
 
@@ -116,7 +124,7 @@ class PointReader:
         coolants = read_coolants(self._reader, raw).values()
         streams = tuple(need(coolant.stream) for coolant in coolants)
         duties = tuple(coolant.keys.duty for coolant in coolants)
-        if has_flow_doubts(self.case, coolants=zip(streams, duties, strict=True)):
+        if has_implausible_flow(self.case, coolants=zip(streams, duties, strict=True)):
             raise AlreadyReported
         return _Coolants(streams, duties)
 

@@ -1,4 +1,4 @@
-"""A duty that one core is to meet, by varying one input."""
+"""Reads [target]: a duty that one core is to meet by varying one input."""
 
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.coolants.kinds import kind_of
@@ -9,9 +9,9 @@ from hxfoam.model.core import Core
 
 
 def read_target(reader: CaseReader, raw: Toml, cores: tuple[Core, ...], is_driven: bool) -> Target:
-    """From [target]. `is_driven` says whether a fan or ram pressure sets the air's flow."""
+    """Read [target]. `is_driven` says whether a fan or ram pressure sets the air flow."""
     keys = reader.section(TargetKeys, raw, "target")
-    with reader.blaming("target.core"):
+    with reader.errors_at("target.core"):
         index = core_index(cores, keys.core)
     core = cores[index]
     if core.fixed_duty is not None:

@@ -1,4 +1,4 @@
-"""Where the cores stand in a generated duct."""
+"""Positions the cores in a generated duct. x runs with the air, y across the width and z up the height."""
 
 from itertools import combinations
 
@@ -12,18 +12,19 @@ from hxfoam.model.core import SKIN, Box
 from hxfoam.physics.numerics import floats
 from hxfoam.physics.planes import SAME_EDGE
 
+# The keys that only apply to a core in the user's own mesh.
 _OF_OWN_MESH = {"zone", "box", "air_direction", "coolant_direction", "mirrored"}
 
 
 def place_cores(reader: CaseReader, cores: dict[str, CoreKeys]) -> dict[str, Box]:
-    """Each core stands behind all those before it, or beside one of them. The first begins at x = 0."""
+    """Return each core's box. A core is downstream of all earlier ones, or beside one. The first begins at x = 0."""
     for name, keys in cores.items():
         _check_keys(reader, keys, f"cores.{name}")
     boxes: dict[str, Box] = {}
     for name, keys in cores.items():
-        front = _front(reader, keys, f"cores.{name}", boxes)
+        inlet_x = _inlet_x(reader, keys, f"cores.{name}", boxes)
         size = floats([need(keys.depth), need(keys.width), need(keys.height)])
-        boxes[name] = Box(floats([front, *keys.offset]), size)
+        boxes[name] = Box(floats([inlet_x, *keys.offset]), size)
     for (first, one), (second, other) in combinations(boxes.items(), 2):
         if np.all(one.overlap(other) > SAME_EDGE * one.size):
             raise reader.error(f"cores.{second}.offset", f"this core overlaps {first}", "Move it with offset = [y, z]")
@@ -38,18 +39,18 @@ def _check_keys(reader: CaseReader, keys: CoreKeys, place: str) -> None:
         reader.complain(f"{place}.{key}", "this is for a mesh of your own", "Give mesh.file, or remove it")
 
 
-def _front(reader: CaseReader, keys: CoreKeys, place: str, before: dict[str, Box]) -> float:
-    """The x of a core's inlet face, given the cores `before` it in the file."""
+def _inlet_x(reader: CaseReader, keys: CoreKeys, place: str, earlier: dict[str, Box]) -> float:
+    """Return the x of a core's inlet face, in m. `earlier` holds the cores that precede it in the case file."""
     if keys.beside is not None:
-        if keys.beside not in before:
-            remedy = suggestion(keys.beside, before) if before else "Remove the key"
+        if keys.beside not in earlier:
+            remedy = suggestion(keys.beside, earlier) if earlier else "Remove the key"
             raise reader.error(f"{place}.beside", "no core of that name comes before this one", remedy)
-        front = before[keys.beside].low[0]
-        if front != max(box.low[0] for box in before.values()):
+        inlet_x = earlier[keys.beside].low[0]
+        if inlet_x != max(box.low[0] for box in earlier.values()):
             raise reader.error(f"{place}.beside", "the cores are not in the order of the air", "Move this one up")
-        return front
-    if not before:
+        return inlet_x
+    if not earlier:
         return 0.0
-    last = max(before.values(), key=lambda box: box.high[0])
-    both_skins = SKIN * (need(keys.depth) + last.size[0])
-    return last.high[0] + max(keys.gap, both_skins)
+    last = max(earlier.values(), key=lambda box: box.high[0])
+    least_gap = SKIN * (need(keys.depth) + last.size[0])
+    return last.high[0] + max(keys.gap, least_gap)

@@ -1,4 +1,4 @@
-"""The duct round the cores, and the blockages in it."""
+"""Reads the generated duct around the cores, and the blockages in it."""
 
 import math
 
@@ -11,24 +11,24 @@ from hxfoam.model.core import SKIN, Box, outline_of
 from hxfoam.model.duct import MOST_BLOCKED, Blockage, Duct, OwnMesh
 from hxfoam.physics.numerics import Array, floats
 
-STEEPEST = math.radians(60)
-# The default lengths of the duct, in sides of a square of its section.
+MAX_INCLINATION = math.radians(60)
+# The default lengths of the duct upstream and downstream, as multiples of the square root of its cross-section.
 UPSTREAM = 0.25
 DOWNSTREAM = 0.5
 
 
-def read_duct(reader: CaseReader, raw: Toml, boxes: dict[str, Box] | None, own: OwnMesh | None) -> Duct:
-    """From [duct]. Its outline is the rectangle round all the cores' `boxes`, widened by the bypass."""
+def read_duct(reader: CaseReader, raw: Toml, boxes: dict[str, Box] | None, own_mesh: OwnMesh | None) -> Duct:
+    """Read [duct]. Its outline is the rectangle around all the cores' `boxes`, widened by the bypass gaps."""
     keys = reader.section(DuctKeys, raw, "duct")
     bypass = reader.section(BypassKeys, keys.bypass, "duct.bypass")
-    if abs(keys.inclination) > STEEPEST + 1e-9:
+    if abs(keys.inclination) > MAX_INCLINATION + 1e-9:
         cause = f"{math.degrees(keys.inclination):.4g}° is more than the 60° that the duct's mesh can follow"
         raise reader.error("duct.inclination", cause, 'Give less, with its unit ("20 deg"), or use your own mesh')
     cores = floats(outline_of(need(boxes).values()))
     low = cores[:, 0] - floats([bypass.left, bypass.bottom])
     high = cores[:, 1] + floats([bypass.right, bypass.top])
     side = math.sqrt(np.prod(high - low))
-    walls = keys.walls or reader.default("duct.walls", "no_slip" if own else "slip")
+    walls = keys.walls or reader.default("duct.walls", "no_slip" if own_mesh else "slip")
     return Duct(
         upstream=keys.upstream or reader.default("duct.upstream", UPSTREAM * side),
         downstream=keys.downstream or reader.default("duct.downstream", DOWNSTREAM * side),
@@ -38,14 +38,14 @@ def read_duct(reader: CaseReader, raw: Toml, boxes: dict[str, Box] | None, own: 
         turbulence=keys.turbulence,
         turbulence_intensity=keys.turbulence_intensity,
         loss_coefficient=keys.loss_coefficient,
-        inlet_area=own.inlet_area if own else side**2 * math.cos(keys.inclination),
+        inlet_area=own_mesh.inlet_area if own_mesh else side**2 * math.cos(keys.inclination),
     )
 
 
 def read_blockage(
     reader: CaseReader, name: str, raw: object, duct: Duct | None, boxes: dict[str, Box] | None
 ) -> Blockage:
-    """From [blockages.NAME]: a disc or a rectangle in front of the first core."""
+    """Read [blockages.NAME]: a disc or a rectangle upstream of the first core."""
     place = f"blockages.{name}"
     keys = reader.section(BlockageKeys, raw, place)
     duct = need(duct)
@@ -61,13 +61,13 @@ def read_blockage(
         raise reader.error(place, "it lies outside the duct", remedy)
     if np.prod(inside) > MOST_BLOCKED * duct.area and not is_round:
         raise reader.error(place, "it closes the duct", f"Let it cover at most {MOST_BLOCKED:.0%} of the duct")
-    skin = SKIN * max(box.size[0] for box in need(boxes).values() if box.low[0] == 0)
-    front = -max(keys.gap, skin) - keys.depth
-    return Blockage(name, Box(floats([front, *corner]), floats([keys.depth, *size])), is_round)
+    least_gap = SKIN * max(box.size[0] for box in need(boxes).values() if box.low[0] == 0)
+    upstream_x = -max(keys.gap, least_gap) - keys.depth
+    return Blockage(name, Box(floats([upstream_x, *corner]), floats([keys.depth, *size])), is_round)
 
 
 def _rectangle(keys: BlockageKeys, duct: Duct) -> tuple[Array, Array]:
-    """A blockage's lower corner and its size, in y and z. By default it is centred, and as wide as the duct."""
+    """Return a blockage's lower corner and its size, in y and z. By default it is centred and as wide as the duct."""
     outline = floats(duct.outline)
     size = np.full(2, keys.diameter) if keys.diameter else floats([keys.width or np.ptp(outline[0]), keys.height])
     if keys.offset is not None:

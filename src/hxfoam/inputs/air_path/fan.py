@@ -1,4 +1,4 @@
-"""A fan from its keys and its curve."""
+"""Reads a fan from its keys and its curve."""
 
 import numpy as np
 
@@ -16,11 +16,11 @@ from hxfoam.physics.numerics import Array
 
 
 def read_fan(reader: CaseReader, raw: Toml, duct: Duct | None, boxes: dict[str, Box] | None) -> Fan:
-    """From [fan]. Rows of its table at one flow are averaged."""
+    """Read [fan]. Rows of its table at the same flow are averaged."""
     keys = reader.section(FanKeys, raw, "fan")
     table = read_fan_table(reader, keys)
     role = table.first_of("air_volume_flow", "air_mass_flow") or "air_volume_flow"
-    table = reader.understood(table.using(role, "pressure_rise").requiring(role, "pressure_rise"))
+    table = reader.record_table(table.using(role, "pressure_rise").requiring(role, "pressure_rise"))
     flows, group = np.unique(_volume_flows(table, role, keys.table_density), return_inverse=True)
     rises = group_means(group, table.values("pressure_rise"))
     if len(flows) < 2 or flows[0] < 0 or rises.max() <= 0 or rises[-1] >= rises.max():
@@ -37,14 +37,14 @@ def read_fan(reader: CaseReader, raw: Toml, duct: Duct | None, boxes: dict[str, 
 
 
 def fan_speed(keys: FanKeys) -> float:
-    """The fan's speed as a multiple of its table's."""
+    """Return the fan's speed as a multiple of the speed of its table."""
     if keys.speed is None:
         return 1.0
     return keys.speed / need(keys.table_speed) if keys.speed else 0.0
 
 
 def _volume_flows(table: Table, role: str, density: float) -> Array:
-    """In m³/s at the table's `density`, from a column of mass flow, standard volume flow or volume flow."""
+    """Return volume flows in m³/s at the table's `density`, from a mass, standard volume or actual volume flow."""
     values = table.values(role)
     if molar_density := table.columns[role].unit.molar_density:
         return values * molar_density * AIR_MOLAR_MASS / density

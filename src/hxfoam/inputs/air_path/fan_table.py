@@ -1,4 +1,4 @@
-"""The one curve of a fan's table that a case uses."""
+"""Chooses the one curve of a fan's table that a case uses."""
 
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.cores.contradictions import differ
@@ -9,7 +9,10 @@ _PER_MINUTE = 60
 
 
 def read_fan_table(reader: CaseReader, keys: FanKeys) -> Table:
-    """The curve at `table_speed`, or else the nearest to `speed`. A column of speeds fills in `keys.table_speed`."""
+    """Return the curve at `table_speed`, or else the one nearest to `speed`.
+
+    If `keys.table_speed` is not given, it is set from the table's column of speeds.
+    """
     table = reader.table(keys, "fan", "fan")
     if keys.table_speed is None and "speed" in table:
         keys.table_speed = float(table.values("speed").mean())
@@ -19,5 +22,5 @@ def read_fan_table(reader: CaseReader, keys: FanKeys) -> Table:
     if keys.speed and keys.table_speed is None:
         raise reader.error("fan.table_speed", "a speed means nothing without that of the table", "Add this key")
     if "speed" in table:
-        reader.note_used(table, table.columns["speed"].header)
+        reader.mark_used(table, table.columns["speed"].header)
     return table

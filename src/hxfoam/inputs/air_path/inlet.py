@@ -1,4 +1,4 @@
-"""The air that enters the duct."""
+"""Reads the state of the air that enters the duct."""
 
 import numpy as np
 
@@ -13,29 +13,35 @@ from hxfoam.model.profile import Outline, Profile
 from hxfoam.model.stream import Stream
 from hxfoam.physics.numerics import floats
 
-# A velocity profile brings no air in if its net flow is under this share of all that crosses the inlet.
+# A velocity profile is refused if its net inflow is under this fraction of the flow in both directions.
 LEAST_NET_FLOW = 0.01
 
 
 def read_air(reader: CaseReader, keys: AirKeys, duct: Duct | None, has_fan: bool) -> tuple[Stream, Inlet]:
-    """The air's mean state, and how it varies over the inlet. A flow that a fan or ram pressure drives is NaN."""
+    """Return the air's mean state, and its variation over the inlet.
+
+    The mass flow is NaN if a fan or ram pressure drives it.
+    """
     is_driven = has_fan or keys.ram_pressure is not None
     flow_key = reader.attempt(_flow_key, reader, keys, is_driven)
     inlet = _read_inlet(reader, keys, duct, flow_key)
     duct = need(duct)
-    mean, flow_over_outline = _mean_of(reader, inlet, duct.outline)
+    mean_temperature, flow_over_outline = _mean_of(reader, inlet, duct.outline)
     if need(flow_key) == "velocity":
-        speed = keys.velocity if isinstance(keys.velocity, float) else 1.0  # a profile holds its own
+        # A velocity profile is already part of flow_over_outline.
+        speed = keys.velocity if isinstance(keys.velocity, float) else 1.0
         mass_flow = flow_over_outline * (duct.inlet_area / duct.area) * speed
     elif keys.volume_flow:
-        mass_flow = float(volume_flow_to_mass(reader, keys.volume_flow, inlet.fluid, floats(mean), "air.volume_flow"))
+        mass_flow = float(
+            volume_flow_to_mass(reader, keys.volume_flow, inlet.fluid, floats(mean_temperature), "air.volume_flow")
+        )
     else:
         mass_flow = keys.mass_flow or np.nan
-    return Stream(inlet.fluid, mean, mass_flow, keys.pressure), inlet
+    return Stream(inlet.fluid, mean_temperature, mass_flow, keys.pressure), inlet
 
 
 def _flow_key(reader: CaseReader, keys: AirKeys, is_driven: bool) -> str:
-    """The key that gives the flow, or "driven"."""
+    """Return the key that gives the air flow, or "driven" if a fan or ram pressure sets it."""
     if not is_driven:
         return reader.one_of(keys, "air", *AIR_FLOW_KEYS)
     for name in AIR_FLOW_KEYS:
@@ -59,7 +65,10 @@ def _read_inlet(reader: CaseReader, keys: AirKeys, duct: Duct | None, flow_key: 
 
 
 def _mean_of(reader: CaseReader, inlet: Inlet, outline: Outline) -> tuple[float, float]:
-    """The mixed temperature, and the mass flow over the outline at 1 m/s or at the velocity's profile."""
+    """Return the mixing-cup temperature (K) and the mass flow (kg/s) over the outline.
+
+    The flow is that of the velocity profile if there is one, and otherwise that at 1 m/s.
+    """
     if isinstance(inlet.temperature, float) and inlet.velocity is None:
         (left, right), (bottom, top) = outline
         return inlet.temperature, float(inlet.fluid.density(inlet.temperature)) * (right - left) * (top - bottom)

@@ -1,4 +1,4 @@
-"""STL surfaces that stand in the generated duct."""
+"""Reads obstacles in the generated duct from STL surfaces."""
 
 import re
 
@@ -13,10 +13,11 @@ from hxfoam.model.duct import STL_RECORD, Duct, Obstacle
 from hxfoam.physics.numerics import Array, floats
 from hxfoam.units import find_unit
 
-# A binary STL file has a title of 80 bytes, then the number of triangles in four.
+# A binary STL file has a header of 80 bytes, then the number of triangles in four bytes.
 _COUNT = slice(80, 84)
-FEWEST_TRIANGLES = 4  # that enclose a volume
-# An obstacle that is smaller, or larger or farther off, than this is in the wrong unit. In sides of the duct.
+FEWEST_TRIANGLES = 4  # that can enclose a volume
+# The limits of an obstacle's size and distance, as multiples of the square root of the duct's cross-section. Beyond
+# them, it is taken to be in the wrong unit.
 SMALLEST = 1 / 200
 LARGEST = 10
 
@@ -24,7 +25,7 @@ LARGEST = 10
 def read_obstacle(
     reader: CaseReader, name: str, raw: object, duct: Duct | None, boxes: dict[str, Box] | None
 ) -> Obstacle:
-    """From [obstacles.NAME]. It must lie at least partly in the duct, and clear of the cores' `boxes`."""
+    """Read [obstacles.NAME]. The obstacle must lie at least partly in the duct, and clear of the cores' `boxes`."""
     place = f"obstacles.{name}"
     keys = reader.section(ObstacleKeys, raw, place)
     triangles = _read_triangles(reader, keys, place)
@@ -42,7 +43,7 @@ def read_obstacle(
 
 
 def _read_triangles(reader: CaseReader, keys: ObstacleKeys, place: str) -> Array:
-    """In metres and moved by the offset, with the axes (triangle, corner, coordinate)."""
+    """Return the triangles in m, moved by the offset, as an array with the axes (triangle, corner, coordinate)."""
     if (unit := find_unit(keys.unit, "length")) is None:
         raise reader.error(f"{place}.unit", f"{quoted(keys.unit)} is not a unit of length", "Use m, mm or in")
     content = reader.content(keys.file, f"{place}.file")
@@ -56,7 +57,10 @@ def _read_triangles(reader: CaseReader, keys: ObstacleKeys, place: str) -> Array
 
 
 def _parse_stl(content: bytes) -> Array:
-    """A file is binary if it is as long as its count of triangles says; its title may begin with "solid" too."""
+    """Parse binary or ASCII STL.
+
+    A file is binary if its length matches its count of triangles, since a binary header may begin with "solid" too.
+    """
     count = int.from_bytes(content[_COUNT], "little")
     if len(content) == _COUNT.stop + count * STL_RECORD.itemsize:
         return floats(np.frombuffer(content, STL_RECORD, offset=_COUNT.stop)["corners"])

@@ -1,4 +1,4 @@
-"""Velocity and temperature over the duct's inlet."""
+"""Reads profiles of velocity and temperature over the duct's inlet."""
 
 from collections.abc import Callable
 
@@ -14,8 +14,8 @@ from hxfoam.physics.numerics import Array, floats
 from hxfoam.units import unit_of
 
 COORDINATES = "y", "z"
-# A table's points are refused if they cover less than the first share of the inlet's width or height, and warned
-# of below the second.
+# A table is refused if its points cover less than the first fraction of the inlet's width or height. Below the second
+# fraction there is a warning.
 LEAST_COVER = 0.1
 GOOD_COVER = 0.6
 # Points that span more than this multiple of the inlet are in the wrong unit.
@@ -23,25 +23,28 @@ MOST_SPAN = 20
 
 
 def read_profile(reader: CaseReader, raw: Toml, place: str, kind: str, outline: Outline) -> Profile:
-    """From an expression or a table in y and z. `kind` is "velocity" or "temperature"."""
+    """Read a profile from an expression or a table in y and z. `kind` is "velocity" or "temperature"."""
     keys = reader.section(ProfileKeys, raw, place)
     if reader.one_of(keys, place, "expression", "table") == "table":
         role = "air_velocity" if kind == "velocity" else "temperature"
         if keys.unit is not None:
             keys.units = {**keys.units, role: keys.unit}
         table = reader.table(keys, place, f"{kind} profile").using(*COORDINATES, role)
-        table = reader.understood(table.requiring(table.first_of(*COORDINATES) or "y", role))
+        table = reader.record_table(table.requiring(table.first_of(*COORDINATES) or "y", role))
         return Profile(_interpolated(reader, table, role, outline), outline, table.file, "")
     if keys.unit is None and kind == "temperature":
         raise reader.error(f"{place}.unit", "a temperature needs its unit", 'Add unit = "degC"')
-    with reader.blaming(place):
+    with reader.errors_at(place):
         unit = unit_of(keys.unit or "m/s", kind)
         formula = parse_expression(keys.expression or "")
     return Profile(lambda y, z: unit.to_si(formula(y, z)), outline, reader.file, f"{place}.expression")
 
 
 def _interpolated(reader: CaseReader, table: Table, role: str, outline: Outline) -> Function:
-    """Linear between the points, and level outside them. Rows at one place are averaged."""
+    """Return a function of y and z that is linear between the points and constant outside them.
+
+    Rows at the same position are averaged.
+    """
     axes = [axis for axis, name in enumerate(COORDINATES) if name in table and np.ptp(table.values(name)) > 0]
     if not axes:
         raise table.error("", "all points lie at one place", "Give two or more, or a single value in the case file")
@@ -49,11 +52,11 @@ def _interpolated(reader: CaseReader, table: Table, role: str, outline: Outline)
         _check_cover(reader, table, COORDINATES[axis], outline[axis])
     rows = np.column_stack([table.values(COORDINATES[axis]) for axis in axes])
     points, group = np.unique(rows, axis=0, return_inverse=True)
-    between = _interpolator(table, points, group_means(group.ravel(), table.values(role)))
+    interpolate = _interpolator(table, points, group_means(group.ravel(), table.values(role)))
 
     def value_at(y: Array, z: Array) -> Array:
-        where = np.stack([(y, z)[axis] for axis in axes], axis=-1)
-        return floats(between(np.clip(where, points.min(axis=0), points.max(axis=0))))
+        positions = np.stack([(y, z)[axis] for axis in axes], axis=-1)
+        return floats(interpolate(np.clip(positions, points.min(axis=0), points.max(axis=0))))
 
     return value_at
 
@@ -72,7 +75,10 @@ def _check_cover(reader: CaseReader, table: Table, name: str, inlet: tuple[float
 
 
 def _interpolator(table: Table, points: Array, values: Array) -> Callable[[Array], Array]:
-    """On the grid, if the sorted points form one; otherwise in their triangles, and by the nearest outside those."""
+    """Return a linear interpolator: on a grid if the sorted points form one, and otherwise on their triangulation.
+
+    Outside the triangulation, the value of the nearest point is used.
+    """
     from scipy import interpolate, spatial
 
     levels = [np.unique(column) for column in points.T]
@@ -85,10 +91,10 @@ def _interpolator(table: Table, points: Array, values: Array) -> Callable[[Array
         raise table.error("", "the points lie on one slanted line", "Add points beside it") from None
     nearest = interpolate.NearestNDInterpolator(points, values)
 
-    def scattered(where: Array) -> Array:
-        found = linear(where)
-        outside = np.isnan(found)
-        found[outside] = nearest(where[outside])
-        return found
+    def scattered(positions: Array) -> Array:
+        interpolated = linear(positions)
+        outside = np.isnan(interpolated)
+        interpolated[outside] = nearest(positions[outside])
+        return interpolated
 
     return scattered

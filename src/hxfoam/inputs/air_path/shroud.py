@@ -1,4 +1,4 @@
-"""Round fans and their shroud, from the keys of [fan]."""
+"""Reads round fans and their shroud from the keys of [fan]."""
 
 import itertools
 import math
@@ -13,14 +13,14 @@ from hxfoam.model.shroud import Opening, Shroud
 from hxfoam.physics.numerics import Array, floats
 
 ROUND_KEYS = "hub_diameter", "centres", "gap", "openings", "efficiency", "stopped_loss_coefficient"
-# As shares of the diameter: the default gap, the least one, and the largest hub.
+# As fractions of the fan's diameter: the default gap between core and shroud, the least gap, and the largest hub.
 GAP, LEAST_GAP, LARGEST_HUB = 0.25, 0.01, 0.8
 # Parts may overlap by this length in metres, so that those which just touch survive rounding.
 TOUCHING = 1e-6
 
 
 def refuse_round_keys(reader: CaseReader, keys: FanKeys) -> None:
-    """For a fan that fills the section."""
+    """Refuse the keys of a round fan for a fan without a diameter, which fills the duct's cross-section."""
     for key in ROUND_KEYS:
         if key in keys.model_fields_set:
             raise reader.error(f"fan.{key}", "only a round fan has this", "Add fan.diameter")
@@ -29,7 +29,7 @@ def refuse_round_keys(reader: CaseReader, keys: FanKeys) -> None:
 
 
 def read_shroud(reader: CaseReader, keys: FanKeys, diameter: float, duct: Duct, boxes: dict[str, Box]) -> Shroud:
-    """The plate stands behind the last core for a pulling fan, and before the first for a pushing one."""
+    """Return the shroud: downstream of the last core for a pulling fan, upstream of the first for a pushing one."""
     _refuse_other_ducts(reader, duct)
     gap = keys.gap or reader.default("fan.gap", GAP * diameter)
     if gap < LEAST_GAP * diameter:
@@ -39,15 +39,15 @@ def read_shroud(reader: CaseReader, keys: FanKeys, diameter: float, duct: Duct, 
         raise reader.error("fan.hub_diameter", f"it is over {LARGEST_HUB:.0%} of fan.diameter", "Check both")
     if keys.efficiency and not keys.table_speed:
         raise reader.error("fan.efficiency", "the swirl needs the fan's speed too", "Add fan.table_speed")
-    back = max(float(box.high[0]) for box in boxes.values())
-    position = back + gap if keys.position == "pulling" else -gap
+    outlet_x = max(float(box.high[0]) for box in boxes.values())
+    position = outlet_x + gap if keys.position == "pulling" else -gap
     outline = outline_of(boxes.values())
     middle = np.mean(outline, axis=1)
     shroud = Shroud(
         position=position,
         gap=gap,
         outline=outline,
-        reach=(min(position, 0.0), max(position, back)),
+        reach=(min(position, 0.0), max(position, outlet_x)),
         diameter=diameter,
         hub_diameter=keys.hub_diameter,
         centres=tuple(keys.centres or [(float(middle[0]), float(middle[1]))]),
@@ -62,7 +62,7 @@ def read_shroud(reader: CaseReader, keys: FanKeys, diameter: float, duct: Duct, 
 
 
 def check_clear_of(reader: CaseReader, shroud: Shroud, blockages: tuple[Blockage, ...]) -> None:
-    """Blockages stand in front of a pushing fan's plate, and do not touch it."""
+    """Refuse a blockage that is not upstream of a pushing fan's shroud, or that touches it."""
     least_gap = LEAST_GAP * shroud.diameter - shroud.position
     for blockage in () if shroud.pulls else blockages:
         if -blockage.box.high[0] < least_gap:

@@ -1,1 +1,1 @@
-"""Coolants from their keys. What differs between a liquid or gas and a refrigerant stands behind `CoolantKind`."""
+"""The readers of the coolants. What differs between a single-phase fluid and a refrigerant is in `CoolantKind`."""

@@ -1,4 +1,4 @@
-"""Whether a core with CO₂, by any of its names, is a condenser or cools a gas."""
+"""Decides whether a core with CO₂, under any of its names, is a condenser or a gas cooler."""
 
 import re
 
@@ -10,7 +10,8 @@ from hxfoam.physics.refrigerant_library import MOST_SUPERHEAT, library_refrigera
 from hxfoam.units import ZERO_CELSIUS, to_si
 
 CARBON_DIOXIDE = "R744"
-# Outside these pressures, in Pa, it is a gas in any air: its dew point is under −40 °C, or it is supercritical.
+# CO₂ can condense in air only between these pressures, in Pa. Below them its dew point is under −40 °C, and above them
+# it is supercritical.
 LOWEST_PRESSURE = 10e5
 CRITICAL_PRESSURE = 73.773e5
 
@@ -20,16 +21,17 @@ def is_carbon_dioxide(name: object) -> bool:
 
 
 def may_condense(reader: CaseReader, keys: CoolantKeys, place: str) -> bool:
-    """For CO₂ that is given by its pressure and temperature: whether the air is colder than its dew point.
+    """Return whether CO₂, given by its pressure and temperature, has a dew point above the air's temperature.
 
-    A core with data that only one phase can use cools a gas, and is refused if that would condense.
+    Return False if the core has data that only a single-phase model can use. It is then rated as a gas cooler, and
+    refused later if the gas would condense.
     """
     pressure = need(keys.pressure)
     if not (keys.mass_flow and LOWEST_PRESSURE < pressure < CRITICAL_PRESSURE):
         return False
-    if reader.is_format_1:  # where only its number made it a refrigerant
+    if reader.is_format_1:  # in format 1, only the name R744 made it a refrigerant
         return keys.fluid.strip().lower().startswith("r")
-    if not reader.document:  # a point of a sweep, which is then read in full
+    if not reader.document:  # a point of a sweep; this error makes the caller load it as a whole case
         raise reader.error(place, "whether CO2 condenses depends on the air", "Give the whole case")
     refrigerant = library_refrigerant(CARBON_DIOXIDE)
     dew_point = float(refrigerant.at(pressure).dew_point)
@@ -41,7 +43,7 @@ def may_condense(reader: CaseReader, keys: CoolantKeys, place: str) -> bool:
 
 
 def _air_temperature(document: Toml) -> float:
-    """As the case states it; freezing, if it is a profile or cannot be read."""
+    """Return the air temperature of the case in K, or 0 °C if it is a profile or cannot be read."""
     try:
         return to_si(document["air"]["temperature"], "temperature")
     except (BadValue, KeyError, TypeError):
@@ -49,8 +51,12 @@ def _air_temperature(document: Toml) -> float:
 
 
 def _needs_one_phase(document: Toml, name: str) -> bool:
-    """Whether this core has a table or an effectiveness, or feeds another."""
+    """Return whether this core needs a single-phase coolant: it has a table or an effectiveness, or feeds another."""
     cores = [core for core in document["cores"].values() if isinstance(core, dict)]
     feeds = any(isinstance(core.get("coolant"), dict) and core["coolant"].get("fed_by") == name for core in cores)
-    own = document["cores"][name]
-    return feeds or "coolant_pressure_drop" in own or (isinstance(own.get("heat"), dict) and "ua" not in own["heat"])
+    this_core = document["cores"][name]
+    return (
+        feeds
+        or "coolant_pressure_drop" in this_core
+        or (isinstance(this_core.get("heat"), dict) and "ua" not in this_core["heat"])
+    )

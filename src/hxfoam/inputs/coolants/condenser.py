@@ -1,4 +1,4 @@
-"""A refrigerant that condenses: its keys, what it rules out, and the measurements on a reference condenser."""
+"""Reads a condensing refrigerant: its keys, the keys that it excludes, and the test data of a reference condenser."""
 
 from dataclasses import astuple, replace
 
@@ -7,9 +7,9 @@ import numpy as np
 from hxfoam.errors import BadValue
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.coolants.carbon_dioxide import CARBON_DIOXIDE, is_carbon_dioxide, may_condense
-from hxfoam.inputs.coolants.kind import Coolant, CoolantKind
+from hxfoam.inputs.coolants.interface import CoolantKind, CoreCoolant
 from hxfoam.inputs.coolants.single_phase import SinglePhaseCoolant
-from hxfoam.inputs.cores.table_conditions import Face, air_flow_role, mass_flows, temperatures
+from hxfoam.inputs.cores.table_conditions import TestedFace, air_flow_role, mass_flows, temperatures
 from hxfoam.inputs.fluids import read_air_fluid
 from hxfoam.inputs.schema.air import AirKeys
 from hxfoam.inputs.schema.core import CoolantKeys, CoreKeys
@@ -28,7 +28,7 @@ from hxfoam.units import celsius
 # Any of these keys makes a coolant a condensing one.
 _OWN_KEYS = {"saturation_temperature", "superheat", "quality", "subcooling"}
 _TEST_COLUMNS = "duty", "coolant_mass_flow", "coolant_inlet_pressure", "coolant_inlet_temperature"
-# Where the search starts for the flow (kg/s) or the dew point (K) that gives a subcooling.
+# The initial guesses of the flow (kg/s) or the dew point (K) that gives a required subcooling.
 FIRST_FLOW = 0.05
 FIRST_DEW_POINT = 323.15
 # A temperature within this many kelvin of saturation is taken as saturated.
@@ -36,10 +36,13 @@ SATURATION_MARGIN = 0.02
 
 
 class CondensingCoolant(CoolantKind):
-    """Given by its state at the inlet, and two of pressure, flow and subcooling."""
+    """A condensing refrigerant. It is defined by its inlet state and two of pressure, mass flow and subcooling."""
 
     def read_stream(self, reader: CaseReader, keys: CoolantKeys, place: str) -> Stream | None:
-        """A refrigerant given by pressure and temperature alone condenses, unless it enters as liquid."""
+        """Return the refrigerant stream, or None if the coolant does not condense.
+
+        A refrigerant given by pressure and temperature alone condenses, unless it enters as a liquid.
+        """
         is_declared = bool(keys.model_fields_set & _OWN_KEYS)
         if not is_declared and not _is_implied(reader, keys, place):
             return None
@@ -55,9 +58,9 @@ class CondensingCoolant(CoolantKind):
         return RefrigerantStream(liquid, float(isobar.dew_point), keys.mass_flow or FIRST_FLOW, pressure, supply=supply)
 
     def read_reference(
-        self, reader: CaseReader, keys: HeatKeys, place: str, air: AirKeys, coolant: Coolant, face: Face
+        self, reader: CaseReader, keys: HeatKeys, place: str, air: AirKeys, coolant: CoreCoolant, face: TestedFace
     ) -> HeatData | CondenserData:
-        """The sibling was tested condensing, unless its `coolant_fluid` is no refrigerant."""
+        """Read the reference core's test as a condenser's, unless its `coolant_fluid` is not a refrigerant."""
         if keys.coolant_fluid is not None and not _can_condense(keys.coolant_fluid):
             return SinglePhaseCoolant().read_reference(reader, keys, place, air, coolant, face)
         name = keys.coolant_fluid or _supply_of(need(coolant.stream)).refrigerant.name
@@ -65,7 +68,7 @@ class CondensingCoolant(CoolantKind):
         return _read_test(reader, keys, place, air, refrigerant, face)
 
     def arranged(self, arrangement: Arrangement) -> Arrangement:
-        """`coolant_mixed` means nothing to a condenser."""
+        """Return the arrangement with the coolant unmixed, since `coolant_mixed` has no effect on a condenser."""
         return replace(arrangement, mixed=False)
 
     def check_keys(self, reader: CaseReader, keys: CoreKeys, place: str) -> None:
@@ -74,11 +77,13 @@ class CondensingCoolant(CoolantKind):
             raise reader.error(f"{place}.heat", cause, "Give heat.ua, or its geometry")
         if keys.coolant_pressure_drop is not None:
             raise reader.error(f"{place}.coolant_pressure_drop", cause, "Remove it; Δp follows from a geometry")
-        uneven = "a refrigerant is taken to divide evenly among the tubes"
+        uniform_only = "a refrigerant is taken to divide evenly among the tubes"
         if keys.tanks is not None:
-            raise reader.error(f"{place}.tanks", uneven, "Remove them; geometry.header_diameter describes its headers")
+            raise reader.error(
+                f"{place}.tanks", uniform_only, "Remove them; geometry.header_diameter describes its headers"
+            )
         if "distribution" in keys.coolant:
-            raise reader.error(f"{place}.coolant.distribution", uneven, "Remove it")
+            raise reader.error(f"{place}.coolant.distribution", uniform_only, "Remove it")
 
     def check_core(self, reader: CaseReader, core: Core, place: str) -> None:
         if isinstance(core.heat, GivenUA) and core.heat.ua == 0:
@@ -107,7 +112,7 @@ def _can_condense(name: object) -> bool:
 
 
 def _is_implied(reader: CaseReader, keys: CoolantKeys, place: str) -> bool:
-    """Whether the fluid, its pressure and its temperature make a condenser."""
+    """Return whether the fluid, its pressure and its temperature imply a condenser."""
     if not (keys.pressure and keys.temperature):
         return False
     is_implied = may_condense(reader, keys, place) if is_carbon_dioxide(keys.fluid) else is_refrigerant_name(keys.fluid)
@@ -122,12 +127,12 @@ def _supply_of(stream: Stream) -> Supply:
 def _named_refrigerant(reader: CaseReader, name: object, place: str) -> Refrigerant:
     if not isinstance(name, str):
         raise reader.error(place, "a condensing coolant must be a CoolProp fluid", 'Give a name such as "R134a"')
-    with reader.blaming(place):
+    with reader.errors_at(place):
         return library_refrigerant(CARBON_DIOXIDE if is_carbon_dioxide(name) else name)
 
 
 def _inlet_pressure(reader: CaseReader, keys: CoolantKeys, place: str, refrigerant: Refrigerant) -> float:
-    """As given, or that of the saturation temperature. Where it is sought, a first guess."""
+    """Return the inlet pressure in Pa: as given, from the saturation temperature, or a guess if it is solved for."""
     key = None
     if keys.pressure or keys.saturation_temperature:
         key = reader.one_of(keys, place, "pressure", "saturation_temperature")
@@ -140,20 +145,20 @@ def _inlet_pressure(reader: CaseReader, keys: CoolantKeys, place: str, refrigera
         pressure = refrigerant.pressure_at(keys.saturation_temperature)
     else:  # beyond the tables, so that the check below refuses it
         pressure = 0.0 if keys.saturation_temperature < coldest else np.inf
-    with reader.blaming(f"{place}.{key}"):
+    with reader.errors_at(f"{place}.{key}"):
         _check_pressure(refrigerant, pressure)
     return pressure
 
 
 def _supply(reader: CaseReader, keys: CoolantKeys, place: str, refrigerant: Refrigerant, pressure: float) -> Supply:
-    """The state at the inlet, and which of pressure and flow is to be found from a subcooling."""
+    """Return the inlet state, and which of pressure and mass flow is to be solved for from the subcooling."""
     for key in sorted(keys.model_fields_set & {"duty", "volume_flow"}):
         raise reader.error(f"{place}.{key}", "a condenser does not take this key", "Use mass_flow or subcooling")
     state_key = reader.one_of(keys, place, "temperature", "superheat", "quality")
     value = getattr(keys, state_key)
     if state_key != "quality":
         temperature = value if state_key == "temperature" else refrigerant.at(pressure).dew_point + value
-        with reader.blaming(f"{place}.{state_key}"):
+        with reader.errors_at(f"{place}.{state_key}"):
             _check_superheat(refrigerant, pressure, temperature)
     given = {"pressure": keys.pressure or keys.saturation_temperature, "mass_flow": keys.mass_flow}
     sought = [name for name, known in given.items() if not known]
@@ -186,13 +191,13 @@ def _check_superheat(refrigerant: Refrigerant, pressure: float, temperature: flo
 
 
 def _read_test(
-    reader: CaseReader, keys: HeatKeys, place: str, air: AirKeys, refrigerant: Refrigerant, face: Face
+    reader: CaseReader, keys: HeatKeys, place: str, air: AirKeys, refrigerant: Refrigerant, face: TestedFace
 ) -> CondenserData:
-    """The duties measured on a condenser with this face, each with the refrigerant's state at the inlet."""
+    """Read the duties measured on a condenser with this face, each with the refrigerant's inlet state."""
     table = reader.table(keys, place, "condenser test")
     air_role = air_flow_role(table)
     table = table.using(air_role, "air_inlet_temperature", *_TEST_COLUMNS).requiring(air_role, *_TEST_COLUMNS)
-    reader.understood(table)
+    reader.record_table(table)
     fluid = read_air_fluid(reader, air, keys.air_pressure)
     stated = keys.air_temperature
     air_inlet = temperatures(reader, table, "air_inlet_temperature", fluid, stated, f"{place}.air_temperature")

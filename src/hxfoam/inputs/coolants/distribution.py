@@ -1,4 +1,7 @@
-"""How a core's coolant divides, from `coolant.distribution`, `tanks` and `tube_count`."""
+"""Reads how a core's coolant divides among its tubes, from `coolant.distribution`, `tanks` and `tube_count`.
+
+The core is divided across its tubes into *strips*: one for each tube, or for each part of a tube in one pass.
+"""
 
 from dataclasses import dataclass
 
@@ -6,7 +9,7 @@ import numpy as np
 
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.coolants.tanks import TanksReader
-from hxfoam.inputs.coolants.tube_fractions import AXES, TubeShares, read_shares
+from hxfoam.inputs.coolants.tube_fractions import AXES, TubeFractions, read_tube_fractions
 from hxfoam.inputs.schema.coolant_split import DistributionKeys, distribution_table
 from hxfoam.inputs.schema.core import CoreKeys
 from hxfoam.keys import need
@@ -18,13 +21,14 @@ from hxfoam.physics.planes import distinct
 from hxfoam.surfaces.core_geometry import Extent
 
 MOST_TUBES = 500
-# Where the tubes are not counted, so many strips stand for them, divided again where a given share jumps or bends.
+# If the number of tubes is not known, this many strips represent them. They are divided further where the given
+# distribution has a step or a kink.
 STRIPS = 60
 
 
 @dataclass(frozen=True, eq=False)
 class SplitReader:
-    """For a core that is complete otherwise."""
+    """Reads the coolant's distribution over the tubes of a core that has been read otherwise."""
 
     reader: CaseReader
     keys: CoreKeys
@@ -39,7 +43,7 @@ class SplitReader:
         return f"{self.place}.coolant.distribution"
 
     def read(self) -> CoolantSplit | None:
-        """None if the coolant divides evenly."""
+        """Return the distribution, or None if the coolant divides uniformly."""
         raw = distribution_table(self.keys.coolant.get("distribution", {"blocked": []}))
         if self.keys.tanks is None:
             self._warn_of_unused()
@@ -51,39 +55,39 @@ class SplitReader:
         if self.keys.tanks is not None and (keys.shares or keys.expression or keys.table):
             cause = "the shares are given, and the tanks would compute them too"
             raise self.reader.error(self.distribution_place, cause, "Remove one; only `blocked` goes with tanks")
-        shares = read_shares(self.reader, keys, self.distribution_place, self.core)
-        return self._split(shares, keys.blocked, None if self.keys.tanks is None else need(tanks))
+        fractions = read_tube_fractions(self.reader, keys, self.distribution_place, self.core)
+        return self._split(fractions, keys.blocked, None if self.keys.tanks is None else need(tanks))
 
     def _warn_of_unused(self) -> None:
-        """Keys that mean something only beside others."""
+        """Warn of keys that have no effect, or the wrong one, without `tanks` or a distribution."""
         if self.keys.tube_count and "distribution" not in self.keys.coolant:
             self.reader.warnings.append(f"{self.place}.tube_count is not used without coolant.distribution or tanks.")
         table = self.core.coolant_drop
         if table and table.includes_tanks and "distribution" in self.keys.coolant:
             self.reader.warnings.append(
                 f"{self.core.name}: without `tanks`, all the Δp in {table.table.file} is taken as lost in the tubes, "
-                "so uneven coolant raises it too much."
+                "so coolant maldistribution raises it too much."
             )
 
     def _check_circuits(self) -> None:
         if "circuits" in (self.keys.geometry or {}):
-            cause = "uneven coolant is modelled in tubes from tank to tank, not in circuits"
+            cause = "coolant maldistribution is modelled in tubes from tank to tank, not in circuits"
             raise self.reader.error(f"{self.place}.geometry.circuits", cause, "Remove it, or distribution and tanks")
 
     def _tanks(self) -> Tanks:
         tanks = self.reader.attempt(TanksReader(self.reader, self.core).read, need(self.keys.tanks))
-        self._check_tube_drop()
+        self._check_tube_dp()
         heat = self.core.heat
         tested = heat.reference.heat if isinstance(heat, Geometry) and heat.reference else heat
         if isinstance(tested, HeatData):
             self.reader.warnings.append(
-                f"{self.core.name}: {tested.table.file} is taken as measured with even coolant. If the tested core "
-                "had such tanks, the duty that they cost is counted twice; `analytic` leaves it out."
+                f"{self.core.name}: {tested.table.file} is taken as measured with uniform coolant flow. If the tested "
+                "core had such tanks, the duty that they cost is counted twice; `analytic` leaves it out."
             )
         return need(tanks)
 
-    def _check_tube_drop(self) -> None:
-        """Tanks need the tubes' own Δp, and must not be counted twice."""
+    def _check_tube_dp(self) -> None:
+        """Check that the Δp of the tubes alone is known, and that the tanks' losses are not counted twice."""
         error = self.reader.error
         table = self.core.coolant_drop
         place = f"{self.place}.coolant_pressure_drop"
@@ -98,20 +102,20 @@ class SplitReader:
             cause = "the tanks' part of this Δp depends on the coolant's temperature in the test"
             raise error(f"{place}.coolant_temperature", cause, "Add it")
 
-    def _split(self, shares: TubeShares, blocked: list[int], tanks: Tanks | None) -> CoolantSplit:
-        count = self._tube_count(shares)
+    def _split(self, fractions: TubeFractions, blocked: list[int], tanks: Tanks | None) -> CoolantSplit:
+        count = self._tube_count(fractions)
         if blocked and count is None:
             cause = "blocked tubes are numbered, but the number of tubes is not known"
             raise self.reader.error(f"{self.place}.tube_count", cause, "Add it")
         if count and max(blocked, default=0) > count:
             cause = f"there is no tube {max(blocked)}"
             raise self.reader.error(f"{self.distribution_place}.blocked", cause, f"Number them from 1 to {count}")
-        tube_edges = self._tube_edges(count, shares)
-        weights = self._weights(shares, midpoints(tube_edges))
+        tube_edges = self._tube_edges(count, fractions)
+        weights = self._weights(fractions, midpoints(tube_edges))
         weights[np.array(blocked, int) - 1] = 0
 
         edges, tubes = self._strips(tube_edges)
-        is_numbered = bool(blocked or self.keys.tube_count) or shares.by_tube is not None
+        is_numbered = bool(blocked or self.keys.tube_count) or fractions.by_tube is not None
         split = CoolantSplit(self.core.arrangement, edges, tubes, weights[tubes], tanks, is_numbered)
         for number, strips in enumerate(split.passes, 1):
             if not split.is_open[strips].any():
@@ -119,16 +123,16 @@ class SplitReader:
                 raise self.reader.error(self.distribution_place, cause, "Give at least one a share above zero")
         return split
 
-    def _tube_count(self, shares: TubeShares) -> int | None:
-        """On which the key, the geometry and a list must agree. None if none tells it."""
+    def _tube_count(self, fractions: TubeFractions) -> int | None:
+        """Return the number of tubes, or None if unknown. `tube_count`, the geometry and a list of flows must agree."""
         counts = {}
         heat = self.core.heat
         if isinstance(heat, Geometry) and Extent.ACROSS in heat.construction.geometry.count_keys:
             counts["the geometry"] = heat.construction.geometry.pieces(Extent.ACROSS).count
         if self.keys.tube_count:
             counts["tube_count"] = self.keys.tube_count
-        if shares.by_tube is not None:
-            counts["the distribution"] = len(shares.by_tube)
+        if fractions.by_tube is not None:
+            counts["the distribution"] = len(fractions.by_tube)
         if len(set(counts.values())) > 1:
             cause = " but ".join(f"{source} has {count} tubes" for source, count in counts.items())
             raise self.reader.error(self.place, cause, "Make them agree, or give the shares by position")
@@ -142,32 +146,32 @@ class SplitReader:
 
     @property
     def _size(self) -> float:
-        """Of the core across its tubes, in m."""
+        """The size of the core across its tubes, in m."""
         return float(self.core.box.size[self.core.arrangement.across_axis])
 
-    def _tube_edges(self, count: int | None, shares: TubeShares) -> Array:
+    def _tube_edges(self, count: int | None, fractions: TubeFractions) -> Array:
         edges = np.linspace(0, self._size, (count or STRIPS) + 1)
         if count:
             return edges
-        if len(shares.corners) > MOST_TUBES:
+        if len(fractions.breakpoints) > MOST_TUBES:
             return np.linspace(0, self._size, MOST_TUBES + 1)
-        return distinct([*shares.corners, *edges.tolist()], 0, self._size)
+        return distinct([*fractions.breakpoints, *edges.tolist()], 0, self._size)
 
-    def _weights(self, shares: TubeShares, centres: Array) -> Array:
-        """Of the tubes with these centres, the largest being 1."""
-        weights = np.ones(len(centres)) if shares.by_tube is None else shares.by_tube
-        if shares.by_place:
+    def _weights(self, fractions: TubeFractions, centres: Array) -> Array:
+        """Return the relative flow of the tubes with these centres, scaled so that the largest is 1."""
+        weights = np.ones(len(centres)) if fractions.by_tube is None else fractions.by_tube
+        if fractions.by_position:
             across = self.core.arrangement.across_axis
             along = np.full(len(centres), self.core.box.size[3 - across] / 2)
-            weights = shares.by_place(*((centres, along) if across == 1 else (along, centres)))
+            weights = fractions.by_position(*((centres, along) if across == 1 else (along, centres)))
             if weights.min() < 0:
                 cause = f"the share is {weights.min():.4g} at {AXES[across]} = {centres[weights.argmin()]:.4g} m"
                 raise self.reader.error(self.distribution_place, cause, "Keep it from going below 0, as with max(0, …)")
         return weights / (weights.max() or 1)
 
     def _strips(self, tube_edges: Array) -> tuple[Array, Ints]:
-        """The strips' edges, and the tube of each. A tube in which two passes meet has a strip in each."""
+        """Return the strips' edges (m) and the tube of each strip. A tube shared by two passes has a strip in each."""
         arrangement = self.core.arrangement
-        meetings = [] if arrangement.in_depth else arrangement.pass_planes(self.core.box.size).tolist()
-        edges = distinct([*meetings, *tube_edges.tolist()], 0, self._size)
+        pass_boundaries = [] if arrangement.in_depth else arrangement.pass_planes(self.core.box.size).tolist()
+        edges = distinct([*pass_boundaries, *tube_edges.tolist()], 0, self._size)
         return edges, np.searchsorted(tube_edges[1:-1], midpoints(edges))

@@ -1,13 +1,13 @@
-"""A coolant that stays a liquid or a gas."""
+"""Reads a coolant that stays a liquid or a gas."""
 
 import numpy as np
 
 from hxfoam.exchangers.characteristic.gas_cooler import is_supercritical
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.coolants.carbon_dioxide import CARBON_DIOXIDE, is_carbon_dioxide
-from hxfoam.inputs.coolants.kind import Coolant, CoolantKind
+from hxfoam.inputs.coolants.interface import CoolantKind, CoreCoolant
 from hxfoam.inputs.cores.heat_transfer import read_heat
-from hxfoam.inputs.cores.table_conditions import Face
+from hxfoam.inputs.cores.table_conditions import TestedFace
 from hxfoam.inputs.fluids import checked_temperature, has_transport_properties, read_fluid, volume_flow_to_mass
 from hxfoam.inputs.schema.air import AirKeys
 from hxfoam.inputs.schema.core import CoolantKeys
@@ -17,14 +17,14 @@ from hxfoam.model.data import CondenserData, HeatData
 from hxfoam.model.stream import Stream
 from hxfoam.surfaces.construction import Construction
 
-# Taken where a coolant's absolute pressure is not given, in Pa.
+# The default absolute pressure of a coolant, in Pa.
 USUAL_PRESSURE = 2.5e5
-# Where the search starts for the inlet temperature that gives a fixed duty, in K.
+# The initial guess of the inlet temperature that gives a fixed duty, in K.
 FIRST_GUESS = 350.0
 
 
 class SinglePhaseCoolant(CoolantKind):
-    """Given by its flow, and its temperature or the duty that it must shed."""
+    """A liquid or gas. It is defined by its flow, and by its inlet temperature or the duty that it must reject."""
 
     def read_stream(self, reader: CaseReader, keys: CoolantKeys, place: str) -> Stream | None:
         flow_key = reader.attempt(reader.one_of, keys, place, "mass_flow", "volume_flow")
@@ -39,9 +39,12 @@ class SinglePhaseCoolant(CoolantKind):
             temperature = float(np.clip(FIRST_GUESS, fluid.lowest, fluid.highest))
         else:
             temperature = checked_temperature(reader, fluid, need(keys.temperature), f"{place}.temperature")
-        has_peak = is_supercritical(fluid) and not reader.is_format_1  # whose CFD solved it like any other coolant
+        # Format 1 solved a supercritical fluid, with its peak of specific heat, like any other coolant.
+        supercritical = is_supercritical(fluid) and not reader.is_format_1
         if need(flow_key) == "mass_flow":
-            return Stream(fluid, temperature, need(keys.mass_flow), pressure, is_assumed, is_supercritical=has_peak)
+            return Stream(
+                fluid, temperature, need(keys.mass_flow), pressure, is_assumed, is_supercritical=supercritical
+            )
 
         volume = need(keys.volume_flow)
         is_at_inlet = volume.molar_density is None
@@ -49,10 +52,10 @@ class SinglePhaseCoolant(CoolantKind):
             raise reader.error(f"{place}.pressure", "the volume flow of a gas depends on its pressure", "Add it")
         mass_flow = float(volume_flow_to_mass(reader, volume, fluid, temperature, f"{place}.volume_flow"))
         by_volume = heat_key == "duty" and is_at_inlet
-        return Stream(fluid, temperature, mass_flow, pressure, is_assumed, by_volume, is_supercritical=has_peak)
+        return Stream(fluid, temperature, mass_flow, pressure, is_assumed, by_volume, is_supercritical=supercritical)
 
     def read_reference(
-        self, reader: CaseReader, keys: HeatKeys, place: str, air: AirKeys, coolant: Coolant, face: Face
+        self, reader: CaseReader, keys: HeatKeys, place: str, air: AirKeys, coolant: CoreCoolant, face: TestedFace
     ) -> HeatData | CondenserData:
         heat = read_heat(reader, keys, place, air, coolant, face)
         if not isinstance(heat, HeatData) or not has_transport_properties(heat.coolant):

@@ -1,4 +1,4 @@
-"""A core's tanks and nozzles from their keys."""
+"""Reads a core's tanks and nozzles from their keys."""
 
 import math
 from dataclasses import dataclass
@@ -14,21 +14,22 @@ from hxfoam.model.core import Core
 from hxfoam.physics.numerics import Array
 from hxfoam.units import to_si
 
-# The inlet's jet loses its dynamic pressure in the tank, and a sharp-edged outlet half of its own.
+# The default loss coefficients of the nozzles. The inlet jet loses its whole dynamic pressure in the tank, and a
+# sharp-edged outlet loses half.
 USUAL_LOSS = {"inlet": 1.0, "outlet": 0.5}
-# Words for a nozzle's place, as a share of the way along its pass, by the axis across the tubes.
-PLACES = {1: {"left": 0.0, "middle": 0.5, "right": 1.0}, 2: {"bottom": 0.0, "middle": 0.5, "top": 1.0}}
-# A nozzle may lie this share of the core's size beyond its pass, for rounding.
-SLACK = 0.005
-# In m. A tank or a nozzle outside these is in another unit.
+# The names of a nozzle's position and the fraction of its pass that each stands for, by the axis across the tubes.
+NAMED_POSITIONS = {1: {"left": 0.0, "middle": 0.5, "right": 1.0}, 2: {"bottom": 0.0, "middle": 0.5, "top": 1.0}}
+# A nozzle may lie outside its pass by this fraction of the core's size, to allow for rounding.
+POSITION_TOLERANCE = 0.005
+# A tank or nozzle diameter outside this range, in m, is taken to be in the wrong unit.
 NARROWEST = 1e-3
 WIDEST = 2.0
 
 
 @dataclass(frozen=True)
-class _Section:
-    area: float
-    diameter: float  # hydraulic
+class _CrossSection:
+    area: float  # m²
+    diameter: float  # hydraulic, m
 
     def tank(self, opening: float) -> Tank:
         return Tank(self.area, self.diameter, opening)
@@ -36,7 +37,7 @@ class _Section:
 
 @dataclass(frozen=True, eq=False)
 class TanksReader:
-    """Reads [cores.NAME.tanks] for a core that is complete otherwise."""
+    """Reads [cores.NAME.tanks] for a core that has been read otherwise."""
 
     reader: CaseReader
     core: Core
@@ -46,16 +47,18 @@ class TanksReader:
         return f"cores.{self.core.name}.tanks"
 
     def read(self, raw: Toml) -> Tanks:
-        """Between two passes the coolant leaves the one, and enters the other, where they meet."""
+        """Return the tanks. In a turning tank, the coolant crosses from one pass to the next at their
+        common boundary.
+        """
         reader = self.reader
         keys = reader.section(TanksKeys, raw, self.place)
         inlet = reader.section(PortKeys, keys.inlet, f"{self.place}.inlet")
         outlet = reader.section(PortKeys, keys.outlet, f"{self.place}.outlet")
         self._check_core()
         openings = reader.attempt(self._openings, keys, inlet, outlet)
-        first = reader.attempt(self._section, keys, inlet, ".inlet")
-        last = reader.attempt(self._section, keys, outlet, ".outlet")
-        turns = [self._section(keys, keys, "").tank(float(meeting)) for meeting in self._bounds[1:-1]]
+        first = reader.attempt(self._cross_section, keys, inlet, ".inlet")
+        last = reader.attempt(self._cross_section, keys, outlet, ".outlet")
+        turns = [self._cross_section(keys, keys, "").tank(float(boundary)) for boundary in self._bounds[1:-1]]
         entering, leaving = need(openings)
         return Tanks(
             dividing=(need(first).tank(entering), *turns),
@@ -66,7 +69,7 @@ class TanksReader:
 
     @property
     def _bounds(self) -> Array:
-        """Where each pass begins and the last ends, in m."""
+        """The positions across the tubes at which each pass begins and the last ends, in m."""
         arrangement = self.core.arrangement
         return arrangement.bounds * self.core.box.size[arrangement.across_axis]
 
@@ -77,19 +80,19 @@ class TanksReader:
         if np.isnan(self.core.coolant.fluid.viscosities).any():
             raise self.reader.error(self.place, "their friction needs the coolant's viscosity", "Add it to the fluid")
 
-    def _section(self, common: TankSizeKeys, own: TankSizeKeys, suffix: str) -> _Section:
-        """A tank's `own` section, or else the `common` one. An area alone is taken as round."""
+    def _cross_section(self, common: TankSizeKeys, own: TankSizeKeys, suffix: str) -> _CrossSection:
+        """Return a tank's `own` cross-section, or else the `common` one. An area alone is taken as circular."""
         is_own = any((own.diameter, own.width, own.depth, own.area))
         keys = own if is_own else common
-        place = self.place + suffix * is_own
+        place = self.place + suffix if is_own else self.place
         if (keys.width is None) != (keys.depth is None):
             raise self.reader.error(place, "a rectangular section needs both width and depth", "Add the other")
         self.reader.one_of(keys, place, "diameter", "width", "area")
         if keys.width and keys.depth:
-            section = _Section(keys.width * keys.depth, 2 * keys.width * keys.depth / (keys.width + keys.depth))
+            section = _CrossSection(keys.width * keys.depth, 2 * keys.width * keys.depth / (keys.width + keys.depth))
         else:
             diameter = keys.diameter or math.sqrt(4 * need(keys.area) / math.pi)
-            section = _Section(math.pi * diameter**2 / 4, diameter)
+            section = _CrossSection(math.pi * diameter**2 / 4, diameter)
         self._check_size(section.diameter, place)
         return section
 
@@ -106,14 +109,18 @@ class TanksReader:
                 missing = "the coolant's Δp leaves out each nozzle that has no nozzle_diameter"
                 self.reader.warnings.append(f"{self.place}: {missing}.")
             return None
-        self._check_size(diameter, f"{self.place}{f'.{name}' if own.nozzle_diameter else ''}.nozzle_diameter")
+        place = f"{self.place}.{name}" if own.nozzle_diameter else self.place
+        self._check_size(diameter, f"{place}.nozzle_diameter")
         loss = own.loss_coefficient
         if loss is None:
             loss = self.reader.default(f"{self.place}.{name}.loss_coefficient", USUAL_LOSS[name])
         return Nozzle(math.pi * diameter**2 / 4, loss)
 
     def _openings(self, keys: TanksKeys, inlet: PortKeys, outlet: PortKeys) -> tuple[float, float]:
-        """The two nozzles' places in m. A `layout` puts the outlet level with the inlet (U), or opposite (Z)."""
+        """Return the positions of both nozzles, in m.
+
+        `layout` puts the outlet level with the inlet (U) or opposite (Z).
+        """
         error = self.reader.error
         bounds = self._bounds
         both = "Give inlet.position and outlet.position"
@@ -130,19 +137,19 @@ class TanksReader:
         return entering, entering if keys.layout == "U" else float(bounds[-1]) - entering
 
     def _position(self, keys: PortKeys, name: str, span: Array) -> float:
-        """A word for a place along the pass with this `span`, or a length from the core's lower corner."""
+        """Return a nozzle's position in m, from a name such as "top" within the pass `span`, or from a length."""
         place = f"{self.place}.{name}.position"
-        words = PLACES[self.core.arrangement.across_axis]
+        named_positions = NAMED_POSITIONS[self.core.arrangement.across_axis]
         low, high = span.tolist()
-        if (share := words.get(str(keys.position).lower())) is not None:
-            return low + share * (high - low)
+        if (fraction := named_positions.get(str(keys.position).lower())) is not None:
+            return low + fraction * (high - low)
         try:
             position = to_si(keys.position, "length")
         except BadValue:
             cause = f"{quoted(keys.position)} is no place along this core's tanks"
-            raise self.reader.error(place, cause, f"Give {', '.join(words)} or a length") from None
-        slack = SLACK * self._bounds[-1]
-        if not low - slack <= position <= high + slack:
+            raise self.reader.error(place, cause, f"Give {', '.join(named_positions)} or a length") from None
+        tolerance = POSITION_TOLERANCE * self._bounds[-1]
+        if not low - tolerance <= position <= high + tolerance:
             cause = f"{position * 1e3:.4g} mm is not within its pass, from {low * 1e3:.4g} to {high * 1e3:.4g} mm"
             raise self.reader.error(place, cause, "Check the unit, and measure from the core's lower corner")
         return min(max(position, low), high)

@@ -1,4 +1,4 @@
-"""Where a table and the keys beside it state the same condition of the test, and differ."""
+"""Checks for a test condition that a table and the keys beside it both state, but with different values."""
 
 import re
 from collections.abc import Iterator
@@ -10,18 +10,18 @@ from hxfoam.inputs.tables.cells import rough_value
 from hxfoam.inputs.tables.header_units import table_unit
 from hxfoam.inputs.tables.headers import split_of
 from hxfoam.inputs.tables.options import Options
-from hxfoam.inputs.tables.temperatures import SAME_KELVIN
+from hxfoam.inputs.tables.unused_temperatures import SAME_KELVIN
 from hxfoam.keys import TableKeys, VolumeFlow
 from hxfoam.model.table import Table, spoken
 from hxfoam.physics.numerics import Array, Values
 from hxfoam.units import ATMOSPHERE
 
-# Two statements agree within this share, unless they are temperatures.
-SAME_SHARE = 0.03
-# A barometer reads between these, in Pa. Up to this altitude in m, it is within SAME_SHARE of one atmosphere.
-_THINNEST_AIR = 55e3
-_DENSEST_AIR = 110e3
-_HIGHEST_LOWLAND = 250.0
+# Two values agree if they are within this fraction of each other. Temperatures use SAME_KELVIN instead.
+SAME_FRACTION = 0.03
+# The range of barometric pressures, in Pa, and the altitude in m up to which the pressure agrees with 1 atm.
+_LOWEST_BAROMETER = 55e3
+_HIGHEST_BAROMETER = 110e3
+_NEGLIGIBLE_ALTITUDE = 250.0
 # The key that states each role.
 _KEYS = {
     "air_inlet_temperature": "air_temperature",
@@ -32,20 +32,24 @@ _KEYS = {
     "speed": "table_speed",
     "density": "table_density",
 }
-# One value of these serves the whole table, so a column cannot take the key's place.
+# These have one value for the whole table, so a column cannot replace the key.
 _ONE_VALUE = ("barometric_pressure", "speed", "density")
 
 
 def differ(role: str, values: Values, stated: Values) -> bool:
-    """Whether values of one quantity are, on average, further from those stated than rounding explains."""
+    """Return whether the values differ from the stated ones, on average, by more than rounding explains."""
     distance = np.abs(np.asarray(values) - stated)
     is_temperature = role.endswith(("temperature", "difference"))
-    allowed = SAME_KELVIN if is_temperature else SAME_SHARE * np.mean(stated)
+    allowed = SAME_KELVIN if is_temperature else SAME_FRACTION * np.mean(stated)
     return bool(np.isfinite(distance).any() and np.nanmean(distance) > allowed)
 
 
 def check_keys(table: Table, keys: TableKeys, options: Options) -> Iterator[str]:
-    """Warnings of which is used, a column before a key and a key before a note; or an error if neither can be."""
+    """Yield a warning for each contradiction, saying which value is used.
+
+    A column overrides a key, and a key overrides a note in the table's title. Raise an error if a column contradicts a
+    key that it cannot replace.
+    """
     for role, key in _KEYS.items():
         stated = getattr(keys, key, None)
         stated = stated.value if isinstance(stated, VolumeFlow) else stated
@@ -55,21 +59,22 @@ def check_keys(table: Table, keys: TableKeys, options: Options) -> Iterator[str]
         if key == "air_pressure":
             _check_barometer(table, stated, name)
         if role in table and differ(role, table.values(role), stated):
-            says = _says(table, role)
+            description = _describe_column(table, role)
             if role in _ONE_VALUE:
-                raise table.error("", f"{says}, but {name} does not", f"Give that value as {name}")
+                raise table.error("", f"{description}, but {name} does not", f"Give that value as {name}")
             if key in keys.model_fields_set:
-                yield f"{table.file}: {says}, and is used instead of {name}."
+                yield f"{table.file}: {description}, and is used instead of {name}."
         elif role not in table and role in table.notes and differ(role, table.notes[role].value, stated):
             note = quoted(table.notes[role].text)
             yield f"{table.file}: the note {note} gives another {spoken(role)} than {name}, which is used."
     for own, other in (("mass", "volume"), ("volume", "mass")):
         role = f"coolant_{own}_flow"
         if role in table and getattr(keys, f"coolant_{other}_flow", None):
-            yield f"{table.file}: {_says(table, role)}, and is used instead of coolant_{other}_flow."
+            yield f"{table.file}: {_describe_column(table, role)}, and is used instead of coolant_{other}_flow."
 
 
-def _says(table: Table, role: str) -> str:
+def _describe_column(table: Table, role: str) -> str:
+    """Describe a column's range of values, for a message."""
     column = table.columns[role]
     low = np.nanmin(column.written)
     high = np.nanmax(column.written)
@@ -78,9 +83,9 @@ def _says(table: Table, role: str) -> str:
 
 
 def check_density(table: Table, density: Array) -> None:
-    """Refuse a column of the air's density that the test's pressure and temperature do not give."""
+    """Refuse a column of air density that disagrees with the test's pressure and temperature."""
     if "density" in table and differ("density", float(np.nanmean(table.values("density"))), density.mean()):
-        cause = f"{_says(table, 'density')}, but the test's air has {density.mean():.3f} kg/m³"
+        cause = f"{_describe_column(table, 'density')}, but the test's air has {density.mean():.3f} kg/m³"
         raise table.error("", cause, "Give the air's temperature and pressure in the test")
 
 
@@ -95,20 +100,26 @@ def check_face(table: Table, width: float, height: float) -> None:
 
 
 def _check_barometer(table: Table, stated: float, name: str) -> None:
-    """A constant pressure near one atmosphere is the barometer's, whatever its header; an altitude implies one."""
+    """Refuse a constant column of ambient pressure, or of altitude, that contradicts the stated pressure.
+
+    Any constant pressure in the barometric range is taken for the ambient one, whatever its header.
+    """
     for header, pressures in _constants(table, r"((air|test|inlet|static)[ _])*(pressure|p)", "pressure"):
-        likely = [pressure for pressure in pressures if _THINNEST_AIR < pressure < _DENSEST_AIR]
+        likely = [pressure for pressure in pressures if _LOWEST_BAROMETER < pressure < _HIGHEST_BAROMETER]
         if likely and differ("pressure", likely[0], stated):
             cause = f"the column {quoted(header)} says {table.labels[header]}, but {name} does not"
             raise table.error("", cause, f"Give that value as {name}")
     for header, heights in _constants(table, "altitude|elevation", "length"):
-        if stated == ATMOSPHERE and max(heights) > _HIGHEST_LOWLAND:
+        if stated == ATMOSPHERE and max(heights) > _NEGLIGIBLE_ALTITUDE:
             cause = f"the column {quoted(header)} says {table.labels[header]}, but the test is taken as at sea level"
             raise table.error("", cause, f"Give the test's {name}")
 
 
 def _constants(table: Table, name: str, kind: str) -> Iterator[tuple[str, list[float]]]:
-    """The header of each constant column with such a name and unit, and its value in SI by either decimal mark."""
+    """Yield the header of each constant column that matches `name` and has a unit of this kind, and its SI values.
+
+    There is one value for each reading of the decimal mark.
+    """
     for header, text in table.labels.items():
         split = split_of(header, kind)
         unit = table_unit(split.unit, kind) if split and re.fullmatch(name, split.name, re.IGNORECASE) else None

@@ -1,4 +1,7 @@
-"""A core known by its geometry, perhaps with a tested sibling to correct the correlations by."""
+"""Reads a core that is described by its geometry.
+
+Its *reference*, or *sibling*, is an optional similar core whose test data corrects the correlations.
+"""
 
 import math
 from dataclasses import dataclass
@@ -7,11 +10,11 @@ from functools import partial
 import numpy as np
 
 from hxfoam.inputs.case_reader import CaseReader
-from hxfoam.inputs.coolants.kind import Coolant
+from hxfoam.inputs.coolants.interface import CoreCoolant
 from hxfoam.inputs.coolants.kinds import kind_of
 from hxfoam.inputs.cores.original_size import DIMENSIONS, assumed_size, with_methods_of, without_reference
-from hxfoam.inputs.cores.pressure_drop import read_drop_table
-from hxfoam.inputs.cores.table_conditions import Face
+from hxfoam.inputs.cores.pressure_drop import read_air_dp_table
+from hxfoam.inputs.cores.table_conditions import TestedFace
 from hxfoam.inputs.fluids import has_transport_properties, read_air_fluid
 from hxfoam.inputs.schema.air import AirKeys
 from hxfoam.inputs.schema.core import GivenForKeys
@@ -28,7 +31,7 @@ from hxfoam.surfaces.tabulated import MeasuredSurface
 
 
 def extent_of(axis: int, arrangement: Arrangement) -> Extent:
-    """Which way a core's depth (0), width (1) or height (2) lies to its tubes."""
+    """Return the direction, relative to the tubes, of a core's depth (axis 0), width (1) or height (2)."""
     if axis == 0:
         return Extent.DEPTH
     return Extent.LENGTH if axis == arrangement.tube_axis else Extent.ACROSS
@@ -45,13 +48,13 @@ class GeometryReader:
 
     reader: CaseReader
     place: str
-    size: Array  # the core's depth, width and height
+    size: Array  # the core's depth, width and height, in m
     arrangement: Arrangement
     air: AirKeys
-    coolant: Coolant
+    coolant: CoreCoolant
 
     def read(self, raw: Toml, given: GivenForKeys) -> Geometry:
-        """`given` is the core that the reference was given for, if overrides have changed it since."""
+        """Return the geometry. `given` describes the core before overrides, which the reference was given for."""
         stream = need(self.coolant.stream)
         construction = self._construction(raw, self.place, self.size)
         air = read_air_fluid(self.reader, self.air, self.air.pressure)
@@ -68,7 +71,7 @@ class GeometryReader:
         return read_construction(raw, source)
 
     def _reference(self, raw: Toml, given: GivenForKeys) -> Reference:
-        """The tested sibling is the core as it was before any overrides, but for what the reference states."""
+        """Return the tested reference core. It equals the core before overrides, except as the reference states."""
         place = f"{self.place}.reference"
         keys = self.reader.section(ReferenceKeys, raw["reference"], place)
         original_size = _stated_or([given.depth, given.width, given.height], self.size)
@@ -81,12 +84,13 @@ class GeometryReader:
             inherited = with_methods_of(inherited, given.geometry)
         if not math.isclose(*(_envelope(size, self.arrangement).across for size in (tested_size, original_size))):
             count_key = family_of(self.reader, inherited, f"{place}.geometry").count_keys.get(Extent.ACROSS)
-            inherited = {key: value for key, value in inherited.items() if key != count_key}  # as many as fit
+            # So that the tested core has as many tubes as fit.
+            inherited = {key: value for key, value in inherited.items() if key != count_key}
         sibling = self._construction(merged(inherited, keys.geometry), f"{place}.geometry", tested_size)
 
-        face = Face(*tested_size[1:].tolist())
+        face = TestedFace(*tested_size[1:].tolist())
         heat = kind_of(self.coolant.stream).read_reference(self.reader, keys, place, self.air, self.coolant, face)
-        drop = read_drop_table(self.reader, keys, f"{place} (Δp)", self.air, face)
+        drop = read_air_dp_table(self.reader, keys, f"{place} (Δp)", self.air, face)
         return Reference(sibling, heat, drop, keys.accuracy)
 
 
@@ -95,7 +99,10 @@ def _stated_or(stated: list[float | None], defaults: Array) -> Array:
 
 
 def merged(base: Toml, changes: Toml) -> Toml:
-    """A geometry's keys with a reference's changes. A side of another surface is replaced; any other is amended."""
+    """Return a geometry's keys with a reference's changes applied.
+
+    A side whose `surface` changes is replaced whole. Any other side keeps the keys that the changes do not set.
+    """
     result = dict(base)
     for key, new in changes.items():
         old = base.get(key)
@@ -107,9 +114,9 @@ def merged(base: Toml, changes: Toml) -> Toml:
 
 
 def _read_surface(reader: CaseReader, keys: TableKeys, place: str) -> MeasuredSurface:
-    """The user's table of Re, j and f. Rows at one Re are averaged."""
+    """Read the user's table of Colburn j and Fanning f against Re. Rows at the same Re are averaged."""
     roles = "reynolds", "colburn_j", "fanning_f"
-    table = reader.understood(reader.table(keys, place, "surface").using(*roles).requiring(*roles))
+    table = reader.record_table(reader.table(keys, place, "surface").using(*roles).requiring(*roles))
     reynolds, group = np.unique(table.positive("reynolds"), return_inverse=True)
     j = group_means(group, table.positive("colburn_j"))
     f = group_means(group, table.positive("fanning_f"))

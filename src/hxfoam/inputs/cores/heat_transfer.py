@@ -1,4 +1,4 @@
-"""A core's heat transfer from its keys: a table of tests, a conductance, or an effectiveness."""
+"""Reads a core's heat transfer data: a table of tests, a conductance UA, or an effectiveness."""
 
 import re
 from dataclasses import dataclass
@@ -7,9 +7,9 @@ import numpy as np
 
 from hxfoam.errors import quoted
 from hxfoam.inputs.case_reader import CaseReader
-from hxfoam.inputs.coolants.kind import Coolant
+from hxfoam.inputs.coolants.interface import CoreCoolant
 from hxfoam.inputs.cores.contradictions import check_density, check_face, differ
-from hxfoam.inputs.cores.table_conditions import Face, air_flow_role, mass_flows, temperatures, without_standstill
+from hxfoam.inputs.cores.table_conditions import TestedFace, air_flow_role, mass_flows, temperatures, without_zero_flow
 from hxfoam.inputs.fluids import read_air_fluid, read_fluid, volume_flow_to_mass
 from hxfoam.inputs.schema.air import AirKeys
 from hxfoam.inputs.schema.tables import HeatKeys
@@ -23,18 +23,19 @@ from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.library import concentration_of, plain_name
 from hxfoam.physics.numerics import Array
 
-# The coolant of a heat test did not boil; a liquid's properties barely depend on the pressure taken, in Pa.
+# The default coolant pressure of a heat test, in Pa. It is high enough to prevent boiling, and a liquid's properties
+# barely depend on it.
 TEST_PRESSURE = 6e5
-# The inlets of a test that need not state them, in K.
-USUAL_AIR = 298.15
-USUAL_COOLANT = 358.15
+# The default inlet temperatures of a test whose results barely depend on them, in K.
+DEFAULT_AIR_INLET = 298.15
+DEFAULT_COOLANT_INLET = 358.15
 
 INLETS = "air_inlet_temperature", "coolant_inlet_temperature"
 OUTLETS = "air_outlet_temperature", "coolant_outlet_temperature"
-ITD = "inlet_difference"
+ITD = "inlet_difference"  # the inlet temperature difference, T_coolant,in − T_air,in
 _COOLANT_HEADERS = "coolant", "fluid", "medium", "test fluid", "test coolant"
 _CONCENTRATION_HEADER = re.compile(r"(glycol|concentration|glycol concentration)\W*%\W*", re.IGNORECASE)
-# The values that hold whatever the difference between the inlets.
+# The roles of results that do not depend on the inlet temperature difference.
 _PER_KELVIN = "duty_per_kelvin", "effectiveness", "ua"
 
 
@@ -44,7 +45,7 @@ class _Roles:
 
     air_flow: str
     coolant_flow: str | None  # None if a key gives it
-    value: str | None  # None if only outlet temperatures tell the duty
+    value: str | None  # None if the duty must be computed from outlet temperatures
 
     @property
     def flows(self) -> list[str]:
@@ -53,25 +54,33 @@ class _Roles:
 
 @dataclass(frozen=True, eq=False)
 class _TestStream:
-    """One stream of the test, one array element a point."""
+    """One stream of the test. The arrays have one element for each test point."""
 
     fluid: Fluid
-    mass_flow: Array
-    inlet: Array
+    mass_flow: Array  # kg/s
+    inlet: Array  # temperature, K
 
     def gain(self, outlet: Array) -> Array:
-        """ṁ·(h_out − h_in), in W."""
+        """Return the heat that the stream gains, ṁ·(h_out − h_in), in W. `outlet` is its outlet temperature."""
         return self.mass_flow * (self.fluid.enthalpy(outlet) - self.fluid.enthalpy(self.inlet))
 
 
 def read_heat(
-    reader: CaseReader, keys: HeatKeys, place: str, air: AirKeys | None, coolant: Coolant | None, face: Face | None
+    reader: CaseReader,
+    keys: HeatKeys,
+    place: str,
+    air: AirKeys | None,
+    coolant: CoreCoolant | None,
+    face: TestedFace | None,
 ) -> HeatData | GivenUA | GivenEffectiveness:
-    """The test used the case's `air` and the core's `coolant` unless it names another. `face` is the tested core's."""
-    given = reader.one_of(keys, place, "table", "ua", "effectiveness")
-    if given == "table":
+    """Read [cores.NAME.heat]. `face` is that of the tested core.
+
+    The test is assumed to have used the case's `air` and the core's `coolant`, unless it names another coolant.
+    """
+    form = reader.one_of(keys, place, "table", "ua", "effectiveness")
+    if form == "table":
         return _read_tests(reader, keys, place, air, coolant, face)
-    if given == "ua":
+    if form == "ua":
         return GivenUA(need(keys.ua))
     if need(keys.effectiveness) >= 1:
         raise reader.error(f"{place}.effectiveness", "no core reaches an effectiveness of 1", "Give less")
@@ -79,7 +88,12 @@ def read_heat(
 
 
 def _read_tests(
-    reader: CaseReader, keys: HeatKeys, place: str, air: AirKeys | None, coolant: Coolant | None, face: Face | None
+    reader: CaseReader,
+    keys: HeatKeys,
+    place: str,
+    air: AirKeys | None,
+    coolant: CoreCoolant | None,
+    face: TestedFace | None,
 ) -> HeatData:
     whole = reader.table(keys, place, "heat")
     table, roles = _used_part(reader, whole)
@@ -118,24 +132,29 @@ def _read_tests(
 
 
 def _used_part(reader: CaseReader, table: Table) -> tuple[Table, _Roles]:
-    """The table cut down to one column for each flow, the inlets and the result, and to the points with flow."""
+    """Reduce the table to one column for each flow, inlet temperature and result, and to the points with flow."""
     roles = _Roles(air_flow_role(table), table.first_of(*COOLANT_FLOWS), table.first_of(*HEAT_VALUES))
     results = (roles.value,) if roles.value else OUTLETS
     difference = None if roles.value in _PER_KELVIN else ITD
     table = table.using(*roles.flows, *INLETS, *results, difference)
     table = table.requiring(roles.air_flow, roles.value or table.first_of(*OUTLETS) or "duty")
     zero_without_flow = None if roles.value == "effectiveness" else roles.value
-    table = reader.understood(without_standstill(table, roles.flows, zero_without_flow))
+    table = reader.record_table(without_zero_flow(table, roles.flows, zero_without_flow))
     if roles.value is None:
         reader.warnings.append(f"{table.file}: no column holds the duty, so it is taken from the outlet temperatures.")
     return table, roles
 
 
-def _tested_coolant(reader: CaseReader, keys: HeatKeys, place: str, own: Coolant | None, roles: _Roles) -> Fluid:
-    """A gas whose test pressure is not stated is taken at the core's own, unless a volume flow depends on it."""
+def _tested_coolant(
+    reader: CaseReader, keys: HeatKeys, place: str, core_coolant: CoreCoolant | None, roles: _Roles
+) -> Fluid:
+    """Return the coolant of the test, at the test's pressure.
+
+    A gas without a stated test pressure is taken at the core's own, and is refused if its flow is given by volume.
+    """
     pressure = keys.coolant_pressure or reader.default(f"{place}.coolant_pressure", TEST_PRESSURE)
     if keys.coolant_fluid is None:
-        fluid = read_fluid(reader, need(own).keys.fluid, f"{need(own).place}.fluid", pressure)
+        fluid = read_fluid(reader, need(core_coolant).keys.fluid, f"{need(core_coolant).place}.fluid", pressure)
     else:
         fluid = read_fluid(reader, keys.coolant_fluid, f"{place}.coolant_fluid", pressure)
     is_gas = bool(fluid.molar_mass)
@@ -143,36 +162,38 @@ def _tested_coolant(reader: CaseReader, keys: HeatKeys, place: str, own: Coolant
         return fluid
     if roles.coolant_flow == "coolant_volume_flow" or keys.coolant_volume_flow:
         raise reader.error(f"{place}.coolant_pressure", "the volume flow of a gas depends on its pressure", "Add it")
-    return read_fluid(reader, fluid.name, place, need(own).keys.pressure or keys.air_pressure)
+    return read_fluid(reader, fluid.name, place, need(core_coolant).keys.pressure or keys.air_pressure)
 
 
 def _inlets(
     reader: CaseReader, keys: HeatKeys, place: str, table: Table, roles: _Roles, air: Fluid, coolant: Fluid
 ) -> tuple[Array, Array]:
-    """The inlet temperatures of the air and of the coolant.
+    """Return the inlet temperatures of the air and of the coolant at each test point, in K.
 
-    Without a duty or a volume, they only set specific heats, and usual ones will do if the test states none.
+    If the table holds neither a duty nor a volume flow, they only set specific heats, and defaults are good enough.
     """
-    of_air = keys.air_temperature
-    of_coolant = keys.coolant_temperature
+    air_temperature = keys.air_temperature
+    coolant_temperature = keys.coolant_temperature
     is_by_mass = all("mass" in role for role in roles.flows) and keys.coolant_volume_flow is None
     if roles.value in _PER_KELVIN and is_by_mass:
-        of_air = of_air or reader.default(f"{place}.air_temperature", USUAL_AIR)
-        usual = float(min(USUAL_COOLANT, coolant.highest))
-        of_coolant = of_coolant or reader.default(f"{place}.coolant_temperature", usual)
+        air_temperature = air_temperature or reader.default(f"{place}.air_temperature", DEFAULT_AIR_INLET)
+        usual = float(min(DEFAULT_COOLANT_INLET, coolant.highest))
+        coolant_temperature = coolant_temperature or reader.default(f"{place}.coolant_temperature", usual)
     air_role, coolant_role = INLETS
-    air_inlet = reader.attempt(temperatures, reader, table, air_role, air, of_air, f"{place}.air_temperature")
-    if ITD in table and coolant_role not in table and of_coolant is None:
+    air_inlet = reader.attempt(temperatures, reader, table, air_role, air, air_temperature, f"{place}.air_temperature")
+    if ITD in table and coolant_role not in table and coolant_temperature is None:
         coolant_inlet = need(air_inlet) + table.positive(ITD)
-        with reader.blaming(f"{place}.air_temperature"):
+        with reader.errors_at(f"{place}.air_temperature"):
             check_state(coolant, coolant_inlet)
         return need(air_inlet), coolant_inlet
-    coolant_inlet = temperatures(reader, table, coolant_role, coolant, of_coolant, f"{place}.coolant_temperature")
+    coolant_inlet = temperatures(
+        reader, table, coolant_role, coolant, coolant_temperature, f"{place}.coolant_temperature"
+    )
     return need(air_inlet), coolant_inlet
 
 
 def _coolant_flow(reader: CaseReader, keys: HeatKeys, place: str, table: Table, fluid: Fluid, inlet: Array) -> Array:
-    """The mass flow at each point, from a column or else from a key."""
+    """Return the coolant's mass flow at each point, in kg/s, from a column or else from a key."""
     if role := table.first_of(*COOLANT_FLOWS):
         return mass_flows(table, role, fluid, inlet)
     if keys.coolant_volume_flow:
@@ -185,7 +206,7 @@ def _coolant_flow(reader: CaseReader, keys: HeatKeys, place: str, table: Table, 
 
 
 def _check_named_coolant(table: Table, keys: HeatKeys, fluid: Fluid) -> None:
-    """A column that names the test's coolant must name the one that is taken, unless `coolant_fluid` settles it."""
+    """Refuse a column that names another coolant than the assumed one, unless `coolant_fluid` is given."""
     if keys.coolant_fluid is not None:
         return
     for header, text in table.labels.items():
@@ -198,7 +219,10 @@ def _check_named_coolant(table: Table, keys: HeatKeys, fluid: Fluid) -> None:
 
 
 def _inlet_difference(reader: CaseReader, table: Table, by_inlets: Array) -> Array:
-    """T_coolant,in − T_air,in, in K. A column of it overrules the keys; any other contradiction is refused."""
+    """Return T_coolant,in − T_air,in at each point, in K. `by_inlets` is the difference of the inlet temperatures.
+
+    A column of this difference overrides the keys. Any other contradiction is an error.
+    """
     inlets = f"the inlet temperatures are {np.abs(by_inlets).mean():.1f} K apart"
     if ITD not in table:
         if ITD in table.notes and differ(ITD, np.abs(by_inlets).mean(), table.notes[ITD].value):
@@ -216,7 +240,7 @@ def _inlet_difference(reader: CaseReader, table: Table, by_inlets: Array) -> Arr
 
 
 def _duty_per_kelvin(table: Table, air: _TestStream, coolant: _TestStream, difference: Array) -> Array:
-    """Q / (T_coolant,in − T_air,in), in W/K. Q is the table's duty, or else the mean of the streams' balances."""
+    """Return Q / (T_coolant,in − T_air,in), in W/K. Q is the table's duty, or else the mean of the streams' duties."""
     table.refuse(difference == 0, "the test's two inlet temperatures are equal", "Give those of the test")
     if "duty" in table:
         return _duty_magnitude(table, difference) / np.abs(difference)
@@ -232,7 +256,10 @@ def _duty_per_kelvin(table: Table, air: _TestStream, coolant: _TestStream, diffe
 
 
 def _duty_magnitude(table: Table, difference: Array) -> Array:
-    """A table may write every duty as negative, or sign each as the air gains it. Any other sign is a fault."""
+    """Return the magnitude of each duty, in W.
+
+    A table may write every duty as negative, or as the heat that the air gains. Other negative duties are errors.
+    """
     duty = table.values("duty")
     follows_a_convention = np.all(duty < 0) or np.all(duty * difference > 0)
     return np.abs(duty) if follows_a_convention else table.positive("duty")

@@ -1,4 +1,4 @@
-"""What a core's data was given for, once overrides have changed the core.
+"""Keeps a core's test data tied to the core's original size when overrides change the core.
 
 A table with no test size is taken as measured on the core that the case file describes. When overrides change that
 core, its earlier size is noted in the document, under `cores.NAME.given_for`, so that the document alone gives the
@@ -23,30 +23,33 @@ from hxfoam.units import to_si
 
 DIMENSIONS = "depth", "width", "height"
 _PARTS = get_args(DataPart)
-# The keys by which one set of data is told from another.
+# The keys that identify a set of data. If one of them changes, the data is new.
 _IDENTITY = "table", "sheet", "ua", "effectiveness"
 
 
 def keep_data_sizes(before: Toml, after: Toml, paths: list[list[str]]) -> None:
-    """Note in `after` what each core's data was given for. `paths` are the keys that were set, split at their dots."""
+    """Record in the document `after` the core size that each core's data is valid for.
+
+    `before` is the document without overrides, and `paths` are the overridden keys, split at their dots.
+    """
     if not any(path[0] == "cores" for path in paths):
         return
     for name, core in _keys_at(after, "cores").items():
         old = _keys_at(before, "cores", name)
         if not (old and isinstance(core, dict) and isinstance(core.get("given_for", {}), dict)):
-            continue  # a new core, or a fault for the reader to report
+            continue  # a new core, or an error that the reader will report
         is_restated = ["cores"] in paths or ["cores", name] in paths
-        notes = {part: _note(old, core, part, is_restated) for part in _PARTS}
+        records = {part: _given_for_entry(old, core, part, is_restated) for part in _PARTS}
         unknown = {key: value for key, value in core.pop("given_for", {}).items() if key not in _PARTS}
-        if kept := unknown | {part: note for part, note in notes.items() if note}:
-            core["given_for"] = copy.deepcopy(kept)
+        if given_for := unknown | {part: record for part, record in records.items() if record}:
+            core["given_for"] = copy.deepcopy(given_for)
 
 
-def _note(old: Toml, new: Toml, part: str, is_restated: bool) -> Toml:
-    """What one part of the data is given for, once the core `old` has become `new`; empty if for `new` itself.
+def _given_for_entry(old: Toml, new: Toml, part: str, is_restated: bool) -> Toml:
+    """Return the `given_for` entry of one part of the data, once overrides have turned the core `old` into `new`.
 
-    Data that stays keeps its size. A table that comes with the new size is assumed to be of that size, unless the
-    whole core `is_restated`, which leaves no doubt.
+    Unchanged data keeps its old size. A new table that comes with a new size is assumed to be of that size, unless the
+    whole core `is_restated`, in which case nothing need be assumed. The entry is empty if the data is valid for `new`.
     """
     identity = _identity(new, part)
     if not identity:
@@ -54,19 +57,19 @@ def _note(old: Toml, new: Toml, part: str, is_restated: bool) -> Toml:
     earlier = _keys_at(old, "given_for", part) | _keys_at(new, "given_for", part)
     resized = [name for name in DIMENSIONS if _lengths_differ(old.get(name), new.get(name))]
     if identity != _identity(old, part):
-        in_doubt = [name for name in DIMENSIONS if name in new and (name in resized or name in earlier)]
-        if is_restated or not in_doubt or "table" not in identity:
+        uncertain = [name for name in DIMENSIONS if name in new and (name in resized or name in earlier)]
+        if is_restated or not uncertain or "table" not in identity:
             return {}
-        return {name: new[name] for name in in_doubt} | {"assumed": True}
-    note = {name: old[name] for name in resized}
+        return {name: new[name] for name in uncertain} | {"assumed": True}
+    record = {name: old[name] for name in resized}
     old_geometry = without_reference(_keys_at(old, "geometry"))
     if part == "reference" and old_geometry != without_reference(_keys_at(new, "geometry")):
-        note["geometry"] = old_geometry
-    return note | earlier
+        record["geometry"] = old_geometry
+    return record | earlier
 
 
 def _keys_at(keys: Any, *path: str) -> Toml:
-    """The nested table at this path. It is empty if something else stands there, which the reader will report."""
+    """Return the nested table at this path, or an empty one if the value there is not a table."""
     for name in path:
         keys = keys.get(name) if isinstance(keys, dict) else None
     return keys if isinstance(keys, dict) else {}
@@ -78,7 +81,7 @@ def _identity(core: Toml, part: str) -> Toml:
 
 
 def without_reference(geometry: Toml) -> Toml:
-    """The keys of a geometry that describe the core itself."""
+    """Return the keys of a geometry that describe the core itself."""
     return {key: value for key, value in geometry.items() if key != "reference"}
 
 
@@ -90,20 +93,20 @@ def _lengths_differ(first: object, second: object) -> bool:
 
 
 def with_methods_of(current: Toml, tested: Toml) -> Toml:
-    """The keys of the geometry `tested`, to be computed with the correlations that `current` chooses."""
+    """Return the keys of the geometry `tested`, but with the choice of correlations from `current`."""
     if any(current.get(key) != tested.get(key) for key in KIND_KEYS):
         return tested
-    built = {
+    dimensions = {
         key: with_methods_of(_keys_at(current, key), value) if isinstance(value, dict) else value
         for key, value in tested.items()
         if key not in METHOD_KEYS
     }
-    return built | {key: value for key, value in current.items() if key in METHOD_KEYS}
+    return dimensions | {key: value for key, value in current.items() if key in METHOD_KEYS}
 
 
 @dataclass(frozen=True)
 class GivenFor:
-    """For each part of a core's data, the size that it holds for where that may not be the core's own."""
+    """For each part of a core's data, the size that it is valid for, where that may differ from the core's."""
 
     heat: GivenForKeys
     pressure_drop: GivenForKeys
@@ -112,14 +115,14 @@ class GivenFor:
 
 
 def read_given_for(reader: CaseReader, keys: CoreKeys, place: str) -> GivenFor:
-    """From the keys of the core at `place`."""
+    """Read the `given_for` section of the core at `place`."""
     return GivenFor(
         *(reader.section(GivenForKeys, keys.given_for.get(part, {}), f"{place}.given_for.{part}") for part in _PARTS)
     )
 
 
 def resizing_warnings(core: Core, keys: CoreKeys, given_for: GivenFor) -> Iterator[str]:
-    """What does not follow a size that overrides have set, and what had to be assumed."""
+    """Yield a warning for data that does not scale with an overridden size, and for each assumed test size."""
     size = core.box.size
     if isinstance(heat := core.heat, HeatData):
         yield from _other_depth(given_for.heat, heat.table.file, size, "the duty")
@@ -144,13 +147,13 @@ def _other_depth(given: GivenForKeys, file: str, size: Array, figure: str) -> It
 
 
 def _unstated_face(core: CoreKeys, data: Toml | None) -> list[str]:
-    """Those of width and height whose test size stands neither with the core nor with this part of its data."""
+    """Return those of "width" and "height" whose test size is stated neither for the core nor for this data."""
     stated = core.model_fields_set | set(data or ())
     return [name for name in ("width", "height") if f"test_{name}" not in stated]
 
 
 def _size_change(given: GivenForKeys, size: Array, dimensions: tuple[str, ...] = DIMENSIONS) -> str:
-    """Such as "a depth of 32 mm, not 48 mm". Empty if, in these dimensions, the core has the size of the data."""
+    """Describe a change of size, as "a depth of 32 mm, not 48 mm". Return "" if these dimensions are unchanged."""
     return " and ".join(
         f"a {name} of {length * 1e3:.5g} mm, not {own * 1e3:.5g} mm"
         for name, own in zip(DIMENSIONS, size.tolist(), strict=True)
@@ -159,7 +162,7 @@ def _size_change(given: GivenForKeys, size: Array, dimensions: tuple[str, ...] =
 
 
 def assumed_size(given: GivenForKeys, file: str, unstated: list[str]) -> list[str]:
-    """A warning for a table that came together with a new size, unless its test size is stated."""
+    """Return a warning for a table that was set together with a new size, unless its test size is stated."""
     names = [name for name in unstated if given.assumed and getattr(given, name)]
     if not names:
         return []

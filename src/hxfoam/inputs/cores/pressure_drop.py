@@ -1,14 +1,20 @@
-"""A core's pressure drops, of the air and of the coolant, from their keys and tables."""
+"""Reads a core's air-side and coolant-side pressure drops from their keys and tables."""
 
 import numpy as np
 
 from hxfoam.errors import quoted
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.cores.contradictions import check_density, check_face
-from hxfoam.inputs.cores.table_conditions import Face, mass_flows, temperature_column, temperatures, without_standstill
+from hxfoam.inputs.cores.table_conditions import (
+    TestedFace,
+    mass_flows,
+    temperature_column,
+    temperatures,
+    without_zero_flow,
+)
 from hxfoam.inputs.fluids import read_air_fluid, read_fluid
 from hxfoam.inputs.schema.air import AirKeys
-from hxfoam.inputs.schema.tables import CoolantDropKeys, DropKeys, TestKeys
+from hxfoam.inputs.schema.tables import CoolantPressureDropKeys, PressureDropKeys, TestKeys
 from hxfoam.inputs.tables.headers import split_of
 from hxfoam.inputs.tables.options import Options
 from hxfoam.inputs.tables.roles import AIR_FLOWS, COOLANT_FLOWS
@@ -19,20 +25,20 @@ from hxfoam.model.table import Table
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array
 
-# A fit needs the greatest flow to be at least this multiple of the least.
+# A fit needs the highest flow to be at least this multiple of the lowest.
 LEAST_SPAN = 1.05
 _COOLANT_INLET = "coolant_inlet_temperature"
 _COOLANT_OUTLET = "coolant_outlet_temperature"
 
 
-def read_drop(
-    reader: CaseReader, keys: DropKeys, place: str, air: AirKeys | None, face: Face | None
+def read_air_dp(
+    reader: CaseReader, keys: PressureDropKeys, place: str, air: AirKeys | None, face: TestedFace | None
 ) -> DropData | DropCoefficients:
-    """The air's Δp, as a table or as G and H. `face` is the tested core's."""
+    """Read the air's Δp, as a table or as the coefficients G and H. `face` is that of the tested core."""
     if keys.table is not None:
         if keys.G is not None or keys.H is not None:
             raise reader.error(place, "a table is given together with G or H", "Give table, or G and H")
-        return read_drop_table(reader, keys, place, air, face)
+        return read_air_dp_table(reader, keys, place, air, face)
     if keys.G is None or keys.H is None:
         raise reader.error(place, "there is neither a table nor both G and H", "Give table, or G and H")
     if keys.G == keys.H == 0:
@@ -40,17 +46,19 @@ def read_drop(
     return DropCoefficients(keys.G, keys.H)
 
 
-def read_drop_table(reader: CaseReader, keys: TestKeys, place: str, air: AirKeys | None, face: Face | None) -> DropData:
-    """The air's Δp as measured on a core with this `face`, which a cold table against velocity does without."""
+def read_air_dp_table(
+    reader: CaseReader, keys: TestKeys, place: str, air: AirKeys | None, face: TestedFace | None
+) -> DropData:
+    """Read a table of the air's Δp. The tested `face` is needed only if the table holds flows or duties."""
     table = whole = reader.table(keys, place, "pressure drop")
     flow_role = table.first_of(*AIR_FLOWS) or AIR_FLOWS[0]
     heating_role = table.first_of("air_outlet_temperature", "duty")
-    of_hot_core = (_COOLANT_INLET, _COOLANT_OUTLET, heating_role) if heating_role else ()
-    table = table.using(flow_role, "air_pressure_drop", "air_inlet_temperature", *of_hot_core)
+    hot_core_roles = (_COOLANT_INLET, _COOLANT_OUTLET, heating_role) if heating_role else ()
+    table = table.using(flow_role, "air_pressure_drop", "air_inlet_temperature", *hot_core_roles)
     table = table.requiring(flow_role, "air_pressure_drop")
-    table = reader.understood(without_standstill(table, [flow_role], "air_pressure_drop"))
+    table = reader.record_table(without_zero_flow(table, [flow_role], "air_pressure_drop"))
 
-    drop = table.positive("air_pressure_drop")
+    dp = table.positive("air_pressure_drop")
     fluid = read_air_fluid(reader, need(air), keys.air_pressure)
     stated = keys.air_temperature
     inlet = temperatures(reader, table, "air_inlet_temperature", fluid, stated, f"{place}.air_temperature")
@@ -66,26 +74,26 @@ def read_drop_table(reader: CaseReader, keys: TestKeys, place: str, air: AirKeys
     if heating_role is None:
         _warn_of_unread_temperature(reader, table)
     outlet = _air_outlet(table, fluid, flux * area, inlet)
-    return DropData(table, fluid, flux, drop, inlet, outlet, coolant_inlet, coolant_outlet)
+    return DropData(table, fluid, flux, dp, inlet, outlet, coolant_inlet, coolant_outlet)
 
 
 def _air_outlet(table: Table, air: Fluid, mass_flow: Array, inlet: Array) -> Array:
-    """The air's outlet temperature: as measured, or from the duty; the inlet's if the core was cold."""
+    """Return the air's outlet temperature in K: as measured, from the duty, or equal to the inlet's if unheated."""
     if "air_outlet_temperature" in table:
         return temperature_column(table, "air_outlet_temperature", air)
     if "duty" not in table:
         return inlet
     duty = table.values("duty")
-    if _COOLANT_INLET in table:  # which tells the direction of the heat, whatever the table's signs
+    if _COOLANT_INLET in table:  # it gives the direction of the heat flow, whatever signs the table uses
         duty = np.abs(duty) * np.sign(table.values(_COOLANT_INLET) - inlet)
     return air.heated(inlet, duty / mass_flow)
 
 
 def _warn_of_unread_temperature(reader: CaseReader, table: Table) -> None:
-    """A column in degrees that was left out may be the outlet of a hot core."""
+    """Warn of an unused column of temperatures, which may be the air outlet of a heated core."""
     for header in table.notable:
         if split_of(header, "temperature"):
-            reader.note_used(table, header)
+            reader.mark_used(table, header)
             advice = Options("pressure drop", by_flags=reader.by_flags).example(
                 "columns", {"air_outlet_temperature": "ITS HEADER"}
             )
@@ -96,22 +104,25 @@ def _warn_of_unread_temperature(reader: CaseReader, table: Table) -> None:
             return
 
 
-def read_coolant_drop(reader: CaseReader, keys: CoolantDropKeys, place: str, own: Stream) -> CoolantDropData:
-    """The coolant's Δp. A table that states neither fluid nor temperature is taken to hold for the core's `own`."""
+def read_coolant_dp(reader: CaseReader, keys: CoolantPressureDropKeys, place: str, coolant: Stream) -> CoolantDropData:
+    """Read a table of the coolant's Δp.
+
+    A table that states neither fluid nor temperature is taken to be valid for the core's `coolant` as it enters.
+    """
     table = reader.table(keys, place, "coolant pressure drop")
     flow_role = table.first_of(*COOLANT_FLOWS) or COOLANT_FLOWS[0]
     table = table.using(flow_role, "coolant_pressure_drop", _COOLANT_INLET)
     table = table.requiring(flow_role, "coolant_pressure_drop")
-    table = reader.understood(without_standstill(table, [flow_role], "coolant_pressure_drop"))
+    table = reader.record_table(without_zero_flow(table, [flow_role], "coolant_pressure_drop"))
 
-    fluid = own.fluid
+    fluid = coolant.fluid
     if keys.coolant_fluid is not None:
-        fluid = read_fluid(reader, keys.coolant_fluid, f"{place}.coolant_fluid", own.pressure)
+        fluid = read_fluid(reader, keys.coolant_fluid, f"{place}.coolant_fluid", coolant.pressure)
     is_stated = _COOLANT_INLET in table or keys.coolant_temperature is not None or keys.coolant_fluid is not None
-    by_key = keys.coolant_temperature if is_stated else own.temperature
+    by_key = keys.coolant_temperature if is_stated else coolant.temperature
     temperature = temperatures(reader, table, _COOLANT_INLET, fluid, by_key, f"{place}.coolant_temperature")
     flows = mass_flows(table, flow_role, fluid, temperature)
     if flows.max() < LEAST_SPAN * flows.min():
         raise table.error("", "a fit needs two flows or more", "Add points")
-    drop = table.positive("coolant_pressure_drop")
-    return CoolantDropData(table, fluid, flows, drop, temperature if is_stated else None, keys.includes_tanks)
+    dp = table.positive("coolant_pressure_drop")
+    return CoolantDropData(table, fluid, flows, dp, temperature if is_stated else None, keys.includes_tanks)

@@ -1,4 +1,4 @@
-"""The conditions under which a table was measured: columns where it has them, keys where it has not."""
+"""The conditions under which a table was measured, from its columns or else from the keys beside it."""
 
 from dataclasses import dataclass
 
@@ -13,12 +13,12 @@ from hxfoam.model.table import Table, spoken
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array
 
-# At no flow, a duty or Δp up to this share of the table's largest is an instrument's offset.
+# At zero flow, a duty or Δp up to this fraction of the table's largest is taken for an instrument's offset.
 MOST_OFFSET = 0.02
 
 
 @dataclass(frozen=True)
-class Face:
+class TestedFace:
     """The size of a tested core's face, in metres."""
 
     width: float
@@ -30,24 +30,24 @@ class Face:
 
 
 def air_flow_role(table: Table) -> str:
-    """The column to take a heat test's air flow from. A mass flow comes first, since it needs no conversion."""
+    """Return the role of the column with a test's air flow. A mass flow is preferred, since it needs no conversion."""
     return table.first_of("air_mass_flow", *AIR_FLOWS) or AIR_FLOWS[0]
 
 
 def temperatures(reader: CaseReader, table: Table, role: str, fluid: Fluid, stated: float | None, place: str) -> Array:
-    """A temperature at each point: from the column `role`, or else as `stated` by the key at `place`."""
+    """Return a temperature (K) at each point: from the column `role`, or else as `stated` by the key at `place`."""
     if role in table:
         return temperature_column(table, role, fluid)
     if stated is None:
         cause = f"{table.file} means nothing without the {spoken(role)} of its test"
         raise reader.error(place, cause, "Add this key, or such a column")
-    with reader.blaming(place):
+    with reader.errors_at(place):
         check_state(fluid, stated)
     return np.full(len(table), stated)
 
 
 def temperature_column(table: Table, role: str, fluid: Fluid) -> Array:
-    """A column of temperatures, unless the fluid changes phase or has no data at one of them."""
+    """Return a column of temperatures, in K. Raise an error if the fluid changes phase or has no data at one."""
     values = table.positive(role)
     for point in (int(np.argmin(values)), int(np.argmax(values))):
         try:
@@ -58,7 +58,10 @@ def temperature_column(table: Table, role: str, fluid: Fluid) -> Array:
 
 
 def mass_flows(table: Table, role: str, fluid: Fluid, inlet: Array, area: float = 1.0) -> Array:
-    """In kg/s, from a column of velocity, mass flux, mass flow or volume flow. `inlet` is the temperature."""
+    """Return mass flows in kg/s from a column of velocity, mass flux, mass flow or volume flow.
+
+    `inlet` is the inlet temperature in K, and `area` is the face area in m².
+    """
     values = table.positive(role)
     if role.endswith("velocity"):
         values = values * area
@@ -70,16 +73,16 @@ def mass_flows(table: Table, role: str, fluid: Fluid, inlet: Array, area: float 
     return values * area if role.endswith("flux") else values
 
 
-def without_standstill(table: Table, flows: list[str], value: str | None) -> Table:
-    """Leave out points with no flow, such as (0, 0), which every law passes through anyway.
+def without_zero_flow(table: Table, flows: list[str], value: str | None) -> Table:
+    """Remove the points with zero flow, such as (0, 0), through which every fitted curve passes anyway.
 
-    `flows` are the columns of the flows, and `value` is one that must be zero without them.
+    `flows` are the roles of the flow columns. `value` is the role of a column that must be zero at zero flow.
     """
-    is_still = np.any([table.values(role) == 0 for role in flows], axis=0)
+    has_no_flow = np.any([table.values(role) == 0 for role in flows], axis=0)
     if value is not None:
         values = np.abs(table.values(value))
         cause = f"there is no flow, but the {spoken(value)} is not zero"
-        table.refuse(is_still & (values > MOST_OFFSET * values.max()), cause, "Correct or remove the point")
-    if is_still.all():
+        table.refuse(has_no_flow & (values > MOST_OFFSET * values.max()), cause, "Correct or remove the point")
+    if has_no_flow.all():
         raise table.error("", "no point has any flow", "Add measured points")
-    return table.only(~is_still)
+    return table.only(~has_no_flow)

@@ -1,5 +1,8 @@
-"""The table reader of output format 1, frozen.
+"""A frozen copy of the table reader that hxfoam had when it wrote output folders of format 1.
 
-An output folder keeps its tables as files. To measure its solution again, they must be read as they were when it was
-solved, misreadings included. Nothing else uses this package: change `inputs.tables`, never this.
+Such a folder stores the user's table files, but not the values that were read from them. The current reader could read
+those files differently, or refuse them, and the folder's results would then no longer match its inputs. This copy reads
+them as they were read when the folder was solved, misreadings included.
+
+Nothing else uses this package: change `inputs.tables`, never this. The terms are defined there.
 """

@@ -1,4 +1,4 @@
-"""Which quantity, in which unit, a header names."""
+"""Recognises which quantity, in which unit, a header names."""
 
 import re
 from collections.abc import Iterator
@@ -15,7 +15,9 @@ _DROP_WORDS = {"d", "dp", "delta", "drop", "loss", "losses", "difference", "diff
 
 
 @dataclass(frozen=True)
-class Heading:
+class Format1Heading:
+    """The role and the unit that a header names."""
+
     role: str
     unit: str | None  # as written; None where the header has none
     certainty: int  # the more explicit of two headers for one role wins
@@ -42,7 +44,7 @@ def is_unit(text: str) -> bool:
 
 
 def splits(header: str) -> Iterator[tuple[str, str, bool]]:
-    """Each way to read a header as name and unit, the longest unit first, and whether that is bracketed."""
+    """Yield each split of a header as (name, unit, whether the unit is bracketed), the longest unit first."""
     text = re.sub(r"\s*(-+>|[→↓]|:|\*+)\s*$", "", " ".join(tidy(header).split()))[:120]
     if not re.fullmatch(r"[A-Za-z]", text):  # a lone letter is a symbol, not a unit
         yield "", unwrapped(text), False
@@ -58,15 +60,15 @@ def splits(header: str) -> Iterator[tuple[str, str, bool]]:
 
 
 def unit_in(header: str, kind: str) -> str | None:
-    """The header's unit of that kind; failing that, whatever it has in brackets."""
+    """Return the header's unit of that kind, or else whatever it has in brackets."""
     options = list(splits(header))
     found = (unit for _, unit, _ in options if find_unit(unit, kind))
     return next(found, None) or next((unit for _, unit, bracketed in reversed(options) if bracketed and unit), None)
 
 
 @lru_cache(maxsize=4096)
-def recognise(header: str, purpose: str) -> Heading | None:
-    """A header counts only if every word of it is known: "fan power [W]" is no duty."""
+def recognise(header: str, purpose: str) -> Format1Heading | None:
+    """Return what a header means, or None. Every word of it must be known, so "fan power [W]" is not a duty."""
     options = list(splits(header))
     roles = PURPOSES[purpose].roles
     for name, unit, _ in options:
@@ -74,7 +76,7 @@ def recognise(header: str, purpose: str) -> Heading | None:
             if (certainty := _certainty(words_of(name), unit, role, purpose)) and find_unit(
                 unit, quantity_of(role).kind
             ):
-                return Heading(role, unit, certainty)
+                return Format1Heading(role, unit, certainty)
     # A clear name with no unit, or a wrong one, is recognised so that the unit can be asked for.
     for name, written in [*((name, unit) for name, unit, bracketed in options if bracketed), (header, "")]:
         words = words_of(name)
@@ -93,12 +95,12 @@ def recognise(header: str, purpose: str) -> Heading | None:
             "core",
         }:
             exact = quantity_of(candidates[0]).kind == "fraction" and not written
-            return Heading(candidates[0], written or ("-" if exact else None), 2 if exact else 0)
+            return Format1Heading(candidates[0], written or ("-" if exact else None), 2 if exact else 0)
     return None
 
 
 def _certainty(words: list[str], unit: str, role: str, purpose: str) -> int:
-    """0 if the words do not name this role; otherwise up to 3, the more they say."""
+    """Return 0 if the words do not name this role, and otherwise 1 to 3, the more explicit they are."""
     matches, side = fits(words, role)
     if not matches:
         return 0

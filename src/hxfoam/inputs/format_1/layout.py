@@ -1,11 +1,11 @@
-"""The cells that a table is made of, once they have been found among titles and notes."""
+"""The cells of a table, after it has been found among titles and notes."""
 
 import re
 from dataclasses import dataclass
 
-from hxfoam.inputs.format_1.headers import Heading, is_unit
+from hxfoam.inputs.format_1.headers import Format1Heading, is_unit
 from hxfoam.inputs.format_1.numbers import is_missing, is_number, number_and_suffix
-from hxfoam.inputs.format_1.sheet import Sheet
+from hxfoam.inputs.format_1.sheet import Format1Sheet
 
 # A header is looked for in this many rows.
 SEARCHED = 200
@@ -15,16 +15,20 @@ _SUMMARY = re.compile(
 
 
 @dataclass(frozen=True)
-class Found:
+class Format1Column:
+    """One recognised column, still as text."""
+
     header: str
-    heading: Heading
+    heading: Format1Heading
     cells: list[str]
-    columns: list[int] | int  # from 1: of each cell, or of all
+    columns: list[int] | int  # the file's column, from 1, of each cell or of all cells
 
 
 @dataclass(frozen=True)
-class TableLayout:
-    found: list[Found]
+class Format1Block:
+    """The recognised columns of a table, and the lines of its points."""
+
+    found: list[Format1Column]
     lines: list[int]
     header_line: int
     ignored: list[str]
@@ -32,8 +36,8 @@ class TableLayout:
     is_matrix: bool = False
 
 
-class Misplaced(Exception):
-    """A fault at a line of the sheet: its arguments are the line, the cause and the remedy."""
+class Format1LineError(Exception):
+    """An error at a line of the sheet. Its arguments are the line, the cause and the remedy."""
 
 
 def cell(row: list[str], index: int) -> str:
@@ -53,9 +57,9 @@ def is_summary(row: list[str]) -> bool:
 
 
 def data_rows(
-    sheet: Sheet, start: int, used: list[int], width: int, header: list[list[str]]
+    sheet: Format1Sheet, start: int, used: list[int], width: int, header: list[list[str]]
 ) -> tuple[list[int], list[str]]:
-    """The rows from `start` that hold points, and warnings about any that were passed over."""
+    """Return the rows from `start` that hold points, and warnings about any that were skipped."""
     rows: list[int] = []
     warnings, note, gap = [], None, False
     for index in range(start, len(sheet.rows)):
@@ -78,14 +82,14 @@ def data_rows(
             rows.append(index)
             note, gap = None, False
         elif any(re.fullmatch(r"[-+]?(nan|inf(inity)?)|=formula.*", text, re.IGNORECASE) for text in texts):
-            rows.append(index)  # to be refused by name
+            rows.append(index)  # kept, so that the error can name the cell
         elif note is None or any(map(is_unit_or_header, texts)):
             note = index if re.search(r"\w", "".join(row)) else note
     return rows, warnings[:5]
 
 
 def _is_note(text: str) -> bool:
-    """Words, as opposed to a mistyped number."""
+    """Return whether a cell holds words, as opposed to a mistyped number."""
     return re.match(r"\W*[^\W\d]{2}", text) is not None and not is_missing(text) and text.lower() not in ("nan", "inf")
 
 
@@ -93,12 +97,14 @@ def is_unit_or_header(text: str) -> bool:
     return bool(text) and text != "-" and (is_unit(text) or re.search(r"[\[(].+[\])]$", text) is not None)
 
 
-def _check_note(sheet: Sheet, index: int, used: list[int]) -> None:
+def _check_note(sheet: Format1Sheet, index: int, used: list[int]) -> None:
     if sum(is_unit_or_header(cell(sheet.rows[index], column)) for column in used) > 1:
-        raise Misplaced(sheet.lines[index], "a second table starts here", "Give each table its own file or sheet")
+        raise Format1LineError(
+            sheet.lines[index], "a second table starts here", "Give each table its own file or sheet"
+        )
 
 
-def _check_width(sheet: Sheet, row: list[str], line: int, width: int) -> None:
+def _check_width(sheet: Format1Sheet, row: list[str], line: int, width: int) -> None:
     if sheet.delimiter is None or (len(row) == width) or (sheet.delimiter != " " and not any(row[width:])):
         return
     if len(row) > width and (
@@ -110,4 +116,4 @@ def _check_width(sheet: Sheet, row: list[str], line: int, width: int) -> None:
         ",": "If commas mark decimals or thousands, separate the columns with semicolons",
         " ": "With spaces between columns, write - for an empty cell and no spaces within one",
     }.get(sheet.delimiter, "Give every column a header")
-    raise Misplaced(line, f"this row has {len(row)} cells, but the header has {width}", remedy)
+    raise Format1LineError(line, f"this row has {len(row)} cells, but the header has {width}", remedy)

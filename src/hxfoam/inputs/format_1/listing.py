@@ -1,18 +1,26 @@
-"""Tables with one row a point."""
+"""Finds a listing: a table with one row for each point."""
 
 import re
 from collections.abc import Iterator
 
-from hxfoam.inputs.format_1.headers import Heading, is_unit, splits, unwrapped
-from hxfoam.inputs.format_1.layout import SEARCHED, Found, Misplaced, TableLayout, cell, data_rows, holds_number
+from hxfoam.inputs.format_1.headers import Format1Heading, is_unit, splits, unwrapped
+from hxfoam.inputs.format_1.layout import (
+    SEARCHED,
+    Format1Block,
+    Format1Column,
+    Format1LineError,
+    cell,
+    data_rows,
+    holds_number,
+)
 from hxfoam.inputs.format_1.numbers import is_number
-from hxfoam.inputs.format_1.options import Options
-from hxfoam.inputs.format_1.sheet import Sheet
+from hxfoam.inputs.format_1.options import Format1Options
+from hxfoam.inputs.format_1.sheet import Format1Sheet
 
 
-def find_listing(sheet: Sheet, options: Options) -> TableLayout:
-    """Take the header that names most of what is wanted: one row, or up to three above each other."""
-    best: tuple[tuple[int, int], list[int], int, list[str], list[Heading | None]] | None = None
+def find_listing(sheet: Format1Sheet, options: Format1Options) -> Format1Block:
+    """Read a sheet with the header that names most of the needed roles: one row, or up to three stacked rows."""
+    best: tuple[tuple[int, int], list[int], int, list[str], list[Format1Heading | None]] | None = None
     for start in _data_starts(sheet):
         width = len(sheet.rows[start])
         above = [i for i in range(max(0, start - 12), start) if re.search(r"[^\W_]|%", "".join(sheet.rows[i]))]
@@ -28,26 +36,28 @@ def find_listing(sheet: Sheet, options: Options) -> TableLayout:
             if best is None or score > best[0]:
                 best = score, stack, start, headers, headings
     if best is None:
-        raise Misplaced(0, "no rows with two numbers were found", "Give a header, then a row of numbers for each point")
+        raise Format1LineError(
+            0, "no rows with two numbers were found", "Give a header, then a row of numbers for each point"
+        )
     _, stack, start, headers, headings = best
     top, first = (stack[0], stack[-1] + 1) if stack else (start, 0)
     used = [index for index, heading in enumerate(headings) if heading]
     rows, warnings = data_rows(sheet, first, used, len(headers), [sheet.rows[i] for i in stack]) if used else ([], [])
     found = [
-        Found(header, heading, [cell(sheet.rows[row], index) for row in rows], index + 1)
+        Format1Column(header, heading, [cell(sheet.rows[row], index) for row in rows], index + 1)
         for index, (header, heading) in enumerate(zip(headers, headings, strict=True))
         if heading
     ]
     ignored = [header for header, heading in zip(headers, headings, strict=True) if header and not heading]
-    return TableLayout(found, [sheet.lines[row] for row in rows], sheet.lines[top], ignored, warnings)
+    return Format1Block(found, [sheet.lines[row] for row in rows], sheet.lines[top], ignored, warnings)
 
 
 def _is_data(row: list[str]) -> bool:
     return sum(map(holds_number, row)) >= 2
 
 
-def _data_starts(sheet: Sheet) -> Iterator[int]:
-    """Rows of numbers that follow something else."""
+def _data_starts(sheet: Format1Sheet) -> Iterator[int]:
+    """Yield the indices of numeric rows that follow a row of another kind."""
     before = False
     for index, row in enumerate(sheet.rows[:SEARCHED]):
         here = index not in sheet.comments and _is_data(row)
@@ -56,8 +66,8 @@ def _data_starts(sheet: Sheet) -> Iterator[int]:
         before = here
 
 
-def header_cells(sheet: Sheet, index: int, width: int) -> list[str]:
-    """A row as headers, put together again where the delimiter also stands inside them."""
+def header_cells(sheet: Format1Sheet, index: int, width: int) -> list[str]:
+    """Return a row as headers, rejoined where the delimiter also occurs inside them."""
     row = sheet.rows[index]
     if sheet.delimiter == " " and '"' not in (text := sheet.texts[index].strip()):
         for cells in (re.split(r"\s{2,}|\t", text), re.split(r"(?<=[\])])\s+(?![\[(])", text), _after_units(row, " ")):
@@ -82,7 +92,7 @@ def _after_units(parts: list[str], joint: str) -> list[str]:
 
 
 def _joined(rows: list[list[str]], width: int) -> list[str]:
-    """One header for each column. A last row of units goes in brackets."""
+    """Join stacked header rows column by column. A last row of units is bracketed."""
     if not rows:
         return [""] * width
     headers = []

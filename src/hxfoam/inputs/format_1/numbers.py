@@ -1,4 +1,4 @@
-"""Numbers as people write them, with a decimal mark that is worked out and never guessed."""
+"""Parses numbers as people write them. The decimal mark is deduced from the table, and never guessed."""
 
 import re
 from collections.abc import Sequence
@@ -27,7 +27,7 @@ def is_missing(cell: str) -> bool:
 
 
 def number_and_suffix(cell: str) -> tuple[str, str] | None:
-    """ "52.3 Pa" as its two parts."""
+    """Split a cell such as "52.3 Pa" into its number and its unit."""
     match = re.fullmatch(r"(.*?\d) ?((?![eE][-+]?\d)[^\d\s.,:+\-][^,;]*)", cell[:60])
     return (match[1], match[2]) if match and is_number(match[1]) else None
 
@@ -41,7 +41,7 @@ def _doubtful(mark: str) -> str:
 
 
 def _shows_decimal(mark: str, text: str) -> bool:
-    """Whether some number can be read only with this mark as its decimal one. Exponents tell nothing."""
+    """Return whether some number can only be read with this decimal mark. Numbers with exponents are ignored."""
     decimal = rf"(?!{_doubtful(mark)}$)\d*\{mark}\d+"
     return bool(_lines(decimal, text)) or _shows_grouping(_OTHER[mark], text)
 
@@ -51,7 +51,7 @@ def _shows_grouping(mark: str, text: str) -> bool:
 
 
 def parse_columns(columns: Sequence[Sequence[str]], delimiter: str | None, decimal: str | None) -> list[Array]:
-    """Columns of cells that all pass `is_number`. "1,910" is read as the table's other numbers show."""
+    """Parse columns of cells that all pass `is_number`. "1,910" is read as the table's other numbers show."""
     texts = ["\n".join(column).translate(_PLAIN) for column in columns]
     whole = "\n".join(texts)
     return [_parse(text, decimal or _decimal_mark(text, whole, delimiter), bool(decimal)) for text in texts]
@@ -60,7 +60,7 @@ def parse_columns(columns: Sequence[Sequence[str]], delimiter: str | None, decim
 def _decimal_mark(column: str, table: str, delimiter: str | None) -> str:
     doubt = _lines(_doubtful("."), column) or _lines(_doubtful(","), column)
     if doubt is None:
-        return "."  # each number speaks for itself
+        return "."  # no number is ambiguous, so the choice has no effect
     mark = doubt[0][-4]
     # Where other thousands are not grouped, these are unlikely to be.
     ungrouped = _lines(r"[1-9]\d{3,}(?:[.,]\d+)?", table) and not _shows_grouping(mark, table)

@@ -1,9 +1,9 @@
-"""What a case file may say about how to read a table."""
+"""The options that a case file may give for reading a table."""
 
 from dataclasses import dataclass, field
 
 from hxfoam.errors import BadValue, quoted, suggestion
-from hxfoam.inputs.format_1.headers import Heading, recognise, splits, unit_in
+from hxfoam.inputs.format_1.headers import Format1Heading, recognise, splits, unit_in
 from hxfoam.inputs.format_1.roles import PURPOSES, quantity_of
 from hxfoam.units import tidy
 
@@ -21,20 +21,22 @@ def folded(text: str) -> str:
 
 
 @dataclass(frozen=True)
-class Options:
+class Format1Options:
+    """The keys beside a `table`."""
+
     purpose: str
     sheet: str | None = None
     decimal: str | None = None
     columns: dict[str, str | int] = field(default_factory=dict)  # by role: a header, or a number from 1
     units: dict[str, str] = field(default_factory=dict)
 
-    def heading(self, header: str, position: int | None = None) -> Heading | None:
-        """The user's word for this column, or else what its header says."""
+    def heading(self, header: str, position: int | None = None) -> Format1Heading | None:
+        """Return a column's meaning: as the user states it in `columns`, or else as its header is recognised."""
         for role, wanted in self.columns.items():
             kind = quantity_of(role).kind
             if isinstance(wanted, int):
                 if wanted == position:
-                    return Heading(role, unit_in(header, kind), 9)
+                    return Format1Heading(role, unit_in(header, kind), 9)
             elif not header:
                 continue
             elif folded(wanted) in (
@@ -45,9 +47,9 @@ class Options:
                     if unit_in(header, kind) and _is_whole_name(name, header, kind)
                 ),
             ):
-                return Heading(role, unit_in(header, kind), 9)
+                return Format1Heading(role, unit_in(header, kind), 9)
             elif any(bracketed and folded(name) == folded(header) for name, _, bracketed in splits(wanted)):
-                return Heading(role, unit_in(wanted, kind), 9)  # the file has the name and the case its unit
+                return Format1Heading(role, unit_in(wanted, kind), 9)  # the file has the name and the case its unit
         found = recognise(header, self.purpose) if header else None
         return None if found and found.role in self.columns else found
 
@@ -58,7 +60,7 @@ def _is_whole_name(name: str, header: str, kind: str) -> bool:
 
 
 def by_role(given: dict[str, str | int] | dict[str, str], purpose: str) -> dict[str, str | int]:
-    """Check the keys. Roles of other kinds of table are passed over, since one file may serve as several."""
+    """Return `columns` or `units` by full role names. Roles of other kinds of table are skipped."""
     own, found = PURPOSES[purpose], {}
     for key, value in given.items():
         role = _SHORT.get(key, key)

@@ -1,16 +1,16 @@
-"""From a file's bytes to a `Table`, or to the reason why it cannot be read for certain."""
+"""Reads a file's bytes as a `Table`, or raises an error that says why it cannot be read unambiguously."""
 
 import numpy as np
 
 from hxfoam.errors import BadValue, InputError, Problem, bad_input, quoted
 from hxfoam.inputs.format_1.headers import unit_in
-from hxfoam.inputs.format_1.layout import Found, Misplaced, TableLayout
+from hxfoam.inputs.format_1.layout import Format1Block, Format1Column, Format1LineError
 from hxfoam.inputs.format_1.listing import find_listing
 from hxfoam.inputs.format_1.matrix import find_matrix
 from hxfoam.inputs.format_1.numbers import is_missing, is_number, number_and_suffix, parse_columns
-from hxfoam.inputs.format_1.options import Options, by_role
+from hxfoam.inputs.format_1.options import Format1Options, by_role
 from hxfoam.inputs.format_1.roles import PURPOSES, quantity_of
-from hxfoam.inputs.format_1.sheet import Sheet, text_sheet
+from hxfoam.inputs.format_1.sheet import Format1Sheet, text_sheet
 from hxfoam.inputs.format_1.units import find_unit
 from hxfoam.inputs.format_1.workbook import UNSAVED, is_workbook, workbook_sheets
 from hxfoam.keys import TableKeys
@@ -19,16 +19,18 @@ from hxfoam.units import KINDS, Unit, unit_of
 
 
 def format_1_table(keys: TableKeys, content: bytes, purpose: str, used_as: str) -> Table:
-    """The table that these keys name, as format 1 read it."""
+    """Return the table that these keys name, as format 1 read it."""
     try:
         columns = by_role(keys.columns, purpose)
         units = {role: str(unit) for role, unit in by_role(keys.units, purpose).items()}
     except BadValue as error:
         raise error.at(str(keys.table), used_as) from None
-    return _read_table(str(keys.table), content, Options(purpose, keys.sheet, keys.decimal, columns, units), used_as)
+    return _read_table(
+        str(keys.table), content, Format1Options(purpose, keys.sheet, keys.decimal, columns, units), used_as
+    )
 
 
-def _read_table(file: str, content: bytes, options: Options, used_as: str) -> Table:
+def _read_table(file: str, content: bytes, options: Format1Options, used_as: str) -> Table:
     try:
         if is_workbook(content):
             sheets = workbook_sheets(content, options.sheet)
@@ -42,7 +44,7 @@ def _read_table(file: str, content: bytes, options: Options, used_as: str) -> Ta
         name = f"{file}, sheet {quoted(sheet.name)}" if sheet.name else file
         try:
             layouts.append((name, sheet, _layout(sheet, options)))
-        except Misplaced as fault:
+        except Format1LineError as fault:
             line, cause, remedy = fault.args
             failures.append(Problem(name, f"line {line}" if line else "", cause, remedy))
     if len(layouts) > 1:
@@ -53,13 +55,13 @@ def _read_table(file: str, content: bytes, options: Options, used_as: str) -> Ta
     return _table(*layouts[0], options, used_as)
 
 
-def _layout(sheet: Sheet, options: Options) -> TableLayout:
+def _layout(sheet: Format1Sheet, options: Format1Options) -> Format1Block:
     layout = (find_matrix(sheet, options) if options.purpose == "heat" else None) or find_listing(sheet, options)
     roles = {found.heading.role for found in layout.found}
     headers = ", ".join(map(quoted, [*(found.header for found in layout.found), *layout.ignored][:20])) or "missing"
     for role, wanted in options.columns.items():
         if role not in roles:
-            raise Misplaced(
+            raise Format1LineError(
                 layout.header_line,
                 f"there is no column {quoted(wanted)}; the headers are {headers}",
                 f"Correct columns.{role}",
@@ -67,17 +69,17 @@ def _layout(sheet: Sheet, options: Options) -> TableLayout:
     for group in PURPOSES[options.purpose].needs:
         if not roles & set(group):
             example = f"{spoken(group[0])} [{KINDS[quantity_of(group[0]).kind][0]}]"
-            raise Misplaced(
+            raise Format1LineError(
                 layout.header_line,
                 f"no column is recognised as the {' or '.join(map(spoken, group[:4]))}; the headers are {headers}",
                 f'Head one "{example}", or name it in the case file: columns = {{ {group[0]} = "ITS HEADER" }}',
             )
     if not layout.lines:
-        raise Misplaced(layout.header_line, "no numbers follow the header", "Add the points")
+        raise Format1LineError(layout.header_line, "no numbers follow the header", "Add the points")
     return layout
 
 
-def _table(file: str, sheet: Sheet, layout: TableLayout, options: Options, used_as: str) -> Table:
+def _table(file: str, sheet: Format1Sheet, layout: Format1Block, options: Format1Options, used_as: str) -> Table:
     surest = {
         found.heading.role: found.heading.certainty for found in sorted(layout.found, key=lambda f: f.heading.certainty)
     }
@@ -130,9 +132,9 @@ def _table(file: str, sheet: Sheet, layout: TableLayout, options: Options, used_
 
 
 def _prepared(
-    file: str, layout: TableLayout, found: Found, options: Options, problems: list[Problem]
+    file: str, layout: Format1Block, found: Format1Column, options: Format1Options, problems: list[Problem]
 ) -> tuple[list[str], str, Unit]:
-    """A column's cells without any units in them, and its unit."""
+    """Return a column's cells without any units in them, and its unit as text and parsed."""
     role, cells = found.heading.role, list(found.cells)
     kind = quantity_of(role).kind
     unit_text = options.units.get(role) or found.heading.unit
@@ -177,8 +179,8 @@ def _prepared(
         return cells, "", Unit(1.0)
 
 
-def _check_same(file: str, layout: TableLayout, role: str, first: Column, second: Column) -> None:
-    """One quantity in two units is ordinary; two different sets of numbers are a choice for the user."""
+def _check_same(file: str, layout: Format1Block, role: str, first: Column, second: Column) -> None:
+    """Refuse two columns of one role unless they hold the same values, perhaps in different units."""
     same = np.allclose(
         first.values, second.values, rtol=0.02, atol=0.005 * np.nanmax(np.abs(first.values)), equal_nan=True
     )

@@ -7,11 +7,13 @@ from hxfoam.units import tidy
 
 
 @dataclass(frozen=True)
-class Quantity:
-    kind: str  # of unit
-    words: str  # any of these may stand in its name
-    needs: str = ""  # one of these must, where the unit alone does not tell the quantity
-    sided: bool = False  # it belongs to the air or to the coolant
+class Format1Quantity:
+    """The words by which a header may name a quantity."""
+
+    kind: str  # the kind of unit
+    words: str  # the words that may occur in its name
+    needs: str = ""  # one of these must occur, where the unit alone does not identify the quantity
+    sided: bool = False  # whether it belongs to one stream, the air or the coolant
 
 
 _FLOW = "flow flowrate rate dot "
@@ -21,47 +23,51 @@ _HEAT = (
     "flow thermal cooling performance "
 )
 QUANTITIES = {
-    "velocity": Quantity("velocity", "velocity speed vel v u w face frontal approach flow", sided=True),
-    "mass_flow": Quantity("mass flow", _FLOW + "mass massflow m mdot mfr qm", sided=True),
-    "volume_flow": Quantity("volume flow", _FLOW + "volume volumetric vol v q vdot qv standard actual fan", sided=True),
-    "mass_flux": Quantity("mass flux", "mass flux velocity g face", sided=True),
-    "pressure_drop": Quantity(
+    "velocity": Format1Quantity("velocity", "velocity speed vel v u w face frontal approach flow", sided=True),
+    "mass_flow": Format1Quantity("mass flow", _FLOW + "mass massflow m mdot mfr qm", sided=True),
+    "volume_flow": Format1Quantity(
+        "volume flow", _FLOW + "volume volumetric vol v q vdot qv standard actual fan", sided=True
+    ),
+    "mass_flux": Format1Quantity("mass flux", "mass flux velocity g face", sided=True),
+    "pressure_drop": Format1Quantity(
         "pressure difference",
         "pressure press p d dp delta drop loss losses difference diff differential static resistance restriction",
         sided=True,
     ),
-    "inlet_temperature": Quantity("temperature", _TEMPERATURE + "inlet in entering entry on ambient", sided=True),
-    "outlet_temperature": Quantity(
+    "inlet_temperature": Format1Quantity(
+        "temperature", _TEMPERATURE + "inlet in entering entry on ambient", sided=True
+    ),
+    "outlet_temperature": Format1Quantity(
         "temperature", _TEMPERATURE + "outlet out leaving exit off", "outlet out leaving exit off", sided=True
     ),
-    "inlet_pressure": Quantity(
+    "inlet_pressure": Format1Quantity(
         "pressure", "pressure press p inlet in condensing absolute abs", "inlet in condensing", sided=True
     ),
-    "duty": Quantity("power", _HEAT),
-    "duty_per_kelvin": Quantity(
+    "duty": Format1Quantity("power", _HEAT),
+    "duty_per_kelvin": Format1Quantity(
         "conductance",
         _HEAT + "specific per itd etd inlet entering temperature difference kelvin degree dt d t normalised normalized",
         "itd etd duty q rejection dissipation performance",
     ),
-    "ua": Quantity("conductance", "ua ka ks u a conductance overall thermal value", "ua ka ks u conductance"),
-    "effectiveness": Quantity(
+    "ua": Format1Quantity("conductance", "ua ka ks u a conductance overall thermal value", "ua ka ks u conductance"),
+    "effectiveness": Format1Quantity(
         "fraction", "effectiveness eps epsilon ε e eff thermal", "effectiveness eps epsilon ε eff"
     ),
-    "temperature": Quantity("temperature", _TEMPERATURE + "oil fluid"),
-    "pressure_rise": Quantity(
+    "temperature": Format1Quantity("temperature", _TEMPERATURE + "oil fluid"),
+    "pressure_rise": Format1Quantity(
         "pressure difference", "fan static pressure press rise increase p d dp delta ps sp fsp psf head"
     ),
-    "y": Quantity("length", "y position coordinate", "y"),
-    "z": Quantity("length", "z position coordinate", "z"),
-    "density": Quantity("density", "density rho ρ"),
-    "specific_heat": Quantity("specific heat", "specific heat capacity cp c p isobaric"),
-    "viscosity": Quantity("viscosity", "dynamic absolute viscosity visc mu μ eta η"),
-    "kinematic_viscosity": Quantity("kinematic viscosity", "kinematic kin viscosity visc nu ν"),
-    "conductivity": Quantity("conductivity", "thermal conductivity k lambda λ"),
-    "time": Quantity("time", "time t elapsed test run log timestamp stamp", "time t elapsed timestamp"),
-    "reynolds": Quantity("fraction", "re reynolds number", "re reynolds"),
-    "colburn_j": Quantity("fraction", "j colburn factor", "j colburn"),
-    "fanning_f": Quantity("fraction", "f fanning friction factor", "f fanning friction"),
+    "y": Format1Quantity("length", "y position coordinate", "y"),
+    "z": Format1Quantity("length", "z position coordinate", "z"),
+    "density": Format1Quantity("density", "density rho ρ"),
+    "specific_heat": Format1Quantity("specific heat", "specific heat capacity cp c p isobaric"),
+    "viscosity": Format1Quantity("viscosity", "dynamic absolute viscosity visc mu μ eta η"),
+    "kinematic_viscosity": Format1Quantity("kinematic viscosity", "kinematic kin viscosity visc nu ν"),
+    "conductivity": Format1Quantity("conductivity", "thermal conductivity k lambda λ"),
+    "time": Format1Quantity("time", "time t elapsed test run log timestamp stamp", "time t elapsed timestamp"),
+    "reynolds": Format1Quantity("fraction", "re reynolds number", "re reynolds"),
+    "colburn_j": Format1Quantity("fraction", "j colburn factor", "j colburn"),
+    "fanning_f": Format1Quantity("fraction", "f fanning friction factor", "f fanning friction"),
 }
 _SIDES = {
     "air": {"air", "airside"},
@@ -76,12 +82,12 @@ _TEMPERATURES = tuple(f"{side}_{port}_temperature" for side in _SIDES for port i
 
 
 @dataclass(frozen=True)
-class Purpose:
+class Format1Purpose:
     """The roles that one kind of table can use, of which it needs one from each group."""
 
     needs: tuple[tuple[str, ...], ...]
     others: tuple[str, ...] = ()
-    side: str | None = None  # of a flow or Δp whose header names none
+    side: str | None = None  # the stream of a flow or Δp whose header names none
 
     @property
     def roles(self) -> tuple[str, ...]:
@@ -89,21 +95,21 @@ class Purpose:
 
 
 PURPOSES = {
-    "coolant pressure drop": Purpose(
+    "coolant pressure drop": Format1Purpose(
         (COOLANT_FLOWS, ("coolant_pressure_drop",)), ("coolant_inlet_temperature",), "coolant"
     ),
-    "fan": Purpose((("air_volume_flow", "air_mass_flow"), ("pressure_rise",)), side="air"),
-    "velocity profile": Purpose((("y", "z"), ("air_velocity",)), side="air"),
-    "temperature profile": Purpose((("y", "z"), ("temperature",))),
-    "pressure drop": Purpose((AIR_FLOWS, ("air_pressure_drop",)), (*_TEMPERATURES, "duty"), "air"),
-    "heat": Purpose(
+    "fan": Format1Purpose((("air_volume_flow", "air_mass_flow"), ("pressure_rise",)), side="air"),
+    "velocity profile": Format1Purpose((("y", "z"), ("air_velocity",)), side="air"),
+    "temperature profile": Format1Purpose((("y", "z"), ("temperature",))),
+    "pressure drop": Format1Purpose((AIR_FLOWS, ("air_pressure_drop",)), (*_TEMPERATURES, "duty"), "air"),
+    "heat": Format1Purpose(
         (AIR_FLOWS, (*HEAT_VALUES, "air_outlet_temperature", "coolant_outlet_temperature")),
         (*COOLANT_FLOWS, "air_inlet_temperature", "coolant_inlet_temperature"),
     ),
-    "properties": Purpose(
+    "properties": Format1Purpose(
         (("temperature",), ("density",), ("specific_heat",)), ("viscosity", "kinematic_viscosity", "conductivity")
     ),
-    "rig log": Purpose(
+    "rig log": Format1Purpose(
         (
             AIR_FLOWS,
             COOLANT_FLOWS,
@@ -113,15 +119,15 @@ PURPOSES = {
         ),
         ("air_pressure_drop", "coolant_pressure_drop", "time"),
     ),
-    "condenser test": Purpose(
+    "condenser test": Format1Purpose(
         (AIR_FLOWS, ("duty",), ("coolant_mass_flow",), ("coolant_inlet_pressure",), ("coolant_inlet_temperature",)),
         ("air_inlet_temperature",),
     ),
-    "surface": Purpose((("reynolds",), ("colburn_j",), ("fanning_f",))),
+    "surface": Format1Purpose((("reynolds",), ("colburn_j",), ("fanning_f",))),
 }
 
 
-def quantity_of(role: str) -> Quantity:
+def quantity_of(role: str) -> Format1Quantity:
     return QUANTITIES[role.removeprefix("air_").removeprefix("coolant_")]
 
 
@@ -135,7 +141,7 @@ def words_of(name: str) -> list[str]:
 
 
 def fits(words: list[str], role: str) -> tuple[bool, str | None]:
-    """Whether every word belongs to the role's quantity, and which side they name."""
+    """Return whether every word belongs to the role's quantity, and which stream the words name."""
     quantity, given = quantity_of(role), set(words)
     side = next((side for side in ("coolant", "air") if given & _SIDES[side]), None)
     if given & _SIDES["air"] and side == "coolant" and "charge" not in given:

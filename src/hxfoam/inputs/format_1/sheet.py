@@ -15,10 +15,12 @@ _DELIMITERS = ("\t", ";", "|", ",", " ")
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class Format1Sheet:
+    """The rows of text cells of a text file or a worksheet."""
+
     rows: list[list[str]]
-    lines: list[int]  # of each row in the file; blank lines have no row
-    delimiter: str | None  # None in a workbook, whose numbers are already free of any locale
+    lines: list[int]  # the file's line of each row; blank lines have no row
+    delimiter: str | None  # None in a workbook, whose numbers do not depend on a locale
     name: str = ""
     comments: frozenset[int] = frozenset()  # rows that are commented out, without their mark
     texts: list[str] = field(default_factory=list)  # each row before splitting, where spaces delimit
@@ -29,7 +31,7 @@ def too_large() -> BadValue:
     return BadValue(f"the table is over the limit of {limits}", "Average or thin the data first")
 
 
-def text_sheet(content: bytes, expected: Sequence[str]) -> Sheet:
+def text_sheet(content: bytes, expected: Sequence[str]) -> Format1Sheet:
     text = decode(content, expected)[0]
     if text.count("\n") > MOST_ROWS + 1000 or sum(map(text.count, _DELIMITERS[:4])) > MOST_CELLS:
         raise too_large()
@@ -50,7 +52,7 @@ def text_sheet(content: bytes, expected: Sequence[str]) -> Sheet:
     rows, starts = _split(texts, delimiter)
     if any(len(row) > MOST_COLUMNS for row in rows):
         raise too_large()
-    return Sheet(
+    return Format1Sheet(
         rows,
         [numbered[start][0] for start in starts],
         delimiter,
@@ -60,7 +62,7 @@ def text_sheet(content: bytes, expected: Sequence[str]) -> Sheet:
 
 
 def _split(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]]:
-    """Rows, and the index of the line on which each starts. A quoted cell may span a few lines."""
+    """Return the rows, and the index of the line on which each starts. A quoted cell may span a few lines."""
     rows, starts, index = [], [], 0
     while index < len(lines):
         line, span = lines[index], 1
@@ -80,7 +82,7 @@ def _split(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]
 
 
 def _score(lines: list[str], delimiter: str) -> int:
-    """Rows with two numbers or more count for a delimiter; numbers left joined or torn count against it."""
+    """Score a delimiter. Rows with two numbers or more count for it; numbers left joined or split count against it."""
     score = 0
     for row in _split(lines, delimiter)[0]:
         numbers = [is_number(cell) for cell in row]

@@ -1,4 +1,4 @@
-"""The sheets of an xlsx workbook."""
+"""Reads the sheets of an xlsx workbook."""
 
 import io
 import warnings
@@ -6,7 +6,7 @@ import zipfile
 from typing import Any
 
 from hxfoam.errors import BadValue, quoted, suggestion
-from hxfoam.inputs.format_1.sheet import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, Sheet, too_large
+from hxfoam.inputs.format_1.sheet import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, Format1Sheet, too_large
 
 LARGEST_UNPACKED = 200 * 2**20
 UNSAVED = "=formula without a saved value"
@@ -18,8 +18,8 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith(b"PK\x03\x04")
 
 
-def workbook_sheets(content: bytes, wanted: str | None) -> list[Sheet]:
-    """The named sheet, or else all visible ones."""
+def workbook_sheets(content: bytes, wanted: str | None) -> list[Format1Sheet]:
+    """Return the named sheet, or else all visible ones."""
     import openpyxl
 
     try:
@@ -44,7 +44,7 @@ def workbook_sheets(content: bytes, wanted: str | None) -> list[Sheet]:
         raise BadValue(f"this is not a readable xlsx workbook ({error})", "Save it again, or as CSV") from None
 
 
-def _sheet(sheet: Any, formulas: Any) -> Sheet:
+def _sheet(sheet: Any, formulas: Any) -> Format1Sheet:
     rows, lines, cells = [], [], 0
     for source in (sheet, formulas):
         if source is not None:
@@ -63,11 +63,13 @@ def _sheet(sheet: Any, formulas: Any) -> Sheet:
         cells += len(row)
         if len(rows) > MOST_ROWS or len(texts) > MOST_COLUMNS or cells > MOST_CELLS:
             raise too_large()
-    return Sheet(rows, lines, None, sheet.title, frozenset(i for i, row in enumerate(rows) if row[0].startswith("# ")))
+    return Format1Sheet(
+        rows, lines, None, sheet.title, frozenset(i for i, row in enumerate(rows) if row[0].startswith("# "))
+    )
 
 
 def _text(cell: Any) -> str:
-    """A number gets an exponent, which leaves no doubt about its point. Numbers typed as text keep theirs."""
+    """Return a cell's value as text. A number gets an exponent, so that its point is not ambiguous."""
     value = cell.value
     if type(value) not in (int, float):
         return "" if value is None else " ".join(str(value).split())

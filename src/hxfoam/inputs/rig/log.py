@@ -1,4 +1,4 @@
-"""A test rig's log, with what must be known of the rig to reduce it."""
+"""Reads a test rig's log, and the description of the rig that is needed to reduce it."""
 
 import contextlib
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from hxfoam.inputs.coolants.kinds import kind_of
 from hxfoam.inputs.cores.heat_transfer import INLETS, OUTLETS, TEST_PRESSURE
 from hxfoam.inputs.document import parse_value
 from hxfoam.inputs.fluids import read_fluid
-from hxfoam.inputs.plausibility import SIDE, fluid_doubts, table_doubts
+from hxfoam.inputs.plausibility import SIDE, fluid_warnings, table_warnings
 from hxfoam.inputs.rig.dropouts import with_codes_as_gaps, without_gaps, without_spikes
 from hxfoam.inputs.tables.clock import CLOCK, DAY
 from hxfoam.inputs.tables.flags import TableFlags, at_its_flag
@@ -27,9 +27,9 @@ from hxfoam.physics.fluids import Fluid
 from hxfoam.units import ATMOSPHERE, KINDS, split_quantity, to_si
 
 DROPS = "air_pressure_drop", "coolant_pressure_drop"
-# A signal is dead if more than this share of its readings failed.
+# A sensor counts as dead if more than this fraction of its readings failed.
 MOST_FAILED = 0.5
-# Clock readings that go back in more than this share of the rows are no time axis.
+# Clock readings that run backwards in more than this fraction of the rows are not a time axis.
 _MOST_BACKWARD = 0.05
 
 
@@ -40,16 +40,16 @@ class Rig:
     air: Fluid
     coolant: Fluid
     arrangement: Arrangement
-    area: float  # of the face; NaN if it is not known
+    area: float  # of the core's face, in m²; NaN if it is not known
     core: Core | None = None  # if a case describes it
 
     def fluid(self, side: str) -> Fluid:
-        """Of the side "air" or "coolant"."""
+        """Return the fluid of the side "air" or "coolant"."""
         return self.air if side == "air" else self.coolant
 
 
 def positive_option(flag: str, value: str | float, kind: str) -> float:
-    """An option's quantity in SI, if it is above zero."""
+    """Return the value of a command-line option in SI. Raise an input error unless it is positive."""
     try:
         number = to_si(value, kind)
     except BadValue as error:
@@ -60,14 +60,14 @@ def positive_option(flag: str, value: str | float, kind: str) -> float:
 
 
 def rig_of_case(case: Case, name: str | None) -> Rig:
-    """The rig that holds the case's core of this name, which may be left out if there is only one."""
+    """Return the rig for the case's core of this name. The name may be None if the case has only one core."""
     core = case.cores[case.index_of(name, "--core")]
     kind_of(core.coolant).check_rig(CaseReader(case.source.file, Path), f"cores.{core.name}")
     return Rig(case.air.fluid, core.coolant.fluid, core.arrangement, core.area, core)
 
 
 def bare_rig(reader: CaseReader, coolant: str | None, width: str | float | None, height: str | float | None) -> Rig:
-    """A rig without a case: air at one atmosphere, and a liquid in one unmixed pass."""
+    """Return a rig described by options alone: air at one atmosphere, and a liquid in one unmixed pass."""
     if coolant is None:
         raise bad_input("", "--coolant", "the log's coolant is not known", "Add --coolant FLUID or --case CASE")
     fluid = read_fluid(reader, parse_value(coolant), "--coolant", TEST_PRESSURE)
@@ -75,14 +75,14 @@ def bare_rig(reader: CaseReader, coolant: str | None, width: str | float | None,
         raise bad_input("", "--coolant", f"{fluid.name} is a gas, whose pressure matters", "Use --case, and give it")
     sizes = {"--width": width, "--height": height}
     metres = {flag: np.nan if size is None else positive_option(flag, size, "length") for flag, size in sizes.items()}
-    reader.warnings += [doubt for flag, size in metres.items() for doubt in SIDE.doubt(flag, size)]
+    reader.warnings += [warning for flag, size in metres.items() for warning in SIDE.warnings_for(flag, size)]
     area = np.prod(list(metres.values()))
     return Rig(read_fluid(reader, "Air", "", ATMOSPHERE), fluid, Arrangement(), float(area))
 
 
 @dataclass(frozen=True)
 class Unlogged:
-    """What the user gives in place of columns that the log lacks, each as the option's text."""
+    """The options that the user gives in place of columns that the log lacks, each as it was typed."""
 
     air_flow: str | float | None = None
     coolant_flow: str | float | None = None
@@ -90,7 +90,7 @@ class Unlogged:
 
 
 def read_log(reader: CaseReader, log: Path, rig: Rig, flags: TableFlags, unlogged: Unlogged) -> Table:
-    """The log's sound rows, in the order of time. One of the two flows may be absent, if the balance gives it."""
+    """Return the log's valid rows in time order. One flow may be missing if the heat balance determines it."""
     keys = reader.section(TableKeys, flags.as_keys(log), "")
     table = reader.attempt(reader.table, keys, "", "rig log")
     if table is None or reader.problems:
@@ -104,23 +104,23 @@ def read_log(reader: CaseReader, log: Path, rig: Rig, flags: TableFlags, unlogge
     if air_flow and not air_flow.endswith("flow") and np.isnan(rig.area):
         raise table.error("", "an air velocity or flux needs the size of the face", "Add --width and --height")
     table = _in_time_order(without_gaps(table))
-    table = reader.understood(without_spikes(table) if "time" in table else table)
-    doubts = [*fluid_doubts("the coolant", rig.coolant), *table_doubts(table, rig.area)]
-    return replace(table, warnings=(*doubts, *reader.all_warnings()))
+    table = reader.record_table(without_spikes(table) if "time" in table else table)
+    implausible = [*fluid_warnings("the coolant", rig.coolant), *table_warnings(table, rig.area)]
+    return replace(table, warnings=(*implausible, *reader.all_warnings()))
 
 
 def _without_dead_signals(table: Table) -> Table:
-    """A Δp, or one outlet of two, that has mostly failed is left out, since it would take the other signals along."""
+    """Drop a Δp, or one of two outlet temperatures, whose readings mostly failed, so that those rows are kept."""
     for role in (*DROPS, *OUTLETS):
-        is_spare = role in DROPS or all(outlet in table for outlet in OUTLETS)
-        if is_spare and role in table and np.isnan(table.columns[role].written).mean() > MOST_FAILED:
+        is_dispensable = role in DROPS or all(outlet in table for outlet in OUTLETS)
+        if is_dispensable and role in table and np.isnan(table.columns[role].written).mean() > MOST_FAILED:
             warning = f"{table.file}: {quoted(table.columns[role].header)} has no reading in most rows."
             table = replace(table.without(role), warnings=(*table.warnings, warning))
     return table
 
 
 def _with_unlogged(table: Table, unlogged: Unlogged) -> Table:
-    """With a column for each constant flow, and for the time if only the interval between samples is known."""
+    """Add a column for each constant flow, and one for the time if only the sampling interval is known."""
     columns = {}
     for flag, given, roles in (
         ("--air-flow", unlogged.air_flow, ("air_mass_flow", "air_volume_flow", "air_velocity", "air_mass_flux")),
@@ -140,7 +140,7 @@ def _with_unlogged(table: Table, unlogged: Unlogged) -> Table:
 
 
 def _constant(flag: str, given: str | float, roles: Sequence[str], rows: int) -> tuple[str, Column]:
-    """An option's value in every row, as the first of these roles that its unit fits."""
+    """Return a constant column with an option's value, and the first of these roles that its unit fits."""
     for role in roles:
         kind = quantity_of(role).kind
         with contextlib.suppress(BadValue):
@@ -152,7 +152,10 @@ def _constant(flag: str, given: str | float, roles: Sequence[str], rows: int) ->
 
 
 def _checked_for_balance(table: Table, air_flow: str | None, coolant_flow: str | None) -> Table:
-    """A flow that is neither logged nor given follows from the other's duty, if both outlets were measured."""
+    """Check that both flows are known, or that the missing one follows from the heat balance.
+
+    The balance needs the other flow and both outlet temperatures, and adds a warning.
+    """
     missing = [side for side, role in (("air", air_flow), ("coolant", coolant_flow)) if role is None]
     if not missing:
         return table
@@ -170,7 +173,7 @@ def _checked_for_balance(table: Table, air_flow: str | None, coolant_flow: str |
 
 
 def _in_time_order(table: Table) -> Table:
-    """A log that has its newest row first is turned round."""
+    """Return the log in time order. A log with its newest row first is reversed."""
     if "time" not in table:
         return table
     time = table.columns["time"]
@@ -190,7 +193,7 @@ def _in_time_order(table: Table) -> Table:
 
 
 def source_of(reader: CaseReader, log: Path, case: Case | None) -> Source:
-    """What the output folder keeps: the log, and the case if there is one."""
+    """Return the inputs that the output folder stores: the log, and the case if there is one."""
     if case is None:
         return Source(str(log), {}, reader.files, None)
     return replace(case.source, files=case.source.files | reader.files)

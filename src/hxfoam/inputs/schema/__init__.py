@@ -1,1 +1,5 @@
-"""The keys of a case file: a `Section` for each of its tables. Those of a geometry stand with its family."""
+"""The keys of a case file: one pydantic `Section` for each TOML table.
+
+The keys of [cores.NAME.geometry] are declared with each family of geometries. A section's `alternatives` lists groups
+of keys that exclude each other: an override of one group removes the others.
+"""

@@ -1,4 +1,4 @@
-"""The keys of the air and its way: inlet, fan, duct, and what stands in the duct."""
+"""The keys of the air and its path: inlet, fan, duct, blockages and obstacles."""
 
 from typing import Annotated, Any, Literal
 
@@ -29,12 +29,12 @@ MOST_FANS = 24
 
 
 def _or_profile(kind: str) -> PlainValidator:
-    """Annotates a key that holds one value for the whole inlet, or the table of a profile."""
+    """Return the validator of a key that holds either one value for the whole inlet or the section of a profile."""
     return PlainValidator(lambda value: value if isinstance(value, dict) else positive(value, kind))
 
 
 class AirKeys(Section):
-    """[air]"""
+    """The keys of [air]."""
 
     alternatives = ((("velocity",), ("mass_flow",), ("volume_flow",), ("ram_pressure",)),)
     temperature: Annotated[float | Toml, _or_profile("temperature")]
@@ -48,7 +48,7 @@ class AirKeys(Section):
 
 
 class ProfileKeys(TableKeys):
-    """[air.temperature] and [air.velocity], where they vary over the inlet."""
+    """The keys of [air.temperature] and [air.velocity], where they vary over the inlet."""
 
     alternatives = ((tuple(TableKeys.model_fields), ("expression",)),)
     expression: Text | None = None
@@ -56,7 +56,7 @@ class ProfileKeys(TableKeys):
 
 
 class FanKeys(TableKeys):
-    """[fan]"""
+    """The keys of [fan]."""
 
     table_speed: Speed | None = None
     table_density: Annotated[float, quantity("density")] = 1.2
@@ -72,7 +72,7 @@ class FanKeys(TableKeys):
 
 
 class OpeningKeys(Section):
-    """[fan.openings.NAME]: an open flap or a leak in the shroud."""
+    """The keys of [fan.openings.NAME]: an open flap or a leak in the shroud."""
 
     width: Length
     height: Length
@@ -80,7 +80,7 @@ class OpeningKeys(Section):
 
 
 class DuctKeys(Section):
-    """[duct]"""
+    """The keys of [duct]."""
 
     upstream: Length | None = None
     downstream: Length | None = None
@@ -93,7 +93,7 @@ class DuctKeys(Section):
 
 
 class BypassKeys(Section):
-    """[duct.bypass]: the open gap on each side of the cores."""
+    """The keys of [duct.bypass]: the open gap on each side of the cores."""
 
     left: Gap = 0.0
     right: Gap = 0.0
@@ -102,7 +102,7 @@ class BypassKeys(Section):
 
 
 class BlockageKeys(Section):
-    """[blockages.NAME]"""
+    """The keys of [blockages.NAME]: a disc or rectangle upstream of the cores."""
 
     width: Length | None = None
     height: Length | None = None
@@ -114,7 +114,7 @@ class BlockageKeys(Section):
 
 
 class ObstacleKeys(Section):
-    """[obstacles.NAME]"""
+    """The keys of [obstacles.NAME]: an STL surface in the duct."""
 
     file: str
     unit: str = "m"

@@ -5,12 +5,12 @@ from typing import Annotated, Literal
 from hxfoam.inputs.schema.air import AirKeys, ProfileKeys
 from hxfoam.inputs.schema.coolant_split import DistributionKeys, PortKeys, TanksKeys
 from hxfoam.inputs.schema.core import CoolantKeys, CoreKeys
-from hxfoam.inputs.schema.tables import DropKeys, HeatKeys
+from hxfoam.inputs.schema.tables import HeatKeys, PressureDropKeys
 from hxfoam.keys import Section, Text, Toml, signed
 
 
 class CaseKeys(Section):
-    """The whole file."""
+    """The top-level keys of a case file."""
 
     name: Text | None = None
     air: Toml
@@ -26,7 +26,7 @@ class CaseKeys(Section):
 
 
 class TargetKeys(Section):
-    """[target]: a duty to meet by varying one input."""
+    """The keys of [target]: a duty to meet by varying one input."""
 
     core: Text | None = None
     duty: Annotated[float, signed("power")]
@@ -44,6 +44,6 @@ SECTION_AT: dict[tuple[str, ...], type[Section]] = {
     ("cores", "*", "tanks"): TanksKeys,
     ("cores", "*", "tanks", "inlet"): PortKeys,
     ("cores", "*", "tanks", "outlet"): PortKeys,
-    ("cores", "*", "pressure_drop"): DropKeys,
+    ("cores", "*", "pressure_drop"): PressureDropKeys,
     ("cores", "*", "heat"): HeatKeys,
 }

@@ -11,11 +11,11 @@ from hxfoam.keys import Count, Length, Number, Section, TableKeys, Text, Toml, p
 def _shares(value: object) -> list[float]:
     if not isinstance(value, list) or not value:
         raise BadValue(f"{quoted(value)} is not a list of shares", "Give one for each tube, as in [1, 1, 0, 0.8]")
-    return [positive(share, "fraction", zero=True) for share in value]
+    return [positive(fraction, "fraction", zero=True) for fraction in value]
 
 
 class DistributionKeys(TableKeys):
-    """[cores.NAME.coolant.distribution]"""
+    """The keys of [cores.NAME.coolant.distribution]. `shares` holds the relative flow of each tube."""
 
     alternatives = ((tuple(TableKeys.model_fields), ("expression",), ("shares",)),)
     expression: Text | None = None
@@ -24,14 +24,14 @@ class DistributionKeys(TableKeys):
 
 
 def distribution_table(value: object) -> object:
-    """A list or an expression by itself, as the table of keys that it is short for."""
+    """Expand the short form of a distribution, a bare list or expression, to its table of keys."""
     if isinstance(value, list):
         return {"shares": value}
     return {"expression": value} if isinstance(value, str) else value
 
 
 class TankSizeKeys(Section):
-    """Inside sizes, which stand for both tanks or for one."""
+    """The inside dimensions of a tank and its nozzle, given for both tanks or for one."""
 
     alternatives = ((("diameter",), ("width", "depth"), ("area",)),)
     diameter: Length | None = None
@@ -42,7 +42,7 @@ class TankSizeKeys(Section):
 
 
 class TanksKeys(TankSizeKeys):
-    """[cores.NAME.tanks]"""
+    """The keys of [cores.NAME.tanks]."""
 
     layout: Annotated[Literal["U", "Z"], BeforeValidator(lambda value: str(value).upper())] | None = None
     inlet: Toml = Field(default_factory=dict)
@@ -50,7 +50,7 @@ class TanksKeys(TankSizeKeys):
 
 
 class PortKeys(TankSizeKeys):
-    """[cores.NAME.tanks.inlet] and [cores.NAME.tanks.outlet]"""
+    """The keys of [cores.NAME.tanks.inlet] and [cores.NAME.tanks.outlet]."""
 
     position: Any = None
     loss_coefficient: Annotated[Number, Field(ge=0, le=100)] | None = None

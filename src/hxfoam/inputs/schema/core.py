@@ -25,7 +25,7 @@ from hxfoam.keys import (
 )
 from hxfoam.units import to_si
 
-# The parts of a core's data that hold for one size.
+# The parts of a core's data that are valid for one core size only.
 DataPart = Literal["heat", "pressure_drop", "coolant_pressure_drop", "reference"]
 
 
@@ -33,12 +33,12 @@ def _passes(value: object) -> int | list[float]:
     if type(value) is int:
         return value
     if not isinstance(value, list):
-        raise BadValue(f"{quoted(value)} is neither a count nor a list", "Give 2, or shares as in [0.6, 0.4]")
-    return [to_si(share, "fraction") for share in value]
+        raise BadValue(f"{quoted(value)} is neither a count nor a list", "Give 2, or fractions as in [0.6, 0.4]")
+    return [to_si(fraction, "fraction") for fraction in value]
 
 
 class CoreKeys(Section):
-    """[cores.NAME]"""
+    """The keys of [cores.NAME]."""
 
     alternatives = ((("zone",), ("box",)), (("gap",), ("beside",)), (("heat",), ("geometry",)))
     width: Length | None = None
@@ -69,17 +69,21 @@ class CoreKeys(Section):
 
 
 class GivenForKeys(Section):
-    """[cores.NAME.given_for.PART]: the core that a part of the data belongs to, noted when overrides change it."""
+    """The keys of [cores.NAME.given_for.PART]: the core that a part of the data was measured on.
+
+    hxfoam writes this section itself when overrides change the core.
+    """
 
     width: Length | None = None
     height: Length | None = None
     depth: Length | None = None
-    geometry: Toml | None = None  # of a reference
-    assumed: StrictBool = False  # the data came with the overrides, which did not say what it was measured on
+    geometry: Toml | None = None  # the original geometry, for the part "reference" only
+    # Whether the size is only assumed, because the data came with the overrides and stated no test size.
+    assumed: StrictBool = False
 
 
 class CoolantKeys(Section):
-    """[cores.NAME.coolant]"""
+    """The keys of [cores.NAME.coolant]."""
 
     alternatives = (
         (("mass_flow",), ("volume_flow",)),
@@ -101,7 +105,7 @@ class CoolantKeys(Section):
 
 
 class ConstantFluidKeys(Section):
-    """A `fluid`, of air or coolant, that is given by constant properties."""
+    """The keys of a `fluid`, air or coolant, that has constant properties."""
 
     density: Annotated[float, quantity("density")]
     specific_heat: Annotated[float, quantity("specific heat")]

@@ -8,7 +8,7 @@ from hxfoam.keys import Length, Number, Section, Temperature, Text, signed
 
 
 class MeshKeys(Section):
-    """[mesh]: a mesh of the user's, or how fine a generated one is."""
+    """The keys of [mesh]: the user's mesh file, or the resolution of a generated mesh."""
 
     file: str | None = None
     unit: str = "m"
@@ -21,7 +21,7 @@ class MeshKeys(Section):
 
 
 class FlowKeys(Section):
-    """[flow]: the user's own case."""
+    """The keys of [flow]: the user's own OpenFOAM case."""
 
     case: str
     solve: StrictBool = True
@@ -30,7 +30,7 @@ class FlowKeys(Section):
 
 
 class SolverKeys(Section):
-    """[solver]"""
+    """The keys of [solver]."""
 
     max_iterations: Annotated[StrictInt, Field(ge=1, le=1_000_000)] = 3000
     tolerance: Annotated[Number, Field(ge=1e-9, le=1e-2)] = 2e-5

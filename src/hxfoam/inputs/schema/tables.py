@@ -9,7 +9,7 @@ from hxfoam.units import ATMOSPHERE
 
 
 class TestKeys(TableKeys):
-    """A table that was measured on a core."""
+    """The keys of a table that was measured on a core, with the conditions of the test."""
 
     air_temperature: Temperature | None = None
     air_pressure: Pressure = ATMOSPHERE
@@ -20,8 +20,8 @@ class TestKeys(TableKeys):
 _TEST = tuple(TestKeys.model_fields)
 
 
-class DropKeys(TestKeys):
-    """[cores.NAME.pressure_drop]"""
+class PressureDropKeys(TestKeys):
+    """The keys of [cores.NAME.pressure_drop]: a table, or the viscous and inertial coefficients G and H."""
 
     alternatives = ((_TEST, ("G", "H")),)
     G: Annotated[float, quantity("inverse area", zero=True)] | None = None
@@ -30,7 +30,7 @@ class DropKeys(TestKeys):
 
 
 class HeatKeys(TestKeys):
-    """[cores.NAME.heat]"""
+    """The keys of [cores.NAME.heat]: a table of tests, a fixed UA, or a fixed effectiveness."""
 
     alternatives = (
         ((*_TEST, "coolant_temperature", "coolant_fluid", "correct_properties"), ("ua",), ("effectiveness",)),
@@ -46,8 +46,8 @@ class HeatKeys(TestKeys):
     effectiveness: Annotated[float, quantity("fraction")] | None = None
 
 
-class CoolantDropKeys(TableKeys):
-    """[cores.NAME.coolant_pressure_drop]"""
+class CoolantPressureDropKeys(TableKeys):
+    """The keys of [cores.NAME.coolant_pressure_drop]."""
 
     coolant_temperature: Temperature | None = None
     coolant_fluid: Any = None
@@ -55,7 +55,7 @@ class CoolantDropKeys(TableKeys):
 
 
 class ReferenceKeys(HeatKeys):
-    """[cores.NAME.geometry.reference]: the tested core is this one, but for what is stated here."""
+    """The keys of [cores.NAME.geometry.reference]: a tested core that equals this one except as stated here."""
 
     test_depth: Length | None = None
     geometry: Toml = Field(default_factory=dict)

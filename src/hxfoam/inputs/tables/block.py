@@ -1,17 +1,17 @@
-"""One table's cells, once they have been found among titles, notes and other tables."""
+"""The cells of one table, after it has been found among titles, notes and other tables."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from hxfoam.errors import quoted
-from hxfoam.inputs.tables.headers import Heading
+from hxfoam.inputs.tables.headers import HeaderMeaning
 from hxfoam.inputs.tables.sheet import Rows
 
 _MOST_HEADERS_SHOWN = 20
 
 
-class Unreadable(Exception):
-    """A fault or a question at a place in a sheet whose file the raiser does not know."""
+class UnreadableTable(Exception):
+    """An error or ambiguity at a place in a sheet. `reader` adds the file's name and raises it as an input error."""
 
     def __init__(self, place: str, cause: str, remedy: str) -> None:
         super().__init__(place, cause, remedy)
@@ -21,40 +21,42 @@ class Unreadable(Exception):
 
 
 @dataclass(frozen=True, eq=False)
-class Strip:
-    """One quantity or label of a block, a cell for each point."""
+class TextColumn:
+    """One column of a block, still as text, with one cell for each point."""
 
     header: str
-    heading: Heading | None  # None if the header is not understood
+    meaning: HeaderMeaning | None  # None if the header is not recognised
     cells: list[str]
-    position: int | None = None  # the sheet's column, from 1, if it is one
+    # The column's number in the sheet, from 1; None if it is not a column there.
+    position: int | None = None
 
     @property
     def role(self) -> str | None:
-        return self.heading.role if self.heading else None
+        return self.meaning.role if self.meaning else None
 
     @property
     def name(self) -> str:
-        """By which the user knows it."""
+        """The name by which messages refer to the column."""
         return self.header or f"column {self.position}"
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """A table with one point in each row, however the sheet arranged it."""
+    """A table with one point in each row, however it was arranged in the sheet."""
 
-    strips: list[Strip]
-    lines: list[int]  # of each point
+    columns: list[TextColumn]
+    lines: list[int]  # the file's line of each point
     header_line: int
     title: Rows = field(default_factory=list)  # the rows above its header
     subtitles: dict[int, str] = field(default_factory=dict)  # text among the points, by the index of the next point
     warnings: tuple[str, ...] = ()
-    matrix_columns: list[int] | None = None  # of each point, where the points are the cells of a matrix
+    # The file's column of each point, if the points are the cells of a matrix.
+    matrix_columns: list[int] | None = None
     is_transposed: bool = False  # `lines` are the file's columns
 
     @property
     def roles(self) -> set[str]:
-        return {strip.role for strip in self.strips if strip.role}
+        return {column.role for column in self.columns if column.role}
 
     @property
     def header_place(self) -> str:
@@ -64,31 +66,31 @@ class Block:
     def line_word(self) -> str:
         return "column" if self.is_transposed else "line"
 
-    def place(self, point: int, strip: Strip | None = None) -> str:
-        """Where a point, or its cell of one strip, stands in the file."""
+    def place(self, point: int, text_column: TextColumn | None = None) -> str:
+        """Describe where a point, or its cell in one column, is in the file."""
         place = f"{self.line_word} {self.lines[point]}"
-        column = strip.position if strip else None
-        if strip and column is None and self.matrix_columns:
+        column = text_column.position if text_column else None
+        if text_column and column is None and self.matrix_columns:
             column = self.matrix_columns[point]
         return f"{place}, column {column}" if column and not self.is_transposed else place
 
     def headers(self) -> str:
-        """For a message."""
-        headers = [quoted(strip.header) for strip in self.strips if strip.header]
+        """Return the headers as a quoted list, for a message."""
+        headers = [quoted(column.header) for column in self.columns if column.header]
         return ", ".join(headers[:_MOST_HEADERS_SHOWN]) or "missing"
 
     def only(self, points: Sequence[int]) -> "Block":
-        """With only these points."""
+        """Return the block with only these points."""
         return replace(
             self,
-            strips=[replace(strip, cells=[strip.cells[point] for point in points]) for strip in self.strips],
+            columns=[replace(column, cells=[column.cells[point] for point in points]) for column in self.columns],
             lines=[self.lines[point] for point in points],
             matrix_columns=self.matrix_columns and [self.matrix_columns[point] for point in points],
         )
 
     def warning(self, text: str) -> "Block":
-        """With one more warning."""
+        """Return the block with one more warning."""
         return replace(self, warnings=(*self.warnings, text))
 
-    def replacing(self, old: Strip, new: Strip) -> "Block":
-        return replace(self, strips=[new if strip is old else strip for strip in self.strips])
+    def replacing(self, old: TextColumn, new: TextColumn) -> "Block":
+        return replace(self, columns=[new if column is old else column for column in self.columns])

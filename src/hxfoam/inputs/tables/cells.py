@@ -1,4 +1,4 @@
-"""What one cell of a table holds: a number as people write it, a gap, or words."""
+"""Classifies one cell of a table: a number as people write it, a missing value, or words."""
 
 import re
 from dataclasses import dataclass
@@ -21,8 +21,8 @@ _WITH_SUFFIX = re.compile(r"(.*?\d) ?((?![eE][-+]?\d)[^\d\s.,:+\-][^,;]*)")
 
 
 @dataclass(frozen=True)
-class Figure:
-    """A cell's number, apart from what stands around it."""
+class CellNumber:
+    """The number in a cell, separated from its unit, tolerance and footnote mark."""
 
     digits: str
     unit: str = ""
@@ -30,7 +30,7 @@ class Figure:
 
 
 def is_number(cell: str) -> bool:
-    """Whether the cell is a number and nothing else."""
+    """Return whether the cell is a number and nothing else."""
     return len(cell) < _LONGEST_NUMBER and _NUMBER.fullmatch(cell) is not None
 
 
@@ -39,56 +39,57 @@ def is_missing(cell: str) -> bool:
 
 
 def is_ditto(cell: str) -> bool:
-    """Whether the cell says "as above"."""
+    """Return whether the cell is a ditto mark, which means "as above"."""
     return cell.lower() in _DITTO
 
 
 def is_words(cell: str) -> bool:
-    """Words, as opposed to a mistyped number or a gap."""
+    """Return whether the cell holds words, as opposed to a mistyped number or a missing value."""
     return re.match(r"\W*[^\W\d]{2}", cell) is not None and not is_missing(cell) and cell.lower() not in ("nan", "inf")
 
 
-def figure_in(cell: str) -> Figure | None:
-    """The number of a cell that may also have a unit, a tolerance or a footnote mark.
+def number_in(cell: str) -> CellNumber | None:
+    """Return the number in a cell that may also have a unit, a tolerance or a footnote mark.
 
-    >>> figure_in("52.3 ± 0.5 Pa*")
-    Figure(digits='52.3', unit='Pa', has_footnote=True)
+    >>> number_in("52.3 ± 0.5 Pa*")
+    CellNumber(digits='52.3', unit='Pa', has_footnote=True)
     """
     if is_number(cell):
-        return Figure(cell)
+        return CellNumber(cell)
     if len(cell) > 2 * _LONGEST_NUMBER or not re.match(r"(?:ca\.)?\W*\d", cell):
         return None
     text = _TOLERANCE.sub("", cell.lstrip("'=").strip('"'))
     unmarked = _FOOTNOTE.sub("", text)
     if is_number(unmarked):
-        return Figure(unmarked, has_footnote=unmarked != text)
+        return CellNumber(unmarked, has_footnote=unmarked != text)
     for candidate in (text, unmarked):  # the ³ of m³ is no footnote
         parts = _WITH_SUFFIX.fullmatch(candidate)
         if parts and is_number(parts[1]) and not parts[2].endswith("*") and is_unit(parts[2]):
-            return Figure(parts[1], parts[2], candidate != text)
+            return CellNumber(parts[1], parts[2], candidate != text)
     return None
 
 
 def holds_number(cell: str) -> bool:
-    return bool(cell) and (is_number(cell) or figure_in(cell) is not None)
+    """Return whether the cell holds a number, with or without a unit, a tolerance or a footnote mark."""
+    return bool(cell) and (is_number(cell) or number_in(cell) is not None)
 
 
 def rough_value(cell: str, grouped: bool = False) -> float | None:
-    """A cell's number for comparing it with others, before the decimal mark is settled.
+    """Return a cell's number for comparisons made before the table's decimal mark is known.
 
-    A doubtful mark, as in "1,200", is taken for a decimal one unless `grouped`.
+    An ambiguous mark, as in "1,200", is taken for a decimal mark, or for a thousands separator if `grouped`.
     """
-    figure = figure_in(cell)
-    if figure is None:
+    cell_number = number_in(cell)
+    if cell_number is None:
         return None
-    text = figure.digits.translate(PLAIN_SIGNS).replace(",", ".")
+    text = cell_number.digits.translate(PLAIN_SIGNS).replace(",", ".")
     if grouped and re.fullmatch(r"-?[1-9]\d{0,2}(\.\d{3})+", text):
         return float(text.replace(".", ""))
     return float(text.replace(".", "", max(text.count(".") - 1, 0)))
 
 
 def cell_at(row: list[str], index: int) -> str:
-    """Empty beyond the end of the row."""
+    """Return a row's cell, or "" beyond the end of the row."""
     return row[index] if index < len(row) else ""
 
 

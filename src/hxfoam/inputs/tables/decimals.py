@@ -1,4 +1,4 @@
-"""Columns of numbers, with a decimal mark that is worked out and never guessed."""
+"""Parses columns of numbers. The decimal mark is deduced from the table, and never guessed."""
 
 import math
 import re
@@ -18,15 +18,15 @@ _THOUSAND = 1000
 
 @dataclass(frozen=True, eq=False)
 class Digits:
-    """A column of cells that all pass `is_number`, and the least and most that its largest value can really be."""
+    """A column of cells that all pass `is_number`, and the physically possible range of its largest value."""
 
     cells: Sequence[str]
     least: float = 0.0
     most: float = math.inf
 
 
-class DoubtfulNumber(BadValue):
-    """A cell whose mark is not settled. The caller knows how its user states one."""
+class AmbiguousNumber(BadValue):
+    """A number whose mark could be a decimal mark or a thousands separator. The caller adds the remedy."""
 
     def __init__(self, cell: str, cause: str) -> None:
         super().__init__(cause, "Use a decimal point, and no thousands mark")
@@ -34,11 +34,11 @@ class DoubtfulNumber(BadValue):
 
 
 def parse_columns(columns: Sequence[Digits], delimiter: str | None, decimal: str | None) -> list[Array]:
-    """The numbers of a table. "1,910" is read as `decimal` says, or else as the table's other numbers show."""
+    """Return the numbers of a table. "1,910" is read as `decimal` says, or else as the table's other numbers show."""
     texts = [_as_lines(column.cells) for column in columns]
     if decimal:
         return [_parse(text, decimal, is_stated=True) for text in texts]
-    evidence = _Evidence(columns, texts, delimiter)
+    evidence = _TableNumbers(columns, texts, delimiter)
     return [_parse(text, evidence.decimal_mark(text), is_stated=False) for text in texts]
 
 
@@ -51,21 +51,22 @@ def _line(pattern: str, text: str) -> re.Match[str] | None:
     return re.search(rf"^[-+]?(?:{pattern})$", text, re.MULTILINE)
 
 
-def _doubtful(mark: str) -> str:
+def _ambiguous_pattern(mark: str) -> str:
+    """Return the pattern of a number in which this mark could separate decimals or thousands."""
     return rf"[1-9]\d{{0,2}}\{mark}\d{{3}}"
 
 
-def _doubt_in(text: str) -> str | None:
-    """The first number that reads both ways."""
+def _first_ambiguous(text: str) -> str | None:
+    """Return the first number that can be read both ways, if there is one."""
     for mark in _OTHER:
-        if mark in text and (found := _line(_doubtful(mark), text)):
+        if mark in text and (found := _line(_ambiguous_pattern(mark), text)):
             return found[0]
     return None
 
 
 def _shows_decimal(mark: str, text: str) -> bool:
-    """Whether some number can be read only with this mark as its decimal one. Exponents tell nothing."""
-    is_shown = mark in text and _line(rf"(?!{_doubtful(mark)}$)\d*\{mark}\d+", text) is not None
+    """Return whether some number can only be read with this decimal mark. Numbers with exponents are ignored."""
+    is_shown = mark in text and _line(rf"(?!{_ambiguous_pattern(mark)}$)\d*\{mark}\d+", text) is not None
     return is_shown or _shows_grouping(_OTHER[mark], text)
 
 
@@ -74,50 +75,54 @@ def _shows_grouping(mark: str, text: str) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class _Evidence:
-    """All the numbers of a table, a text for each column."""
+class _TableNumbers:
+    """All numbers of a table, as one text for each column, from which the decimal mark is deduced."""
 
     columns: Sequence[Digits]
     texts: list[str]
     delimiter: str | None
 
     def decimal_mark(self, column: str) -> str:
-        """By the column's own numbers; then the table's; then by which reading is physically possible."""
-        doubt = _doubt_in(column)
-        if doubt is None:
-            return "."  # each number speaks for itself
-        mark = doubt[-4]
+        """Deduce a column's decimal mark from its own numbers, then from the table's, then from what is physical."""
+        ambiguous = _first_ambiguous(column)
+        if ambiguous is None:
+            return "."  # no number is ambiguous, so the choice has no effect
+        mark = ambiguous[-4]
         table = "\n".join(self.texts)
         for scope in (column, table):
             shown = [each for each in _OTHER if _shows_decimal(each, scope)]
             if shown == [mark] and (scope is column or self._possible_marks(mark) != {_OTHER[mark]}):
                 return mark
             if shown:
-                return self._despite(doubt, shown, table)
+                return self._against_other_mark(ambiguous, shown, table)
         possible = self._possible_marks(mark)
-        if possible == {mark}:  # a very small core is possible, so smallness alone only raises a doubt
+        # A very small core is possible, so a value that is merely too small decides nothing.
+        if possible == {mark}:
             return mark
         if _line(r"\d{3}", column) and not _line(r"\d{1,2}|\d{4,}", column):
             return _OTHER[mark]  # 850 and 1,200
         if (mark, self.delimiter) == (".", ",") and not possible:
             return mark
-        raise _undecided(doubt)
+        raise _ambiguity_error(ambiguous)
 
-    def _despite(self, doubt: str, shown: list[str], table: str) -> str:
-        """The mark, where the table shows the other as decimal. If some thousands are not grouped, none is."""
-        mark = doubt[-4]
+    def _against_other_mark(self, ambiguous: str, shown: list[str], table: str) -> str:
+        """Return the decimal mark for an ambiguous number, where other numbers use the other mark as decimal.
+
+        If some thousands in the table have no separator, none is assumed to have one.
+        """
+        mark = ambiguous[-4]
         has_ungrouped = _line(r"[1-9]\d{3,}(?:[.,]\d+)?", table) and not _shows_grouping(mark, table)
         if len(shown) == 2 and has_ungrouped:
             return mark
         if shown == [_OTHER[mark]] and not has_ungrouped:
             return _OTHER[mark]
-        raise _undecided(doubt)
+        raise _ambiguity_error(ambiguous)
 
     def _possible_marks(self, mark: str) -> set[str]:
-        """The decimal marks that some column demands, since it would be absurd with the other."""
+        """Return the decimal marks that some column requires, since its values would be absurd with the other."""
         demanded = set()
         for column, text in zip(self.columns, self.texts, strict=True):
-            if mark in text and _line(_doubtful(mark), text):
+            if mark in text and _line(_ambiguous_pattern(mark), text):
                 largest = np.abs(_parse(text, mark, is_stated=False)).max()
                 if np.abs(_parse(text, _OTHER[mark], is_stated=False)).max() > column.most >= largest:
                     demanded.add(mark)
@@ -126,8 +131,8 @@ class _Evidence:
         return demanded
 
 
-def _undecided(cell: str) -> DoubtfulNumber:
-    return DoubtfulNumber(cell, f"in {quoted(cell)} the {_NAMES[cell[-4]]} could mark decimals or thousands")
+def _ambiguity_error(cell: str) -> AmbiguousNumber:
+    return AmbiguousNumber(cell, f"in {quoted(cell)} the {_NAMES[cell[-4]]} could mark decimals or thousands")
 
 
 def _parse(text: str, decimal: str, is_stated: bool) -> Array:
@@ -136,13 +141,13 @@ def _parse(text: str, decimal: str, is_stated: bool) -> Array:
         try:
             return np.array(text.replace(",", ".").split(), dtype=float)
         except ValueError:
-            pass  # some number has the mark twice, and so groups with it
+            pass  # some number has the mark twice, as a thousands separator
     numbers = []
     for cell in text.split("\n"):
         last = "," if cell.rfind(",") > cell.rfind(".") else "."
-        if cell.count(last) > 1 or (last == group and cell[-4:-3] == group and _line(_doubtful(group), cell)):
+        if cell.count(last) > 1 or (last == group and cell[-4:-3] == group and _line(_ambiguous_pattern(group), cell)):
             last = _OTHER[last]
         if is_stated and last != decimal and last in cell and "e" not in cell.lower():
-            raise DoubtfulNumber(cell, f"{quoted(cell)} contradicts the decimal mark {decimal!r}")
+            raise AmbiguousNumber(cell, f"{quoted(cell)} contradicts the decimal mark {decimal!r}")
         numbers.append(float(cell.replace(_OTHER[last], "").replace(",", ".")))
     return np.array(numbers)

@@ -22,7 +22,7 @@ class TableFlags:
     ignore: Sequence[str] = ()
 
     def as_keys(self, table: object) -> Toml:
-        """As a case file would have them, for the table with this path."""
+        """Return the keys that a case file would have for the table with this path."""
         select: dict[str, list[str]] = {}
         for name, value in _pairs(self.select, "--select"):
             select.setdefault(name, []).append(value)
@@ -48,7 +48,7 @@ def _pairs(settings: Sequence[str], flag: str) -> list[tuple[str, str]]:
 
 
 def at_its_flag(problem: Problem, argument: str) -> Problem:
-    """A problem with a key, restated for the flag that stands for it. `argument` stands for `table`."""
+    """Restate an error at a key as one at the corresponding flag. `argument` is the command's name for `table`."""
     if problem.file or problem.place.startswith("--"):
         return problem
     key = problem.place.removeprefix("air.").strip(".").removeprefix("test_")

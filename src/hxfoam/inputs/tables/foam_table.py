@@ -1,4 +1,4 @@
-"""OpenFOAM's own tables, such as `table 3 ((0 420) (0.1 380) (0.2 330))`, restated as rows of cells.
+"""Reads OpenFOAM's own tables, such as `table 3 ((0 420) (0.1 380) (0.2 330))`, as rows of cells.
 
 They are read here, and not as dictionaries, because a message needs each point's line and a comment may be the header.
 """
@@ -26,7 +26,7 @@ _DEEPEST = 6
 
 @dataclass
 class _List:
-    """What stands between two parentheses."""
+    """The contents of one pair of parentheses."""
 
     line: int
     items: list["str | _List"] = field(default_factory=list)
@@ -43,7 +43,7 @@ class _List:
 
     @property
     def is_table(self) -> bool:
-        """Whether it holds only points."""
+        """Whether the list holds only other lists, which are then points."""
         return bool(self.lists) and not self.words
 
 
@@ -52,7 +52,7 @@ def is_foam_table(text: str) -> bool:
 
 
 def foam_sheets(text: str, chosen: str | None) -> list[Sheet]:
-    """A sheet for each table in the text, or only for the `chosen` one. Raises BadValue."""
+    """Return a sheet for each table in the text, or only for the `chosen` one. Raises BadValue."""
     whole = _parsed(_without_comments(text))
     if word := next(filter(_NOT_POINTS.fullmatch, whole.words), None):
         raise BadValue(f"with {quoted(word)}, these pairs are not the points themselves", "Give a plain table")
@@ -68,8 +68,8 @@ def foam_sheets(text: str, chosen: str | None) -> list[Sheet]:
     for number, table in enumerate(tables, 1):
         points = list(_points(table))
         last_line = points[-1][0] if number < len(tables) else len(text)
-        own = {line: comment for line, comment in comments.items() if first_line < line <= last_line}
-        sheet = _sheet(points, own, units, table.line)
+        table_comments = {line: comment for line, comment in comments.items() if first_line < line <= last_line}
+        sheet = _sheet(points, table_comments, units, table.line)
         is_named_once = [other.name for other in tables].count(table.name) == 1
         sheets.append(replace(sheet, name=table.name if table.name and is_named_once else str(number)))
         first_line = last_line
@@ -85,12 +85,12 @@ def _chosen(sheets: list[Sheet], name: str | None) -> list[Sheet]:
 
 
 def _without_comments(text: str) -> str:
-    """Every line keeps its number."""
+    """Return the text without comments, and with every line at its original number."""
     return _COMMENT.sub(lambda comment: " " + "\n" * comment[0].count("\n"), text)
 
 
 def _comments(text: str) -> dict[int, str]:
-    """By line, the text of each comment, without its marks and without parentheses round all of it."""
+    """Return the text of each comment by line, without comment marks or enclosing parentheses."""
     comments = {}
     line = 1
     position = 0
@@ -105,7 +105,7 @@ def _comments(text: str) -> dict[int, str]:
 
 
 def _parsed(text: str) -> _List:
-    """The whole text as one list. Outside parentheses, it also keeps track of the dictionaries and keywords."""
+    """Parse the whole text as one list. Each inner list is named after the dictionaries and keyword that lead to it."""
     open_lists = [_List(1)]
     dictionaries: list[str] = []
     entry: list[str] = []  # the words since the last semicolon or brace
@@ -127,9 +127,10 @@ def _parsed(text: str) -> _List:
         else:
             open_lists[-1].items.append(token)
             if len(open_lists) == 1:
-                dictionaries = (
-                    dictionaries + entry[:1] if token == "{" else dictionaries[: -1 if token == "}" else None]
-                )
+                if token == "{":
+                    dictionaries = dictionaries + entry[:1]
+                elif token == "}":
+                    dictionaries = dictionaries[:-1]
                 entry = [] if token in "{};" else [*entry, token]
     if len(open_lists) > 1:
         raise BadValue(f"the parenthesis in line {open_lists[-1].line} is never closed", "Complete the file")
@@ -137,7 +138,10 @@ def _parsed(text: str) -> _List:
 
 
 def _taken_count(open_lists: list[_List]) -> int | None:
-    """Remove and give the count before a list that opens. In a point, the first number is its coordinate."""
+    """Remove and return the count before an opening parenthesis.
+
+    A point's first number is a coordinate, not a count.
+    """
     items = open_lists[-1].items
     may_be_count = len(items) > (0 if len(open_lists) == 1 else 1)
     if may_be_count and isinstance(items[-1], str) and re.fullmatch(r"\d{1,9}", items[-1]):
@@ -152,13 +156,13 @@ def _check_count(closed: _List) -> None:
 
 
 def _units(whole: _List) -> list[str]:
-    """Those that openfoam.org lets a table state, as in `units ([l/s] [kPa]);`."""
+    """Return the units that openfoam.org lets a table state, as in `units ([l/s] [kPa]);`."""
     words = [word for one in (whole, *whole.lists) for word in one.words]
     return [word for word in words if re.fullmatch(r"\[.*[A-Za-z].*\]", word)]
 
 
 def _points(table: _List) -> Iterator[tuple[int, list[str]]]:
-    """The line and the cells of each point. A vector fills three cells, and a 2D table gives (x, y, value)."""
+    """Yield the line and the cells of each point. A vector fills three cells, and a 2D table gives (x, y, value)."""
     for point in table.lists:
         if len(point.lists) == 1 and point.lists[0].is_table:
             yield from ((line, [*point.words, *cells]) for line, cells in _points(point.lists[0]))
@@ -167,7 +171,7 @@ def _points(table: _List) -> Iterator[tuple[int, list[str]]]:
 
 
 def _sheet(points: list[tuple[int, list[str]]], comments: dict[int, str], units: list[str], top: int) -> Sheet:
-    """A comment on a line of its own may be a header, a note or a point left out, as in any other table."""
+    """Build a sheet. A comment on a line of its own may be a header, a note or a disabled point, as in any table."""
     width = len(points[0][1])
     for line, cells in points:
         if len(cells) != width:
@@ -192,5 +196,5 @@ def _sheet(points: list[tuple[int, list[str]]], comments: dict[int, str], units:
 
 
 def _free_of_locale(number: str) -> str:
-    """With an exponent, as a workbook's numbers are held, so that "1.200" raises no doubt."""
+    """Append an exponent, as for a workbook's numbers, so that "1.200" is not ambiguous."""
     return number if "e" in number.lower() else f"{number}e0"

@@ -1,4 +1,4 @@
-"""Units as tables write them: in brackets, with a scale factor, or per degree between the inlets."""
+"""Parses units as tables write them: in brackets, with a scale factor, or per degree of inlet difference."""
 
 import re
 from dataclasses import replace
@@ -10,7 +10,7 @@ _RAISED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _SCALE_BEFORE = re.compile(
     r"(?:[x×*]\s*)?(?:10\^\(?(-?\d)\)?|1e\+?(-?0?\d)|(10|100|1[, ]?000))\s*[x×*·]?\s*(\D.*)", re.I
 )
-# After the unit, a power of ten is used in both senses, so only a plain "× 1000" is read.
+# A power of ten after the unit may mean multiplied or divided, so only a plain "× 1000" is read.
 _SCALE_AFTER = re.compile(r"(.*?)\s*[x×]\s*(100|1,?000)", re.IGNORECASE)
 _INLET_DIFFERENCE = re.compile(r"[\s_·*-]*(?:of )?\(?[ie]td\)?(?=\)?$)", re.IGNORECASE)
 _PER_DEGREES = re.compile(r"(.*)(?:/| per )\s*\(?(\d+)\s*((?:°|deg)?\s*[KCF])\)?", re.IGNORECASE)
@@ -18,13 +18,13 @@ _STANDARD_AFTER = re.compile(r"(.*?)[\s,]*\(?(?:std\.?|standard)\)?|(?:std\.?|st
 
 
 def plain(text: str) -> str:
-    """On one line and without typographic characters; 10³ becomes 10^3."""
+    """Return the text on one line and without typographic characters; 10³ becomes 10^3."""
     text = re.sub(r"(?<=10)[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda power: "^" + power[0].translate(_RAISED), text)
     return " ".join(tidy(text).split())
 
 
 def unwrapped(text: str) -> str:
-    """Without the brackets that enclose all of it."""
+    """Return the text without the brackets that enclose all of it."""
     text = text.strip()
     while len(text) > 1 and text[0] + text[-1] in ("[]", "()", "{}") and is_balanced(text[1:-1]):
         text = text[1:-1].strip()
@@ -32,7 +32,7 @@ def unwrapped(text: str) -> str:
 
 
 def is_balanced(text: str) -> bool:
-    """Whether every bracket that opens is closed, and none closes too soon."""
+    """Return whether every bracket that opens is closed, and none closes too soon."""
     depth = 0
     for character in text:
         depth += (character in "([{") - (character in ")]}")
@@ -43,13 +43,13 @@ def is_balanced(text: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def is_unit(text: str) -> bool:
-    """Of any kind of quantity."""
+    """Return whether the text is a unit of any kind of quantity."""
     return any(table_unit(unwrapped(text), kind) for kind in KINDS)
 
 
 @lru_cache(maxsize=16384)
 def table_unit(text: str, kind: str) -> Unit | None:
-    """The unit spelled `text`, if it is of that kind.
+    """Return the unit spelled `text` if it is of that kind, and otherwise None.
 
     >>> table_unit("10³ Pa", "pressure difference").factor, table_unit("kW/100K ITD", "conductance").factor
     (1000.0, 10.0)
@@ -74,7 +74,7 @@ def table_unit(text: str, kind: str) -> Unit | None:
 
 
 def standard_unit(text: str, kind: str) -> Unit | None:
-    """A unit that is called "standard". Only with feet is there one custom, that of SCFM."""
+    """Return the standard-volume form of a unit. Only units in feet have one, since only SCFM has one convention."""
     unit = find_unit(text, kind)
     standard = find_unit("scfm", "volume flow")
     if unit is None or standard is None or not re.search(r"cfm|f(ee)?t|fpm", text, re.IGNORECASE):
@@ -83,7 +83,7 @@ def standard_unit(text: str, kind: str) -> Unit | None:
 
 
 def is_per_inlet_difference(text: str) -> bool:
-    """Whether a unit of conductance says that it is a duty per degree between the inlets, and so no UA."""
+    """Return whether a unit of conductance denotes duty per inlet temperature difference (Q/ITD), and not UA."""
     return bool(_INLET_DIFFERENCE.search(text) or _PER_DEGREES.fullmatch(text))
 
 

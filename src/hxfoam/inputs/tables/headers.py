@@ -1,4 +1,4 @@
-"""Which quantity, in which unit, a header names."""
+"""Recognises which quantity, in which unit, a header names."""
 
 import re
 from collections.abc import Iterator
@@ -25,18 +25,18 @@ _LONGEST_HEADER = 120
 
 
 class Certainty(IntEnum):
-    """How much a header says. The more explicit of two headers for one role wins."""
+    """How explicitly a header names its role. The more explicit of two headers for one role wins."""
 
-    NONE = 0  # or a name that lacks its unit
-    HINTED = 1  # a unit alone, or a word such as "pressure"
-    NAMED = 2  # the quantity, but not whose it is
-    EXPLICIT = 3
-    STATED = 9  # by the user
+    NONE = 0  # not at all, or by a name without its unit
+    HINTED = 1  # by a unit alone, or by a vague word such as "pressure"
+    NAMED = 2  # the quantity, but not its stream
+    EXPLICIT = 3  # the quantity, and its stream if it has one
+    STATED = 9  # by the user, in `columns`
 
 
 @dataclass(frozen=True)
-class Heading:
-    """What a header means."""
+class HeaderMeaning:
+    """The role and the unit that a header names."""
 
     role: str
     unit: str | None  # as written; None where the header has none
@@ -44,7 +44,7 @@ class Heading:
 
 
 @dataclass(frozen=True)
-class Split:
+class NameAndUnit:
     """One way to read a header as a name and a unit."""
 
     name: str
@@ -52,84 +52,89 @@ class Split:
     is_bracketed: bool = False
 
 
-def splits(header: str) -> Iterator[Split]:
-    """Each way to read a header, the longest unit first. All of it as a unit comes last: Cp is also centipoise."""
+def splits(header: str) -> Iterator[NameAndUnit]:
+    """Yield each way to split a header into name and unit, the longest unit first.
+
+    The whole header as a unit comes last, since Cp is also centipoise.
+    """
     text = re.sub(r"\s*(-+>|[→↓]|:|[*†]+)\s*$", "", plain(header))[:_LONGEST_HEADER]
     for joint in re.finditer(r"\s*[\[({]|\s*[,;/]\s*|\s+in\s+|[\s_]+", text):
         name = text[: joint.start()]
         rest = text[joint.end() :]
         if joint[0][-1] not in "[({":
-            yield Split(name, rest.replace("_per_", "/").replace("_", "/"))
+            yield NameAndUnit(name, rest.replace("_per_", "/").replace("_", "/"))
             continue
         rest = joint[0][-1] + rest
         if is_balanced(rest) and unwrapped(rest) != rest:
-            yield Split(name, unwrapped(rest), is_bracketed=True)
+            yield NameAndUnit(name, unwrapped(rest), is_bracketed=True)
         elif inside := re.fullmatch(r"[\[(]([^\])]*)[\])]\s*(.+)", rest):  # "Δp (Pa) air side"
-            yield Split(f"{name} {inside[2]}", inside[1])
+            yield NameAndUnit(f"{name} {inside[2]}", inside[1])
     if not re.fullmatch(r"[A-Za-z]", text):  # a lone letter is a symbol, not a unit
-        yield Split("", unwrapped(text))
+        yield NameAndUnit("", unwrapped(text))
 
 
-def split_of(header: str, kind: str) -> Split | None:
-    """The reading of a header whose unit is of that kind."""
-    found = [split for split in splits(header) if table_unit(split.unit, kind)]
-    return max(found, key=lambda split: len(split.unit), default=None)
+def split_of(header: str, kind: str) -> NameAndUnit | None:
+    """Return the split of a header whose unit is of that kind, if there is one."""
+    candidates = [split for split in splits(header) if table_unit(split.unit, kind)]
+    return max(candidates, key=lambda split: len(split.unit), default=None)
 
 
 def unit_in(header: str, kind: str) -> str | None:
-    """The header's unit of that kind; failing that, whatever it has in brackets."""
+    """Return the header's unit of that kind, or else whatever it has in brackets."""
     if split := split_of(header, kind):
         return split.unit
     return next((split.unit for split in reversed(list(splits(header))) if split.is_bracketed and split.unit), None)
 
 
 def name_in(header: str) -> str:
-    """The header without a unit in brackets."""
+    """Return the header without a unit in brackets."""
     return next((split.name for split in splits(header) if split.is_bracketed and split.name), header)
 
 
 @lru_cache(maxsize=4096)
 def has_unit(header: str) -> bool:
-    """Whether a cell is a unit, or ends in one."""
+    """Return whether a cell is a unit, or ends in one."""
     return bool(header) and header != "-" and any(is_unit(split.unit) for split in splits(header))
 
 
 def side_by_unit(role: str, unit: str) -> str | None:
-    """The stream that a flow's unit is customary for: CFM for air, GPM for a liquid."""
+    """Return the stream that a flow's unit is customary for: air for CFM, the coolant for GPM."""
     if role.endswith(("velocity", "flux")) or _AIR_UNITS.search(unit):
         return "air"
     return "coolant" if _LIQUID_UNITS.search(unit) else None
 
 
 @lru_cache(maxsize=16384)
-def recognise(header: str, purpose: str) -> Heading | None:
-    """A header counts only if every word of it is known: "fan power [W]" is no duty."""
+def recognise(header: str, purpose: str) -> HeaderMeaning | None:
+    """Return what a header means, or None. Every word of it must be known, so "fan power [W]" is not a duty."""
     for split in splits(header):
-        words = words_of(split.name) + ["itd"] * is_per_inlet_difference(split.unit)
+        words = words_of(split.name)
+        if is_per_inlet_difference(split.unit):
+            words.append("itd")
         for role in PURPOSES[purpose].roles:
             certainty = _certainty(words, split.unit, role, purpose)
             if certainty and table_unit(split.unit, quantity_of(role).kind):
-                return Heading(role, split.unit, certainty)
+                return HeaderMeaning(role, split.unit, certainty)
     return _by_name_alone(header, purpose)
 
 
-def _by_name_alone(header: str, purpose: str) -> Heading | None:
-    """A clear name with no unit, or a wrong one, is recognised so that the unit can be asked for."""
-    for split in [*(split for split in splits(header) if split.is_bracketed), Split(header, "")]:
+def _by_name_alone(header: str, purpose: str) -> HeaderMeaning | None:
+    """Recognise a clear name whose unit is missing or wrong, so that an error can ask for the unit."""
+    for split in [*(split for split in splits(header) if split.is_bracketed), NameAndUnit(header, "")]:
         words = words_of(split.name)
         roles = [r for r in PURPOSES[purpose].roles if _certainty(words, split.unit, r, purpose) >= Certainty.NAMED]
         if not roles or (set(words) <= _VAGUE_WORDS and roles[0] != "tube"):
             continue
         if "inlet_difference" in roles:  # ITD alone, as opposed to Q/ITD
-            return Heading("inlet_difference", split.unit or None, Certainty.NONE)
+            return HeaderMeaning("inlet_difference", split.unit or None, Certainty.NONE)
         if quantity_of(roles[0]).kind == "fraction" and not split.unit:
-            return Heading(roles[0], "-", Certainty.NAMED)
-        return Heading(roles[0], split.unit or None, Certainty.NONE)
+            return HeaderMeaning(roles[0], "-", Certainty.NAMED)
+        return HeaderMeaning(roles[0], split.unit or None, Certainty.NONE)
     return None
 
 
 def _certainty(words: list[str], unit: str, role: str, purpose: str) -> Certainty:
-    """How surely these words name this role in a table of this purpose."""
+    """Return how explicitly these words name this role in a table of this purpose."""
     matches, side = fits(words, role)
     if not matches or (role == "density" and side == "coolant" and purpose != "properties"):
         return Certainty.NONE

@@ -1,9 +1,9 @@
-"""What data loggers write around their readings, restated as a plain header above rows of numbers."""
+"""Converts the formats of data loggers and serial terminals to a plain header above rows of numbers."""
 
 import re
 from dataclasses import replace
 
-from hxfoam.inputs.tables.cells import cell_at, figure_in, rough_value
+from hxfoam.inputs.tables.cells import cell_at, number_in, rough_value
 from hxfoam.inputs.tables.sheet import Sheet
 
 # A logger's preamble is looked for in this many rows, or characters.
@@ -18,7 +18,7 @@ _LEAST_READINGS = 3
 
 
 def without_terminal_marks(text: str) -> str:
-    """A serial capture as delimited text: a terminal's time stamps become a column, and `name=value` a table."""
+    """Convert a serial capture to delimited text. Time stamps become a column, and `name=value` pairs a table."""
     sample = text[:_SAMPLE].split("\n")
     if sum(len(_NAMED_READING.findall(line[:500])) >= _LEAST_READINGS for line in sample) > len(sample) / 2:
         return _from_named_readings(text)
@@ -35,7 +35,10 @@ def without_terminal_marks(text: str) -> str:
 
 
 def _from_named_readings(text: str) -> str:
-    """The header takes the place of the first line, so that the others keep their numbers. It may be cut short."""
+    """Convert lines of `name=value` pairs to tab-separated text.
+
+    The header replaces the first line, which may be incomplete anyway, so that the other lines keep their numbers.
+    """
     rows = []
     for line in text.split("\n"):
         stamp = _STAMP.match(line)
@@ -48,12 +51,12 @@ def _from_named_readings(text: str) -> str:
 
 
 def _unit_to_name(name: str, reading: str) -> tuple[str, str]:
-    figure = figure_in(reading)
-    return (_with_unit(name, figure.unit), figure.digits) if figure else (name, reading)
+    cell_number = number_in(reading)
+    return (_with_unit(name, cell_number.unit), cell_number.digits) if cell_number else (name, reading)
 
 
 def without_preamble(sheet: Sheet) -> Sheet:
-    """A file of a Campbell logger (TOA5), LabVIEW or BenchLink from its header on. Any other is left as it is."""
+    """Remove the preamble of a Campbell (TOA5), LabVIEW or BenchLink file. Any other sheet is returned unchanged."""
     first = cell_at(sheet.rows[0], 0) if sheet.rows else ""
     if first == "TOA5" and len(sheet.rows) > 4:
         names, units = sheet.rows[1:3]
@@ -72,19 +75,22 @@ def _with_unit(name: str, unit: str) -> str:
 
 
 def _headed(sheet: Sheet, index: int, headers: list[str]) -> Sheet:
-    """From the row `index` on, which these headers replace."""
+    """Return the sheet from the row `index` on, with that row replaced by these headers."""
     return replace(sheet, rows=[headers, *sheet.rows[index + 1 :]], lines=sheet.lines[index:])
 
 
 def _labview(sheet: Sheet, index: int) -> Sheet:
-    """X_Value is the time in seconds; where it is not written, Delta_X gives it. Later segments repeat the preamble."""
+    """Convert a LabVIEW measurement file, whose later segments repeat the preamble.
+
+    X_Value is the time in seconds. Where it is not written, the time follows from Delta_X.
+    """
     settings = {row[0]: row for row in sheet.rows[:index] if row}
     units = settings.get("Y_Unit_Label", [])
     names = sheet.rows[index]
     headers = ["time [s]", *(_with_unit(name, cell_at(units, i)) for i, name in enumerate(names) if i)]
-    kept = [i for i in range(index + 1, len(sheet.rows)) if not re.match(r"[A-Za-z*]", sheet.rows[i][0])]
-    rows = [sheet.rows[i] for i in kept]
+    data_rows = [i for i in range(index + 1, len(sheet.rows)) if not re.match(r"[A-Za-z*]", sheet.rows[i][0])]
+    rows = [sheet.rows[i] for i in data_rows]
     step = rough_value(cell_at(settings.get("Delta_X", []), 1))
     if step and not any(row[0] for row in rows):
         rows = [[f"{count * step:.12e}", *row[1:]] for count, row in enumerate(rows)]
-    return replace(sheet, rows=[headers, *rows], lines=[sheet.lines[i] for i in (index, *kept)])
+    return replace(sheet, rows=[headers, *rows], lines=[sheet.lines[i] for i in (index, *data_rows)])

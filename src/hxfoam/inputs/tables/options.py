@@ -1,4 +1,4 @@
-"""What the user may say about how to read a table, and how they are told to say it."""
+"""The user's options for reading a table, and the examples of them that error messages give."""
 
 import json
 from collections.abc import Mapping
@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from hxfoam.errors import BadValue, quoted, suggestion
-from hxfoam.inputs.tables.headers import Certainty, Heading, name_in, recognise, split_of, unit_in
-from hxfoam.inputs.tables.roles import PURPOSES, Purpose, quantity_of
+from hxfoam.inputs.tables.headers import Certainty, HeaderMeaning, name_in, recognise, split_of, unit_in
+from hxfoam.inputs.tables.roles import PURPOSES, TablePurpose, quantity_of
 from hxfoam.units import tidy
 
 T = TypeVar("T")
 
 _ALL_ROLES = {role for purpose in PURPOSES.values() for role in purpose.roles}
+# Short names that the user may write for roles.
 _SHORT = {
     "dp": "pressure_drop",
     "air_dp": "air_pressure_drop",
@@ -25,14 +26,14 @@ _FLAGS = {"columns": "--column", "units": "--unit"} | {
 }
 
 
-def folded(text: str) -> str:
-    """For comparing names: without case or spaces, and with one kind of bracket."""
+def normalised(text: str) -> str:
+    """Normalise a name for comparison: without case or spaces, and with one kind of bracket."""
     return "".join(tidy(text).casefold().split()).translate(str.maketrans("()", "[]"))
 
 
 @dataclass(frozen=True)
 class Subject:
-    """What the case says that a table is wanted for, by which one of its curves may be chosen or checked."""
+    """What the case states about the core or fan of a table. It is used to choose or check one of its curves."""
 
     name: str | None = None  # of the core
     passes: int | None = None
@@ -50,39 +51,40 @@ class Options:
     sheet: str | None = None
     decimal: str | None = None
     columns: dict[str, str | int] = field(default_factory=dict)  # by role: a header, or a number from 1
-    units: dict[str, str] = field(default_factory=dict)  # by role
+    units: dict[str, str] = field(default_factory=dict)  # by role: the unit's text
     select: dict[str, list[str]] = field(default_factory=dict)  # by header, "block" or "lines": what to keep
     subject: Subject = field(default_factory=Subject)
-    by_flags: bool = False
+    by_flags: bool = False  # whether messages must name command-line flags instead of keys
     ignore: tuple[str, ...] = ()  # headers
-    as_in_format_3: bool = False  # for an old output folder: without the questions and forms that came later
+    # Whether to read as for an output folder up to format 3, without the checks and forms that came later.
+    as_in_format_3: bool = False
 
     @property
-    def wanted(self) -> Purpose:
+    def wanted(self) -> TablePurpose:
         return PURPOSES[self.purpose]
 
-    def heading(self, header: str, position: int | None = None) -> Heading | None:
-        """The user's word for this column, or else what its header says."""
+    def meaning(self, header: str, position: int | None = None) -> HeaderMeaning | None:
+        """Return a column's meaning: as the user states it in `columns`, or else as its header is recognised."""
         for role, named in self.columns.items():
             kind = quantity_of(role).kind
             if named == position:
-                return Heading(role, unit_in(header, kind), Certainty.STATED)
+                return HeaderMeaning(role, unit_in(header, kind), Certainty.STATED)
             if isinstance(named, int) or not header:
                 continue
             split = split_of(header, kind)
-            if folded(named) in (folded(header), folded(split.name if split else name_in(header))):
-                return Heading(role, unit_in(header, kind), Certainty.STATED)
-            if folded(name_in(named)) == folded(header):  # the file has the name and the case its unit
-                return Heading(role, unit_in(named, kind), Certainty.STATED)
-        found = recognise(header, self.purpose) if header else None
-        return None if found and found.role in self.columns else found
+            if normalised(named) in (normalised(header), normalised(split.name if split else name_in(header))):
+                return HeaderMeaning(role, unit_in(header, kind), Certainty.STATED)
+            if normalised(name_in(named)) == normalised(header):  # the file has the name and the case its unit
+                return HeaderMeaning(role, unit_in(named, kind), Certainty.STATED)
+        recognised = recognise(header, self.purpose) if header else None
+        return None if recognised and recognised.role in self.columns else recognised
 
     def name_of(self, key: str) -> str:
-        """A key as this user knows it."""
+        """Return an option's name for messages: its flag for a command, or its key for a case file."""
         return _FLAGS[key] if self.by_flags else key
 
     def example(self, key: str, value: str | Mapping[str, str | int]) -> str:
-        """How this user would write a key.
+        """Return an example of how to write an option, as a flag or as a key of a case file.
 
         >>> Options("fan").example("select", {"Core": "A"}), Options("fan", by_flags=True).example("sheet", "NAME")
         ('select = { Core = "A" }', '--sheet "NAME"')
@@ -100,14 +102,17 @@ def _in_quotes(text: str | int) -> str:
 
 
 def by_role(given: Mapping[str, T], purpose: str) -> dict[str, T]:
-    """Check the keys. Roles of other kinds of table are passed over, since one file may serve as several."""
-    own = PURPOSES[purpose]
-    found = {}
+    """Return `columns` or `units` with full role names as keys. Raises BadValue for an unknown role.
+
+    Roles of other kinds of table are skipped, since one file may serve several purposes.
+    """
+    table_purpose = PURPOSES[purpose]
+    resolved = {}
     for key, value in given.items():
         role = _SHORT.get(key, key)
-        role = next((r for r in (role, f"{own.side or 'air'}_{role}") if r in own.roles), role)
+        role = next((r for r in (role, f"{table_purpose.side or 'air'}_{role}") if r in table_purpose.roles), role)
         if role not in _ALL_ROLES:
-            raise BadValue(f"a table has no quantity {quoted(key)}", suggestion(key, own.roles))
-        if role in own.roles:
-            found[role] = value
-    return found
+            raise BadValue(f"a table has no quantity {quoted(key)}", suggestion(key, table_purpose.roles))
+        if role in table_purpose.roles:
+            resolved[role] = value
+    return resolved

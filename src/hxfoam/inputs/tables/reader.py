@@ -1,4 +1,4 @@
-"""From a file's bytes to a `Table`, or to the reason why it cannot be read for certain."""
+"""Reads a file's bytes as a `Table`, or raises an error that says why it cannot be read unambiguously."""
 
 import gc
 from collections.abc import Callable, Iterator
@@ -8,35 +8,35 @@ import numpy as np
 
 from hxfoam.errors import BadValue, InputError, Problem, bad_input, quoted
 from hxfoam.inputs.files import decode
-from hxfoam.inputs.tables.assignment import with_surest_columns
-from hxfoam.inputs.tables.block import Block, Unreadable
+from hxfoam.inputs.tables.block import Block, UnreadableTable
+from hxfoam.inputs.tables.block_search import AmbiguousTable, find_block
 from hxfoam.inputs.tables.clock import with_time_found
-from hxfoam.inputs.tables.curves import one_curve, with_drop_between_gauges
+from hxfoam.inputs.tables.curves import one_curve, with_dp_between_gauges
 from hxfoam.inputs.tables.ditto import with_ditto_filled
 from hxfoam.inputs.tables.foam_table import foam_sheets, is_foam_table
-from hxfoam.inputs.tables.languages import TELLTALE_WORDS
+from hxfoam.inputs.tables.languages import CODE_PAGE_WORDS
 from hxfoam.inputs.tables.leftovers import constant_labels, notable_columns, noted_conditions
 from hxfoam.inputs.tables.loggers import without_preamble, without_terminal_marks
 from hxfoam.inputs.tables.options import Options
-from hxfoam.inputs.tables.search import Question, find_block
+from hxfoam.inputs.tables.role_assignment import with_most_explicit_columns
 from hxfoam.inputs.tables.selection import is_ignored, selected_rows
 from hxfoam.inputs.tables.sheet import Rows, Sheet, text_sheet
-from hxfoam.inputs.tables.temperatures import ask_about_temperatures
+from hxfoam.inputs.tables.unused_temperatures import ask_about_temperatures
 from hxfoam.inputs.tables.values import read_columns
 from hxfoam.inputs.tables.workbook import is_workbook, workbook_sheets
 from hxfoam.model.table import Table
 
 
 def read_sheets(content: bytes, score: Callable[[Rows, str], float]) -> list[Sheet]:
-    """The cells of a workbook's visible sheets, or of a text split by the delimiter that scores highest."""
+    """Return a workbook's visible sheets, or a text file as one sheet, split by the delimiter that scores highest."""
     if is_workbook(content):
         return workbook_sheets(content, None)
-    return [text_sheet(decode(content, likely=TELLTALE_WORDS)[0], score)]
+    return [text_sheet(decode(content, likely=CODE_PAGE_WORDS)[0], score)]
 
 
 @contextmanager
 def _without_garbage_collection() -> Iterator[None]:
-    """A long log is a million lists of text, none of them garbage, which the collector would search again and again."""
+    """Pause the garbage collector, which would scan the million rows of a long log again and again."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -48,7 +48,7 @@ def _without_garbage_collection() -> Iterator[None]:
 
 @_without_garbage_collection()
 def read_table(file: str, content: bytes, options: Options, used_as: str) -> Table:
-    """The table that a file holds. `used_as` is the key that names it. Raises InputError."""
+    """Return the table that a file holds. `used_as` is the key that names it. Raises InputError."""
     try:
         sheets = _sheets(content, options)
     except BadValue as error:
@@ -57,9 +57,9 @@ def read_table(file: str, content: bytes, options: Options, used_as: str) -> Tab
     name = _name(file, sheet)
     try:
         return _table(name, sheet, block, options, used_as)
-    except* Unreadable as group:
-        faults = [fault for fault in group.exceptions if isinstance(fault, Unreadable)]
-    raise InputError(*(Problem(name, fault.place, fault.cause, fault.remedy) for fault in faults))
+    except* UnreadableTable as group:
+        errors = [error for error in group.exceptions if isinstance(error, UnreadableTable)]
+    raise InputError(*(Problem(name, error.place, error.cause, error.remedy) for error in errors))
 
 
 def _sheets(content: bytes, options: Options) -> list[Sheet]:
@@ -68,7 +68,7 @@ def _sheets(content: bytes, options: Options) -> list[Sheet]:
     else:
         names = [*map(str, options.columns.values()), *options.select, *map(" ".join, options.select.values())]
         expected = [word for name in names for word in name.split() if not word.isascii()]
-        text = decode(content, expected, TELLTALE_WORDS)[0]
+        text = decode(content, expected, CODE_PAGE_WORDS)[0]
         if not (options.wanted.is_log or options.as_in_format_3) and is_foam_table(text):
             return foam_sheets(text, options.sheet)
         sheets = [text_sheet(without_terminal_marks(text) if options.wanted.is_log else text)]
@@ -80,34 +80,34 @@ def _name(file: str, sheet: Sheet) -> str:
 
 
 def _sheet_with_table(file: str, sheets: list[Sheet], options: Options) -> tuple[Sheet, Block]:
-    """The one sheet that holds such a table. A fault that several sheets share is told once."""
+    """Return the one sheet that holds such a table, and its block. An error common to several sheets is given once."""
     blocks = {}
-    faults: dict[Sheet, Unreadable] = {}
+    errors: dict[Sheet, UnreadableTable] = {}
     for sheet in sheets:
         try:
             blocks[sheet] = find_block(sheet, options)
-        except Unreadable as fault:
-            faults[sheet] = fault
-    holding = [sheet for sheet in sheets if sheet in blocks or isinstance(faults[sheet], Question)]
+        except UnreadableTable as error:
+            errors[sheet] = error
+    holding = [sheet for sheet in sheets if sheet in blocks or isinstance(errors[sheet], AmbiguousTable)]
     if len(holding) > 1:
         cause = f"the sheets {', '.join(quoted(sheet.name) for sheet in holding)} each hold such a table"
         raise bad_input(file, "", cause, f"Choose one with {options.example('sheet', 'NAME')}")
     if blocks:
         return blocks.popitem()
-    if not faults:
+    if not errors:
         raise bad_input(file, "", "the workbook has no visible sheet", f"Name one with {options.name_of('sheet')}")
     problems: dict[str, Problem] = {}
     for sheet in holding or sheets:
-        reason = faults[sheet]
+        reason = errors[sheet]
         problems.setdefault(reason.cause, Problem(_name(file, sheet), reason.place, reason.cause, reason.remedy))
     raise InputError(*problems.values())
 
 
 def _table(file: str, sheet: Sheet, block: Block, options: Options, used_as: str) -> Table:
     block = with_time_found(block, options)
-    to_ignore = [strip.name for strip in block.strips if is_ignored(strip, options)]
+    to_ignore = [text_column.name for text_column in block.columns if is_ignored(text_column, options)]
     block = selected_rows(with_ditto_filled(block, options), options)
-    block = with_surest_columns(block, options)
+    block = with_most_explicit_columns(block, options)
     columns, warnings = read_columns(block, sheet.delimiter, options)
     used = {column.header for column in columns.values()}
     table = Table(
@@ -116,7 +116,7 @@ def _table(file: str, sheet: Sheet, block: Block, options: Options, used_as: str
         columns,
         lines=np.array(block.lines),
         matrix_columns=None if block.matrix_columns is None else np.array(block.matrix_columns),
-        ignored=(*(s.header for s in block.strips if s.header and (not s.role or s.header not in used)), *to_ignore),
+        ignored=(*(s.header for s in block.columns if s.header and (not s.role or s.header not in used)), *to_ignore),
         warnings=tuple(f"{file}: {warning}." for warning in (*block.warnings, *warnings)),
         notable=notable_columns(block, options),
         notes=noted_conditions(sheet, options),
@@ -125,4 +125,4 @@ def _table(file: str, sheet: Sheet, block: Block, options: Options, used_as: str
     )
     if not options.as_in_format_3:
         ask_about_temperatures(table, block, options)
-    return one_curve(with_drop_between_gauges(table), block, options) if columns else table
+    return one_curve(with_dp_between_gauges(table), block, options) if columns else table

@@ -1,4 +1,4 @@
-"""Cutting a sheet where one table ends and another begins, before any of them is read."""
+"""Cuts a sheet into regions, where one table ends and another begins, before any of them is read."""
 
 import itertools
 import re
@@ -7,21 +7,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from hxfoam.inputs.tables.block import Block, Strip
+from hxfoam.inputs.tables.block import Block, TextColumn
 from hxfoam.inputs.tables.cells import first_filled, holds_number, is_number, is_words, rough_value
 from hxfoam.inputs.tables.header_units import is_unit
 from hxfoam.inputs.tables.headers import has_unit, recognise
 from hxfoam.inputs.tables.options import Options
 from hxfoam.inputs.tables.sheet import Sheet, has_two_numbers
 
-# A longer sheet is a log, with nothing beside it.
+# A sheet with more rows than this is taken for a log, with no other table beside it.
 LONGEST_DATA_SHEET = 5000
-# Two columns are one flow in two measures if their ratio varies by less than this factor.
+# Two columns are the same flow in different units if their ratio varies by less than this factor.
 _MOST_RATIO_SPREAD = 1.3
 
 
 def regions(sheet: Sheet, options: Options) -> list[Sheet]:
-    """The parts of a sheet that empty columns and new headers set apart."""
+    """Return the parts of a sheet that are separated by empty columns or by new headers."""
     return [part for side in _side_by_side(sheet) for band in _stacked(side, options) for part in _side_by_side(band)]
 
 
@@ -61,7 +61,7 @@ def _stacked(sheet: Sheet, options: Options) -> list[Sheet]:
 
 
 def _is_point(sheet: Sheet, index: int) -> bool:
-    """As opposed to a title with two numbers in it, such as "60 L/min" above each of two tables."""
+    """Return whether a numeric row is a point, and not a title such as "60 L/min" above each of two tables."""
     row = sheet.rows[index]
     if sheet.delimiter == " ":
         return holds_number(row[-1])
@@ -70,7 +70,7 @@ def _is_point(sheet: Sheet, index: int) -> bool:
 
 
 def _after_last_point(sheet: Sheet, last_data: int, header: int) -> int:
-    """Rows that begin with a number are incomplete points of the table above, not the next one's title."""
+    """Return the index after a table's last point. Rows that begin with a number are its incomplete points."""
     points = [index for index in range(last_data, header) if holds_number(first_filled(sheet.rows[index]))]
     has_neighbour = [index for index in points if len(sheet.rows[index]) > 1]
     return max([last_data, *has_neighbour]) + 1
@@ -89,16 +89,16 @@ def _starts_table(sheet: Sheet, index: int, last_data: int, options: Options) ->
 
 
 def has_two_units(words: list[str]) -> bool:
-    """Whether a line that spaces have torn into words is a header."""
+    """Return whether a line that was split at spaces has two units, and so is a header."""
     return sum(is_unit(word) for word in words if word != "in" and len(word) > 1) >= 2
 
 
 def _looks_like_header(cell: str, options: Options) -> bool:
-    return has_unit(cell) or re.search(r"[\[(].+[\])]$", cell) is not None or options.heading(cell) is not None
+    return has_unit(cell) or re.search(r"[\[(].+[\])]$", cell) is not None or options.meaning(cell) is not None
 
 
 def is_labelled(row: list[str]) -> bool:
-    """Whether a row is a name with a unit, and then numbers."""
+    """Return whether a row is a name with a unit, followed by numbers."""
     label = " ".join(itertools.takewhile(lambda cell: not holds_number(cell), row)).strip()
     return (
         bool(label) and (is_words(label) or "(" in label or "[" in label) and has_unit(label) and has_two_numbers(row)
@@ -106,46 +106,46 @@ def is_labelled(row: list[str]) -> bool:
 
 
 def split_at_second_flow(block: Block) -> Iterator[Block]:
-    """Tables whose rows line up are told apart by their flows: one table has each stream's flow once."""
+    """Split tables that are side by side with aligned rows. One table has only one flow column for each stream."""
     flows: dict[str, int] = {}
-    for index, strip in enumerate(block.strips):
-        side = _flow_side(strip)
-        cut = _cut_between(block.strips, flows[side], index) if side in flows else None
-        if cut := cut or (index if side and flows and _repeats_after_gap(block.strips, index) else None):
+    for index, column in enumerate(block.columns):
+        side = _flow_side(column)
+        cut = _cut_between(block.columns, flows[side], index) if side in flows else None
+        if cut := cut or (index if side and flows and _repeats_after_gap(block.columns, index) else None):
             yield _part(block, 0, cut)
-            yield from split_at_second_flow(_part(block, cut, len(block.strips)))
+            yield from split_at_second_flow(_part(block, cut, len(block.columns)))
             return
         if side:
             flows.setdefault(side, index)
     yield block
 
 
-def _flow_side(strip: Strip) -> str | None:
-    """Whose flow a column holds, if it holds one, whatever the table is wanted for."""
-    heading = strip.heading or recognise(strip.header, "rig log") or recognise(strip.header, "pressure drop")
-    is_flow = heading is not None and heading.certainty and heading.role.endswith(("flow", "velocity", "flux"))
-    return heading.role.partition("_")[0] if heading and is_flow else None
+def _flow_side(column: TextColumn) -> str | None:
+    """Return "air" or "coolant" if a column holds that stream's flow, whatever the table's purpose."""
+    meaning = column.meaning or recognise(column.header, "rig log") or recognise(column.header, "pressure drop")
+    is_flow = meaning is not None and meaning.certainty and meaning.role.endswith(("flow", "velocity", "flux"))
+    return meaning.role.partition("_")[0] if meaning and is_flow else None
 
 
-def _repeats_after_gap(strips: list[Strip], index: int) -> bool:
-    """Whether an empty column comes before this one, with the same quantity on both sides: each stream's own Δp."""
-    before, after = ({strip.role for strip in part if strip.role} for part in (strips[:index], strips[index:]))
-    return not strips[index - 1].header and bool(before & after)
+def _repeats_after_gap(columns: list[TextColumn], index: int) -> bool:
+    """Return whether this column follows an empty one, with the same role on both sides, such as each stream's Δp."""
+    before, after = ({column.role for column in part if column.role} for part in (columns[:index], columns[index:]))
+    return not columns[index - 1].header and bool(before & after)
 
 
-def _cut_between(strips: list[Strip], first: int, second: int) -> int | None:
-    """The index at which a second table starts, if these two flows belong to different ones."""
+def _cut_between(columns: list[TextColumn], first: int, second: int) -> int | None:
+    """Return the index at which a second table starts, if these two flow columns belong to different tables."""
     between = range(first + 1, second)
-    if not any(strips[index].header and not _flow_side(strips[index]) for index in between):
+    if not any(columns[index].header and not _flow_side(columns[index]) for index in between):
         return None
-    if empty := [index for index in between if not strips[index].header and not any(strips[index].cells)]:
+    if empty := [index for index in between if not columns[index].header and not any(columns[index].cells)]:
         return empty[-1] + 1
-    if strips[first].header == strips[second].header or not _in_proportion(strips[first], strips[second]):
+    if columns[first].header == columns[second].header or not _in_proportion(columns[first], columns[second]):
         return second
     return None
 
 
-def _in_proportion(first: Strip, second: Strip) -> bool:
+def _in_proportion(first: TextColumn, second: TextColumn) -> bool:
     pairs = [(a, b) for a, b in zip(first.cells[:LONGEST_DATA_SHEET], second.cells, strict=False)]
     for grouped in (False, True):
         values = [(rough_value(a, grouped), rough_value(b, grouped)) for a, b in pairs]
@@ -156,8 +156,8 @@ def _in_proportion(first: Strip, second: Strip) -> bool:
 
 
 def _part(block: Block, start: int, stop: int) -> Block:
-    """These strips, with the rows in which they have anything."""
-    strips = block.strips[start:stop]
-    part = replace(block, strips=strips, title=[row[start:stop] for row in block.title])
-    filled = [point for point in range(len(block.lines)) if any(strip.cells[point] for strip in strips)]
+    """Return the columns from `start` to `stop` as a block, with the rows in which they have any value."""
+    columns = block.columns[start:stop]
+    part = replace(block, columns=columns, title=[row[start:stop] for row in block.title])
+    filled = [point for point in range(len(block.lines)) if any(column.cells[point] for column in columns)]
     return part if len(filled) == len(block.lines) else part.only(filled)

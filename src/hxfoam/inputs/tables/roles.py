@@ -1,4 +1,4 @@
-"""The quantities that a column can hold, and the words that headers use for them."""
+"""The roles that a column can have, the words that headers use for them, and the roles that each purpose needs."""
 
 import math
 import re
@@ -8,113 +8,116 @@ from hxfoam.units import tidy
 
 
 @dataclass(frozen=True)
-class Quantity:
-    """What a header may call a quantity. `span` is the least and most, in SI, that a real table's largest value is."""
+class QuantityWords:
+    """The words by which a header may name a quantity.
 
-    kind: str  # of unit
-    words: str  # any of these may stand in its name
-    needs: str = ""  # one of these must, where the unit alone does not tell the quantity
-    sided: bool = False  # it belongs to the air or to the coolant
+    `span` is the possible range of a table's largest value, in SI.
+    """
+
+    kind: str  # the kind of unit, one of `units.KINDS`
+    words: str  # the words that may occur in its name
+    needs: str = ""  # one of these must occur, where the unit alone does not identify the quantity
+    sided: bool = False  # whether it belongs to one stream, the air or the coolant
     span: tuple[float, float] = (0.0, math.inf)
 
 
 _FLOW = "flow flowrate rate dot "
 _TEMPERATURE = "temperature temp t "
-_WARMTH = (0.0, 2000.0)
+_TEMPERATURE_SPAN = (0.0, 2000.0)
 _GAUGE = "pressure press p static gauge "
 _HEAT = (
     "heat rejection rejected transfer transferred rate duty q dot qdot power capacity load dissipation "
     "flow thermal cooling performance "
 )
 QUANTITIES = {
-    "velocity": Quantity(
+    "velocity": QuantityWords(
         "velocity", "velocity speed vel v u w face frontal approach flow standard std", sided=True, span=(0.05, 100)
     ),
-    "mass_flow": Quantity("mass flow", _FLOW + "mass massflow m mdot mfr qm", sided=True, span=(1e-3, 300)),
-    "volume_flow": Quantity(
+    "mass_flow": QuantityWords("mass flow", _FLOW + "mass massflow m mdot mfr qm", sided=True, span=(1e-3, 300)),
+    "volume_flow": QuantityWords(
         "volume flow",
         _FLOW + "volume volumetric vol v q vdot qv standard std normal actual fan",
         sided=True,
         span=(1e-6, 300),
     ),
-    "mass_flux": Quantity(
+    "mass_flux": QuantityWords(
         "mass flux", _FLOW + "mass flux velocity g face frontal per unit area", sided=True, span=(0.05, 150)
     ),
-    "pressure_drop": Quantity(
+    "pressure_drop": QuantityWords(
         "pressure difference",
         "pressure press p d dp delta drop loss losses difference diff differential static resistance restriction",
         sided=True,
         span=(0.5, 2e6),
     ),
-    "upstream_pressure": Quantity(
+    "upstream_pressure": QuantityWords(
         "pressure difference", _GAUGE + "upstream before in", "upstream before inlet in", sided=True
     ),
-    "downstream_pressure": Quantity(
+    "downstream_pressure": QuantityWords(
         "pressure difference",
         _GAUGE + "downstream after outlet out exit",
         "downstream after outlet out exit",
         sided=True,
     ),
-    "barometric_pressure": Quantity(
+    "barometric_pressure": QuantityWords(
         "pressure",
         "pressure press p test barometer barometric baro atmospheric atm ambient amb absolute abs",
         "barometer barometric baro atmospheric atm ambient amb absolute abs",
     ),
-    "inlet_difference": Quantity(
+    "inlet_difference": QuantityWords(
         "temperature difference",
         "itd etd initial entering temperature temp difference diff",
         "itd etd difference diff",
         span=(1, 1000),
     ),
-    "speed": Quantity("rotational speed", "speed n fan rotational rotation shaft motor rpm", span=(30, 1e5)),
-    "inlet_temperature": Quantity(
-        "temperature", _TEMPERATURE + "inlet in entering entry on ambient", sided=True, span=_WARMTH
+    "speed": QuantityWords("rotational speed", "speed n fan rotational rotation shaft motor rpm", span=(30, 1e5)),
+    "inlet_temperature": QuantityWords(
+        "temperature", _TEMPERATURE + "inlet in entering entry on ambient", sided=True, span=_TEMPERATURE_SPAN
     ),
-    "outlet_temperature": Quantity(
+    "outlet_temperature": QuantityWords(
         "temperature",
         _TEMPERATURE + "outlet out leaving exit off",
         "outlet out leaving exit off",
         sided=True,
-        span=_WARMTH,
+        span=_TEMPERATURE_SPAN,
     ),
-    "inlet_pressure": Quantity(
+    "inlet_pressure": QuantityWords(
         "pressure", "pressure press p inlet in condensing absolute abs", "inlet in condensing", sided=True
     ),
-    "duty": Quantity("power", _HEAT, span=(500, 2e7)),
-    "duty_per_kelvin": Quantity(
+    "duty": QuantityWords("power", _HEAT, span=(500, 2e7)),
+    "duty_per_kelvin": QuantityWords(
         "conductance",
         _HEAT + "specific per itd etd inlet entering temperature difference kelvin degree dt d t normalised normalized",
         "itd etd duty q rejection dissipation performance",
     ),
-    "ua": Quantity("conductance", "ua ka ks u a conductance overall thermal value", "ua ka ks u conductance"),
-    "effectiveness": Quantity(
+    "ua": QuantityWords("conductance", "ua ka ks u a conductance overall thermal value", "ua ka ks u conductance"),
+    "effectiveness": QuantityWords(
         "fraction", "effectiveness eps epsilon ε e eff thermal", "effectiveness eps epsilon ε eff"
     ),
-    "temperature": Quantity("temperature", _TEMPERATURE + "oil fluid", span=_WARMTH),
-    "pressure_rise": Quantity(
+    "temperature": QuantityWords("temperature", _TEMPERATURE + "oil fluid", span=_TEMPERATURE_SPAN),
+    "pressure_rise": QuantityWords(
         "pressure difference", "fan static pressure press rise increase p d dp delta ps sp fsp psf head", span=(1, 3e4)
     ),
-    "y": Quantity("length", "y position coordinate", "y"),
-    "z": Quantity("length", "z position coordinate", "z"),
-    "tube": Quantity("fraction", "tube channel row number no nr n index id", "tube channel"),
-    "share": Quantity(
+    "y": QuantityWords("length", "y position coordinate", "y"),
+    "z": QuantityWords("length", "z position coordinate", "z"),
+    "tube": QuantityWords("fraction", "tube channel row number no nr n index id", "tube channel"),
+    "share": QuantityWords(
         "fraction",
         _FLOW + "share fraction relative weight factor ratio mass",
         "share fraction weight factor ratio flow",
     ),
-    "density": Quantity("density", "density rho ρ", span=(0.01, 2e4)),
-    "specific_heat": Quantity("specific heat", "specific heat capacity cp c p isobaric", span=(100, 2e4)),
-    "viscosity": Quantity("viscosity", "dynamic absolute viscosity visc mu μ eta η"),
-    "kinematic_viscosity": Quantity("kinematic viscosity", "kinematic kin viscosity visc nu ν"),
-    "conductivity": Quantity("conductivity", "thermal conductivity k lambda λ", span=(0.003, 100)),
-    "time": Quantity(
+    "density": QuantityWords("density", "density rho ρ", span=(0.01, 2e4)),
+    "specific_heat": QuantityWords("specific heat", "specific heat capacity cp c p isobaric", span=(100, 2e4)),
+    "viscosity": QuantityWords("viscosity", "dynamic absolute viscosity visc mu μ eta η"),
+    "kinematic_viscosity": QuantityWords("kinematic viscosity", "kinematic kin viscosity visc nu ν"),
+    "conductivity": QuantityWords("conductivity", "thermal conductivity k lambda λ", span=(0.003, 100)),
+    "time": QuantityWords(
         "time",
         "time t elapsed test run log timestamp stamp relative rel unix epoch millis uptime seconds",
         "time t elapsed timestamp epoch millis uptime",
     ),
-    "reynolds": Quantity("fraction", "re reynolds number", "re reynolds"),
-    "colburn_j": Quantity("fraction", "j colburn factor", "j colburn"),
-    "fanning_f": Quantity("fraction", "f fanning friction factor", "f fanning friction"),
+    "reynolds": QuantityWords("fraction", "re reynolds number", "re reynolds"),
+    "colburn_j": QuantityWords("fraction", "j colburn factor", "j colburn"),
+    "fanning_f": QuantityWords("fraction", "f fanning friction factor", "f fanning friction"),
 }
 _SIDES = {
     "air": {"air", "airside"},
@@ -128,21 +131,21 @@ COOLANT_FLOWS = ("coolant_mass_flow", "coolant_volume_flow")
 TUBE_FLOWS = ("share", *COOLANT_FLOWS, "coolant_velocity")
 HEAT_VALUES = ("duty", "duty_per_kelvin", "effectiveness", "ua")
 GAUGES = ("air_upstream_pressure", "air_downstream_pressure")
-# The state of a test's air, which only serves to check the case's keys.
+# The state of a test's air, which is only used to check the case's keys.
 AIR_STATE = ("barometric_pressure", "density")
 _TEMPERATURES = tuple(f"{side}_{port}_temperature" for side in _SIDES for port in ("inlet", "outlet"))
 
 
 @dataclass(frozen=True)
-class Purpose:
-    """The roles that one kind of table can use, of which it needs one from each group.
+class TablePurpose:
+    """The roles that one kind of table can use. It needs one role from each group in `needs`; `others` are optional.
 
-    Its curve is the last group against the first; the other columns that it uses are that curve's parameters.
+    Its curve is the last group against the first. The other columns in use are that curve's parameters.
     """
 
     needs: tuple[tuple[str, ...], ...]
     others: tuple[str, ...] = ()
-    side: str | None = None  # of a flow or Δp whose header names none
+    side: str | None = None  # the stream of a flow or Δp whose header names none
     is_log: bool = False  # its rows are samples, of which some may have failed
 
     @property
@@ -151,22 +154,24 @@ class Purpose:
 
 
 PURPOSES = {
-    "coolant pressure drop": Purpose(
+    "coolant pressure drop": TablePurpose(
         (COOLANT_FLOWS, ("coolant_pressure_drop",)), ("coolant_inlet_temperature",), "coolant"
     ),
-    "fan": Purpose((("air_volume_flow", "air_mass_flow"), ("pressure_rise",)), ("speed", "density"), "air"),
-    "velocity profile": Purpose((("y", "z"), ("air_velocity",)), side="air"),
-    "temperature profile": Purpose((("y", "z"), ("temperature",))),
-    "coolant profile": Purpose((("tube", "y", "z"), TUBE_FLOWS), side="coolant"),
-    "pressure drop": Purpose((AIR_FLOWS, ("air_pressure_drop",)), (*_TEMPERATURES, "duty", *GAUGES, *AIR_STATE), "air"),
-    "heat": Purpose(
+    "fan": TablePurpose((("air_volume_flow", "air_mass_flow"), ("pressure_rise",)), ("speed", "density"), "air"),
+    "velocity profile": TablePurpose((("y", "z"), ("air_velocity",)), side="air"),
+    "temperature profile": TablePurpose((("y", "z"), ("temperature",))),
+    "coolant profile": TablePurpose((("tube", "y", "z"), TUBE_FLOWS), side="coolant"),
+    "pressure drop": TablePurpose(
+        (AIR_FLOWS, ("air_pressure_drop",)), (*_TEMPERATURES, "duty", *GAUGES, *AIR_STATE), "air"
+    ),
+    "heat": TablePurpose(
         (AIR_FLOWS, (*HEAT_VALUES, "air_outlet_temperature", "coolant_outlet_temperature")),
         (*COOLANT_FLOWS, "air_inlet_temperature", "coolant_inlet_temperature", "inlet_difference", *AIR_STATE),
     ),
-    "properties": Purpose(
+    "properties": TablePurpose(
         (("temperature",), ("density",), ("specific_heat",)), ("viscosity", "kinematic_viscosity", "conductivity")
     ),
-    "rig log": Purpose(
+    "rig log": TablePurpose(
         (
             ("air_inlet_temperature",),
             ("coolant_inlet_temperature",),
@@ -175,21 +180,21 @@ PURPOSES = {
         (*AIR_FLOWS, *COOLANT_FLOWS, "air_pressure_drop", "coolant_pressure_drop", "time"),
         is_log=True,
     ),
-    "condenser test": Purpose(
+    "condenser test": TablePurpose(
         (AIR_FLOWS, ("coolant_mass_flow",), ("coolant_inlet_pressure",), ("coolant_inlet_temperature",), ("duty",)),
         ("air_inlet_temperature",),
     ),
-    "surface": Purpose((("reynolds",), ("colburn_j",), ("fanning_f",))),
+    "surface": TablePurpose((("reynolds",), ("colburn_j",), ("fanning_f",))),
 }
 
 
-def quantity_of(role: str) -> Quantity:
-    """A role is a quantity, after its side if it has one: "air_velocity"."""
+def quantity_of(role: str) -> QuantityWords:
+    """Return the quantity of a role, which is its name without the stream: "velocity" for "air_velocity"."""
     return QUANTITIES[role.removeprefix("air_").removeprefix("coolant_")]
 
 
 def words_of(name: str) -> list[str]:
-    """A header's name as words in lower case, also where it runs them together as in AirFlow or Tin."""
+    """Split a header's name into lower-case words, also where it runs them together as in AirFlow or Tin."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", tidy(name))
     text = re.sub(r"[δ?](?=\s?[pt]\b)", "d", text.lower().replace("ṁ", "m").replace("\u0307", ""))
     text = re.sub(
@@ -199,7 +204,7 @@ def words_of(name: str) -> list[str]:
 
 
 def fits(words: list[str], role: str) -> tuple[bool, str | None]:
-    """Whether every word belongs to the role's quantity, and which side they name."""
+    """Return whether every word belongs to the role's quantity, and which stream the words name."""
     quantity = quantity_of(role)
     given = set(words)
     side = next((side for side in ("coolant", "air") if given & _SIDES[side]), None)
@@ -215,5 +220,5 @@ def fits(words: list[str], role: str) -> tuple[bool, str | None]:
 
 
 def known_words() -> set[str]:
-    """Every word that a header is known to use."""
+    """Return every word that a recognised header may use."""
     return {word for quantity in QUANTITIES.values() for word in quantity.words.split()} | STREAM_WORDS

@@ -1,4 +1,4 @@
-"""A file as rows of text cells, and how delimited text becomes one."""
+"""A file as rows of text cells, and the splitting of delimited text into them."""
 
 import csv
 import re
@@ -13,15 +13,16 @@ MOST_ROWS = 1_000_000
 MOST_COLUMNS = 1000
 MOST_CELLS = 20_000_000
 DELIMITERS = ("\t", ";", "|", ",", " ")
-# Titles and headers may add this many lines to the most rows.
+# Titles and headers may add this many lines to MOST_ROWS.
 _SPARE_LINES = 1000
 _LONGEST_LINE = 100 * MOST_COLUMNS
-# So many lines decide the delimiter.
+# The number of lines from which the delimiter is chosen.
 _SAMPLE = 300
 _MOST_LINES_OF_A_CELL = 6
-# Spaces also split titles into numbers, and cannot show an empty cell, so they must do clearly better.
+# The score of spaces as the delimiter is reduced by this factor, since they also split titles into numbers and cannot
+# show an empty cell.
 _WEIGHT_OF_SPACES = 0.55
-# A spreadsheet's #DIV/0! or #N/A is no comment, nor is # alone as a header.
+# A comment mark at the start of a line. A spreadsheet's #DIV/0! or #N/A is not one, nor is # alone as a header.
 _COMMENT = re.compile(r' *"?(#(?![A-Z/]+[!?A0]\b|[A-Z/0]+[!?]|#*"?\s*[,;\t])|//|%\s|!|--\s)')
 _TOLERANCE_SIGN = re.compile(r"(?<=\d) *(±|\+/-) *(?=\d)")
 
@@ -30,15 +31,15 @@ Rows = list[list[str]]
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """Rows of cells: all of a file or of a workbook's sheet, or a part of one."""
+    """Rows of text cells: a whole text file or worksheet, or a part of one."""
 
     rows: Rows
-    lines: list[int]  # of each row in the file; blank lines have no row
-    delimiter: str | None  # None in a workbook, whose numbers are already free of any locale
+    lines: list[int]  # the file's line of each row; blank lines have no row
+    delimiter: str | None  # None in a workbook, whose numbers do not depend on a locale
     name: str = ""
     comments: dict[int, str] = field(default_factory=dict)  # the text of each line that is commented out
     texts: dict[int, str] = field(default_factory=dict)  # each line before splitting, where spaces delimit
-    first_column: int = 0  # of the whole sheet, at which this part begins
+    first_column: int = 0  # the index, in the whole sheet, of this part's first column
     is_transposed: bool = False  # its rows are the file's columns, and `lines` are their numbers
 
     @cached_property
@@ -47,7 +48,7 @@ class Sheet:
         return [line not in self.comments and has_two_numbers(row) for line, row in self.numbered()]
 
     def numbered(self) -> Iterable[tuple[int, list[str]]]:
-        """Each row with its line."""
+        """Return each row with its line number."""
         return zip(self.lines, self.rows, strict=True)
 
     def between_rows(self, start: int, stop: int) -> "Sheet":
@@ -59,17 +60,17 @@ class Sheet:
         return replace(self, rows=[row[start:stop] for row in self.rows], first_column=self.first_column + start)
 
     def transposed(self) -> "Sheet":
-        """With its columns as rows."""
+        """Return the sheet with its columns as rows."""
         columns = range(max(map(len, self.rows)))
         rows = [[cell_at(row, column) for row in self.rows] for column in columns]
         return Sheet(rows, [self.first_column + column + 1 for column in columns], None, is_transposed=True)
 
 
 def has_two_numbers(row: list[str]) -> bool:
-    found = 0
+    count = 0
     for cell in reversed(row):  # labels and clock times stand on the left
-        found += holds_number(cell)
-        if found == 2:
+        count += holds_number(cell)
+        if count == 2:
             return True
     return False
 
@@ -80,7 +81,7 @@ def too_large() -> BadValue:
 
 
 def text_sheet(text: str, score: Callable[[Rows, str], float] | None = None) -> Sheet:
-    """Split by the delimiter whose rows `score` highest; by default, by the one that gives rows of numbers."""
+    """Split text by the delimiter whose rows `score` highest; by default, by the one that gives rows of numbers."""
     if text.count("\n") > MOST_ROWS + _SPARE_LINES or sum(map(text.count, DELIMITERS[:-1])) > MOST_CELLS:
         raise too_large()
     numbers, lines, comments = _without_comment_marks(text)
@@ -106,7 +107,7 @@ def _is_numbered(text: str) -> bool:
 
 
 def with_numbered_rows(sheet: Sheet) -> Sheet:
-    """Rows that begin "#1", "#2" are data, unless other rows begin with a number: then they are commented out."""
+    """Treat rows that begin "#1", "#2" as data. If other rows begin with a number, they stay comments."""
     numbered = {line for line, text in sheet.comments.items() if _is_numbered(text)}
     if not numbered or any(is_number(row[0]) for line, row in sheet.numbered() if line not in sheet.comments):
         return sheet
@@ -117,7 +118,7 @@ def with_numbered_rows(sheet: Sheet) -> Sheet:
 
 
 def _without_comment_marks(text: str) -> tuple[list[int], list[str], dict[int, str]]:
-    """The numbers and texts of the lines that are not blank, and the comments as they were written."""
+    """Return the numbers and texts of the non-blank lines without comment marks, and the comments as written."""
     if "±" in text or "+/-" in text:
         text = _TOLERANCE_SIGN.sub("±", text)
     numbers = []
@@ -137,7 +138,7 @@ def _without_comment_marks(text: str) -> tuple[list[int], list[str], dict[int, s
 
 
 def _split(lines: Sequence[str], delimiter: str) -> tuple[Rows, list[int]]:
-    """Rows, and the index of the line on which each starts."""
+    """Return the rows, and the index of the line on which each starts."""
     rows = []
     starts = []
     index = 0
@@ -150,7 +151,7 @@ def _split(lines: Sequence[str], delimiter: str) -> tuple[Rows, list[int]]:
 
 
 def _cells(lines: Sequence[str], index: int, delimiter: str) -> tuple[list[str], int]:
-    """The cells of the row that starts at this line, and how many lines it takes: a quoted cell may span a few."""
+    """Return the cells of the row that starts at this line, and its number of lines: a quoted cell may span several."""
     line = lines[index]
     cells = re.split(r"[ \t]+", line.strip()) if delimiter == " " else line.split(delimiter)
     if '"' not in line:
@@ -168,11 +169,11 @@ def _cells(lines: Sequence[str], index: int, delimiter: str) -> tuple[list[str],
 
 
 def _numbers_score(rows: Rows, delimiter: str) -> float:
-    """Rows with two numbers or more count for a delimiter; numbers left joined or torn count against it."""
-    score = sum(2 * has_two_numbers(row) - any(map(_is_torn, row)) for row in rows)
+    """Score a delimiter. Rows with two numbers or more count for it; numbers left joined or split count against it."""
+    score = sum(2 * has_two_numbers(row) - any(map(_is_badly_split, row)) for row in rows)
     return _WEIGHT_OF_SPACES * score if delimiter == " " else score
 
 
-def _is_torn(cell: str) -> bool:
+def _is_badly_split(cell: str) -> bool:
     is_digits = re.fullmatch(r"[-+\d.,;|\sEe±]*\d[-+.,;|\s]*", cell[:200]) is not None
     return is_digits and re.search(r"[,;|\s]", cell) is not None and not holds_number(cell)

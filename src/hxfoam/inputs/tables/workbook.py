@@ -1,4 +1,4 @@
-"""The sheets of a workbook. openpyxl reads xlsx, and tells formats and formulas; calamine reads xls and ods."""
+"""Reads the sheets of a workbook: xlsx with openpyxl, which shows formats and formulas; xls and ods with calamine."""
 
 import datetime
 import io
@@ -12,8 +12,8 @@ from hxfoam.errors import BadValue, quoted, suggestion
 from hxfoam.inputs.tables.cells import is_number
 from hxfoam.inputs.tables.sheet import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, Rows, Sheet, too_large
 
-LARGEST_UNPACKED = 200 * 2**20
-UNSAVED = "=formula without a saved value"
+LARGEST_UNPACKED = 200 * 2**20  # bytes
+UNSAVED = "=formula without a saved value"  # the text of a cell whose formula was never calculated
 _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"  # xls, or any workbook with a password
 
@@ -26,7 +26,7 @@ def is_workbook(content: bytes) -> bool:
 
 
 def workbook_sheets(content: bytes, wanted: str | None) -> list[Sheet]:
-    """The named sheet, or else all visible ones."""
+    """Return the named sheet, or else all visible ones."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
@@ -43,7 +43,7 @@ def workbook_sheets(content: bytes, wanted: str | None) -> list[Sheet]:
 
 
 def _xlsx_parts(content: bytes) -> list[bytes]:
-    """The XML of each sheet; none if the archive is another kind of workbook."""
+    """Return the XML of each sheet, or [] if the archive is another kind of workbook."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > LARGEST_UNPACKED:
             cause = f"unpacked, the workbook is over the limit of {LARGEST_UNPACKED >> 20} MB"
@@ -54,10 +54,10 @@ def _xlsx_parts(content: bytes) -> list[bytes]:
 def _chosen(names: Sequence[str], visible: Sequence[str], wanted: str | None) -> Sequence[str]:
     if wanted is None:
         return visible
-    found = [name for name in names if name.strip().casefold() == wanted.strip().casefold()]
-    if not found:
+    matching = [name for name in names if name.strip().casefold() == wanted.strip().casefold()]
+    if not matching:
         raise BadValue(f"there is no sheet {quoted(wanted)}", suggestion(wanted, names))
-    return found
+    return matching
 
 
 def _xlsx_sheets(content: bytes, parts: list[bytes], wanted: str | None) -> list[Sheet]:
@@ -79,7 +79,7 @@ def _xlsx_sheets(content: bytes, parts: list[bytes], wanted: str | None) -> list
 
 
 def _xlsx_rows(values: Any, formulas: Any) -> Iterator[list[str]]:
-    """`formulas` is the same sheet opened for its formulas, if the workbook has any."""
+    """Yield a sheet's rows as text. `formulas` is the same sheet opened for its formulas, if there are any."""
     for source in (values, formulas):
         if source is not None:
             source.reset_dimensions()  # some programs write wrong ones
@@ -137,7 +137,10 @@ def _spread(rows: Rows, merge: _Merge) -> None:
 
 
 def _text(value: object, number_format: str = "") -> str:
-    """A number gets an exponent, which leaves no doubt about its point. Numbers typed as text keep theirs."""
+    """Return a cell's value as text.
+
+    A number gets an exponent, so that its point is not ambiguous. Numbers typed as text are left as they are.
+    """
     if isinstance(value, datetime.timedelta):
         minutes, seconds = divmod(value.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"

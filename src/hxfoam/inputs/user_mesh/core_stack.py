@@ -1,4 +1,7 @@
-"""The cores in a mesh of the user's as `rate` sees them: parallel to the first, in series or side by side."""
+"""Arranges the cores of a user's mesh as a stack for the rating without CFD.
+
+In the stack all cores are parallel to the first, and are in series or side by side.
+"""
 
 from collections.abc import Collection, Mapping
 
@@ -9,40 +12,40 @@ from hxfoam.mesh.frame import Frame
 from hxfoam.model.core import Box
 from hxfoam.physics.numerics import Array, floats
 
-# One core hides another if their shadows overlap by more than this share of its size, in both directions.
+# Two cores are in series if their projections along the air overlap by more than this fraction, in both directions.
 OVERLAP = 0.05
-SAME_SIZE = 0.03
-LEAST_GAP = 0.05  # between cores in series, as a share of the depth
+SAME_SIZE = 0.03  # faces whose sizes differ by less than this fraction are aligned with each other
+LEAST_GAP = 0.05  # between cores in series, as a fraction of the depth
 
 
-def as_a_stack(frames: Mapping[str, Frame], cores: Mapping[str, CoreKeys], sealed: Collection[str]) -> dict[str, Box]:
-    """`sealed` are the cores that all air must pass, which are therefore in series with every other.
+def stack_cores(frames: Mapping[str, Frame], cores: Mapping[str, CoreKeys], sealed: Collection[str]) -> dict[str, Box]:
+    """Return each core's box in the stack. A size stated in the case overrides that of the core's zone.
 
-    A stated size is the real core's, and overrules its zone's.
+    `sealed` names the cores that all air must pass, which are therefore in series with every other core.
     """
     first = next(iter(frames.values()))
     boxes: dict[str, Box] = {}
-    stage: list[str] = []
+    side_by_side: list[str] = []
     start = 0.0
     for name, frame in frames.items():
         stated = cores[name].depth, cores[name].width, cores[name].height
-        size = floats([own or measured for own, measured in zip(stated, frame.size, strict=True)])
+        size = floats([length or measured for length, measured in zip(stated, frame.size, strict=True)])
         corner = first.local(frame.corners.mean(axis=0))[1:] - size[1:] / 2
-        if any(name in sealed or other in sealed or _hides(frames[other], frame) for other in stage):
-            end = max(float(boxes[other].high[0]) for other in stage)
+        if any(name in sealed or other in sealed or _overlap_along_air(frames[other], frame) for other in side_by_side):
+            end = max(float(boxes[other].high[0]) for other in side_by_side)
             start = max(float(first.local(frame.origin)[0]), end + LEAST_GAP * size[0])
-            stage = []
-        if stage:
-            corner = _beside(corner, size, [boxes[other] for other in stage])
+            side_by_side = []
+        if side_by_side:
+            corner = _beside(corner, size, [boxes[other] for other in side_by_side])
         elif np.all(np.abs(size[1:] / first.size[1:] - 1) < SAME_SIZE):  # the duct leads one into the other
             corner = np.zeros(2)
         boxes[name] = Box(floats([start, *corner]), size)
-        stage.append(name)
+        side_by_side.append(name)
     return boxes
 
 
-def _hides(one: Frame, other: Frame) -> bool:
-    """Whether their middle planes overlap, seen along the mean of their two air directions."""
+def _overlap_along_air(one: Frame, other: Frame) -> bool:
+    """Return whether the mid-planes of two cores overlap, seen along the mean of their air directions."""
     along = one.axes[0] + other.axes[0]
     if np.linalg.norm(along) < 0.5:  # they face each other, or face apart
         return False
@@ -54,7 +57,7 @@ def _hides(one: Frame, other: Frame) -> bool:
 
 
 def _beside(corner: Array, size: Array, others: list[Box]) -> Array:
-    """Edge to edge with the others, on the side where the core lies."""
+    """Return the (y, z) corner that puts a core edge to edge with the `others`, on the side where it lies."""
     low = np.min([box.low[1:] for box in others], axis=0)
     high = np.max([box.high[1:] for box in others], axis=0)
     offset = (corner + size[1:] / 2 - (low + high) / 2) / (size[1:] + high - low)

@@ -1,4 +1,4 @@
-"""A core in a mesh of the user's: which cells it has, where they lie, and which part of the core they stand for."""
+"""Finds a core in a user's mesh: its cells, their position, and which part of the real core they represent."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -16,31 +16,34 @@ from hxfoam.mesh.submesh import Selection
 from hxfoam.physics.numerics import Array, Ints, Mask, floats
 
 DIMENSIONS = "depth", "width", "height"
-# A stated size that is further than this share from the zone's is worth a warning: the depth, then the other two.
-DEPTH_SLACK = 0.5
+# A warning is given if a stated size differs from the zone's by more than this fraction.
+DEPTH_TOLERANCE = 0.5
 FACE_SLACK = 0.03
-# The cosine between the air's and the coolant's direction may be this large.
-SKEW = 0.1
+# The largest cosine allowed between the directions of the air and of the coolant.
+MAX_COSINE = 0.1
 SMALLEST, LARGEST = 5e-4, 30.0  # m: a core of any other size is in another unit
 
 
 def listed(names: Iterable[str]) -> str:
+    """Return up to 50 names, quoted, for a message."""
     return ", ".join(map(quoted, list(names)[:50])) or "none"
 
 
 @dataclass(frozen=True, eq=False)
 class ZoneReader:
+    """Reads the keys that locate one core in a mesh, and checks the cells that they select."""
+
     reader: CaseReader
     name: str
     keys: CoreKeys
-    is_in_metres: bool = False  # as an OpenFOAM case is, so that there is no mesh.unit to state
+    is_in_metres: bool = False  # true for an OpenFOAM case, which has no mesh.unit
 
     @property
     def place(self) -> str:
         return f"cores.{self.name}"
 
     def axes(self) -> Array:
-        """As rows: along the air, along the first pass, and up the face."""
+        """Return the core's axes as the rows of a matrix: along the air, along the first pass, and across the tubes."""
         keys = self.keys
         error = self.reader.error
         for key in ("air_direction", "coolant_direction"):
@@ -48,7 +51,7 @@ class ZoneReader:
                 raise error(f"{self.place}.{key}", "in your own mesh a core needs this key", "Add it, as in [1, 0, 0]")
         air = floats(need(keys.air_direction))
         coolant = floats(need(keys.coolant_direction))
-        if abs(air @ coolant) > SKEW * np.linalg.norm(air) * np.linalg.norm(coolant):
+        if abs(air @ coolant) > MAX_COSINE * np.linalg.norm(air) * np.linalg.norm(coolant):
             raise error(f"{self.place}.coolant_direction", "it is not square to air_direction", "Correct one of them")
         if keys.tubes == "vertical":
             cause = "this key is for generated meshes"
@@ -56,13 +59,14 @@ class ZoneReader:
         return axes_from(air, coolant)
 
     def selection(self) -> Selection:
+        """Return how the core's cells are selected: by a cell zone, or by a box."""
         axes = self.axes()
         if self.reader.one_of(self.keys, self.place, "zone", "box") == "zone":
             return Selection(self.keys.zone)
         return Selection(None, floats(need(self.keys.box)), axes)
 
     def cells(self, mesh: PolyMesh, labels: Ints) -> Cells:
-        """The selected cells, unless there are none, or they are broken or in several pieces."""
+        """Return the selected cells. Raise an error if there are none, or they are inverted or disconnected."""
         error = self.reader.error
         if not len(labels) and self.keys.zone is not None:
             cause = f"the mesh has no cell zone {quoted(self.keys.zone)}"
@@ -80,11 +84,14 @@ class ZoneReader:
         return cells
 
     def frame(self, mesh: PolyMesh, cells: Cells, is_open: Mask) -> tuple[Frame, InputError | None]:
-        """The box that the cells fill, and the refusal of a zone that is bent. `is_open` marks boundary faces."""
+        """Return the oriented box that the cells fill, and an error for the caller to raise if the zone is not flat.
+
+        `is_open` marks the boundary faces that air can cross.
+        """
         rim = find_rim(mesh, cells, is_open)
         frame = measure_frame(mesh, cells, rim, self.axes())
         if not all(side.any() for side in rim.sides(frame)[:2]):
-            remedy = "Check air_direction, and that the zone shares its faces with cells before and behind it"
+            remedy = "Check air_direction, and that the zone shares its faces with cells upstream and downstream of it"
             raise self.reader.error(self.place, "air cannot enter at its front and leave at its back", remedy)
         if not SMALLEST < frame.size.max() < LARGEST:
             cause = f"{self.name} would be {frame.size.max():.4g} m across"
@@ -98,12 +105,15 @@ class ZoneReader:
         return frame, self.reader.error(self.place, cause, remedy)
 
     def placement(self, mesh: PolyMesh, cells: Cells, frame: Frame) -> Placement:
-        """Warns where the zone seems to be only a part of the core, or has another size than is stated."""
+        """Return how the zone relates to the real core: as all of it, as a mirrored half, or as a 2D slice.
+
+        Warn if the zone seems to be only a part of the core, or differs from the stated size.
+        """
         cuts = find_cuts(mesh, cells, frame)
         placement = self._half(frame, cuts) if self.keys.mirrored else self._slice(frame, cuts)
         for cut in cuts:
             if self._stated(cut.axis) is None and cut != placement.cut:
-                self.reader.warnings.append(self._doubt(cut, frame))
+                self.reader.warnings.append(self._partial_zone_warning(cut, frame))
         self._compare_sizes(placement.whole_frame.size, cuts)
         return placement
 
@@ -111,25 +121,34 @@ class ZoneReader:
         return getattr(self.keys, DIMENSIONS[axis])
 
     def _half(self, frame: Frame, cuts: list[Cut]) -> Placement:
-        """Among several symmetry planes, the one across which a stated size is twice the zone's."""
+        """Return the placement of a mirrored half core.
+
+        Among several symmetry planes, the mirror is the one across which the stated size is about twice the zone's.
+        """
         planes = [cut for cut in cuts if not cut.is_slice]
         if len(planes) > 1:
             halving = [cut for cut in planes if (self._stated(cut.axis) or 0) > 1.5 * frame.size[cut.axis]]
             planes = halving if len(halving) == 1 else planes
         if len(planes) != 1:
-            found = f"it ends on {listed(dict.fromkeys(cut.patch for cut in planes))}" if planes else "it ends on none"
-            cause = f"the zone must be halved by one patch of type symmetry or symmetryPlane, but {found}"
+            ending = f"it ends on {listed(dict.fromkeys(cut.patch for cut in planes))}" if planes else "it ends on none"
+            cause = f"the zone must be halved by one patch of type symmetry or symmetryPlane, but {ending}"
             raise self.reader.error(f"{self.place}.mirrored", cause, "State the whole core's size, or remove the key")
         return Placement(frame, planes[0], 2.0)
 
     def _slice(self, frame: Frame, cuts: list[Cut]) -> Placement:
-        """A 2D slice stands for the whole core if that one's size is stated."""
+        """Return the placement of a zone that is not mirrored.
+
+        A 2D slice is scaled to the core's size, if that is stated.
+        """
         for cut in cuts:
             if cut.is_slice and (stated := self._stated(cut.axis)):
                 return Placement(frame, cut, stated / frame.size[cut.axis])
         return Placement(frame)
 
-    def _doubt(self, cut: Cut, frame: Frame) -> str:
+    def _partial_zone_warning(self, cut: Cut, frame: Frame) -> str:
+        """Return the warning for a zone that ends on a symmetry plane or empty patch, but is taken as
+        the whole core.
+        """
         key = DIMENSIONS[cut.axis]
         taken = (
             f"is taken as the whole core, with a {key} of {frame.size[cut.axis] * 1e3:.4g} mm and all of the coolant"
@@ -147,7 +166,7 @@ class ZoneReader:
     def _compare_sizes(self, size: Array, cuts: list[Cut]) -> None:
         for axis, key in enumerate(DIMENSIONS):
             stated = self._stated(axis)
-            if stated and abs(size[axis] / stated - 1) > (FACE_SLACK if axis else DEPTH_SLACK):
+            if stated and abs(size[axis] / stated - 1) > (FACE_SLACK if axis else DEPTH_TOLERANCE):
                 planes = [cut.patch for cut in cuts if cut.axis == axis and not self.keys.mirrored]
                 hint = f" If the symmetry plane {planes[0]} halves it, set mirrored = true." if planes else ""
                 self.reader.warnings.append(
@@ -157,6 +176,7 @@ class ZoneReader:
 
 
 def refuse_shared_cells(reader: CaseReader, zones: Iterable[Ints]) -> None:
+    """Raise an error if a cell belongs to more than one core."""
     labels = np.concatenate(list(zones))
     if len(np.unique(labels)) < len(labels):
         raise reader.error("cores", "two cores share cells", "Give each its own zone")

@@ -1,4 +1,4 @@
-"""mesh.file: an OpenFOAM mesh, whole or decomposed, or a file that meshio or one of OpenFOAM's converters reads."""
+"""Opens `mesh.file`: an OpenFOAM mesh, whole or decomposed, or a file for meshio or an OpenFOAM converter."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -16,8 +16,8 @@ from hxfoam.mesh.subdomains import Subdomains, layouts
 from hxfoam.mesh.submesh import whole_mesh
 from hxfoam.units import find_unit
 
-LARGEST_FILE = 4 * 2**30
-# What a case may hold beside its mesh, by the files that show it.
+LARGEST_FILE = 4 * 2**30  # bytes
+# The settings that an OpenFOAM case may hold besides its mesh, and the files that show each.
 _SET_UP = {
     "boundary conditions": ("0/U", "0.orig/U", "processor0/0/U"),
     "turbulence model": ("constant/turbulenceProperties", "constant/momentumTransport"),
@@ -29,7 +29,7 @@ _REMEDIES = {".cgns": _THROUGH_GMSH, ".med": _THROUGH_GMSH}
 
 
 def open_mesh(reader: CaseReader, keys: MeshKeys, path: Path) -> PolyMesh:
-    """In metres."""
+    """Return the mesh, with its points converted to metres."""
     unit = find_unit(keys.unit, "length")
     if unit is None:
         raise reader.error("mesh.unit", f"{quoted(keys.unit)} is not a unit of length", "Use m, mm or in")
@@ -45,6 +45,7 @@ def open_mesh(reader: CaseReader, keys: MeshKeys, path: Path) -> PolyMesh:
 
 
 def _coupled(mesh: PolyMesh) -> PolyMesh:
+    """Return the mesh with its non-conformal couples stitched."""
     try:
         return stitched(mesh, NON_CONFORMAL)
     except ValueError as error:

@@ -1,4 +1,4 @@
-"""The user's own mesh, with the cores and openings that the case names in it."""
+"""Reads the user's own mesh (`mesh.file`), with the cores, inlets and outlets that the case names in it."""
 
 import hashlib
 from dataclasses import dataclass, replace
@@ -19,13 +19,15 @@ from hxfoam.model.duct import OwnMesh
 from hxfoam.physics.numerics import Array, Ints, Mask
 
 _COUPLED = ("cyclic", "processor", "wedge", "overset", "nonConformal", "mapped")
-# Where a core touches an opening, a duct of this many layers of cells is added to that.
+# Where a core touches an inlet or outlet, that patch is extruded by this many layers of cells.
 ADDED_LAYERS = 4
-ADDED_WALL = "hxfoam.added"
+ADDED_WALL = "hxfoam.added"  # the patch name of the extrusion's walls
 
 
 @dataclass(frozen=True)
 class _Openings:
+    """The names of the inlet and outlet patches."""
+
     inlet: tuple[str, ...]
     outlet: tuple[str, ...]
 
@@ -33,16 +35,17 @@ class _Openings:
         return np.concatenate([mesh.patch(name).faces for name in names])
 
     def is_open(self, mesh: PolyMesh) -> Mask:
-        """For each boundary face."""
+        """Return, for each boundary face, whether it belongs to an inlet or an outlet."""
         return np.isin(np.arange(len(mesh.neighbour), len(mesh.owner)), self.faces(mesh, self.inlet + self.outlet))
 
 
 def read_own_mesh(reader: CaseReader, keys: MeshKeys, cores: dict[str, CoreKeys]) -> OwnMesh:
+    """Open the mesh, find the cores and openings in it, and complete it if it is a half model or a 2D slice."""
     earlier_warnings = len(reader.warnings)
     mesh = open_mesh(reader, keys, reader.locate(need(keys.file)))
     named = [reader.attempt(_patches, reader, mesh, getattr(keys, key), key) for key in ("inlet", "outlet", "slip")]
     _refuse_coupled_patches(reader, mesh)
-    zones = {name: ZoneReader(reader, name, own) for name, own in cores.items()}
+    zones = {name: ZoneReader(reader, name, core_keys) for name, core_keys in cores.items()}
     cells = {name: reader.attempt(_selected, zone, mesh) for name, zone in zones.items()}
     mesh = replace(mesh, zones={name: need(labels) for name, labels in cells.items()})
     refuse_shared_cells(reader, mesh.zones.values())
@@ -51,8 +54,8 @@ def read_own_mesh(reader: CaseReader, keys: MeshKeys, cores: dict[str, CoreKeys]
         raise reader.error("mesh.outlet", "a patch is both inlet and outlet", "Name another")
 
     openings = _Openings(inlet, outlet)
-    mesh = _made_whole(reader, _cleared(reader, mesh, openings), zones, openings)
-    found = {
+    mesh = _completed(reader, _with_extruded_openings(reader, mesh, openings), zones, openings)
+    frames_and_errors = {
         name: reader.attempt(zone.frame, mesh, mesh.cells(mesh.zones[name]), openings.is_open(mesh))
         for name, zone in zones.items()
     }
@@ -61,7 +64,7 @@ def read_own_mesh(reader: CaseReader, keys: MeshKeys, cores: dict[str, CoreKeys]
     return OwnMesh(
         mesh=mesh,
         zones=mesh.zones,
-        frames={name: need(pair)[0] for name, pair in found.items()},
+        frames={name: need(pair)[0] for name, pair in frames_and_errors.items()},
         inlet=inlet,
         outlet=outlet,
         slip=(*(name for name in slip if name in [patch.name for patch in mesh.patches]), *frictionless),
@@ -70,14 +73,16 @@ def read_own_mesh(reader: CaseReader, keys: MeshKeys, cores: dict[str, CoreKeys]
         has_bypass=_can_pass(mesh, np.concatenate(list(mesh.zones.values())), openings),
         digest=_digest(mesh, centres),
         warnings=tuple(reader.warnings[earlier_warnings:]),
-        refusals=tuple(refusal for pair in found.values() if (refusal := need(pair)[1])),
+        refusals=tuple(refusal for pair in frames_and_errors.values() if (refusal := need(pair)[1])),
     )
 
 
 def _patches(reader: CaseReader, mesh: PolyMesh, names: str | list[str], key: str) -> tuple[str, ...]:
     known = [patch.name for patch in mesh.patches if patch.size]
     wanted = [names] if isinstance(names, str) else names
-    for name in wanted or [""] * (key != "slip"):
+    if not wanted and key != "slip":
+        wanted = [""]  # an inlet and an outlet are required, so an empty list is refused below
+    for name in wanted:
         if name not in known:
             raise reader.error(f"mesh.{key}", f"the mesh has no patch {quoted(name)}", f"Choose among {listed(known)}")
     return tuple(wanted)
@@ -94,8 +99,8 @@ def _selected(zone: ZoneReader, mesh: PolyMesh) -> Ints:
     return zone.cells(mesh, zone.selection().cells(mesh)).labels
 
 
-def _cleared(reader: CaseReader, mesh: PolyMesh, openings: _Openings) -> PolyMesh:
-    """The mesh with a short, frictionless duct on every opening that a core touches."""
+def _with_extruded_openings(reader: CaseReader, mesh: PolyMesh, openings: _Openings) -> PolyMesh:
+    """Return the mesh with a short, frictionless duct added to each inlet or outlet that a core touches."""
     in_cores = np.concatenate(list(mesh.zones.values()))
     for name in (*openings.inlet, *openings.outlet):
         faces = mesh.patch(name).faces
@@ -114,8 +119,8 @@ def _cleared(reader: CaseReader, mesh: PolyMesh, openings: _Openings) -> PolyMes
     return mesh
 
 
-def _made_whole(reader: CaseReader, mesh: PolyMesh, zones: dict[str, ZoneReader], openings: _Openings) -> PolyMesh:
-    """A half mesh with its mirror image, or a 2D slice at the cores' stated size."""
+def _completed(reader: CaseReader, mesh: PolyMesh, zones: dict[str, ZoneReader], openings: _Openings) -> PolyMesh:
+    """Complete a half mesh with its mirror image, or stretch a 2D slice to the cores' stated size."""
     attempts = {name: reader.attempt(_placement, zone, mesh, openings) for name, zone in zones.items()}
     placements = [need(placement) for placement in attempts.values()]
     first = placements[0]
@@ -141,7 +146,7 @@ def _part_of(placement: Placement) -> tuple[str | None, float]:
 
 
 def _can_pass(mesh: PolyMesh, cells: Ints, openings: _Openings) -> bool:
-    """Whether air can get from the inlet to the outlet without entering these cells."""
+    """Return whether air can get from the inlet to the outlet without entering these cells."""
     from scipy import sparse
 
     is_free = np.ones(mesh.cell_count, bool)
@@ -150,11 +155,14 @@ def _can_pass(mesh: PolyMesh, cells: Ints, openings: _Openings) -> bool:
     joined = is_free[owner] & is_free[mesh.neighbour]
     links = sparse.coo_matrix((joined[joined], (owner[joined], mesh.neighbour[joined])), (mesh.cell_count,) * 2)
     pieces = sparse.csgraph.connected_components(links, directed=False)[1]
-    at_inlet, at_outlet = (pieces[mesh.owner[openings.faces(mesh, own)]] for own in (openings.inlet, openings.outlet))
+    at_inlet, at_outlet = (
+        pieces[mesh.owner[openings.faces(mesh, names)]] for names in (openings.inlet, openings.outlet)
+    )
     return bool(np.isin(at_inlet, at_outlet).any())
 
 
 def _digest(mesh: PolyMesh, inlet_centres: Array) -> str:
+    """Return a checksum of the mesh, the cores' cells and the inlet."""
     digest = hashlib.sha256()
     for array in (mesh.points, mesh.corners, mesh.owner, np.concatenate(list(mesh.zones.values())), inlet_centres):
         digest.update(np.ascontiguousarray(array).data)

@@ -1,4 +1,4 @@
-"""[flow]: the user's own case, with the cores that the case file names in it."""
+"""Reads [flow]: the user's own OpenFOAM case, with the cores that the case file names in it."""
 
 import numpy as np
 
@@ -22,9 +22,10 @@ _CLOSED = ("wall", "mappedWall", "symmetry", "symmetryPlane", "empty")
 
 
 def read_user_flow(reader: CaseReader, case: CaseKeys, cores: dict[str, CoreKeys]) -> UserFlow:
+    """Read [flow], cut the sub-mesh around the cores out of the user's mesh, and locate each core in it."""
     keys = reader.section(FlowKeys, case.flow, "flow")
     _refuse_other_air_paths(reader, case)
-    zones = {name: ZoneReader(reader, name, own, is_in_metres=True) for name, own in cores.items()}
+    zones = {name: ZoneReader(reader, name, core_keys, is_in_metres=True) for name, core_keys in cores.items()}
     attempts = {name: reader.attempt(zone.selection) for name, zone in zones.items()}
     states = _latest_states(reader, keys)
     selections = {name: need(selection) for name, selection in attempts.items()}
@@ -53,14 +54,16 @@ def read_user_flow(reader: CaseReader, case: CaseKeys, cores: dict[str, CoreKeys
 
 def _refuse_other_air_paths(reader: CaseReader, case: CaseKeys) -> None:
     places = [key for key in ("fan", "blockages", "obstacles", "target", "duct", "mesh") if getattr(case, key)]
-    places += ["air.ram_pressure"] * ("ram_pressure" in case.air)
+    if "ram_pressure" in case.air:
+        places.append("air.ram_pressure")
     places += [f"air.{key}" for key in ("temperature", "velocity") if isinstance(case.air.get(key), dict)]
     for place in places:
-        reader.complain(place, "with [flow], the air's way is that of your own case", "Remove one of them")
+        reader.complain(place, "with [flow], the air path is that of your own case", "Remove one of them")
 
 
 def _latest_states(reader: CaseReader, keys: FlowKeys) -> list[Subdomains]:
-    with reader.blaming("flow.case"):
+    """Return the case's latest time, once for each way in which it is stored (reconstructed or decomposed)."""
+    with reader.errors_at("flow.case"):
         folder = reader.locate(keys.case)
     if states := states_of(folder, "", FLOW_FIELDS):
         return [state for state in states if state.time == states[0].time]
@@ -95,12 +98,12 @@ def _placement(zone: ZoneReader, submesh: SubMesh) -> Placement:
     frame, refusal = zone.frame(mesh, cells, is_open)
     if refusal:
         raise refusal
-    _refuse_coupled_front(zone, mesh, cells)
+    _refuse_coupled_inlet(zone, mesh, cells)
     return zone.placement(mesh, cells, frame)
 
 
-def _refuse_coupled_front(zone: ZoneReader, mesh: PolyMesh, cells: Cells) -> None:
-    """The air that comes through a cyclic patch has no cell in the submesh."""
+def _refuse_coupled_inlet(zone: ZoneReader, mesh: PolyMesh, cells: Cells) -> None:
+    """Refuse a core whose inlet face is on a cyclic patch, since the sub-mesh has no cell upstream of it."""
     along = cells.face_areas @ zone.axes()[0] / np.linalg.norm(cells.face_areas, axis=1)
     for patch in (patch for patch in mesh.patches if "yclic" in patch.kind):
         if np.any(np.isin(cells.faces, patch.faces) & (along < -FACING)):

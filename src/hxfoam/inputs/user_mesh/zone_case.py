@@ -1,4 +1,4 @@
-"""A case file for `post --zone`, whose cores take their air, and perhaps their size, from a finished flow."""
+"""Reads a case file for `post --zone`, whose cores take their air, and perhaps their size, from a finished CFD run."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -28,13 +28,15 @@ _IN_A_DUCT = ("gap", "offset", "beside")
 
 @dataclass(frozen=True, eq=False)
 class ZoneCase:
+    """A case file that is read only as far as is possible before the zone has been measured."""
+
     document: Toml
     reader: CaseReader
     cores: dict[str, CoreKeys]
 
     @classmethod
     def open(cls, case: Case | CaseSource) -> "ZoneCase":
-        """Only the names of keys and the cores' own are checked here. No mesh is read."""
+        """Open a case. Only the top-level keys and those of the cores are checked, and no mesh is read."""
         if isinstance(case, Case):
             document = case.source.document
             reader = CaseReader(case.source.file, Path, files=dict(case.source.files))
@@ -43,66 +45,70 @@ class ZoneCase:
             reader = CaseReader(str(path), locator(path))
         keys = reader.section(CaseKeys, document, "")
         raw = reader.attempt(getattr, keys, "cores") or {}
-        cores = {name: reader.section(CoreKeys, own, f"cores.{name}") for name, own in raw.items()}
+        cores = {name: reader.section(CoreKeys, section, f"cores.{name}") for name, section in raw.items()}
         if reader.problems:
             raise InputError(*reader.problems)
         return cls(document, reader, cores)
 
     def core_in(self, zone: str) -> str:
-        """The core that names this zone, or is named after it, or is the only one."""
+        """Return the name of the core that names this zone, or is named after it, or is the only core."""
         words = plain_words(list(self.cores))
         naming = [name for name, keys in self.cores.items() if keys.zone == zone]
         named = [name for name in self.cores if zone in (name, words[name])]
-        found = naming or named or list(self.cores) * (len(self.cores) == 1)
-        if not found:
-            raise self.reader.error("cores", f"none is named {quoted(zone)}", "Name the core after the zone")
-        return found[0]
+        if naming or named:
+            return (naming or named)[0]
+        if len(self.cores) == 1:
+            return next(iter(self.cores))
+        raise self.reader.error("cores", f"none is named {quoted(zone)}", "Name the core after the zone")
 
     def is_in_mesh(self, name: str) -> bool:
-        """Whether the core is described as a zone of a mesh, and not as a part of a generated duct."""
+        """Return whether the core is described as a zone of a mesh, and not as a part of a generated duct."""
         return any(key in self.document["cores"][name] for key in _IN_A_MESH)
 
     def zone_reader(self, name: str) -> ZoneReader:
         return ZoneReader(self.reader, name, self.cores[name])
 
     def with_feeders(self, name: str) -> list[str]:
-        """A core, then the one that feeds it, and so on."""
+        """Return the name of a core, then that of the core that feeds it with coolant, and so on."""
         names = [name]
         while (feeder := self.cores[names[-1]].coolant.get("fed_by")) in self.cores.keys() - names:
             names.append(feeder)
         return names
 
     def as_written(self) -> Case:
-        """With a nominal air flow if it has none."""
+        """Return the case as the file describes it, with a nominal air flow if it gives none."""
         air = self.document["air"]
         is_given = "fan" in self.document or any(key in air for key in (*AIR_FLOW_KEYS, "ram_pressure"))
         return self._build(self.document if is_given else self.document | {"air": air | {"velocity": NOMINAL_VELOCITY}})
 
     def air(self) -> Stream:
-        """Its flow means nothing."""
+        """Return the case's air. Its mass flow is a nominal one, which must not be used."""
         problems = self.reader.problems
         keys = self.reader.section(AirKeys, self._nominal_air(), "air")
         duct = read_duct(self.reader, {}, {"": Box(np.zeros(3), np.ones(3))}, None)
-        found = self.reader.attempt(read_air, self.reader, keys, duct, False)
-        if found is None or problems:
+        air_and_inlet = self.reader.attempt(read_air, self.reader, keys, duct, False)
+        if air_and_inlet is None or problems:
             raise InputError(*problems)
-        return found[0]
+        return air_and_inlet[0]
 
     def _nominal_air(self) -> Toml:
         air = self.document["air"]
         if isinstance(air.get("temperature"), dict):
             raise self.reader.error("air.temperature", "a profile has no place in a finished flow", "Give one value")
-        kept = {key: value for key, value in air.items() if key not in (*AIR_FLOW_KEYS, "ram_pressure")}
-        return kept | {"velocity": NOMINAL_VELOCITY}
+        state = {key: value for key, value in air.items() if key not in (*AIR_FLOW_KEYS, "ram_pressure")}
+        return state | {"velocity": NOMINAL_VELOCITY}
 
     def with_sizes(self, sizes: Mapping[str, Array]) -> Case:
-        """Only these cores, in a nominal duct. A stated size stays, as it does on an own mesh."""
+        """Return a case of only these cores, in a nominal duct.
+
+        `sizes` holds each core's measured depth, width and height in m. A size stated in the case file overrides them.
+        """
         cores = {}
         for name, size in sizes.items():
-            own = self.document["cores"][name]
+            section = self.document["cores"][name]
             measured = dict(zip(DIMENSIONS, size.tolist(), strict=True))
-            kept = {key: value for key, value in own.items() if key not in (*_IN_A_MESH, *_IN_A_DUCT)}
-            cores[name] = kept | {key: own.get(key, size) for key, size in measured.items()}
+            remaining = {key: value for key, value in section.items() if key not in (*_IN_A_MESH, *_IN_A_DUCT)}
+            cores[name] = remaining | {key: section.get(key, size) for key, size in measured.items()}
         return self._build({"air": self._nominal_air(), "cores": cores})
 
     def _build(self, document: Toml) -> Case:

@@ -11,13 +11,14 @@ from hxfoam.units import ATMOSPHERE, GAS_CONSTANT
 
 # A case within this fraction of the standard atmosphere, such as one at 1 bar, is taken to be at sea level.
 SEA_LEVEL = 0.02
-LOWEST, HIGHEST = 0.1 * ATMOSPHERE, 100 * ATMOSPHERE  # any other value is a gauge pressure, or not that of air
+# Pa; any other value is a gauge pressure, or not that of air.
+LOWEST, HIGHEST = 0.1 * ATMOSPHERE, 100 * ATMOSPHERE
 
 
 def implied_pressure(folder: Path, state: Subdomains) -> float | None:
-    """In Pa: that at which air has the density which the case's equation of state gives it at its temperature.
+    """Return the pressure (Pa) at which air has the density that the case's equation of state gives it.
 
-    None at sea level, and for a density that belongs to no temperature.
+    Return None at sea level, and if the case's density is not tied to a temperature.
     """
     name = "physicalProperties" if exists(folder / "constant/physicalProperties") else "thermophysicalProperties"
     with contextlib.suppress(FoamFileError, OSError):
@@ -28,7 +29,7 @@ def implied_pressure(folder: Path, state: Subdomains) -> float | None:
 
 
 def _pressure_field(folder: Path, state: Subdomains) -> Dictionary:
-    """The first rank's, with the files that it includes."""
+    """Return the field file `p` of the first subdomain, with the files that it includes."""
     if state.is_collated:
         return state.open(0, state.time, "p").dictionary()
     return read_dictionary(folder, str((state.roots[0] / state.time / "p").relative_to(folder)))

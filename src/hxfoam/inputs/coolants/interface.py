@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 from hxfoam.inputs.case_reader import CaseReader
-from hxfoam.inputs.cores.table_conditions import Face
+from hxfoam.inputs.cores.table_conditions import TestedFace
 from hxfoam.inputs.schema.air import AirKeys
 from hxfoam.inputs.schema.core import CoolantKeys, CoreKeys
 from hxfoam.inputs.schema.tables import HeatKeys
@@ -16,32 +16,32 @@ from hxfoam.surfaces.construction import Construction
 
 
 @dataclass(frozen=True, eq=False)
-class Coolant:
+class CoreCoolant:
     """One core's [cores.NAME.coolant], as far as it could be read."""
 
     place: str
-    keys: CoolantKeys  # with those that it takes from a core that feeds it
+    keys: CoolantKeys  # including those inherited from a core that feeds it
     stream: Stream | None  # None if a problem has been reported
 
 
 class CoolantKind(ABC):
-    """How one kind of coolant is read, and what it rules out. Unless a kind says otherwise, it rules out nothing.
+    """How one kind of coolant is read, and which other inputs it excludes. By default it excludes none.
 
     Each `check_` method raises an error at `place`, or at a key below it.
     """
 
     @abstractmethod
     def read_stream(self, reader: CaseReader, keys: CoolantKeys, place: str) -> Stream | None:
-        """The coolant as it enters; None if the keys describe another kind."""
+        """Return the coolant at the inlet, or None if the keys describe another kind."""
 
     @abstractmethod
     def read_reference(
-        self, reader: CaseReader, keys: HeatKeys, place: str, air: AirKeys, coolant: Coolant, face: Face
+        self, reader: CaseReader, keys: HeatKeys, place: str, air: AirKeys, coolant: CoreCoolant, face: TestedFace
     ) -> HeatData | CondenserData:
-        """The duties measured on a tested sibling with this `face`, for a core that has this `coolant`."""
+        """Read the duties measured on a reference core with this `face`, for a core that has this `coolant`."""
 
     def arranged(self, arrangement: Arrangement) -> Arrangement:
-        """The passes as this kind flows through them."""
+        """Return the flow arrangement as it applies to this kind."""
         return arrangement
 
     def check_keys(self, reader: CaseReader, keys: CoreKeys, place: str) -> None:
@@ -57,13 +57,13 @@ class CoolantKind(ABC):
         return
 
     def check_feeding(self, reader: CaseReader, place: str) -> None:
-        """Refuse to hand this kind on to another core."""
+        """Raise an error if this kind cannot feed another core."""
         return
 
     def check_target(self, reader: CaseReader, core: Core, place: str) -> None:
-        """Refuse a duty to meet, if the core's coolant leaves it no freedom."""
+        """Refuse a target duty if the coolant's keys leave nothing free to meet it."""
         return
 
     def check_rig(self, reader: CaseReader, place: str) -> None:
-        """Refuse to reduce a rig's log with this kind."""
+        """Raise an error if a rig's log cannot be reduced with this kind."""
         return

@@ -1,4 +1,4 @@
-"""A table's points as a result against one variable, and how far one group of them lies from another."""
+"""Treats a table's points as a curve, and measures how far one group of them lies from another."""
 
 import itertools
 from dataclasses import dataclass
@@ -13,26 +13,29 @@ from hxfoam.physics.numerics import Array, Ints, Mask
 # Repeated tests differ by less than this fraction. Groups of rows that differ by more are different curves.
 REPEATABILITY = 0.04
 MOST_GROUPS = 12
-# Conditions are the same within this fraction, or for temperatures within so many kelvin.
-_SAME_SHARE = 0.02
+# Two conditions are the same within this fraction or, for temperatures, within this many kelvin.
+_SAME_FRACTION = 0.02
 _SAME_KELVIN = 2.0
+# The most points of a group that are compared, and that are fitted.
 _MOST_COMPARED = 40
 _MOST_FITTED = 150
 
 
 @dataclass(frozen=True, eq=False)
-class Scatter:
-    """A table as a result against one variable, at some parameters."""
+class CurvePoints:
+    """A table's points as a result against one variable, with the other columns as parameters."""
 
     variable: Array
     result: Array
-    parameters: list[tuple[Array, Array]]  # each with the tolerance at every point
-    is_smooth: bool  # so that it may be interpolated between a few points
+    parameters: list[tuple[Array, Array]]  # the values of each, and its tolerance at every point
+    is_smooth: bool  # whether it may be interpolated between a few points
     is_fan: bool
 
     def offset(self, first: Ints, second: Ints) -> float:
-        """By what share the points `first` lie off the curve of the `second`: the median, where both have values."""
-        shares = []
+        """Return the median relative distance of the points `first` from the curve of the `second`,
+        where both overlap.
+        """
+        offsets = []
         for point in first[:: 1 + len(first) // _MOST_COMPARED]:
             alike = second
             for values, tolerance in self.parameters:
@@ -40,11 +43,11 @@ class Scatter:
             expected = self._between(alike, self.variable[point])
             if expected is not None:
                 scale = abs(expected) if self.result.min() > 0 else np.abs(self.result).max()
-                shares.append((self.result[point] - expected) / (scale or 1.0))
-        return abs(float(np.median(shares))) if len(shares) > 1 else 0.0
+                offsets.append((self.result[point] - expected) / (scale or 1.0))
+        return abs(float(np.median(offsets))) if len(offsets) > 1 else 0.0
 
     def _between(self, points: Ints, at: float) -> float | None:
-        """The result of these points at one value of the variable, by a monotone cubic; None outside them."""
+        """Interpolate these points at one value of the variable, by a monotone cubic. Return None outside them."""
         levels, first = np.unique(self.variable[points], return_index=True)
         results = self.result[points][first]
         if at in levels:
@@ -56,14 +59,14 @@ class Scatter:
         return float(PchipInterpolator(levels, results)(at))
 
     def differ(self, groups: Ints, least: float = REPEATABILITY) -> bool:
-        """Whether any two groups of points, numbered from 0, are different curves."""
+        """Return whether any two groups of points, numbered from 0, are different curves."""
         if not 1 <= groups.max() < MOST_GROUPS:
             return False
         members = [np.flatnonzero(groups == group) for group in range(groups.max() + 1)]
         return any(self.offset(a, b) > least for a, b in itertools.permutations(members, 2))
 
     def fitted_offset(self, group: Mask) -> float | None:
-        """By what fraction a group of points lies off the curves of the others; None if the points cannot tell.
+        """Return the relative offset of a group of points from the others' curves, or None if it is undetermined.
 
         A least-squares fit of r = a + b·v + c·v² + d·g, with g = 1 in the group, and an a and a b for each set of
         parameters. r and v are logarithms where both are positive, except for a fan, whose pressure falls to zero.
@@ -85,7 +88,7 @@ class Scatter:
         return abs(float(np.linalg.lstsq(terms, result)[0][-1]))
 
     def _curve_numbers(self, points: Ints) -> Ints:
-        """From 0, the same for points whose parameters are the same."""
+        """Number the curves from 0, so that points with the same parameters have the same number."""
         levels = [np.zeros(len(points), int)]
         for values, tolerance in self.parameters:
             order = np.argsort(values[points])
@@ -94,12 +97,12 @@ class Scatter:
         return np.unique(np.column_stack(levels), axis=0, return_inverse=True)[1].ravel()
 
     def covers_same_area(self, group: Mask) -> bool:
-        """Of a profile: whether a group spans the same part of the face as the other points, at other places."""
+        """Return whether a group of a profile's points spans the same area as the others, at other positions."""
         coordinates = [self.variable, *(values for values, _ in self.parameters)]
         for values in coordinates:
-            own = values[group]
+            in_group = values[group]
             others = values[~group]
-            overlap = min(own.max(), others.max()) - max(own.min(), others.min())
+            overlap = min(in_group.max(), others.max()) - max(in_group.min(), others.min())
             if overlap < np.ptp(values) / 2:
                 return False
         places = np.column_stack(coordinates)
@@ -111,18 +114,22 @@ def _thinned(points: Ints) -> Ints:
     return points[:: 1 + len(points) // _MOST_FITTED]
 
 
-def scatter_of(table: Table, options: Options) -> Scatter | None:
-    """None if the table lacks a column, or has only one point."""
+def curve_points(table: Table, options: Options) -> CurvePoints | None:
+    """Return a table's points, or None if it lacks a needed column or has only one point."""
     variables, *_, results = options.wanted.needs
     variable = table.first_of(*variables)
     result = table.first_of(*results)
     if variable is None or result is None or len(table) < 2:
         return None
     is_profile = options.purpose.endswith("profile")
-    same_thing = {variable, *results, *AIR_STATE, *GAUGES, "speed", *(() if is_profile else variables)}
+    not_parameters = {variable, *results, *AIR_STATE, *GAUGES, "speed", *(() if is_profile else variables)}
     parameters = []
-    for role in table.columns.keys() - same_thing:
+    for role in table.columns.keys() - not_parameters:
         values = table.values(role)
         is_temperature = table.columns[role].kind.startswith("temperature")
-        parameters.append((values, np.full(len(values), _SAME_KELVIN) if is_temperature else _SAME_SHARE * abs(values)))
-    return Scatter(table.values(variable), table.values(result), parameters, not is_profile, options.purpose == "fan")
+        parameters.append(
+            (values, np.full(len(values), _SAME_KELVIN) if is_temperature else _SAME_FRACTION * abs(values))
+        )
+    return CurvePoints(
+        table.values(variable), table.values(result), parameters, not is_profile, options.purpose == "fan"
+    )
