@@ -1,0 +1,42 @@
+# The manual as a site: `mkdocs serve` shows it, and `mkdocs build` writes it to site/.
+site_name: hxfoam
+use_directory_urls: false  # so that the built pages also open from disk
+strict: true
+
+theme:
+  name: mkdocs
+  highlightjs: false  # it would be loaded from the internet
+
+validation:
+  omitted_files: info
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+nav:
+  - Gallery: index.md
+  - Start:
+      - Tutorial: tutorial.md
+  - Cores:
+      - Case file: case-file.md
+      - Tables: tables.md
+      - Geometry: geometry.md
+      - Condensers: condensers.md
+      - Coolant maldistribution: coolant-flow.md
+      - Rig data: reduce.md
+  - Studies:
+      - Installed cores: installed.md
+      - Your own case: own-cases.md
+      - Your own meshes: own-meshes.md
+      - Sweeps: sweeps.md
+      - Export: export.md
+  - Reference:
+      - Commands: commands.md
+      - Functions and results: reference.md
+      - Output format: output-format.md
+  - Background:
+      - Methods: methods.md
+      - Validation: validation.md
+      - Performance: performance.md
+      - Limits: limits.md
+      - Architecture: architecture.md
