@@ -86,8 +86,10 @@ class Options:
     def example(self, key: str, value: str | Mapping[str, str | int]) -> str:
         """Return an example of how to write an option, as a flag or as a key of a case file.
 
-        >>> Options("fan").example("select", {"Core": "A"}), Options("fan", by_flags=True).example("sheet", "NAME")
-        ('select = { Core = "A" }', '--sheet "NAME"')
+        >>> Options("fan").example("select", {"Core": "A"})
+        'select = { Core = "A" }'
+        >>> Options("fan", by_flags=True).example("sheet", "NAME")
+        '--sheet "NAME"'
         """
         if isinstance(value, str):
             return f"{self.name_of(key)}{' ' if self.by_flags else ' = '}{_in_quotes(value)}"
