@@ -19,7 +19,7 @@ BANNERS = {
 
 
 def package(home, release):
-    """Its solver prints the home that it was started with, and fails. Returns the environment that sources it."""
+    """Install a stand-in release whose solver prints the home and fails. Return the environment that sources it."""
     folder = home / "OpenFOAM" / f"OpenFOAM-{release}"
     (folder / "etc").mkdir(parents=True)
     (folder / "etc/bashrc").write_text(f'export WM_PROJECT_DIR="{folder}" PATH="{folder}/bin:$PATH"\n')

@@ -23,7 +23,7 @@ on_one_and_two_ranks = pytest.mark.parametrize("ranks", [1, 2])
 
 
 def give_pressure(case, *patches):
-    """Its value is given on these patches, and the flux on all others."""
+    """Prescribe the pressure on these patches, and the flux on all others."""
     conditions = {'".*"': "type zeroGradient;"} | dict.fromkeys(patches, "type fixedValue; value uniform 0;")
     write_field(case, "1/p", "0 2 -2 0 0 0 0", "uniform 0", conditions)
 
@@ -56,7 +56,7 @@ def fluxes_of(flow):
 
 
 def errors_of(flow):
-    """The cells' net outflows, and what is lost between ranks."""
+    """Return the cells' net outflows, plus what is lost across processor patches."""
     errors = 0
     between = []
     for mesh, flux in fluxes_of(flow):
@@ -73,7 +73,7 @@ def on_patch(flow, name):
 
 
 def through_plane(flow, x, below=np.inf):
-    """The flow along x through the faces inside the ranks at this x, up to some y."""
+    """Return the flow along x through the internal faces at this x whose y is under `below`."""
     total = 0
     for mesh, flux in fluxes_of(flow):
         centres, areas = mesh.face_geometry(np.arange(len(mesh.neighbour)))
@@ -83,7 +83,7 @@ def through_plane(flow, x, below=np.inf):
 
 
 def slower(fraction, start, end=np.inf):
-    """The even flow, with this fraction missing between two planes."""
+    """The uniform flow, with this fraction missing between two planes."""
     return lambda centres, areas, _: (
         2 * areas[:, 0] * (1 - fraction * ((centres[:, 0] > start) & (centres[:, 0] < end)))
     )
@@ -121,8 +121,8 @@ def test_a_mass_flux_in_a_2d_half(tmp_path):
 
 
 @on_one_and_two_ranks
-def test_errors_go_round_a_core_and_not_through_it(tmp_path, ranks):
-    """The core fills half of the duct, and 10 % of its air appears from nowhere in front of it."""
+def test_errors_go_around_a_core_and_not_through_it(tmp_path, ranks):
+    """The core fills half of the duct, and 10 % of its air appears from nowhere upstream of it."""
     case = duct(tmp_path, blocks=[(0.24, 12, "")])
     mesh = read_mesh(case / "constant/polyMesh")
     x, y, _ = mesh.cells(np.arange(mesh.cell_count)).centres.T
@@ -188,7 +188,7 @@ def test_a_duct_a_loop_and_a_room_of_still_air_that_do_not_touch(tmp_path, ranks
 
 @pytest.mark.skipif(is_org(), reason="openfoam.org has no AMI")
 @pytest.mark.parametrize(("ranks", "is_closed"), [(1, True), (2, False)])
-def test_air_that_is_lost_before_an_ami_and_in_it(tmp_path, ranks, is_closed):
+def test_air_that_is_lost_upstream_of_an_ami_and_in_it(tmp_path, ranks, is_closed):
     ami = "cyclicAMI; neighbourPatch {}; transform translational; separationVector ({} 0 0)".format
     ends = (ami("outlet", 1), ami("inlet", -1)) if is_closed else ("patch", "patch")
     patches = {"inlet": ends[0], "a": ami("b", 0), "b": ami("a", 0), "outlet": ends[1]}
@@ -206,7 +206,7 @@ def test_air_that_is_lost_before_an_ami_and_in_it(tmp_path, ranks, is_closed):
         assert sign * on_patch(flow, name).sum() == pytest.approx(entering, rel=0.001)
 
 
-def fan_behind_a_core(case):
+def fan_downstream_of_a_core(case):
     """The flux is relative to a frame that turns about the duct's axis, and so crosses the square shroud."""
     shroud, wall = ("shroud", "wall"), ("wall", "wall")
     kinds = {side: [wall, wall, shroud, wall] for side in ("left", "right", "bottom")}
@@ -226,7 +226,7 @@ def fan_behind_a_core(case):
 
 @on_one_and_two_ranks
 def test_a_wall_is_closed_in_an_mrf_zone_and_blows_outside_it(tmp_path, ranks):
-    fan_behind_a_core(tmp_path)
+    fan_downstream_of_a_core(tmp_path)
     assert np.abs(on_patch(flow_of(tmp_path, 1), "shroud")).sum() > 0.1 * FLOW
     flow = corrected(tmp_path, ranks, cut="(1 2 1)")
     assert not on_patch(flow, "shroud").any()
@@ -235,7 +235,7 @@ def test_a_wall_is_closed_in_an_mrf_zone_and_blows_outside_it(tmp_path, ranks):
 
 
 def test_the_heat_of_a_core_leaves_by_the_outlet_and_not_through_a_shroud(tmp_path):
-    result = hxfoam.run(in_case(fan_behind_a_core(tmp_path / "case"), solve=False), tmp_path / "out")
+    result = hxfoam.run(in_case(fan_downstream_of_a_core(tmp_path / "case"), solve=False), tmp_path / "out")
     leaving = result["flow"]["boundary_heat_W"]
     assert leaving.get("shroud", 0) == 0
     assert leaving["outlet"] == pytest.approx(only_core(result)["cfd"]["duty_W"], rel=0.001)

@@ -27,7 +27,7 @@ def test_the_folder_runs_by_itself_to_the_same_answer(reference_run, tmp_path):
     again, first = hxfoam.post(copy), read_result(reference_run[0])
     if installed().dialect.stops_when_settled:
         assert again == first
-    # Else it is stopped from outside, an iteration sooner or later.
+    # Otherwise the solver is stopped from outside, an iteration sooner or later.
     assert again["status"] == "converged"
     for key in ("duty_W", "air_dp_Pa"):
         assert only_core(again)["cfd"][key] == pytest.approx(only_core(first)["cfd"][key], rel=1e-5)

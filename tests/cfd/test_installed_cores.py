@@ -54,7 +54,7 @@ def test_passes_side_by_side(tmp_path, shares, tubes, ranks):
 
 
 @pytest.mark.parametrize("mixed", [False, True])
-def test_passes_front_to_back(tmp_path, mixed):
+def test_passes_stacked_in_depth(tmp_path, mixed):
     case = radiator(
         heat__ua=2500, coolant__mass_flow=0.3, passes=[0.4, 0.6], pass_layout="front_to_back", coolant_mixed=mixed
     )
@@ -94,7 +94,7 @@ def test_the_profile_study(tmp_path, name, inlet, index):
 
 
 @pytest.mark.parametrize("expression", ["1.3 + 1.4*z/0.7", "where(y < 0.15, -0.5, 3)"])
-def test_uneven_velocity(tmp_path, expression):
+def test_nonuniform_velocity(tmp_path, expression):
     result = hxfoam.run(radiator(SMALL | {"air.velocity": {"expression": expression}}), tmp_path)
     assert agrees_with_elements(result, 0.005)
     assert only_core(result)["cfd"]["uniformity"]["inlet_velocity"] < 0.99
@@ -112,7 +112,7 @@ def test_a_fan_in_a_plain_duct(tmp_path, position):
     assert "Fan diagram" in (tmp_path / "out/report.html").read_text()
 
 
-def test_a_fixed_duty_and_a_fed_core_behind_a_hub(tmp_path):
+def test_a_fixed_duty_and_a_fed_core_downstream_of_a_hub(tmp_path):
     rear = plain_core(900, 0, 1500)
     rear["coolant"] = {"fluid": "Water", "mass_flow": 0.4, "duty": "20 kW"}
     cores = {"front": plain_core(700, 0, 1, coolant={"fed_by": "rear"}), "rear": rear}
@@ -161,7 +161,7 @@ def test_allrun_alone_does_not_pass_for_a_coupled_solution(tmp_path):
 
 @pytest.mark.pictures
 def test_the_cooling_pack(tmp_path):
-    """On so coarse a mesh the beam's wake flaps a little, which the solver is not made to wait out."""
+    """On so coarse a mesh the beam's wake oscillates a little, and the solver need not converge it."""
     coarse = {"mesh.cell_size": "60 mm", "mesh.core_layers": 4, "solver.tolerance": 1e-3}
     result = hxfoam.run(hxfoam.load(CASES / "cooling-pack.toml", coarse), tmp_path)
     assert agrees_with_elements(result, 0.015)

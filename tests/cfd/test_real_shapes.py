@@ -33,23 +33,23 @@ def on_mesh(file, cores=None, **sections):
     return keys | {"cores": cores or {"radiator": simple_core()}} | sections
 
 
-def said(result):
+def messages_of(result):
     return " ".join(result["warnings"])
 
 
 def test_half_a_mesh(tmp_path):
     case = duct(tmp_path / "half", size=(0.3, 0.7), across=(3, 2), kinds={"left": "symmetryPlane"})
-    assert "ends on the symmetry plane left" in said(hxfoam.rate(on_mesh(case)))
-    assert "Its boundary conditions, turbulence model are left out" in said(hxfoam.rate(on_mesh(case)))
+    assert "ends on the symmetry plane left" in messages_of(hxfoam.rate(on_mesh(case)))
+    assert "Its boundary conditions, turbulence model are left out" in messages_of(hxfoam.rate(on_mesh(case)))
     result = hxfoam.run(on_mesh(case, {"radiator": simple_core(mirrored=True)}), tmp_path / "out")
     assert only_core(result)["cfd"]["duty_W"] == pytest.approx(DUTY, rel=0.003)
-    assert "symmetry" not in said(result)
+    assert "symmetry" not in messages_of(result)
     assert hxfoam.post(tmp_path / "out") == result
 
 
 def test_a_2d_slice(tmp_path):
     case = duct(tmp_path / "slice", size=(0.6, 0.01), across=(6, 1), kinds={"top": "empty", "bottom": "empty"})
-    assert "2D slice between the empty faces of" in said(hxfoam.rate(on_mesh(case)))
+    assert "2D slice between the empty faces of" in messages_of(hxfoam.rate(on_mesh(case)))
     stated = hxfoam.rate(on_mesh(case, {"radiator": simple_core(height=0.7)}))
     assert only_core(stated)["analytic"]["duty_W"] == pytest.approx(DUTY, rel=1e-6)
 
@@ -146,7 +146,7 @@ def test_an_open_domain(tmp_path):
         hxfoam.rate(keys | {"fan": {"table": str(tmp_path / "fan.csv")}})
 
 
-def test_a_cold_flow_gives_the_duty_and_doubts_what_it_should(tmp_path):
+def test_a_cold_flow_gives_the_duty_and_the_right_warnings(tmp_path):
     case = give_flow(duct(tmp_path / "case"), even)
     keys = in_case(case)
     result = hxfoam.post(case, zone="radiator", case=keys)
@@ -156,10 +156,10 @@ def test_a_cold_flow_gives_the_duty_and_doubts_what_it_should(tmp_path):
     assert only_core(fixed)["elements"]["coolant_inlet_C"] == pytest.approx(20 + 80 * 30e3 / DUTY, abs=0.1)
 
     give_flow(case, lambda *faces: 2 * even(*faces))
-    assert "from the core's law" in said(hxfoam.post(case, zone="radiator", case=keys))
+    assert "from the core's law" in messages_of(hxfoam.post(case, zone="radiator", case=keys))
     give_flow(case, even, depth=(0.14, 0.1))
     write_field(case, "1/U", "0 1 -1 0 0 0 0", "uniform (1e6 0 0)", {'".*"': "type slip;"}, "volVectorField")
-    doubts = said(hxfoam.post(case, zone="radiator", density=1.2))
+    doubts = messages_of(hxfoam.post(case, zone="radiator", density=1.2))
     assert "negative" in doubts
     assert "diverged" in doubts
 

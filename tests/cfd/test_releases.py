@@ -32,7 +32,7 @@ def written(request, unpacked):
 
 
 def monitored(written, name):
-    """The last figure of one of OpenFOAM's own function objects."""
+    """Return the last value of one of OpenFOAM's own function objects."""
     files = written.glob(f"two-pass/foam/postProcessing/*/{name}/*/*.dat")
     return float(max(files, key=lambda file: int(file.parent.name)).read_text().split()[-1])
 
@@ -79,7 +79,7 @@ def test_its_mesh_serves_as_mesh_file(written, form, tmp_path):
     assert coolant.cells(np.arange(coolant.cell_count)).volumes.sum() == pytest.approx(0.6 * 0.7 * 0.04)
 
 
-def test_a_zone_behind_a_non_conformal_couple(unpacked):
+def test_a_zone_downstream_of_a_non_conformal_couple(unpacked):
     measured = only_core(hxfoam.post(unpacked / "13/coupled", zone="core"))["cfd"]
     assert measured["air_mass_flow_kg_s"] == pytest.approx(2 * 0.01 * 1.18415, rel=1e-4)
     assert measured["air_dp_Pa"] == pytest.approx(0.04 * (1e7 * 1.855e-5 * 2 + 150 * 1.18415 * 2**2 / 2), rel=0.02)

@@ -53,7 +53,7 @@ def test_with_a_core(tmp_path, fan, count):
 
 
 @pytest.mark.pictures
-def test_hot_air_comes_back_round_the_shroud(tmp_path):
+def test_hot_air_recirculates_around_the_shroud(tmp_path):
     """Part of it blows as far as the inlet. None of its heat may be lost there."""
     case = shrouded(tmp_path, COARSE | RECIRCULATING | {"duct.upstream": "100 mm"}, gap=0.08)
     result = hxfoam.run(case, tmp_path / "out")

@@ -36,5 +36,5 @@ def test_celiks_worked_example():
     assert (found.order, found.extrapolated) == pytest.approx((1.53, 6.1685), abs=0.005)
 
 
-def test_values_that_swing_have_no_order():
+def test_oscillating_values_have_no_order():
     assert convergence(np.array([2.0, 1.5, 1.0]), np.array([1.0, 1.1, 1.05]), 0).order is None

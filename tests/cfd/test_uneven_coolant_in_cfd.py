@@ -1,4 +1,4 @@
-"""The real solver with uneven coolant, on meshes that do not follow the tubes."""
+"""The real solver with maldistributed coolant, on meshes that do not follow the tubes."""
 
 import numpy as np
 import pytest

@@ -38,7 +38,7 @@ def test_pressure_drop_on_any_number_of_layers(tmp_path, layers):
     assert only_core(hxfoam.run(case, tmp_path))["cfd"]["air_dp_Pa"] == pytest.approx(expected, rel=0.01)
 
 
-def test_a_mesh_too_coarse_is_said_to_be(tmp_path):
+def test_a_mesh_too_coarse_gets_a_warning(tmp_path):
     result = hxfoam.run(radiator(SMALL | {"mesh.core_layers": 2}, heat__ua=5000, coolant__mass_flow=0.25), tmp_path)
     assert any("Raise mesh.core_layers" in warning for warning in result["warnings"])
     assert not only_core(result)["checks"][0]["passed"]

@@ -1,1 +1,1 @@
-"""Writing an OpenFOAM case and running it."""
+"""Meshing, writing and running OpenFOAM cases."""

@@ -1,4 +1,4 @@
-"""The record of how a written case is laid out, which stands in the case itself."""
+"""The record of a generated case's structure, which is stored in the case as system/layout.json."""
 
 import json
 from dataclasses import dataclass
@@ -13,10 +13,13 @@ RECORD = "system/layout.json"
 
 @dataclass(frozen=True)
 class CaseLayout:
-    release: Release  # that the case was written for
-    flow_apart: bool  # whether the air's flow is solved in a case of its own
-    damped: bool = False  # whether momentum has been made first order
-    sources: tuple[str, ...] = ()  # the words of the cores that are heat sources. Up to format 3, none is listed
+    """The choices that a generated case was written with, and that are needed to resume or measure it."""
+
+    release: Release  # the release that the case was written for
+    flow_apart: bool  # whether the air's flow is solved in a case of its own, without the energy equation
+    damped: bool = False  # whether momentum has been switched to first-order upwind
+    # The `Core.word` of each core that is a heat source. Output folders of format 1 to 3 list none.
+    sources: tuple[str, ...] = ()
 
     @property
     def dialect(self) -> Dialect:
@@ -34,6 +37,7 @@ def write_layout(case: Path, layout: CaseLayout) -> None:
 
 
 def read_layout(case: Path) -> CaseLayout:
+    """Read a case's record. Raises InputError if it is missing or damaged."""
     try:
         record = json.loads((case / RECORD).read_bytes())
         sources = tuple(record.get("sources", ()))

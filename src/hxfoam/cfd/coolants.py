@@ -1,4 +1,4 @@
-"""Each core's coolant as the CFD has it, and the settings that are adjusted between coupling iterations."""
+"""Each core's coolant in the CFD, and the settings that are adjusted between coupling iterations."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -20,7 +20,9 @@ from hxfoam.rating.rated import Rating
 
 @dataclass(frozen=True, eq=False)
 class Coolant:
-    zone: CoreCells  # the air's cells that it overlaps
+    """A core's coolant in the CFD: the region that overlaps the core, its properties, and its coupling to the air."""
+
+    zone: CoreCells  # the core's cells in the air region
     region: CoolantRegion
     thermo: Thermo
     coupling: Coupling
@@ -32,12 +34,12 @@ class Coolant:
 
 @dataclass(frozen=True, eq=False)
 class Settings:
-    """What may have to be adjusted between coupling iterations."""
+    """The inputs of the CFD that may be adjusted between coupling iterations."""
 
     mass_flow: float  # of the air, in kg/s
-    coolants: tuple[Stream, ...]
-    fields: tuple[CoolantFields, ...]
-    fans: FanSettings | None = None  # if they are round
+    coolants: tuple[Stream, ...]  # each core's coolant at its inlet
+    fields: tuple[CoolantFields, ...]  # each core's conductance field, and the temperature of its heat source
+    fans: FanSettings | None = None  # None without round fans
 
 
 def coolants_of(
@@ -47,7 +49,10 @@ def coolants_of(
     regions: Sequence[CoolantRegion],
     possible: tuple[float, float],
 ) -> list[Coolant]:
-    """`possible` is the range of temperatures that the solver may visit, in K. Coolants divide as rated."""
+    """Return each core's coolant, with its flow divided among the tubes as in the rating.
+
+    `possible` is the range of temperatures that the solver may reach, in K.
+    """
     coolants = []
     for rated, zone, region in zip(rating.cores, zones, regions, strict=True):
         coupling = coupling_of(rated, layout)
@@ -61,18 +66,18 @@ def coolants_of(
 
 
 def core_volumes(coolants: Sequence[Coolant]) -> dict[str, float]:
-    """The volume in m³ over which each core's coolant must be joined to the air."""
+    """Return by core the volume, in m³, over which its coolant region must overlap the air region."""
     return {coolant.core.name: float(coolant.zone.cells.volumes.sum()) for coolant in coolants}
 
 
 def first_settings(rating: Rating, coolants: Sequence[Coolant]) -> Settings:
-    """The settings of the elements model."""
-    known = dict(enumerate(rated.elements for rated in rating.cores))
+    """Return the settings for the first coupling iteration, which are those of the elements model."""
+    rated_elements = dict(enumerate(rated.elements for rated in rating.cores))
     streams = []
     fields = []
     for rated, coolant in zip(rating.cores, coolants, strict=True):
         streams.append(rated.elements.performance.coolant_stream(coolant.core.coolant))
-        path = coolant.zone.coolant_passage(coolant.region.mesh, coolant.region.flux)
-        rate_on = partial(elements_on, rating.case, rated.exchanger, known)
-        fields.append(coolant.coupling.first_fields(rated, rate_on, coolant.zone, path))
+        passage = coolant.zone.coolant_passage(coolant.region.mesh, coolant.region.flux)
+        rate_on = partial(elements_on, rating.case, rated.exchanger, rated_elements)
+        fields.append(coolant.coupling.first_fields(rated, rate_on, coolant.zone, passage))
     return Settings(rating.paths["elements"].mass_flow, tuple(streams), tuple(fields))

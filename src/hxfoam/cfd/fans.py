@@ -1,4 +1,7 @@
-"""Round fans as boundaries of the air. Each is a disc that takes air in on one face, and gives it out on the other."""
+"""Round fans as boundary conditions of the air.
+
+Each fan is a disc with two patches: air leaves the mesh through its intake, and re-enters through its discharge.
+"""
 
 from dataclasses import dataclass
 
@@ -14,29 +17,30 @@ from hxfoam.rating.rated import Rating
 
 @dataclass(frozen=True, eq=False)
 class FanSettings:
-    """What is adjusted between rounds of the solver. Arrays have an entry for each fan."""
+    """The fans' boundary values, which are adjusted between coupling iterations. Arrays have one entry for each fan."""
 
-    volume_flows: Array  # m³/s
-    temperatures: Array  # of the air that leaves each, which is that of its intake, mixed
-    inlet_pressure: float  # the total one at the duct's inlet, above the outlet's
-    returning: float  # the temperature of the air that the outlet lets back in
-    inlet_warming: float = 0.0  # in K, by hot air that blows against the inlet from inside, and is turned back there
+    volume_flows: Array  # in m³/s
+    temperatures: Array  # at each discharge, in K; at convergence, the mixed temperature at the intake
+    inlet_pressure: float  # the total pressure at the duct's inlet, relative to the outlet's pressure, in Pa
+    returning: float  # of the backflow through the outlet, in K
+    # Added to the inlet's temperature, in K, to return the heat of hot air that blows out through the inlet.
+    inlet_warming: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
-class Disc:
-    """One fan's two patches, in SI units."""
+class FanDisc:
+    """The names and boundary values of one fan's two patches."""
 
     intake: str
     discharge: str
-    volume_flow: float
-    speed: float  # along the axis
-    velocity: Array  # of each face of the discharge, with the swirl
-    temperature: float
+    volume_flow: float  # in m³/s
+    speed: float  # the axial velocity, in m/s
+    velocity: Array  # on each face of the discharge, including the swirl, in m/s
+    temperature: float  # at the discharge, in K
 
 
 def rated_fans(rating: Rating) -> FanSettings | None:
-    """The settings of the elements model; None without round fans."""
+    """Return the fans' settings from the elements model, or None if the case has no round fans."""
     shroud = rating.case.shroud
     if shroud is None:
         return None
@@ -51,20 +55,20 @@ def rated_fans(rating: Rating) -> FanSettings | None:
     )
 
 
-def discs(drive: Drive, shroud: Shroud, mesh: PolyMesh, settings: FanSettings) -> tuple[Disc, ...]:
-    """Air passes a disc at one axial speed, and leaves it turning clockwise as seen along the air."""
-    found = []
+def fan_discs(drive: Drive, shroud: Shroud, mesh: PolyMesh, settings: FanSettings) -> tuple[FanDisc, ...]:
+    """Return each fan's boundary values: a uniform axial velocity, with clockwise swirl as seen from upstream."""
+    discs = []
     for index, centre in enumerate(shroud.centres):
         volume_flow = float(settings.volume_flows[index])
         temperature = float(settings.temperatures[index])
-        places, normals = mesh.face_geometry(mesh.patch(discharge_patch(index)).faces)
+        face_centres, normals = mesh.face_geometry(mesh.patch(discharge_patch(index)).faces)
         areas = np.abs(normals[:, 0])
-        arms = places - floats([shroud.position, *centre])
-        radii = np.linalg.norm(arms, axis=1)
-        around = np.cross([1.0, 0, 0], arms) / np.maximum(radii, 1e-6 * shroud.diameter)[:, None]
+        from_centre = face_centres - floats([shroud.position, *centre])
+        radii = np.linalg.norm(from_centre, axis=1)
+        tangential = np.cross([1.0, 0, 0], from_centre) / np.maximum(radii, 1e-6 * shroud.diameter)[:, None]
         density = drive.point.air.fluid.density(temperature)
         swirl = drive.swirl(volume_flow, density)
         speed = volume_flow / areas.sum()
-        velocity = floats([speed, 0, 0]) + swirl * around
-        found.append(Disc(intake_patch(index), discharge_patch(index), volume_flow, speed, velocity, temperature))
-    return tuple(found)
+        velocity = floats([speed, 0, 0]) + swirl * tangential
+        discs.append(FanDisc(intake_patch(index), discharge_patch(index), volume_flow, speed, velocity, temperature))
+    return tuple(discs)

@@ -1,4 +1,4 @@
-"""What is watched while a case that hxfoam wrote is solved."""
+"""The monitors and residuals that decide when a generated case has converged."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -13,21 +13,33 @@ from hxfoam.rating.rated import CoreRating, Rating
 
 
 def monitors(rating: Rating, layout: CaseLayout) -> list[Monitor]:
-    """Tolerances are absolute, so they are scaled by the rated duty and Δp, or a round fan's rise if that is more."""
+    """Return the monitors of each core's duty and pressure drop, and of the air's outlet temperature.
+
+    Their tolerances are absolute. So `solver.tolerance` is scaled by the rated duty and pressure drop, or by a round
+    fan's pressure rise if that is larger.
+    """
     case = rating.case
     tolerance = case.solver.tolerance
     fan_rise = abs(rating.drive.point_on(rating.paths["elements"]).rise) if case.shroud else 0.0
-    found = []
+    of_cores = []
     for rated in rating.cores:
-        pressure = max(DROP_SLACK * tolerance * max(abs(rated.analytic.air_drop), fan_rise) / 2, 1e-8)
-        found += [*coupling_of(rated, layout).duty_monitors(rated, tolerance), *_drop_monitors(rated, pressure)]
+        pressure_tolerance = max(DROP_SLACK * tolerance * max(abs(rated.analytic.air_drop), fan_rise) / 2, 1e-8)
+        of_cores += [
+            *coupling_of(rated, layout).duty_monitors(rated, tolerance),
+            *_pressure_monitors(rated, pressure_tolerance),
+        ]
     rise = sum(rated.analytic.duty_scale for rated in rating.cores) / max(r.analytic.air_capacity for r in rating.cores)
-    leaving = intake_patch(0) if case.shroud and case.fan and case.fan.pulling else "outlet"  # its jet draws in air
-    return [*found, Monitor("airOut", AIR, leaving, "T", DROP_SLACK * tolerance * rise)]
+    # The jet of a pulling fan entrains ambient air, so the temperature is taken at its intake.
+    outlet_patch = intake_patch(0) if case.shroud and case.fan and case.fan.pulling else "outlet"
+    return [*of_cores, Monitor("airOut", AIR, outlet_patch, "T", DROP_SLACK * tolerance * rise)]
 
 
 def flow_monitors(rating: Rating, layout: CaseLayout) -> list[Monitor]:
-    """Without a duty to watch, the spread of pressure over each face shows whether the air still shifts."""
+    """Return the monitors of a flow that is solved without heat.
+
+    With no duty to monitor, the coefficient of variation of pressure over each core's face shows whether the air's
+    distribution still changes.
+    """
     pressures = [replace(monitor, region="") for monitor in monitors(rating, layout) if monitor.field == "p"]
     scale = rating.case.air.pressure
     return pressures + [
@@ -36,26 +48,26 @@ def flow_monitors(rating: Rating, layout: CaseLayout) -> list[Monitor]:
 
 
 def heat_equations(rating: Rating, layout: CaseLayout) -> list[Equation]:
-    """Those that have something to solve. Where next to no heat passes, a residual is only round-off."""
+    """Return the energy equations whose residuals must fall. Where the duty is negligible, a residual is round-off."""
     working = [rated for rated in rating.cores if abs(rated.analytic.duty) >= rated.analytic.duty_scale]
     coolants = [region for rated in working for region in coupling_of(rated, layout).solved_regions(rated.core)]
     return [Equation(region, "h") for region in [AIR, *coolants] if working]
 
 
 def duty_of(rated: CoreRating, layout: CaseLayout, values: Mapping[str, Values]) -> Values:
-    """In W, from the monitors' values."""
+    """Return a core's duty in W, from the monitors' values by name."""
     coupling = coupling_of(rated, layout)
     first, second = (values[monitor.name] for monitor in coupling.duty_monitors(rated, tolerance=0))
     return coupling.monitored_duty(rated, first, second)
 
 
 def drop_of(rated: CoreRating, values: Mapping[str, Values]) -> Values:
-    """In Pa, from the monitors' values."""
-    front, back = (values[monitor.name] for monitor in _drop_monitors(rated, tolerance=0))
-    return front - back
+    """Return a core's pressure drop in Pa, from the monitors' values by name."""
+    upstream, downstream = (values[monitor.name] for monitor in _pressure_monitors(rated, tolerance=0))
+    return upstream - downstream
 
 
-def _drop_monitors(rated: CoreRating, tolerance: float) -> tuple[Monitor, Monitor]:
+def _pressure_monitors(rated: CoreRating, tolerance: float) -> tuple[Monitor, Monitor]:
     core = rated.core
     return (
         Monitor(f"{core.word}.pFront", AIR, front_zone(core), "p", tolerance),

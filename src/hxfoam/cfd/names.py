@@ -1,10 +1,10 @@
-"""What things are called in a generated case. Output folders depend on these staying as they are."""
+"""The names of regions, patches and cell zones in a generated case. Old output folders depend on them."""
 
 from hxfoam.model.core import Core
 
-AIR = "air"  # the region
+AIR = "air"  # the air's region
 
-# The casing has no friction: it is the cores' closed sides, a fan's shroud, and walls said to slip.
+# Names and types. `casing` holds the slip walls: the cores' sides, a fan's shroud, and the user's slip patches.
 AIR_PATCHES = [("inlet", "patch"), ("outlet", "patch"), ("walls", "wall"), ("casing", "wall"), ("blockages", "wall")]
 
 
@@ -17,16 +17,20 @@ def discharge_patch(index: int) -> str:
 
 
 def region_of(core: Core) -> str:
+    """Return the name of a core's coolant region."""
     return f"coolant_{core.word}"
 
 
 def front_zone(core: Core) -> str:
+    """Return the name of the zone of cells just upstream of a core."""
     return f"{core.word}.front"
 
 
 def back_zone(core: Core) -> str:
+    """Return the name of the zone of cells just downstream of a core."""
     return f"{core.word}.back"
 
 
 def skin_zone(core: Core) -> str:
+    """Return the name of the zone of very thin cells on a core's two faces, which have half of its resistance."""
     return f"{core.word}.skin"

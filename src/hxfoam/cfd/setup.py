@@ -1,4 +1,4 @@
-"""All that is decided about a case before it is written."""
+"""Everything that is decided about a generated case before it is written."""
 
 import math
 from dataclasses import dataclass
@@ -9,36 +9,38 @@ from hxfoam.cfd.coolants import Coolant, coolants_of
 from hxfoam.cfd.couplings.choice import source_cores
 from hxfoam.cfd.dialects import Release
 from hxfoam.cfd.meshing.domain import Domain, generated_domain, own_domain
-from hxfoam.cfd.meshing.grid import Grid, plan_grid
+from hxfoam.cfd.meshing.grid import DuctGrid, plan_grid
 from hxfoam.cfd.thermo import Thermo, air_thermo, possible_temperatures
 from hxfoam.rating.rated import Rating
 
-# Eddies at the inlet are this share of the duct's size, as behind a grille.
+# The turbulent length scale at the inlet, as a fraction of the duct's size, as downstream of a grille.
 EDDY_SIZE = 0.02
 
 
 @dataclass(frozen=True)
 class Turbulence:
-    """At the inlet."""
+    """The turbulence at the inlet."""
 
-    k: float
-    omega: float
+    k: float  # in m²/s²
+    omega: float  # in 1/s
 
 
 @dataclass(frozen=True, eq=False)
 class Setup:
+    """A rated case with its meshes, turbulence and fluid properties, each computed when first needed."""
+
     rating: Rating
     ranks: int
     release: Release
-    refinement: float = 1.0  # for a mesh study: this many times the cells in each direction
+    refinement: float = 1.0  # for a mesh study: the factor on the number of cells in each direction
 
     @property
     def layout(self) -> CaseLayout:
-        """As the case is first written."""
+        """The layout with which the case is first written."""
         return CaseLayout(self.release, flow_apart=self.rating.case.is_skewed, sources=source_cores(self.rating))
 
     @cached_property
-    def grid(self) -> Grid:
+    def grid(self) -> DuctGrid:
         return plan_grid(self.rating, self.refinement)
 
     @property
@@ -54,7 +56,10 @@ class Setup:
 
     @cached_property
     def turbulence(self) -> Turbulence | None:
-        """By default, wherever there are shear layers or wakes."""
+        """The inlet's turbulence, or None for laminar flow. By default, a flow with shear layers or wakes is turbulent.
+
+        With the intensity I and the length scale L, k = 1.5·(I·U)² and ω = √k/(C_μ^¼·L).
+        """
         case = self.rating.case
         duct = self.rating.case.duct
         flux = self.domain.inlet_flux / case.air.fluid.density(self.domain.inlet_temperature)
@@ -67,13 +72,13 @@ class Setup:
         return Turbulence(k, math.sqrt(k) / (0.09**0.25 * EDDY_SIZE * math.sqrt(area)))
 
     @cached_property
-    def _possible(self) -> tuple[float, float]:
+    def _temperature_range(self) -> tuple[float, float]:
         return possible_temperatures(self.rating, self.domain.inlet_temperature, bool(self.layout.sources))
 
     @cached_property
     def air_thermo(self) -> Thermo:
-        return air_thermo(self.rating, self._possible)
+        return air_thermo(self.rating, self._temperature_range)
 
     @cached_property
     def coolants(self) -> list[Coolant]:
-        return coolants_of(self.rating, self.layout, self.domain.zones, self.domain.coolants, self._possible)
+        return coolants_of(self.rating, self.layout, self.domain.zones, self.domain.coolants, self._temperature_range)

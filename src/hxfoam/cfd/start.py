@@ -1,10 +1,10 @@
-"""Fields to start the solver from: the elements model's, where that knows the air's way."""
+"""Initial fields from the elements model, for a duct through which the air flows straight."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from hxfoam.cfd.meshing.grid import Grid
+from hxfoam.cfd.meshing.grid import DuctGrid
 from hxfoam.cfd.setup import Setup
 from hxfoam.model.core import SKIN
 from hxfoam.physics.fluids import Fluid
@@ -12,19 +12,24 @@ from hxfoam.physics.numerics import Array, floats, midpoints
 from hxfoam.physics.porous import drop_terms
 from hxfoam.rating.rated import CoreRating
 
-LEAST_NTU = 1e-6  # keeps the shape of the heating defined where no heat passes
+LEAST_NTU = 1e-6  # keeps the temperature profile defined in a core without duty
 
 
 @dataclass(frozen=True, eq=False)
-class Start:
+class InitialFields:
+    """The value in each cell at time 0, in SI units."""
+
     velocity: Array
     pressure: Array
     temperature: Array
-    coolants: list[Array]
+    coolants: list[Array]  # the temperature in each core's coolant region
 
 
-def rated_start(setup: Setup, mass_flow: float) -> Start | None:
-    """Every column of cells keeps the inlet's mass flux, and is heated as the elements model has it."""
+def rated_start(setup: Setup, mass_flow: float) -> InitialFields | None:
+    """Return initial fields for `mass_flow` in kg/s, or None if the case starts from uniform fields.
+
+    Every column of cells keeps the inlet's mass flux, and is heated as in the elements model.
+    """
     case = setup.rating.case
     if case.solver.start == "uniform" or not case.is_straight:
         return None
@@ -36,19 +41,20 @@ def rated_start(setup: Setup, mass_flow: float) -> Start | None:
     for rated, zone in zip(setup.rating.cores, setup.domain.zones, strict=True):
         face = rated.elements.face
         temperature += _heating(grid, rated)
-        losses += _friction(grid, rated, case.air.fluid, mass_flux, temperature.mean(axis=(1, 2)))
+        losses += _layer_pressure_drops(grid, rated, case.air.fluid, mass_flux, temperature.mean(axis=(1, 2)))
         coolants.append(zone.per_partner(zone.sampled(face.inflow, floats(face.coolant))))
     speed = mass_flux / setup.air_thermo.density(temperature)
     acceleration = mass_flux * (speed[-1].mean() - speed.mean(axis=(1, 2)))
     pressure = case.air.pressure + acceleration + np.cumsum(losses[::-1])[::-1] - losses / 2
     cells_across = grid.shape[1] * grid.shape[2]
-    return Start(np.outer(speed, [1.0, 0, 0]), np.repeat(pressure, cells_across), temperature.ravel(), coolants)
+    return InitialFields(np.outer(speed, [1.0, 0, 0]), np.repeat(pressure, cells_across), temperature.ravel(), coolants)
 
 
-def _heating(grid: Grid, rated: CoreRating) -> Array:
-    """What a core adds to each cell's temperature: its outlet's rise times (1 − e^(−NTU·s))/(1 − e^(−NTU)).
+def _heating(grid: DuctGrid, rated: CoreRating) -> Array:
+    """Return the temperature rise that a core causes in each cell, in K: ΔT_outlet·(1 − e^(−NTU·s))/(1 − e^(−NTU)).
 
-    s is the share of the depth that the air has passed where it leaves the cell, as an upwind cell has it.
+    s is the fraction of the core's depth at the cell's downstream face, since an upwind cell has its outlet
+    temperature.
     """
     low = rated.core.box.low
     face = rated.elements.face
@@ -60,8 +66,10 @@ def _heating(grid: Grid, rated: CoreRating) -> Array:
     return (np.expm1(-ntu * passed) / np.expm1(-ntu))[:, None, None] * rise
 
 
-def _friction(grid: Grid, rated: CoreRating, fluid: Fluid, mass_flux: float, temperature: Array) -> Array:
-    """The pressure that each layer of cells loses to a core, in Pa. Its skin cells have half the resistance."""
+def _layer_pressure_drops(
+    grid: DuctGrid, rated: CoreRating, fluid: Fluid, mass_flux: float, temperature: Array
+) -> Array:
+    """Return the pressure drop that a core causes in each layer of cells, in Pa. Its skins have half the resistance."""
     core = rated.core
     porous = rated.characteristic.porous
     outside = np.abs(midpoints(grid.planes[0]) - core.box.low[0] - core.depth / 2) - core.depth / 2

@@ -8,17 +8,17 @@ from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array
 from hxfoam.rating.rated import Rating
 
-MARGIN = 20.0  # K beyond the possible temperatures that the fit covers
-# A table reaches this much further still, in K, since a solver stops where it leaves it.
+MARGIN = 20.0  # how far the fit extends beyond the possible temperatures, in K
+# A table extends this much further, in K, since a solver aborts at a temperature outside it.
 TABLE_MARGIN = 200.0
-TABLE_STEP = 2.0  # K; interpolating an ideal gas's density then errs by 10⁻⁵
+TABLE_STEP = 2.0  # in K; interpolating an ideal gas's density then has a relative error of 10⁻⁵
 NO_CONDUCTION = 1e-9  # W/(m·K)
-STANDARD_TEMPERATURE = 298.15
+STANDARD_TEMPERATURE = 298.15  # in K
 
 
 @dataclass(frozen=True, eq=False)
 class ThermoTable:
-    """Properties at evenly spaced temperatures, in SI units. The enthalpy is zero at the standard one."""
+    """Properties at evenly spaced temperatures, in SI units. The enthalpy is zero at `STANDARD_TEMPERATURE`."""
 
     temperatures: Array
     density: Array
@@ -30,19 +30,19 @@ class ThermoTable:
 
 @dataclass(frozen=True, eq=False)
 class Thermo:
-    """Coefficients from the constant term up."""
+    """A fluid's properties as polynomials in temperature, in SI units. Coefficients begin with the constant term."""
 
     name: str
-    volume: Array  # 1/ρ, three terms: exact for an ideal gas at one pressure
+    volume: Array  # the specific volume 1/ρ, with three terms; exact for an ideal gas at one pressure
     specific_heat: Array
     viscosity: Array
-    limits: tuple[float, float]
+    limits: tuple[float, float]  # the range of the fit, in K
 
     def density(self, temperature: float | Array) -> Array:
         return 1 / np.polynomial.polynomial.polyval(temperature, self.volume)
 
     def tabulated(self) -> ThermoTable:
-        """The polynomials within the limits. Beyond them each property keeps its last value."""
+        """Tabulate the polynomials. Beyond the limits, each property keeps its value at the limit."""
         low = max(np.floor(self.limits[0]) - TABLE_MARGIN, 1.0)
         temperatures = np.arange(low, self.limits[1] + TABLE_MARGIN, TABLE_STEP)
         if not any(terms[1:].any() for terms in (self.volume, self.specific_heat, self.viscosity)):
@@ -61,42 +61,45 @@ class Thermo:
 
 
 def possible_temperatures(rating: Rating, air_inlets: Array, has_sources: bool) -> tuple[float, float]:
-    """No temperature can lie outside those of the inlets. A fixed duty or a heat source may yet move those."""
+    """Return the range of temperatures that a solution may hold, in K.
+
+    That is the range of the inlets. It is widened if a fixed duty or a heat source may shift the coolant's temperature.
+    """
     inlets = [*air_inlets, *(rated.analytic.coolant_inlet for rated in rating.cores)]
-    sought = has_sources or any(one.core.fixed_duty is not None for one in rating.cores)
-    spare = sought * 0.5 * (max(inlets) - min(inlets))
-    return min(inlets) - spare / 2, max(inlets) + spare
+    may_shift = has_sources or any(rated.core.fixed_duty is not None for rated in rating.cores)
+    margin = 0.5 * (max(inlets) - min(inlets)) if may_shift else 0.0
+    return min(inlets) - margin / 2, max(inlets) + margin
 
 
 def air_thermo(rating: Rating, possible: tuple[float, float]) -> Thermo:
-    """Closest over the temperatures that the elements model finds on the cores' faces."""
+    """Fit the air's properties, most closely over the temperatures that the elements model has on the cores' faces."""
     faces = [rated.elements.face for rated in rating.cores]
-    seen = np.concatenate([t.ravel() for face in faces for t in (face.inflow.temperature, face.air_outlet)])
-    return fit_thermo(rating.case.air.fluid, (seen.min(), seen.max()), possible, moving=True)
+    expected = np.concatenate([t.ravel() for face in faces for t in (face.inflow.temperature, face.air_outlet)])
+    return fit_thermo(rating.case.air.fluid, (expected.min(), expected.max()), possible, moving=True)
 
 
 def fit_thermo(fluid: Fluid, expected: tuple[float, float], possible: tuple[float, float], moving: bool) -> Thermo:
-    """Fit closely over the `expected` temperatures, and sanely over all that iterations might visit.
+    """Fit a fluid's properties closely over the `expected` temperatures, and roughly over the `possible` ones.
 
-    A coolant (not `moving`) has its flow prescribed, so only its specific heat matters.
+    A coolant's flow is prescribed (`moving` is false), so only its specific heat varies with temperature.
     """
     limits = max(possible[0] - MARGIN, 1.0), possible[1] + MARGIN
     temperatures = np.concatenate([np.linspace(*expected, 100), np.linspace(*limits, 50)])
     weights = np.repeat([1.0, 0.003], [100, 50])
 
-    def fitted(values: Array, most: int, length: int) -> Array:
+    def fitted(values: Array, max_degree: int, length: int) -> Array:
         coefficients = values[:1]
-        for degree in range(1, most + 1) if np.ptp(values) > 0 else ():
+        for degree in range(1, max_degree + 1) if np.ptp(values) > 0 else ():
             polynomial = np.polynomial.Polynomial.fit(temperatures, values, degree, w=weights / values)
-            misses = np.abs(polynomial(temperatures) / values - 1)
-            if misses.max() < 0.5:
+            errors = np.abs(polynomial(temperatures) / values - 1)
+            if errors.max() < 0.5:
                 coefficients = polynomial.convert().coef
-            if misses[:100].max() < 3e-5:
+            if errors[:100].max() < 3e-5:
                 break
         return np.pad(coefficients, (0, length - len(coefficients)))
 
     inlet = np.full(len(temperatures), expected[1])
     volumes = 1 / fluid.density(temperatures if moving else inlet)
     viscosities = fluid.viscosity(temperatures) if moving else np.full(len(temperatures), 1e-3)
-    heats = fitted(fluid.specific_heat(temperatures), 6, 8)
-    return Thermo(fluid.name, fitted(volumes, 2, 3), heats, fitted(viscosities, 4, 8), limits)
+    specific_heats = fitted(fluid.specific_heat(temperatures), 6, 8)
+    return Thermo(fluid.name, fitted(volumes, 2, 3), specific_heats, fitted(viscosities, 4, 8), limits)

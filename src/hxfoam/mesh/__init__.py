@@ -1,1 +1,1 @@
-"""Volume meshes as arrays, and reading them and their fields from files."""
+"""Volume meshes as arrays, and readers for meshes and their fields."""

@@ -1,4 +1,4 @@
-"""A rectilinear grid over a core's face, onto which cells and faces of any shape are gathered."""
+"""A rectilinear grid over a core's face, for summing and averaging values from cells and faces of any shape."""
 
 from dataclasses import dataclass
 
@@ -6,29 +6,31 @@ import numpy as np
 
 from hxfoam.physics.numerics import Array, floats
 
-MOST_BINS = 200
+MOST_BINS = 200  # along each side of the core's face
 
 
 @dataclass(frozen=True, eq=False)
 class Bins:
-    """Points are in the core's frame."""
+    """The rectangular bins of a core's face. Points are given in the core's frame, in m."""
 
-    y_edges: Array
-    z_edges: Array
-    exact: bool  # the mesh's own faces
+    y_edges: Array  # across the width, in m
+    z_edges: Array  # up the face, in m
+    exact: bool  # whether each bin is exactly one face of the mesh
 
     @property
     def areas(self) -> Array:
+        """The area of each bin, in m²."""
         return np.outer(np.diff(self.y_edges), np.diff(self.z_edges))
 
     def total(self, points: Array, values: Array) -> Array:
+        """Return the sum of the values in each bin, as an array with the axes (y, z)."""
         shape = len(self.y_edges) - 1, len(self.z_edges) - 1
         rows = np.searchsorted(self.y_edges[1:-1], points[:, 1])
         columns = np.searchsorted(self.z_edges[1:-1], points[:, 2])
         return floats(np.bincount(rows * shape[1] + columns, values, shape[0] * shape[1])).reshape(shape)
 
     def mean(self, points: Array, values: Array, weights: Array) -> Array:
-        """An empty bin takes the value of the nearest one that is not."""
+        """Return the weighted mean of the values in each bin. An empty bin copies the nearest filled one."""
         weights = np.abs(weights) + 1e-30
         sums = self.total(points, values * weights)
         totals = self.total(points, weights)
@@ -41,7 +43,10 @@ class Bins:
 
 
 def face_bins(corners: Array, count: int, size: Array) -> Bins:
-    """For `count` faces with these corners: themselves if they form a grid, else bins of about four each."""
+    """Return the bins for `count` mesh faces with these corner points, on a core of `size` in m.
+
+    If the faces form a rectilinear grid, each is one bin. Otherwise the bins are uniform.
+    """
     y, z = (np.sort(corners[:, axis]) for axis in (1, 2))
     y, z = (values[np.concatenate([[True], np.diff(values) > 1e-5 * np.ptp(values)])] for values in (y, z))
     if (len(y) - 1) * (len(z) - 1) == count and np.ptp(corners[:, 0]) < 1e-3 * size[0]:
@@ -50,7 +55,7 @@ def face_bins(corners: Array, count: int, size: Array) -> Bins:
 
 
 def even_bins(count: int, size: Array) -> Bins:
-    """Square bins of about four faces each, for `count` faces on a core of this size."""
+    """Return square bins of about four faces each, for `count` mesh faces on a core of `size` in m."""
     side = 2 * np.sqrt(size[1] * size[2] / count)
     y, z = (np.linspace(0, size[axis], int(np.clip(round(size[axis] / side), 1, MOST_BINS)) + 1) for axis in (1, 2))
     return Bins(y, z, False)

@@ -1,4 +1,4 @@
-"""Lengthening a mesh beyond one of its patches."""
+"""Extruding a patch by one layer of cells, and putting a mesh's faces into OpenFOAM's order."""
 
 import numpy as np
 
@@ -7,9 +7,9 @@ from hxfoam.physics.numerics import Array, Ints
 
 
 def extruded(mesh: PolyMesh, name: str, step: Array, sides: str) -> PolyMesh:
-    """The mesh with one more layer of cells on a patch, whose faces move by `step`.
+    """Return the mesh with the patch `name` extruded by one layer of cells, along the vector `step` in m.
 
-    The layer's sides join the wall `sides`, which is made if need be.
+    The side faces of the layer join the wall patch `sides`, which is created if it does not exist.
     """
     faces = mesh.patch(name).faces
     cells = mesh.cell_count + np.arange(len(faces))
@@ -17,7 +17,8 @@ def extruded(mesh: PolyMesh, name: str, step: Array, sides: str) -> PolyMesh:
     used, moved = np.unique(corners, return_inverse=True)
     moved += len(mesh.points)
 
-    # Every edge of every face sweeps a quadrilateral that looks out of that face's cell. Two faces share some.
+    # Every edge of every face sweeps a quadrilateral whose normal points out of that face's new cell. Where two faces
+    # share an edge, their two quadrilaterals are one internal face.
     following = np.arange(1, len(corners) + 1)
     following[offsets[1:] - 1] = offsets[:-1]
     quads = np.column_stack([corners, corners[following], moved[following], moved])
@@ -27,7 +28,7 @@ def extruded(mesh: PolyMesh, name: str, step: Array, sides: str) -> PolyMesh:
     is_shared = np.bincount(edges)[edges[by_edge]] == 2
     first, second = by_edge[is_shared].reshape(-1, 2).T
 
-    heap = PolyMesh(
+    unordered = PolyMesh(
         points=np.concatenate([mesh.points, mesh.points[used] + step]),
         offsets=np.cumsum(np.concatenate([[0], np.diff(mesh.offsets), np.diff(offsets), np.full(len(quads), 4)])),
         corners=np.concatenate([mesh.corners, moved, quads.ravel()]),
@@ -41,17 +42,31 @@ def extruded(mesh: PolyMesh, name: str, step: Array, sides: str) -> PolyMesh:
     patches = {(patch.name, patch.kind): patch.faces for patch in mesh.patches}
     patches[name, mesh.patch(name).kind] = len(mesh.owner) + np.arange(len(faces))
     patches[sides, "wall"] = np.append(patches.get((sides, "wall"), np.zeros(0, int)), first_quad + by_edge[~is_shared])
-    return ordered(heap, internal, neighbour, patches, mesh.zones)
+    return ordered(unordered, internal, neighbour, patches, mesh.zones)
 
 
 def ordered(
-    heap: PolyMesh, internal: Ints, neighbour: Ints, patches: dict[tuple[str, str], Ints], zones: dict[str, Ints]
+    unordered: PolyMesh, internal: Ints, neighbour: Ints, patches: dict[tuple[str, str], Ints], zones: dict[str, Ints]
 ) -> PolyMesh:
-    """A mesh from faces in any order. `patches` has the boundary's by name and kind; any other face is dropped."""
-    rising = np.lexsort((neighbour, heap.owner[internal]))
-    order = np.concatenate([internal[rising], *patches.values()])
+    """Return a mesh in OpenFOAM's face order: internal faces by owner and neighbour, then patch by patch.
+
+    `internal` lists the internal faces of `unordered`, and `neighbour` their neighbour cells. `patches` lists the
+    boundary faces by patch name and type. All other faces are dropped.
+    """
+    upper_triangular = np.lexsort((neighbour, unordered.owner[internal]))
+    order = np.concatenate([internal[upper_triangular], *patches.values()])
     starts = np.cumsum([len(internal), *map(len, patches.values())]).tolist()
-    placed = tuple(Patch(*key, start, len(faces)) for (key, faces), start in zip(patches.items(), starts, strict=False))
-    offsets, corners = heap.corners_of(order)
+    new_patches = tuple(
+        Patch(*key, start, len(faces)) for (key, faces), start in zip(patches.items(), starts, strict=False)
+    )
+    offsets, corners = unordered.corners_of(order)
     used, corners = np.unique(corners, return_inverse=True)
-    return PolyMesh(heap.points[used], offsets, corners, heap.owner[order], neighbour[rising], placed, zones)
+    return PolyMesh(
+        unordered.points[used],
+        offsets,
+        corners,
+        unordered.owner[order],
+        neighbour[upper_triangular],
+        new_patches,
+        zones,
+    )

@@ -1,4 +1,4 @@
-"""A field's file, checked against the mesh that it belongs to."""
+"""An OpenFOAM field file, checked against the mesh that it belongs to."""
 
 import re
 from dataclasses import dataclass
@@ -16,7 +16,10 @@ _NAMED_DIMENSIONS = re.compile(r"[A-Za-z0-9^*/+. -]*")
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """Values in the cells (or on the internal faces) and on the patches. Faults raise `FoamFileError`."""
+    """A field's values in the cells (or on the internal faces) and on the patches.
+
+    Every method raises `FoamFileError` if the file is damaged or does not fit the mesh.
+    """
 
     entries: Dictionary
     mesh: PolyMesh
@@ -24,6 +27,7 @@ class Field:
 
     @classmethod
     def read(cls, file: FoamFile, mesh: PolyMesh, is_vector: bool = False) -> "Field":
+        """Parse a field file, and check that it is complete and has valid dimensions."""
         field = cls(file.dictionary(), mesh, is_vector)
         field.entries.child("boundaryField")  # the last entry: without it, the file is cut short
         _ = field.has_mass
@@ -31,7 +35,7 @@ class Field:
 
     @property
     def has_mass(self) -> bool:
-        """Whether mass is among its dimensions, which tells a pressure or flux from a kinematic one."""
+        """Whether mass is among the field's dimensions. If not, a pressure is kinematic and a flux volumetric."""
         match self.entries.items("dimensions"):
             case [list() as powers, *_] if all(isinstance(power, str) for power in powers):
                 text = " ".join(map(str, powers))
@@ -42,31 +46,35 @@ class Field:
         raise self.entries.error("dimensions", "is not a set of dimensions")
 
     def in_cells(self) -> Array:
+        """Return the value in each cell."""
         return self._values(self.entries, "internalField", self.mesh.cell_count)
 
     def on_patch(self, patch: Patch) -> Array:
-        """The patch's own values; those of the cells beside it if its type keeps none."""
+        """Return the values on a patch's faces, or those of its owner cells if its condition stores no `value`."""
         entries = self._entries_of(patch)
         if entries is None or "value" not in entries:
             return self.in_cells()[self.mesh.owner[patch.faces]]
         return self._values(entries, "value", patch.size)
 
     def condition(self, patch: Patch) -> str | None:
-        """The type of a patch's boundary condition; None if it has no faces."""
+        """Return the type of a patch's boundary condition, or None if the patch holds no values."""
         entries = self._entries_of(patch)
         return entries.word("type") if entries else None
 
     def entry(self, key: str, patch: Patch) -> Array | None:
-        """Values on a patch's faces that its condition may hold, such as `inletValue`."""
+        """Return an entry of a patch's boundary condition, such as `inletValue`, by face.
+
+        Return None if it is absent.
+        """
         entries = self._entries_of(patch)
         return self._values(entries, key, patch.size) if entries and key in entries else None
 
     def on_boundary(self) -> Array:
-        """The values on all boundary faces, in the mesh's order."""
+        """Return the values on all boundary faces, in the mesh's order."""
         return np.concatenate([self.in_cells()[:0], *map(self.on_patch, self.mesh.patches)])
 
     def on_faces(self) -> Array:
-        """A flux on every face of the mesh."""
+        """Return a surface field, such as the flux, on every face of the mesh."""
         parts = [self._values(self.entries, "internalField", len(self.mesh.neighbour))]
         for patch in self.mesh.patches:
             entries = self._entries_of(patch)
@@ -79,13 +87,14 @@ class Field:
         return np.concatenate(parts)
 
     def _entries_of(self, patch: Patch) -> Dictionary | None:
-        """None for a patch that holds no values."""
+        """Return a patch's dictionary in `boundaryField`, or None if the patch is of type `empty` or has no faces."""
         if patch.kind == "empty" or not patch.size:
             return None
         boundary = self.entries.child("boundaryField")
         return boundary.matching(patch.name, (*patch.groups, patch.kind)) or boundary.child(patch.name)
 
     def _values(self, entries: Dictionary, key: str, count: int) -> Array:
+        """Return an entry as `count` finite values, with a `uniform` value repeated."""
         element = (3,) if self.is_vector else ()
         values = entries.numbers(key)
         first = entries.items(key)[0]

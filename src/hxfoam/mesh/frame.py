@@ -1,4 +1,4 @@
-"""A core's place in a mesh, and how it is measured from a zone of cells."""
+"""A core's local coordinate system (its frame), and how that is measured from a cell zone."""
 
 from dataclasses import dataclass
 
@@ -10,19 +10,24 @@ from hxfoam.physics.numerics import Array, Ints, Mask
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    origin: Array  # the lower corner of the inlet face
-    axes: Array  # as rows: along the air, across the width, up the face
-    size: Array
+    """The box that a core occupies: its origin, axes and size in the mesh's coordinates."""
+
+    origin: Array  # the lower corner of the inlet face, in m
+    axes: Array  # unit vectors as rows: along the air flow, across the width, up the face
+    size: Array  # depth, width and height, in m
 
     def local(self, points: Array) -> Array:
+        """Return the points' coordinates in this frame, in m."""
         return (points - self.origin) @ self.axes.T
 
     @property
     def corners(self) -> Array:
+        """The eight corners of the box, in the mesh's coordinates."""
         return self.origin + (np.indices((2, 2, 2)).reshape(3, -1).T * self.size) @ self.axes
 
 
 def axes_from(air: Array, across: Array) -> Array:
+    """Return a frame's orthonormal axes from the air's direction and a direction across the core's width."""
     along = air / np.linalg.norm(air)
     across = across - along * (across @ along)
     across = across / np.linalg.norm(across)
@@ -31,39 +36,45 @@ def axes_from(air: Array, across: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Rim:
-    """The faces between a zone and the rest, as entries of its `Cells`."""
+    """The faces that bound a cell zone."""
 
-    entries: Ints
-    beyond: Array  # the centre of the cell outside; of the face itself on a boundary
-    is_open: Mask
+    entries: Ints  # indices into the per-face arrays of the zone's `Cells`
+    beyond: Array  # the centre of the cell outside each face; for a boundary face, its own centre
+    is_open: Mask  # whether air can cross the face
 
     def sides(self, frame: Frame) -> tuple[Mask, Mask, Mask]:
-        """Which open faces are the front, the back, and the sides."""
+        """Return masks of the open faces on the core's upstream face, on its downstream face, and on its sides."""
         local = frame.local(self.beyond)
-        slack = 1e-6 * frame.size
-        within = (local > slack) & (local < frame.size - slack)
+        tolerance = 1e-6 * frame.size
+        within = (local > tolerance) & (local < frame.size - tolerance)
         side = self.is_open & within[:, 0] & ~(within[:, 1] & within[:, 2])
-        front = self.is_open & ~side & (local[:, 0] < frame.size[0] / 2)
-        return front, self.is_open & ~side & ~front, side
+        upstream = self.is_open & ~side & (local[:, 0] < frame.size[0] / 2)
+        return upstream, self.is_open & ~side & ~upstream, side
 
 
 def find_rim(mesh: PolyMesh, cells: Cells, open_boundary: Mask | None = None) -> Rim:
-    """`open_boundary` marks, among the boundary faces, those that are no walls."""
+    """Return the faces that bound these cells.
+
+    Internal faces are open. `open_boundary` marks those of the mesh's boundary faces that are open too.
+    """
     entries = np.flatnonzero(cells.others < 0)
     faces = cells.faces[entries]
     beyond = cells.face_centres[entries]
     is_open = faces < len(mesh.neighbour)
-    outside, again = np.unique(mesh.across(faces[is_open], cells.signs[entries][is_open]), return_inverse=True)
+    outside, inverse = np.unique(mesh.across(faces[is_open], cells.signs[entries][is_open]), return_inverse=True)
     if len(outside):
-        beyond[is_open] = mesh.cells(outside).centres[again]
+        beyond[is_open] = mesh.cells(outside).centres[inverse]
     if open_boundary is not None:
         is_open[~is_open] = open_boundary[faces[~is_open] - len(mesh.neighbour)]
     return Rim(entries, beyond, is_open)
 
 
-def measure_frame(mesh: PolyMesh, cells: Cells, rim: Rim, axes: Array) -> Frame:
-    """The box that a zone fills. A stepped zone gets the box with its volume, open face and proportions."""
-    corners = mesh.points[mesh.corners_of(cells.faces[rim.entries])[1]] @ axes.T
+def measure_frame(mesh: PolyMesh, cells: Cells, boundary: Rim, axes: Array) -> Frame:
+    """Return the box that a zone fills.
+
+    A zone with stair-stepped faces gets the box that has its volume, open frontal area and proportions.
+    """
+    corners = mesh.points[mesh.corners_of(cells.faces[boundary.entries])[1]] @ axes.T
     low = corners.min(axis=0)
     extent = np.ptp(corners, axis=0)
     volume = cells.volumes.sum()
@@ -71,12 +82,12 @@ def measure_frame(mesh: PolyMesh, cells: Cells, rim: Rim, axes: Array) -> Frame:
         return Frame(low @ axes, axes, extent)
     centre = np.average(cells.centres, axis=0, weights=cells.volumes)
     # By the divergence theorem, ∫x² dV is the flux of x³/3 out of the zone; a box has ∫x² dV = V·size²/12.
-    arms = (cells.face_centres[rim.entries] - centre) @ axes.T
-    areas = cells.face_areas[rim.entries] @ axes.T
-    size = np.sqrt(4 * np.abs(np.sum(arms**3 * areas, axis=0)) / volume)
-    front, back, _ = rim.sides(Frame(centre - size / 2 @ axes, axes, size))
-    face = (areas[back, 0].sum() - areas[front, 0].sum()) / 2
-    if face > 0.2 * size[1] * size[2]:
-        size[1:] *= np.sqrt(face / (size[1] * size[2]))
+    from_centre = (cells.face_centres[boundary.entries] - centre) @ axes.T
+    areas = cells.face_areas[boundary.entries] @ axes.T
+    size = np.sqrt(4 * np.abs(np.sum(from_centre**3 * areas, axis=0)) / volume)
+    upstream, downstream, _ = boundary.sides(Frame(centre - size / 2 @ axes, axes, size))
+    frontal_area = (areas[downstream, 0].sum() - areas[upstream, 0].sum()) / 2
+    if frontal_area > 0.2 * size[1] * size[2]:
+        size[1:] *= np.sqrt(frontal_area / (size[1] * size[2]))
     size[0] = volume / (size[1] * size[2])
     return Frame(centre - size / 2 @ axes, axes, size)

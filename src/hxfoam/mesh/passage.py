@@ -1,4 +1,4 @@
-"""How a stream passes through a zone's cells."""
+"""How a stream passes through the cells of a zone: the flows into each cell, and where they come from."""
 
 from dataclasses import dataclass
 
@@ -10,45 +10,48 @@ from hxfoam.physics.numerics import Array, Ints
 
 @dataclass(frozen=True, eq=False)
 class Passage:
-    """The inflows of each cell: the cell, the one it comes from (−1: outside), and the flow."""
+    """The flows into a zone's cells, as mass flows in kg/s or as capacity rates in W/K.
 
-    through: Array
-    cells: Ints
-    sources: Ints
-    flows: Array
+    `cells`, `sources` and `flows` have one entry for each face through which the stream enters a cell.
+    """
+
+    through: Array  # the total flow into each cell
+    cells: Ints  # the cell downstream of the face
+    sources: Ints  # the cell upstream of the face, or −1 if that is outside the zone
+    flows: Array  # the flow through the face
 
     def scaled(self, factor: float) -> "Passage":
+        """Return the passage with every flow multiplied by `factor`, such as a specific heat."""
         return Passage(self.through * factor, self.cells, self.sources, self.flows * factor)
 
     def mixing(self, ua: Array) -> Array:
-        """The conductance that makes up for mixing between paths of unequal length; flows are capacity rates.
+        """Return the extra UA of each cell, in W/K, that makes up for mixing between paths of unequal length.
 
-        Let a stream's age be the transfer units behind it. Where streams of different age meet in a cell,
-        the mean of e^−age exceeds e^−(mean age) by half the variance, and so much heat goes missing.
-        On cells that are aligned with the flow the variance is zero.
+        The flows must be capacity rates. Call the number of transfer units that a stream has passed its age. Where
+        streams of different age meet in a cell, the mean of e^−age exceeds e^−(mean age) by half the variance of the
+        age, and that fraction of the heat goes missing. On cells that are aligned with the flow the variance is zero.
         """
         count = len(ua)
         through = np.maximum(self.through, 1e-30)
-        inner = self.sources >= 0
-        if np.bincount(
-            self.cells[inner | (self.flows > 0)], self.flows[inner | (self.flows > 0)] ** 2, count
-        ).sum() > 0.9999 * (through @ through):
+        is_inflow = (self.sources >= 0) | (self.flows > 0)
+        squared_inflows = np.bincount(self.cells[is_inflow], self.flows[is_inflow] ** 2, count).sum()
+        if squared_inflows > 0.9999 * (through @ through):  # each cell has one inflow, so nothing mixes
             return np.zeros(count)
         weights = self.flows / through[self.cells]
-        own = np.minimum(ua / through, 1.0)
-        age = np.zeros(count + 1)  # the last is that of the outside
+        cell_ntu = np.minimum(ua / through, 1.0)
+        age = np.zeros(count + 1)  # the last entry is for the stream outside the zone
         for _ in range(2000):
             arriving = np.bincount(self.cells, weights * age[self.sources], count)
-            change = np.abs(arriving + own - age[:-1]) @ through / through.sum()
-            age[:-1] = arriving + own
-            if change < 1e-4 * own.mean():
+            change = np.abs(arriving + cell_ntu - age[:-1]) @ through / through.sum()
+            age[:-1] = arriving + cell_ntu
+            if change < 1e-4 * cell_ntu.mean():
                 break
         variance = np.bincount(self.cells, weights * (age[self.sources] - arriving[self.cells]) ** 2, count)
         return np.minimum(through * variance / 2, ua)
 
 
 def passage(cells: Cells, outflow: Array) -> Passage:
-    """`outflow` has an entry for each face of each cell."""
+    """Return the flows into the cells, from the `outflow` through each face of each cell."""
     entering = np.flatnonzero(outflow < 0)
     through = np.bincount(cells.members[entering], -outflow[entering], len(cells.labels))
     return Passage(through, cells.members[entering], cells.others[entering], -outflow[entering])

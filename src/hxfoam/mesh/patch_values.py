@@ -1,4 +1,4 @@
-"""A field's values on the boundary as the solver had them, also where a patch's condition writes none."""
+"""A field's boundary values as the solver evaluated them, also where a boundary condition writes no `value`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,11 +14,11 @@ _SLIPPING = ("slip", "symmetry", "symmetryPlane")
 
 @dataclass(frozen=True, eq=False)
 class CyclicPair:
-    """Two patches that are one surface, face by face."""
+    """The two halves of a cyclic patch, which match face by face."""
 
-    first: Patch  # the one whose condition states the jump, such as a fan's rise
+    first: Patch  # the half whose condition states the jump, such as a fan's pressure rise
     second: Patch
-    weights: Array  # of the first's cells, in linear interpolation
+    weights: Array  # the linear interpolation weights of the first half's cells
 
     @classmethod
     def of(cls, mesh: PolyMesh, first: Patch, second: Patch) -> "CyclicPair":
@@ -26,7 +26,10 @@ class CyclicPair:
         return cls(first, second, distances[1] / (distances[0] + distances[1]))
 
     def values(self, field: Field, with_jumps: Field) -> tuple[Array, Array]:
-        """On the first patch and on the second. What releases write there differs, and may leave out the jump."""
+        """Return the values on the first and on the second half, interpolated from the cells.
+
+        The written values are not used, since they differ between releases and may leave out the jump.
+        """
         jump = with_jumps.entry("jump", self.first)
         jump = np.zeros(1) if jump is None else jump
         first, second = (field.in_cells()[field.mesh.owner[patch.faces]] for patch in (self.first, self.second))
@@ -37,21 +40,24 @@ class CyclicPair:
 
 @dataclass(frozen=True, eq=False)
 class PatchValues:
-    """What a field's file says of some boundary faces. The rest takes the mesh's geometry."""
+    """What a field's file states on some boundary faces. `on` combines that with the mesh's geometry."""
 
-    values: Array  # as written, or else those of the cells beside them
-    gradients: Array  # ∂φ/∂n, where that is written in place of a value
-    slips: Mask  # where a vector is its cell's, less the part along the normal
+    values: Array  # the written `value`, or else that of the owner cell
+    gradients: Array  # the normal gradient ∂φ/∂n, where that is written in place of a value
+    slips: Mask  # where a vector is the tangential component of its owner cell's
 
     @classmethod
     def of(cls, field: Field, cyclics: Sequence[CyclicPair] = (), with_jumps: Field | None = None) -> "PatchValues":
-        """On all boundary faces. `with_jumps` is the field whose conditions state this one's jumps, if not itself."""
+        """Read all boundary faces.
+
+        `with_jumps` is the field whose conditions state the jumps, if not `field` itself.
+        """
         mesh = field.mesh
         values = field.on_boundary()
-        found = cls(values, np.zeros(len(values)), np.zeros(len(values), bool))
+        boundary = cls(values, np.zeros(len(values)), np.zeros(len(values), bool))
         for pair in cyclics:
-            for patch, own in zip((pair.first, pair.second), pair.values(field, with_jumps or field), strict=True):
-                values[patch.faces - len(mesh.neighbour)] = own
+            for patch, on_half in zip((pair.first, pair.second), pair.values(field, with_jumps or field), strict=True):
+                values[patch.faces - len(mesh.neighbour)] = on_half
         for patch in mesh.patches:
             condition = field.condition(patch)
             if condition is None or field.entry("value", patch) is not None:
@@ -60,28 +66,31 @@ class PatchValues:
             if condition == "noSlip":
                 values[faces] = 0
             elif field.is_vector:
-                found.slips[faces] = condition in _SLIPPING
+                boundary.slips[faces] = condition in _SLIPPING
             elif (gradient := field.entry("gradient", patch)) is not None:
-                found.gradients[faces] = gradient
-        return found
+                boundary.gradients[faces] = gradient
+        return boundary
 
-    def at(self, places: Ints) -> "PatchValues":
-        return PatchValues(self.values[places], self.gradients[places], self.slips[places])
+    def at(self, indices: Ints) -> "PatchValues":
+        """Return the entries at these indices."""
+        return PatchValues(self.values[indices], self.gradients[indices], self.slips[indices])
 
     def on(self, mesh: PolyMesh, faces: Ints) -> Array:
-        """The values, if these are the mesh's `faces`."""
+        """Return the face values, given the `faces` of the mesh that the entries belong to."""
         values = self.values.copy()
-        if len(sloped := np.flatnonzero(self.gradients)):
-            values[sloped] += self.gradients[sloped] * wall_distances(mesh, faces[sloped])
+        if len(with_gradient := np.flatnonzero(self.gradients)):
+            values[with_gradient] += self.gradients[with_gradient] * wall_distances(mesh, faces[with_gradient])
         if self.slips.any():
             areas = mesh.face_geometry(faces[self.slips])[1]
-            across = np.sum(values[self.slips] * areas, axis=1) / np.sum(areas**2, axis=1)
-            values[self.slips] -= across[:, None] * areas
+            normal_part = np.sum(values[self.slips] * areas, axis=1) / np.sum(areas**2, axis=1)
+            values[self.slips] -= normal_part[:, None] * areas
         return values
 
 
 def wall_distances(mesh: PolyMesh, faces: Ints) -> Array:
-    """From boundary faces to the centres of their cells, along the normals."""
-    labels, own = np.unique(mesh.owner[faces], return_inverse=True)
+    """Return the normal distance from each boundary face to the centre of its owner cell, in m."""
+    labels, inverse = np.unique(mesh.owner[faces], return_inverse=True)
     centres, areas = mesh.face_geometry(faces)
-    return floats(np.sum((centres - mesh.cells(labels).centres[own]) * areas, axis=1) / np.linalg.norm(areas, axis=1))
+    return floats(
+        np.sum((centres - mesh.cells(labels).centres[inverse]) * areas, axis=1) / np.linalg.norm(areas, axis=1)
+    )

@@ -1,4 +1,4 @@
-"""Cells of a mesh as a pyvista grid.
+"""Converting cells of a mesh to a pyvista grid.
 
 pyvista's own reader is not used: it gives single precision, and opens whatever a file's #include names.
 """
@@ -12,7 +12,7 @@ from hxfoam.physics.numerics import Ints
 
 
 def as_pyvista(mesh: PolyMesh, labels: Ints) -> Any:
-    """An UnstructuredGrid of polyhedra, in the order of `labels`."""
+    """Return these cells as an UnstructuredGrid of polyhedra, in the order of `labels`."""
     import pyvista
 
     cells = mesh.cells(labels)

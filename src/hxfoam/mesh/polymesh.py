@@ -1,4 +1,7 @@
-"""OpenFOAM's mesh, as arrays."""
+"""OpenFOAM's polyMesh as numpy arrays, with the geometry of its faces and cells.
+
+As in OpenFOAM, a label is the index of a point, face or cell. A face's corners are its point labels.
+"""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -7,16 +10,18 @@ import numpy as np
 
 from hxfoam.physics.numerics import Array, Ints, Mask
 
-_CHUNK = 50_000
+_CHUNK = 50_000  # faces whose geometry is computed at once
 
 
 @dataclass(frozen=True)
 class Patch:
+    """A boundary patch: a range of consecutive faces."""
+
     name: str
-    kind: str
-    start: int
-    size: int
-    groups: tuple[str, ...] = field(default=(), repr=False)
+    kind: str  # its `type`, such as wall or processor
+    start: int  # startFace
+    size: int  # nFaces
+    groups: tuple[str, ...] = field(default=(), repr=False)  # inGroups
 
     @property
     def faces(self) -> Ints:
@@ -25,15 +30,15 @@ class Patch:
 
 @dataclass(frozen=True, eq=False)
 class PolyMesh:
-    """Internal faces come first. A face's points run anticlockwise seen from outside its owner."""
+    """A polyhedral mesh. Internal faces come first, and each face's normal points out of its owner cell."""
 
-    points: Array
+    points: Array  # in m
     offsets: Ints  # face f has the points corners[offsets[f]:offsets[f + 1]]
     corners: Ints
-    owner: Ints
-    neighbour: Ints
+    owner: Ints  # the owner cell of each face
+    neighbour: Ints  # the neighbour cell of each internal face
     patches: tuple[Patch, ...]
-    zones: dict[str, Ints] = field(default_factory=dict)
+    zones: dict[str, Ints] = field(default_factory=dict)  # the cells of each cell zone
 
     @cached_property
     def cell_count(self) -> int:
@@ -43,7 +48,7 @@ class PolyMesh:
         return next(patch for patch in self.patches if patch.name == name)
 
     def corners_of(self, faces: Ints, flipped: Mask | None = None) -> tuple[Ints, Ints]:
-        """Offsets and corners of some faces."""
+        """Return `offsets` and `corners` for these faces alone, with the `flipped` ones reversed."""
         sizes = self.offsets[faces + 1] - self.offsets[faces]
         offsets = np.concatenate([[0], np.cumsum(sizes)])
         position = np.arange(offsets[-1]) - np.repeat(offsets[:-1], sizes)
@@ -52,10 +57,10 @@ class PolyMesh:
         return offsets, self.corners[np.repeat(self.offsets[faces], sizes) + position]
 
     def face_geometry(self, faces: Ints) -> tuple[Array, Array]:
-        """Centroids and area vectors, from a fan of triangles about each face's mean point."""
+        """Return the faces' centroids in m and area vectors in m², from triangles around each face's mean point."""
         if len(faces) > _CHUNK:  # keeps the temporary arrays small
-            parts = [self.face_geometry(faces[start : start + _CHUNK]) for start in range(0, len(faces), _CHUNK)]
-            return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
+            chunks = [self.face_geometry(faces[start : start + _CHUNK]) for start in range(0, len(faces), _CHUNK)]
+            return np.concatenate([chunk[0] for chunk in chunks]), np.concatenate([chunk[1] for chunk in chunks])
         if not len(faces):
             return np.zeros((0, 3)), np.zeros((0, 3))
         offsets, corners = self.corners_of(faces)
@@ -71,7 +76,7 @@ class PolyMesh:
         return middle + shift, np.add.reduceat(triangles, starts)
 
     def rough_centres(self, face_centres: Array) -> Array:
-        """Of all cells, as the mean of their faces' centres."""
+        """Return an estimate of every cell's centre, in m: the mean of its faces' centres."""
         count = self.cell_count
         inner = face_centres[: len(self.neighbour)]
         sums = [
@@ -84,18 +89,21 @@ class PolyMesh:
         )
 
     def across(self, faces: Ints, signs: Array) -> Ints:
-        """The cell beyond each face, seen from its owner (+1) or neighbour. Boundary faces count on after the cells."""
+        """Return the cell on the other side of each face, seen from its owner (sign +1) or its neighbour (−1).
+
+        The n-th boundary face gives `cell_count` + n, which indexes cell values followed by boundary values.
+        """
         beyond = np.concatenate([self.neighbour, self.cell_count + np.arange(len(self.owner) - len(self.neighbour))])
         return np.where(signs > 0, beyond[faces], self.owner[faces])
 
     def cells(self, labels: Ints) -> "Cells":
-        """Centroids and volumes come from pyramids on the faces."""
+        """Return the geometry of these cells. Centroids and volumes come from a pyramid on each face."""
         position = np.full(self.cell_count + len(self.owner) - len(self.neighbour), -1, np.int32)
         position[labels] = np.arange(len(labels))
         owned = np.flatnonzero(position[self.owner] >= 0)
-        facing = np.flatnonzero(position[self.neighbour] >= 0)
-        members = np.concatenate([position[self.owner[owned]], position[self.neighbour[facing]]])
-        faces, signs = np.concatenate([owned, facing]), np.repeat(np.int8([1, -1]), [len(owned), len(facing)])  # type: ignore[arg-type]
+        neighboured = np.flatnonzero(position[self.neighbour] >= 0)
+        members = np.concatenate([position[self.owner[owned]], position[self.neighbour[neighboured]]])
+        faces, signs = np.concatenate([owned, neighboured]), np.repeat(np.int8([1, -1]), [len(owned), len(neighboured)])  # type: ignore[arg-type]
         used = np.zeros(len(self.owner), bool)
         used[faces] = True
         centres, areas = (values[(np.cumsum(used) - 1)[faces]] for values in self.face_geometry(np.flatnonzero(used)))
@@ -106,27 +114,32 @@ class PolyMesh:
         moments = np.column_stack(
             [np.bincount(members, (centres[:, i] - apex[members, i]) * pyramids) for i in range(3)]
         )
-        middles = apex + 0.75 * moments / np.where(volumes == 0, 1, volumes)[:, None]
+        centroids = apex + 0.75 * moments / np.where(volumes == 0, 1, volumes)[:, None]
         return Cells(
-            labels, middles, volumes, faces, members, position[self.across(faces, signs)], signs, centres, areas
+            labels, centroids, volumes, faces, members, position[self.across(faces, signs)], signs, centres, areas
         )
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """Some cells of a mesh. From `faces` on, arrays have an entry for each face of each cell."""
+    """The geometry of some cells of a mesh, in SI units.
+
+    `labels`, `centres` and `volumes` have one entry for each cell. The other arrays have one for each face of each
+    cell, so a face between two of the cells appears twice.
+    """
 
     labels: Ints
     centres: Array
     volumes: Array
-    faces: Ints
-    members: Ints  # the cell's position in `labels`
-    others: Ints  # that of the cell beyond the face, or −1 if it is not among these
-    signs: Array  # +1 where the cell owns the face
+    faces: Ints  # the face's label in the mesh
+    members: Ints  # the cell's index in `labels`
+    others: Ints  # the index of the cell on the other side of the face, or −1 if it is not among these cells
+    signs: Array  # +1 where the cell is the face's owner, and −1 where it is its neighbour
     face_centres: Array
-    face_areas: Array  # pointing out of the cell
+    face_areas: Array  # area vectors, pointing out of the cell
 
     def pieces(self) -> int:
+        """Return the number of disconnected regions that the cells form."""
         from scipy import sparse
 
         inner = self.others >= 0
@@ -137,37 +150,39 @@ class Cells:
 
 
 def carve(mesh: PolyMesh, keep: Mask, face_patch: Ints, patches: list[tuple[str, str]]) -> PolyMesh:
-    """The kept cells with new patches, given as names and kinds.
+    """Return the subset of the mesh that has the cells in `keep`, with new `patches` given as names and types.
 
     `face_patch` indexes `patches` for every face that is to be a boundary, and is −1 elsewhere. An
     internal face with a patch becomes a baffle: one boundary face for each side that is kept.
     """
     internal = len(mesh.neighbour)
     inner = np.flatnonzero(keep[mesh.owner[:internal]] & keep[mesh.neighbour] & (face_patch[:internal] < 0))
-    front = np.flatnonzero(keep[mesh.owner] & (face_patch >= 0))
-    back = np.flatnonzero(keep[mesh.neighbour] & (face_patch[:internal] >= 0))
-    outer = np.concatenate([front, back])
-    order = np.argsort(face_patch[outer], kind="stable")
-    flipped = np.concatenate([np.zeros(len(inner), bool), order >= len(front)])
-    offsets, corners = mesh.corners_of(np.concatenate([inner, outer[order]]), flipped)
+    owner_side = np.flatnonzero(keep[mesh.owner] & (face_patch >= 0))
+    neighbour_side = np.flatnonzero(keep[mesh.neighbour] & (face_patch[:internal] >= 0))
+    boundary = np.concatenate([owner_side, neighbour_side])
+    order = np.argsort(face_patch[boundary], kind="stable")
+    flipped = np.concatenate([np.zeros(len(inner), bool), order >= len(owner_side)])
+    offsets, corners = mesh.corners_of(np.concatenate([inner, boundary[order]]), flipped)
     used = np.zeros(len(mesh.points), bool)
     used[corners] = True
-    number = np.cumsum(keep) - 1
-    owner = np.concatenate([mesh.owner[inner], np.concatenate([mesh.owner[front], mesh.neighbour[back]])[order]])
-    sizes = np.bincount(face_patch[outer], minlength=len(patches))
+    new_label = np.cumsum(keep) - 1
+    owner = np.concatenate(
+        [mesh.owner[inner], np.concatenate([mesh.owner[owner_side], mesh.neighbour[neighbour_side]])[order]]
+    )
+    sizes = np.bincount(face_patch[boundary], minlength=len(patches))
     starts = len(inner) + np.cumsum(sizes) - sizes
     return PolyMesh(
         mesh.points[used],
         offsets,
         (np.cumsum(used) - 1)[corners],
-        number[owner],
-        number[mesh.neighbour[inner]],
+        new_label[owner],
+        new_label[mesh.neighbour[inner]],
         tuple(
             Patch(*patch, int(start), int(size))
             for patch, start, size in zip(patches, starts, sizes, strict=True)
             if size
         ),
-        {name: number[cells[keep[cells]]] for name, cells in mesh.zones.items()},
+        {name: new_label[cells[keep[cells]]] for name, cells in mesh.zones.items()},
     )
 
 
@@ -175,7 +190,7 @@ SIDES = ("-x", "+x", "-y", "+y", "-z", "+z")
 
 
 def box_mesh(x: Array, y: Array, z: Array) -> PolyMesh:
-    """Hexahedra between these planes, numbered like an array of shape (x, y, z), with the patches `SIDES`."""
+    """Return a block of hexahedra between these planes, numbered like an array (x, y, z), with the patches `SIDES`."""
     shape = len(x) - 1, len(y) - 1, len(z) - 1
     cells: Ints = np.arange(np.prod(shape), dtype=np.int32).reshape(shape)
     nodes = np.arange(len(x) * len(y) * len(z), dtype=np.int32).reshape(len(x), len(y), len(z))
@@ -185,7 +200,7 @@ def box_mesh(x: Array, y: Array, z: Array) -> PolyMesh:
         dtype=np.int32,
     )
     first = nodes[:-1, :-1, :-1]
-    has_next = np.ones((*shape, 3), bool)  # along z, y, x: the order of rising neighbours
+    has_next = np.ones((*shape, 3), bool)  # along z, y, x, so that each cell's neighbours are in ascending order
     has_next[:, :, -1, 0] = has_next[:, -1, :, 1] = has_next[-1, :, :, 2] = False
     owner, step = np.nonzero(has_next.reshape(-1, 3))
     neighbour = owner + np.array([1, shape[2], shape[1] * shape[2]])[step]

@@ -1,4 +1,4 @@
-"""A polyMesh folder, or the meshes of a decomposed case joined into one."""
+"""Reading a polyMesh directory, and checking that its files are consistent."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -10,17 +10,17 @@ from hxfoam.mesh.foamfile import Dictionary, FoamFile, FoamFileError, exists
 from hxfoam.mesh.polymesh import Patch, PolyMesh
 from hxfoam.physics.numerics import Ints
 
-FARTHEST_POINT = 1e12  # a coordinate beyond this is damage, in any unit
-NON_CONFORMAL = "nonConformalCouple"
+FARTHEST_POINT = 1e12  # a larger coordinate means a damaged file, in any unit
+NON_CONFORMAL = "nonConformalCouple"  # the type given to the original patches of a non-conformal couple
 
 
 def read_mesh(folder: Path) -> PolyMesh:
-    """The mesh in a polyMesh folder. Raises FoamFileError if it is damaged."""
+    """Read the mesh in a polyMesh directory. Raises FoamFileError if it is damaged."""
     return parse_mesh(lambda name: FoamFile.open(folder / name), exists(folder / "cellZones"))
 
 
 def parse_mesh(open_file: Callable[[str], FoamFile], has_zones: bool) -> PolyMesh:
-    """The mesh whose files `open_file` gives by name."""
+    """Read and check the mesh whose files `open_file` opens by name."""
     boundary = open_file("boundary")
     mesh = PolyMesh(
         open_file("points").vectors(),
@@ -30,18 +30,18 @@ def parse_mesh(open_file: Callable[[str], FoamFile], has_zones: bool) -> PolyMes
         patches=parse_patches(boundary),
         zones=parse_zones(open_file("cellZones")) if has_zones else {},
     )
-    for fault in _faults(mesh):
+    for problem in _inconsistencies(mesh):
         raise FoamFileError(
-            f"the mesh in {boundary.path.parent} is damaged, or its files do not belong together: {fault}"
+            f"the mesh in {boundary.path.parent} is damaged, or its files do not belong together: {problem}"
         )
     return mesh
 
 
 def parse_patches(boundary: FoamFile) -> tuple[Patch, ...]:
-    """The patches in a mesh's `boundary` file.
+    """Read the patches in a mesh's `boundary` file.
 
-    One of openfoam.org's non-conformal couples has no faces of its own there. Those that it joins look like a wall's,
-    so their patch is given the kind `NON_CONFORMAL`.
+    A non-conformal couple of openfoam.org has no faces of its own there. The original patches that it joins look like
+    walls, so they are given the type `NON_CONFORMAL`.
     """
     listed = dict(boundary.named_dictionaries().children())
     couples = [entries for entries in listed.values() if entries.word("type").startswith("nonConformal")]
@@ -56,7 +56,7 @@ def _patch(name: str, entries: Dictionary) -> Patch:
 
 
 def parse_zones(file: FoamFile) -> dict[str, Ints]:
-    """The cells of each zone in a mesh's `cellZones` file."""
+    """Read the cells of each zone in a mesh's `cellZones` file."""
     zones = {}
     for name, entries in file.named_dictionaries().children():
         cells = entries.numbers("cellLabels")
@@ -68,8 +68,8 @@ def parse_zones(file: FoamFile) -> dict[str, Ints]:
     return zones
 
 
-def _faults(mesh: PolyMesh) -> Iterator[str]:
-    """What is inconsistent in a mesh. Each test relies on those before it."""
+def _inconsistencies(mesh: PolyMesh) -> Iterator[str]:
+    """Yield what is inconsistent in a mesh. Each test assumes that those before it have passed."""
     face_count = len(mesh.offsets) - 1
     if len(mesh.owner) != face_count or len(mesh.neighbour) > face_count:
         yield f"`faces` lists {face_count} faces, `owner` {len(mesh.owner)} and `neighbour` {len(mesh.neighbour)}"

@@ -1,4 +1,4 @@
-"""How a zone differs from a whole, flat core: it may be bent, or cut by a symmetry plane, or a 2D slice."""
+"""How a cell zone differs from a whole, flat core: it may be bent, halved by a symmetry plane, or a 2D slice."""
 
 from dataclasses import dataclass, replace
 
@@ -10,50 +10,52 @@ from hxfoam.mesh.polymesh import Cells, Patch, PolyMesh
 from hxfoam.physics.numerics import Array, Mask
 
 SYMMETRY_KINDS = ("symmetry", "symmetryPlane")
-# A face looks upstream if the cosine between its normal and the air's direction is below minus this.
+# A mesh face points upstream if the cosine between its normal and the air's direction is below minus this.
 FACING = 0.3
-# A face is flat if this share of its area, which leaves room for a mitred edge, lies near one plane:
-FLAT_SHARE = 0.75
-# within this many cells, as steps of the mesh do, or within this share of the zone's depth.
+# A core's face is flat if this fraction of its area lies near one plane. The rest allows for a mitred edge.
+FLAT_FRACTION = 0.75
+# Near means within this many cell sizes, as stair steps are, or within this fraction of the zone's depth.
 NEAR_CELLS = 0.75
 NEAR_DEPTH = 0.25
-# A plane is square to an axis if the cosine between that axis and its normal is above this.
-SQUARE = 0.99
+# A plane is normal to an axis if the cosine between that axis and its normal is above this.
+NORMAL_COSINE = 0.99
 
 
-def is_flat(cells: Cells, rim: Rim, along: Array) -> bool:
-    """Whether the open faces that look upstream lie in one plane, but for steps of the mesh."""
-    areas = cells.face_areas[rim.entries]
-    front = rim.entries[rim.is_open & (areas @ along < -FACING * np.linalg.norm(areas, axis=1))]
-    if len(front) < 4:
+def is_flat(cells: Cells, boundary: Rim, along: Array) -> bool:
+    """Return whether the zone's upstream face is planar, apart from stair steps. `along` is the air's direction."""
+    areas = cells.face_areas[boundary.entries]
+    upstream = boundary.entries[boundary.is_open & (areas @ along < -FACING * np.linalg.norm(areas, axis=1))]
+    if len(upstream) < 4:
         return True
-    shadows = -cells.face_areas[front] @ along
-    weights = shadows
-    for _ in range(3):  # fit a plane, and again without the faces that are furthest from it
-        arms = cells.face_centres[front] - np.average(cells.face_centres[front], axis=0, weights=weights)
-        across = np.linalg.svd(arms - np.outer(arms @ along, along), full_matrices=False)[2][:2]
+    projected_areas = -cells.face_areas[upstream] @ along
+    weights = projected_areas
+    for _ in range(3):  # fit a plane, and refit it without the faces that are furthest from it
+        from_centre = cells.face_centres[upstream] - np.average(cells.face_centres[upstream], axis=0, weights=weights)
+        across = np.linalg.svd(from_centre - np.outer(from_centre @ along, along), full_matrices=False)[2][:2]
         roots = np.sqrt(weights)
-        slopes = np.linalg.lstsq(roots[:, None] * arms @ across.T, roots * (arms @ along), rcond=1e-6)[0]
-        distances = np.abs(arms @ along - arms @ across.T @ slopes) / np.sqrt(1 + slopes @ slopes)
+        slopes = np.linalg.lstsq(roots[:, None] * from_centre @ across.T, roots * (from_centre @ along), rcond=1e-6)[0]
+        distances = np.abs(from_centre @ along - from_centre @ across.T @ slopes) / np.sqrt(1 + slopes @ slopes)
         nearest = np.argsort(distances)
-        distance = distances[nearest[np.searchsorted(np.cumsum(shadows[nearest]), FLAT_SHARE * shadows.sum())]]
-        weights = shadows * (distances <= distance)
-    cell = np.median(np.cbrt(cells.volumes[cells.members[front]]))
-    return bool(distance <= max(NEAR_CELLS * cell, NEAR_DEPTH * cells.volumes.sum() / shadows.sum()))
+        distance = distances[
+            nearest[np.searchsorted(np.cumsum(projected_areas[nearest]), FLAT_FRACTION * projected_areas.sum())]
+        ]
+        weights = projected_areas * (distances <= distance)
+    cell_size = np.median(np.cbrt(cells.volumes[cells.members[upstream]]))
+    return bool(distance <= max(NEAR_CELLS * cell_size, NEAR_DEPTH * cells.volumes.sum() / projected_areas.sum()))
 
 
 @dataclass(frozen=True)
 class Cut:
-    """A symmetry plane, or a side of a 2D slice, on which a zone ends."""
+    """A symmetry plane, or an `empty` patch of a 2D case, on which a zone ends."""
 
     patch: str
-    is_slice: bool
-    axis: int  # of the core: 1 across its width, 2 up its face
-    at_start: bool  # whether it lies where that axis begins
+    is_slice: bool  # whether the patch is of type `empty`
+    axis: int  # the core's axis that is normal to it: 1 across the width, 2 up the face
+    at_start: bool  # whether it lies at the low end of that axis
 
 
 def find_cuts(mesh: PolyMesh, cells: Cells, frame: Frame) -> list[Cut]:
-    """Those that bound the zone's sides. A patch that lies on two sides gives two."""
+    """Return the symmetry and `empty` patches on the zone's sides. A patch that lies on two sides appears twice."""
     cuts = []
     for patch in mesh.patches:
         if patch.kind not in (*SYMMETRY_KINDS, "empty"):
@@ -64,7 +66,7 @@ def find_cuts(mesh: PolyMesh, cells: Cells, frame: Frame) -> list[Cut]:
             Cut(patch.name, patch.kind == "empty", axis, at_start)
             for axis in (1, 2)
             for at_start in (True, False)
-            if np.any(normals[:, axis] * (-1 if at_start else 1) > SQUARE)
+            if np.any(normals[:, axis] * (-1 if at_start else 1) > NORMAL_COSINE)
         ]
     return cuts
 
@@ -75,23 +77,24 @@ def _on_patch(cells: Cells, patch: Patch) -> Mask:
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """Where a core's zone is, and which part of the core it stands for.
+    """Where a core's zone is, and which part of the core it represents.
 
-    A half or a slice with its share of both flows has the NTU and C_r of the whole core. So it is measured as the
-    whole: stretched by `factor` across its cut, with every flow multiplied by that.
+    A half or a slice that carries the same fraction of both flows has the NTU and C_r of the whole core. So it is
+    measured as the whole core: stretched by `factor` normal to its cut, with every flow multiplied by `factor`.
     """
 
-    frame: Frame  # of the zone itself
+    frame: Frame  # the frame of the zone as it is meshed
     cut: Cut | None = None
-    factor: float = 1.0
+    factor: float = 1.0  # the core's size over the zone's, normal to the cut
 
     @property
     def whole_frame(self) -> Frame:
+        """The frame of the whole core."""
         stretch = np.where(np.arange(3) == (self.cut.axis if self.cut else 0), self.factor, 1.0)
         return replace(self.frame, size=self.frame.size * stretch)
 
     def stretched(self, mesh: PolyMesh, back: bool = False) -> PolyMesh:
-        """The mesh as if the zone were the whole core; or, with `back`, such a mesh as it really is."""
+        """Return the mesh stretched until the zone is the whole core. With `back`, undo that stretching."""
         if self.cut is None:
             return mesh
         factor = 1 / self.factor if back else self.factor
@@ -100,7 +103,7 @@ class Placement:
 
 
 def mirrored_mesh(mesh: PolyMesh, plane: Patch) -> PolyMesh:
-    """The mesh joined with its image in a flat patch. Each zone and each other patch takes in its own image."""
+    """Return the mesh joined to its mirror image in a planar patch. Zones and other patches include their images."""
     centres, areas = mesh.face_geometry(plane.faces)
     normal = areas.sum(axis=0) / np.linalg.norm(areas.sum(axis=0))
     distances = (mesh.points - centres[0]) @ normal
@@ -113,7 +116,7 @@ def mirrored_mesh(mesh: PolyMesh, plane: Patch) -> PolyMesh:
     faces = len(mesh.owner)
     count = mesh.cell_count
     image_corners = mesh.corners_of(np.arange(faces), np.ones(faces, bool))[1]
-    heap = PolyMesh(
+    unordered = PolyMesh(
         points=np.concatenate([mesh.points, mesh.points - 2 * np.outer(distances, normal)]),
         offsets=np.concatenate([mesh.offsets, mesh.offsets[-1] + mesh.offsets[1:]]),
         corners=np.concatenate([mesh.corners, image_point[image_corners]]),
@@ -127,4 +130,4 @@ def mirrored_mesh(mesh: PolyMesh, plane: Patch) -> PolyMesh:
     others = (patch for patch in mesh.patches if patch.name != plane.name)
     patches = {(patch.name, patch.kind): np.concatenate([patch.faces, faces + patch.faces]) for patch in others}
     zones = {name: np.concatenate([cells, count + cells]) for name, cells in mesh.zones.items()}
-    return ordered(heap, internal, neighbour, patches, zones)
+    return ordered(unordered, internal, neighbour, patches, zones)

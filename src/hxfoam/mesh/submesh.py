@@ -1,7 +1,7 @@
-"""Some cells of a large mesh, with two layers of cells around them, as a small mesh of their own.
+"""A sub-mesh: selected cells of a large mesh and two layers of cells around them, as a small mesh of their own.
 
-It is cut out processor by processor, so the whole mesh is never in memory. The second layer gives the first its
-gradients.
+It is extracted one subdomain at a time, so the whole mesh is never in memory. The second layer of cells is needed for
+the gradients in the first.
 """
 
 from collections.abc import Mapping
@@ -17,19 +17,20 @@ from hxfoam.mesh.reading import FARTHEST_POINT
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.physics.numerics import Array, Ints, Mask
 
-CUT = "hxfoam.cut"  # the patch where the submesh ends and the mesh goes on
-_INTERNAL = -1  # in place of a patch's index
+CUT = "hxfoam.cut"  # the patch of the exposed internal faces, where the sub-mesh ends and the mesh continues
+_INTERNAL = -1  # marks an internal face in an array of patch indices
 
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """The cells of a zone; or, without one, those whose centres lie in a box."""
+    """A choice of cells: those of a cell zone or, without a zone, those whose centres lie in a box."""
 
     zone: str | None
-    corners: Array | None = None  # two opposite ones
+    corners: Array | None = None  # two opposite corners of the box, in m
     axes: Array | None = None  # the directions of the box's edges, as rows
 
     def cells(self, mesh: PolyMesh) -> Ints:
+        """Return the labels of the selected cells in a mesh."""
         if self.zone is not None or self.corners is None:
             return mesh.zones.get(self.zone or "", np.zeros(0, int))
         axes = np.eye(3) if self.axes is None else self.axes
@@ -39,8 +40,8 @@ class Selection:
 
 
 @dataclass(frozen=True, eq=False)
-class Outline:
-    """All that it takes to read a field on one processor's mesh. Its size is that of the boundary."""
+class BoundaryTopology:
+    """What is needed to read a field on one subdomain. Its memory grows only with the number of boundary faces."""
 
     cell_count: int
     internal_faces: int
@@ -49,12 +50,12 @@ class Outline:
     cyclics: tuple[CyclicPair, ...]
 
     @classmethod
-    def of(cls, mesh: PolyMesh, cyclics: tuple[CyclicPair, ...] = ()) -> "Outline":
+    def of(cls, mesh: PolyMesh, cyclics: tuple[CyclicPair, ...] = ()) -> "BoundaryTopology":
         internal = len(mesh.neighbour)
         return cls(mesh.cell_count, internal, mesh.owner[internal:].copy(), mesh.patches, cyclics)
 
     def field(self, subdomains: Subdomains, rank: int, name: str) -> Field:
-        """On a mesh whose internal faces are right in number only."""
+        """Read a subdomain's field on a placeholder mesh, which has the right numbers of cells and internal faces."""
         internal = np.full(self.internal_faces, self.cell_count - 1, np.int32)
         owner = np.concatenate([internal, self.boundary_owners])
         mesh = PolyMesh(np.zeros((0, 3)), np.zeros(1, int), np.zeros(0, int), owner, internal, self.patches)
@@ -62,119 +63,136 @@ class Outline:
 
 
 @dataclass(frozen=True, eq=False)
-class Share:
-    """What one processor gives to an submesh, by its own labels."""
+class SubdomainAddressing:
+    """The cells and faces that one subdomain contributes to a sub-mesh, by the subdomain's labels."""
 
     cells: Ints
     faces: Ints
-    flipped: Mask  # faces whose owner is left out, and which are therefore turned round
-    beyond: Ints  # the place of the values on each face's other side, as `PolyMesh.across` gives it
-    first_cell: int  # the submesh's label of its first cell
-    outline: Outline
+    flipped: Mask  # the faces whose owner is left out, and which are therefore reversed
+    beyond: Ints  # the index of the value on each face's other side, as `PolyMesh.across` gives it
+    first_cell: int  # the sub-mesh's label of the first of `cells`
+    topology: BoundaryTopology
 
     def own_labels(self, cells: Ints) -> Ints:
-        """The processor's labels of those among the submesh's `cells` that it holds."""
+        """Return the subdomain's labels of those of the sub-mesh's `cells` that lie in it."""
         return self.cells[cells[self.holds(cells)] - self.first_cell]
 
     def holds(self, cells: Ints) -> Mask:
+        """Return which of the sub-mesh's `cells` lie in this subdomain."""
         return (cells >= self.first_cell) & (cells < self.first_cell + len(self.cells))
 
 
 @dataclass(frozen=True, eq=False)
 class SubMesh:
-    """Its mesh has every patch and zone of the whole one, though many are empty."""
+    """A sub-mesh and its addressing into the subdomains.
+
+    It has every patch and zone of the case, though many are empty.
+    """
 
     mesh: PolyMesh
-    selected: dict[str, Ints]
-    whole_cells: int
-    shares: tuple[Share, ...]
-    face_order: Ints  # each face's place among those of all shares
+    selected: dict[str, Ints]  # the cells of each selection, by its name
+    whole_cells: int  # the number of cells in the whole mesh
+    shares: tuple[SubdomainAddressing, ...]  # by rank
+    face_order: Ints  # each face's index among the faces of all subdomains, taken in order of rank
 
     def flux(self, subdomains: Subdomains, name: str) -> tuple[Array, bool]:
-        """A flux on every face, and whether mass is in its unit. `subdomains` must hold the same mesh."""
+        """Read a flux on every face, and whether it is a mass flux. `subdomains` must hold the same mesh."""
         values = []
-        for rank, share in self._filled_shares():
-            field = share.outline.field(subdomains, rank, name)
-            values.append(np.where(share.flipped, -1, 1) * field.on_faces()[share.faces])
+        for rank, addressing in self._nonempty_subdomains():
+            field = addressing.topology.field(subdomains, rank, name)
+            values.append(np.where(addressing.flipped, -1, 1) * field.on_faces()[addressing.faces])
         return np.concatenate(values)[self.face_order], field.has_mass
 
     def values(self, subdomains: Subdomains, name: str, with_jumps: str | None = None) -> tuple[Array, bool]:
-        """A field in the cells and then on the boundary faces, and whether mass is in its unit.
+        """Read a field in the cells and then on the boundary faces, and whether mass is among its dimensions.
 
-        `with_jumps` names the field whose conditions state this one's jumps over baffles, as p_rgh does for p.
+        `with_jumps` names the field whose conditions state this one's jumps across baffles, as p_rgh does for p.
         """
         in_cells = []
         on_faces = []
-        for rank, share in self._filled_shares():
-            field = share.outline.field(subdomains, rank, name)
-            in_cells.append(field.in_cells()[share.cells])
-            cyclics = share.outline.cyclics
-            jumping = share.outline.field(subdomains, rank, with_jumps) if with_jumps and cyclics else None
-            on_faces.append(_values_beyond(field, PatchValues.of(field, cyclics, jumping), share))
+        for rank, addressing in self._nonempty_subdomains():
+            field = addressing.topology.field(subdomains, rank, name)
+            in_cells.append(field.in_cells()[addressing.cells])
+            cyclics = addressing.topology.cyclics
+            jumping = addressing.topology.field(subdomains, rank, with_jumps) if with_jumps and cyclics else None
+            on_faces.append(_values_beyond(field, PatchValues.of(field, cyclics, jumping), addressing))
         joined = PatchValues(*(np.concatenate(arrays) for arrays in zip(*on_faces, strict=True)))
         boundary = np.arange(len(self.mesh.neighbour), len(self.mesh.owner))
         return np.concatenate([*in_cells, joined.at(self.face_order[boundary]).on(self.mesh, boundary)]), field.has_mass
 
     def near_selected(self) -> Ints:
-        """The selected cells and the two layers around them: all of an submesh that was cut out."""
+        """Return the selected cells and the two layers around them, which are all cells of an extracted sub-mesh."""
         return np.flatnonzero(_with_one_layer(self.mesh, _with_one_layer(self.mesh, _marked(self.mesh, self.selected))))
 
-    def _filled_shares(self) -> list[tuple[int, Share]]:
-        return [(rank, share) for rank, share in enumerate(self.shares) if len(share.cells)]
+    def _nonempty_subdomains(self) -> list[tuple[int, SubdomainAddressing]]:
+        return [(rank, addressing) for rank, addressing in enumerate(self.shares) if len(addressing.cells)]
 
 
-def _values_beyond(field: Field, on_patches: PatchValues, share: Share) -> tuple[Array, Array, Mask]:
-    """The parts of `PatchValues` for each face of a share. An internal face has the value of the cell beyond it."""
-    padding = share.outline.cell_count, 0
+def _values_beyond(field: Field, on_patches: PatchValues, addressing: SubdomainAddressing) -> tuple[Array, Array, Mask]:
+    """Return the arrays of `PatchValues` for a subdomain's faces. An internal face has the value of the cell beyond."""
+    padding = addressing.topology.cell_count, 0
     return (
-        np.concatenate([field.in_cells(), on_patches.values])[share.beyond],
-        np.pad(on_patches.gradients, padding)[share.beyond],
-        np.pad(on_patches.slips, padding)[share.beyond],
+        np.concatenate([field.in_cells(), on_patches.values])[addressing.beyond],
+        np.pad(on_patches.gradients, padding)[addressing.beyond],
+        np.pad(on_patches.slips, padding)[addressing.beyond],
     )
 
 
 @dataclass(frozen=True, eq=False)
 class _Piece:
-    """A share as a mesh whose faces are not yet in order, and whose cells have the submesh's labels."""
+    """One subdomain's piece of the sub-mesh.
 
-    share: Share
+    Its cells have the sub-mesh's labels, but its faces are not yet in order.
+    """
+
+    addressing: SubdomainAddressing
     mesh: PolyMesh  # `neighbour` has an entry for every face
-    patches: Ints  # each face's index among the submesh's patches
+    patches: Ints  # each face's index among the sub-mesh's patches
     selected: dict[str, Ints]
-    seams: dict[int, Ints]  # by neighbouring processor: the places of the faces that both pieces have
+    processor_faces: dict[int, Ints]  # by neighbouring rank, the indices of the faces shared with its piece
 
 
-Seams = dict[tuple[int, int], Mask]  # by the two processors, the lower first: which of their faces the submesh has
+# For each pair of ranks, the lower first: which faces of their processor patch are in the sub-mesh.
+ProcessorFaces = dict[tuple[int, int], Mask]
 
 
 def uncut(mesh: PolyMesh, selected: dict[str, Ints]) -> SubMesh:
-    """All of a mesh that is not decomposed."""
+    """Return a whole undecomposed mesh as a `SubMesh`."""
     faces = np.arange(len(mesh.owner))
     beyond = mesh.across(faces, np.ones(len(faces)))
-    share = Share(np.arange(mesh.cell_count), faces, np.zeros(len(faces), bool), beyond, 0, Outline.of(mesh))
-    return SubMesh(mesh, selected, mesh.cell_count, (share,), faces)
+    addressing = SubdomainAddressing(
+        np.arange(mesh.cell_count), faces, np.zeros(len(faces), bool), beyond, 0, BoundaryTopology.of(mesh)
+    )
+    return SubMesh(mesh, selected, mesh.cell_count, (addressing,), faces)
 
 
 def cut_out(subdomains: Subdomains, selections: Mapping[str, Selection]) -> SubMesh:
-    """Raises FoamFileError if the mesh is damaged. A selection that finds no cells is empty."""
-    first_seams, seams = _seams(subdomains, selections) if subdomains.count > 1 else ({}, {})
+    """Extract the sub-mesh around the selections. A selection that finds no cells is empty.
+
+    Raises FoamFileError if the mesh is damaged.
+    """
+    first_layer_faces, processor_faces = _processor_faces(subdomains, selections) if subdomains.count > 1 else ({}, {})
     patches: dict[str, Patch] = {CUT: Patch(CUT, "patch", 0, 0)}
     pieces: list[_Piece] = []
     whole_cells = 0
     for rank in range(subdomains.count):
         mesh = subdomains.mesh(rank)
-        first_cell = sum(len(piece.share.cells) for piece in pieces)
+        first_cell = sum(len(piece.addressing.cells) for piece in pieces)
         selected = {name: selection.cells(mesh) for name, selection in selections.items()}
-        inner = _grown(mesh, rank, _marked(mesh, selected), first_seams)
-        kept = _grown(mesh, rank, inner, seams)
-        outline = Outline.of(mesh, _cyclic_pairs(subdomains, rank, mesh, kept))
-        pieces.append(_piece(mesh, outline, kept, selected, _seam_faces(mesh, rank, seams), patches, first_cell))
+        first_layer = _grown(mesh, rank, _marked(mesh, selected), first_layer_faces)
+        in_submesh = _grown(mesh, rank, first_layer, processor_faces)
+        topology = BoundaryTopology.of(mesh, _cyclic_pairs(subdomains, rank, mesh, in_submesh))
+        pieces.append(
+            _piece(
+                mesh, topology, in_submesh, selected, _shared_faces(mesh, rank, processor_faces), patches, first_cell
+            )
+        )
         whole_cells += mesh.cell_count
     return _assembled(pieces, list(patches.values()), whole_cells)
 
 
-def _other_processor(patch: Patch) -> int | None:
-    """The one beyond a patch such as procBoundary0to1."""
+def _neighbour_rank(patch: Patch) -> int | None:
+    """Return the rank on the other side of a processor patch such as procBoundary0to1, or None for any other patch."""
     return int(patch.name.rpartition("to")[2]) if patch.kind == "processor" else None
 
 
@@ -185,8 +203,8 @@ def _marked(mesh: PolyMesh, selected: Mapping[str, Ints]) -> Mask:
     return marks
 
 
-def _cyclic_pairs(subdomains: Subdomains, rank: int, mesh: PolyMesh, kept: Mask) -> tuple[CyclicPair, ...]:
-    """Those that touch the kept cells."""
+def _cyclic_pairs(subdomains: Subdomains, rank: int, mesh: PolyMesh, in_submesh: Mask) -> tuple[CyclicPair, ...]:
+    """Return the pairs of cyclic patches that touch the sub-mesh's cells."""
     listed = dict(subdomains.mesh_file(rank, "boundary").named_dictionaries().children())
     cyclic = {patch.name: patch for patch in mesh.patches if patch.kind == "cyclic" and patch.name in listed}
     pairs = []
@@ -194,18 +212,20 @@ def _cyclic_pairs(subdomains: Subdomains, rank: int, mesh: PolyMesh, kept: Mask)
         second = cyclic.get(listed[name].word("neighbourPatch")) if "neighbourPatch" in listed[name] else None
         if second is None or second.start <= first.start or second.size != first.size:
             continue
-        if kept[mesh.owner[first.faces]].any() or kept[mesh.owner[second.faces]].any():
+        if in_submesh[mesh.owner[first.faces]].any() or in_submesh[mesh.owner[second.faces]].any():
             pairs.append(CyclicPair.of(mesh, first, second))
     return tuple(pairs)
 
 
-def _seams(subdomains: Subdomains, selections: Mapping[str, Selection]) -> tuple[Seams, Seams]:
-    """The faces between processors that touch a selected cell, and those that touch the first layer.
+def _processor_faces(
+    subdomains: Subdomains, selections: Mapping[str, Selection]
+) -> tuple[ProcessorFaces, ProcessorFaces]:
+    """Return the processor faces that touch a selected cell, and those that touch the first layer around them.
 
-    Both processors list such faces in the same order.
+    The two sides of a processor patch list their faces in the same order.
     """
     needs_points = any(selection.zone is None for selection in selections.values())
-    owners: dict[tuple[int, int], Ints] = {}  # by a processor and the one beyond
+    owners: dict[tuple[int, int], Ints] = {}  # by rank and neighbouring rank
     is_selected: dict[tuple[int, int], Mask] = {}
     is_near: dict[tuple[int, int], Mask] = {}
     for rank in range(subdomains.count):
@@ -213,7 +233,7 @@ def _seams(subdomains: Subdomains, selections: Mapping[str, Selection]) -> tuple
         marks = _marked(mesh, {name: selection.cells(mesh) for name, selection in selections.items()})
         near = _with_one_layer(mesh, marks)
         for patch in mesh.patches:
-            if (other := _other_processor(patch)) is None:
+            if (other := _neighbour_rank(patch)) is None:
                 continue
             if other >= subdomains.count:
                 raise FoamFileError(f"processor{other} is missing")
@@ -225,7 +245,7 @@ def _seams(subdomains: Subdomains, selections: Mapping[str, Selection]) -> tuple
             first, second = sorted((rank, other))
             raise FoamFileError(f"the meshes of processor{first} and processor{second} do not belong together")
 
-    for rank in range(subdomains.count):  # a cell is in the first layer too if a selected one lies beyond a seam
+    for rank in range(subdomains.count):  # the first layer also reaches across processor patches
         pairs = [pair for pair in owners if pair[0] == rank]
         touched = np.concatenate([np.zeros(0, int), *(owners[pair][is_selected[pair[::-1]]] for pair in pairs)])
         for pair in pairs:
@@ -233,39 +253,39 @@ def _seams(subdomains: Subdomains, selections: Mapping[str, Selection]) -> tuple
     return _on_either_side(is_selected), _on_either_side(is_near)
 
 
-def _on_either_side(marks: Mapping[tuple[int, int], Mask]) -> Seams:
-    return {(rank, other): own | marks[other, rank] for (rank, other), own in marks.items() if rank < other}
+def _on_either_side(marks: Mapping[tuple[int, int], Mask]) -> ProcessorFaces:
+    return {(rank, other): marked | marks[other, rank] for (rank, other), marked in marks.items() if rank < other}
 
 
-def _seam_faces(mesh: PolyMesh, rank: int, seams: Seams) -> dict[int, Ints]:
-    """By the processor beyond them."""
+def _shared_faces(mesh: PolyMesh, rank: int, processor_faces: ProcessorFaces) -> dict[int, Ints]:
+    """Return a subdomain's labels of the marked processor faces, by neighbouring rank."""
     return {
-        other: patch.faces[seams[min(rank, other), max(rank, other)]]
+        other: patch.faces[processor_faces[min(rank, other), max(rank, other)]]
         for patch in mesh.patches
-        if (other := _other_processor(patch)) is not None and seams
+        if (other := _neighbour_rank(patch)) is not None and processor_faces
     }
 
 
-def _grown(mesh: PolyMesh, rank: int, marks: Mask, seams: Seams) -> Mask:
-    """With one more layer, which takes in the cells on these seams."""
+def _grown(mesh: PolyMesh, rank: int, marks: Mask, processor_faces: ProcessorFaces) -> Mask:
+    """Return the marked cells with one more layer, which includes the owners of these processor faces."""
     grown = _with_one_layer(mesh, marks)
-    for faces in _seam_faces(mesh, rank, seams).values():
+    for faces in _shared_faces(mesh, rank, processor_faces).values():
         grown[mesh.owner[faces]] = True
     return grown
 
 
 def _piece(
     mesh: PolyMesh,
-    outline: Outline,
-    kept: Mask,
+    topology: BoundaryTopology,
+    in_submesh: Mask,
     selected: dict[str, Ints],
-    seam_faces: dict[int, Ints],
+    shared_faces: dict[int, Ints],
     patches: dict[str, Patch],
     first_cell: int,
 ) -> _Piece:
-    """Patches that are new are added to `patches`."""
-    has_owner = kept[mesh.owner]
-    has_neighbour = np.pad(kept[mesh.neighbour], (0, len(mesh.owner) - len(mesh.neighbour)))
+    """Return one subdomain's piece of the sub-mesh. Patches that are not yet in `patches` are added to it."""
+    has_owner = in_submesh[mesh.owner]
+    has_neighbour = np.pad(in_submesh[mesh.neighbour], (0, len(mesh.owner) - len(mesh.neighbour)))
     faces = np.flatnonzero(has_owner | has_neighbour)
     flipped = ~has_owner[faces]
     face_patches = np.where(has_owner & has_neighbour, _INTERNAL, list(patches).index(CUT))
@@ -274,19 +294,19 @@ def _piece(
             patches.setdefault(patch.name, patch)
             face_patches[patch.faces] = list(patches).index(patch.name)
 
-    label = first_cell + np.cumsum(kept) - 1
+    label = first_cell + np.cumsum(in_submesh) - 1
     neighbour = np.pad(mesh.neighbour, (0, len(mesh.owner) - len(mesh.neighbour)))[faces]
     offsets, corners = mesh.corners_of(faces, flipped)
     used, corners = np.unique(corners, return_inverse=True)
-    zones = {name: label[cells[kept[cells]]] for name, cells in mesh.zones.items()}
+    zones = {name: label[cells[in_submesh[cells]]] for name, cells in mesh.zones.items()}
     owner = np.where(flipped, neighbour, mesh.owner[faces])
     beyond = mesh.across(faces, np.where(flipped, -1.0, 1.0))
     return _Piece(
-        Share(np.flatnonzero(kept), faces, flipped, beyond, first_cell, outline),
+        SubdomainAddressing(np.flatnonzero(in_submesh), faces, flipped, beyond, first_cell, topology),
         PolyMesh(mesh.points[used], offsets, corners, label[owner], label[neighbour], (), zones),
         face_patches[faces],
         {name: label[cells] for name, cells in selected.items()},
-        {other: np.searchsorted(faces, own) for other, own in seam_faces.items()},
+        {other: np.searchsorted(faces, shared) for other, shared in shared_faces.items()},
     )
 
 
@@ -299,33 +319,39 @@ def _with_one_layer(mesh: PolyMesh, marks: Mask) -> Mask:
 
 
 def _assembled(pieces: list[_Piece], patches: list[Patch], whole_cells: int) -> SubMesh:
-    """Sew the pieces together, and put the faces in OpenFOAM's order: internal ones by owner, then patch by patch."""
-    spare = len(patches)  # in place of a patch: the second copy of a seam's face
+    """Join the pieces at their processor faces, and order the faces: internal ones by owner, then patch by patch."""
+    duplicate = len(patches)  # the patch index that marks the second copy of a processor face
     for rank, piece in enumerate(pieces):
-        for other, places in piece.seams.items():
-            piece.patches[places] = _INTERNAL if rank < other else spare
-            piece.mesh.neighbour[places] = pieces[other].mesh.owner[pieces[other].seams[rank]]
-    heap = _heaped([piece.mesh for piece in pieces])
+        for other, indices in piece.processor_faces.items():
+            piece.patches[indices] = _INTERNAL if rank < other else duplicate
+            piece.mesh.neighbour[indices] = pieces[other].mesh.owner[pieces[other].processor_faces[rank]]
+    unordered = _concatenated([piece.mesh for piece in pieces])
     face_patches = np.concatenate([piece.patches for piece in pieces])
     is_internal = face_patches == _INTERNAL
-    order = np.lexsort((heap.neighbour * is_internal, heap.owner * is_internal, face_patches))
-    order = order[face_patches[order] != spare]
+    order = np.lexsort((unordered.neighbour * is_internal, unordered.owner * is_internal, face_patches))
+    order = order[face_patches[order] != duplicate]
 
     internal = int(is_internal.sum())
     sizes = np.bincount(face_patches[order[internal:]], minlength=len(patches))
     starts = internal + np.cumsum(sizes) - sizes
-    placed = (replace(patch, start=int(starts[i]), size=int(sizes[i])) for i, patch in enumerate(patches))
-    offsets, corners = heap.corners_of(order)
+    new_patches = (replace(patch, start=int(starts[i]), size=int(sizes[i])) for i, patch in enumerate(patches))
+    offsets, corners = unordered.corners_of(order)
     mesh = PolyMesh(
-        heap.points, offsets, corners, heap.owner[order], heap.neighbour[order[:internal]], tuple(placed), heap.zones
+        unordered.points,
+        offsets,
+        corners,
+        unordered.owner[order],
+        unordered.neighbour[order[:internal]],
+        tuple(new_patches),
+        unordered.zones,
     )
     selected = _joined([piece.selected for piece in pieces])
     whole = mesh if len(pieces) == 1 else _with_points_merged(mesh)
-    return SubMesh(whole, selected, whole_cells, tuple(piece.share for piece in pieces), order)
+    return SubMesh(whole, selected, whole_cells, tuple(piece.addressing for piece in pieces), order)
 
 
-def _heaped(meshes: list[PolyMesh]) -> PolyMesh:
-    """The faces of all, one mesh after another."""
+def _concatenated(meshes: list[PolyMesh]) -> PolyMesh:
+    """Return a mesh with the faces of all the meshes, one after another."""
     first_points = np.cumsum([0, *(len(mesh.points) for mesh in meshes)])
     return PolyMesh(
         points=np.concatenate([mesh.points for mesh in meshes]),
@@ -344,7 +370,7 @@ def _joined(groups: list[dict[str, Ints]]) -> dict[str, Ints]:
 
 
 def _with_points_merged(mesh: PolyMesh) -> PolyMesh:
-    """Each processor has its own copy of the points on a seam. They agree but for round-off."""
+    """Merge the subdomains' copies of the points on processor patches, which agree but for round-off."""
     from scipy.spatial import KDTree
 
     if not len(mesh.points):
@@ -357,7 +383,7 @@ def _with_points_merged(mesh: PolyMesh) -> PolyMesh:
 
 
 def whole_mesh(subdomains: Subdomains) -> PolyMesh:
-    """All of a decomposed mesh as one, but for cyclic patches that join two processors."""
+    """Reconstruct a decomposed mesh. Its processorCyclic patches are not rejoined."""
     everything = Selection(None, np.outer([-1, 1], [FARTHEST_POINT] * 3))
     mesh = cut_out(subdomains, {"all": everything}).mesh
     return replace(mesh, patches=tuple(patch for patch in mesh.patches if patch.name != CUT))

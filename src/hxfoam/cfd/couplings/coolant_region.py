@@ -28,13 +28,16 @@ from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import TINY, Array, Values
 from hxfoam.rating.rated import CoreRating
 
-# A solution whose conductance field is further than this from what its air calls for has not converged.
+# A solution has not converged while its conductance field misplaces more than this fraction of the heat.
 CONDUCTANCE_LIMIT = 0.005
 
 
 @dataclass(frozen=True)
 class SolvedCoolant(Coupling):
-    """For one phase, on a mesh that resolves the passes. hxfoam gives only the conductance between the regions."""
+    """The coupling of a single-phase coolant, on a mesh that resolves the passes.
+
+    hxfoam supplies only the conductance between the two regions.
+    """
 
     is_independent = True
 
@@ -46,9 +49,9 @@ class SolvedCoolant(Coupling):
 
     def duty_monitors(self, rated: CoreRating, tolerance: float) -> tuple[Monitor, Monitor]:
         core = rated.core
-        fall = max(tolerance * rated.analytic.duty_scale / rated.analytic.coolant_capacity, 1e-10)
+        temperature_tolerance = max(tolerance * rated.analytic.duty_scale / rated.analytic.coolant_capacity, 1e-10)
         return (
-            Monitor(f"{core.word}.coolantOut", region_of(core), "outlet", "T", fall),
+            Monitor(f"{core.word}.coolantOut", region_of(core), "outlet", "T", temperature_tolerance),
             Monitor(f"{core.word}.coolantIn", region_of(core), "inlet", "T", 1.0),
         )
 
@@ -65,36 +68,36 @@ class SolvedCoolant(Coupling):
         return _corrected_field(zone, state, ua.effective, zone.expected_air(inflow), coolant)
 
     def measure(self, rated: CoreRating, rate_on: RateOn, solved: SolvedCore) -> MeasuredCore:
-        """The air's duty is that of its fluxes, and the coolant's the sum over its passes."""
+        """Measure the air's duty from its enthalpy fluxes, and the coolant's as the sum over its passes."""
         characteristic = rated.characteristic
         zone = solved.zone
-        found = solved.air
+        air = solved.air
         region = solved.region
         passes = _passes(zone.core, region)
         flow = float(region.flux[region.mesh.patch("outlet").faces].sum())
         coolant = replace(zone.core.coolant, temperature=passes[0].inlet, mass_flow=flow)
-        duty = float(found.duty.sum())
+        duty = float(air.duty.sum())
         state = state_at(solved.entering, coolant, duty)
         tubes = characteristic.tube_flows(state, coolant.pressure)
-        ua = cell_conductances(characteristic, zone, state, found.cell_flux, tubes, passes)
+        ua = cell_conductances(characteristic, zone, state, air.cell_flux, tubes, passes)
 
         temperature = region.cells("T")
-        coolant_map = found.bins.mean(zone.centres, temperature[zone.partners], zone.cells.volumes)
-        face = FaceMap(found.inflow, found.outlet_temperature, found.duty, coolant_map)
-        total = performance_at(characteristic, solved.entering, coolant, duty, found.drop, float(ua.own.sum()))
+        coolant_map = air.bins.mean(zone.centres, temperature[zone.partners], zone.cells.volumes)
+        face = FaceMap(air.inflow, air.outlet_temperature, air.duty, coolant_map)
+        total = performance_at(characteristic, solved.entering, coolant, duty, air.drop, float(ua.nominal.sum()))
         total = replace(total.with_backflow(solved.entering, face), coolant_outlet=passes[-1].outlet)
         cfd = Resolved(total, face, (float(temperature.min()), float(temperature.max())), passes)
 
-        path = zone.coolant_passage(region.mesh, region.flux / flow if solved.is_adopted else None)
-        wanted = _corrected_field(zone, state, ua.effective, found.passage, path)
-        mismatch = _conductance_mismatch(zone, found, state, region.cells("conductance"), wanted.conductance)
-        return MeasuredCore(cfd, coolant, sum(one.duty for one in passes), wanted, (mismatch,))
+        passage = zone.coolant_passage(region.mesh, region.flux / flow if solved.is_adopted else None)
+        updated = _corrected_field(zone, state, ua.effective, air.passage, passage)
+        mismatch = _conductance_mismatch(zone, air, state, region.cells("conductance"), updated.conductance)
+        return MeasuredCore(cfd, coolant, sum(result.duty for result in passes), updated, (mismatch,))
 
 
 def _corrected_field(zone: CoreCells, state: CoreState, ua: Array, air: Passage, coolant: Passage) -> CoolantFields:
-    """The conductance per volume with which each upwind cell passes what an exact exchanger of its `ua` would.
+    """Return the conductance per volume with which each upwind cell has the duty of an exact exchanger of its `ua`.
 
-    The air's passage is that of its mass flow, and the coolant's that of 1 kg/s.
+    `air` holds the air's mass flows, and `coolant` the coolant's for a total of 1 kg/s.
     """
     mixed = zone.core.arrangement.mixed
     air = air.scaled(state.air_capacity / state.air_flow)
@@ -102,7 +105,7 @@ def _corrected_field(zone: CoreCells, state: CoreState, ua: Array, air: Passage,
     if not mixed:
         ua = ua + air.mixing(ua) + coolant.mixing(ua)
 
-    # From here on, by coolant cell. A mixed coolant's cell spans several layers of air.
+    # From here on, arrays are by coolant cell. Where the coolant is mixed, one cell spans several layers of air.
     layers = np.bincount(zone.partners)
     air_rate = zone.per_partner(air.through)
     coolant_rate = np.bincount(zone.partners, coolant.through + TINY)
@@ -111,20 +114,23 @@ def _corrected_field(zone: CoreCells, state: CoreState, ua: Array, air: Passage,
     return CoolantFields(with_floor(conductance / np.bincount(zone.partners, zone.cells.volumes)))
 
 
-def _conductance_mismatch(zone: CoreCells, air: ZoneAir, state: CoreState, used: Array, wanted: Array) -> Mismatch:
-    """The heat that a wrong conductance field K misplaces, as a fraction of all.
+def _conductance_mismatch(zone: CoreCells, air: ZoneAir, state: CoreState, used: Array, updated: Array) -> Mismatch:
+    """Return the fraction of the heat that is misplaced by using an outdated conductance field K.
 
-    A cell's duty goes with K·C/(K + C), where C is the air's capacity rate per volume.
+    A cell's duty is proportional to K·C/(K + C), where C is the air's capacity rate per volume.
     """
     volumes = zone.cells.volumes
     capacity = zone.per_partner(air.passage.through / volumes) * state.air_capacity / state.air_flow + TINY
-    now, then = (zone.per_partner(volumes) * field * capacity / (field + capacity) for field in (used, wanted))
-    size = float(np.abs(then - now).sum() / then.sum()) if then.any() else 0.0
-    return Mismatch(f"the conductance of {zone.core.name} is off its air flow", size, CONDUCTANCE_LIMIT)
+    with_used, with_updated = (
+        zone.per_partner(volumes) * field * capacity / (field + capacity) for field in (used, updated)
+    )
+    size = float(np.abs(with_updated - with_used).sum() / with_updated.sum()) if with_updated.any() else 0.0
+    what = f"the conductance of {zone.core.name} differs from that at its solved air flow"
+    return Mismatch(what, size, CONDUCTANCE_LIMIT)
 
 
 def _passes(core: Core, region: Region) -> tuple[PassResult, ...]:
-    """duty = ṁ·(h_in − h_out), from the mixed temperatures at each pass's two patches."""
+    """Return each pass's duty, ṁ·(h_in − h_out), from the mixed temperatures on its inlet and outlet patches."""
     fluid = core.coolant.fluid
     temperature = region.cells("T")
     passes = []

@@ -17,48 +17,56 @@ from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array, Values
 from hxfoam.rating.rated import CoreRating
 
-# A core's elements model on any inflow, with its fixed duty met and its feeder's coolant taken.
+# Rates a core's elements model on any inflow. It meets a fixed duty, and takes the coolant of a `fed_by` core.
 RateOn = Callable[[Inflow], Resolved]
 
 
 @dataclass(frozen=True, eq=False)
 class SolvedCore:
-    """A core's part of a solved case."""
+    """The solved fields in and around one core."""
 
     zone: CoreCells
     air: ZoneAir
-    entering: Stream  # the air that reaches it, mixed
-    air_temperature: Array  # in each cell
-    region: Region  # the one that overlaps the zone
-    is_adopted: bool  # whether that was cut from another mesh, so that its coolant need not run straight
+    entering: Stream  # the mixed state of the air that reaches the core
+    air_temperature: Array  # in each of the core's cells, in K
+    region: Region  # the coolant region that overlaps the core
+    # Whether that region was cut from a user's or snappyHexMesh's mesh, so that the coolant's path need not be
+    # straight.
+    is_adopted: bool
 
 
 class Coupling(ABC):
-    """How a core's heat enters a case that hxfoam writes. Each of the core's cells gains K·(T_coolant − T_air)."""
+    """How a core's heat enters a generated case. Each of the core's cells gains K·(T_coolant − T_air) per volume."""
 
     # Whether OpenFOAM finds the duty without the elements model, so that each verifies the other.
     is_independent: ClassVar[bool]
 
     @abstractmethod
     def solved_regions(self, core: Core) -> tuple[str, ...]:
-        """The regions, besides the air's, whose energy equation OpenFOAM solves for this core."""
+        """Return the regions, other than the air's, whose energy equation OpenFOAM solves for this core."""
 
     @abstractmethod
     def region_fluid(self, rated: CoreRating) -> Fluid:
-        """The fluid of the region that overlaps the core."""
+        """Return the fluid of the region that overlaps the core."""
 
     @abstractmethod
     def duty_monitors(self, rated: CoreRating, tolerance: float) -> tuple[Monitor, Monitor]:
-        """Two temperatures whose difference follows the duty. `tolerance` is a fraction of the duty."""
+        """Return monitors of two temperatures whose difference tracks the duty.
+
+        `tolerance` is a fraction of the duty.
+        """
 
     @abstractmethod
     def monitored_duty(self, rated: CoreRating, first: Values, second: Values) -> Values:
-        """The duty in W, from the values of the two `duty_monitors`."""
+        """Return the duty in W, from the values of the two `duty_monitors`."""
 
     @abstractmethod
     def first_fields(self, rated: CoreRating, rate_on: RateOn, zone: CoreCells, coolant: Passage) -> CoolantFields:
-        """K and T_coolant for the air that the rating expects. `coolant` is the path of 1 kg/s."""
+        """Return K and T_coolant for the air that the rating predicts.
+
+        `coolant` holds the flows of 1 kg/s of coolant.
+        """
 
     @abstractmethod
     def measure(self, rated: CoreRating, rate_on: RateOn, solved: SolvedCore) -> MeasuredCore:
-        """The core's figures, and the fields that its air calls for."""
+        """Return the core's results, and the fields that the next coupling iteration should use."""

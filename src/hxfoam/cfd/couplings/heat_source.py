@@ -26,15 +26,15 @@ from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Values
 from hxfoam.rating.rated import CoreRating
 
-# A solution whose source gave a duty further than this from the elements model's has not converged.
+# A solution has not converged while its source's duty differs from the elements model's by more than this fraction.
 DUTY_LIMIT = 0.001
-# Nor has one whose source puts more than this fraction of the duty into the wrong cells.
+# Nor has it while its source puts more than this fraction of the duty into the wrong cells.
 PATTERN_LIMIT = 0.02
 
 
 @dataclass(frozen=True)
 class HeatSource(Coupling):
-    """In a case that hxfoam writes, the region that overlaps the core holds the source, and is never solved."""
+    """The coupling in which the region that overlaps the core only holds K and T_source, and is never solved."""
 
     is_independent = False
 
@@ -42,7 +42,7 @@ class HeatSource(Coupling):
         return ()
 
     def region_fluid(self, rated: CoreRating) -> Fluid:
-        """Its specific heat plays no part, and may have a peak."""
+        """Return the coolant with constant properties. Its real specific heat is not needed, and may have a peak."""
         return rated.core.coolant.fluid.frozen_at(rated.elements.coolant_range[1])
 
     def duty_monitors(self, rated: CoreRating, tolerance: float) -> tuple[Monitor, Monitor]:
@@ -62,35 +62,40 @@ class HeatSource(Coupling):
     def measure(self, rated: CoreRating, rate_on: RateOn, solved: SolvedCore) -> MeasuredCore:
         zone = solved.zone
         used = source_in(solved)
-        given = float(used.heat(solved.air_temperature) @ zone.cells.volumes)
+        source_duty = float(used.heat(solved.air_temperature) @ zone.cells.volumes)
 
         inflow = solved.air.inflow.on_face(zone.core.width, zone.core.height)
         model = Linearisation.around(rate_on(inflow), inflow, rate_on)
         upwind = UpwindZone.of(zone, solved.air.passage, model)
-        wanted = cell_source(upwind, model, defect=defect_of(upwind, used, given))
-        measured = measured_source(zone.core, model.rated, inflow, solved.air, solved.entering, given)
-        misplaced = _misplaced(upwind, used, wanted) / model.rated.performance.duty_scale
-        pattern = Mismatch(f"the heat in {zone.core.name} is spread off its air flow", misplaced, PATTERN_LIMIT)
-        return replace(measured, wanted=_in_region(zone, wanted), mismatches=(*measured.mismatches, pattern))
+        updated = cell_source(upwind, model, defect=defect_of(upwind, used, source_duty))
+        measured = measured_source(zone.core, model.rated, inflow, solved.air, solved.entering, source_duty)
+        misplaced = _misplaced(upwind, used, updated) / model.rated.performance.duty_scale
+        what = f"the distribution of heat in {zone.core.name} differs from that at its solved air flow"
+        pattern = Mismatch(what, misplaced, PATTERN_LIMIT)
+        return replace(measured, wanted=_in_region(zone, updated), mismatches=(*measured.mismatches, pattern))
 
 
 def source_in(solved: SolvedCore) -> CellSource:
-    """The one that the core's region holds."""
+    """Return the heat source that the case was solved with, read from the core's region."""
     partners = solved.zone.partners
     return CellSource(solved.region.cells("conductance")[partners], solved.region.cells("T")[partners])
 
 
 def expected_source(rated: Resolved, rate_on: RateOn, zone: CoreCells) -> PlannedSource:
-    """Before any flow is known: for air that goes straight through, as it was `rated`."""
+    """Return the source to start from, for air that passes straight through the core as in the result `rated`."""
     inflow = rated.face.inflow
     model = Linearisation.around(rated, inflow, rate_on)
     return cell_source(UpwindZone.of(zone, zone.expected_air(inflow), model), model)
 
 
 def measured_source(
-    core: Core, model: Resolved, inflow: Inflow, air: ZoneAir, entering: Stream, given: float
+    core: Core, model: Resolved, inflow: Inflow, air: ZoneAir, entering: Stream, source_duty: float
 ) -> MeasuredCore:
-    """The air's figures are measured. The coolant's are the `model`'s, and its duty is what the source has `given`."""
+    """Return the results of a core that is a heat source.
+
+    The air's figures are measured in the CFD. The coolant's are those of the elements `model`, except its duty, which
+    is the heat that the source released, in W.
+    """
     duty = float(air.duty.sum())
     rated = model.performance
     face = replace(model.face, inflow=inflow, air_outlet=air.outlet_temperature, duty=air.duty)
@@ -103,18 +108,18 @@ def measured_source(
         effectiveness=rated.effectiveness * relative_duty,
     )
     cfd = replace(model, performance=performance.with_backflow(entering, face), face=face)
-    miss = float((given - rated.duty) / rated.duty_scale)
-    mismatch = Mismatch(f"the heat source of {core.name} is off the elements model", miss, DUTY_LIMIT)
-    return MeasuredCore(cfd, rated.coolant_stream(core.coolant), given, None, (mismatch,))
+    duty_error = float((source_duty - rated.duty) / rated.duty_scale)
+    mismatch = Mismatch(f"the heat source of {core.name} differs from the elements model", duty_error, DUTY_LIMIT)
+    return MeasuredCore(cfd, rated.coolant_stream(core.coolant), source_duty, None, (mismatch,))
 
 
-def _misplaced(upwind: UpwindZone, used: CellSource, wanted: PlannedSource) -> float:
-    """The heat in W that would have to move from cell to cell to turn one source into the other."""
+def _misplaced(upwind: UpwindZone, used: CellSource, updated: PlannedSource) -> float:
+    """Return the heat, in W, that would have to move between cells to turn one source into the other."""
     heat = used.heat(upwind.temperatures(used.conductance, used.temperature))
-    return float(np.abs(heat - wanted.heat(wanted.air_temperature)) @ upwind.zone.cells.volumes / 2)
+    return float(np.abs(heat - updated.heat(updated.air_temperature)) @ upwind.zone.cells.volumes / 2)
 
 
 def _in_region(zone: CoreCells, source: CellSource) -> CoolantFields:
-    """For the region's cells, each of which may overlap several of the air's."""
+    """Map a source onto the cells of the core's region, each of which may overlap several of the air's cells."""
     conductance = zone.per_partner(source.conductance)
     return CoolantFields(conductance, zone.per_partner(source.conductance * source.temperature) / conductance)

@@ -12,22 +12,22 @@ from hxfoam.exchangers.performance import Resolved
 from hxfoam.physics.numerics import floats
 from hxfoam.rating.rated import CoreRating
 
-STEPS = 3
-LEAST_SLOPE = 0.01  # of a duty that follows the air's temperature, in the air's capacity rate
+STEPS = 3  # fixed-point iterations for the air temperature of each element
+LEAST_SLOPE = 0.01  # below this −∂Q/∂T_air, as a fraction of the air's capacity rate, a duty counts as fixed
 
 
 @dataclass(frozen=True)
 class UnadjustedSource(HeatSource):
-    """It was not adjusted to the elements model's duty, and so is not held to it.
+    """A source that was not adjusted to the elements model's duty, and so is not checked against it.
 
-    Its coolant is that of the elements model in air so warm that the model passes what the CFD did.
+    The coolant's results are those of the elements model at the air temperature at which its duty equals the CFD's.
     """
 
     def measure(self, rated: CoreRating, rate_on: RateOn, solved: SolvedCore) -> MeasuredCore:
         inflow = solved.air.inflow.on_face(rated.core.width, rated.core.height)
         model = rate_on(inflow)
         if isinstance(rated.exchanger, Condenser):
-            implied = _matching_each_part(model, inflow, rate_on, solved)
+            implied = _matching_each_element(model, inflow, rate_on, solved)
         else:
             implied = _matching_the_total(Linearisation.around(model, inflow, rate_on), rate_on, solved)
         implied = replace(implied, performance=replace(implied.performance, air_inlet=model.performance.air_inlet))
@@ -37,6 +37,7 @@ class UnadjustedSource(HeatSource):
 
 
 def _matching_the_total(model: Linearisation, rate_on: RateOn, solved: SolvedCore) -> Resolved:
+    """Rate the core on air that is warmed uniformly until the total duty equals the CFD's."""
     rated = model.rated.performance
     slope = (rated.duty - model.warmer.performance.duty) / WARMER
     if slope < LEAST_SLOPE * rated.air_capacity:
@@ -44,8 +45,11 @@ def _matching_the_total(model: Linearisation, rate_on: RateOn, solved: SolvedCor
     return rate_on(model.inflow.warmed((rated.duty - solved.air.duty.sum()) / slope))
 
 
-def _matching_each_part(model: Resolved, inflow: Inflow, rate_on: RateOn, solved: SolvedCore) -> Resolved:
-    """The source had the refrigerant's temperature. Each part's air is then at T_refrigerant − duty/transfer."""
+def _matching_each_element(model: Resolved, inflow: Inflow, rate_on: RateOn, solved: SolvedCore) -> Resolved:
+    """Rate a condenser on air that is warmed element by element until each element's duty equals the CFD's.
+
+    The source had the refrigerant's temperature, so each element's air is at T_refrigerant − duty/(ε·C).
+    """
     zone = solved.zone
     refrigerant = solved.air.bins.mean(zone.centres, source_in(solved).temperature, zone.cells.volumes)
     entering = inflow.entering

@@ -1,4 +1,4 @@
-"""All that differs between releases of OpenFOAM: programs, spellings, templates and log lines."""
+"""Everything that differs between distributions and releases of OpenFOAM: programs, keywords, templates and logs."""
 
 from hxfoam.cfd.dialects.com import ComDialect
 from hxfoam.cfd.dialects.dialect import Dialect
@@ -11,4 +11,5 @@ LINES: tuple[type[Dialect], ...] = (ComDialect, OrgDialect)
 
 
 def dialect_of(release: Release) -> Dialect:
+    """Return the dialect in which cases for this release are written."""
     return OrgDialect(release) if release.is_org else ComDialect(release)

@@ -1,4 +1,4 @@
-"""The releases of openfoam.com."""
+"""The dialect of openfoam.com's releases."""
 
 import re
 from pathlib import Path
@@ -11,9 +11,9 @@ from hxfoam.cfd.dialects.release import Release
 from hxfoam.mesh.polymesh import PolyMesh
 from hxfoam.physics.numerics import Ints
 
-# The weight of a core's cell in the pressure on its faces, against 1 for free air.
+# The weight of a core's cell when pressure is interpolated to its faces. A cell outside the cores has the weight 1.
 CORE_MOBILITY = 0.001
-SOURCE_RENAMED = Release(2212)
+SOURCE_RENAMED = Release(2212)  # effectivenessHeatExchangerSource became heatExchangerSource
 
 
 class ComDialect(Dialect):

@@ -1,4 +1,4 @@
-"""The releases of openfoam.org, whose solvers are modules of foamRun and foamMultiRun."""
+"""The dialect of openfoam.org's releases, whose solvers are modules of foamRun and foamMultiRun."""
 
 import re
 from pathlib import Path
@@ -12,7 +12,7 @@ from hxfoam.cfd.names import AIR
 from hxfoam.mesh.polymesh import PolyMesh
 from hxfoam.physics.numerics import Ints
 
-SOURCES_RENAMED = Release(12)
+SOURCES_RENAMED = Release(12)  # the porosity and heat-exchanger models got their present names
 
 
 class OrgDialect(Dialect):
@@ -37,7 +37,7 @@ class OrgDialect(Dialect):
     air_model_files: ClassVar = {"fvModels": "constant", "fvConstraints": "system"}
     coolant_model_files = ("fvModels",)
     passive_coolant_fields: ClassVar = {"p": "coolant/p"}
-    decompose_options = ("-constant",)  # the conductance stands there
+    decompose_options = ("-constant",)  # the conductance field is in constant/
     sinks_are_implicit = True
     lumped_source_needs_flow = True
 
@@ -56,17 +56,21 @@ class OrgDialect(Dialect):
         return case / "constant" / region / "htc"
 
     def write_region_list(self, case: Path, regions: list[str]) -> None:
-        """The list itself is in controlDict."""
+        """Write only `g`, since the regions are listed in controlDict."""
         self.write(case / "constant" / AIR / "g", "g")
 
     def write_pressure_weights(self, case: Path, mesh: PolyMesh, core_cells: Ints) -> None:
-        is_free = np.ones(mesh.cell_count, bool)
-        is_free[core_cells] = False
-        owner_is_free = is_free[mesh.owner[: len(mesh.neighbour)]]
-        on_core = owner_is_free != is_free[mesh.neighbour]
+        is_outside = np.ones(mesh.cell_count, bool)
+        is_outside[core_cells] = False
+        owner_is_outside = is_outside[mesh.owner[: len(mesh.neighbour)]]
+        on_core = owner_is_outside != is_outside[mesh.neighbour]
         for name, values, meaning in (
-            ("pBlendingMean", on_core, "1 between a core and free air, where pWeightsMean applies."),
-            ("pWeightsMean", owner_is_free, "The owner's share in a face's pressure: all of it is the free air's."),
+            ("pBlendingMean", on_core, "1 on the faces that bound a core, where pWeightsMean applies."),
+            (
+                "pWeightsMean",
+                owner_is_outside,
+                "The owner's weight in a face's pressure: 1 if it is outside the cores.",
+            ),
         ):
             self.write(case / "0" / name, "air/faceField", values=values, meaning=meaning)
         self.write(case / "constant/polyMesh/faceZones", "air/faceZones", faces=np.flatnonzero(on_core))

@@ -1,17 +1,17 @@
-"""A release of OpenFOAM, by its name."""
+"""A release of OpenFOAM, and parsing its name."""
 
 import re
 from dataclasses import dataclass
 
 from hxfoam.errors import bad_input, quoted
 
-# Stands for openfoam.org's development line, which is ahead of all its releases.
+# The number given to OpenFOAM-dev of openfoam.org, which is newer than all its releases.
 _DEVELOPMENT = 99
 
 
 @dataclass(frozen=True, order=True)
 class Release:
-    """openfoam.com numbers its releases by year and month (2412), and openfoam.org in sequence (13)."""
+    """A release by its number: year and month at openfoam.com (2412), and a running number at openfoam.org (13)."""
 
     number: int
 
@@ -26,12 +26,13 @@ class Release:
 
 
 def release_named(name: str | int) -> Release:
-    """
+    """Return the release of this name. Raises InputError if it is not the name of one.
+
     >>> str(release_named("OpenFOAM-v2412")), str(release_named(2306)), str(release_named("13"))
     ('v2412', 'v2306', '13')
     """
-    found = re.fullmatch(r"(?:openfoam)?[- ]?v?([1-9]\d(?:06|12)|[1-9]\d?|dev)", str(name).strip().lower())
-    if found is None:
+    match = re.fullmatch(r"(?:openfoam)?[- ]?v?([1-9]\d(?:06|12)|[1-9]\d?|dev)", str(name).strip().lower())
+    if match is None:
         remedy = "Give one as in v2412 (openfoam.com) or 13 (openfoam.org)"
         raise bad_input("--openfoam", "", f"{quoted(name)} is not a release of OpenFOAM", remedy)
-    return Release(_DEVELOPMENT if found[1] == "dev" else int(found[1]))
+    return Release(_DEVELOPMENT if match[1] == "dev" else int(match[1]))

@@ -1,1 +1,1 @@
-"""The meshes of a case: generated, cut by obstacles or adopted from the user, and their files."""
+"""The meshes of a case: generated, cut around obstacles, or taken from the user."""

@@ -1,4 +1,4 @@
-"""Meshes that only OpenFOAM's own converters read with their zones and patches."""
+"""Converting Fluent and UNV meshes, whose zones and patches only OpenFOAM's own converters read."""
 
 import tempfile
 from pathlib import Path
@@ -11,7 +11,7 @@ from hxfoam.mesh.reading import read_mesh
 
 
 def converter_for(path: Path) -> str | None:
-    """Fluent's .msh is told from Gmsh's by the bracket that opens it."""
+    """Return the OpenFOAM converter for a file, or None. Unlike Gmsh's, Fluent's .msh begins with a parenthesis."""
     if path.suffix.lower() == ".unv":
         return "ideasUnvToFoam"
     with path.open("rb") as file:
@@ -20,7 +20,7 @@ def converter_for(path: Path) -> str | None:
 
 
 def converted(path: Path, converter: str) -> PolyMesh:
-    """Raises BadValue, with the command to run by hand, if OpenFOAM is missing or fails."""
+    """Convert and read a mesh. Raises BadValue, with the command to run by hand, if OpenFOAM is missing or fails."""
     with tempfile.TemporaryDirectory(prefix="hxfoam.") as folder:
         case = Path(folder)
         source = case / f"mesh{path.suffix.lower()}"

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from hxfoam.cfd.frames import frame_of
-from hxfoam.cfd.meshing.grid import Grid, has_skins
-from hxfoam.cfd.meshing.shroud_plate import OPEN, WALL, plate_plan, with_two_faces
+from hxfoam.cfd.meshing.grid import DuctGrid, has_skins
+from hxfoam.cfd.meshing.shroud_plate import OPEN_FACE, WALL_FACE, plate_face_roles, split_fan_patches
 from hxfoam.cfd.names import AIR_PATCHES, back_zone, front_zone, intake_patch, skin_zone
 from hxfoam.exchangers.core_cells import pass_patches
 from hxfoam.mesh.polymesh import PolyMesh, box_mesh, carve
@@ -19,31 +19,36 @@ from hxfoam.rating.plan import shadow
 _INLET, _OUTLET, _WALLS, _CASING, _BLOCKAGES = range(5)
 
 
-def air_mesh(case: Case, grid: Grid) -> PolyMesh:
+def air_mesh(case: Case, grid: DuctGrid) -> PolyMesh:
+    """Return the duct's hexahedral mesh, with the cores as cell zones, without the blockages' cells, and with any
+    shroud.
+    """
     box = box_mesh(*grid.planes)
     cells = np.arange(box.cell_count).reshape(grid.shape)
     zones: dict[str, Array] = {}
-    housed = np.full(grid.shape, -1)
+    core_index = np.full(grid.shape, -1)
     solid = np.zeros(grid.shape, bool)
     for index, core in enumerate(case.cores):
         x, y, z = grid.block(core.box)
-        front = cells[x.start - 1, y, z].ravel()
-        back = cells[x.stop, y, z].ravel()
-        zones |= {core.word: cells[x, y, z].ravel(), front_zone(core): front, back_zone(core): back}
+        upstream = cells[x.start - 1, y, z].ravel()
+        downstream = cells[x.stop, y, z].ravel()
+        zones |= {core.word: cells[x, y, z].ravel(), front_zone(core): upstream, back_zone(core): downstream}
         if has_skins(case):
-            zones[skin_zone(core)], x = np.concatenate([front, back]), slice(x.start - 1, x.stop + 1)
-        housed[x, y, z] = index
+            zones[skin_zone(core)], x = np.concatenate([upstream, downstream]), slice(x.start - 1, x.stop + 1)
+        core_index[x, y, z] = index
     for blockage in case.blockages:
         solid[grid.block(blockage.box)[0]] |= shadow(blockage, *grid.planes[1:])
-    housed, solid, inner = housed.ravel(), solid.ravel(), len(box.neighbour)
-    one = box.owner[:inner]
-    other = box.neighbour
-    sideways = other - one < grid.shape[1] * grid.shape[2]
-    between = np.select(
-        [solid[one] | solid[other], sideways & (housed[one] != housed[other])], [_BLOCKAGES, _CASING], -1
+    core_index, solid, internal = core_index.ravel(), solid.ravel(), len(box.neighbour)
+    owner = box.owner[:internal]
+    neighbour = box.neighbour
+    sideways = neighbour - owner < grid.shape[1] * grid.shape[2]
+    on_internal = np.select(
+        [solid[owner] | solid[neighbour], sideways & (core_index[owner] != core_index[neighbour])],
+        [_BLOCKAGES, _CASING],
+        -1,
     )
-    outer = np.where((housed[box.owner[inner:]] >= 0) & case.duct.no_slip, _CASING, _WALLS)
-    face_patch = np.concatenate([between, outer])
+    on_boundary = np.where((core_index[box.owner[internal:]] >= 0) & case.duct.no_slip, _CASING, _WALLS)
+    face_patch = np.concatenate([on_internal, on_boundary])
     face_patch[box.patch("-x").faces] = _INLET
     face_patch[box.patch("+x").faces] = _OUTLET
     placed = replace(box, points=_tilted(box.points, case, grid), zones=zones)
@@ -51,32 +56,35 @@ def air_mesh(case: Case, grid: Grid) -> PolyMesh:
         return carve(placed, ~solid, face_patch, AIR_PATCHES)
     fans = [(intake_patch(index), "patch") for index in range(case.shroud.count)]
     face_patch = _with_shroud(face_patch, box, case.shroud, grid)
-    return with_two_faces(carve(placed, ~solid, face_patch, AIR_PATCHES + fans), case.shroud)
+    return split_fan_patches(carve(placed, ~solid, face_patch, AIR_PATCHES + fans), case.shroud)
 
 
-def _with_shroud(face_patch: Ints, box: PolyMesh, shroud: Shroud, grid: Grid) -> Ints:
-    """Each face's patch, with the plate, its fans and its frame. Behind a pulling fan the sides are open."""
+def _with_shroud(face_patch: Ints, box: PolyMesh, shroud: Shroud, grid: DuctGrid) -> Ints:
+    """Return each face's patch index with the shroud's plate, fans and sides added.
+
+    Downstream of a pulling fan, the duct's sides become part of the outlet.
+    """
     x, y, z = (centres.ravel() for centres in np.meshgrid(*map(midpoints, grid.planes), indexing="ij"))
-    inner = len(box.neighbour)
-    one = box.owner[:inner]
-    other = box.neighbour
+    internal = len(box.neighbour)
+    owner = box.owner[:internal]
+    neighbour = box.neighbour
     patches = face_patch.copy()
 
     is_enclosed = shroud.encloses(y, z)
     is_alongside = (shroud.reach[0] < x) & (x < shroud.reach[1])
-    patches[:inner][is_alongside[one] & (is_enclosed[one] != is_enclosed[other])] = _CASING
+    patches[:internal][is_alongside[owner] & (is_enclosed[owner] != is_enclosed[neighbour])] = _CASING
 
-    is_behind = x > shroud.position
-    plate = np.flatnonzero(is_behind[other] & ~is_behind[one])
-    plan = plate_plan(shroud, *grid.planes[1:]).ravel()[one[plate] % (grid.shape[1] * grid.shape[2])]
-    patches[plate] = np.select([plan == OPEN, plan == WALL], [-1, _CASING], len(AIR_PATCHES) + plan)
+    is_downstream = x > shroud.position
+    plate = np.flatnonzero(is_downstream[neighbour] & ~is_downstream[owner])
+    roles = plate_face_roles(shroud, *grid.planes[1:]).ravel()[owner[plate] % (grid.shape[1] * grid.shape[2])]
+    patches[plate] = np.select([roles == OPEN_FACE, roles == WALL_FACE], [-1, _CASING], len(AIR_PATCHES) + roles)
     if shroud.pulls:
-        patches[inner:][is_behind[box.owner[inner:]]] = _OUTLET
+        patches[internal:][is_downstream[box.owner[internal:]]] = _OUTLET
     return patches
 
 
-def _tilted(points: Array, case: Case, grid: Grid) -> Array:
-    """Turn the stack, and lead the ducts on level from its ends to an upright inlet and outlet."""
+def _tilted(points: Array, case: Case, grid: DuctGrid) -> Array:
+    """Rotate the stack of cores by the duct's inclination, and shear the ducts to meet a vertical inlet and outlet."""
     if not case.duct.inclination:
         return points
     moved = np.column_stack([np.clip(points[:, 0], *grid.rigid), points[:, 1:]]) @ case.duct.axes
@@ -87,10 +95,10 @@ def _tilted(points: Array, case: Case, grid: Grid) -> Array:
     return moved
 
 
-def coolant_mesh(case: Case, core: Core, grid: Grid) -> PolyMesh:
-    """The core's cells again; where the coolant is mixed, one cell spans the depth of each pass.
+def coolant_mesh(case: Case, core: Core, grid: DuctGrid) -> PolyMesh:
+    """Return a copy of the core's cells as a mesh. Where the coolant is mixed, one cell spans the depth of each pass.
 
-    Passes stay joined by faces that carry nothing, since OpenFOAM's `direct` mapping needs one piece.
+    Passes stay joined by faces without flux, since OpenFOAM's `direct` mapping needs a connected mesh.
     """
     arrangement = core.arrangement
     frame = frame_of(case, core)
@@ -105,7 +113,7 @@ def coolant_mesh(case: Case, core: Core, grid: Grid) -> PolyMesh:
     for end, side in enumerate(("+z", "-z") if arrangement.vertical else ("-y", "+y")):
         faces = box.patch(side).faces
         axis = arrangement.pass_axis
-        number = arrangement.pass_at(box.face_geometry(faces)[0][:, axis] / core.box.size[axis])
-        face_patch[faces] = 2 * number + (number + end) % 2
+        pass_index = arrangement.pass_at(box.face_geometry(faces)[0][:, axis] / core.box.size[axis])
+        face_patch[faces] = 2 * pass_index + (pass_index + end) % 2
     placed = replace(box, points=frame.origin + box.points @ frame.axes)
     return carve(placed, np.ones(box.cell_count, bool), face_patch, patches)

@@ -1,4 +1,4 @@
-"""Writes a polyMesh folder."""
+"""Writing a polyMesh directory."""
 
 from pathlib import Path
 
@@ -7,7 +7,7 @@ from hxfoam.mesh.polymesh import PolyMesh
 
 
 def write_mesh(mesh: PolyMesh, folder: Path, zone_class: str = "regIOobject") -> None:
-    """`zone_class` is the dialect's. With another, OpenFOAM only warns."""
+    """Write a mesh in binary. `zone_class` should be the dialect's; with another, OpenFOAM only prints a warning."""
     faces = f"nFaces:{len(mesh.owner)} nInternalFaces:{len(mesh.neighbour)}"
     note = f"nPoints:{len(mesh.points)} nCells:{mesh.cell_count} {faces}"
     for name, kind, lists in (

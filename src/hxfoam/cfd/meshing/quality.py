@@ -1,4 +1,4 @@
-"""checkMesh, and what its findings mean for this kind of case."""
+"""Running checkMesh, and turning its findings into errors and warnings."""
 
 import re
 from pathlib import Path
@@ -7,6 +7,7 @@ from hxfoam.cfd.running.installation import Installation
 from hxfoam.cfd.running.process import run_command
 from hxfoam.errors import bad_input
 
+# The findings in checkMesh's log that rule out a solution, each with its description.
 _FATAL = {
     r"Zero or negative cell volume": "cells of no volume, or inside out",
     r"Open cells found|\*\*\*Boundary openness": "cells that are not closed",
@@ -16,19 +17,20 @@ _FATAL = {
 
 
 def check_mesh(foam: Installation, case: Path, file: str) -> None:
+    """Run checkMesh on the air region, and store its log. Raises InputError, naming `file`, if the mesh is unusable."""
     (case / "log.checkMesh").unlink(missing_ok=True)
     log = run_command(foam, case, ["checkMesh", "-region", "air"])
     text = log.read_text(encoding="utf-8")
-    for pattern, fault in _FATAL.items():
+    for pattern, defect in _FATAL.items():
         if re.search(pattern, text):
             raise bad_input(
-                file, "mesh", f"checkMesh finds {fault}, on which no solver works", f"Repair the mesh; see {log}"
+                file, "mesh", f"checkMesh finds {defect}, on which no solver works", f"Repair the mesh; see {log}"
             )
-    (case / "constant/air/checkMesh.txt").write_text(text, encoding="utf-8")  # where Allclean leaves it
+    (case / "constant/air/checkMesh.txt").write_text(text, encoding="utf-8")  # Allclean does not remove this copy
 
 
 def mesh_findings(case: Path) -> tuple[list[str], list[str]]:
-    """Warnings and remarks from the last check, if there was one."""
+    """Return the warnings and the remarks from checkMesh's stored log. Without a log, both are empty."""
     path = case / "constant/air/checkMesh.txt"
     text = path.read_text(encoding="utf-8", errors="replace") if path.is_file() else ""
     angle = re.search(r"non-orthogonality Max: ([\d.]+) average: ([\d.]+)", text)
@@ -44,8 +46,10 @@ def mesh_findings(case: Path) -> tuple[list[str], list[str]]:
         warnings.append(
             f"Faces have a skewness of up to {float(skewness[1]):.1f}. Above 4 the local flow is unreliable."
         )
-    if wrong := re.search(r"(\d+) faces are incorrectly oriented", text):
-        warnings.append(f"{wrong[1]} faces point into their cells, which are badly warped. The solver may diverge.")
+    if misoriented := re.search(r"(\d+) faces are incorrectly oriented", text):
+        warnings.append(
+            f"{misoriented[1]} faces point into their cells, which are badly warped. The solver may diverge."
+        )
     figures = f"non-orthogonality up to {float(angle[1]):.0f}° (mean {float(angle[2]):.0f}°)"
     figures += f", skewness up to {float(skewness[1]):.2f}"
     return warnings, [f"checkMesh: {figures}. They matter above 70° and 4; thin cells at walls do not."]

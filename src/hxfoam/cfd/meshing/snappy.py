@@ -19,7 +19,10 @@ from hxfoam.model.duct import STL_RECORD
 
 
 def cut_obstacles(case: Case, background: PolyMesh, release: Release) -> PolyMesh:
-    """Works in a temporary folder, which is kept if it fails. If `release` is not installed, any other does it."""
+    """Return the background mesh with the case's obstacles cut out.
+
+    snappyHexMesh runs in a temporary folder, which is kept if it fails. If `release` is not installed, another is used.
+    """
     foam = find_openfoam(release=release if is_installed(release) else None)
     folder = Path(tempfile.mkdtemp(prefix="hxfoam-snappy-"))
     write_mesh(background, folder / "constant/polyMesh", foam.dialect.zone_class)

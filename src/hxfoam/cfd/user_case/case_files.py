@@ -9,19 +9,19 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise, takewhile
 from pathlib import Path
 
-from hxfoam.cfd.user_case.references import Reference, ReferenceSearch, located
+from hxfoam.cfd.user_case.references import FileReference, ReferenceSearch, located
 from hxfoam.mesh.foamfile import FoamFile, FoamFileError
 from hxfoam.mesh.foamfile.skimming import LARGEST_READ, Content, content_of, skim
 from hxfoam.mesh.subdomains import layouts, times_in
 
-# Folders of meshes, surfaces, particles and values at points, which name no other file.
+# Directories of meshes, surfaces, particles and point data, which refer to no other file.
 _ONLY_DATA = re.compile(r"polyMesh|faMesh|triSurface|geometry|extendedFeatureEdgeMesh|boundaryData|[Ll]agrangian")
 _DICTIONARY_OR_FIELD = re.compile(r".*[Dd]ictionary.*|(vol|surface|point|area|uniformDim).*Field.*|decomposedBlockData")
-HEADER_LENGTH = 2**16  # bytes, with the comments above it
+HEADER_LENGTH = 2**16  # bytes that are searched for a header, including the comments above it
 
 
 def outside_files(case: Path) -> list[Path]:
-    """The files outside a case that its dictionaries and fields include or name, directly or through others.
+    """Return the files outside a case that its dictionaries and fields include or name, directly or indirectly.
 
     An optional include is among them even if it does not exist. The release's own files in etc/ are not.
     The paths are absolute and sorted.
@@ -32,9 +32,9 @@ def outside_files(case: Path) -> list[Path]:
 
 
 def targets_of(case: Path) -> set[Path | None]:
-    """Those of all references in a case, whether they lie inside it or not. A damaged file raises nothing.
+    """Return the targets of all file references in a case, inside or outside it. A damaged file raises nothing.
 
-    Of the fields, those of the first and the latest time on the first rank are searched.
+    Only the fields of the first and the latest time are searched, and only in the first subdomain.
     """
     case = Path(os.path.realpath(case))
     folders = [case / "system", case / "constant"]
@@ -45,10 +45,11 @@ def targets_of(case: Path) -> set[Path | None]:
     return {reference.target for reference in references_in(case, {file: file for file in files})}
 
 
-def references_in(case: Path, files: Mapping[Path, Path]) -> Iterator[Reference]:
-    """Those of these files, and of all that they include. Each file maps to where it is read: itself, or a copy.
+def references_in(case: Path, files: Mapping[Path, Path]) -> Iterator[FileReference]:
+    """Yield the references in these files and in all that they include.
 
-    A file without a header is searched on its own only if none includes it.
+    `files` maps each file to where it is read from: itself, or a copy. A file without a header is searched on its own
+    only if no other includes it.
     """
     included: set[Path] = set()
     kinds = {file: class_of(read) for file, read in files.items()}
@@ -60,7 +61,7 @@ def references_in(case: Path, files: Mapping[Path, Path]) -> Iterator[Reference]
 
 
 def files_named_by(target: Path) -> list[Path]:
-    """A file as it is stored, which may be compressed; or all those in a folder."""
+    """Return the file as it is stored, which may be compressed. For a directory, return all files in it."""
     if target.is_dir():
         return [target / file for file in files_in(target)]
     packed = target.with_name(f"{target.name}.gz")
@@ -68,7 +69,7 @@ def files_named_by(target: Path) -> list[Path]:
 
 
 def files_in(folder: Path, skipped: re.Pattern[str] | None = None, above: tuple[Path, ...] = ()) -> Iterator[Path]:
-    """Relative to the folder, which may hold links to others. Folders whose names are `skipped` are left out."""
+    """Yield the files in a directory tree, relative to it. Links are followed, and `skipped` names are not entered."""
     if not folder.is_dir() or folder.resolve() in above:
         return
     for entry in sorted(folder.iterdir()):
@@ -79,7 +80,10 @@ def files_in(folder: Path, skipped: re.Pattern[str] | None = None, above: tuple[
 
 
 def dictionaries_in(folder: Path) -> Iterator[Path]:
-    """The dictionaries and fields, and the small files without a header, which may be parts of one. Without `.gz`."""
+    """Yield the dictionaries and fields in a directory tree, without `.gz`.
+
+    Small files without a header are yielded too, since a dictionary may include them.
+    """
     for file in files_in(folder, _ONLY_DATA):
         plain = folder / str(file).removesuffix(".gz")
         kind = class_of(plain)
@@ -88,7 +92,7 @@ def dictionaries_in(folder: Path) -> Iterator[Path]:
 
 
 def class_of(file: Path) -> str:
-    """That in the header of a file or its compressed form. Empty if it has none."""
+    """Return the `class` in the header of a file or of its compressed form, or an empty string if it has none."""
     try:
         with file.open("rb") if file.is_file() else gzip.open(f"{file}.gz") as stream:
             return class_in(stream.read(HEADER_LENGTH))
@@ -97,6 +101,7 @@ def class_of(file: Path) -> str:
 
 
 def class_in(text: bytes) -> str:
+    """Return the `class` in the header of a file's text, or an empty string if it has none."""
     words = (token.text for token in skim(text))
     if next(words, "") != "FoamFile":
         return ""
@@ -105,8 +110,8 @@ def class_in(text: bytes) -> str:
 
 
 def _content(file: Path, kind: str) -> Content:
-    """Of a collated file, the first rank's."""
+    """Return a file's content. For a collated file, return the first subdomain's block."""
     if kind == "decomposedBlockData":
         with contextlib.suppress(FoamFileError):
-            return FoamFile.open(file).parts()[0].scanner.content
+            return FoamFile.open(file).blocks()[0].scanner.content
     return content_of(file)

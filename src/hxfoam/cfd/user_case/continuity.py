@@ -1,12 +1,12 @@
-"""Taking out of a flux the continuity errors that a solver's loose tolerance leaves, and with which heat would vanish.
+"""Removing the continuity errors that a loose solver tolerance leaves in a flux, and through which heat would be lost.
 
 Each face's flux changes by W·(ψ_owner − ψ_neighbour), where the potential ψ makes every cell's net outflow zero. Of all
-conservative fluxes, that is the one with the least Σ Δφ²/W. `face_conductances` chooses W so that given fluxes and the
-cores' flows stay, and `poisson_equation` has OpenFOAM solve for ψ.
+conservative fluxes, that is the one with the least Σ Δφ²/W. `face_conductances` chooses W so that prescribed fluxes and
+the cores' flows do not change, and `poisson_equation` has OpenFOAM solve for ψ.
 
-In an MRF zone the flux is relative to the rotating frame, so a standing wall carries some. That is set to zero, and the
-correction leads it along the wall. The flux stays relative, as in a solver's own energy equation: an absolute one
-would cross the blades.
+In an MRF zone the flux is relative to the rotating frame, so it crosses stationary walls. That part is set to zero,
+and the correction leads it along the wall. The flux stays relative, as in a solver's own energy equation: an
+absolute one would cross the blades.
 """
 
 import shutil
@@ -22,21 +22,22 @@ from hxfoam.cfd.user_case.raw_flux import RawFlux
 from hxfoam.errors import SolverError
 from hxfoam.physics.numerics import TINY
 
-CORRECTED = "phi_hxfoam"
-# Errors count from this fraction of a core's flow, summed over all cells. About as much of its heat is at stake.
-NOTABLE = 0.001
-# The errors that the linear solver aims at, as a fraction of those that count.
+CORRECTED = "phi_hxfoam"  # the name of the corrected flux field
+# The summed continuity errors are corrected if they exceed this fraction of a core's flow. About the same fraction of
+# its heat could be lost.
+SIGNIFICANT_ERROR = 0.001
+# The linear solver aims at this fraction of the significant error.
 SOLVED_TO = 0.5
 
 
 def made_conservative(foam: Installation, flow: FrozenFlow, scratch: Path, least_core_flow: float) -> FrozenFlow:
-    """The flow with a corrected flux, written beside its own on each rank, if that is called for.
+    """Return the flow with a corrected flux, written beside the original in each subdomain, if it needs one.
 
-    `least_core_flow` is in kg/s. The folder `scratch` is removed again. Errors that have no way out, as in a room with
-    an inlet and no outlet, are left in the flow for the heat balance to show.
+    `least_core_flow` is the smallest air flow of any core, in kg/s. The folder `scratch` is removed afterwards. Errors
+    that cannot be removed, as in a room with an inlet and no outlet, are left for the heat balance to show.
     """
     raw = RawFlux.survey(flow)
-    tolerance = NOTABLE * abs(least_core_flow)
+    tolerance = SIGNIFICANT_ERROR * abs(least_core_flow)
     if not raw.is_complete or (raw.errors <= tolerance and not raw.crosses_mrf_walls):
         return flow
     remaining = write_corrected(foam, raw, scratch, CORRECTED, tolerance)
@@ -46,20 +47,21 @@ def made_conservative(foam: Installation, flow: FrozenFlow, scratch: Path, least
 
 
 def write_corrected(foam: Installation, raw: RawFlux, scratch: Path, name: str, tolerance: float) -> float:
-    """Write the field `name` in kg/s, with errors below `tolerance` if that can be. Returns its errors, in kg/s.
+    """Write the corrected flux as the field `name`, and return its summed continuity errors. All are in kg/s.
 
-    One solution is the rule. Very large errors and AMIs leave a rest, which is corrected again as long as it halves.
+    One solution usually brings them below `tolerance`. Very large errors and AMI patches leave a remainder, which is
+    corrected again for as long as each correction halves it.
     """
     round_off = ROUND_OFF * raw.gross + TINY
     _correct_once(foam, raw, scratch, name, max(SOLVED_TO * tolerance, round_off))
-    rest = RawFlux.survey(replace(raw.flow, corrected_flux=name))
-    if rest.errors <= max(tolerance, round_off):
-        return rest.errors
-    if rest.errors > 2 * raw.errors:
+    corrected = RawFlux.survey(replace(raw.flow, corrected_flux=name))
+    if corrected.errors <= max(tolerance, round_off):
+        return corrected.errors
+    if corrected.errors > 2 * raw.errors:
         raise SolverError("The correction of the flux diverged. Solve the flow to a lower tolerance in its pressure.")
-    if rest.errors < raw.errors / 2:
-        return write_corrected(foam, rest, scratch, name, tolerance)
-    return rest.errors
+    if corrected.errors < raw.errors / 2:
+        return write_corrected(foam, corrected, scratch, name, tolerance)
+    return corrected.errors
 
 
 def _correct_once(foam: Installation, raw: RawFlux, scratch: Path, name: str, target: float) -> None:

@@ -9,23 +9,23 @@ from hxfoam.mesh.polymesh import PolyMesh
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.physics.numerics import TINY, Array
 
-# On these, a face has no one partner on the other side.
+# The patch types on which a face has no single matching face on the other side.
 AMI = ("cyclicAMI", "cyclicACMI", "cyclicPeriodicAMI")
 
-Side = tuple[int, str]  # a rank, and the name of a patch on it
+PatchKey = tuple[int, str]  # a rank, and the name of a patch in its subdomain
 
 
 @dataclass(eq=False)
 class CoupledFluxes:
-    """The flux on the coupled faces of all ranks, in kg/s."""
+    """The flux on the coupled patches of all subdomains, in kg/s."""
 
     subdomains: Subdomains
-    fluxes: dict[Side, Array] = field(default_factory=dict)
-    partners: dict[Side, Side] = field(default_factory=dict)
-    kinds: dict[Side, str] = field(default_factory=dict)
+    fluxes: dict[PatchKey, Array] = field(default_factory=dict)
+    partners: dict[PatchKey, PatchKey] = field(default_factory=dict)  # the other side of each patch
+    kinds: dict[PatchKey, str] = field(default_factory=dict)  # the type of each patch
 
     def add(self, rank: int, mesh: PolyMesh, flux: Array) -> None:
-        """`flux` is on every face of the rank."""
+        """Record one subdomain's coupled patches, from the `flux` on all of its faces."""
         boundary = self.subdomains.mesh_file(rank, "boundary").named_dictionaries()
         for patch in (patch for patch in mesh.patches if patch.kind in COUPLED):
             entries = boundary.child(patch.name)
@@ -41,13 +41,13 @@ class CoupledFluxes:
             self.kinds[rank, patch.name] = patch.kind
 
     def mismatch(self) -> float:
-        """How much matching changes all the faces together, in kg/s."""
+        """Return the total change in flux that matching the two sides makes, in kg/s."""
         return float(sum(np.abs(self.matched(side) - flux).sum() for side, flux in self.fluxes.items()))
 
-    def matched(self, side: Side) -> Array:
-        """A patch's flux after each side has made up half of the difference.
+    def matched(self, side: PatchKey) -> Array:
+        """Return a patch's flux after each side has made up half of the difference between them.
 
-        On an AMI only the totals can be matched, and the faces take their parts in proportion to |φ|.
+        On an AMI only the totals can be matched, and the change is distributed over the faces in proportion to |φ|.
         """
         own = self.fluxes[side]
         partner = self.partners[side]

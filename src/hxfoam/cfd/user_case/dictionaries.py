@@ -1,4 +1,4 @@
-"""A case's dictionaries as OpenFOAM reads them: with what they include, or else as OpenFOAM itself expanded them."""
+"""A case's dictionaries as OpenFOAM reads them: with their includes resolved, or as foamDictionary expanded them."""
 
 import os
 from collections.abc import Mapping
@@ -10,7 +10,7 @@ from hxfoam.cfd.user_case.references import ReferenceSearch
 from hxfoam.mesh.foamfile import Dictionary, FoamFile, exists
 from hxfoam.mesh.foamfile.skimming import content_of, skim
 
-OURS = "hxfoam."  # begins the name of every file and entry that hxfoam adds to a case
+OURS = "hxfoam."  # the prefix of every file and entry that hxfoam adds to a case
 EXPANDED = f"{OURS}expanded"  # the folder of a working copy that holds what foamDictionary wrote
 MOST_INCLUDES = 200
 _IS_OPTIONAL = {"#include": False, "#includeIfPresent": True, "#sinclude": True}
@@ -18,17 +18,23 @@ _IS_OPTIONAL = {"#include": False, "#includeIfPresent": True, "#sinclude": True}
 
 @dataclass(frozen=True)
 class Dictionaries:
-    """Reading runs nothing. Entries that hxfoam has added are left out. Names are relative to the case."""
+    """Access to a case's dictionaries, by their paths relative to the case.
+
+    Reading runs no program. Entries that hxfoam has added are left out.
+    """
 
     case: Path
-    # By name, those that only OpenFOAM could resolve. None to take them from the folder EXPANDED, if there is one.
+    # The text of the dictionaries that only foamDictionary could resolve. None reads them from the folder EXPANDED.
     expanded: Mapping[str, bytes] | None = None
 
     def has(self, name: str) -> bool:
         return exists(self.case / name)
 
     def is_dictionary(self, name: str) -> bool:
-        """OpenFOAM passes over an optional file whose header does not say so."""
+        """Return whether the file exists with the class `dictionary`.
+
+        OpenFOAM ignores an optional file of another class.
+        """
         return self.has(name) and class_in(self._text(name)) == "dictionary"
 
     def read(self, name: str) -> Dictionary:
@@ -46,12 +52,12 @@ class Dictionaries:
 
 
 def read_dictionary(case: Path, name: str) -> Dictionary:
-    """Raises FoamFileError if it is missing or damaged."""
+    """Read one of a case's dictionaries. Raises FoamFileError if it is missing or damaged."""
     return Dictionaries(case).read(name)
 
 
 def _with_includes(case: Path, file: Path, included: list[Path]) -> bytes:
-    """A file's text with that of its includes in their places. Those that cannot be followed stay as they are."""
+    """Return a file's text with each include replaced by its text. Includes that cannot be resolved are kept."""
     content = content_of(file)[:]
     pieces = []
     position = 0

@@ -1,4 +1,4 @@
-"""Having foamDictionary resolve what hxfoam cannot: expressions, conditions, and includes from the release."""
+"""Running foamDictionary to resolve what hxfoam's reader cannot: expressions, conditionals and #includeEtc."""
 
 import re
 import subprocess
@@ -13,22 +13,23 @@ from hxfoam.cfd.user_case.working_copy import copy_set_up
 from hxfoam.mesh.foamfile import Dictionary, FoamFile, FoamFileError, Item, Unresolved
 
 # The dictionaries that hxfoam takes values from, by folder.
-READ = {
+USED_DICTIONARIES = {
     "system": "controlDict fvSchemes fvSolution decomposeParDict fvOptions fvConstraints",
     "constant": "physicalProperties thermophysicalProperties transportProperties momentumTransport "
     "turbulenceProperties fvOptions fvModels porosityProperties radiationProperties MRFProperties g hRef",
 }
-PATIENCE = 600  # seconds; a #calc is compiled first
+TIMEOUT = 600  # in s; a #calc must be compiled first
 _HEADER = re.compile(rb"^FoamFile\s*\{[^}]*\}", re.MULTILINE)  # openfoam.org drops it from a file with includes
 
 
 def resolved_dictionaries(case: Path, release: ReleaseName | None) -> Dictionaries:
-    """What OpenFOAM cannot expand either is left as it is, and raises FoamFileError where it is needed.
+    """Return the case's dictionaries, expanded by foamDictionary where necessary.
 
+    One that foamDictionary cannot expand either is left as it is, and raises FoamFileError when it is used.
     foamDictionary runs in a temporary copy, since it may write compiled code into the case.
     """
     plain = Dictionaries(case, {})
-    names = [f"{folder}/{name}" for folder, listed in READ.items() for name in listed.split()]
+    names = [f"{folder}/{name}" for folder, listed in USED_DICTIONARIES.items() for name in listed.split()]
     unresolved = [name for name in names if plain.has(name) and _needs_openfoam(plain, name)]
     if not unresolved:
         return plain
@@ -36,15 +37,16 @@ def resolved_dictionaries(case: Path, release: ReleaseName | None) -> Dictionari
     with tempfile.TemporaryDirectory(prefix=OURS) as temporary:
         copy = Path(temporary)
         copy_set_up(case, copy)
-        for ours in (file for folder in READ for file in copy.glob(f"{folder}/{OURS}*")):  # if the case is a copy
-            ours.unlink()
-            ours.touch()
+        # If the case is itself a working copy, the files that hxfoam added to it are emptied.
+        for added in (file for folder in USED_DICTIONARIES for file in copy.glob(f"{folder}/{OURS}*")):
+            added.unlink()
+            added.touch()
         expanded = {name: _expanded(foam, copy, name) for name in unresolved}
     return Dictionaries(case, {name: text for name, text in expanded.items() if text})
 
 
 def expand_field(foam: Installation, copy: Path, file: Path) -> None:
-    """Write a field of the working copy out in full, as a solver would."""
+    """Replace a field of the working copy by its expanded form, if it holds directives or macros."""
     try:
         is_resolved = not any(_unresolved_in(FoamFile.open(file).dictionary()))
     except FoamFileError:
@@ -75,20 +77,22 @@ def _unresolved_in(item: Item) -> Iterator[str]:
 
 
 def _expanded(foam: Installation, case: Path, name: str) -> bytes | None:
-    """None if foamDictionary fails. Its numbers have six digits."""
+    """Return a file as `foamDictionary -expand` prints it, with six significant digits, or None if that fails."""
     try:
-        answer = subprocess.run(
+        process = subprocess.run(
             ["foamDictionary", "-expand", name],
             cwd=case,
             env=foam.whole_environment | {"PWD": str(case)},
             stdin=subprocess.DEVNULL,
             capture_output=True,
-            timeout=PATIENCE,
+            timeout=TIMEOUT,
         )
     except (OSError, subprocess.TimeoutExpired):
         return None
-    _, found, entries = answer.stdout.partition(f'// "{name}"'.encode())  # after the banner and any compiler's output
-    if answer.returncode != 0 or not found:
+    _, separator, entries = process.stdout.partition(
+        f'// "{name}"'.encode()
+    )  # after the banner and any compiler's output
+    if process.returncode != 0 or not separator:
         return None
     header = foam.dialect.render("header", object=Path(name).name, kind=class_of(case / name) or "none")
     return header.encode() + _HEADER.sub(b"", entries)

@@ -1,4 +1,4 @@
-"""Writing a field on any mesh, whose coupled and constrained patches must keep their types."""
+"""Writing a field on any mesh. Its coupled and other constraint patches keep their own types."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -11,27 +11,30 @@ from hxfoam.mesh.polymesh import Patch, PolyMesh
 from hxfoam.physics.numerics import Array, Values
 
 COUPLED = ("cyclic", "cyclicAMI", "cyclicACMI", "cyclicPeriodicAMI", "cyclicSlip", "processor", "processorCyclic")
+# OpenFOAM's constraint types, whose boundary condition must be the patch's own type.
 CONSTRAINED = (*COUPLED, "empty", "symmetry", "symmetryPlane", "wedge", "internal")
 
 
 @dataclass(frozen=True)
-class Quantity:
+class FieldType:
+    """The `class` and `dimensions` of a field file."""
+
     kind: str  # OpenFOAM's class
     dimensions: str
 
 
-TEMPERATURE = Quantity("volScalarField", "0 0 0 1 0 0 0")
-PRESSURE = Quantity("volScalarField", "1 -1 -2 0 0 0 0")
-KINEMATIC_PRESSURE = Quantity("volScalarField", "0 2 -2 0 0 0 0")
-VELOCITY = Quantity("volVectorField", "0 1 -1 0 0 0 0")
-MASS_FLUX = Quantity("surfaceScalarField", "1 0 -1 0 0 0 0")
-CONDUCTANCE = Quantity("volScalarField", "1 -1 -3 -1 0 0 0")  # per volume
-SHARE = Quantity("volScalarField", "0 0 0 0 0 0 0")
+TEMPERATURE = FieldType("volScalarField", "0 0 0 1 0 0 0")
+PRESSURE = FieldType("volScalarField", "1 -1 -2 0 0 0 0")
+KINEMATIC_PRESSURE = FieldType("volScalarField", "0 2 -2 0 0 0 0")
+VELOCITY = FieldType("volVectorField", "0 1 -1 0 0 0 0")
+MASS_FLUX = FieldType("surfaceScalarField", "1 0 -1 0 0 0 0")
+CONDUCTANCE = FieldType("volScalarField", "1 -1 -3 -1 0 0 0")  # per volume, in W/(m³·K)
+SHARE = FieldType("volScalarField", "0 0 0 0 0 0 0")
 
 
 @dataclass(frozen=True, eq=False)
-class Condition:
-    """A boundary condition. Its entries are numbers, have one for each face, or are written as they are."""
+class BoundaryCondition:
+    """A boundary condition's type and entries. An entry is one number, a value for each face, or verbatim text."""
 
     kind: str = "calculated"
     entries: Mapping[str, Values | str] = field(default_factory=dict)
@@ -39,24 +42,29 @@ class Condition:
 
 def write_field(
     path: Path,
-    quantity: Quantity,
+    quantity: FieldType,
     mesh: PolyMesh,
     values: Values,
-    condition: Callable[[Patch], Condition] = lambda _: Condition(),
+    condition: Callable[[Patch], BoundaryCondition] = lambda _: BoundaryCondition(),
 ) -> None:
-    """`values` is one for all; or has one for each cell (internal face), and may go on with the boundary faces'.
+    """Write a field in binary, with the boundary condition that `condition` returns for each unconstrained patch.
 
-    A patch's `value` is that of its faces if there are such, and else that of the cells beside it.
+    `values` is either uniform, or has one value for each cell (each internal face, for a flux), optionally followed by
+    one for each boundary face. Without the latter, a patch's `value` is that of its owner cells.
     """
     is_vector = quantity is VELOCITY
     array = np.asarray(values, float)
     is_uniform = array.ndim == is_vector
-    inside = len(mesh.neighbour) if quantity is MASS_FLUX else mesh.cell_count
+    internal_count = len(mesh.neighbour) if quantity is MASS_FLUX else mesh.cell_count
 
     def on(patch: Patch) -> Array:
         if is_uniform:
             return array
-        return array[patch.faces - len(mesh.neighbour) + inside if len(array) > inside else mesh.owner[patch.faces]]
+        return array[
+            patch.faces - len(mesh.neighbour) + internal_count
+            if len(array) > internal_count
+            else mesh.owner[patch.faces]
+        ]
 
     def written(entry: Values | str) -> str:
         if isinstance(entry, str):
@@ -67,8 +75,8 @@ def write_field(
 
     patches = {}
     for patch in mesh.patches:
-        own = Condition(patch.kind) if patch.kind in CONSTRAINED else condition(patch)
-        entries = {} if patch.kind == "empty" else {"value": on(patch), **own.entries}
-        patches[patch.name] = {"type": own.kind} | {key: written(entry) for key, entry in entries.items()}
-    internal = written(array if is_uniform else array[:inside])
+        on_patch = BoundaryCondition(patch.kind) if patch.kind in CONSTRAINED else condition(patch)
+        entries = {} if patch.kind == "empty" else {"value": on(patch), **on_patch.entries}
+        patches[patch.name] = {"type": on_patch.kind} | {key: written(entry) for key, entry in entries.items()}
+    internal = written(array if is_uniform else array[:internal_count])
     templates.write(path, "user_case/field", quantity=quantity, internal=internal, patches=patches)

@@ -1,4 +1,4 @@
-"""The air's fields for the heat solver, made from the user's flow one rank at a time."""
+"""The air's fields for hxfoam's heat solver, made from the user's frozen flow one subdomain at a time."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -14,8 +14,8 @@ from hxfoam.cfd.user_case.fields import (
     SHARE,
     TEMPERATURE,
     VELOCITY,
-    Condition,
-    Quantity,
+    BoundaryCondition,
+    FieldType,
     write_field,
 )
 from hxfoam.mesh.field import Field
@@ -26,50 +26,55 @@ from hxfoam.physics.numerics import Array, Ints, Mask
 
 TURBULENT_PRANDTL = 0.85
 C_MU = 0.09
-NO_MIXING = 1e-12  # kg/(m·s)
-# A face is closed if its flux is below this share of the largest one. Moving walls have some round-off.
+NO_DIFFUSION = 1e-12  # kg/(m·s)
+# A face is closed if its flux is below this fraction of the largest one. Moving walls have a flux of round-off size.
 CLOSED = 1e-9
 # A field T outside this range, in K, is some other scalar.
 AIR_TEMPERATURES = (150.0, 2000.0)
-OUR_TEMPERATURE = "leftByHxfoam"  # a key in a field T that is an earlier result, and no condition of the user's
+# The keyword that marks a field T as an earlier result of hxfoam, whose boundary conditions are not the user's.
+OUR_TEMPERATURE = "leftByHxfoam"
 ADIABATIC = ("zeroGradient", "slip", "calculated")
 _FIXED = re.compile("fixedValue|totalTemperature", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
 class FrozenFlow:
-    """The fields of the user's case that carry heat."""
+    """The flow fields of the user's case on which heat is transported."""
 
     subdomains: Subdomains
-    suffix: str  # of the averaged fields, where there are such
-    air: Stream  # gives the density of kinematic fields, and the temperature of what enters unless it is stated
-    corrected_flux: str | None = None  # the field that stands in for the case's own flux
-    eddy_fields: tuple[str, ...] = ("nut",)  # that its solver keeps up to date; the first that exists mixes heat
+    suffix: str  # ends the names of the averaged fields, as in UMean; empty if there are none
+    air: Stream  # gives the density for kinematic fields, and the default temperature at inlets
+    corrected_flux: str | None = None  # the name of the field that replaces the case's own flux
+    # The turbulent diffusivity fields that the user's solver updates. The first that exists is used.
+    eddy_fields: tuple[str, ...] = ("nut",)
 
     @property
     def flux_name(self) -> str:
         return self.corrected_flux or self.name_of("phi") or "phi"
 
     def name_of(self, *names: str) -> str | None:
-        """The first of these fields that there is, averaged if possible."""
+        """Return the name of the first of these fields that exists, preferring its averaged form."""
         return next(
             (name + end for name in names for end in (self.suffix, "") if self.subdomains.has(name + end)), None
         )
 
     @property
     def density(self) -> float:
+        """The air's density at its stated temperature, in kg/m³."""
         return float(self.air.fluid.density(self.air.temperature))
 
 
 @dataclass
 class Boundaries:
-    """What the ranks' boundaries were given."""
+    """A record of the temperature conditions that the patches of all subdomains were given."""
 
     entering: list[Array] = field(default_factory=list)  # the temperature on each face through which fresh air enters
-    held: list[Array] = field(default_factory=list)  # on each other face that is held at one
-    held_patches: set[str] = field(default_factory=set)
-    taken_over: dict[str, str] = field(default_factory=dict)  # the types of the user's own conditions for T, by patch
-    mapped_from: dict[str, str] = field(default_factory=dict)  # the outlet whose air an inlet returns, by inlet
+    held: list[Array] = field(default_factory=list)  # the temperature on each other face that has a fixed one
+    held_patches: set[str] = field(default_factory=set)  # the patches with a fixed temperature on closed faces
+    # The type of each condition that was taken from the user's T, by patch.
+    taken_over: dict[str, str] = field(default_factory=dict)
+    # For each inlet that returns an outlet's air, that outlet.
+    mapped_from: dict[str, str] = field(default_factory=dict)
 
     @property
     def entering_temperatures(self) -> Array:
@@ -77,13 +82,13 @@ class Boundaries:
 
     @property
     def temperatures(self) -> Array:
-        """All that enter or are held."""
+        """All inlet temperatures and fixed temperatures, in K."""
         return np.concatenate([self.entering_temperatures, *self.held])
 
     def that_set_their_heat(self) -> dict[str, tuple[str, ...]]:
-        """The patches whose own condition sets a flow of heat, which holding their temperature does not keep.
+        """Return the patches whose own condition sets a heat flow, which a fixed temperature does not reproduce.
 
-        Each comes with all the patches that this heat crosses.
+        Each maps to all the patches that this heat crosses.
         """
         walls = [
             name for name, kind in self.taken_over.items() if name in self.held_patches and not _FIXED.search(kind)
@@ -92,56 +97,61 @@ class Boundaries:
 
 
 @dataclass(frozen=True, eq=False)
-class _Given:
-    """The temperature of one patch."""
+class _PatchTemperature:
+    """The temperature on the faces of one patch, in K."""
 
     values: Array
-    is_held: bool  # whether it holds where no air crosses, too
+    is_held: bool  # whether it is also fixed on faces that no air crosses
 
 
 @dataclass(frozen=True, eq=False)
-class RankAir:
-    """One rank's part of the air."""
+class FrozenSubdomain:
+    """The air in one subdomain."""
 
     flow: FrozenFlow
     rank: int
-    mesh: PolyMesh  # without points
-    in_cores: Ints
+    mesh: PolyMesh  # its topology only, without points
+    in_cores: Ints  # the labels of the cores' cells
 
     def write(self, folder: Path, stated: Mapping[str, float], tracers: Sequence[str], into: Boundaries) -> None:
-        """All fields into a time folder, and what the boundaries were given `into` the record."""
+        """Write all fields into a time directory, and add the temperature conditions to the record `into`.
+
+        `stated` holds the temperatures of `flow.temperatures` by patch, in K, and `tracers` the tracer fields' names.
+        """
         mesh = self.mesh
         air = self.flow.air
         flux = self._mass_flux()
         closed = np.abs(flux) <= CLOSED * np.abs(flux).max(initial=0)
         entering = (flux < 0) & ~closed
-        given = self._given_temperatures(stated, into)
+        on_patches = self._patch_temperatures(stated, into)
         held = np.zeros(len(flux), bool)
         for patch in mesh.patches:
-            held[patch.faces] = patch.name in given and given[patch.name].is_held and closed[patch.faces]
-        mixing = self._mixing(held)
+            held[patch.faces] = patch.name in on_patches and on_patches[patch.name].is_held and closed[patch.faces]
+        diffusivity = self._diffusivity(held)
         mapped_from = into.mapped_from
 
-        def temperature(patch: Patch) -> Condition:
-            return _fixed_where((entering | held)[patch.faces], given[patch.name].values)
+        def temperature(patch: Patch) -> BoundaryCondition:
+            return _fixed_where((entering | held)[patch.faces], on_patches[patch.name].values)
 
-        def tracer(patch: Patch) -> Condition:
+        def tracer(patch: Patch) -> BoundaryCondition:
             if outlet := mapped_from.get(patch.name):  # both spellings, for older and newer releases
-                return Condition("outletMappedUniformInlet", {"outletPatch": outlet, "outlets": f"{{ {outlet} {{}} }}"})
+                return BoundaryCondition(
+                    "outletMappedUniformInlet", {"outletPatch": outlet, "outlets": f"{{ {outlet} {{}} }}"}
+                )
             return _fixed_where(entering[patch.faces], 0.0)
 
         write_field(folder / "T", TEMPERATURE, mesh, air.temperature, temperature)
         for name in tracers:
             write_field(folder / name, SHARE, mesh, 0.0, tracer)
         write_field(folder / "phi", MASS_FLUX, mesh, flux)
-        self._write_mixing(folder, mixing)
+        self._write_diffusivity(folder, diffusivity)
         write_field(folder / "U", VELOCITY, mesh, np.zeros(3), _fixed)  # so that the solver adds no kinetic energy
         for name in ("p", "p_rgh"):
             write_field(folder / name, PRESSURE, mesh, air.pressure, _fixed)
-        for patch in (patch for patch in mesh.patches if patch.name in given):
+        for patch in (patch for patch in mesh.patches if patch.name in on_patches):
             record = into.held if patch.name in mapped_from else into.entering
-            record.append(given[patch.name].values[entering[patch.faces]])
-            into.held.append(given[patch.name].values[held[patch.faces]])
+            record.append(on_patches[patch.name].values[entering[patch.faces]])
+            into.held.append(on_patches[patch.name].values[held[patch.faces]])
             if held[patch.faces].any():
                 into.held_patches.add(patch.name)
 
@@ -152,65 +162,74 @@ class RankAir:
         flux = self._read(self.flow.flux_name)
         return flux.on_faces() * (1 if flux.has_mass else self.flow.density)
 
-    def _given_temperatures(self, stated: Mapping[str, float], into: Boundaries) -> dict[str, _Given]:
-        """As stated in the case file; else as in the case's own T; else the air's, for what enters."""
+    def _patch_temperatures(self, stated: Mapping[str, float], into: Boundaries) -> dict[str, _PatchTemperature]:
+        """Return each patch's temperature: from the case file, else from the user's field T, else `air.temperature`."""
         name = self.flow.name_of("T")
-        own = self._read(name) if name else None
-        conditions = self._read("T") if own and self.flow.subdomains.has("T") else None
-        if own and not np.all((own.in_cells() > AIR_TEMPERATURES[0]) & (own.in_cells() < AIR_TEMPERATURES[1])):
+        user_field = self._read(name) if name else None
+        conditions = self._read("T") if user_field and self.flow.subdomains.has("T") else None
+        if user_field and not np.all(
+            (user_field.in_cells() > AIR_TEMPERATURES[0]) & (user_field.in_cells() < AIR_TEMPERATURES[1])
+        ):
             conditions = None
         if conditions and OUR_TEMPERATURE in conditions.entries:
             conditions = None
-        given = {}
+        on_patches = {}
         for patch in (patch for patch in self.mesh.patches if patch.kind not in CONSTRAINED):
             if conditions and patch.name not in stated and (outlet := _mapped_outlet(conditions, patch)):
                 into.mapped_from[patch.name] = outlet
             kind = conditions.condition(patch) if conditions else None
-            given[patch.name] = _Given(np.full(patch.size, stated.get(patch.name, self.flow.air.temperature)), False)
+            on_patches[patch.name] = _PatchTemperature(
+                np.full(patch.size, stated.get(patch.name, self.flow.air.temperature)), False
+            )
             if patch.name in stated:
-                given[patch.name] = _Given(given[patch.name].values, True)
-            elif own and conditions and kind and kind not in ADIABATIC:
+                on_patches[patch.name] = _PatchTemperature(on_patches[patch.name].values, True)
+            elif user_field and conditions and kind and kind not in ADIABATIC:
                 entering = conditions.entry("inletValue", patch)
-                given[patch.name] = _Given(own.on_patch(patch) if entering is None else entering, entering is None)
+                on_patches[patch.name] = _PatchTemperature(
+                    user_field.on_patch(patch) if entering is None else entering, entering is None
+                )
                 into.taken_over[patch.name] = kind
-        return given
+        return on_patches
 
-    def _mixing(self, held: Mask) -> Array:
-        """Γ = α_t + k/c_p in kg/(m·s), in the cells and then on the boundary faces.
+    def _diffusivity(self, held: Mask) -> Array:
+        """Return the thermal diffusivity Γ = α_t + k/c_p in kg/(m·s), in the cells and then on the boundary faces.
 
-        α_t is the case's own, or ρ·ν_t/Pr_t. No heat is mixed in a core, or through a boundary that is not held.
+        α_t is the case's own, or ρ·ν_t/Pr_t. No heat diffuses in a core, or through a face without a fixed temperature.
         """
         mesh = self.mesh
         air = self.flow.air
         boundary = slice(len(mesh.neighbour), None)
-        mixing = np.zeros(mesh.cell_count + len(held[boundary]))
+        diffusivity = np.zeros(mesh.cell_count + len(held[boundary]))
         if name := self.flow.name_of(*self.flow.eddy_fields):
-            eddies = self._read(name)
-            factor = (1 if eddies.has_mass else self.flow.density) / (TURBULENT_PRANDTL if "nut" in name else 1)
-            mixing = factor * np.maximum(np.concatenate([eddies.in_cells(), eddies.on_boundary()]), 0)
-        mixing += air.fluid.conductivity(air.temperature) / air.fluid.specific_heat(air.temperature)
-        mixing[self.in_cores] = NO_MIXING
-        on_faces = mixing[mesh.cell_count :]
-        on_faces[~held[boundary] | np.isin(mesh.owner[boundary], self.in_cores)] = NO_MIXING
+            eddy_field = self._read(name)
+            factor = (1 if eddy_field.has_mass else self.flow.density) / (TURBULENT_PRANDTL if "nut" in name else 1)
+            diffusivity = factor * np.maximum(np.concatenate([eddy_field.in_cells(), eddy_field.on_boundary()]), 0)
+        diffusivity += air.fluid.conductivity(air.temperature) / air.fluid.specific_heat(air.temperature)
+        diffusivity[self.in_cores] = NO_DIFFUSION
+        on_faces = diffusivity[mesh.cell_count :]
+        on_faces[~held[boundary] | np.isin(mesh.owner[boundary], self.in_cores)] = NO_DIFFUSION
         for patch in (patch for patch in mesh.patches if patch.kind in CONSTRAINED):
-            on_faces[patch.faces - len(mesh.neighbour)] = mixing[mesh.owner[patch.faces]]
-        return mixing
+            on_faces[patch.faces - len(mesh.neighbour)] = diffusivity[mesh.owner[patch.faces]]
+        return diffusivity
 
-    def _write_mixing(self, folder: Path, mixing: Array) -> None:
-        """As a k–ε model that is never solved: with ε = 1 and Pr_t = 1, its α_t = ρ·C_μ·k² is the mixing."""
-        viscosity = mixing / self.flow.density
+    def _write_diffusivity(self, folder: Path, diffusivity: Array) -> None:
+        """Write Γ as the fields of a k–ε model that is never solved.
+
+        With ε = 1 and Pr_t = 1, its α_t = ρ·C_μ·k² is Γ.
+        """
+        viscosity = diffusivity / self.flow.density
         for name, dimensions, values, condition in (
-            ("k", "0 2 -2 0 0 0 0", np.sqrt(viscosity / C_MU), Condition("fixedValue")),
-            ("epsilon", "0 2 -3 0 0 0 0", 1.0, Condition("fixedValue")),
-            ("nut", "0 2 -1 0 0 0 0", viscosity, Condition()),
-            ("alphat", "1 -1 -1 0 0 0 0", mixing, Condition()),
+            ("k", "0 2 -2 0 0 0 0", np.sqrt(viscosity / C_MU), BoundaryCondition("fixedValue")),
+            ("epsilon", "0 2 -3 0 0 0 0", 1.0, BoundaryCondition("fixedValue")),
+            ("nut", "0 2 -1 0 0 0 0", viscosity, BoundaryCondition()),
+            ("alphat", "1 -1 -1 0 0 0 0", diffusivity, BoundaryCondition()),
         ):
-            quantity = Quantity("volScalarField", dimensions)
+            quantity = FieldType("volScalarField", dimensions)
             write_field(folder / name, quantity, self.mesh, values, lambda _, own=condition: own)  # type: ignore[misc]
 
 
 def _mapped_outlet(temperature: Field, patch: Patch) -> str | None:
-    """The outlet whose air this inlet returns, as behind a rack of servers."""
+    """Return the outlet whose air this inlet returns, as across a server rack, or None."""
     entries = temperature.entries.child("boundaryField").matching(patch.name)
     if not (entries and entries.word("type").startswith("outletMapped")):
         return None
@@ -219,10 +238,10 @@ def _mapped_outlet(temperature: Field, patch: Patch) -> str | None:
     return next(iter(entries.child("outlets").entries), None) if "outlets" in entries else None
 
 
-def _fixed(_: Patch) -> Condition:
-    return Condition("fixedValue")
+def _fixed(_: Patch) -> BoundaryCondition:
+    return BoundaryCondition("fixedValue")
 
 
-def _fixed_where(fixed: Mask, values: Array | float) -> Condition:
-    """Zero gradient on the other faces."""
-    return Condition("mixed", {"refValue": values, "refGradient": 0.0, "valueFraction": fixed.astype(float)})
+def _fixed_where(fixed: Mask, values: Array | float) -> BoundaryCondition:
+    """Return a condition with fixed values on the `fixed` faces, and zero gradient on the others."""
+    return BoundaryCondition("mixed", {"refValue": values, "refGradient": 0.0, "valueFraction": fixed.astype(float)})

@@ -1,7 +1,10 @@
-"""Carrying heat on a frozen flux, on the user's mesh and ranks; and tracing the air that has been through each core.
+"""Solving the air's temperature on a frozen flux, on the user's mesh and decomposition.
 
-Each core's source is held by a small region that overlaps it, since OpenFOAM takes that one implicitly. Such a region
-lies whole on one rank and is empty on the others, so its mapping to the air cannot be broken by the decomposition.
+A passive scalar for each core, its tracer, gives the fraction of the air that has passed through that core.
+
+Each core's source is held by a small region that overlaps it, since OpenFOAM treats heat transfer between regions
+implicitly. Such a region lies whole in one subdomain and is empty in the others, so the decomposition cannot break its
+mapping to the air.
 """
 
 import shutil
@@ -23,7 +26,7 @@ from hxfoam.cfd.running.process import STOP_FILE, run_command
 from hxfoam.cfd.running.solver import OVERLAP_TOLERANCE
 from hxfoam.cfd.thermo import Thermo
 from hxfoam.cfd.user_case.fields import MASS_FLUX, write_field
-from hxfoam.cfd.user_case.frozen_air import Boundaries, FrozenFlow, RankAir
+from hxfoam.cfd.user_case.frozen_air import Boundaries, FrozenFlow, FrozenSubdomain
 from hxfoam.cfd.user_case.user_models import HeatedCells
 from hxfoam.cfd.user_case.working_copy import link_mesh
 from hxfoam.cfd.writing.controls import write_shared_files
@@ -35,42 +38,42 @@ from hxfoam.mesh.submesh import SubMesh
 from hxfoam.model.core import Core
 from hxfoam.physics.numerics import Array
 
-MOST_ITERATIONS = 500  # of one solution
+MOST_ITERATIONS = 500  # of one solver run
 # A tracer's equation is linear, and each iteration cuts its error a thousandfold. Its residual cannot tell when it is
 # done: OpenFOAM scales that by the field's variation, of which a closed room leaves none.
 TRACER_ITERATIONS = 2
 
 
 def tracer_of(core: Core) -> str:
-    """The field that holds the fraction of the air which has been through a core."""
+    """Return the name of the field that holds the fraction of the air which has passed through a core."""
     return f"through_{core.word}"
 
 
 @dataclass
-class _Follower:
-    """Checks each region's mapping, and stops the solver when the air's residual is small."""
+class _LogFollower:
+    """Reads the solver's log line by line, checks each region's mapping, and stops the solver when h has converged."""
 
     job: Job
-    volumes: list[tuple[str, float]]  # of the cores that are still to be mapped
+    volumes: list[tuple[str, float]]  # the name and volume in m³ of each core whose mapping is still to come
     tolerance: float
-    fewest: int  # iterations
+    min_iterations: int
     iteration: int = 0
     region: str = ""
     has_converged: bool = False
 
     def __call__(self, line: str) -> None:
         lines: LogLines = self.job.dialect.log
-        if found := lines.overlap.search(line):
-            self._check_overlap(float(found[1] or 0))
-        if found := lines.region.search(line):
-            self.region = found[1]
-        if found := lines.iteration.search(line):
-            self.iteration = int(found[1])
-        if (found := lines.residual.search(line)) and found[1] == "h" and self.region == AIR:
-            self._take(float(found[2]))
+        if match := lines.overlap.search(line):
+            self._check_overlap(float(match[1] or 0))
+        if match := lines.region.search(line):
+            self.region = match[1]
+        if match := lines.iteration.search(line):
+            self.iteration = int(match[1])
+        if (match := lines.residual.search(line)) and match[1] == "h" and self.region == AIR:
+            self._check_residual(float(match[2]))
 
-    def _take(self, residual: float) -> None:
-        if residual < self.tolerance and self.iteration >= self.fewest and not self.has_converged:
+    def _check_residual(self, residual: float) -> None:
+        if residual < self.tolerance and self.iteration >= self.min_iterations and not self.has_converged:
             self.has_converged = True
             (self.job.folder / STOP_FILE).touch()
 
@@ -85,24 +88,29 @@ class _Follower:
 
 @dataclass
 class HeatSolver:
-    """Every solution starts at time 0, from the temperatures that the last one left."""
+    """The multi-region case in `folder` that solves heat and tracers on the user's frozen flux.
+
+    Every run starts at time 0, from the temperatures of the previous run.
+    """
 
     foam: Installation
     folder: Path
-    flow: Subdomains  # the user's mesh
+    flow: Subdomains  # the user's case, whose mesh is linked
     submesh: SubMesh
     cores: Sequence[Core]
-    regions: Sequence[Coolant] = ()  # that hold the cores' sources; none if air is only traced
-    time: str = "0"  # of the last solution
-    tracers: dict[str, Array] = field(default_factory=dict)  # by core, as the submesh has them
+    regions: Sequence[Coolant] = ()  # the regions that hold the cores' sources; empty if only tracers are solved
+    time: str = "0"  # the time directory of the latest solution
+    tracers: dict[str, Array] = field(default_factory=dict)  # each core's tracer on the sub-mesh
 
     @property
     def roots(self) -> tuple[Path, ...]:
+        """The directory of each subdomain."""
         ranks = self.flow.count
         return (self.folder,) if ranks == 1 else tuple(self.folder / f"processor{rank}" for rank in range(ranks))
 
     @property
     def air(self) -> Subdomains:
+        """The air region at the latest solution."""
         return Subdomains(self.roots, AIR, self.time)
 
     @property
@@ -110,18 +118,21 @@ class HeatSolver:
         regions = tuple(region_of(region.core) for region in self.regions)
         return Job(self.foam.dialect, self.folder, regions, [], [], self.flow.count)
 
-    def _home(self, core: Core) -> Path:
-        """The folder of the rank that has a core's region."""
+    def _root_of(self, core: Core) -> Path:
+        """Return the directory of the subdomain that holds a core's region."""
         return self.roots[self.cores.index(core) % len(self.roots)]
 
     def write_air(self, flow: FrozenFlow, stated: Mapping[str, float], heated: Sequence[HeatedCells]) -> Boundaries:
-        """The air's mesh and fields. `stated` are temperatures by patch, and `heated` the cells of constant sources."""
+        """Write the air's mesh and fields, and return the record of their temperature conditions.
+
+        `stated` holds temperatures by patch in K, and `heated` the cells of each constant heat source.
+        """
         boundaries = Boundaries()
         for rank, root in enumerate(self.roots):
             mesh = flow.subdomains.topology(rank)
-            share = self.submesh.shares[rank]
-            zones = {core.word: share.own_labels(self.submesh.selected[core.name]) for core in self.cores}
-            air = RankAir(flow, rank, mesh, np.concatenate(list(zones.values())))
+            addressing = self.submesh.shares[rank]
+            zones = {core.word: addressing.own_labels(self.submesh.selected[core.name]) for core in self.cores}
+            air = FrozenSubdomain(flow, rank, mesh, np.concatenate(list(zones.values())))
             air.write(root / "0" / AIR, stated, [tracer_of(core) for core in self.cores], boundaries)
             zones |= {
                 f"heated.{index}": cells.labels(flow.subdomains, rank, mesh) for index, cells in enumerate(heated)
@@ -132,7 +143,7 @@ class HeatSolver:
         return boundaries
 
     def write_models(self, thermo: Thermo, powers: Sequence[float]) -> None:
-        """The dictionaries, and the regions' meshes. `powers` are those of the constant sources, in W."""
+        """Write the dictionaries and the regions' meshes. `powers` are those of the constant heat sources, in W."""
         job = self.job
         dialect = self.foam.dialect
         write_shared_files(job)
@@ -152,7 +163,10 @@ class HeatSolver:
         (self.folder / "case.foam").touch()
 
     def solve(self, sources: Sequence[CellSource], tolerance: float, is_traced: bool) -> bool:
-        """Until the residual is below `tolerance`. Returns whether it came to be."""
+        """Run the solver with these sources, and return whether the residual of h fell below `tolerance`.
+
+        With `is_traced`, the tracers are solved too.
+        """
         job = self.job
         for region, source in zip(self.regions, sources, strict=True):
             self._write_source(region, source)
@@ -160,8 +174,8 @@ class HeatSolver:
         context = {"job": job, "end": MOST_ITERATIONS, "traced": self.cores if is_traced else (), "tracer": tracer_of}
         job.dialect.write(self.folder / "system/controlDict", "user_case/heat/controlDict", **context)
         volumes = [(region.core.name, _volume_of(region.region.mesh)) for region in self.regions]
-        follower = _Follower(job, volumes, tolerance, TRACER_ITERATIONS if is_traced else 1)
-        log = run_command(self.foam, self.folder, [job.dialect.heat_solver], job.ranks, follower)
+        log_follower = _LogFollower(job, volumes, tolerance, TRACER_ITERATIONS if is_traced else 1)
+        log = run_command(self.foam, self.folder, [job.dialect.heat_solver], job.ranks, log_follower)
         (self.folder / STOP_FILE).unlink(missing_ok=True)
         self.time = times_in(self.roots[0])[-1]
         if self.time == "0":
@@ -170,28 +184,31 @@ class HeatSolver:
             )
         if is_traced:
             self.tracers = {core.name: self.submesh.values(self.air, tracer_of(core))[0] for core in self.cores}
-        return follower.has_converged
+        return log_follower.has_converged
 
     def _mesh_on(self, root: Path, region: Coolant) -> PolyMesh:
-        return region.region.mesh if root == self._home(region.core) else _emptied(region.region.mesh)
+        return region.region.mesh if root == self._root_of(region.core) else _emptied(region.region.mesh)
 
     def _write_source(self, region: Coolant, source: CellSource) -> None:
         dialect = self.foam.dialect
         stream = region.core.coolant
         for root in self.roots:
-            is_home = root == self._home(region.core)
+            has_region = root == self._root_of(region.core)
             folder = root / "0" / region_of(region.core)
-            temperature = source.temperature if is_home else stream.temperature
+            temperature = source.temperature if has_region else stream.temperature
             dialect.write(folder / "T", "coolant/T", stream=stream, passes=[], temperature=temperature)
             dialect.write(folder / "U", "coolant/U", stream=stream, velocity=np.zeros(3))
             write_field(folder / "phi", MASS_FLUX, self._mesh_on(root, region), 0.0)
             conductance = dialect.conductance_file(root, region_of(region.core), 0)
-            dialect.write(conductance, "coolant/conductance", conductance=source.conductance if is_home else 0.0)
+            dialect.write(conductance, "coolant/conductance", conductance=source.conductance if has_region else 0.0)
             for name, template in dialect.passive_coolant_fields.items():
                 dialect.write(folder / name, template, stream=stream)
 
     def _start_from_last_solution(self) -> None:
-        """Only the cells' values are taken over, since a new flux has new boundary conditions."""
+        """Copy the latest cell temperatures to time 0.
+
+        The boundary conditions there stay, since they suit the new flux.
+        """
         if self.time == "0":
             return
         for rank, root in enumerate(self.roots):
@@ -210,7 +227,7 @@ def _volume_of(mesh: PolyMesh) -> float:
 
 
 def _emptied(mesh: PolyMesh) -> PolyMesh:
-    """A mesh of no cells with the same patches."""
+    """Return a mesh with the same patches and no cells."""
     nothing = np.zeros(0, np.int32)
     patches = tuple(replace(patch, start=0, size=0) for patch in mesh.patches)
     return PolyMesh(np.zeros((0, 3)), np.zeros(1, np.int32), nothing, nothing, nothing, patches)

@@ -1,7 +1,7 @@
 """A conservative flux from an averaged velocity, for a case that did not average its flux.
 
-The mass flux ρ·U is interpolated linearly to the faces, with none through walls. Its errors are then taken out as those
-of any other flux are: see `continuity`.
+The mass flux ρ·U is interpolated linearly to the faces, with none through walls. Its continuity errors are then removed
+like those of any other flux: see `continuity`.
 """
 
 from pathlib import Path
@@ -32,7 +32,10 @@ def write_mean_flux(foam: Installation, flow: FrozenFlow, scratch: Path) -> None
 
 
 def _interpolated_flux(flow: FrozenFlow, rank: int, mesh: PolyMesh) -> Array:
-    """Each side of a processor or cyclic patch gets its own cell's ρ·U. The correction takes the mean of the two."""
+    """Return ρ·U interpolated to every face of one subdomain, in kg/s.
+
+    Each side of a processor or cyclic patch gets its owner cell's ρ·U. The correction then takes the mean of the two.
+    """
 
     def everywhere(name: str) -> Array:
         field = flow.subdomains.field(rank, name, mesh)

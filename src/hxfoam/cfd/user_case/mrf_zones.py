@@ -14,7 +14,10 @@ MRF_PROPERTIES = "constant/MRFProperties"
 
 
 def in_mrf_zones(subdomains: Subdomains, mesh: PolyMesh) -> Mask:
-    """For each cell of one rank's mesh. A frame that names no zone of the mesh, as `cellZone all`, has every cell."""
+    """Return which cells of a subdomain are in an MRF zone.
+
+    A frame that names no zone of the mesh, as with `cellZone all`, covers every cell.
+    """
     root = subdomains.roots[0]
     case = root if exists(root / "system/controlDict") else root.parent
     is_inside = np.zeros(mesh.cell_count, bool)

@@ -1,4 +1,4 @@
-"""Sharing the copy of the user's case out among MPI ranks."""
+"""Decomposing the working copy of the user's case for a parallel run."""
 
 from pathlib import Path
 
@@ -12,7 +12,10 @@ from hxfoam.mesh.subdomains import Subdomains
 
 
 def state_ranks(foam: Installation, folder: Path, ranks: int) -> bool:
-    """Unless the case's decomposeParDict is for these ranks, make it one for slabs along x, and return True."""
+    """Set decomposeParDict to `ranks` slices along x, unless it has that number of subdomains.
+
+    Return whether it changed.
+    """
     path = folder / "system/decomposeParDict"
     stated = read_dictionary(folder, "system/decomposeParDict") if exists(path) else None
     if stated and "numberOfSubdomains" in stated and stated.count("numberOfSubdomains") == ranks:
@@ -22,10 +25,9 @@ def state_ranks(foam: Installation, folder: Path, ranks: int) -> bool:
 
 
 def decompose(foam: Installation, folder: Path, subdomains: Subdomains, ranks: int) -> Subdomains:
-    """Share a whole case out among the ranks."""
-    for name in filter(
-        subdomains.has, ("phi", "phiMean", f"phi{MEAN}")
-    ):  # else openfoam.com keeps its sign on turned faces
+    """Run decomposePar on an undecomposed case, and return its subdomains."""
+    # Unless a flux is marked as oriented, openfoam.com does not change its sign on the faces that it flips.
+    for name in filter(subdomains.has, ("phi", "phiMean", f"phi{MEAN}")):
         append(folder / subdomains.time / name, "oriented oriented;")
     run_command(foam, folder, ["decomposePar", "-time", subdomains.time])
     return Subdomains(tuple(folder / f"processor{rank}" for rank in range(ranks)), "", subdomains.time)

@@ -1,6 +1,6 @@
-"""A flow's flux before its correction, and how large its continuity errors are.
+"""A flux before its correction, and the size of its continuity errors.
 
-Only sums and the coupled faces are held. The rest is read one rank at a time.
+Only sums and the coupled patches are held in memory. The rest is read one subdomain at a time.
 """
 
 from collections import Counter
@@ -18,32 +18,35 @@ from hxfoam.physics.numerics import Array, Ints
 
 
 def net_outflows(mesh: PolyMesh, flux: Array) -> Array:
-    """Of each cell, from a flux on every face."""
+    """Return the net outflow of each cell, from a flux on every face."""
     leaving = np.bincount(mesh.owner, flux, mesh.cell_count)
     return leaving - np.bincount(mesh.neighbour, flux[: len(mesh.neighbour)], mesh.cell_count)
 
 
 @dataclass(eq=False)
 class RawFlux:
+    """An uncorrected flux, with totals over all subdomains."""
+
     flow: FrozenFlow
     coupled: CoupledFluxes
     errors: float = 0.0  # Σ |net outflow| of the cells, and what is lost between coupled patches, in kg/s
     gross: float = 0.0  # Σ |φ| of the faces, in kg/s
-    crosses_mrf_walls: bool = False
-    is_complete: bool = True  # whether all its faces are in the mesh's files, as a non-conformal couple's are not
+    crosses_mrf_walls: bool = False  # whether the relative flux crosses a wall in an MRF zone
+    is_complete: bool = True  # false with a non-conformal couple, whose faces are not in the mesh's files
     cell_count: int = 0
-    zone_sizes: Counter[str] = field(default_factory=Counter)
+    zone_sizes: Counter[str] = field(default_factory=Counter)  # the number of cells in each cell zone
 
     @classmethod
     def survey(cls, flow: FrozenFlow) -> "RawFlux":
-        found = cls(flow, CoupledFluxes(flow.subdomains))
+        """Read the flux of every subdomain, and sum its errors."""
+        raw = cls(flow, CoupledFluxes(flow.subdomains))
         for rank in range(flow.subdomains.count):
-            found._add(rank, flow.subdomains.topology(rank))
-        found.errors += found.coupled.mismatch()
-        return found
+            raw._add(rank, flow.subdomains.topology(rank))
+        raw.errors += raw.coupled.mismatch()
+        return raw
 
     def on_faces(self, rank: int, mesh: PolyMesh) -> Array:
-        """In kg/s, with none through the walls of MRF zones, and the same on both sides of a coupled patch."""
+        """Return a subdomain's flux in kg/s: zero on the walls of MRF zones, and matched across coupled patches."""
         flux = self._as_written(rank, mesh)
         flux[self._mrf_walls(mesh)] = 0
         for patch in (patch for patch in mesh.patches if patch.kind in COUPLED):

@@ -1,8 +1,8 @@
-"""The sources in the user's own fvOptions or fvModels, as far as they bear on the cores."""
+"""The models in the user's own fvOptions or fvModels that affect the cores: porosities and heat sources."""
 
 import contextlib
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,12 +10,13 @@ import numpy as np
 
 from hxfoam.cfd.user_case.dictionaries import Dictionaries
 from hxfoam.cfd.user_case.user_setup import ENERGY_FIELDS, energy_field, line_of, solver_name
+from hxfoam.errors import bad_input, quoted
 from hxfoam.mesh.foamfile import Dictionary, FoamFileError
 from hxfoam.mesh.polymesh import PolyMesh
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.physics.numerics import Ints
 
-# By line of OpenFOAM and kind of model, the files that it looks for. It reads only the first that it finds.
+# The files that OpenFOAM looks for, by distribution and kind of model. It reads only the first that it finds.
 MODEL_FILES: dict[str, dict[str, tuple[str, ...]]] = {
     "com": {"fvOptions": ("constant/fvOptions", "system/fvOptions")},
     "org": {
@@ -23,7 +24,7 @@ MODEL_FILES: dict[str, dict[str, tuple[str, ...]]] = {
         "fvConstraints": ("system/fvConstraints", "system/fvOptions", "constant/fvOptions"),
     },
 }
-# openfoam.org takes only these from an fvOptions for its constraints, and only the others for its models.
+# From an fvOptions file, openfoam.org reads these types as constraints, and all others as models.
 _CONSTRAINT = re.compile(r"bound|fixed(Temperature|Value).*|limit.*|meanVelocityForce|zeroDimensionalFixedPressure")
 _POROSITY = ("explicitPorositySource", "porosityForce")
 _CHANGES_HEAT = re.compile(r"heat|temperature|radiation|solidification|dissipation", re.IGNORECASE)
@@ -37,17 +38,18 @@ class HeatedCells:
     kind: str  # cellZone, cellSet or all
     name: str
 
-    def labels(self, parts: Subdomains, rank: int, mesh: PolyMesh) -> Ints:
+    def labels(self, subdomains: Subdomains, rank: int, mesh: PolyMesh) -> Ints:
+        """Return the cells' labels in one subdomain."""
         if self.kind == "all":
             return np.arange(mesh.cell_count)
         if self.kind == "cellSet":
-            return np.sort(parts.mesh_file(rank, f"sets/{self.name}").labels())
+            return np.sort(subdomains.mesh_file(rank, f"sets/{self.name}").labels())
         return mesh.zones.get(self.name, np.zeros(0, int))
 
-    def volume(self, parts: Subdomains) -> float:
-        """In m³, read one rank at a time."""
-        meshes = ((rank, parts.mesh(rank)) for rank in range(parts.count))
-        return sum(float(mesh.cells(self.labels(parts, rank, mesh)).volumes.sum()) for rank, mesh in meshes)
+    def volume(self, subdomains: Subdomains) -> float:
+        """Return the cells' total volume in m³, reading one subdomain at a time."""
+        meshes = ((rank, subdomains.mesh(rank)) for rank in range(subdomains.count))
+        return sum(float(mesh.cells(self.labels(subdomains, rank, mesh)).volumes.sum()) for rank, mesh in meshes)
 
 
 @dataclass(frozen=True)
@@ -57,46 +59,89 @@ class ConstantSource:
     cells: HeatedCells
     field: str
     rate: float  # in W; for the field T, in K·m³/s
-    is_per_volume: bool
+    is_per_volume: bool  # whether `rate` is per m³ of the cells
 
-    def power(self, parts: Subdomains, heat_capacity: float) -> float:
-        """In W. `heat_capacity` is the air's ρ·c_p."""
-        rate = self.rate * self.cells.volume(parts) if self.is_per_volume else self.rate
+    def power(self, subdomains: Subdomains, heat_capacity: float) -> float:
+        """Return the source's power in W. `heat_capacity` is the air's ρ·c_p, in J/(m³·K)."""
+        rate = self.rate * self.cells.volume(subdomains) if self.is_per_volume else self.rate
         return rate * heat_capacity if self.field == "T" else rate
 
 
 @dataclass(frozen=True)
 class OtherModel:
-    """One that changes the air's heat in any other way."""
+    """A model that heats or cools the air and is not a constant source. `zone` is None unless it acts on one zone."""
 
     name: str
     zone: str | None
 
 
 @dataclass(frozen=True)
+class Porosity:
+    """One of the user's own porosity models."""
+
+    file: Path
+    name: str
+    zones: tuple[str, ...]  # names or patterns of cell zones; empty if it selects its cells in another way
+
+    def acts_on(self, zone: str) -> bool:
+        """Return whether one of the model's names or patterns matches this cell zone."""
+        return any(_matches(pattern, zone) for pattern in self.zones)
+
+
+@dataclass(frozen=True)
 class UserModels:
-    resisting: tuple[str, ...]  # the names or patterns of the zones that have a porosity
+    """The models of the user's case that resist the air's flow or change its temperature."""
+
+    porosities: tuple[Porosity, ...]
     constant_heat: tuple[ConstantSource, ...]
     other_heat: tuple[OtherModel, ...]
 
+    @property
+    def resisting(self) -> tuple[str, ...]:
+        """The names or patterns of the cell zones that have a porosity."""
+        return tuple(zone for porosity in self.porosities for zone in porosity.zones)
 
-def model_file(case: Dictionaries, line: str, kind: str) -> str:
-    """The file of this kind that OpenFOAM reads; or the first that it looks for, if the case has none."""
-    names = MODEL_FILES[line][kind]
+    def require_porosities_in(self, mesh_zones: Collection[str]) -> None:
+        """Raise InputError unless every porosity acts on one of the mesh's cell zones.
+
+        A core gets no resistance from hxfoam where it overlaps a porosity. That overlap cannot be found if OpenFOAM
+        selects the cells only when it runs, as with `cellZone all` or a zone generator.
+        """
+        for porosity in self.porosities:
+            if any(map(porosity.acts_on, mesh_zones)):
+                continue
+            selection = f"acts on {quoted(' '.join(porosity.zones))}, which is" if porosity.zones else "names"
+            cause = (
+                f"this porosity {selection} no cell zone in the mesh's cellZones file, "
+                "so hxfoam cannot tell whether a core would get a second resistance"
+            )
+            remedy = (
+                "Remove it if it stands for a core. Otherwise make its cells a zone of the mesh, "
+                "with topoSet or createZones, and name that zone as its cellZone"
+            )
+            raise bad_input(porosity.file, porosity.name, cause, remedy)
+
+
+def model_file(case: Dictionaries, distribution: str, kind: str) -> str:
+    """Return the file of this kind that OpenFOAM reads or, if the case has none, the first that it looks for."""
+    names = MODEL_FILES[distribution][kind]
     return next(filter(case.is_dictionary, names), names[0])
 
 
 def read_models(case: Dictionaries) -> UserModels:
-    """A source for a field that the case's energy equation does not solve has no effect, and is passed over."""
-    own_field = energy_field(case)
-    fields = (own_field,) if own_field else ENERGY_FIELDS
-    resisting: list[str] = []
+    """Read the case's models.
+
+    A source for a field that its energy equation does not solve has no effect, and is ignored.
+    """
+    solved_field = energy_field(case)
+    fields = (solved_field,) if solved_field else ENERGY_FIELDS
+    porosities = []
     constant = []
     others = []
     for file, name, entry in _entries(case):
         kind = entry.word("type") if "type" in entry else ""
         if kind in _POROSITY or file == "porosityProperties":
-            resisting += _zones_of(entry)
+            porosities.append(Porosity(entry.path, name, _zones_of(entry)))
         elif source := _constant_source(entry, fields):
             constant.append(source)
         elif kind != "limitTemperature" and (_CHANGES_HEAT.search(kind) or _fields_of(entry) & set(fields)):
@@ -104,26 +149,27 @@ def read_models(case: Dictionaries) -> UserModels:
             others.append(OtherModel(f"{name} in {file}", zones[0] if len(zones) == 1 else None))
     if _has_radiation(case):
         others.append(OtherModel("radiation", None))
-    return UserModels(tuple(resisting), tuple(constant), tuple(others))
+    return UserModels(tuple(porosities), tuple(constant), tuple(others))
 
 
 def _entries(case: Dictionaries) -> Iterator[tuple[str, str, Dictionary]]:
-    """Each model that the solver applies: its file, its name and its entries."""
-    line = line_of(case)
-    files = {kind: model_file(case, line, kind) for kind in MODEL_FILES[line]}
+    """Yield the file, name and entries of each model that the solver applies."""
+    distribution = line_of(case)
+    files = {kind: model_file(case, distribution, kind) for kind in MODEL_FILES[distribution]}
     if solver_name(case) in ("porousSimpleFoam", "rhoPorousSimpleFoam"):
         files["porosityProperties"] = "constant/porosityProperties"
     for kind, path in files.items():
-        is_shared = line == "org" and path.endswith("fvOptions")
+        is_shared = distribution == "org" and path.endswith("fvOptions")
         for name, entry in _models_in(case.read(path)) if case.is_dictionary(path) else ():
-            is_off = line == "com" and "active" in entry and entry.word("active") in _OFF  # .org has no such switch
+            # openfoam.org has no `active` switch.
+            is_off = distribution == "com" and "active" in entry and entry.word("active") in _OFF
             is_of_other_kind = is_shared and _is_constraint(entry) != (kind == "fvConstraints")
             if not (is_off or is_of_other_kind):
                 yield Path(path).name, name, entry
 
 
 def _models_in(file: Dictionary) -> Iterator[tuple[str, Dictionary]]:
-    """Each with the entries of its `…Coeffs`. Raises FoamFileError if there may be more than can be read."""
+    """Yield each model, merged with its `…Coeffs`. Raises FoamFileError if a directive may hide further entries."""
     models = file.child("options") if "options" in file else file
     models.require_resolved()
     for name, entry in models.children():
@@ -140,15 +186,22 @@ def _is_constraint(entry: Dictionary) -> bool:
 
 
 def _zones_of(entry: Dictionary) -> tuple[str, ...]:
-    """Names or patterns."""
+    """Return the names or patterns of the cell zones that a model names."""
     for key in ("cellZone", "cellZones"):
         if key in entry and not isinstance(entry.entries[key], Dictionary):
             return entry.words(key) or (entry.word(key),)
     return ()
 
 
+def _matches(pattern: str, zone: str) -> bool:
+    try:
+        return pattern == zone or re.fullmatch(pattern, zone) is not None
+    except re.error:
+        return False
+
+
 def _cells_of(entry: Dictionary) -> HeatedCells | None:
-    """None unless they are one zone, one set, or all."""
+    """Return the cells that a model acts on, or None unless they are one cell zone, one cell set, or all cells."""
     mode = entry.word("selectionMode") if "selectionMode" in entry else "cellZone"
     zones = _zones_of(entry)
     if mode == "all" or zones == ("all",):
@@ -160,13 +213,13 @@ def _cells_of(entry: Dictionary) -> HeatedCells | None:
 
 
 def _rates_of(entry: Dictionary) -> Dictionary | None:
-    """A semi-implicit source's rates, by field."""
-    found = (entry.entries.get(key) for key in ("injectionRateSuSp", "sources"))
-    return next((rates for rates in found if isinstance(rates, Dictionary)), None)
+    """Return a semi-implicit source's dictionary of rates by field, or None for any other model."""
+    candidates = (entry.entries.get(key) for key in ("injectionRateSuSp", "sources"))
+    return next((rates for rates in candidates if isinstance(rates, Dictionary)), None)
 
 
 def _fields_of(entry: Dictionary) -> set[str]:
-    """Those that a source or a constraint says it acts on."""
+    """Return the names of the fields that a source or a constraint acts on."""
     named = {field for key in ("fields", "fieldNames") if key in entry for field in entry.words(key)}
     named |= {entry.word("field")} if "field" in entry else set()
     for listing in (_rates_of(entry), entry.entries.get("fieldValues")):
@@ -191,7 +244,7 @@ def _constant_source(entry: Dictionary, fields: tuple[str, ...]) -> ConstantSour
 
 
 def _explicit_and_implicit(rates: Dictionary, field: str) -> tuple[float, float]:
-    """From a pair, or from a dictionary. Raises FoamFileError or ValueError unless both are plain numbers."""
+    """Return a field's Su and Sp. Raises FoamFileError or ValueError unless both are plain numbers."""
     if isinstance(parts := rates.entries[field], Dictionary):
         explicit, implicit = (parts.number(key) if key in parts else 0.0 for key in ("explicit", "implicit"))
     else:
@@ -200,7 +253,10 @@ def _explicit_and_implicit(rates: Dictionary, field: str) -> tuple[float, float]
 
 
 def _has_radiation(case: Dictionaries) -> bool:
-    """openfoam.org has it among the models. Solvers without an energy equation never read the file."""
+    """Return whether radiationProperties switches radiation on.
+
+    openfoam.org lists radiation in fvModels instead, and solvers without an energy equation never read that file.
+    """
     if line_of(case) == "org" or energy_field(case) is None:
         return False
     with contextlib.suppress(FoamFileError):

@@ -1,4 +1,4 @@
-"""What the user's dictionaries say of their solver and its fluid."""
+"""The user's solver, fluid and turbulence model, as their dictionaries state them."""
 
 import contextlib
 from dataclasses import dataclass
@@ -25,8 +25,10 @@ CONTROL = "system/controlDict"
 
 @dataclass(frozen=True)
 class UserSolver:
+    """The solver of the user's case, and its controls."""
+
     application: str
-    line: str  # of OpenFOAM
+    line: str  # "com" for openfoam.com, or "org" for openfoam.org
     energy: str | None  # the field that its energy equation solves for, if it has one
     iterations: int  # from its startTime to its endTime
     step: float  # its deltaT
@@ -40,7 +42,7 @@ class UserSolver:
 
 
 def read_solver(case: Dictionaries) -> UserSolver:
-    """Raises InputError unless the case has one of the steady solvers."""
+    """Read the case's solver. Raises InputError unless it is one of the supported steady solvers."""
     control = case.read(CONTROL)
     is_module = "solver" in control
     key, known = ("solver", MODULES) if is_module else ("application", SOLVERS)
@@ -73,7 +75,7 @@ def read_solver(case: Dictionaries) -> UserSolver:
 
 
 def _write_interval(control: Dictionary, step: float) -> float:
-    """In iterations. One that goes by the clock cannot be put so."""
+    """Return the write interval in iterations. One that depends on the clock is replaced by the usual interval."""
     with contextlib.suppress(FoamFileError):
         kind = control.word("writeControl") if "writeControl" in control else "timeStep"
         if kind not in ("clockTime", "cpuTime", "none"):
@@ -82,7 +84,7 @@ def _write_interval(control: Dictionary, step: float) -> float:
 
 
 def solver_name(case: Dictionaries) -> str:
-    """The module or application. Empty if the case does not tell."""
+    """Return the solver module or application in controlDict, or an empty string if it names none."""
     with contextlib.suppress(FoamFileError):
         control = case.read(CONTROL)
         return control.word("solver" if "solver" in control else "application")
@@ -90,7 +92,7 @@ def solver_name(case: Dictionaries) -> str:
 
 
 def line_of(case: Dictionaries) -> str:
-    """`org` or `com`: whose files the case is set up with."""
+    """Return the distribution that the case's files are written for: "com" or "org"."""
     with contextlib.suppress(FoamFileError):
         if "solver" in case.read(CONTROL):
             return "org"
@@ -99,7 +101,7 @@ def line_of(case: Dictionaries) -> str:
 
 
 def _properties(case: Dictionaries) -> Dictionary:
-    """Of the files that may describe the fluid, the one that the case's solver reads."""
+    """Read the properties file of the fluid that the case's solver uses."""
     name = solver_name(case)
     has_energy = (SOLVERS | MODULES).get(name)
     is_kinematic = has_energy is False or "Boussinesq" in name
@@ -129,7 +131,7 @@ def _dynamic_viscosity(properties: Dictionary) -> float | None:
 
 
 def energy_field(case: Dictionaries) -> str | None:
-    """The field of the energy equation that the case's fluid is described for: h, e, or T with Boussinesq's model."""
+    """Return the variable of the case's energy equation: h, e, T with the Boussinesq approximation, or None."""
     if "Boussinesq" in solver_name(case):
         return "T"
     with contextlib.suppress(FoamFileError):
@@ -138,14 +140,14 @@ def energy_field(case: Dictionaries) -> str | None:
 
 
 def is_incompressible(case: Path) -> bool:
-    """Whether a folder is a case whose solver knows no density, and so no enthalpy."""
+    """Return whether a folder holds a case whose solver has no density, and so no enthalpy."""
     with contextlib.suppress(FoamFileError):
         return "thermoType" not in _properties(Dictionaries(case))
     return False
 
 
 def turbulence_of(case: Path) -> str:
-    """The name of the case's turbulence model, `laminar`, or `unknown`."""
+    """Return the name of the case's turbulence model, `laminar`, or `unknown`."""
     dictionaries = Dictionaries(case)
     is_org = line_of(dictionaries) == "org" and dictionaries.has("constant/momentumTransport")
     with contextlib.suppress(FoamFileError):

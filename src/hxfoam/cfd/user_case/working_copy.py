@@ -1,4 +1,7 @@
-"""A copy of the user's case to solve in. Its mesh is linked, and nothing is ever written through a link."""
+"""The working copy: a copy of the user's case to solve in.
+
+Its mesh is linked, and nothing is written through a link.
+"""
 
 import gzip
 import os
@@ -16,14 +19,17 @@ from hxfoam.errors import bad_input
 from hxfoam.mesh.foamfile import FoamFile, exists
 from hxfoam.mesh.subdomains import Subdomains, times_in
 
-TIME_DIGITS = 12  # in the names of the copy's times, whatever the user's timeFormat
+TIME_DIGITS = 12  # the timePrecision of the copy, whatever the user's timeFormat
 _CELLS_AND_PATCHES = ("points", "faces", "owner", "neighbour", "boundary")
 _MAY_SET_INPUT_MODE = re.compile(rb'#inputMode|#s?include(IfPresent)?\s*+(?!Etc|Func|"hxfoam)')
 _RESULTS = re.compile(r"processors?\d+.*|postProcessing|VTK|dynamicCode|log\..*|\..*|.*\.foam|interrupt")
 
 
 def state_to_copy(case: Path, states: Sequence[Subdomains], ranks: int) -> Subdomains:
-    """Of the states at one time, that decomposed for these ranks; else the first, which is whole if any is."""
+    """Choose among the stored forms of one time: that decomposed for `ranks`, or else the first.
+
+    The first is the undecomposed one, if there is one. Raises InputError if only another decomposition exists.
+    """
     chosen = next((state for state in states if state.count == ranks), states[0])
     if chosen.count > 1 and ranks not in (1, chosen.count):
         cause = f"its time {chosen.time} is there only decomposed for {chosen.count} ranks"
@@ -32,9 +38,9 @@ def state_to_copy(case: Path, states: Sequence[Subdomains], ranks: int) -> Subdo
 
 
 def copy_case(case: Path, state: Subdomains, target: Path) -> Subdomains:
-    """Copy the set-up, one time and the files that they name, and link the mesh.
+    """Copy the set-up, one time directory and the files that they refer to, and link the mesh.
 
-    A collated case comes out with a folder for each rank.
+    A collated case becomes an uncollated one, with a processor directory for each subdomain.
     """
     relinking = _copy_and_follow_set_up(case, target)
     time = f"{float(state.time):.{TIME_DIGITS}g}"
@@ -57,7 +63,7 @@ def copy_case(case: Path, state: Subdomains, target: Path) -> Subdomains:
 
 
 def copy_set_up(case: Path, target: Path) -> None:
-    """Copy all but the mesh and the times, and the files that it names."""
+    """Copy everything but the mesh, the time directories and results, together with the files that it refers to."""
     _copy_and_follow_set_up(case, target).rewrite()
 
 
@@ -78,33 +84,33 @@ def _copy_and_follow_set_up(case: Path, target: Path) -> Relinking:
 
 
 def _set_up_files(source: Path, copy: Path) -> Iterator[Path]:
-    """Meshes are left to `copy_case`. Other cases and hxfoam's outputs, the `copy` among them, are no set-up."""
+    """Yield the set-up files under `source`, without meshes, nested cases, hxfoam's output folders or the `copy`."""
     if source.is_file():
         yield source
-    elif source.is_dir() and source.name != "polyMesh" and not _is_apart(source, copy):
+    elif source.is_dir() and source.name != "polyMesh" and not _is_separate_case(source, copy):
         for entry in source.iterdir():
             yield from _set_up_files(entry, copy)
 
 
-def _is_apart(folder: Path, copy: Path) -> bool:
+def _is_separate_case(folder: Path, copy: Path) -> bool:
     is_case = (folder / "hxfoam.json").exists() or (folder / "system/controlDict").exists()
     return is_case or copy.resolve().is_relative_to(folder.resolve())
 
 
 def _mesh_files(state: Subdomains, source: Path) -> list[str]:
-    """Those in use at the state's time. A mesh in a time folder stands in for the one in constant/."""
+    """Return the mesh files in use at the state's time. A mesh in a time directory replaces the one in constant/."""
     instances = {state.mesh_instance("faces"), state.mesh_instance("points")}
     found = {str(file): instance for instance in instances for file in files_in(source / instance / "polyMesh")}
     return [name for name in found if state.mesh_instance(name.removesuffix(".gz")) in instances]
 
 
 def _place(state: Subdomains, rank: int, file: Path, target: Path, link: bool = True) -> None:
-    """`file` is relative to the rank's folder."""
+    """Copy or link one file of a subdomain, or extract its block if it is collated. `file` is relative to its root."""
     source = state.roots[0 if state.is_collated else rank] / file
     target.parent.mkdir(parents=True, exist_ok=True)
     if state.is_collated and b"decomposedBlockData" in _start_of(source):
         block = state.open(rank, str(file).removesuffix(".gz"))
-        target.with_name(target.name.removesuffix(".gz")).write_bytes(_standing_alone(block))
+        target.with_name(target.name.removesuffix(".gz")).write_bytes(_with_own_header(block))
     elif link:
         target.symlink_to(source.resolve())
     else:
@@ -116,15 +122,15 @@ def _start_of(file: Path) -> bytes:
         return stream.read(4000)
 
 
-def _standing_alone(block: FoamFile) -> bytes:
-    """A block of a collated file, with a header of its own."""
+def _with_own_header(block: FoamFile) -> bytes:
+    """Return a block of a collated file as a file of its own, with a header."""
     keys = [key for key in ("version", "format", "arch", "class", "object") if key in block.header]
     header = "".join(f"    {key} {block.header.items(key)[0]};\n" for key in keys)
     return f"FoamFile\n{{\n{header}}}\n".encode() + block.scanner.content[block.scanner.position :]
 
 
 def link_mesh(source: Path, target: Path) -> None:
-    """Link the cells and patches of one polyMesh folder into another, without its zones."""
+    """Link the points, faces, cells and patches of one polyMesh directory into another, without its zones."""
     target.mkdir(parents=True, exist_ok=True)
     for file in (file for file in source.iterdir() if file.name.removesuffix(".gz") in _CELLS_AND_PATCHES):
         (target / file.name).unlink(missing_ok=True)
@@ -132,9 +138,9 @@ def link_mesh(source: Path, target: Path) -> None:
 
 
 def append(path: Path, text: str, header: str = "") -> None:
-    """Add entries to a file of the copy, once. OpenFOAM lets them overrule those before, and merges dictionaries.
+    """Append entries to a file of the copy, unless it has them already. A new file begins with `header`.
 
-    `header` begins the file if there is none.
+    In OpenFOAM, later entries override earlier ones, and dictionaries of the same name are merged.
     """
     packed = path.with_name(f"{path.name}.gz")
     before = path.read_bytes() if path.is_file() else gzip.decompress(packed.read_bytes()) if packed.is_file() else b""
@@ -145,9 +151,9 @@ def append(path: Path, text: str, header: str = "") -> None:
 
 
 def go_on_from(subdomains: Subdomains, time: str) -> Subdomains:
-    """Keep only this time, and give it the fields that the solver reads but does not write.
+    """Make `time` the only time directory, and move into it the fields that the solver reads but does not write.
 
-    After an interruption, the time that it started from may be gone already.
+    After an interruption, the time directory that the solver started from may already be gone.
     """
     for root in subdomains.roots:
         for file in (root / subdomains.time).glob("*") if time != subdomains.time else ():

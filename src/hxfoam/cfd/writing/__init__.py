@@ -1,1 +1,1 @@
-"""The files of a case. The air region, the coolant regions and the controls can each be written alone."""
+"""Writing a generated case. The air region, the coolant regions and the control files can each be written alone."""

@@ -1,18 +1,18 @@
-"""The air's fields, with hxfoam's own boundaries."""
+"""Writing the air's fields and their boundary conditions."""
 
 from dataclasses import replace
 
 from hxfoam.cfd.boundaries import AirBoundaries
 from hxfoam.cfd.running.jobs import Job
-from hxfoam.cfd.start import Start
+from hxfoam.cfd.start import InitialFields
 from hxfoam.mesh.region import Region
 from hxfoam.physics.numerics import Array
 
 TURBULENT_FIELDS = ("k", "omega", "nut", "alphat")
 
 
-def write_air_start(job: Job, boundaries: AirBoundaries, start: Start | None) -> None:
-    """The fields in 0/. Without a `start` they are uniform."""
+def write_air_start(job: Job, boundaries: AirBoundaries, start: InitialFields | None) -> None:
+    """Write the air's fields in 0/. Without `start`, they are uniform."""
     templates = {name: name for name in ("U", "T", "p")}
     if job.solves_heat:
         templates["p_rgh"] = "p"
@@ -32,12 +32,13 @@ def write_air_start(job: Job, boundaries: AirBoundaries, start: Start | None) ->
 
 
 def adjust_fans(job: Job, boundaries: AirBoundaries, time: int, solved: Region, moves_inlet: bool) -> None:
-    """Give the fields that were `solved` at `time` the new boundaries of round fans.
+    """Write new boundary values of round fans into the fields that were `solved` at `time`.
 
-    All else is kept as far as may be, since the pressure rings for dozens of iterations after any jolt.
+    Everything else is changed as little as possible, since the pressure oscillates for dozens of iterations after any
+    disturbance. The inlet's total pressure is rewritten only if `moves_inlet`.
     """
-    kept = replace(boundaries, inlet_velocity=solved.on_patch("U", solved.mesh.patch("inlet")))
-    adjust_air_inlet(job, kept, time, solved.cells("U"))
+    with_solved_inlet = replace(boundaries, inlet_velocity=solved.on_patch("U", solved.mesh.patch("inlet")))
+    adjust_air_inlet(job, with_solved_inlet, time, solved.cells("U"))
     folder = job.folder / str(time) / job.region
     job.dialect.write(folder / "T", "air/T", boundaries=boundaries, temperature=solved.cells("T"))
     if moves_inlet:
@@ -46,5 +47,5 @@ def adjust_fans(job: Job, boundaries: AirBoundaries, time: int, solved: Region, 
 
 
 def adjust_air_inlet(job: Job, boundaries: AirBoundaries, time: int, velocity: Array) -> None:
-    """Give the `velocity` that was solved at `time` a new inlet."""
+    """Rewrite the field U at `time` with new boundary values and the solved `velocity` in the cells."""
     job.dialect.write(job.folder / str(time) / job.region / "U", "air/U", boundaries=boundaries, velocity=velocity)

@@ -1,4 +1,4 @@
-"""The air's dictionaries: its properties, the cores' resistance, its coupling to the coolants, schemes and solvers."""
+"""Writing the air region's dictionaries: properties, porous zones, coupling to the coolants, schemes and solvers."""
 
 from dataclasses import dataclass
 
@@ -10,49 +10,53 @@ from hxfoam.model.core import Core
 from hxfoam.physics.numerics import Array
 from hxfoam.physics.porous import PorousFit
 
-# The share of a core's resistance, along the air's path, that its skin cells have.
-SKIN_SHARE = 0.5
+# The fraction of a core's streamwise resistance coefficients that applies in its skin cells.
+SKIN_RESISTANCE_FRACTION = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Resistance:
-    """A core as a Darcy–Forchheimer zone."""
+class PorousZone:
+    """A core as a Darcy–Forchheimer porous zone."""
 
     core: Core
     fit: PorousFit
-    axes: Array  # as rows: along the air, across the width, up the face
+    axes: Array  # unit vectors as rows: along the air flow, across the width, up the face
     stretch: float = 1.0  # the zone's depth over the core's
-    speed_ratio: float = 1.0  # in the core over that in the zone, whose face need not be the core's
-    skin: str | None = None  # the zone of its skin cells
+    speed_ratio: float = 1.0  # the velocity in the real core over that in the zone, whose frontal area may differ
+    skin: str | None = None  # the cell zone of the thin cells on its two faces, if it has them
 
     @property
     def coefficients(self) -> tuple[float, float]:
-        """G and H for the speed in the zone."""
+        """The viscous coefficient G in 1/m² and the inertial coefficient H in 1/m, for the velocity in the zone."""
         return self.fit.viscous * self.speed_ratio, self.fit.inertial * self.speed_ratio**2
 
     def in_core(self, coefficient: float) -> list[float]:
-        """G or H along each axis."""
+        """Return OpenFOAM's vector d or f in the core's zone, from G or H."""
         across = coefficient * self.core.transverse_factor / self.stretch
         return [coefficient / self.stretch, across, across]
 
     def in_skin(self, coefficient: float) -> list[float]:
+        """Return OpenFOAM's vector d or f in the skin cells, from G or H."""
         across = coefficient * self.core.transverse_factor
-        return [coefficient * SKIN_SHARE, across, across]
+        return [coefficient * SKIN_RESISTANCE_FRACTION, across, across]
 
 
 @dataclass(frozen=True, eq=False)
 class AirRegion:
-    """Without `resistances` its flow is frozen, and without `heated_by` its temperature is."""
+    """The models of the air region.
+
+    Without `resistances` its flow is frozen, and without `heated_by` its temperature.
+    """
 
     thermo: Thermo
     turbulence: Turbulence | None
-    resistances: tuple[Resistance, ...] = ()
+    resistances: tuple[PorousZone, ...] = ()
     heated_by: tuple[Core, ...] = ()
     other_sources: str = ""  # further entries for fvOptions or fvModels, in the dialect's spelling
     is_skewed: bool = True  # whether any cell is not aligned with the axes
     is_straight: bool = False  # whether the air goes straight through a duct
     has_fans: bool = False  # whether round fans move it
-    damped: bool = False  # whether momentum is of first order
+    damped: bool = False  # whether momentum uses first-order upwind
 
     @property
     def solves_flow(self) -> bool:
@@ -64,7 +68,7 @@ class AirRegion:
 
 
 def write_air_region(job: Job, air: AirRegion) -> None:
-    """All of the region but its mesh and fields."""
+    """Write all files of the air region except its mesh and fields."""
     dialect = job.dialect
     constant = job.folder / "constant" / job.region
     dialect.write(constant / dialect.properties_file, "properties", thermo=air.thermo)

@@ -1,4 +1,4 @@
-"""A whole case, with hxfoam's own air region."""
+"""Writing a whole generated case."""
 
 from pathlib import Path
 
@@ -15,13 +15,14 @@ from hxfoam.cfd.running.monitors import WINDOWS
 from hxfoam.cfd.setup import Setup
 from hxfoam.cfd.start import rated_start
 from hxfoam.cfd.writing.air_fields import write_air_start
-from hxfoam.cfd.writing.air_region import AirRegion, Resistance, write_air_region
+from hxfoam.cfd.writing.air_region import AirRegion, PorousZone, write_air_region
 from hxfoam.cfd.writing.controls import write_control, write_shared_files
 from hxfoam.cfd.writing.coolant_regions import write_coolant_regions, write_coolant_start
 from hxfoam.model.case import Case
 
 
 def write_case(setup: Setup, folder: Path) -> None:
+    """Write the meshes, dictionaries, initial fields and scripts into `folder`."""
     case = setup.rating.case
     settings = first_settings(setup.rating, setup.coolants)
     start = rated_start(setup, settings.mass_flow)
@@ -44,13 +45,13 @@ def write_case(setup: Setup, folder: Path) -> None:
 
 
 def air_region(setup: Setup, job: Job, layout: CaseLayout) -> AirRegion:
-    """The air as one job has it."""
+    """Return the air region's models for one job, which solves the flow, the heat, or both."""
     case = setup.rating.case
     is_frozen = job.solves_heat and layout.flow_apart
     return AirRegion(
         setup.air_thermo,
         setup.turbulence,
-        resistances=() if is_frozen else _resistances(setup),
+        resistances=() if is_frozen else _porous_zones(setup),
         heated_by=tuple(case.cores) if job.solves_heat else (),
         is_skewed=case.is_skewed,
         is_straight=case.is_straight,
@@ -59,9 +60,9 @@ def air_region(setup: Setup, job: Job, layout: CaseLayout) -> AirRegion:
     )
 
 
-def _resistances(setup: Setup) -> tuple[Resistance, ...]:
+def _porous_zones(setup: Setup) -> tuple[PorousZone, ...]:
     return tuple(
-        Resistance(
+        PorousZone(
             zone.core,
             rated.characteristic.porous,
             zone.frame.axes,
@@ -74,7 +75,7 @@ def _resistances(setup: Setup) -> tuple[Resistance, ...]:
 
 
 def _write_scripts(case: Case, flow: Job, heat: Job) -> None:
-    """Allrun and Allclean, and the empty file that ParaView opens."""
+    """Write Allrun and Allclean, and the empty file that ParaView opens."""
     constants = {"handed_over": HANDED_OVER, "mpi": MPI_ENVIRONMENT, "windows": WINDOWS}
     for name in ("Allrun", "Allclean"):
         script = heat.folder / name

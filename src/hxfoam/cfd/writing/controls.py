@@ -1,4 +1,4 @@
-"""The files that control a job as a whole."""
+"""Writing the files that apply to a whole solver job: controlDict, decomposeParDict and the list of regions."""
 
 from hxfoam.cfd.names import AIR
 from hxfoam.cfd.running.jobs import Job
@@ -8,7 +8,7 @@ CHECKPOINT = 100  # iterations between two writes of the fields
 
 
 def write_control(job: Job, title: str, end: int) -> None:
-    """The controlDict, with the job's monitors, for a run of at most `end` iterations."""
+    """Write controlDict, with the job's monitors, for a run of at most `end` iterations."""
     path = job.folder / "system/controlDict"
     job.dialect.write(path, "system/controlDict", job=job, title=title, end=end, windows=WINDOWS, checkpoint=CHECKPOINT)
 
@@ -18,7 +18,7 @@ def write_decomposition(job: Job, region: str) -> None:
 
 
 def write_shared_files(job: Job) -> None:
-    """What a job with several regions needs above them, besides its controlDict."""
+    """Write the top-level files of a multi-region job, other than controlDict."""
     job.dialect.write_region_list(job.folder, [AIR, *job.coolant_regions])
     for name in ("fvSchemes", "fvSolution"):
         job.dialect.write(job.folder / "system" / name, f"system/{name}")

@@ -1,4 +1,4 @@
-"""The coolant regions, and their side of the coupling to the air. They need to know nothing of the air's flow."""
+"""Writing the coolant regions, and their side of the coupling to the air. They do not depend on the air's flow."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,10 @@ from hxfoam.physics.numerics import Array
 
 
 def write_coolant_regions(job: Job, coolants: Sequence[Coolant], undivided: bool = False) -> None:
-    """Their meshes and dictionaries. Each is cut into slabs like the air, or is `undivided` and lies on one rank."""
+    """Write the regions' meshes and dictionaries.
+
+    Each region is decomposed into slices like the air or, if `undivided`, lies whole on one rank.
+    """
     dialect = job.dialect
     for index, coolant in enumerate(coolants):
         region = region_of(coolant.core)
@@ -39,7 +42,7 @@ def write_coolant_regions(job: Job, coolants: Sequence[Coolant], undivided: bool
 def write_coolant_start(
     job: Job, coolants: Sequence[Coolant], settings: Settings, temperatures: Sequence[Array] | None = None
 ) -> None:
-    """The fields in 0/. Without `temperatures`, each coolant starts at that of its inlet."""
+    """Write the coolants' fields in 0/. Without `temperatures`, each coolant starts at its inlet temperature."""
     for index, coolant in enumerate(coolants):
         stream = settings.coolants[index]
         temperature = stream.temperature if temperatures is None else temperatures[index]
@@ -49,7 +52,7 @@ def write_coolant_start(
 
 
 def adjust_coolants(job: Job, coolants: Sequence[Coolant], settings: Settings, time: int) -> None:
-    """Write new settings into a solved time, for the solver to go on from."""
+    """Write new settings into a solved time directory, from which the solver restarts."""
     for coolant, stream, fields in zip(coolants, settings.coolants, settings.fields, strict=True):
         solved = Region(coolant.region.mesh, job.folder / str(time) / region_of(coolant.core))
         _write_settings(job, time, coolant, stream, fields, solved.cells("T"))
@@ -58,7 +61,7 @@ def adjust_coolants(job: Job, coolants: Sequence[Coolant], settings: Settings, t
 def _write_settings(
     job: Job, time: int, coolant: Coolant, stream: Stream, fields: CoolantFields, temperature: Array | float
 ) -> None:
-    """The fields that hold settings. A temperature that `fields` prescribe overrules the given one."""
+    """Write the fields that depend on the settings. A temperature in `fields` overrides the argument `temperature`."""
     write = job.dialect.write
     region = region_of(coolant.core)
     folder = job.folder / str(time) / region
@@ -68,13 +71,13 @@ def _write_settings(
     write(folder / "U", "coolant/U", stream=stream, velocity=_velocity(coolant, stream))
     write(job.dialect.conductance_file(job.folder, region, time), "coolant/conductance", conductance=fields.conductance)
     if coolant.region.flux is None:
-        (folder / "phi").unlink(missing_ok=True)  # the solver makes it from U
+        (folder / "phi").unlink(missing_ok=True)  # the solver computes it from U
     else:
         write(folder / "phi", "coolant/phi", mesh=coolant.region.mesh, flux=coolant.region.flux * stream.mass_flow)
 
 
 def _velocity(coolant: Coolant, stream: Stream) -> Array:
-    """Of the flow spread over each pass's whole section, in m/s."""
+    """Return the coolant's superficial velocity in each cell, in m/s: its flow over the pass's whole cross-section."""
     zone = coolant.zone
     speed = zone.per_partner(zone.coolant_flux()) * stream.mass_flow * coolant.thermo.volume[0]
     return np.outer(speed, tube_direction(zone.core, zone.frame))

@@ -1,4 +1,4 @@
-"""A parsed dictionary, and its entries as words and numbers."""
+"""A parsed OpenFOAM dictionary, with typed access to its entries."""
 
 import re
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from hxfoam.mesh.foamfile.scanner import FoamFileError
 from hxfoam.mesh.foamfile.unit_factors import factor_of
 from hxfoam.physics.numerics import Array, floats
 
-# A pattern of patch names may repeat at most this often, which bounds the time that matching it can take.
+# The most repetition operators allowed in a keyword's regular expression. This bounds the time to match it.
 _MOST_REPEATS = 4
 
 
@@ -23,60 +23,67 @@ class Unresolved:
     text: str
 
 
-# A word, number or quoted string; a list of numbers; any other list; a dictionary.
+# One item of an entry: a word, number or quoted string; a list of numbers; any other list; or a dictionary.
 Item: TypeAlias = "str | Unresolved | Array | list[Item] | Dictionary"
 
 
 class Units(list[Item]):
-    """What stands in square brackets: the exponents of a dimension, or the names of units."""
+    """The items in square brackets: the exponents of a dimension set, or the names of units."""
 
 
 @dataclass(eq=False)
 class Dictionary:
-    """Each keyword has a dictionary, or the items up to its semicolon. A pattern keeps its quotes."""
+    """An OpenFOAM dictionary. Each keyword holds a sub-dictionary, or the items up to its semicolon.
+
+    A keyword that is a regular expression (a pattern) keeps its quotes.
+    """
 
     path: Path
-    place: str = ""  # such as boundaryField/inlet
+    place: str = ""  # the dictionary's path within the file, such as boundaryField/inlet
     entries: "dict[str, Dictionary | list[Item]]" = field(default_factory=dict)
-    unresolved: list[Unresolved] = field(default_factory=list)  # those that stand in place of whole entries
+    # Directives and macros that stand in place of whole entries.
+    unresolved: list[Unresolved] = field(default_factory=list)
 
     def __contains__(self, key: str) -> bool:
         return key in self.entries
 
     def error(self, key: str, cause: str) -> FoamFileError:
-        return FoamFileError(f"{self.path}: {self.place}{'/' * bool(self.place)}{key[:80]} {cause}")
+        """Return an error that names the file, the entry and the cause."""
+        prefix = f"{self.place}/" if self.place else ""
+        return FoamFileError(f"{self.path}: {prefix}{key[:80]} {cause}")
 
     def require_resolved(self) -> None:
-        """Raises FoamFileError if a directive or a macro may add or change entries."""
+        """Raise FoamFileError if a directive or an undefined macro may add or change entries."""
         if self.unresolved:
             place = self.place or "the file"
             raise FoamFileError(f"{self.path}: {place} holds {_cannot_resolve(self.unresolved[0])}")
 
     def children(self) -> Iterator[tuple[str, "Dictionary"]]:
-        """The entries that are dictionaries."""
+        """Yield the keyword and content of each sub-dictionary."""
         return ((key, entry) for key, entry in self.entries.items() if isinstance(entry, Dictionary))
 
     def child(self, key: str) -> "Dictionary":
+        """Return the sub-dictionary of this keyword."""
         entry = self._entry(key)
         if not isinstance(entry, Dictionary):
             raise self.error(key, "is not a dictionary")
         return entry
 
     def matching(self, name: str, groups: tuple[str, ...] = ()) -> "Dictionary | None":
-        """A patch's dictionary as OpenFOAM finds it: by name, then by group, then by the last pattern that fits."""
+        """Return a patch's sub-dictionary as OpenFOAM finds it: by name, by group, or by the last matching pattern."""
         children = dict(self.children())
         for key in (name, f'"{name}"', *groups):
             if key in children:
                 return children[key]
         patterns = [key for key in reversed(children) if key.startswith('"')]
-        return next((children[key] for key in patterns if self._fits(key, name)), None)
+        return next((children[key] for key in patterns if self._matches(key, name)), None)
 
     def has_match(self, name: str) -> bool:
-        """Whether any entry has this name, or a pattern that fits it."""
-        return name in self.entries or any(self._fits(key, name) for key in self.entries if key.startswith('"'))
+        """Return whether any keyword is this name, or is a pattern that matches it."""
+        return name in self.entries or any(self._matches(key, name) for key in self.entries if key.startswith('"'))
 
     def items(self, key: str) -> list[Item]:
-        """An entry's items, which must all be known."""
+        """Return an entry's items. Raises FoamFileError if any of them is unresolved."""
         entry = self._entry(key)
         if isinstance(entry, Dictionary):
             raise self.error(key, "is a dictionary, not a value")
@@ -86,31 +93,33 @@ class Dictionary:
         return entry
 
     def word(self, key: str) -> str:
-        """An entry that is one word or string, without its quotes."""
+        """Return an entry that is one word or string, without its quotes."""
         items = self.items(key)
         if len(items) != 1 or not isinstance(items[0], str):
             raise self.error(key, "is not a single word")
         return items[0].strip('"')
 
     def words(self, key: str) -> tuple[str, ...]:
-        """The words in an entry's list, as in `inGroups 1(wall)`."""
+        """Return the words in an entry's list, as in `inGroups 1(wall)`."""
         lists = [item for item in self.items(key) if isinstance(item, list)]
         return tuple(word.strip('"') for word in flattened(lists[-1] if lists else []) if isinstance(word, str))
 
     def count(self, key: str) -> int:
+        """Return an entry that is a non-negative integer."""
         word = self.word(key)
         if not re.fullmatch(r"[0-9]{1,10}", word):
             raise self.error(key, "is not a count")
         return int(word)
 
     def number(self, key: str) -> float:
+        """Return an entry that is one number, in SI units."""
         values = self.numbers(key)
         if values.size != 1:
             raise self.error(key, "is not a number")
         return float(values.flat[0])
 
     def numbers(self, key: str) -> Array:
-        """The number or list that ends an entry, in SI, whatever name or `uniform` stands before it."""
+        """Return the number or list that ends an entry, in SI units. A name or `uniform` before it is ignored."""
         items = self.items(key)
         last = [item for item in items if not isinstance(item, Units)][-1:]
         try:
@@ -125,7 +134,10 @@ class Dictionary:
         return values
 
     def merged(self, key: str, entry: "Dictionary | list[Item]") -> "Dictionary | list[Item]":
-        """What a keyword holds once it is given again: OpenFOAM merges dictionaries, at every level."""
+        """Return what a keyword holds after it is defined again as `entry`.
+
+        OpenFOAM merges dictionaries recursively.
+        """
         earlier = self.entries.get(key)
         if earlier is entry or not (isinstance(earlier, Dictionary) and isinstance(entry, Dictionary)):
             return entry
@@ -137,13 +149,13 @@ class Dictionary:
         if key in self.entries:
             return self.entries[key]
         for pattern in reversed(self.entries):
-            if pattern.startswith('"') and self._fits(pattern, key):
+            if pattern.startswith('"') and self._matches(pattern, key):
                 return self.entries[pattern]
         if self.unresolved:
             raise self.error(key, f"is missing, or comes from {_cannot_resolve(self.unresolved[0])}")
         raise self.error(key, "is missing")
 
-    def _fits(self, key: str, name: str) -> bool:
+    def _matches(self, key: str, name: str) -> bool:
         pattern = key[1:-1]
         if len(re.findall(r"[*+{]", pattern)) > _MOST_REPEATS or re.search(r"\)[*+{]", pattern):
             raise self.error(key, "is a pattern too intricate to match")
@@ -154,7 +166,7 @@ class Dictionary:
 
 
 def flattened(items: list[Item]) -> Iterator[Item]:
-    """The items with their lists opened."""
+    """Yield the items, with nested lists replaced by their contents."""
     for item in items:
         if isinstance(item, list):
             yield from flattened(item)

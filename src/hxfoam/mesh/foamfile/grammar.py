@@ -12,8 +12,8 @@ from dataclasses import dataclass, field
 from hxfoam.mesh.foamfile.dictionary import Dictionary, Item, Units, Unresolved, flattened
 from hxfoam.mesh.foamfile.scanner import ELEMENTS, END, TYPED_LIST, Scanner
 
-DEEPEST = 50  # levels of brackets
-MOST_EXPANDED = 100_000  # items that macros may stand for in one file
+MAX_NESTING = 50  # levels of brackets
+MAX_EXPANDED_ITEMS = 100_000  # items that macros may stand for in one file
 
 _WHOLE_LINE = ("#if", "#ifeq", "#elif", "#elifeq")
 _WITHOUT_ARGUMENT = ("#else", "#endif")
@@ -21,28 +21,30 @@ _WITHOUT_ARGUMENT = ("#else", "#endif")
 
 @dataclass
 class Parser:
+    """A recursive-descent parser of dictionaries."""
+
     scanner: Scanner
     scopes: list[Dictionary] = field(default_factory=list)  # the open dictionaries, outermost first
-    depth: int = 0
-    expanded: int = 0
-    conditions: int = 0  # the #if blocks that are open
+    depth: int = 0  # the number of open brackets
+    expanded: int = 0  # the number of items that macros have expanded to so far
+    conditions: int = 0  # the number of open #if blocks
 
     def dictionary(self, closing: str, name: str = "") -> Dictionary:
-        """The entries up to a closing bracket, or up to the file's `END`."""
+        """Parse the entries up to the `closing` bracket, or up to the file's `END`."""
         self._descend()
         place = "/".join(filter(None, [self.scopes[-1].place if self.scopes else "", name]))
-        found = Dictionary(self.scanner.path, place)
-        self.scopes.append(found)
+        dictionary = Dictionary(self.scanner.path, place)
+        self.scopes.append(dictionary)
         while (token := self.scanner.token()) != closing:
-            self._entry(token, found)
+            self._entry(token, dictionary)
         self.scopes.pop()
         self.depth -= 1
-        return found
+        return dictionary
 
     def _descend(self) -> None:
         self.depth += 1
-        if self.depth > DEEPEST:
-            raise self.scanner.error(f"brackets are nested over {DEEPEST} deep")
+        if self.depth > MAX_NESTING:
+            raise self.scanner.error(f"brackets are nested over {MAX_NESTING} deep")
 
     def _entry(self, token: str, into: Dictionary) -> None:
         if token in (END, "{", "}", "(", ")", "[", "]"):
@@ -68,7 +70,7 @@ class Parser:
         into.entries[key] = into.merged(key, entry)
 
     def _inherit(self, macro: str, into: Dictionary) -> None:
-        """`$name;` takes over the entries of another dictionary."""
+        """Copy in the entries of another dictionary, as `$name;` does."""
         source = self._named_by(macro)
         if isinstance(source, Dictionary) and not self.conditions:
             self._count_expansion(len(source.entries) + len(source.unresolved))
@@ -78,9 +80,11 @@ class Parser:
             into.unresolved.append(Unresolved(macro))
 
     def _directive(self, name: str) -> Unresolved:
-        """Pass over a directive and its argument."""
-        self.conditions += name in ("#if", "#ifeq")
-        self.conditions -= name == "#endif" and self.conditions > 0
+        """Skip a directive and its argument, and return their text."""
+        if name in ("#if", "#ifeq"):
+            self.conditions += 1
+        elif name == "#endif" and self.conditions > 0:
+            self.conditions -= 1
         if name in _WHOLE_LINE:
             return Unresolved(name + self.scanner.rest_of_line())
         if name in _WITHOUT_ARGUMENT or name.startswith("#{"):
@@ -91,7 +95,7 @@ class Parser:
         return Unresolved(f"{name} {argument}")
 
     def _balanced(self) -> str:
-        """One token, or everything from an opening bracket to its partner."""
+        """Read one token, or everything from an opening bracket to its closing bracket."""
         tokens: list[str] = []
         level = 0
         while not tokens or level > 0:
@@ -138,17 +142,20 @@ class Parser:
         if not isinstance(source, list):
             return [Unresolved(macro)]
         self._count_expansion(sum(1 for _ in flattened(source)) + 1)
-        if self.depth + _depth_of(source) > DEEPEST:
-            raise self.scanner.error(f"brackets are nested over {DEEPEST} deep")
+        if self.depth + _depth_of(source) > MAX_NESTING:
+            raise self.scanner.error(f"brackets are nested over {MAX_NESTING} deep")
         return source
 
     def _count_expansion(self, items: int) -> None:
         self.expanded += items
-        if self.expanded > MOST_EXPANDED:
+        if self.expanded > MAX_EXPANDED_ITEMS:
             raise self.scanner.error("its macros expand without end")
 
     def _named_by(self, macro: str) -> "Dictionary | list[Item] | None":
-        """The entry of `$name`, `${name}`, `$a/b`, `$../a`, or from the top `$/a/b`, `$!a/b` and `$:a.b`."""
+        """Return the entry that a macro names, or None if it is not defined.
+
+        The forms are `$name`, `${name}`, `$a/b` and `$../a`, and from the top level `$/a/b`, `$!a/b` and `$:a.b`.
+        """
         name = macro[1:].strip("{}")
         scopes = self.scopes[:1] if name.startswith((":", "/", "!")) else self.scopes
         name = name.lstrip(":/!")

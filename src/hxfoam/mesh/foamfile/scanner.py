@@ -1,4 +1,4 @@
-"""A file's bytes as tokens and as lists of numbers."""
+"""The scanner that splits a file's bytes into tokens and lists of numbers."""
 
 import re
 import warnings
@@ -12,7 +12,7 @@ from hxfoam.physics.numerics import Array
 END = ""  # the token at the end of the file
 LARGEST_LABEL = 2**31 - 1
 
-# The element of each typed list whose content may be binary: its kind of number, and how many of them.
+# For each typed list whose content may be binary: the type of its numbers, and the components of one element.
 ELEMENTS = {
     "List<label>": ("label", 1),
     "List<bool>": ("bool", 1),
@@ -37,14 +37,14 @@ TOKEN = re.compile(
     _SPACE + b"(" + b"|".join([_STRING, _VERBATIM, _BRACED_MACRO, rb"[;{}()\[\]]", _NUMBER, _WORD, rb"\Z"]) + b")",
     re.DOTALL,
 )
-_WORD_GOES_ON = re.compile(rb'\([^\s;{}"]*')
+_REST_OF_KEYWORD = re.compile(rb'\([^\s;{}"]*')
 _COMMENT_OR_STRING = re.compile(b"(" + _STRING + rb")|//[^\n]*|/\*.*?\*/", re.DOTALL)
 _END_OF_FLAT_LIST = re.compile(rb"\)")
 _END_OF_NESTED_LIST = re.compile(rb"\)\s*\)")
 
 
 class FoamFileError(ValueError):
-    """A file is missing, cut short or corrupt. The text names the file, and the place where there is one."""
+    """A file is missing, truncated or corrupt. The message names the file and, if possible, the place in it."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Encoding:
     scalar_bytes: int = 8
 
     def stored_type(self, kind: str) -> np.dtype[np.generic]:
-        """The binary form of a `label`, `scalar` or `bool`."""
+        """Return the numpy type of a binary `label`, `scalar` or `bool`."""
         codes = {"label": f"i{self.label_bytes}", "scalar": f"f{self.scalar_bytes}", "bool": "u1"}
         return np.dtype(self.byte_order + codes[kind])
 
@@ -72,17 +72,18 @@ class Scanner:
     encoding: Encoding = Encoding()
 
     def error(self, cause: str) -> FoamFileError:
-        """A fault at the cursor."""
+        """Return an error that names the cursor's line, or its byte in a binary file."""
         if self.encoding.binary:
             return FoamFileError(f"{self.path}, at byte {self.position}: {cause}")
         line = self.content.count(b"\n", 0, self.position) + 1
         return FoamFileError(f"{self.path}, line {line}: {cause}")
 
     def cut_short(self) -> FoamFileError:
+        """Return the error for a truncated file."""
         return FoamFileError(f"{self.path} is cut short")
 
     def token(self) -> str:
-        """The next word, number, string with its quotes, or bracket; `END` if there is none."""
+        """Read the next word, number, quoted string or bracket. Return `END` if there is none."""
         match = TOKEN.match(self.content, self.position)
         if match is None:  # a string or comment that is never closed
             raise self.cut_short()
@@ -90,23 +91,24 @@ class Scanner:
         return match[1].decode(errors="replace")
 
     def peek(self) -> str:
-        """The next token, which stays unread."""
+        """Return the next token without moving the cursor."""
         start = self.position
         token = self.token()
         self.position = start
         return token
 
-    def expect(self, wanted: str) -> None:
-        found = self.token()
-        if found != wanted:
-            raise self.unexpected(found, repr(wanted))
+    def expect(self, expected: str) -> None:
+        """Read the next token, and raise FoamFileError unless it is the expected one."""
+        token = self.token()
+        if token != expected:
+            raise self.unexpected(token, repr(expected))
 
-    def unexpected(self, found: str, wanted: str) -> FoamFileError:
-        return self.cut_short() if found == END else self.error(f"{found[:40]!r} stands where {wanted} should")
+    def unexpected(self, token: str, expected: str) -> FoamFileError:
+        return self.cut_short() if token == END else self.error(f"{token[:40]!r} stands where {expected} should")
 
     def rest_of_keyword(self) -> str:
-        """What follows a keyword's first word without a space, as in div(phi,U)."""
-        match = _WORD_GOES_ON.match(self.content, self.position)
+        """Read what follows a keyword's first word without a space, such as the brackets of div(phi,U)."""
+        match = _REST_OF_KEYWORD.match(self.content, self.position)
         if match is None or match[0].count(b"(") != match[0].count(b")"):
             return ""
         self.position = match.end()
@@ -119,22 +121,22 @@ class Scanner:
         return line.decode(errors="replace")
 
     def count(self) -> int | None:
-        """The length that stands before a list; None if the list begins without one."""
+        """Read the length that precedes a list. Return None if the list begins without one."""
         if self.peek() == "(":
             return None
-        found = self.token()
-        if not (found.isascii() and found.isdecimal() and len(found) < 12 and int(found) <= LARGEST_LABEL):
-            raise self.unexpected(found, "the length of a list")
-        return int(found)
+        token = self.token()
+        if not (token.isascii() and token.isdecimal() and len(token) < 12 and int(token) <= LARGEST_LABEL):
+            raise self.unexpected(token, "the length of a list")
+        return int(token)
 
     def raw(self, length: int) -> bytes:
-        """So many bytes between round brackets."""
+        """Read `length` bytes between parentheses."""
         self.expect("(")
         start = self._skip_bytes(length)
         return self.content[start : start + length]
 
     def numbers(self, kind: str, width: int = 1) -> Array:
-        """The next list of `label`, `scalar` or `bool`, with one row an element if `width` is above 1."""
+        """Read a list of `label`, `scalar` or `bool`. If `width` is above 1, each element is a row of that length."""
         count = self.count()
         shape = (-1, width) if width > 1 else (-1,)
         if count == 0 and self.peek() not in ("(", "{"):  # in binary an empty list has no brackets
@@ -150,11 +152,11 @@ class Scanner:
             start = self._skip_bytes(count * width * stored.itemsize)
             values = np.frombuffer(self.content, stored, count * width, start)
         else:
-            values = self._written_list(kind, width, count)
+            values = self._ascii_list(kind, width, count)
         return self._in_memory(values, kind).reshape(shape)
 
     def list_text(self, nested: bool) -> bytes:
-        """The text from here to the end of an ASCII list, whose elements are in brackets if it is `nested`."""
+        """Read the text up to the end of an ASCII list. In a `nested` list, each element is in parentheses."""
         if self.peek() == ")":
             self.token()
             return b""
@@ -170,7 +172,7 @@ class Scanner:
         return text
 
     def parsed(self, text: bytes, kind: str) -> Array:
-        """Numbers that are separated by spaces."""
+        """Convert text to the numbers in it, which are separated by white space."""
         if kind == "bool":
             return np.array([word not in (b"0", b"false", b"no", b"off") for word in text.split()], bool)
         if not text or text.isspace():
@@ -182,7 +184,7 @@ class Scanner:
             except (DeprecationWarning, ValueError):
                 raise self.error("the list that ends here holds something that is no number") from None
 
-    def _written_list(self, kind: str, width: int, count: int | None) -> Array:
+    def _ascii_list(self, kind: str, width: int, count: int | None) -> Array:
         text = self.list_text(nested=width > 1)
         values = self.parsed(text.translate(bytes.maketrans(b"()", b"  ")), kind)
         elements = text.count(b"(") if width > 1 else len(values)
@@ -191,7 +193,7 @@ class Scanner:
         return values
 
     def _repeated_element(self, kind: str, width: int) -> Array:
-        """The value in a list written as 100{0}."""
+        """Read the value of a uniform list, which is written as 100{0}."""
         words = []
         while (word := self.token()) != "}":
             if word == END:
@@ -203,7 +205,7 @@ class Scanner:
         return values
 
     def _skip_bytes(self, length: int) -> int:
-        """Pass over binary data and its closing bracket, and return where the data starts."""
+        """Skip binary data and its closing bracket, and return the position where the data starts."""
         start = self.position
         if start + length >= len(self.content):
             raise self.cut_short()
@@ -214,14 +216,14 @@ class Scanner:
         return start
 
     def _blank_comments(self) -> None:
-        """Drop the comments from here on, keeping the lines."""
+        """Remove the comments after the cursor, without changing the line numbers."""
         rest = _COMMENT_OR_STRING.sub(
             lambda match: match[1] or b" " + b"\n" * match[0].count(b"\n"), self.content[self.position :]
         )
         self.content = self.content[: self.position] + rest
 
     def _in_memory(self, values: Array, kind: str) -> Array:
-        """Labels become 32-bit integers and scalars doubles, however they were stored."""
+        """Convert labels to 32-bit integers and scalars to doubles, however they were stored."""
         if kind == "label" and values.itemsize > 4 and len(values) and np.abs(values).max() > LARGEST_LABEL:
             raise self.error("the list that ends here holds a label too large for any mesh")
         with np.errstate(invalid="ignore"):  # a NaN is for the reader of the field to report

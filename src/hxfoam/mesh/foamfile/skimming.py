@@ -1,4 +1,4 @@
-"""The tokens of a file without its long lists of numbers, to search a field of any size quickly."""
+"""Reading a file's tokens while skipping its long lists of numbers, so that a field of any size is searched quickly."""
 
 import gzip
 import mmap
@@ -13,19 +13,21 @@ from hxfoam.mesh.foamfile.scanner import ELEMENTS, END, TOKEN, TYPED_LIST, Encod
 
 Content: TypeAlias = bytes | mmap.mmap
 
-LARGEST_READ = 2**20  # bytes. A larger file is mapped, so that what is passed over is never read
+LARGEST_READ = 2**20  # in bytes. A larger file is memory-mapped, so that skipped lists are never read
 _START_OF_LIST = re.compile(rb"\s*(\d*)\s*\(")
 
 
 @dataclass(frozen=True)
 class Token:
+    """A token's text, and its range of bytes in the file."""
+
     text: str
     start: int
     end: int
 
 
 def content_of(path: Path) -> Content:
-    """Of the file, or of its compressed form. Empty if there is none that can be read."""
+    """Return the bytes of a file or of its compressed form, or no bytes if neither can be read."""
     try:
         if not path.is_file():
             return gzip.decompress(path.with_name(f"{path.name}.gz").read_bytes())
@@ -38,7 +40,7 @@ def content_of(path: Path) -> Content:
 
 
 def skim(content: Content) -> Iterator[Token]:
-    """It raises nothing, and ends at a string or comment that is never closed."""
+    """Yield the tokens outside typed lists. An unclosed string or comment ends them, and nothing is raised."""
     encoding = Encoding()
     position = 0
     previous = END

@@ -2,7 +2,7 @@
 
 import re
 
-# Each in OpenFOAM's basic units: kg, m, s, K and kmol.
+# The size of each unit in OpenFOAM's base units: kg, m, s, K and kmol.
 _FACTORS = {
     **dict.fromkeys(("1", "kg", "m", "s", "K", "kmol", "A", "Cd", "Hz", "N", "Pa", "J", "W"), 1.0),
     **{"g": 1e-3, "um": 1e-6, "mm": 1e-3, "cm": 1e-2, "km": 1e3, "l": 1e-3, "ml": 1e-6, "mol": 1e-3},
@@ -14,7 +14,7 @@ _TERM = re.compile(r" ?([*/]?) ?([A-Za-z]+|1)(?: ?\^ ?(-?\d(?:\.\d+)?))?")
 
 
 def factor_of(units: str) -> float | None:
-    """What a value in these units is multiplied by. None if they are not known.
+    """Return the factor that converts a value in these units to SI, or None if the units are unknown.
 
     >>> factor_of("0 2 -1 0 0 0 0"), factor_of("mm^2/s"), factor_of("kg m^-1 s^-1"), factor_of("furlong")
     (1.0, 1e-06, 1.0, None)
