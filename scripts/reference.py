@@ -12,7 +12,7 @@ import hxfoam
 from hxfoam.results.maps import FIELDS
 
 PAGE = Path(__file__).resolve().parents[1] / "docs/reference.md"
-VERBS = "load rate generate run post face_maps fit compare size sweep reduce export validate".split()  # noqa: SIM905
+VERBS = "load rate generate run post face_maps fit compare size sweep reduce export validate to_frame".split()  # noqa: SIM905
 INTRODUCTION = """\
 # Reference
 
@@ -24,7 +24,7 @@ what `load` returns. A quantity is text with a unit, a number in SI units, or a 
 A result is a dictionary of built-in types, equal to what `--json` prints and to `result.json`. Its type is a
 `TypedDict`, so editors complete its keys. The types that the functions return may be imported from `hxfoam`.
 
-Errors, shares and indices are fractions. An undefined figure is `None` (`null` in JSON). A key in parentheses is not
+Errors, ratios and indices are fractions. An undefined figure is `None` (`null` in JSON). A key in parentheses is not
 always there. `rate` gives the same bytes for the same input. The exceptions are listed with the
 [exit statuses](commands.md#commands).
 """
@@ -40,26 +40,26 @@ def link(kind: type) -> str:
 
 
 def docstring_parts(owner: object) -> tuple[str, dict[str, str]]:
-    """The prose of a docstring, and each of its sections, such as Args, by title."""
+    """Return the prose of a docstring, and each of its sections, such as Args, by title."""
     prose, *rest = re.split(r"^(Args|Attributes|Returns|Raises):\n", inspect.getdoc(owner), flags=re.MULTILINE)
     return prose.strip(), dict(zip(rest[::2], rest[1::2], strict=True))
 
 
 def entries(section: str) -> dict[str, str]:
-    """A section's lines of the form `name: meaning`."""
+    """Return the meaning of each name in a docstring's section, whose entries have the form `name: meaning`."""
     _, *parts = re.split(r"^    (\w+): ", section, flags=re.MULTILINE)
     return {name: " ".join(meaning.split()) for name, meaning in zip(parts[::2], parts[1::2], strict=True)}
 
 
 def records_in(kind: object) -> Iterator[type]:
-    """The TypedDicts that a type is made of."""
+    """Yield the TypedDicts that a type is made of."""
     if is_typeddict(kind):
         yield kind
     for part in get_args(kind):
         yield from records_in(part)
 
 
-def returned(name: str) -> list[type]:
+def returned_records(name: str) -> list[type]:
     return list(records_in(typing.get_type_hints(getattr(hxfoam, name))["return"]))
 
 
@@ -73,7 +73,7 @@ def function_section(name: str) -> Iterator[str]:
     yield prose
     arguments = entries(sections["Args"])
     yield table(["Argument", "Meaning"], [[f"`{argument}`", arguments[argument]] for argument in signature.parameters])
-    returns = " ".join(sections.get("Returns", "").split()) or " or ".join(map(link, returned(name))) + "."
+    returns = " ".join(sections.get("Returns", "").split()) or " or ".join(map(link, returned_records(name))) + "."
     raises = [f"- Raises `{error}` {when}" for error, when in entries(sections["Raises"]).items()]
     yield "\n".join([f"- Returns {returns[0].lower()}{returns[1:]}", *raises])
 
@@ -99,7 +99,7 @@ def type_name(kind: object) -> str:
 
 
 def unit_and_meaning(kind: object) -> tuple[str, str]:
-    """From the `Annotated` in a key's type."""
+    """Return a result key's unit and meaning, which the `Annotated` in its type holds."""
     while get_origin(kind) is not Annotated:
         kind = get_args(kind)[0]
     return ("", *kind.__metadata__)[-2:]
@@ -110,7 +110,7 @@ def keys_of(record: type) -> dict[str, object]:
 
 
 def record_section(record: type, base: type | None) -> Iterator[str]:
-    """A record that has all the keys of an earlier one lists only those that it adds."""
+    """Yield the paragraphs on one record. If it has all the keys of the record `base`, only the others are listed."""
     yield f"### {record.__name__}"
     yield record.__doc__ + (f" It has the keys of {link(base)}, and these." if base else "")
     rows = [
@@ -122,7 +122,7 @@ def record_section(record: type, base: type | None) -> Iterator[str]:
 
 
 def all_records() -> list[type]:
-    """Each result, followed by the records within it."""
+    """Return the type of each result, followed by the records within it."""
     found: dict[type, None] = {}
 
     def visit(record: type) -> None:
@@ -133,13 +133,13 @@ def all_records() -> list[type]:
                     visit(inner)
 
     for name in VERBS:
-        for record in returned(name):
+        for record in returned_records(name):
             visit(record)
     return list(found)
 
 
 def widest_base(record: type, records: list[type]) -> type | None:
-    """The listed record with most keys whose declarations this one repeats, if they are more than a few."""
+    """Return the largest of `records`, of five keys or more, whose keys this record starts with; or None."""
     own = list(keys_of(record).items())
     bases = [other for other in records if other is not record and len(keys_of(other)) > 4]
     bases = [other for other in bases if list(keys_of(other).items()) == own[: len(keys_of(other))]]

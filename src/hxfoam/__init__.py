@@ -35,6 +35,7 @@ __all__ = [
     "run",
     "size",
     "sweep",
+    "to_frame",
     "validate",
 ]
 
@@ -62,10 +63,11 @@ if typing.TYPE_CHECKING:
     from hxfoam.workflows.run import run
     from hxfoam.workflows.size import size
     from hxfoam.workflows.sweep import sweep
+    from hxfoam.workflows.to_frame import to_frame
     from hxfoam.workflows.validate import validate
 else:
-    # A verb lives in the workflow of its own name, and a class in one of these.
-    _HOMES = {
+    # The module of each public class. A public function lives in the module of its own name in `workflows`.
+    _CLASS_MODULES = {
         "Case": "model.case",
         "CompareResult": "results.keys.geometry",
         "ExportResult": "results.keys.export",
@@ -82,8 +84,8 @@ else:
     def __getattr__(name):
         if name not in __all__:
             raise AttributeError(f"module 'hxfoam' has no attribute {name!r}")
-        home = _HOMES.get(name, f"workflows.{name}")
-        return getattr(importlib.import_module(f"hxfoam.{home}"), name)
+        module = _CLASS_MODULES.get(name, f"workflows.{name}")
+        return getattr(importlib.import_module(f"hxfoam.{module}"), name)
 
     def __dir__():
         return __all__
