@@ -1,4 +1,4 @@
-"""What hxfoam adds to a user's own simpleFoam run, counted in iterations of that solver."""
+"""Measures the time that hxfoam adds to a user's own simpleFoam run, counted in iterations of that solver."""
 
 import json
 import re
@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from timing import ROOT, timed
 
-ITERATIONS = 10  # the flow need not settle for its cost to be known
+ITERATIONS = 10  # the flow need not converge for its cost to be known
 HEADER = "FoamFile { version 2.0; format ascii; class dictionary; object dictionary; }\n"
 ZONE = """actions ({ name cells; type cellSet; action new; source boxToCell; box (0.99 0.4 0.4) (1.26 1.2 1.2); }
 { name radiator; type cellZoneSet; action new; source setToCellZone; set cells; });"""
@@ -20,22 +20,23 @@ OVERRIDES = [
     "cores.radiator.heat.ua=3000",
     f"solver.max_iterations={ITERATIONS}",
 ]
-# The run ends as "not converged", and with all of its work done.
+# A script that runs hxfoam and records its peak memory. The run ends as "not converged", but does all of its work.
 RUN = """import contextlib, pathlib, resource, sys, hxfoam
 with contextlib.suppress(hxfoam.NotConvergedError):
     hxfoam.run(hxfoam.load(sys.argv[1], sys.argv[3:]), sys.argv[2])
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 pathlib.Path(sys.argv[2] + ".peak").write_text(f"{peak:.0f}")"""
-HALVES = "numberOfSubdomains 2; method simple; simpleCoeffs { n (2 1 1); delta 0.001; }"
+TWO_SUBDOMAINS = "numberOfSubdomains 2; method simple; simpleCoeffs { n (2 1 1); delta 0.001; }"
 
 
 def openfoam(case: Path, script: str) -> None:
+    """Run a shell script of OpenFOAM commands in a case."""
     script = f'export WM_PROJECT_DIR="${{WM_PROJECT_DIR:-/usr/share/openfoam}}"; {script}'
     subprocess.run(["sh", "-c", script], cwd=case, check=True, stdout=subprocess.DEVNULL)
 
 
-def tunnel(case: Path, cells_across: int) -> None:
-    """The shipped car's wind tunnel and solver, on even cells, with a core in place of the car."""
+def write_tunnel(case: Path, cells_across: int) -> None:
+    """Write the shipped car's wind tunnel and solver settings on a uniform mesh, with a core in place of the car."""
     shutil.copytree(ROOT / "cases/car", case)
     blocks = case / "system/blockMeshDict"
     cells = f"({round(cells_across * 7 / 1.6)} {cells_across} {cells_across})"
@@ -45,19 +46,20 @@ def tunnel(case: Path, cells_across: int) -> None:
 
 
 def run(case: Path, out: Path) -> tuple[float, int]:
-    """The CPU time of the whole command, and the peak memory of hxfoam's own process in MB."""
-    cost = timed(sys.executable, "-c", RUN, case / "car.toml", out, *OVERRIDES, cores=2)
+    """Return the CPU time of the whole command in s, and the peak memory of hxfoam's own process in MB."""
+    cost = timed(sys.executable, "-c", RUN, case / "car.toml", out, *OVERRIDES, cpus=2)
     return cost.cpu_seconds, int(Path(f"{out}.peak").read_text())
 
 
 def in_a_users_case(folder: Path) -> None:
-    """CPU time of the whole command, less that of the solver's iterations themselves. Then the memory on two ranks."""
+    """Print the command's CPU time less that of the solver's iterations, and its memory on one and on two ranks."""
     case, out = folder / "tunnel", folder / "tunnel-out"
-    tunnel(case, 77)
+    write_tunnel(case, 77)
     seconds, memory = run(case, out)
     runs = (out / "foam/flow/log.simpleFoam").read_text().split("Starting time loop")[1:]
-    # A run's first iteration follows its start, and its last one writes.
-    steps = [np.diff(np.array(re.findall(r"ExecutionTime = (\S+)", one), float))[:-1] for one in runs]
+    # The first iteration of each run includes the solver's start-up and the last one its output, so both are left out.
+    clocks = [np.array(re.findall(r"ExecutionTime = (\S+)", log), float) for log in runs]
+    steps = [np.diff(clock)[:-1] for clock in clocks]
     iteration = float(np.concatenate(steps).mean())
     added = seconds - ITERATIONS * iteration
     cells = json.loads((out / "result.json").read_text())["run"]["cells"]
@@ -68,7 +70,7 @@ def in_a_users_case(folder: Path) -> None:
     )
 
     shutil.rmtree(out)
-    (case / "system/decomposeParDict").write_text(HEADER + HALVES)
+    (case / "system/decomposeParDict").write_text(HEADER + TWO_SUBDOMAINS)
     openfoam(case, "decomposePar && rm -r 0 constant/polyMesh")
     print(f"decomposed for two ranks, its own process takes {run(case, out)[1]} MB")
     shutil.rmtree(case)

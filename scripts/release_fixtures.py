@@ -31,8 +31,8 @@ def write(path: Path, body: str, kind: str = "dictionary") -> None:
     path.write_text(f"FoamFile {{ version 2.0; format ascii; class {kind}; object {path.name}; }}\n{body}\n")
 
 
-def two_pass(out: Path) -> None:
-    """An output folder, without what `post` makes again or the machine's name."""
+def solve_two_pass(out: Path) -> None:
+    """Write the output folder of a two-pass radiator, without the machine's name and the files that `post` makes."""
     hxfoam.run(hxfoam.load("cases/radiator.toml", TINY), out)
     shutil.rmtree(out / "maps")
     (out / "report.html").unlink()
@@ -40,13 +40,13 @@ def two_pass(out: Path) -> None:
         log.write_text(re.sub(r"(?m)^(Host|Case) +: .*\n", "", log.read_text()))
 
 
-def rewritten(solved: Path, case: Path, form: str) -> None:
-    """The air region as a case of its own, with every file of its mesh and fields written by OpenFOAM."""
+def rewrite_air_region(solved: Path, case: Path, file_format: str) -> None:
+    """Copy the air region into a case of its own, with every file of its mesh and fields written by OpenFOAM."""
     time = str(latest_time(solved))
     for folder in ("constant", "system", time):
         shutil.copytree(solved / folder / "air", case / folder)
     control = "startFrom latestTime; stopAt endTime; endTime 1000; deltaT 1; writeControl timeStep; writeInterval 1;"
-    control += f" writePrecision 15; writeFormat {'ascii' if form == 'ascii' else 'binary'};"
+    control += f" writePrecision 15; writeFormat {'ascii' if file_format == 'ascii' else 'binary'};"
     write(case / "system/controlDict", control)
     run(case, "foamFormatConvert", "-constant", "-time", time)
     actions = ["{ name spare; type cellSet; action new; source labelToCell; value (0); }"]
@@ -56,17 +56,18 @@ def rewritten(solved: Path, case: Path, form: str) -> None:
     write(case / "system/topoSetDict", f"actions ({' '.join(actions)});")
     run(case, "topoSet", "-constant")
     shutil.rmtree(case / "constant/polyMesh/sets")
-    if form == "collated":
+    if file_format == "collated":
         write(case / "system/decomposeParDict", "numberOfSubdomains 2; method simple; simpleCoeffs { n (1 2 1); }")
         run(case, "decomposePar", "-latestTime", "-fileHandler", "collated")
         for folder in (time, "constant/polyMesh"):
             shutil.rmtree(case / folder)
 
 
-def coupled(solved: Path, case: Path) -> None:
-    """Air at 2 m/s in a duct of 0.1 × 0.1 m, whose two grids meet in a non-conformal couple.
+def solve_non_conformal_duct(solved: Path, case: Path) -> None:
+    """Solve air at 2 m/s in a duct of 0.1 × 0.1 m, whose two mesh blocks meet in a non-conformal couple.
 
-    `touching` begins at the couple. `core`, behind it, is 40 mm deep with d = 1e7 and f = 150.
+    The cell zone `touching` begins at the couple. The zone `core`, downstream of it, is 40 mm deep, with the
+    Darcy–Forchheimer coefficients d = 1e7 1/m² and f = 150 1/m.
     """
     for folder in ("constant", "system"):
         shutil.copytree(solved / folder / "air", case / folder, ignore=shutil.ignore_patterns("polyMesh", "fvCon*"))
@@ -88,18 +89,20 @@ def coupled(solved: Path, case: Path) -> None:
     write(case / "system/controlDict", f"{control} writeControl timeStep; writeInterval 150; writePrecision 12;")
     rotation = "coordinateRotation { type axesRotation; e1 (1 0 0); e2 (0 1 0); }"
     axes = f"coordinateSystem {{ type cartesian; origin (0 0 0); {rotation} }}"
-    law = f"cellZone core; type DarcyForchheimer; d (1e7 1e9 1e9); f (150 15000 15000); {axes}"
-    write(case / "constant/fvModels", f"core {{ type porosityForce; porosityForceCoeffs {{ {law} }} }}")
+    porosity = f"cellZone core; type DarcyForchheimer; d (1e7 1e9 1e9); f (150 15000 15000); {axes}"
+    write(case / "constant/fvModels", f"core {{ type porosityForce; porosityForceCoeffs {{ {porosity} }} }}")
     settings = case / "system/fvSolution"
-    settings.write_text(settings.read_text().replace("0.85;", "0.3;"))  # pressure's relaxation
+    settings.write_text(settings.read_text().replace("0.85;", "0.3;"))  # the relaxation factor of the pressure
     for name, kind, dimensions, value, fixed, others in (
         ("U", "Vector", "0 1 -1 0 0", "(2 0 0)", "inlet", "slip"),
         ("p", "Scalar", "1 -1 -2 0 0", "101325", "outlet", "zeroGradient"),
         ("T", "Scalar", "0 0 0 1 0", "293.15", "inlet", "zeroGradient"),
     ):
-        sides = f'"(walls|before|behind)" {{ type {others}; }} "(inlet|outlet)" {{ type zeroGradient; }}'
-        sides += f' {fixed} {{ type fixedValue; value uniform {value}; }} #includeEtc "caseDicts/setConstraintTypes"'
-        body = f"dimensions [{dimensions} 0 0]; internalField uniform {value}; boundaryField {{ {sides}\n}}"
+        boundaries = f'"(walls|before|behind)" {{ type {others}; }} "(inlet|outlet)" {{ type zeroGradient; }}'
+        boundaries += (
+            f' {fixed} {{ type fixedValue; value uniform {value}; }} #includeEtc "caseDicts/setConstraintTypes"'
+        )
+        body = f"dimensions [{dimensions} 0 0]; internalField uniform {value}; boundaryField {{ {boundaries}\n}}"
         write(case / "0" / name, body, f"vol{kind}Field")
     run(case, "blockMesh")
     run(case, "createNonConformalCouples", "before", "behind")
@@ -110,12 +113,12 @@ def coupled(solved: Path, case: Path) -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory(prefix="hxfoam-") as name:
         folder = Path(name)
-        two_pass(folder / "two-pass")
+        solve_two_pass(folder / "two-pass")
         solved = folder / "two-pass/foam"
-        for form in ("ascii", "binary", "collated"):
-            rewritten(solved, folder / form, form)
+        for file_format in ("ascii", "binary", "collated"):
+            rewrite_air_region(solved, folder / file_format, file_format)
         if FOAM.release.is_org:
-            coupled(solved, folder / "coupled")
+            solve_non_conformal_duct(solved, folder / "coupled")
         with tarfile.open(f"tests/cfd/releases/{FOAM.release}.tar.xz", "w:xz") as archive:
             for case in sorted(folder.iterdir()):
                 archive.add(case, case.name)

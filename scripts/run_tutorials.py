@@ -34,10 +34,12 @@ from hxfoam.workflows.user_case.plan import is_one_layer
 
 RAN, REFUSED, FAILED = "ran", "refused", "FAILED"
 SLOW_MESH, NO_MESH, SLOW_RUN = "meshing took too long", "its Allrun gave no case to solve", "solving took too long"
-FAILURE = re.compile(r"FOAM FATAL|symbol lookup error|: (command )?not found$", re.MULTILINE)  # in a log of meshing
+MESHING_FAILURE = re.compile(
+    r"FOAM FATAL|symbol lookup error|: (command )?not found$", re.MULTILINE
+)  # in a log of meshing
 NO_COMPILING = "OpenFOAM does not compile its code for root"
-ITERATIONS = 6
-PLACES = 12  # that are tried for the core
+ITERATIONS = 6  # of the solver, in each tutorial
+PLACES = 12  # the number of random positions that are tried for the core
 # Stands in for the solver. It records the case in which it was started, and waits to be stopped.
 STAND_IN = '#!/bin/sh\ncase "$*" in *-postProcess*|*-help*) exit 0;; esac\npwd > "$STARTED"\nsleep 600\n'
 CASE_FILE = """\
@@ -66,15 +68,17 @@ def steady_tutorials(root: Path) -> Iterator[Path]:
             yield case
 
 
-def run_until(command: list[str], folder: Path, environment: dict[str, str], limit: float, sign: Path) -> int | None:
-    """The exit status; or None if the command was stopped, at the time limit or when the file `sign` appeared."""
+def run_until(
+    command: list[str], folder: Path, environment: dict[str, str], limit: float, stop_file: Path
+) -> int | None:
+    """Return a command's exit status, or None if it was stopped after `limit` seconds or when `stop_file` appeared."""
     with (folder / "log.script").open("w") as log:
         process = subprocess.Popen(
             command, cwd=folder, env=environment | {"PWD": str(folder)}, stdout=log, stderr=log, start_new_session=True
         )
     end = time.monotonic() + limit
     try:
-        while process.poll() is None and time.monotonic() < end and not sign.exists():
+        while process.poll() is None and time.monotonic() < end and not stop_file.exists():
             time.sleep(0.1)
         return process.poll()
     finally:
@@ -84,14 +88,14 @@ def run_until(command: list[str], folder: Path, environment: dict[str, str], lim
 
 
 def scripts_folder(tutorial: Path) -> Path:
-    """That from which a tutorial is run. Some are a template for set-ups, or need the cases beside them."""
+    """Return the folder to copy for a tutorial. Some are templates for set-ups, or need the cases beside them."""
     if tutorial.parent.name == "setups.orig":
         return tutorial.parents[1]
     return tutorial.parent if (tutorial.parent / "common").is_dir() else tutorial
 
 
 def mesh(foam: Installation, tutorial: Path, folder: Path, limit: float) -> Path | str:
-    """The case that is ready to solve, or why there is none."""
+    """Mesh a copy of a tutorial. Return the case that is ready to solve, or the reason why there is none."""
     started, outcome = folder / "started", folder / "outcome"
     if not (started.exists() or outcome.exists()):
         shutil.rmtree(folder, ignore_errors=True)
@@ -104,10 +108,12 @@ def mesh(foam: Installation, tutorial: Path, folder: Path, limit: float) -> Path
             append(decomposition, foam.dialect.render("user_case/slabs", ranks=2) + "coeffs { n (2 1 1); }")
         environment = foam.whole_environment | {"STARTED": str(started), "FOAM_TUTORIALS": str(tutorials_of(foam))}
         environment["PATH"] = f"{folder / 'bin'}:{environment['PATH']}"
-        own = copy / tutorial.relative_to(scripts_folder(tutorial))
-        start = copy if tutorial.parent.name == "setups.orig" else own
-        usual = "[ -d 0 ] || cp -r 0.orig 0; blockMesh && foamRun"
-        script = next((f"bash ./{name}" for name in ("Allrun", "Allrun-parallel") if (start / name).exists()), usual)
+        case_copy = copy / tutorial.relative_to(scripts_folder(tutorial))
+        start = copy if tutorial.parent.name == "setups.orig" else case_copy
+        default_script = "[ -d 0 ] || cp -r 0.orig 0; blockMesh && foamRun"
+        script = next(
+            (f"bash ./{name}" for name in ("Allrun", "Allrun-parallel") if (start / name).exists()), default_script
+        )
         status = run_until(["sh", "-c", script], start, environment, limit, started)
         if not started.exists():
             outcome.write_text(SLOW_MESH if status is None else NO_MESH)
@@ -115,13 +121,14 @@ def mesh(foam: Installation, tutorial: Path, folder: Path, limit: float) -> Path
         return outcome.read_text()
     case = Path(started.read_text().strip())
     logs = [log for log in case.glob("log.*") if log.stat().st_mtime <= started.stat().st_mtime]
-    has_failed = any(FAILURE.search(log.read_text(errors="replace")) for log in logs)
+    has_failed = any(MESHING_FAILURE.search(log.read_text(errors="replace")) for log in logs)
     return NO_MESH if has_failed or not states_of(case, "", FLOW_FIELDS) else case
 
 
 def case_files(case: Path) -> Iterator[tuple[str, str]]:
-    """For a core of a few cells each way, at one place after another; each with the air either way."""
+    """Yield case files for a core of a few cells at one random position after another, in both air directions."""
     polymesh = states_of(case, "", FLOW_FIELDS)[0].mesh(0)
+    # In a two-dimensional case, the air cannot flow along the normal of the empty or wedge patches.
     flat = [patch.faces[:1] for patch in polymesh.patches if patch.kind in ("empty", "wedge") and patch.size]
     normals = {int(np.abs(polymesh.face_geometry(face)[1]).argmax()) for face in flat}
     axes = [axis for axis in range(3) if axis not in normals]
@@ -142,45 +149,49 @@ def case_files(case: Path) -> Iterator[tuple[str, str]]:
             "inertial": 1 / depth,
             "ua": 200 * area,
         }
-        forward, backward = (CASE_FILE.format(along=(sign * np.eye(3)[axis]).tolist(), **keys) for sign in (1, -1))
+        forward, backward = (
+            CASE_FILE.format(along=(stop_file * np.eye(3)[axis]).tolist(), **keys) for stop_file in (1, -1)
+        )
         yield forward, backward
 
 
-def fits(file: Path) -> bool:
-    """False if another place would suit the core better."""
+def is_usable_position(file: Path) -> bool:
+    """Return False if the core is refused at this position, or is only one cell layer deep there."""
     try:
         return not is_one_layer(load_case(file).flow, "core")
     except InputError as error:
         return not all(problem.place.startswith("cores.") for problem in error.problems)
 
 
-def stamps(case: Path) -> dict[Path, int]:
+def modification_times(case: Path) -> dict[Path, int]:
     return {file: file.lstat().st_mtime_ns for file in case.rglob("*")}
 
 
 def solve(foam: Installation, case: Path, folder: Path, limit: float) -> tuple[str, str]:
-    """The outcome, and hxfoam's message."""
+    """Run hxfoam on a meshed tutorial, and return the outcome and hxfoam's error message."""
     file, out = folder / "core.toml", folder / "out"
-    for both_ways in case_files(case):
-        file.write_text(both_ways[0])
-        if fits(file):
+    for both_directions in case_files(case):
+        file.write_text(both_directions[0])
+        if is_usable_position(file):
             break
-    before = stamps(case)
-    for text in both_ways:
+    before = modification_times(case)
+    for text in both_directions:
         file.write_text(text)
         shutil.rmtree(out, ignore_errors=True)
         command = [sys.executable, "-m", "hxfoam", "run", str(file), "--out", str(out)]
         status = run_until(command, folder, foam.whole_environment, limit, folder / "never")
-        said = (folder / "log.script").read_text().rpartition("error: ")[2].replace(f"{folder}/", "").strip()
-        if "Reverse it" not in said:
+        message = (folder / "log.script").read_text().rpartition("error: ")[2].replace(f"{folder}/", "").strip()
+        if "Reverse it" not in message:
             break
-    if stamps(case) != before:
+    if modification_times(case) != before:
         return FAILED, "the tutorial's own files were changed"
     if status in (0, 4):  # so few iterations need not converge
         return RAN, ""
-    if "administrator rights" in said:
+    if "administrator rights" in message:
         return NO_COMPILING, ""
-    return (SLOW_RUN, "") if status is None else (REFUSED if status == 2 else FAILED, said[-400:])
+    if status is None:
+        return SLOW_RUN, ""
+    return REFUSED if status == 2 else FAILED, message[-400:]
 
 
 def tutorials_of(foam: Installation) -> Path:
