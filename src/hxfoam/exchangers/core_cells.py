@@ -1,4 +1,7 @@
-"""A core in a CFD mesh: its cells, the fields that it is given, and what is measured on it."""
+"""A core in a CFD mesh: its cell zone, the heat-source fields that it is given, and the results measured on it.
+
+To save cells, a mesh may hold only a mirrored half or a thin slice of the core. `CoreCells.cut` then says so.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,13 +21,14 @@ from hxfoam.model.core import Core
 from hxfoam.model.stream import Stream
 from hxfoam.physics.numerics import Array, Ints, Values, floats
 
-# Keeps a cell with no flow tied to the other stream's temperature, as a share of the mean conductance.
+# The least conductance of a cell, as a fraction of the mean. It ties the temperature of a cell without flow to that of
+# the other stream.
 LEAST_CONDUCTANCE = 1e-6
-ON_EDGE = 1e-6  # as a fraction of the face's size
+ON_EDGE = 1e-6  # a cell centre this close to an edge, as a fraction of the face's size, lies on that edge
 
 
 def pass_patches(core: Core) -> list[tuple[str, str]]:
-    """Each pass's inlet and outlet in the coolant's region. Output folders depend on these names."""
+    """Return the names of each pass's inlet and outlet patch in the coolant region. Stored cases depend on them."""
     last = len(core.arrangement.shares)
     return [
         ("inlet" if n == 1 else f"pass{n}_in", "outlet" if n == last else f"pass{n}_out") for n in range(1, last + 1)
@@ -32,32 +36,34 @@ def pass_patches(core: Core) -> list[tuple[str, str]]:
 
 
 def tube_direction(core: Core, frame: Frame) -> Array:
-    """The way that the coolant flows in the first pass."""
+    """Return the unit vector of the coolant's flow in the first pass, in the coordinates of the mesh."""
     return -frame.axes[2] if core.arrangement.vertical else frame.axes[1]
 
 
 @dataclass(frozen=True, eq=False)
 class CoreCells:
-    """A core's cells in the air's mesh."""
+    """The cells of a core's zone in the air mesh, and their relation to its passes and tubes."""
 
     core: Core
-    frame: Frame
+    frame: Frame  # the core's position, axes and size in the mesh
     cells: Cells
-    centres: Array  # in the core's frame
-    passes: Ints  # that each cell belongs to
-    partners: Ints  # the coolant cell that each overlaps
-    cut: Cut | None = None  # where the cells are a half or a slice, stretched to the whole core
-    relative_flows: Values = 1.0  # the coolant's flux in each cell, over the mean of its pass
+    centres: Array  # of the cells in the core's frame, in m
+    passes: Ints  # the index of the pass that each cell belongs to
+    partners: Ints  # the index of the cell of the coolant mesh that each cell overlaps
+    cut: Cut | None = None  # set if the cells are only a half or a slice, which is stretched to the whole core
+    relative_flows: Values = 1.0  # the coolant's mass flux in each cell, divided by the mean of its pass
 
     @cached_property
     def bands(self) -> Bands:
+        """The range of tubes that each cell represents."""
         return tube_bands(self.core.arrangement, self.frame, self.cells, self.passes)
 
     @cached_property
     def tubes(self) -> Overlap:
-        """The strips of an uneven coolant that each cell stands for.
+        """The strips of a non-uniformly distributed coolant (see `CoolantSplit`) that each cell represents.
 
-        A mirrored half has those of its image too, unless passes lie across it: it is then stretched over them all.
+        A cell of a mirrored half also represents the strips of its mirror image. The exception is a core whose passes
+        lie side by side across the mirror plane: the half is then stretched over all of them.
         """
         split = self.core.split
         assert split is not None
@@ -71,16 +77,16 @@ class CoreCells:
         return Overlap(both.cells % len(low), both.strips, both.shares / 2)
 
     def carrying(self, tubes: TubeFlows | None) -> "CoreCells":
-        """With the coolant of these tubes, if it is uneven."""
+        """Return these cells with the coolant's flow distributed as in `tubes`. None means uniform flow."""
         if tubes is None:
             return self
         return replace(self, relative_flows=self.tubes.mean(tubes.relative[self.tubes.strips]))
 
     def sampled(self, inflow: Inflow, values: Array) -> Array:
-        """The value of the part of the core's face that each cell lies behind.
+        """Return, for each cell, the entry of the face map `values` that lies upstream of it.
 
-        A cell of a mirrored half stands for its image too, and so has the mean of the two places. So has a cell
-        whose centre lies on the edge between two parts.
+        `values` is on the grid of `inflow`. A cell of a mirrored half gets the mean of its own place and its mirror
+        image. A cell whose centre lies on a grid line gets the mean of both sides.
         """
         places = self.centres[:, 1:] / self.frame.size[1:]
         if self.cut and not self.cut.is_slice:
@@ -88,43 +94,50 @@ class CoreCells:
             places[:, axis] = (places[:, axis] + self.cut.at_start) / 2
             values = (values + np.flip(values, axis)) / 2
         rows, columns = (
-            [np.searchsorted(edges[1:-1], (own + shift) * length) for shift in (-ON_EDGE, ON_EDGE)]
-            for edges, own, length in zip(
+            [np.searchsorted(edges[1:-1], (fractions + shift) * length) for shift in (-ON_EDGE, ON_EDGE)]
+            for edges, fractions, length in zip(
                 (inflow.y_edges, inflow.z_edges), places.T, self.core.box.size[1:], strict=True
             )
         )
         return floats(np.mean([values[row, column] for row in rows for column in columns], axis=0))
 
     def coolant_flux(self) -> Array:
-        """Mass flux along the first pass's direction, for 1 kg/s spread over each pass's section."""
+        """Return each cell's coolant mass flux for a total flow of 1 kg/s, in kg/(m²·s).
+
+        The flow is spread over each pass's whole cross-section, and is positive in the direction of the first pass.
+        """
         arrangement = self.core.arrangement
         section = np.prod(self.frame.size) / self.frame.size[arrangement.tube_axis]
         return (-1.0) ** self.passes * self.relative_flows / (section * np.array(arrangement.shares)[self.passes])
 
     def straight(self, flux: Array, direction: Array) -> Passage:
-        """The path of a stream that has each cell's own mass flux, all in one direction."""
+        """Return the flow through the cells for a stream with the mass flux `flux` in each, all along `direction`."""
         return passage(self.cells, flux[self.cells.members] * (self.cells.face_areas @ direction))
 
     def expected_air(self, inflow: Inflow) -> Passage:
-        """The path of air that goes straight through from the core's face."""
+        """Return the flow through the cells if the air of `inflow` passes straight through the core."""
         zone_area = self.frame.size[1] * self.frame.size[2]
         flux = self.sampled(inflow, inflow.mass_flux) * self.core.area / zone_area
         return self.straight(flux, self.frame.axes[0])
 
     def coolant_passage(self, mesh: PolyMesh, flux: Array | None) -> Passage:
-        """The coolant's path, from the `flux` through its `mesh`; without one, straight along the tubes."""
+        """Return the coolant's flow from the face `flux` of its `mesh`, or, without one, straight along the tubes."""
         if flux is None:
             return self.straight(self.coolant_flux(), tube_direction(self.core, self.frame))
         cells = mesh.cells(np.arange(mesh.cell_count))
         return passage(cells, cells.signs * flux[cells.faces])
 
     def per_partner(self, values: Array) -> Array:
-        """Means over the air cells of each coolant cell."""
+        """Return, for each coolant cell, the mean of `values` over the air cells that overlap it."""
         return np.bincount(self.partners, values) / np.bincount(self.partners)
 
 
 def core_cells(mesh: PolyMesh, core: Core, frame: Frame, is_generated: bool = False) -> CoreCells:
-    """The cells of the zone that has the core's word. Only a generated mesh gives a mixed coolant cells of its own."""
+    """Return the cells of the core's zone in `mesh`.
+
+    Each air cell has its own coolant cell, except for a mixed coolant in a generated mesh: there one coolant cell spans
+    the depth of a pass.
+    """
     arrangement = core.arrangement
     cells = mesh.cells(mesh.zones[core.word])
     centres = frame.local(cells.centres)
@@ -138,47 +151,50 @@ def core_cells(mesh: PolyMesh, core: Core, frame: Frame, is_generated: bool = Fa
 
 @dataclass(frozen=True, eq=False)
 class CoolantFields:
-    """K and T_coolant, with which each cell of a core gives its air K·(T_coolant − T_air) per volume."""
+    """The fields K and T_coolant of a core's volumetric heat source, q = K·(T_coolant − T_air) in W/m³."""
 
-    conductance: Array  # per volume, in W/(m³·K)
-    temperature: Array | None = None  # None where OpenFOAM solves for it
+    conductance: Array  # K, in W/(m³·K)
+    temperature: Array | None = None  # T_coolant, in K; None if OpenFOAM solves for it
 
 
 @dataclass(frozen=True, eq=False)
 class ZoneAir:
-    """What the air does in a core's cells. The maps are on `bins`."""
+    """The air flow measured on a core's cell zone in a CFD solution. The maps are on the grid `bins` over its face."""
 
     bins: Bins
     inflow: Inflow
-    outlet_temperature: Array
-    duty: Array
-    drop: float
-    cell_flux: Array  # each cell's mass flux along the depth
-    passage: Passage
+    outlet_temperature: Array  # map, in K
+    duty: Array  # map of the heat that the air gains, in W
+    drop: float  # pressure drop across the zone, in Pa
+    cell_flux: Array  # each cell's mass flux along the core's depth, in kg/(m²·s)
+    passage: Passage  # the mass flows from cell to cell
 
 
 @dataclass(frozen=True)
 class Mismatch:
-    """How far a solution is from the settings that it was solved with, as a fraction."""
+    """A residual of the coupling: the relative difference between a solution and a setting that it was solved with."""
 
-    what: str
-    size: float
-    limit: float  # beyond which it has not converged
+    what: str  # describes the difference, for a message
+    size: float  # as a fraction
+    limit: float  # the coupling has not converged while the size exceeds this
 
 
 @dataclass(frozen=True, eq=False)
 class MeasuredCore:
-    cfd: Resolved  # its duty is the air's
-    coolant: Stream
-    coolant_duty: float
-    wanted: CoolantFields | None  # what these flows call for in a region that overlaps the core
-    mismatches: tuple[Mismatch, ...]  # of the fields that were used
+    """A core's results as measured in a CFD solution."""
+
+    cfd: Resolved  # its duty is the heat that the air gains
+    coolant: Stream  # as it enters
+    coolant_duty: float  # the heat that the coolant loses, in W
+    wanted: CoolantFields | None  # the source fields that the measured flows require, if the core has any
+    mismatches: tuple[Mismatch, ...]  # between the solution and the fields that it was solved with
 
     @property
     def imbalance(self) -> float:
-        """The air's duty less the coolant's, as a share of it."""
+        """The energy imbalance: the air's duty less the coolant's, as a fraction of the duty."""
         return (self.cfd.performance.duty - self.coolant_duty) / self.cfd.performance.duty_scale
 
 
 def with_floor(conductance: Array) -> Array:
+    """Return the cells' conductances, raised to at least `LEAST_CONDUCTANCE` times their mean."""
     return np.maximum(conductance, LEAST_CONDUCTANCE * conductance.mean())

@@ -1,4 +1,9 @@
-"""A core divided into elements. Arrays have the axes (layer, station along the first pass, tube, point)."""
+"""The grid of the elements model.
+
+A core is divided into *layers* through its depth, *stations* along its tubes (numbered in the direction of the first
+pass), and *tubes* across them. Such a tube is a row of elements, and may stand for several real ones. Arrays have the
+axes (layer, station, tube, point).
+"""
 
 import math
 from dataclasses import dataclass
@@ -15,63 +20,70 @@ from hxfoam.physics.planes import distinct, subdivided
 
 @dataclass(frozen=True, eq=False)
 class ElementGrid:
+    """A core's elements, and the mapping between them and the coarser or equal grid of its inflow."""
+
     arrangement: Arrangement
-    parents: tuple[Ints, Ints]  # the inflow's row and column that each of ours lies in
-    layer_shares: Array  # of the depth
-    passes: list[Block]  # in the coolant's order, with stations as it meets them
-    areas: Array  # of the face, by station and tube
-    coolant_shares: Array  # of the coolant's flow if it divides evenly, by layer and tube
-    tube_places: Array  # the middle of each tube, as a share of the way across them
+    parents: tuple[Ints, Ints]  # the row and the column of the inflow's grid that contain each row and column here
+    layer_fractions: Array  # each layer's fraction of the depth
+    passes: list[Block]  # each pass's slices of layers, stations and tubes, all in the coolant's order
+    areas: Array  # frontal areas in m², by station and tube
+    coolant_fractions: Array  # fraction of the coolant's flow by layer and tube, if it is distributed uniformly
+    tube_places: Array  # the centre of each tube, from 0 to 1 across all tubes
 
     def spread(self, values: Array) -> Array:
-        """From the inflow's cells to stations and tubes."""
+        """Map values on the inflow's cells to stations and tubes."""
         return self.arrangement.to_tubes(values[np.ix_(*self.parents)])
 
     def gathered(self, values: Array) -> Array:
-        """Sums over each of the inflow's cells."""
+        """Sum values on stations and tubes over each of the inflow's cells."""
         values = self.arrangement.from_tubes(values)
         for axis, parents in enumerate(self.parents):
             values = np.add.reduceat(values, np.flatnonzero(np.diff(parents, prepend=-1)), axis)
         return values
 
     def averaged(self, values: Array) -> Array:
-        """Means by area over each of the inflow's cells."""
+        """Average values on stations and tubes by area over each of the inflow's cells."""
         return self.gathered(values * self.areas) / self.gathered(self.areas)
 
 
 def station_counts(core: Core, inflow: Inflow, stations: int) -> tuple[int, ...]:
-    """Into how many each of the inflow's cells is divided along the tubes, to have at least so many stations."""
+    """Return the number of stations in each of the inflow's cells, so that there are at least `stations` in all."""
     edges = inflow.z_edges if core.arrangement.vertical else inflow.y_edges
     return tuple(np.ceil(np.diff(edges) * stations / np.ptp(edges) - 1e-6).clip(1).astype(int).tolist())
 
 
-def lay_out(core: Core, inflow: Inflow, layers: int, stations: int) -> ElementGrid:
-    """The inflow's cells, divided where the coolant's flow changes, and into at least so many layers and stations."""
+def build_element_grid(core: Core, inflow: Inflow, layers: int, stations: int) -> ElementGrid:
+    """Return a grid with at least the given numbers of layers and stations.
+
+    It subdivides the inflow's cells, and has a grid line wherever the coolant's flow changes from tube to tube.
+    """
     arrangement = core.arrangement
-    given = inflow.y_edges, inflow.z_edges
+    inflow_edges = inflow.y_edges, inflow.z_edges
     y, z = (_planes(core, inflow, axis, stations) for axis in (1, 2))
-    rows, columns = (np.searchsorted(old, midpoints(new)) - 1 for old, new in zip(given, (y, z), strict=True))
+    rows, columns = (np.searchsorted(old, midpoints(new)) - 1 for old, new in zip(inflow_edges, (y, z), strict=True))
     tubes = y if arrangement.vertical else z
     tubes = (tubes - tubes[0]) / np.ptp(tubes)
 
     slabs = arrangement.shares[::-1] if arrangement.in_depth else (1.0,)
-    counts = [1 if arrangement.mixed else math.ceil(layers * share) for share in slabs]
-    layer_shares = np.repeat(floats(slabs) / counts, counts)
+    counts = [1 if arrangement.mixed else math.ceil(layers * fraction) for fraction in slabs]
+    layer_fractions = np.repeat(floats(slabs) / counts, counts)
     if arrangement.in_depth:
         passes = _pass_blocks(arrangement, np.repeat(np.arange(len(slabs))[::-1], counts))
     else:
         passes = _pass_blocks(arrangement, arrangement.pass_at(midpoints(tubes)))
 
-    coolant_shares = np.outer(layer_shares, np.diff(tubes))[:, None, :, None]
+    coolant_fractions = np.outer(layer_fractions, np.diff(tubes))[:, None, :, None]
     for block in passes:
-        coolant_shares[block] /= coolant_shares[block].sum()
+        coolant_fractions[block] /= coolant_fractions[block].sum()
     areas = arrangement.to_tubes(np.outer(np.diff(y), np.diff(z)))[..., None]
-    layer_shares = layer_shares[:, None, None, None]
-    return ElementGrid(arrangement, (rows, columns), layer_shares, passes, areas, coolant_shares, midpoints(tubes))
+    layer_fractions = layer_fractions[:, None, None, None]
+    return ElementGrid(
+        arrangement, (rows, columns), layer_fractions, passes, areas, coolant_fractions, midpoints(tubes)
+    )
 
 
 def _planes(core: Core, inflow: Inflow, axis: int, stations: int) -> Array:
-    """The elements' edges across the width (`axis` 1) or up the height (2)."""
+    """Return the elements' edges in m, across the width (`axis` 1) or up the height (`axis` 2)."""
     edges = inflow.y_edges if axis == 1 else inflow.z_edges
     if axis == core.arrangement.tube_axis:
         return subdivided(edges, station_counts(core, inflow, stations))
@@ -82,11 +94,14 @@ def _planes(core: Core, inflow: Inflow, axis: int, stations: int) -> Array:
 
 
 def _pass_blocks(arrangement: Arrangement, pass_numbers: Ints) -> list[Block]:
-    """`pass_numbers` has the pass of each layer if they lie front to back, and else of each tube."""
+    """Return each pass's slices of layers, stations and tubes.
+
+    `pass_numbers` gives the pass of each layer if the passes lie one behind the other, and otherwise that of each tube.
+    """
     blocks = []
     for number in range(len(arrangement.shares)):
         first, last = np.flatnonzero(pass_numbers == number)[[0, -1]]
-        own = slice(first, last + 1)
+        members = slice(first, last + 1)
         direction = slice(None, None, -1 if number % 2 else 1)
-        blocks.append((own, direction, slice(None)) if arrangement.in_depth else (slice(None), direction, own))
+        blocks.append((members, direction, slice(None)) if arrangement.in_depth else (slice(None), direction, members))
     return blocks

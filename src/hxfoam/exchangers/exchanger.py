@@ -1,4 +1,4 @@
-"""The interface between a kind of core and everything else."""
+"""`Exchanger`: the interface through which the rest of hxfoam rates a core of any kind."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -20,26 +20,30 @@ from hxfoam.surfaces.core_side import SideFigures, Sides
 
 @dataclass(frozen=True)
 class Lmtd:
-    """A result in the terms of the LMTD method: duty = UA·F·LMTD. NaN where a figure means nothing."""
+    """A result in the terms of the LMTD method: duty = UA·F·LMTD. A value is NaN where it is undefined."""
 
-    difference: float
-    factor: float
-    duty: float
+    difference: float  # the log-mean temperature difference for counterflow, in K
+    factor: float  # the correction factor F
+    duty: float  # in W
 
 
 @dataclass(frozen=True, eq=False)
 class Exchanger(Batched, ABC):
-    """A core's behaviour. The methods that rate take batches of points; those for the record take one."""
+    """The behaviour of one core. Methods that rate take a batch of points; those that report take a single point."""
 
     characteristic: Characteristic
 
     @classmethod
     def of(cls, core: Core) -> Self:
+        """Return the exchanger of a core, with its characteristic fitted to the core's data."""
         return cls(characterise(core, cls.reduce_test))
 
     @classmethod
     def reduce_test(cls, reference: Reference, tested: Core, sides: Sides) -> AirSideTest:
-        """What the duties measured on a sibling say of its air side. `tested` is that core, and `sides` are its."""
+        """Reduce the duties measured on a reference core to its air-side resistance.
+
+        `tested` is that core, and `sides` are its air side and coolant side according to the correlations.
+        """
         return tested_with_one_phase(reference, tested, sides)
 
     @property
@@ -49,64 +53,79 @@ class Exchanger(Batched, ABC):
     @property
     @abstractmethod
     def lumped_is_exact(self) -> bool:
-        """Whether `lumped` is exact in even air, and so a reference for the other models."""
+        """Whether the analytic model is exact for uniform inflow, so that the other models can be checked against it."""
 
     def with_even_coolant(self) -> Self:
-        """The same core with its coolant divided evenly, no tube blocked, and no tanks or nozzles."""
+        """Return the same core with uniform coolant flow: no blocked tubes, tanks or nozzles."""
         return replace(self, characteristic=replace(self.characteristic, core=replace(self.core, split=None)))
 
     def refitted(self, result: Resolved) -> Self:
-        """With G and H fitted over the air that it was found to see, if they come from its geometry."""
+        """Return the exchanger with its Darcy–Forchheimer coefficients refitted over the inflow of `result`.
+
+        This changes only a core that is given by its geometry.
+        """
         return replace(self, characteristic=self.characteristic.refitted(result))
 
     # Rating
 
     @abstractmethod
     def lumped(self, air: Stream, coolant: Stream) -> Performance:
-        """The analytic model, which takes air and coolant as even."""
+        """Rate the core with the analytic model, which takes both flows as uniform."""
 
     @abstractmethod
     def resolved(self, air: Stream, inflow: Inflow, coolant: Stream, guess: Resolved | None = None) -> Resolved:
-        """The elements model. `air` is the mean of `inflow`. A `guess` is a like result, which may save iterations."""
+        """Rate the core with the elements model. `air` is the mixed mean of `inflow`.
+
+        `guess` is a similar result, which may save iterations.
+        """
 
     @abstractmethod
-    def even_duty(self, air: Stream, result: Resolved, coolant: Stream) -> PerPoint:
-        """The duty if the air of a result were spread evenly; `air` is its mean and `coolant` the case's."""
+    def uniform_inflow_duty(self, air: Stream, result: Resolved, coolant: Stream) -> PerPoint:
+        """Return the duty in W if the inflow of `result` were uniform.
+
+        `air` is the mixed mean of that inflow, and `coolant` is the coolant as the case states it.
+        """
 
     @abstractmethod
     def cautions(self, result: Resolved, coolant: Stream) -> Iterator[Note[str]]:
-        """Reasons to doubt a result that only this kind has."""
+        """Yield the warnings about a result that are specific to this kind of exchanger."""
 
     @abstractmethod
     def refusals(self, result: Resolved, coolant: Stream) -> Iterator[Note[BadValue]]:
-        """What makes the coolant's side of a result impossible."""
+        """Yield errors for the points at which the coolant side of a result is infeasible."""
 
     @abstractmethod
-    def implied(self, air: Stream, coolant: Stream, duty: float, drop: float) -> Performance | None:
-        """What a duty measured on the air alone says of the coolant; None if that cannot be told."""
+    def implied(self, air: Stream, coolant: Stream, duty: float, air_dp: float) -> Performance | None:
+        """Return the performance that follows from a duty in W and a pressure drop in Pa measured on the air alone.
 
-    # What is recorded and exported
+        Return None if the coolant's side cannot be inferred from them.
+        """
+
+    # Reporting and export
 
     @abstractmethod
     def own_figures(self, result: Performance) -> dict[str, object]:
-        """The keys that this kind adds to a model's record. They are declared in `results.keys.model`."""
+        """Return the result keys that are specific to this kind of exchanger, as declared in `results.keys.model`."""
 
     @abstractmethod
     def phase_change(self, result: Resolved) -> PhaseChange | None:
-        """The coolant's zones and path for the report; None if it keeps one phase."""
+        """Return the coolant's zones and its path in the p–h diagram, or None for a single-phase coolant."""
 
     @abstractmethod
     def lmtd(self, result: Performance) -> Lmtd:
-        """The analytic result restated."""
+        """Express an analytic result in the terms of the LMTD method."""
 
     @abstractmethod
     def coolant_side(self, sides: Sides, result: Performance) -> SideFigures:
-        """The film and friction inside the tubes of a core that is known by its geometry."""
+        """Return the heat transfer and friction inside the tubes of a core that is given by its geometry."""
 
     @abstractmethod
     def one_phase_stand_in(self, result: Performance) -> Core | None:
-        """A core for solvers that know only one phase, right at this result. None if the core is one itself."""
+        """Return a single-phase core that reproduces `result`, for export to solvers without phase change.
+
+        Return None if the core is single-phase already.
+        """
 
     @abstractmethod
     def require_one_phase(self, cause: str, remedy: str) -> None:
-        """Raise BadValue with these words, unless the coolant has a j, an f and a capacity rate."""
+        """Raise BadValue(cause, remedy) unless the coolant is single-phase, and so has a j, an f and a capacity rate."""

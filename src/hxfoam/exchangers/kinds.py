@@ -1,4 +1,4 @@
-"""Which exchanger a core is, by the kind of its coolant and of its fins."""
+"""Selection of the `Exchanger` subclass for a core, by its coolant and its fins."""
 
 from hxfoam.exchangers.condenser.exchanger import Condenser
 from hxfoam.exchangers.exchanger import Exchanger
@@ -11,9 +11,9 @@ KINDS: dict[type[Stream], type[Exchanger]] = {Stream: Linked, RefrigerantStream:
 
 
 def exchanger_of(core: Core) -> Exchanger:
-    """The core's exchanger, with its characteristic fitted to its data.
+    """Return the core's exchanger, with its characteristic fitted to its data.
 
-    A core of one phase that does not need to be `Linked` is a plain `SinglePhase`.
+    A single-phase core gets the slower `Linked` solver only if it needs it, and otherwise `SinglePhase`.
     """
     exchanger = KINDS[type(core.coolant)].of(core)
     if isinstance(exchanger, Linked) and not exchanger.is_needed:

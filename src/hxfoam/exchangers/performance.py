@@ -1,4 +1,7 @@
-"""What a model says about a core, at one point or at each of a batch."""
+"""The results of rating one core, at one operating point or at each point of a batch.
+
+Temperatures are in K, mass flows in kg/s, pressure drops in Pa, duties in W, and capacity rates C = ṁ·c_p in W/K.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
@@ -12,34 +15,37 @@ from hxfoam.physics.points import Batched, PerPoint
 
 S = TypeVar("S", bound=Stream)
 
-# With inlets closer than this, in K, effectiveness is 0/0.
+# If the two inlet temperatures are closer than this, in K, the effectiveness cannot be found from the duty.
 SAME_TEMPERATURE = 0.01
 # The tolerances of the solvers can leave an effectiveness this far above 1.
 SOLVER_ERROR = 1e-4
 
 
 def rounded_effectiveness(effectiveness: Array) -> PerPoint:
-    """1 where it exceeds that only by a solver's error. Any greater excess stays, since it shows a fault."""
+    """Clip an effectiveness to 1 where it exceeds 1 only by a solver's tolerance.
+
+    A greater excess is left visible, because it reveals an error.
+    """
     return np.where(effectiveness < 1 + SOLVER_ERROR, np.minimum(effectiveness, 1), effectiveness)[()]
 
 
 @dataclass(frozen=True)
 class CoreState(Batched):
-    """What a core's conductance may depend on: mass flows, capacity rates in W/K, and temperatures."""
+    """The mean operating conditions of a core, on which its conductance and its coolant's pressure drop depend."""
 
-    air_flow: PerPoint
+    air_flow: PerPoint  # in kg/s
     coolant_flow: PerPoint
-    air_capacity: PerPoint
+    air_capacity: PerPoint  # capacity rate, in W/K
     coolant_capacity: PerPoint
-    air_temperature: PerPoint  # the mean of inlet and outlet
-    coolant_temperature: PerPoint  # likewise
-    air_inlet: PerPoint
+    air_temperature: PerPoint  # the mean of inlet and outlet, in K
+    coolant_temperature: PerPoint  # the mean of inlet and outlet, in K
+    air_inlet: PerPoint  # temperature, in K
     coolant_inlet: PerPoint
 
 
 @dataclass(frozen=True)
 class CoolantDrops(Batched):
-    """The parts of the coolant's loss of total pressure, in Pa."""
+    """The components of the coolant's loss of total pressure, in Pa."""
 
     tubes: PerPoint
     tanks: PerPoint
@@ -52,119 +58,130 @@ class CoolantDrops(Batched):
 
 @dataclass(frozen=True, eq=False)
 class TubeFlows(Batched):
-    """An uneven coolant, in the strips of its core's `split`."""
+    """The non-uniform distribution of a coolant over the strips of its core's `CoolantSplit`."""
 
-    found: Array  # each strip's flow per width over the mean of its pass; negative where it runs backwards
-    is_settled: PerPoint  # whether the tanks' network has a solution
-    drops: CoolantDrops | None  # None if the tubes' Δp is not known
+    found: Array  # each strip's flow per width, divided by the mean of its pass; negative for reverse flow
+    is_converged: PerPoint  # whether the flow network of tanks and tubes has converged
+    drops: CoolantDrops | None  # None if the tubes' pressure drop is unknown
 
     @property
     def relative(self) -> Array:
-        """As found. A point with reversed flow is refused, and these only carry its rating that far."""
+        """The relative flows with reverse flow set to zero, so that such a point can be rated until it is rejected."""
         return np.maximum(self.found, 0)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Performance(Batched):
-    """Outlet temperatures are those after mixing. Duty is positive when it heats the air."""
+    """The overall results of a core. Outlet temperatures are mixed means."""
 
-    duty: PerPoint
-    air_flow: PerPoint  # net of any that returns
-    forward_flow: PerPoint  # all that enters at the front; the air's capacity rate is that of this
-    air_inlet: PerPoint
+    duty: PerPoint  # in W; positive if the air is heated
+    air_flow: PerPoint  # in kg/s, less any reverse flow
+    forward_flow: PerPoint  # all air that enters the inlet face, in kg/s; `air_capacity` is based on it
+    air_inlet: PerPoint  # temperature, in K
     air_outlet: PerPoint
-    air_drop: PerPoint
+    air_drop: PerPoint  # pressure drop, in Pa
     coolant_flow: PerPoint
     coolant_inlet: PerPoint
     coolant_outlet: PerPoint
-    coolant_drop: PerPoint | None
-    air_capacity: PerPoint
+    coolant_drop: PerPoint | None  # pressure drop, in Pa; None if the core has no data for it
+    air_capacity: PerPoint  # capacity rate, in W/K
     coolant_capacity: PerPoint
     effectiveness: PerPoint
-    ua: PerPoint
-    tubes: TubeFlows | None = None  # of a core whose coolant is uneven
-    throttling: PerPoint = 0.0  # by which its loss of pressure has cooled the leaving coolant, in K
-    lost_to_fins: PerPoint = 0.0  # about what their conduction between passes costs, as a share of the duty
-    detail: Any = None  # what only the core's own kind of exchanger reads
+    ua: PerPoint  # in W/K
+    tubes: TubeFlows | None = None  # only if the coolant is distributed non-uniformly
+    joule_thomson_cooling: PerPoint = 0.0  # the Joule–Thomson cooling of the coolant by its pressure drop, in K
+    lost_to_fins: PerPoint = 0.0  # the approximate fraction of the duty lost by fin conduction between passes
+    detail: Any = None  # results that only the core's own kind of exchanger reads
 
     def with_backflow(self, air: Stream, face: FaceMap) -> "Performance":
-        """With the figures that depend on how the air is spread over this face.
+        """Return the results corrected for the distribution of the air over this face.
 
-        Where some air returns, the flow is the net one, and the outlet that of the air that leaves at the back.
+        The effectiveness allows for non-uniform inlet temperatures. With reverse flow, `air_flow` becomes the net flow,
+        and `air_outlet` the mixed temperature of the air that leaves the outlet face.
         """
         total = replace(self, effectiveness=self._effectiveness_on(face))
         flows = face.inflow.flows
-        returns: Mask = flows.min(axis=FACE) < 0
-        if not returns.any():
+        has_backflow: Mask = flows.min(axis=FACE) < 0
+        if not has_backflow.any():
             return total
         outlet = air.fluid.mixed(np.maximum(flows, 0), face.air_outlet, FACE)
-        chosen = np.asarray(np.where(returns, outlet, self.air_outlet))
-        return replace(total, air_flow=face.inflow.net_flow, air_outlet=chosen[()])
+        air_outlet = np.asarray(np.where(has_backflow, outlet, self.air_outlet))
+        return replace(total, air_flow=face.inflow.net_flow, air_outlet=air_outlet[()])
 
     def _effectiveness_on(self, face: FaceMap) -> PerPoint:
-        """ε = duty / the greatest duty that the two streams allow, which in uniform air is C_min·ΔT between the inlets.
+        """Return ε = duty/Q_max. For uniform inflow, Q_max = C_min·ΔT between the inlets.
 
-        At most, all air that is colder than the entering coolant is heated to its temperature, and the coolant is
-        cooled to that of the coldest air. Where the air is cooled, it is the other way round.
+        In general Q_max is the lesser of two limits. One is to heat all air that is colder than the entering coolant to
+        the coolant's temperature. The other is to cool the coolant to the temperature of the coldest air. For a core
+        that cools the air, the signs are reversed.
         """
         flows = face.inflow.flows
         entering = np.where(flows < 0, face.air_outlet, face.inflow.temperature)
         direction = np.where(self.duty < 0, -1.0, 1.0)
         differences = direction * (self.coolant_inlet - entering)
-        shares = flows / np.maximum(flows, 0).sum(axis=FACE)
+        flow_fractions = flows / np.maximum(flows, 0).sum(axis=FACE)
 
-        of_mixed_air = direction * (self.coolant_inlet - self.air_inlet)
-        opposed = np.sum(np.maximum(shares, 0) * np.maximum(-differences, 0), axis=FACE)
-        returning = np.sum(np.maximum(-shares, 0) * np.maximum(differences, 0), axis=FACE)
-        by_air = self.air_capacity * (of_mixed_air + opposed + returning)
+        mixed_difference = direction * (self.coolant_inlet - self.air_inlet)
+        from_opposed_air = np.sum(np.maximum(flow_fractions, 0) * np.maximum(-differences, 0), axis=FACE)
+        from_backflow = np.sum(np.maximum(-flow_fractions, 0) * np.maximum(differences, 0), axis=FACE)
+        air_limit = self.air_capacity * (mixed_difference + from_opposed_air + from_backflow)
 
-        widest = np.max(np.where(flows != 0, differences, 0), axis=FACE)
-        by_coolant = self.coolant_capacity * (widest + np.maximum(-direction * self.throttling, 0))
-        effectiveness = np.abs(self.duty) / np.maximum(np.minimum(by_air, by_coolant), TINY)
-        return rounded_effectiveness(np.where(widest > SAME_TEMPERATURE, effectiveness, self.effectiveness))
+        largest_difference = np.max(np.where(flows != 0, differences, 0), axis=FACE)
+        coolant_limit = self.coolant_capacity * (
+            largest_difference + np.maximum(-direction * self.joule_thomson_cooling, 0)
+        )
+        effectiveness = np.abs(self.duty) / np.maximum(np.minimum(air_limit, coolant_limit), TINY)
+        return rounded_effectiveness(np.where(largest_difference > SAME_TEMPERATURE, effectiveness, self.effectiveness))
 
     def throttled(self, cooling: PerPoint) -> "Performance":
-        """With the coolant leaving so many kelvin colder than it would at its inlet's pressure."""
-        return replace(self, coolant_outlet=self.coolant_outlet - cooling, throttling=cooling)
+        """Return the results with the coolant's outlet temperature lowered by the Joule–Thomson `cooling`, in K."""
+        return replace(self, coolant_outlet=self.coolant_outlet - cooling, joule_thomson_cooling=cooling)
 
     @property
     def weaker_capacity(self) -> PerPoint:
+        """C_min, the lesser of the two capacity rates, in W/K."""
         return np.minimum(self.air_capacity, self.coolant_capacity)
 
     @property
     def capacity_ratio(self) -> PerPoint:
+        """C_min/C_max."""
         return self.weaker_capacity / np.maximum(self.air_capacity, self.coolant_capacity)
 
     @property
     def ntu(self) -> PerPoint:
+        """The number of transfer units, UA/C_min."""
         return self.ua / self.weaker_capacity
 
     @property
     def duty_scale(self) -> PerPoint:
-        """What an error in duty is measured against: the duty, or that of 1 K if it is less."""
+        """The reference for relative errors in duty, in W: |duty|, but at least the duty of 1 K between the inlets."""
         return np.maximum(np.abs(self.duty), self.weaker_capacity * np.maximum(self.effectiveness, 0.01))
 
     @property
     def state(self) -> CoreState:
+        """The mean operating conditions of this result."""
         return CoreState(
             air_flow=self.forward_flow,
             coolant_flow=self.coolant_flow,
             air_capacity=self.air_capacity,
             coolant_capacity=self.coolant_capacity,
             air_temperature=(self.air_inlet + self.air_outlet) / 2,
-            coolant_temperature=(self.coolant_inlet + self.coolant_outlet + self.throttling) / 2,
+            coolant_temperature=(self.coolant_inlet + self.coolant_outlet + self.joule_thomson_cooling) / 2,
             air_inlet=self.air_inlet,
             coolant_inlet=self.coolant_inlet,
         )
 
     def coolant_stream(self, like: S) -> S:
-        """The coolant as it entered, which may have been sought or handed on."""
+        """Return the stream `like` with this result's coolant inlet temperature and flow.
+
+        They differ from the case's if the duty is fixed, or if another core feeds this one.
+        """
         return replace(like, temperature=self.coolant_inlet, mass_flow=self.coolant_flow)
 
 
 @dataclass(frozen=True)
 class PassResult(Batched):
-    """One pass's duty, and the coolant's temperatures in the tanks before and after it."""
+    """One pass's duty in W, and the coolant's temperatures in its inlet and outlet tanks in K."""
 
     duty: PerPoint
     inlet: PerPoint
@@ -173,10 +190,10 @@ class PassResult(Batched):
 
 @dataclass(frozen=True, eq=False)
 class Resolved(Batched):
-    """The answer of a model that sees the face."""
+    """A core's overall results together with their distribution over its face and its passes."""
 
     performance: Performance
     face: FaceMap
-    coolant_range: tuple[PerPoint, PerPoint]  # its lowest and highest temperature
+    coolant_range: tuple[PerPoint, PerPoint]  # the coolant's lowest and highest temperature in the core, in K
     passes: tuple[PassResult, ...] = ()
-    restart: Any = None  # the solver's state, as a first guess for a like rating. It is not divided by points
+    restart: Any = None  # the solver's state for the whole batch, as a first guess for a similar rating

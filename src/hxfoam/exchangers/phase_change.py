@@ -1,4 +1,4 @@
-"""What there is to show of a coolant that changes its phase."""
+"""The data that the report plots for a coolant that changes phase."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ from hxfoam.physics.numerics import Array, Ints
 
 @dataclass(frozen=True, eq=False)
 class States:
-    """A run of states in a pressure–enthalpy diagram."""
+    """A sequence of states in the pressure–enthalpy diagram."""
 
     enthalpy: Array  # J/kg
     pressure: Array  # Pa
@@ -15,9 +15,11 @@ class States:
 
 @dataclass(frozen=True, eq=False)
 class PhaseChange:
+    """The zones of a refrigerant over a core's face, and its path in the pressure–enthalpy diagram."""
+
     fluid: str
-    zone_names: tuple[str, ...]  # liquid, two-phase and vapour, in this exchanger's words
-    zones: Ints  # of each cell of the face, as an index of those
-    dome: States  # the bubble line upwards, then the dew line downwards
+    zone_names: tuple[str, ...]  # this exchanger's names for the liquid, two-phase and vapour zones
+    zones: Ints  # for each cell of the face, an index into `zone_names`
+    dome: States  # the saturation dome: up the bubble line, then down the dew line
     path: States  # from inlet to outlet, as means over the tubes
-    headers: States
+    headers: States  # at the inlet, and after each pass

@@ -1,4 +1,4 @@
-"""A case after reading: complete, valid and in SI."""
+"""`Case`: everything that a case file states, after it has been read and validated. All values are in SI units."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -17,93 +17,103 @@ from hxfoam.model.stream import Stream
 from hxfoam.model.table import Table
 from hxfoam.model.user_flow import UserFlow
 
-# A domain is open if its inlet is this many times the cores' face.
-OPEN_DOMAIN = 3.0
+# A user's mesh counts as an open domain if its inlet is more than this many times the cores' frontal area.
+OPEN_DOMAIN_RATIO = 3.0
 
 
 @dataclass(frozen=True)
 class Target:
-    """A duty in W that one core is to meet."""
+    """A duty that one core must reach, by varying one input of the case."""
 
-    core: int  # its index
-    duty: float
-    vary: str  # air_flow, coolant_flow or air_temperature
+    core: int  # the core's index
+    duty: float  # in W
+    vary: str  # "air_flow", "coolant_flow" or "air_temperature"
 
 
 @dataclass(frozen=True)
 class MeshChoices:
-    """How fine a generated mesh is; None where hxfoam is to choose."""
+    """The resolution of a generated mesh. A value of None leaves the choice to hxfoam."""
 
-    cell_size: float | None
-    core_layers: int | None
-    growth: float | None
+    cell_size: float | None  # in m
+    core_layers: int | None  # the number of cells through a core's depth
+    growth: float | None  # the size ratio of neighbouring cells
 
 
 @dataclass(frozen=True)
 class SolverChoices:
-    """When the solver stops, and what it starts from."""
+    """The convergence criteria and the initial fields of the CFD solver."""
 
     max_iterations: int
     tolerance: float
-    start: str  # rated or uniform
+    start: str  # "rated" to start from the rating's fields, or "uniform"
 
 
 @dataclass(frozen=True, eq=False)
 class ResolvedInputs:
-    """What reading a case added to its document: enough to build it again without a table reader or a default."""
+    """The tables and defaults that were filled in when a case was read.
 
-    tables: dict[str, Table] = field(default_factory=dict)  # by the key that names them, with all their columns
-    defaults: dict[str, Any] = field(default_factory=dict)  # by the dotted key that was left out, in SI
+    They are stored in an output folder, so that a later release rebuilds the same case even if its table reader or its
+    defaults have changed.
+    """
+
+    tables: dict[str, Table] = field(default_factory=dict)  # by case-file key, with all their columns
+    defaults: dict[str, Any] = field(default_factory=dict)  # by the dotted key that was omitted, in SI units
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """What a case was read from: enough to read it again without the user's files."""
+    """The inputs that a case was read from. They suffice to read it again without the user's files."""
 
-    file: str
-    document: Toml
-    files: dict[str, bytes]
-    mesh: Path | None  # too large to keep a copy of, but the generated case holds one
+    file: str  # the case file's name, for messages
+    document: Toml  # the parsed case file
+    files: dict[str, bytes]  # the contents of the files that it refers to, by name
+    mesh: Path | None  # the user's mesh, which is too large to hold here; the generated case has a copy
     resolved: ResolvedInputs = field(default_factory=ResolvedInputs)
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """A case that has been read and checked: `load` makes one, and the verbs take it. Its attributes are private."""
+    """A case that has been read and validated. `load` returns one, and `rate`, `run` and the like accept it.
+
+    Its attributes are not part of the public interface.
+    """
 
     name: str
-    air: Stream  # the mean of the inlet; its flow is NaN where a fan or ram pressure drives it
+    air: Stream  # the mixed mean at the inlet; its mass flow is NaN if a fan or ram pressure drives the air
     inlet: Inlet
-    ram_pressure: float
-    relative_humidity: float | None
+    ram_pressure: float  # in Pa
+    relative_humidity: float | None  # from 0 to 1; None if not stated
     fan: Fan | None
-    cores: tuple[Core, ...]  # in the order of the air
+    cores: tuple[Core, ...]  # from upstream to downstream
     duct: Duct
     blockages: tuple[Blockage, ...]
     obstacles: tuple[Obstacle, ...]
-    own_mesh: OwnMesh | None
-    flow: UserFlow | None
+    own_mesh: OwnMesh | None  # the user's mesh, in place of a generated one
+    flow: UserFlow | None  # the user's OpenFOAM case, in place of a generated one
     target: Target | None
     mesh: MeshChoices
     solver: SolverChoices
-    tables: tuple[Table, ...]
-    warnings: tuple[str, ...]
+    tables: tuple[Table, ...]  # all tables that were read
+    warnings: tuple[str, ...]  # from reading the case
     source: Source
 
     def index_of(self, name: str | None, option: str) -> int:
-        """The index of the core that `option` names. The name may be left out if there is only one."""
+        """Return the index of the core called `name`, which may be None if there is only one core.
+
+        `option` is the key or flag that gave the name, for the error message.
+        """
         try:
             return core_index(self.cores, name)
         except BadValue as error:
             raise error.at(self.source.file, option) from None
 
     def feeder_of(self, core: Core) -> int | None:
-        """The index of the core whose coolant goes on into this one, if there is one."""
+        """Return the index of the core whose coolant outlet feeds this core, or None."""
         return None if core.fed_by is None else core_index(self.cores, core.fed_by)
 
     @property
     def operating_point(self) -> OperatingPoint:
-        """The conditions that the case itself states."""
+        """The inlet conditions that the case states."""
         coolants = tuple(core.coolant for core in self.cores)
         duties = tuple(core.fixed_duty for core in self.cores)
         fan_speed = 0.0 if self.fan and self.fan.is_stopped else 1.0
@@ -111,29 +121,31 @@ class Case:
 
     @property
     def shroud(self) -> Shroud | None:
-        """That of the round fans, if there are any."""
+        """The shroud of the case's round fans, if it has one."""
         return self.fan.shroud if self.fan else None
 
     @property
     def passage_area(self) -> float:
-        """In m², of the way round a shroud's frame, which `duct.bypass` leaves."""
+        """The area of the bypass between a shroud's frame and the duct's walls, in m². `duct.bypass` sets it."""
         return max(self.duct.area - self.shroud.area, 0.0) if self.shroud else 0.0
 
     @property
     def is_driven(self) -> bool:
-        """Whether the air's flow is to be found, from a fan or ram pressure."""
+        """Whether the air flow is unknown, and follows from a fan or ram pressure."""
         return bool(np.isnan(self.air.mass_flow))
 
     @property
     def is_obstructed(self) -> bool:
-        """Whether air must find its way round something: a blockage, or a core that does not fill the duct."""
+        """Whether the duct has a blockage, or a core that does not fill its cross-section."""
         return bool(self.blockages) or any(core.area < self.duct.area * (1 - 1e-6) for core in self.cores)
 
     @property
     def is_open(self) -> bool:
-        """Whether the cores stand in an open domain of the user's, where most air passes them by."""
-        own = self.own_mesh
-        return own is not None and own.has_bypass and own.inlet_area > OPEN_DOMAIN * self.duct.area
+        """Whether the cores stand in an open domain of the user's mesh, where most air bypasses them."""
+        user_mesh = self.own_mesh
+        return (
+            user_mesh is not None and user_mesh.has_bypass and user_mesh.inlet_area > OPEN_DOMAIN_RATIO * self.duct.area
+        )
 
     @property
     def is_skewed(self) -> bool:
@@ -142,12 +154,12 @@ class Case:
 
     @property
     def is_straight(self) -> bool:
-        """Whether the air has no reason to move sideways."""
+        """Whether the air flows straight along the duct, with nothing to make it move sideways."""
         return not (self.is_obstructed or self.is_skewed or self.duct.no_slip or self.inlet.velocity or self.shroud)
 
 
 def core_index(cores: tuple[Core, ...], name: str | None) -> int:
-    """The index of the core with this name, which may be None if there is only one. Raises BadValue."""
+    """Return the index of the core called `name`, which may be None if there is only one. Raises BadValue."""
     names = [core.name for core in cores]
     if name is None and len(names) == 1:
         return 0

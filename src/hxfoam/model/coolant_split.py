@@ -1,4 +1,4 @@
-"""How a core's coolant divides among its tubes: as given, or as its tanks make it."""
+"""The description of a non-uniform coolant distribution over a core's tubes: given weights, or the tanks' geometry."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,68 +12,72 @@ from hxfoam.physics.numerics import Array, Ints, Mask, midpoints
 
 @dataclass(frozen=True)
 class Tank:
-    """The part of a tank that feeds or drains one pass."""
+    """The part of a tank (header) that feeds or drains one pass."""
 
-    area: float  # of its section, in m²
+    area: float  # of its cross-section, in m²
     diameter: float  # hydraulic, in m
     opening: float  # where the coolant enters or leaves it, in m from the core's lower corner
 
 
 @dataclass(frozen=True)
 class Nozzle:
+    """The pipe connection at a core's coolant inlet or outlet."""
+
     area: float  # in m²
-    loss_coefficient: float  # in its own dynamic pressures
+    loss_coefficient: float  # in dynamic pressures of the flow in the nozzle
 
 
 @dataclass(frozen=True)
 class Tanks:
-    """`dividing` and `combining` have one for each pass. A nozzle is None if its size is not known."""
+    """The tanks and nozzles of a core."""
 
-    dividing: tuple[Tank, ...]
-    combining: tuple[Tank, ...]
-    inlet: Nozzle | None
+    dividing: tuple[Tank, ...]  # the inlet tank of each pass
+    combining: tuple[Tank, ...]  # the outlet tank of each pass
+    inlet: Nozzle | None  # None if its size is unknown
     outlet: Nozzle | None
 
 
 @dataclass(frozen=True, eq=False)
 class Overlap:
-    """Which strips some cells cover: an entry for each pair, with the share of the cell that it has."""
+    """The overlap of mesh cells with strips, as a sparse matrix: one entry for each pair that overlaps."""
 
     cells: Ints
     strips: Ints
-    shares: Array
+    shares: Array  # the fraction of the cell that lies in the strip
 
     def mean(self, values: Array) -> Array:
-        """From a value for each pair to one for each cell."""
+        """Return the weighted mean in each cell, from one value for each pair."""
         return np.bincount(self.cells, self.shares * values)
 
 
 @dataclass(frozen=True, eq=False)
 class CoolantSplit:
-    """The face in strips along the tubes. A strip is a tube, or the part of one that belongs to one pass.
+    """A core's face, divided into *strips* that run along the tubes, each with its own coolant flow.
 
-    Where the number of tubes is not known, narrow strips stand for them.
+    A strip is one tube, or the part of a tube that belongs to one pass. If the number of tubes is unknown, narrow
+    strips represent them.
     """
 
     arrangement: Arrangement
     edges: Array  # of the strips, in m from the core's lower corner
-    tubes: Ints  # that each strip is part of, from 0
+    tubes: Ints  # the index of the tube that each strip belongs to
     weights: Array  # each strip's flow per width, in any scale; with tanks, 1 if it is open and 0 if blocked
     tanks: Tanks | None
-    is_numbered: bool  # whether the case counts or numbers the tubes, which then holds for one size alone
+    is_numbered: bool  # whether the case counts or numbers the tubes, so that the core cannot be resized
 
     @property
     def widths(self) -> Array:
-        """Of the strips, as shares of the face."""
+        """Each strip's fraction of the face."""
         return np.diff(self.edges) / self.edges[-1]
 
     @property
     def is_open(self) -> Mask:
+        """Whether each strip carries coolant, as opposed to being blocked."""
         return self.weights > 0
 
     @cached_property
     def passes(self) -> list[slice]:
-        """The strips of each pass. Passes that lie front to back have all of them."""
+        """The strips of each pass. Passes that lie one behind the other each have all strips."""
         count = len(self.arrangement.shares)
         if self.arrangement.in_depth:
             return [slice(0, len(self.weights))] * count
@@ -83,7 +87,7 @@ class CoolantSplit:
 
     @cached_property
     def given(self) -> Array:
-        """The weights as relative flows: over the mean of their pass."""
+        """The weights as relative flows: each divided by the mean of its pass."""
         relative = np.empty(len(self.weights))
         for strips in self.passes:
             relative[strips] = self.weights[strips] / np.average(self.weights[strips], weights=self.widths[strips])
@@ -91,26 +95,26 @@ class CoolantSplit:
 
     @property
     def steps(self) -> Array:
-        """The inner edges at which the flow may change."""
+        """The inner edges at which the flow may change from strip to strip, in m."""
         return self.edges[1:-1] if self.tanks else self.edges[1:-1][np.diff(self.weights) != 0]
 
     @cached_property
     def branches(self) -> list[tuple[Branches, Branches]]:
-        """Of each pass's dividing and combining tank."""
+        """For each pass, the positions at which its tubes branch off its dividing and its combining tank."""
         assert self.tanks is not None
-        found = []
-        for strips, feeding, draining in zip(self.passes, self.tanks.dividing, self.tanks.combining, strict=True):
+        branches = []
+        for strips, dividing, combining in zip(self.passes, self.tanks.dividing, self.tanks.combining, strict=True):
             edges = self.edges[strips.start : strips.stop + 1]
-            found.append((Branches.of(edges, feeding.opening), Branches.of(edges, draining.opening)))
-        return found
+            branches.append((Branches.of(edges, dividing.opening), Branches.of(edges, combining.opening)))
+        return branches
 
     def strips_at(self, fractions: Array) -> Ints:
-        """The strip at each of these shares of the way across the tubes."""
+        """Return the index of the strip at each of these positions, which run from 0 to 1 across the tubes."""
         return np.searchsorted(self.edges[1:-1], fractions * self.edges[-1])
 
     def overlap(self, low: Array, high: Array) -> Overlap:
-        """Of cells that reach from `low` to `high`, as shares of the way across the tubes."""
-        slack = 1e-4 * (high - low)  # a mesh's rounding does not bring in the strip next door
+        """Return the overlap of the strips with cells that reach from `low` to `high`, from 0 to 1 across the tubes."""
+        slack = 1e-4 * (high - low)  # so that round-off in a mesh does not include a neighbouring strip
         first = self.strips_at(low + slack)
         counts = self.strips_at(high - slack) - first + 1
         cells = np.repeat(np.arange(len(low)), counts)

@@ -1,4 +1,4 @@
-"""A core: its place, its coolant, and what is known about it."""
+"""`Core`: one heat exchanger's position, its coolant, and the data that describes it."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -12,28 +12,29 @@ from hxfoam.model.stream import Stream
 from hxfoam.physics.arrangement import Arrangement
 from hxfoam.physics.numerics import Array
 
-# The generated mesh has a cell this share of a core's depth thick on each of its faces; nothing may touch it.
+# The generated mesh has a thin layer of cells on each face of a core, whose thickness is this fraction of the core's
+# depth. No other part may touch that layer.
 SKIN = 0.001
 
 
 @dataclass(frozen=True, eq=False)
 class Box:
-    """In the frame of the stack: x along the air through the cores, y across, z up their faces."""
+    """An axis-aligned box in the frame of the stack: x along the air flow, y across the faces, z up them."""
 
-    low: Array
-    size: Array
+    low: Array  # the corner with the lowest coordinates, in m
+    size: Array  # in m
 
     @property
     def high(self) -> Array:
         return self.low + self.size
 
     def overlap(self, other: "Box") -> Array:
-        """The length that two boxes share along each axis; negative where there is a gap."""
+        """Return the length in m that two boxes have in common along each axis. It is negative where there is a gap."""
         return np.minimum(self.high, other.high) - np.maximum(self.low, other.low)
 
 
 def outline_of(boxes: Collection[Box]) -> Outline:
-    """The rectangle round these boxes, as seen along the air."""
+    """Return the bounding rectangle of these boxes in y and z."""
     _, left, bottom = np.min([box.low for box in boxes], axis=0).tolist()
     _, right, top = np.max([box.high for box in boxes], axis=0).tolist()
     return (left, right), (bottom, top)
@@ -44,17 +45,17 @@ class Core:
     """One heat exchanger of a case. Lengths are in metres."""
 
     name: str
-    word: str  # the name as OpenFOAM may see it
+    word: str  # the name as a valid OpenFOAM word, for zones and regions
     box: Box
-    arrangement: Arrangement
-    coolant: Stream  # its temperature is only a first guess if the duty is fixed or another core feeds it
-    fixed_duty: float | None  # W
-    fed_by: str | None  # the name of the core whose coolant it takes
-    pressure_drop: AirDrop
-    transverse_factor: float  # the resistance across the air's way, over that along it
-    heat: HeatTransfer
-    coolant_drop: CoolantDropData | None
-    split: CoolantSplit | None = None  # None if the coolant divides evenly
+    arrangement: Arrangement  # the coolant's passes and mixing
+    coolant: Stream  # its temperature is only a first guess if the duty is fixed or another core feeds this one
+    fixed_duty: float | None  # in W; if given, the coolant's inlet temperature is solved for
+    fed_by: str | None  # the name of the core upstream in the coolant circuit
+    pressure_drop: AirDrop  # the data for the air side
+    transverse_factor: float  # the porous resistance across the air flow, divided by that along it
+    heat: HeatTransfer  # the heat-transfer data
+    coolant_drop: CoolantDropData | None  # the measured coolant pressure drop, if any
+    split: CoolantSplit | None = None  # None if the coolant is distributed uniformly over the tubes
 
     @property
     def depth(self) -> float:
@@ -70,5 +71,5 @@ class Core:
 
     @property
     def area(self) -> float:
-        """Of the face."""
+        """The frontal area, in m²."""
         return self.width * self.height

@@ -1,4 +1,7 @@
-"""What the user knows about a core: tables, coefficients or its geometry."""
+"""The kinds of data that can describe a core: measured tables, given coefficients, or its geometry.
+
+In the classes for measured data, each array has one element for each measured point. Temperatures are in K.
+"""
 
 from dataclasses import dataclass
 
@@ -11,21 +14,21 @@ from hxfoam.surfaces.construction import Construction
 
 @dataclass(frozen=True, eq=False)
 class DropData:
-    """Measured air pressure drops, one array element a point. Inlets and outlets are temperatures."""
+    """Measured pressure drops on the air side."""
 
     table: Table
     air: Fluid  # at the pressure of the test
-    mass_flux: Array
-    drop: Array
-    air_inlet: Array
-    air_outlet: Array  # the inlet's, if the core was cold
-    coolant_inlet: Array | None
+    mass_flux: Array  # in kg/(m²·s)
+    drop: Array  # in Pa
+    air_inlet: Array  # temperature
+    air_outlet: Array  # temperature; equal to the inlet's in an isothermal test
+    coolant_inlet: Array | None  # temperature, if the table gives it
     coolant_outlet: Array | None
 
 
 @dataclass(frozen=True)
 class DropCoefficients:
-    """Darcy–Forchheimer coefficients, as given."""
+    """Darcy–Forchheimer coefficients that the user gives directly."""
 
     viscous: float  # G, in 1/m²
     inertial: float  # H, in 1/m
@@ -33,32 +36,32 @@ class DropCoefficients:
 
 @dataclass(frozen=True)
 class Carrying:
-    """What a case's keys say about carrying a heat table to other properties of the coolant."""
+    """The case's settings for correcting a heat-transfer table to other coolant properties."""
 
     is_wanted: bool = False
-    stated_temperature: float | None = None  # of the test's coolant
+    stated_temperature: float | None = None  # of the coolant in the test, if a case-file key gives it
 
 
 @dataclass(frozen=True, eq=False)
 class HeatData:
-    """Measured heat transfer, one array element a point. Flows are in kg/s, and inlets are temperatures."""
+    """Measured heat transfer of a core with a single-phase coolant."""
 
     table: Table
     air: Fluid
     coolant: Fluid
-    air_flow: Array
-    coolant_flow: Array
-    air_inlet: Array
-    coolant_inlet: Array
-    kind: str  # of the values: duty_per_kelvin (between the inlets), effectiveness or ua
+    air_flow: Array  # in kg/s
+    coolant_flow: Array  # in kg/s
+    air_inlet: Array  # temperature
+    coolant_inlet: Array  # temperature
+    kind: str  # what `values` holds: "duty_per_kelvin" between the inlets (W/K), "effectiveness" or "ua" (W/K)
     values: Array
-    width: float  # of the tested core
+    width: float  # of the tested core, in m
     height: float
     carrying: Carrying = Carrying()
 
     @property
     def states_temperature(self) -> bool:
-        """Whether `coolant_inlet` is the test's. A table of UA, say, need not give it."""
+        """Whether `coolant_inlet` is known from the test. A table of UA, for example, need not give it."""
         is_implied = "duty" in self.table and "inlet_difference" in self.table
         return bool(self.carrying.stated_temperature) or "coolant_inlet_temperature" in self.table or is_implied
 
@@ -79,32 +82,32 @@ class GivenEffectiveness:
 
 @dataclass(frozen=True, eq=False)
 class CondenserData:
-    """Measured duties of a condenser, one array element a point."""
+    """Measured duties of a condenser."""
 
     table: Table
     air: Fluid
-    air_flow: Array
-    air_inlet: Array
-    coolant_flow: Array
-    supplies: tuple[Supply, ...]
-    duty: Array
-    width: float
+    air_flow: Array  # in kg/s
+    air_inlet: Array  # temperature
+    coolant_flow: Array  # in kg/s
+    supplies: tuple[Supply, ...]  # the refrigerant's inlet state at each point
+    duty: Array  # in W
+    width: float  # of the tested core, in m
     height: float
 
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    """A tested sibling of a core that is known by its geometry."""
+    """A tested core with similar fins, against which the correlations for a core's geometry are calibrated."""
 
     construction: Construction
     heat: HeatData | CondenserData
     drop: DropData
-    accuracy: float  # of the test, a fraction
+    accuracy: float  # of the test, as a fraction
 
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
-    """A core that is computed from correlations."""
+    """A core that is given by its dimensions, and computed from correlations."""
 
     construction: Construction
     air: Fluid
@@ -113,16 +116,16 @@ class Geometry:
 
 @dataclass(frozen=True, eq=False)
 class CoolantDropData:
-    """Measured coolant pressure drops, one array element a point."""
+    """Measured pressure drops on the coolant side."""
 
     table: Table
     fluid: Fluid
-    mass_flow: Array
-    drop: Array
-    temperature: Array | None  # without it, the table is taken to hold at any temperature
+    mass_flow: Array  # in kg/s
+    drop: Array  # in Pa
+    temperature: Array | None  # if None, the table is taken to hold at any temperature
     includes_tanks: bool | None = None  # whether it was measured across the core's `tanks`, if that is stated
 
 
-# The ways in which a core's two characteristics can be known.
+# The kinds of data for a core's air pressure drop, and for its heat transfer.
 AirDrop = DropData | DropCoefficients | Geometry
 HeatTransfer = HeatData | GivenUA | GivenEffectiveness | Geometry

@@ -1,4 +1,4 @@
-"""What surrounds the cores: the duct or the user's mesh, things in the air's way, and the fan."""
+"""The surroundings of the cores: the duct or the user's mesh, blockages and obstacles, and the fan."""
 
 from dataclasses import dataclass
 
@@ -19,38 +19,38 @@ MOST_BLOCKED = 0.95
 
 @dataclass(frozen=True)
 class Duct:
-    """The air's way through the stack of cores. Lengths are in metres."""
+    """The rectangular duct that contains the stack of cores. Lengths are in metres."""
 
-    upstream: float  # its length before the first core
-    downstream: float  # and after the last
-    outline: Outline
-    inclination: float  # of the stack, about y; positive when its top leans downstream
-    no_slip: bool
-    turbulence: str
-    turbulence_intensity: float
-    loss_coefficient: float
-    inlet_area: float  # across the flow
+    upstream: float  # its length upstream of the first core
+    downstream: float  # its length downstream of the last core
+    outline: Outline  # its cross-section, in the plane of the cores' faces
+    inclination: float  # of the stack about y, in radians; positive if its top leans downstream
+    no_slip: bool  # whether its walls have friction
+    turbulence: str  # the turbulence model, as the case names it
+    turbulence_intensity: float  # at the inlet, as a fraction
+    loss_coefficient: float  # further losses in the air's path, in dynamic pressures at the inlet
+    inlet_area: float  # normal to the flow, in m²
 
     @property
     def area(self) -> float:
-        """Of the outline, which is in the plane of the cores' faces."""
+        """The area of the outline, in m². For an inclined stack it is larger than `inlet_area`."""
         return float(np.prod(np.ptp(self.outline, axis=1)))
 
     def overlap(self, low: Array, high: Array) -> Array:
-        """The lengths in y and z that a rectangle with these corners shares with the outline; negative outside it."""
+        """Return the lengths in y and z by which a rectangle with these corners overlaps the outline, or less than 0."""
         outline = np.array(self.outline)
         return np.minimum(high, outline[:, 1]) - np.maximum(low, outline[:, 0])
 
     @property
     def axes(self) -> Array:
-        """The stack's x, y and z as rows, in the coordinates of the mesh."""
+        """The unit vectors of the stack's x, y and z as rows, in the coordinates of the mesh."""
         cosine, sine = np.cos(self.inclination), np.sin(self.inclination)
         return np.array([[cosine, 0, -sine], [0, 1, 0], [sine, 0, cosine]])
 
 
 @dataclass(frozen=True, eq=False)
 class Blockage:
-    """A solid plate or disc in front of the cores."""
+    """A solid plate or disc upstream of the cores."""
 
     name: str
     box: Box
@@ -63,38 +63,38 @@ class Obstacle:
 
     name: str
     triangles: Array  # in the coordinates of the mesh
-    box: Box
-    refinement: int
+    box: Box  # its bounding box
+    refinement: int  # the level of mesh refinement at its surface
 
 
 @dataclass(frozen=True, eq=False)
 class OwnMesh:
-    """The user's mesh, with the cells of each core and the names of its open and slipping patches."""
+    """A mesh that the user supplies, with the cells of each core and the roles of its patches."""
 
     mesh: PolyMesh
-    zones: dict[str, Ints]  # by core, like the frames
-    frames: dict[str, Frame]
-    inlet: tuple[str, ...]
+    zones: dict[str, Ints]  # the indices of each core's cells, by its name
+    frames: dict[str, Frame]  # each core's position, axes and size, by its name
+    inlet: tuple[str, ...]  # patch names, like `outlet` and `slip`
     outlet: tuple[str, ...]
     slip: tuple[str, ...]
-    inlet_area: float
-    sealed: tuple[str, ...]  # the cores that all air must pass
-    has_bypass: bool  # whether any air can pass all cores by
-    digest: str
-    warnings: tuple[str, ...]  # about the mesh as it was given, which the copy in an output folder no longer shows
-    refusals: tuple[InputError, ...]  # why no core can be rated in it
+    inlet_area: float  # in m²
+    sealed: tuple[str, ...]  # the names of the cores that all air must pass through
+    has_bypass: bool  # whether any air can bypass all cores
+    digest: str  # a hash of the mesh
+    warnings: tuple[str, ...]  # about the original mesh; they cannot be derived from the copy in an output folder
+    refusals: tuple[InputError, ...]  # the reasons, if any, why no core can be rated in this mesh
 
 
 @dataclass(frozen=True, eq=False)
 class Fan:
-    """A fan that pushes the air into the cores, or pulls it out of them."""
+    """A fan that pushes air into the cores, or pulls it out of them."""
 
-    file: str
+    file: str  # of its curve, for messages
     curve: FanCurve  # at the case's speed
-    pulling: bool
-    speed: float  # as a multiple of its table's
-    shroud: Shroud | None = None  # without one, the fan fills the section
-    is_stopped: bool = False  # its curve and speed are then the table's
+    pulling: bool  # whether it is downstream of the cores
+    speed: float  # as a multiple of the speed of its table
+    shroud: Shroud | None = None  # without one, the fan covers the duct's whole cross-section
+    is_stopped: bool = False  # if so, `curve` and `speed` are those of the table
 
 
 # One triangle of a binary STL file.

@@ -1,4 +1,4 @@
-"""The conditions under which a case's cores, duct and fan work."""
+"""`OperatingPoint`: the conditions at which a case's cores, duct and fan are rated."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -9,15 +9,15 @@ from hxfoam.physics.points import Batched, PerPoint
 
 @dataclass(frozen=True, eq=False)
 class OperatingPoint(Batched):
-    """One point, or a batch of them. The tuples have an entry for each core."""
+    """One operating point, or a batch of them. Each tuple has one entry for each core."""
 
-    air: Stream  # the mean of the inlet; its flow is NaN where a fan or ram pressure drives it
+    air: Stream  # the mixed mean at the inlet; its mass flow is NaN if a fan or ram pressure drives the air
     coolants: tuple[Stream, ...]
-    fixed_duties: tuple[PerPoint | None, ...]
-    ram_pressure: PerPoint
-    fan_speed: PerPoint = 1.0  # as a multiple of the case's own
+    fixed_duties: tuple[PerPoint | None, ...]  # in W; None for a core whose coolant inlet temperature is given
+    ram_pressure: PerPoint  # in Pa
+    fan_speed: PerPoint = 1.0  # as a multiple of the case's fan speed
 
     @property
     def likeness(self) -> Hashable:
-        """What points must have in common to stand in one batch."""
+        """A key that is equal for points that can be rated in the same batch."""
         return tuple(stream.likeness for stream in (self.air, *self.coolants))

@@ -1,4 +1,4 @@
-"""A fluid as it enters."""
+"""`Stream`: the inlet state and mass flow of the air or of a coolant."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
@@ -16,35 +16,41 @@ from hxfoam.units import celsius
 
 @dataclass(frozen=True)
 class Stream(Batched):
-    """A stream of one phase: temperature in K, mass flow in kg/s, absolute pressure in Pa."""
+    """A single-phase stream at a core's inlet."""
 
     fluid: Fluid
-    temperature: PerPoint
-    mass_flow: PerPoint
-    pressure: PerPoint
-    pressure_assumed: bool = False
-    by_volume: bool = False  # the volume flow stays as the inlet temperature is sought
-    is_supercritical: bool = False  # its core is rated as a gas cooler
-    is_handed_on: bool = False  # to another core, which takes it at this pressure
+    temperature: PerPoint  # in K
+    mass_flow: PerPoint  # in kg/s
+    pressure: PerPoint  # absolute, in Pa
+    pressure_assumed: bool = False  # whether the pressure is a default, because the case states none
+    by_volume: bool = False  # whether the volume flow, not the mass flow, stays fixed if the temperature changes
+    is_supercritical: bool = False  # whether its core is rated as a gas cooler
+    is_handed_on: bool = False  # whether it goes on to feed another core, which takes it at this pressure
 
     @property
     def likeness(self) -> Hashable:
-        """What streams must have in common to stand in one batch."""
+        """A key that is equal for streams that can be rated in the same batch."""
         return self.fluid, self.pressure_assumed, self.by_volume
 
     def at(self, temperature: PerPoint) -> Self:
-        """The stream entering at another temperature."""
-        swelling = self.fluid.density(self.temperature) / self.fluid.density(temperature) if self.by_volume else 1.0
-        return replace(self, temperature=temperature, mass_flow=self.mass_flow / swelling)
+        """Return the stream at another inlet temperature, in K."""
+        expansion = self.fluid.density(self.temperature) / self.fluid.density(temperature) if self.by_volume else 1.0
+        return replace(self, temperature=temperature, mass_flow=self.mass_flow / expansion)
 
     def fed(self, temperature: PerPoint, feeder_flow: PerPoint) -> Self:
-        """The stream as another core hands it on. A flow that was given by volume is all that leaves the feeder."""
+        """Return the stream as it arrives from an upstream core, with that core's outlet temperature.
+
+        If the flow was given by volume, it becomes the upstream core's whole mass flow.
+        """
         return replace(self, temperature=temperature, mass_flow=feeder_flow if self.by_volume else self.mass_flow)
 
 
 @dataclass(frozen=True)
 class RefrigerantStream(Stream):
-    """A stream that condenses. `fluid` and `temperature` are the saturated liquid's, for what needs one phase."""
+    """A condensing refrigerant, whose inlet state is `supply`.
+
+    `fluid` and `temperature` are those of the saturated liquid, for code that needs a single phase.
+    """
 
     supply: Supply = field(kw_only=True)
 
@@ -54,7 +60,7 @@ class RefrigerantStream(Stream):
 
 
 def state_fault(fluid: Fluid, coldest: float, hottest: float) -> BadValue | None:
-    """Why a fluid cannot span these temperatures: it changes phase, or has no data."""
+    """Return an error if the fluid changes phase or has no data between these temperatures in K, and otherwise None."""
     if coldest < fluid.lowest:
         cause = f"at {celsius(coldest)}, {fluid.name} {fluid.below}"
         return BadValue(cause, f"Keep it above {celsius(fluid.lowest)}, or use another fluid")
@@ -66,6 +72,6 @@ def state_fault(fluid: Fluid, coldest: float, hottest: float) -> BadValue | None
 
 
 def check_state(fluid: Fluid, temperature: Values) -> None:
-    """Refuse temperatures at which the fluid changes phase or has no data."""
-    if fault := state_fault(fluid, float(np.min(temperature)), float(np.max(temperature))):
-        raise fault
+    """Raise BadValue if the fluid changes phase or has no data at any of these temperatures, in K."""
+    if error := state_fault(fluid, float(np.min(temperature)), float(np.max(temperature))):
+        raise error

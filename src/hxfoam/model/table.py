@@ -1,4 +1,7 @@
-"""A table as it was understood: named quantities in SI, one array element a point."""
+"""A table of measured data after it has been read: columns of known quantities, with one element for each point.
+
+A column's *role* is the quantity that it holds, such as "air_velocity" or "duty".
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -9,48 +12,49 @@ from hxfoam.errors import InputError, bad_input, quoted
 from hxfoam.physics.numerics import Array, Ints, Mask
 from hxfoam.units import Unit
 
-MOST_LISTED = 8
+MOST_LISTED = 8  # the most items that a message lists
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """One quantity of a table."""
+    """One column of a table, with its unit."""
 
     header: str
-    kind: str  # of quantity, as in units.KINDS
-    unit_text: str
+    kind: str  # the kind of quantity, as in `units.KINDS`
+    unit_text: str  # the unit as text, for messages
     unit: Unit
     written: Array  # the numbers as they stand in the file; NaN where a cell is empty
 
     @property
     def values(self) -> Array:
-        """In SI."""
+        """The values in SI units."""
         return self.unit.to_si(self.written)
 
 
 @dataclass(frozen=True)
 class Note:
-    """A condition of the test that a title or a note beside the table states."""
+    """A test condition that is stated in a table's title, or in a note beside it."""
 
     text: str
-    value: float  # in SI
+    value: float  # in SI units
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Columns by their role, such as "air_velocity", with the line of the file that each point stands on."""
+    """The columns of a table by their role, and the origin of each point in the file."""
 
     file: str
-    used_as: str  # the key that names it
+    used_as: str  # the case-file key that refers to the table
     columns: dict[str, Column]
-    lines: Ints
-    matrix_columns: Ints | None = None  # set where the points are the cells of a matrix
-    ignored: tuple[str, ...] = ()  # headers
+    lines: Ints  # the line of the file that each point is on
+    matrix_columns: Ints | None = None  # the column that each point is in, if the file is a matrix
+    ignored: tuple[str, ...] = ()  # the headers of the columns that are not used
     warnings: tuple[str, ...] = ()
-    notable: dict[str, str] = field(default_factory=dict)  # by header: words for each ignored column that may matter
-    notes: dict[str, Note] = field(default_factory=dict)  # by role
-    labels: dict[str, str] = field(default_factory=dict)  # by header: the text of each ignored column that is constant
-    is_transposed: bool = False  # each point is a column of the file, and `lines` are their numbers
+    # Descriptions of the ignored columns that may matter, by header.
+    notable: dict[str, str] = field(default_factory=dict)
+    notes: dict[str, Note] = field(default_factory=dict)  # stated test conditions, by role
+    labels: dict[str, str] = field(default_factory=dict)  # The text of each ignored column that is constant, by header
+    is_transposed: bool = False  # whether each point is a column of the file; `lines` then numbers the columns
 
     def __contains__(self, role: str) -> bool:
         return role in self.columns
@@ -59,40 +63,41 @@ class Table:
         return len(self.lines)
 
     def place(self, point: int) -> str:
-        """Where a point stands in the file, for a message."""
+        """Describe where a point is in the file, for a message."""
         column = "" if self.matrix_columns is None else f", column {self.matrix_columns[point]}"
         return f"{self.line_word} {self.lines[point]}{column}"
 
     @property
     def line_word(self) -> str:
-        """What `lines` counts."""
+        """The word for what `lines` counts: line or column."""
         return "column" if self.is_transposed else "line"
 
     def error(self, place: str, cause: str, remedy: str) -> InputError:
+        """Return an input error at this place in the table's file."""
         return bad_input(self.file, place, cause, remedy)
 
     def refuse(self, points: Mask, cause: str, remedy: str) -> None:
-        """Raise an error at the first of these points, if there is any."""
+        """Raise an input error at the first point for which `points` is true, if there is one."""
         if points.any():
             raise self.error(self.place(int(points.argmax())), cause, remedy)
 
     def first_of(self, *roles: str) -> str | None:
-        """The first of these roles that has a column."""
+        """Return the first of these roles that the table has a column for, or None."""
         return next((role for role in roles if role in self), None)
 
     def requiring(self, *roles: str) -> "Table":
-        """The table itself, if it has all these columns."""
+        """Return the table unchanged, or raise an input error if it lacks any of these columns."""
         for role in roles:
             if role not in self:
                 raise self.error("", f"the column of the {spoken(role)} is empty", "Fill it in")
         return self
 
     def values(self, role: str) -> Array:
-        """A column in SI."""
+        """Return a column in SI units."""
         return self.columns[role].values
 
     def positive(self, role: str) -> Array:
-        """A column in SI, if all its values are above zero."""
+        """Return a column in SI units, or raise an input error if any of its values is not above zero."""
         column = self.columns[role]
         values = column.values
         for point in np.flatnonzero(values <= 0)[:1]:
@@ -102,7 +107,7 @@ class Table:
         return values
 
     def only(self, points: Mask | Ints) -> "Table":
-        """The table with only these points."""
+        """Return the table with only these points."""
         return replace(
             self,
             columns={role: replace(column, written=column.written[points]) for role, column in self.columns.items()},
@@ -111,18 +116,18 @@ class Table:
         )
 
     def keeping(self, *roles: str | None) -> "Table":
-        """Those of these columns that exist. The others count as left out."""
+        """Return the table with only the columns of these roles. The others are recorded as ignored."""
         columns = {role: self.columns[role] for role in roles if role in self.columns}
         unused = [column.header for role, column in self.columns.items() if role not in columns]
         notable = self.notable | {header: quoted(header) for header in unused}
         return replace(self, columns=columns, ignored=(*self.ignored, *unused), notable=notable)
 
     def without(self, role: str) -> "Table":
-        """With this column left out."""
+        """Return the table without the column of this role."""
         return self.keeping(*(other for other in self.columns if other != role))
 
     def using(self, *roles: str | None) -> "Table":
-        """Those of these columns that exist, with their complete rows, sorted and without exact repeats."""
+        """Return the table with only the columns of these roles and its complete rows, sorted and without duplicates."""
         table = self.keeping(*roles)
         columns = table.columns
         written = np.column_stack([column.written for column in columns.values()] or [np.full(len(self), np.nan)])
@@ -137,18 +142,18 @@ class Table:
 
 
 def spoken(role: str) -> str:
-    """A column's role as words."""
+    """Return a column's role as words, for a message."""
     return role.replace("_", " ")
 
 
 def listed(numbers: Sequence[object]) -> str:
-    """Numbers of lines or points, or names, for a message, of bounded length."""
+    """Join numbers or names with commas, for a message. A long list is cut short."""
     rest = f" and {len(numbers) - MOST_LISTED} more" if len(numbers) > MOST_LISTED else ""
     return ", ".join(map(str, numbers[:MOST_LISTED])) + rest
 
 
 def group_means(group: Ints, values: Array) -> Array:
-    """The mean of the values in each group; `group` numbers them from 0, as `np.unique` does.
+    """Return the mean of the values in each group. `group` numbers the groups from 0, as `np.unique` does.
 
     >>> group_means(np.array([0, 1, 0]), np.array([1.0, 5.0, 3.0])).tolist()
     [2.0, 5.0]

@@ -1,4 +1,4 @@
-"""The user's own OpenFOAM case, as the source of the air's flow."""
+"""The user's own OpenFOAM case as the source of the air flow: the `[flow]` table of a case file."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,12 +10,14 @@ from hxfoam.mesh.submesh import Selection, SubMesh
 
 @dataclass(frozen=True, eq=False)
 class UserFlow:
+    """The user's case, the settings that hxfoam adds to it, and the cores' cells in its mesh."""
+
     folder: Path
-    solve: bool  # or else its latest flow is taken as it is
-    temperatures: dict[str, float]  # in K, by patch
-    heat: dict[str, float]  # in W, by cell zone
-    selections: dict[str, Selection]  # by core, like the placements
-    placements: dict[str, Placement]
-    states: tuple[Subdomains, ...]  # the case at its latest time: whole, decomposed, or both
-    submesh: SubMesh  # the cores' cells in the first of those
-    states_air_flow: bool  # if not, the case's air flow is only a nominal one, to start from
+    solve: bool  # whether to run the user's solver; if not, the latest flow field is used unchanged
+    temperatures: dict[str, float]  # boundary temperatures in K, by patch
+    heat: dict[str, float]  # additional heat sources in W, by cell zone
+    selections: dict[str, Selection]  # how each core's cells are selected, by its name
+    placements: dict[str, Placement]  # each core's position in the mesh, by its name
+    states: tuple[Subdomains, ...]  # the case at its latest time: reconstructed, decomposed, or both
+    submesh: SubMesh  # the sub-mesh of the cores' cells, taken from the first of those
+    states_air_flow: bool  # whether the case file gives an air flow; if not, `Case.air` has a nominal one

@@ -1,4 +1,4 @@
-"""The air's way through the whole duct, as its drive and the results see it."""
+"""Results for the air side of the whole duct: its system curve, the fan's operating point and any recirculation."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,47 +8,56 @@ from hxfoam.physics.points import Batched, PerPoint
 
 @dataclass(frozen=True)
 class SystemCurve(Batched):
-    """The duct's Δp against the mass flow that is driven, with the cores heated as they were found to be."""
+    """The duct's pressure drop in Pa against the air mass flow ṁ in kg/s.
 
-    linear: PerPoint
-    square: PerPoint
-    constant: PerPoint = 0.0  # the part of the ram pressure that a shroud's openings keep from its fans
+        Δp = constant + linear·ṁ + quadratic·ṁ²
+
+    The coefficients hold for the air temperatures of one coupling iteration.
+    """
+
+    linear: PerPoint  # in Pa/(kg/s)
+    quadratic: PerPoint  # in Pa/(kg/s)²
+    constant: PerPoint = 0.0  # in Pa: the part of the ram pressure that is lost through a shroud's openings
 
     @classmethod
-    def through(cls, mass_flow: PerPoint, drop: PerPoint, viscous_power: PerPoint) -> "SystemCurve":
-        """The curve through one point, at which the linear terms of the cores' laws sum to this ṁ·Δp."""
+    def through(cls, mass_flow: PerPoint, dp: PerPoint, viscous_power: PerPoint) -> "SystemCurve":
+        """Return the curve through one point (`mass_flow`, `dp`).
+
+        `viscous_power` is Σ ṁ·Δp of the Darcy terms of the cores at that point, in Pa·kg/s. It fixes the linear term.
+        """
         linear = viscous_power / mass_flow**2
-        return cls(linear, (drop - linear * mass_flow) / mass_flow**2)
+        return cls(linear, (dp - linear * mass_flow) / mass_flow**2)
 
     def __call__(self, mass_flow: PerPoint) -> PerPoint:
-        return self.constant + (self.linear + self.square * mass_flow) * mass_flow
+        return self.constant + (self.linear + self.quadratic * mass_flow) * mass_flow
 
 
 @dataclass(frozen=True)
 class FanPoint(Batched):
-    """Of one fan, where there are several."""
+    """The operating point of a fan. With several identical fans, it is that of each one."""
 
     volume_flow: PerPoint  # m³/s
-    rise: PerPoint  # the static one, in Pa
-    density: PerPoint  # of the air at the fan
-    temperature: PerPoint
+    rise: PerPoint  # static pressure rise, in Pa
+    density: PerPoint  # of the air at the fan, in kg/m³
+    temperature: PerPoint  # of the air at the fan, in K
 
 
 @dataclass(frozen=True)
 class Recirculation(Batched):
-    """The air that comes back round a shroud's frame to the front of the cores."""
+    """Hot air that flows back around a shroud's frame and enters the cores again."""
 
-    share: PerPoint  # of the air through the frame
-    warming: PerPoint  # of that air, mixed, in K
+    share: PerPoint  # recirculated fraction of the mass flow through the frame
+    warming: PerPoint  # resulting rise of the mixed air temperature upstream of the cores, in K
 
 
 @dataclass(frozen=True)
 class AirPath(Batched):
-    """The whole duct, from inlet to outlet."""
+    """The air-side result for the whole duct, from inlet to outlet."""
 
-    mass_flow: PerPoint
-    drop: PerPoint
-    outlet: PerPoint  # the mixed temperature
-    drop_at: Callable[[PerPoint], PerPoint]  # other mass flows, with the same heating; with round fans, theirs
-    fan: FanPoint | None = None  # of round fans, like the next
-    recirculation: Recirculation | None = None
+    mass_flow: PerPoint  # in kg/s
+    drop: PerPoint  # pressure drop, in Pa
+    outlet: PerPoint  # mixed outlet temperature, in K
+    # The system curve: Δp against the mass flow (with a shroud, the flow through its fans).
+    drop_at: Callable[[PerPoint], PerPoint]
+    fan: FanPoint | None = None  # only with a shroud
+    recirculation: Recirculation | None = None  # only with a shroud

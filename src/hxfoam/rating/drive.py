@@ -1,4 +1,4 @@
-"""What moves the air where its flow is not given: a fan, ram pressure, or both."""
+"""Fans and ram pressure: what drives the air where a case does not state its flow."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,19 +15,22 @@ from hxfoam.physics.points import PerPoint
 from hxfoam.rating.air_path import AirPath, FanPoint
 
 BISECTIONS = 30
-# The search for a driven flow starts from at least this speed in the duct, in m/s.
-LEAST_GUESS = 1.0
+# The search for the operating point starts from at least this air speed in the duct, in m/s.
+LEAST_START_SPEED = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class Drive:
-    """`front` and `back`, wherever they are arguments, are the air's temperatures before and behind all cores."""
+    """The pressure that a case's fans and ram air provide, at one operating point or at a batch.
+
+    The arguments `upstream` and `downstream` are the mixed air temperatures on either side of the stack of cores, in K.
+    """
 
     case: Case
     point: OperatingPoint
 
     def rise(self, volume_flow: Values, density: Values) -> Array:
-        """One fan's static rise in Pa, at any speed down to 0."""
+        """Return one fan's static pressure rise in Pa, for a flow in m³/s and a density in kg/m³. It may be stopped."""
         fan = self.case.fan
         assert fan is not None
         resistance = fan.shroud.stopped_resistance if fan.shroud else None
@@ -35,17 +38,17 @@ class Drive:
 
     @property
     def blade_speed(self) -> PerPoint:
-        """ω·r of a round fan at its mean radius, in m/s; 0 if its rotational speed is not known."""
+        """The blade speed ω·r of a shrouded fan at its mean radius, in m/s; 0 if its rotational speed is unknown."""
         shroud = self.case.shroud
         if not (shroud and shroud.revolutions):
             return 0.0
         return 2 * np.pi * shroud.revolutions * self.point.fan_speed * shroud.mean_radius
 
     def swirl(self, volume_flow: Values, density: Values) -> Array:
-        """The tangential speed at which air leaves a round fan, in m/s.
+        """Return the tangential velocity at which the air leaves a shrouded fan, in m/s.
 
-        By Euler's turbine equation it is Δp_total/(η·ρ·u), with u the blades' speed. An axial fan cannot turn the air
-        faster than its blades move, so it is at most u.
+        By Euler's turbomachine equation it is Δp_total/(η·ρ·u), with u the blade speed. An axial fan cannot turn the
+        air faster than its blades move, so the result is limited to u.
         """
         shroud = self.case.shroud
         if not (shroud and shroud.efficiency):
@@ -59,37 +62,42 @@ class Drive:
         return self.case.shroud.count if self.case.shroud else 1
 
     def point_on(self, path: AirPath) -> FanPoint:
-        """The fan's point as the path has it, or else where the path's flow meets its curve."""
+        """Return the fan's operating point: the one in `path`, or else that on the fan curve at the path's flow."""
         return path.fan or self.fan_point(path.mass_flow, self.point.air.temperature, path.outlet)
 
-    def fan_point(self, mass_flow: PerPoint, front: PerPoint, back: PerPoint) -> FanPoint:
-        """Where all fans together move this flow."""
-        temperature = back if self.case.fan and self.case.fan.pulling else front
+    def fan_point(self, mass_flow: PerPoint, upstream: PerPoint, downstream: PerPoint) -> FanPoint:
+        """Return each fan's operating point when all fans together move `mass_flow`, in kg/s."""
+        temperature = downstream if self.case.fan and self.case.fan.pulling else upstream
         density = self.point.air.fluid.density(temperature)
         volume_flow = mass_flow / (density * self.fan_count)
         return FanPoint(volume_flow, self.rise(volume_flow, density), density, temperature)
 
     def without_fan(self, mass_flow: PerPoint) -> PerPoint:
-        """Ram pressure less K·ρ·v²/2, with K the duct's `loss_coefficient` and v the speed at its inlet."""
+        """Return the driving pressure apart from the fan's, p_ram − K·ρ·v²/2, in Pa.
+
+        K is the duct's `loss_coefficient`, and v is the air speed at the duct's inlet.
+        """
         duct = self.case.duct
         air = self.point.air
-        dynamic = (mass_flow / duct.inlet_area) ** 2 / (2 * air.fluid.density(air.temperature))
-        return self.point.ram_pressure - duct.loss_coefficient * dynamic
+        dynamic_pressure = (mass_flow / duct.inlet_area) ** 2 / (2 * air.fluid.density(air.temperature))
+        return self.point.ram_pressure - duct.loss_coefficient * dynamic_pressure
 
     def first_guess(self) -> PerPoint:
-        """A flow on the fast side of the answer, so that a stalling fan is found where it is stable."""
+        """Return a mass flow in kg/s above the solution, so that the search finds the stable branch of the fan curve."""
         air = self.point.air
         fan = self.case.fan
         volume_flow = fan.curve.flows[-1] * self.point.fan_speed if fan else 0.0
-        volume_flow = np.maximum(self.fan_count * volume_flow, LEAST_GUESS * self.case.duct.area)
+        volume_flow = np.maximum(self.fan_count * volume_flow, LEAST_START_SPEED * self.case.duct.area)
         return air.fluid.density(air.temperature) * volume_flow
 
-    def flow(self, drop: Callable[[Array], Array], front: PerPoint, back: PerPoint, guess: PerPoint) -> PerPoint:
-        """The mass flow nearest to `guess` at which the drive meets the duct's `drop`."""
+    def flow(
+        self, system_curve: Callable[[Array], Array], upstream: PerPoint, downstream: PerPoint, guess: PerPoint
+    ) -> PerPoint:
+        """Return the mass flow nearest to `guess`, in kg/s, at which fan and ram pressure balance the system curve."""
 
         def excess(mass_flow: Array) -> Array:
-            rise = self.fan_point(mass_flow, front, back).rise if self.case.fan else 0.0
-            return drop(mass_flow) - self.without_fan(mass_flow) - rise
+            rise = self.fan_point(mass_flow, upstream, downstream).rise if self.case.fan else 0.0
+            return system_curve(mass_flow) - self.without_fan(mass_flow) - rise
 
         flow = balance_flow(excess, guess)
         if np.any(flow == 0):
@@ -97,21 +105,24 @@ class Drive:
         return flow[()]
 
     def no_flow(self) -> InputError:
+        """Return the error for a case whose driving pressure moves no air forwards."""
         cause = "no air flows against this pressure"
         return bad_input(self.case.source.file, "air.ram_pressure", cause, "Raise it, or the fan's speed")
 
 
-def rammed_flow(case: Case, air: Stream, drop: Callable[[PerPoint], PerPoint]) -> PerPoint:
-    """The flow through cores in an open domain, in kg/s, if they are driven by the free stream's dynamic pressure.
+def ram_driven_flow(case: Case, air: Stream, system_curve: Callable[[PerPoint], PerPoint]) -> PerPoint:
+    """Return the mass flow in kg/s that the free stream's dynamic pressure drives through cores in an open domain.
 
-    It solves Δp(ṁ) = ½·ρ·(v∞² − v²), where v is the speed at their face. Bisection needs no more than that Δp rises.
+        Δp(ṁ) = ½·ρ·(v∞² − v²)
+
+    Here v is the face velocity. The equation is solved by bisection, which requires only that Δp rises with ṁ.
     """
     density = air.fluid.density(air.temperature)
     low, high = 0 * air.mass_flow, air.mass_flow * case.duct.area / case.duct.inlet_area
-    free = high
+    free_stream_flow = high
     for _ in range(BISECTIONS):
         flow = (low + high) / 2
-        is_short = drop(flow) < (free**2 - flow**2) / (2 * density * case.duct.area**2)
-        low = np.where(is_short, flow, low)
-        high = np.where(is_short, high, flow)
+        is_too_low = system_curve(flow) < (free_stream_flow**2 - flow**2) / (2 * density * case.duct.area**2)
+        low = np.where(is_too_low, flow, low)
+        high = np.where(is_too_low, high, flow)
     return flow

@@ -1,4 +1,4 @@
-"""Rating cores on the air that was measured at their faces, in place of a duct's."""
+"""Rating of cores on the inflow that was measured at their faces in a CFD solution, instead of on an estimated one."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -15,54 +15,70 @@ from hxfoam.rating.rated import CoreRating, Rating
 from hxfoam.rating.stack import Model, analytic, elements, rate_core
 from hxfoam.rating.system import unevenness
 
-MOST_TURNS = 100  # of cores that feed one another
-TOLERANCE = 1e-6
+# The most iterations over cores that are in series on the coolant side.
+MOST_ITERATIONS = 100
+TOLERANCE = 1e-6  # relative, on their duties
 
 
 def rate_on(case: Case, exchangers: Sequence[Exchanger], inflows: Sequence[Inflow]) -> Rating:
-    """Both models of every core on its own air. The rating has no air path."""
+    """Rate every core on its own inflow, with the analytic and the elements model. The result has no `AirPath`."""
     point = stack([case.operating_point])
     batched = [stack([inflow]) for inflow in inflows]
 
-    def solved(own: Sequence[Exchanger], model: Model) -> list[Resolved]:
+    def rate_all(to_rate: Sequence[Exchanger], model: Model) -> list[Resolved]:
         results: dict[int, Resolved] = {}
-        for _ in range(MOST_TURNS if any(core.fed_by for core in case.cores) else 1):
+        for _ in range(MOST_ITERATIONS if any(core.fed_by for core in case.cores) else 1):
             before = [result.performance.duty for result in results.values()]
-            for index, exchanger in enumerate(own):
+            for index, exchanger in enumerate(to_rate):
                 results[index] = rate_core(case, point, exchanger, model, batched[index], results)
-            if before and np.allclose(before, [one.performance.duty for one in results.values()], TOLERANCE):
+            if before and np.allclose(before, [result.performance.duty for result in results.values()], TOLERANCE):
                 break
         return list(results.values())
 
-    resolved = solved(exchangers, elements)
+    resolved = rate_all(exchangers, elements)
     refitted = [exchanger.refitted(result) for exchanger, result in zip(exchangers, resolved, strict=True)]
     if any(exchanger.characteristic.sides for exchanger in exchangers):
-        resolved = solved(refitted, elements)
-    lumped = solved(refitted, analytic)
+        resolved = rate_all(refitted, elements)
+    lumped = rate_all(refitted, analytic)
     cores = tuple(
-        CoreRating(exchanger, coarse.performance, fine, unevenness(exchanger, point.air, fine, coolant))
-        for exchanger, coarse, fine, coolant in zip(refitted, lumped, resolved, point.coolants, strict=True)
+        CoreRating(
+            exchanger,
+            lumped_result.performance,
+            resolved_result,
+            unevenness(exchanger, point.air, resolved_result, coolant),
+        )
+        for exchanger, lumped_result, resolved_result, coolant in zip(
+            refitted, lumped, resolved, point.coolants, strict=True
+        )
     )
     return take(Rating(case, point, cores, {}), 0)
 
 
 def elements_on(case: Case, exchanger: Exchanger, known: Mapping[int, Resolved], inflow: Inflow) -> Resolved:
-    """One core's elements model on this air. `known` are results by index: its feeder's, and its own as a guess."""
+    """Rate one core on this inflow with the elements model.
+
+    `known` holds earlier results by core index. That of the core upstream in the coolant circuit gives the coolant's
+    inlet state, and the core's own serves as a first guess.
+    """
     point, batch, results = stack([(case.operating_point, inflow, dict(known))])
     return take(rate_core(case, point, exchanger, elements, batch, results), 0)
 
 
 def unheated_drop(rated: CoreRating, air: Stream) -> float:
-    """The core's law in air that keeps the temperature of `air`, as the mean by mass flow over its face, in Pa."""
+    """Return the core's air pressure drop in Pa for isothermal flow at the temperature of `air`.
+
+    It is the mass-flow-weighted mean over the face.
+    """
     inflow = rated.elements.face.inflow
-    drops = rated.characteristic.air_drop(air.fluid, inflow.mass_flux, air.temperature, air.temperature)
-    return float(np.average(drops, weights=np.abs(inflow.flows)))
+    dp = rated.characteristic.air_drop(air.fluid, inflow.mass_flux, air.temperature, air.temperature)
+    return float(np.average(dp, weights=np.abs(inflow.flows)))
 
 
 def heating_factor(rated: CoreRating, air: Stream) -> float:
-    """The core's Δp in the air as it is heated, over that in unheated `air` at the same mass flow."""
+    """Return the ratio of the core's air pressure drop with heat transfer to that in isothermal flow of `air`."""
     return float(rated.elements.performance.air_drop) / unheated_drop(rated, air)
 
 
 def with_flow_scaled(inflow: Inflow, factor: float) -> Inflow:
+    """Return the inflow with every mass flux multiplied by `factor`."""
     return replace(inflow, mass_flux=inflow.mass_flux * factor)

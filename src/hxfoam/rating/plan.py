@@ -1,4 +1,7 @@
-"""The duct seen along the air: where its edges lie, and what covers each part."""
+"""Grids over the duct's cross-section, whose lines follow the edges of cores, passes and blockages.
+
+`axis` is 1 for y (across the duct) or 2 for z (up). All positions are in m.
+"""
 
 import math
 
@@ -10,65 +13,67 @@ from hxfoam.model.duct import Blockage
 from hxfoam.physics.numerics import Array, Mask, floats, midpoints
 from hxfoam.physics.planes import distinct, subdivided
 
-# A round blockage or fan gets at least this many cells across.
+# A round blockage or a fan gets at least this many cells across its diameter.
 ROUND_CELLS = 8
-# The rating has so many cells across the duct each way; more where the inlet has a profile.
+# The number of cells across the duct on which cores are rated, without and with an inlet profile.
 FACE_CELLS, PROFILE_CELLS = 32, 64
-# The air is divided on about so many cells each way, and on at least two between any two edges.
+# The resistance network has about this many cells across the duct, and at least this many between any two edges.
 NETWORK_CELLS, LEAST_BETWEEN_EDGES = 14, 2
 
 
 def edges(case: Case, axis: int, of_passes: bool = True) -> Array:
-    """Along y (1) or z (2): the edges of cores, passes, blockages, a shroud's openings and steps in a profile."""
-    found = [float(edge[axis]) for core in case.cores for edge in (core.box.low, core.box.high)]
+    """Return the positions of the edges of cores, passes, blockages and shroud openings, and of steps in a profile."""
+    positions = [float(edge[axis]) for core in case.cores for edge in (core.box.low, core.box.high)]
     for core in case.cores:
         if of_passes and core.arrangement.pass_axis == axis:
-            found += (core.box.low[axis] + core.arrangement.pass_planes(core.box.size)).tolist()
+            positions += (core.box.low[axis] + core.arrangement.pass_planes(core.box.size)).tolist()
     low, high = case.duct.outline[axis - 1]
-    loose = [float(edge[axis]) for blockage in case.blockages for edge in (blockage.box.low, blockage.box.high)]
+    optional_edges = [
+        float(edge[axis]) for blockage in case.blockages for edge in (blockage.box.low, blockage.box.high)
+    ]
     for opening in case.shroud.openings if case.shroud else ():
-        loose += [float(opening.low[axis - 1]), float(opening.high[axis - 1])]
-    loose += [step for profile in case.inlet.profiles for step in profile.steps[axis - 1]]
-    for edge in loose:  # not worth a sliver of a cell
-        if min(abs(edge - other) for other in (low, high, *found)) > 1e-3 * (high - low):
-            found.append(edge)
-    return distinct(found, low, high)
+        optional_edges += [float(opening.low[axis - 1]), float(opening.high[axis - 1])]
+    optional_edges += [step for profile in case.inlet.profiles for step in profile.steps[axis - 1]]
+    for edge in optional_edges:  # skip an edge that would only make a sliver cell
+        if min(abs(edge - other) for other in (low, high, *positions)) > 1e-3 * (high - low):
+            positions.append(edge)
+    return distinct(positions, low, high)
 
 
 def cell_counts(case: Case, axis: int, size: float, least: int = 1, of_passes: bool = True) -> list[int]:
-    """For each stretch between two edges."""
+    """Return the number of cells of about `size` for each interval between two `edges`."""
     planes = edges(case, axis, of_passes)
     counts = []
     for middle, length in zip(midpoints(planes), np.diff(planes), strict=True):
-        rounds = [b.box for b in case.blockages if b.is_round and b.box.low[axis] < middle < b.box.high[axis]]
-        local = min([size, *(box.size[axis] / ROUND_CELLS for box in rounds)])
+        discs = [b.box for b in case.blockages if b.is_round and b.box.low[axis] < middle < b.box.high[axis]]
+        cell_size = min([size, *(box.size[axis] / ROUND_CELLS for box in discs)])
         if case.shroud:
-            local = min(local, case.shroud.diameter / ROUND_CELLS)
-        counts.append(max(round(length / local), min(least, math.ceil(4 * length / local)), 1))
+            cell_size = min(cell_size, case.shroud.diameter / ROUND_CELLS)
+        counts.append(max(round(length / cell_size), min(least, math.ceil(4 * length / cell_size)), 1))
     return counts
 
 
 def _has_gaps(case: Case) -> bool:
-    """Whether air moves sideways between one thing and the next."""
+    """Return whether the case has several stages, between which air can flow sideways."""
     is_one_plane = len({float(core.box.low[0]) for core in case.cores}) == 1
     return bool(case.shroud or case.blockages) or (case.is_obstructed and not is_one_plane)
 
 
 def network_planes(case: Case, axis: int) -> Array:
-    """The edges of the cells on which the air is divided. With a shroud, those within its frame."""
+    """Return the grid lines of the resistance network. With a shroud, it covers only the shroud's frame."""
     if not case.is_obstructed and not case.shroud:
         return floats(case.duct.outline[axis - 1])
     if not _has_gaps(case):
         return edges(case, axis)
     size = math.sqrt(case.duct.area) / NETWORK_CELLS
-    counts = cell_counts(case, axis, size, LEAST_BETWEEN_EDGES, of_passes=False)  # passes mean nothing to the air
+    counts = cell_counts(case, axis, size, LEAST_BETWEEN_EDGES, of_passes=False)  # passes do not affect the air
     planes = subdivided(edges(case, axis, of_passes=False), counts)
     first, last = np.searchsorted(midpoints(planes), (case.shroud or case.duct).outline[axis - 1])
     return planes[first : last + 1]
 
 
 def _coarse_planes(case: Case, axis: int) -> Array:
-    """The fewest that a model can rate on."""
+    """Return the coarsest grid lines on which a model can rate the cores."""
     if not _has_gaps(case):
         return edges(case, axis)
     planes = network_planes(case, axis)
@@ -76,7 +81,7 @@ def _coarse_planes(case: Case, axis: int) -> Array:
 
 
 def _fine_planes(case: Case, axis: int) -> Array:
-    """They include every edge, and every place where the coolant's flow changes."""
+    """Return fine grid lines that include every edge, and every step in the coolant's flow between tubes."""
     count = PROFILE_CELLS if case.inlet.profiles else FACE_CELLS
     coarse = _coarse_planes(case, axis)
     size = (coarse[-1] - coarse[0]) / count
@@ -92,7 +97,7 @@ def _fine_planes(case: Case, axis: int) -> Array:
 
 
 def _coolant_steps(case: Case, axis: int) -> list[float]:
-    """Along y (1) or z (2): the places between tubes at which an uneven coolant's flow changes."""
+    """Return the positions between tubes at which the flow of a non-uniformly distributed coolant changes."""
     return [
         step
         for core in case.cores
@@ -102,20 +107,22 @@ def _coolant_steps(case: Case, axis: int) -> list[float]:
 
 
 def rating_planes(case: Case, along_tubes: bool) -> tuple[Array, Array]:
-    """The edges in y and z of the cells that a model rates. A stretch over which nothing varies is one cell.
+    """Return the grid lines in y and z on which a model rates the cores. An interval without variation is one cell.
 
-    `along_tubes` tells whether the model follows the coolant along the tubes, and an uneven one across them.
+    `along_tubes` is true for a model that resolves the coolant's temperature along the tubes, and its distribution
+    across them.
     """
-    followed = {core.arrangement.tube_axis for core in case.cores if along_tubes}
-    followed |= {core.arrangement.across_axis for core in case.cores if along_tubes and core.split}
+    resolved_axes = {core.arrangement.tube_axis for core in case.cores if along_tubes}
+    resolved_axes |= {core.arrangement.across_axis for core in case.cores if along_tubes and core.split}
     y, z = (
-        (_fine_planes if case.inlet.profiles or axis in followed else _coarse_planes)(case, axis) for axis in (1, 2)
+        (_fine_planes if case.inlet.profiles or axis in resolved_axes else _coarse_planes)(case, axis)
+        for axis in (1, 2)
     )
     return y, z
 
 
 def map_edges(case: Case, core: Core) -> tuple[Array, Array]:
-    """The edges of the cells of a core's map, from its lower corner."""
+    """Return the grid lines in y and z of a core's face map, measured from the core's lower corner."""
 
     def within(axis: int) -> Array:
         planes = _fine_planes(case, axis)
@@ -126,20 +133,20 @@ def map_edges(case: Case, core: Core) -> tuple[Array, Array]:
 
 
 def span(planes: Array, box: Box, axis: int) -> slice:
-    """The cells that a box covers."""
+    """Return the range of cells that a box covers along one axis."""
     first, last = np.searchsorted(midpoints(planes), [box.low[axis], box.high[axis]])
     return slice(int(first), int(last))
 
 
 def blocked_fraction(case: Case) -> float:
-    """The fraction of the duct's section, or of a shroud's frame, that all blockages together cover."""
+    """Return the fraction of the duct's cross-section, or of a shroud's frame, that the blockages cover."""
     y, z = (network_planes(case, axis) for axis in (1, 2))
     covered = np.any([shadow(blockage, y, z) for blockage in case.blockages], axis=0)
     return float(np.average(covered, weights=np.outer(np.diff(y), np.diff(z))))
 
 
 def shadow(blockage: Blockage, y: Array, z: Array) -> Mask:
-    """The cells behind a blockage. A round one takes those nearest its centre until it has its area."""
+    """Return the cells that a blockage covers. A round one takes those nearest its centre until its area is matched."""
     box = blockage.box
     covered = np.zeros((len(y) - 1, len(z) - 1), bool)
     if not blockage.is_round:
@@ -148,8 +155,10 @@ def shadow(blockage: Blockage, y: Array, z: Array) -> Mask:
     centre = box.low + box.size / 2
     radius = box.size[1] / 2
     chords = np.linspace(max(y[0], box.low[1]), min(y[-1], box.high[1]), 2001)
-    half = np.sqrt(np.maximum(radius**2 - (midpoints(chords) - centre[1]) ** 2, 0))
-    area = np.diff(chords) @ (np.clip(centre[2] + half, z[0], z[-1]) - np.clip(centre[2] - half, z[0], z[-1]))
+    half_chords = np.sqrt(np.maximum(radius**2 - (midpoints(chords) - centre[1]) ** 2, 0))
+    area = np.diff(chords) @ (
+        np.clip(centre[2] + half_chords, z[0], z[-1]) - np.clip(centre[2] - half_chords, z[0], z[-1])
+    )
     distances = np.round(np.hypot(midpoints(y)[:, None] - centre[1], midpoints(z) - centre[2]) / radius, 9)
     levels, ring = np.unique(distances, return_inverse=True)
     areas = np.cumsum(np.bincount(ring.ravel(), np.outer(np.diff(y), np.diff(z)).ravel()))

@@ -1,4 +1,4 @@
-"""The rating of a whole case, at one point or at each of a batch."""
+"""The result of rating a whole case, at one operating point or at each point of a batch."""
 
 from dataclasses import dataclass
 
@@ -15,10 +15,12 @@ from hxfoam.rating.drive import Drive
 
 @dataclass(frozen=True, eq=False)
 class CoreRating(Batched):
+    """One core's results by the analytic model (lumped ε-NTU) and by the elements model (a grid of such elements)."""
+
     exchanger: Exchanger
     analytic: Performance
     elements: Resolved
-    unevenness: PerPoint  # the change in duty from that of the same air spread evenly, as a share
+    unevenness: PerPoint  # the relative change of the duty that non-uniform inflow causes; negative for a loss
 
     @property
     def core(self) -> Core:
@@ -31,11 +33,13 @@ class CoreRating(Batched):
 
 @dataclass(frozen=True, eq=False)
 class Rating(Batched):
-    case: Case  # with the value that meets its target, if it has one
+    """The results for all cores of a case, and for its duct."""
+
+    case: Case  # if it has a target, with the value that meets the target
     point: OperatingPoint
     cores: tuple[CoreRating, ...]
-    paths: dict[str, AirPath]  # by model
-    found: float | None = None  # that value
+    paths: dict[str, AirPath]  # by model: "analytic" and "elements"
+    found: float | None = None  # the air flow, coolant flow or air temperature that meets the target
 
     @property
     def drive(self) -> Drive:

@@ -1,4 +1,7 @@
-"""What makes a rated point impossible."""
+"""Feasibility checks: errors for operating points that are physically impossible or outside what is modelled.
+
+Each error is a `Note`, which applies to those operating points of a batch where its condition holds.
+"""
 
 from collections.abc import Iterator
 
@@ -17,13 +20,13 @@ from hxfoam.units import celsius
 
 
 def refusals(batch: Rating) -> Iterator[Note[InputError]]:
-    """For a batch of points, the most telling first."""
+    """Yield all errors for a batch of operating points, the most fundamental first."""
     yield from (Note(True, lambda error=error: error) for error in refusals_of_air_path(batch.case))
     yield from refusals_of_cores(batch)
 
 
 def refusals_of_air_path(case: Case) -> Iterator[InputError]:
-    """Those that hold at every point."""
+    """Yield the errors that prevent the case's air flow from being estimated, at any operating point."""
     file = case.source.file
     if case.own_mesh:
         yield from case.own_mesh.refusals
@@ -36,51 +39,57 @@ def refusals_of_air_path(case: Case) -> Iterator[InputError]:
 
 
 def refusals_of_cores(batch: Rating) -> Iterator[Note[InputError]]:
-    """Those that hold however the air reached them."""
+    """Yield the errors in the cores' own results, whether their inflow was estimated or taken from a CFD solution."""
     file = batch.case.source.file
     for index in range(len(batch.cores)):
-        for place, note in _of_core(batch, index):
-            yield note.changed(lambda fault, place=place: fault.at(file, place))  # type: ignore[misc]
+        for place, note in _core_errors(batch, index):
+            yield note.changed(lambda error, place=place: error.at(file, place))  # type: ignore[misc]
 
 
-def _of_core(batch: Rating, index: int) -> Iterator[tuple[str, Note[BadValue]]]:
-    """Each with the key that it concerns."""
+def _core_errors(batch: Rating, index: int) -> Iterator[tuple[str, Note[BadValue]]]:
+    """Yield one core's errors, each with the case-file key that it concerns."""
     rated = batch.cores[index]
     air = batch.point.air
     coolant = batch.point.coolants[index]
     duty = batch.point.fixed_duties[index]
     place = f"cores.{rated.core.name}.coolant"
     outlets = rated.elements.face.air_outlet
-    yield "air", _choked(rated, air.pressure)
+    yield "air", _choking_error(rated, air.pressure)
     yield from ((place, note) for note in rated.exchanger.refusals(rated.elements, coolant))
     if (dew := dew_point(air.temperature, batch.case.relative_humidity)) is not None:
-        yield "air.relative_humidity", _wet(rated.core.name, outlets.min(axis=FACE), dew)
+        yield "air.relative_humidity", _condensation_error(rated.core.name, outlets.min(axis=FACE), dew)
     if duty is not None:
         yield f"{place}.duty", missed_duty(coolant.fluid, rated.elements.performance, duty)
-    yield place, _out_of_state(coolant.fluid, *rated.elements.coolant_range)
-    yield "air", _out_of_state(air.fluid, outlets.min(axis=FACE), outlets.max(axis=FACE))
+    yield place, _fluid_range_error(coolant.fluid, *rated.elements.coolant_range)
+    yield "air", _fluid_range_error(air.fluid, outlets.min(axis=FACE), outlets.max(axis=FACE))
 
 
-def _choked(rated: CoreRating, pressure: PerPoint) -> Note[BadValue]:
-    def fault(share: float) -> BadValue:
-        cause = f"this flow would lose {share:.0%} of the air's pressure in {rated.core.name}"
+def _choking_error(rated: CoreRating, pressure: PerPoint) -> Note[BadValue]:
+    """Return an error for the points at which the air loses too much of its absolute `pressure` in the core."""
+
+    def make_error(relative_dp: float) -> BadValue:
+        cause = f"this flow would lose {relative_dp:.0%} of the air's pressure in {rated.core.name}"
         return BadValue(cause, "Check the flow, the core's size and their units")
 
-    share = rated.analytic.air_drop / pressure
-    return Note((share > CHOKED) | np.isnan(share), fault, share)
+    relative_dp = rated.analytic.air_drop / pressure
+    return Note((relative_dp > CHOKED) | np.isnan(relative_dp), make_error, relative_dp)
 
 
-def _wet(name: str, coldest: PerPoint, dew: PerPoint) -> Note[BadValue]:
-    def fault(coldest: float, dew: float) -> BadValue:
+def _condensation_error(name: str, coldest: PerPoint, dew: PerPoint) -> Note[BadValue]:
+    """Return an error for the points at which the core cools the air below its dew point."""
+
+    def make_error(coldest: float, dew: float) -> BadValue:
         cause = f"{name} would cool the air to {celsius(coldest)}, below its dew point of {celsius(dew)}"
         return BadValue(f"{cause}; wet cores are not modelled", "Use a warmer coolant")
 
-    return Note(coldest < dew - 1e-6, fault, coldest, dew)
+    return Note(coldest < dew - 1e-6, make_error, coldest, dew)
 
 
-def _out_of_state(fluid: Fluid, coldest: PerPoint, hottest: PerPoint) -> Note[BadValue]:
-    def fault(coldest: float, hottest: float) -> BadValue | None:
-        found = state_fault(fluid, coldest, hottest)
-        return found and BadValue(f"inside the core, {found.cause}", found.remedy)
+def _fluid_range_error(fluid: Fluid, coldest: PerPoint, hottest: PerPoint) -> Note[BadValue]:
+    """Return an error for the points at which a fluid boils, condenses, freezes or leaves its property table."""
 
-    return Note((coldest < fluid.lowest) | (hottest > fluid.highest), fault, coldest, hottest)
+    def make_error(coldest: float, hottest: float) -> BadValue | None:
+        error = state_fault(fluid, coldest, hottest)
+        return error and BadValue(f"inside the core, {error.cause}", error.remedy)
+
+    return Note((coldest < fluid.lowest) | (hottest > fluid.highest), make_error, coldest, hottest)

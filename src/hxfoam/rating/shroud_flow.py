@@ -1,4 +1,4 @@
-"""The division of the air that round fans move, and the rise that it asks of them."""
+"""The air distribution with round fans in a shroud, and the pressure rise that the fans must provide."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,123 +10,157 @@ from hxfoam.physics.numerics import TINY, Array, midpoints
 from hxfoam.physics.planes import subdivided
 from hxfoam.physics.points import PerPoint
 from hxfoam.rating.air_path import SystemCurve
-from hxfoam.rating.division import DuctFlow
 from hxfoam.rating.drive import Drive
-from hxfoam.rating.network import CELLS, STILL, Division, DropLaw, Heating, Response
+from hxfoam.rating.flow_distribution import DuctFlow
+from hxfoam.rating.resistance_network import (
+    CELLS,
+    STAGNANT_FRACTION,
+    FlowDistribution,
+    LinearisedNetwork,
+    PressureDropLaw,
+    ThermalState,
+)
 
-SAMPLES = 6  # each way in a cell, for the share of it that a fan sweeps
+SAMPLES = 6  # sample points per cell and direction, for the fraction of the cell that a fan sweeps
 
-# Set against the CFD, like the factors in `network`.
-BACK_PRESSURE = 1.1  # on the pressure that spreads a pushing fan's air, as its disc feels it
-PASSAGE = 2.0  # the dynamic pressures lost on the way round a shroud's frame
+# Both coefficients were calibrated against the CFD. The first multiplies the pressure that spreads a pushing fan's jet,
+# to give the pressure on the fan's disc.
+BACK_PRESSURE_FACTOR = 1.1
+BYPASS_LOSS = 2.0  # in dynamic pressures, for the flow around a shroud's frame
 
 
 @dataclass(frozen=True, eq=False)
 class ShroudFlow(DuctFlow):
-    """The given flow is that of all fans. What passes the shroud's openings, or round its frame, follows from it.
+    """Solves the network for a given mass flow through all fans together.
 
-    Pressures before the plate are total ones, and those behind it static.
+    The flows through the shroud's openings and around its frame follow from that. Pressures upstream of the plate are
+    total pressures, and those downstream of it are static.
     """
 
     shroud: Shroud
     drive: Drive
 
-    def _step(self, division: Division, mass_flow: Array, heating: Heating) -> Division:
-        response = self._respond(division, mass_flow, heating)
-        idle, ease = self._passage(division, mass_flow, heating)
-        loss = self._inlet_loss(heating)
-        entering = self.network.total(division.flux[0]) + division.passing
-        surplus = response.inflow + idle - entering
-        available = self.drive.point.ram_pressure - loss.drop(entering) - loss.slope(entering) * surplus
-        front = available / (1 + loss.slope(entering) * (response.inflow_per_pascal + ease))
-        return replace(response.division(front), passing=idle + ease * front)
+    def _newton_step(
+        self, distribution: FlowDistribution, mass_flow: Array, thermal_state: ThermalState
+    ) -> FlowDistribution:
+        """Return the distribution after one Newton step, including the flow around the frame."""
+        linearised = self._linearise(distribution, mass_flow, thermal_state)
+        intercept, conductance = self._linearise_bypass(distribution, mass_flow, thermal_state)
+        loss = self._inlet_loss(thermal_state)
+        entering = self.network.total(distribution.flux[0]) + distribution.bypass_flow
+        surplus = linearised.inflow + intercept - entering
+        available = self.drive.point.ram_pressure - loss.dp(entering) - loss.slope(entering) * surplus
+        inlet_pressure = available / (1 + loss.slope(entering) * (linearised.inflow_per_pascal + conductance))
+        return replace(linearised.distribution(inlet_pressure), bypass_flow=intercept + conductance * inlet_pressure)
 
-    def _curve(self, division: Division, mass_flow: Array, heating: Heating) -> SystemCurve:
-        """All that the fans must overcome goes with their flow, but for the ram pressure that reaches them."""
+    def _curve(self, distribution: FlowDistribution, mass_flow: Array, thermal_state: ThermalState) -> SystemCurve:
+        """Return the system curve that the fans see. All of it scales with their flow, except the ram pressure."""
         ram = self.drive.point.ram_pressure
-        reaching = ram * self._ram_share(division, mass_flow, heating) if np.any(ram) else 0.0
-        rise = self._behind(division, heating) - self._ahead(division, heating)
-        viscous = np.minimum(self.network.viscous_power(division.flux, heating), mass_flow * np.abs(rise + reaching))
-        curve = SystemCurve.through(mass_flow, rise + reaching, viscous)
-        return SystemCurve(curve.linear, curve.square - self._inlet_loss(heating).square, ram - reaching)
+        ram_at_fans = ram * self._ram_fraction(distribution, mass_flow, thermal_state) if np.any(ram) else 0.0
+        rise = self._discharge_pressure(distribution, thermal_state) - self._upstream_pressure(
+            distribution, thermal_state
+        )
+        viscous = np.minimum(
+            self.network.viscous_power(distribution.flux, thermal_state), mass_flow * np.abs(rise + ram_at_fans)
+        )
+        curve = SystemCurve.through(mass_flow, rise + ram_at_fans, viscous)
+        return SystemCurve(curve.linear, curve.quadratic - self._inlet_loss(thermal_state).quadratic, ram - ram_at_fans)
 
-    def _respond(self, division: Division, mass_flow: Array, heating: Heating) -> Response:
-        flux = division.flux.copy()
-        flux[self._plate] = np.where(self._fans > 0, mass_flow * self._fans / self.network.areas, flux[self._plate])
-        return self.network.respond(flux, self._mean(division.flux), heating)
+    def _linearise(
+        self, distribution: FlowDistribution, mass_flow: Array, thermal_state: ThermalState
+    ) -> LinearisedNetwork:
+        """Linearise the network, with the fans' mass flow imposed on the cells that they sweep."""
+        flux = distribution.flux.copy()
+        flux[self._plate] = np.where(
+            self._fan_fractions > 0, mass_flow * self._fan_fractions / self.network.areas, flux[self._plate]
+        )
+        return self.network.linearise(flux, self._mean_flux(distribution.flux), thermal_state)
 
-    def _mean(self, flux: Array) -> Array:
-        """The mean flux through the cores' planes."""
+    def _mean_flux(self, flux: Array) -> Array:
+        """Return the mean mass flux through the planes of the cores, in kg/(m²·s)."""
         network = self.network
         return np.abs(network.total(flux[0 if self.shroud.pulls else -1])) / network.areas.sum()
 
-    def _inlet_loss(self, heating: Heating) -> DropLaw:
-        """Against the mass flow."""
+    def _inlet_loss(self, thermal_state: ThermalState) -> PressureDropLaw:
+        """Return the duct's inlet loss K·ρ·v²/2, as a law of the mass flow instead of the mass flux."""
         duct = self.drive.case.duct
-        return DropLaw(0.0, duct.loss_coefficient / (2 * heating.densities[0] * duct.inlet_area**2))
+        return PressureDropLaw(0.0, duct.loss_coefficient / (2 * thermal_state.densities[0] * duct.inlet_area**2))
 
-    def _passage(self, division: Division, mass_flow: Array, heating: Heating) -> tuple[PerPoint, PerPoint]:
-        """The flow round the frame with no total pressure at the front, and what a pascal adds to it."""
+    def _linearise_bypass(
+        self, distribution: FlowDistribution, mass_flow: Array, thermal_state: ThermalState
+    ) -> tuple[PerPoint, PerPoint]:
+        """Linearise the flow around the frame. Return its intercept in kg/s and its conductance in kg/(s·Pa)."""
         area = self.drive.case.passage_area
         if area == 0:
             return 0.0, 0.0
-        square = PASSAGE / (2 * np.where(division.passing < 0, heating.densities[-1], heating.densities[0]))
-        law = DropLaw(STILL * square * mass_flow / self.shroud.area, square)
-        flux = division.passing / area
-        ease = area / law.slope(flux)
-        return division.passing - law.drop(flux) * ease, ease
+        quadratic = BYPASS_LOSS / (
+            2 * np.where(distribution.bypass_flow < 0, thermal_state.densities[-1], thermal_state.densities[0])
+        )
+        law = PressureDropLaw(STAGNANT_FRACTION * quadratic * mass_flow / self.shroud.area, quadratic)
+        flux = distribution.bypass_flow / area
+        conductance = area / law.slope(flux)
+        return distribution.bypass_flow - law.dp(flux) * conductance, conductance
 
-    def _ahead(self, division: Division, heating: Heating) -> PerPoint:
-        """The total pressure that reaches the fans: the mean, by mass flow, of the air that enters the gap."""
+    def _upstream_pressure(self, distribution: FlowDistribution, thermal_state: ThermalState) -> PerPoint:
+        """Return the total pressure upstream of the fans in Pa: the mass-flow-weighted mean of the air entering the
+        gap.
+        """
         if self._plate == 0:
-            return division.front
+            return distribution.inlet_pressure
         gap = self._plate - 1
-        arriving = np.maximum(division.flux[gap], 0)
-        dynamic = (arriving**2 - self._mean(division.flux) ** 2) / (2 * heating.densities[self._plate])
-        return np.average(division.pressure[gap] + dynamic, CELLS, arriving * self.network.areas + TINY)
+        arriving = np.maximum(distribution.flux[gap], 0)
+        dynamic = (arriving**2 - self._mean_flux(distribution.flux) ** 2) / (2 * thermal_state.densities[self._plate])
+        return np.average(distribution.pressure[gap] + dynamic, CELLS, arriving * self.network.areas + TINY)
 
-    def _behind(self, division: Division, heating: Heating) -> PerPoint:
-        """The static pressure on the fans' discharge. Pulling ones blow into the open.
+    def _discharge_pressure(self, distribution: FlowDistribution, thermal_state: ThermalState) -> PerPoint:
+        """Return the static pressure at the fans' discharge, in Pa. It is 0 for pulling fans, which discharge freely.
 
-        The suction in a swirling jet is left out. The fan had it in its test too, so its curve includes it.
+        The suction inside a swirling jet is left out. It was present in the fan's test too, so the fan curve includes
+        it.
         """
         if self.shroud.pulls:
             return 0.0
-        pressure = division.pressure[self._plate]
+        pressure = distribution.pressure[self._plate]
         mean = self.network.total(pressure) / self.shroud.area
-        spreading = np.sum(pressure * self._fans, axis=CELLS) - mean
-        return mean + self._on_the_plate(division.flux, heating) + BACK_PRESSURE * spreading
+        spreading = np.sum(pressure * self._fan_fractions, axis=CELLS) - mean
+        return mean + self._plate_pressure(distribution.flux, thermal_state) + BACK_PRESSURE_FACTOR * spreading
 
-    def _on_the_plate(self, flux: Array, heating: Heating) -> PerPoint:
-        """The mean pressure behind a pushing fan's plate less that in the gap, from the balance of momentum."""
+    def _plate_pressure(self, flux: Array, thermal_state: ThermalState) -> PerPoint:
+        """Return the mean pressure on the downstream side of a pushing fan's plate less that in the gap, in Pa.
+
+        It follows from the axial momentum balance of the gap.
+        """
         network = self.network
         plate = self._plate
-        density = heating.densities[plate]
-        mean = self._mean(flux)
+        density = thermal_state.densities[plate]
+        mean = self._mean_flux(flux)
         entering = (flux[plate + 1] ** 2 - mean**2) / (2 * density)
-        on_face = network.total(network.regained(flux, mean, heating)[plate + 1] - entering)
-        through_fans = network.total(flux[plate] * (self._fans > 0))
-        through_openings = network.total(np.maximum(flux[plate], 0) ** 2 * (self._fans == 0))
-        brought = through_fans**2 / (self.shroud.count * self.shroud.swept_area) + through_openings
-        return (on_face - (brought - network.total(flux[plate + 1] ** 2)) / density) / self.shroud.area
+        on_face = network.total(network.recovered_pressure(flux, mean, thermal_state)[plate + 1] - entering)
+        through_fans = network.total(flux[plate] * (self._fan_fractions > 0))
+        through_openings = network.total(np.maximum(flux[plate], 0) ** 2 * (self._fan_fractions == 0))
+        momentum_inflow = through_fans**2 / (self.shroud.count * self.shroud.swept_area) + through_openings
+        return (on_face - (momentum_inflow - network.total(flux[plate + 1] ** 2)) / density) / self.shroud.area
 
-    def _ram_share(self, division: Division, mass_flow: Array, heating: Heating) -> PerPoint:
-        """How much of a further pascal of ram pressure would stand across the fans."""
-        response = self._respond(division, mass_flow, heating)
-        entering = self.network.total(division.flux[0]) + division.passing
-        opening = response.inflow_per_pascal + self._passage(division, mass_flow, heating)[1]
-        at_front = 1 / (1 + self._inlet_loss(heating).slope(entering) * opening)
-        level = np.ones(division.flux[:1].shape)
-        across = -np.diff(np.concatenate([level, response.share, 0 * level]), axis=0)[self._plate]
-        return at_front * np.sum(across * self._fans, axis=CELLS)
+    def _ram_fraction(self, distribution: FlowDistribution, mass_flow: Array, thermal_state: ThermalState) -> PerPoint:
+        """Return the fraction of a small increase in ram pressure that would appear across the fans."""
+        linearised = self._linearise(distribution, mass_flow, thermal_state)
+        entering = self.network.total(distribution.flux[0]) + distribution.bypass_flow
+        total_conductance = (
+            linearised.inflow_per_pascal + self._linearise_bypass(distribution, mass_flow, thermal_state)[1]
+        )
+        inlet_gain = 1 / (1 + self._inlet_loss(thermal_state).slope(entering) * total_conductance)
+        ones = np.ones(distribution.flux[:1].shape)
+        gain_across_plate = -np.diff(np.concatenate([ones, linearised.pressure_gain, 0 * ones]), axis=0)[self._plate]
+        return inlet_gain * np.sum(gain_across_plate * self._fan_fractions, axis=CELLS)
 
     @cached_property
     def _plate(self) -> int:
+        """The index of the shroud's plate among the stages."""
         return [stage.kind for stage in self.network.stages].index("plate")
 
     @cached_property
-    def _fans(self) -> Array:
-        """The share of the fans' flow that each cell has."""
+    def _fan_fractions(self) -> Array:
+        """The fraction of the fans' mass flow that passes through each cell."""
         network = self.network
         y, z = (midpoints(subdivided(edges, [SAMPLES] * (len(edges) - 1))) for edges in (network.y, network.z))
         swept = self.shroud.sweeps(y[:, None], z).reshape(-1, SAMPLES, len(network.z) - 1, SAMPLES).mean(axis=(1, 3))

@@ -1,4 +1,8 @@
-"""The air's way through all cores, for a batch of points, with whichever model rates each core."""
+"""The coupled solution of air flow and heat transfer through the stack of cores, for a batch of operating points.
+
+Each coupling iteration finds the air's flow and distribution at the present temperatures, and then rates the cores from
+upstream to downstream with the analytic or the elements model.
+"""
 
 import math
 from collections.abc import Callable
@@ -20,74 +24,78 @@ from hxfoam.physics.numerics import Array, floats
 from hxfoam.physics.points import PerPoint
 from hxfoam.physics.porous import drop_terms
 from hxfoam.rating.air_path import AirPath, Recirculation, SystemCurve
-from hxfoam.rating.division import DuctFlow
-from hxfoam.rating.drive import Drive, rammed_flow
+from hxfoam.rating.drive import Drive, ram_driven_flow
+from hxfoam.rating.flow_distribution import DuctFlow
 from hxfoam.rating.inverse import meet_duty, next_inlet
-from hxfoam.rating.network import Division, DropLaw, Heating
 from hxfoam.rating.plan import span
-from hxfoam.rating.rated_cells import RatedCells
+from hxfoam.rating.rating_grid import RatingGrid
+from hxfoam.rating.resistance_network import FlowDistribution, PressureDropLaw, ThermalState
 from hxfoam.rating.shroud_flow import ShroudFlow
 
-# Rates one core from the mean of its air, that air over its face, its coolant, and perhaps a like result.
+# A model rates one core. Its arguments are the exchanger, the mixed inlet air, the inflow over the face, the coolant,
+# and optionally a similar result as a first guess.
 Model = Callable[[Exchanger, Stream, Inflow, Stream, Resolved | None], Resolved]
 
-MOST_ROUNDS = 200
-# In so many iterations, the search for a fixed duty's inlet temperature takes one step each. Later ones complete it.
+MOST_ITERATIONS = 200
+# In this many coupling iterations, the search for the coolant inlet temperature of a fixed duty takes only one step
+# each. Later iterations carry out the whole search.
 SINGLE_STEP_ITERATIONS = 15
-# Rounds end when no core's duty or air flow changes by more than this share.
+# The coupling has converged when no core's duty or air flow changes by more than this fraction.
 TOLERANCE = 1e-6
-# A core in a wake may get no air, or have it go backwards. It is then rated with this share of the mean flux.
-TRICKLE = 0.002
+# A core in a wake may get no air, or reverse flow. It is then rated with this fraction of the mean mass flux.
+LEAST_FLUX_FRACTION = 0.002
 
 
 def elements(
     exchanger: Exchanger, air: Stream, inflow: Inflow, coolant: Stream, guess: Resolved | None = None
 ) -> Resolved:
+    """Rate one core with the elements model, which resolves the inflow over the face."""
     return exchanger.resolved(air, inflow, coolant, guess)
 
 
 def analytic(
     exchanger: Exchanger, air: Stream, inflow: Inflow, coolant: Stream, guess: Resolved | None = None
 ) -> Resolved:
-    """The lumped model sees the net flow as even, and leaves it at one temperature."""
+    """Rate one core with the analytic model, which takes the net air flow as uniform and has one outlet temperature."""
     result = exchanger.lumped(replace(air, mass_flow=inflow.net_flow), coolant)
-    even = np.ones(inflow.mass_flux.shape)
+    ones = np.ones(inflow.mass_flux.shape)
     duties = result.duty * inflow.areas / exchanger.core.area
-    face = FaceMap(inflow.evened(air.temperature), even * result.air_outlet, duties, None)
+    face = FaceMap(inflow.evened(air.temperature), ones * result.air_outlet, duties, None)
     ends = result.coolant_inlet, result.coolant_outlet
     return Resolved(result, face, (np.minimum(*ends), np.maximum(*ends)))
 
 
 @dataclass(frozen=True, eq=False)
-class Solved:
-    """The state after a round, which is also a start for the next."""
+class StackState:
+    """The state after a coupling iteration, from which the next one starts."""
 
-    cores: dict[int, Resolved]  # by index
-    flow: PerPoint  # the mass flow that is given or driven; with round fans, theirs
-    division: Division | None
-    temperatures: Array  # of the air, mixed, before each stage and behind the last, with the axes (place, point)
+    cores: dict[int, Resolved]  # by core index
+    flow: PerPoint  # air mass flow in kg/s; with a shroud, that through its fans
+    distribution: FlowDistribution | None  # None before the first iteration
+    temperatures: Array  # of the mixed air in K, upstream of each stage and downstream of the last; axes (plane, point)
 
 
 @dataclass(frozen=True, eq=False)
 class Stack:
+    """The cores of a case in their duct, ready to be solved with one model at a batch of operating points."""
+
     case: Case
     point: OperatingPoint
     exchangers: tuple[Exchanger, ...]
-    cells: RatedCells
+    cells: RatingGrid
     model: Model
 
-    def solve(self, start: Solved | None = None, tolerance: float = TOLERANCE) -> tuple[Solved, AirPath]:
-        """Flow and heat in turn, until neither moves the other. `start` is a solution near this one."""
+    def solve(self, start: StackState | None = None, tolerance: float = TOLERANCE) -> tuple[StackState, AirPath]:
+        """Iterate between air flow and heat transfer until both converge. `start` is a nearby solution, if any."""
         solved = start or self._unheated()
-        for count in range(MOST_ROUNDS):
-            before = solved
-            flow, division, curve = self._flow(before)
-            solved = self._pass_through(
-                flow, division, before, is_coupled(self.case) and count < SINGLE_STEP_ITERATIONS
-            )
-            if not is_coupled(self.case) or _has_settled(before, solved, tolerance):
-                return solved, self._path(solved, division, curve)
-        cause = "air flow and heat do not settle on one operating point"
+        for iteration in range(MOST_ITERATIONS):
+            previous = solved
+            flow, distribution, curve = self._flow(previous)
+            single_step = is_coupled(self.case) and iteration < SINGLE_STEP_ITERATIONS
+            solved = self._rate_stages(flow, distribution, previous, single_step)
+            if not is_coupled(self.case) or _has_converged(previous, solved, tolerance):
+                return solved, self._path(solved, distribution, curve)
+        cause = "the air flow and the heat transfer do not converge to one operating point"
         raise bad_input(self.case.source.file, "", cause, "Check the fan and any fixed duty")
 
     @cached_property
@@ -95,74 +103,79 @@ class Stack:
         return Drive(self.case, self.point)
 
     @cached_property
-    def _dividing(self) -> DuctFlow:
+    def _network_solver(self) -> DuctFlow:
         network = self.cells.network
         return ShroudFlow(network, self.case.shroud, self._drive) if self.case.shroud else DuctFlow(network)
 
-    def _unheated(self) -> Solved:
+    def _unheated(self) -> StackState:
+        """Return the initial state, in which the air keeps its inlet temperature throughout."""
         air = self.point.air
         flow = self._drive.first_guess() if self.case.is_driven else air.mass_flow
-        return Solved({}, flow, None, np.tile(air.temperature, (len(self.cells.network.stages) + 1, 1)))
+        return StackState({}, flow, None, np.tile(air.temperature, (len(self.cells.network.stages) + 1, 1)))
 
-    def _flow(self, last: Solved) -> tuple[PerPoint, Division, SystemCurve]:
-        """The air's flow, its division and the duct's curve, with the heating of the `last` round."""
+    def _flow(self, last: StackState) -> tuple[PerPoint, FlowDistribution, SystemCurve]:
+        """Return the air's mass flow, its distribution and the system curve, at the last iteration's temperatures."""
         air = self.point.air
-        laws = tuple(_drop_law(one, air, last.cores.get(index)) for index, one in enumerate(self.exchangers))
-        heating = Heating(laws, air.fluid.density(last.temperatures))
-        division, curve = self._dividing.divide(last.flow, heating, last.division)
-        curve = replace(curve, square=curve.square + self._turning)
+        laws = tuple(_dp_law(one, air, last.cores.get(index)) for index, one in enumerate(self.exchangers))
+        thermal_state = ThermalState(laws, air.fluid.density(last.temperatures))
+        distribution, curve = self._network_solver.solve(last.flow, thermal_state, last.distribution)
+        curve = replace(curve, quadratic=curve.quadratic + self._turning_loss)
         flow = last.flow
         if self.case.is_driven:
             flow = self._drive.flow(curve, last.temperatures[0], last.temperatures[-1], flow)
         elif self.case.is_open:
-            flow = rammed_flow(self.case, air, curve)
-        return flow, division.scaled(flow / last.flow), curve
+            flow = ram_driven_flow(self.case, air, curve)
+        return flow, distribution.scaled(flow / last.flow), curve
 
     @cached_property
-    def _turning(self) -> PerPoint:
-        """Δp/ṁ² of air that leaves an inclined core square to its face, and speeds up into the narrower duct."""
+    def _turning_loss(self) -> PerPoint:
+        """The loss Δp/ṁ² of air that leaves an inclined core normal to its face and accelerates into the duct.
+
+        Δp = tan²(inclination)·ṁ²/(2·ρ·A²)
+        """
         air = self.point.air
         duct = self.case.duct
         return math.tan(duct.inclination) ** 2 / (2 * air.fluid.density(air.temperature) * duct.area**2)
 
-    def _path(self, solved: Solved, division: Division, curve: SystemCurve) -> AirPath:
+    def _path(self, solved: StackState, distribution: FlowDistribution, curve: SystemCurve) -> AirPath:
+        """Return the air-side result of the whole duct."""
         flow = solved.flow
         outlet = solved.temperatures[-1]
         if self.case.is_open:
             return self._open_path(curve, flow, outlet)
         if self.case.shroud:
-            return self._shrouded_path(solved, division, curve)
-        in_series = sum(result.performance.air_drop for result in solved.cores.values()) + self._turning * flow**2
+            return self._shrouded_path(solved, distribution, curve)
+        in_series = sum(result.performance.air_drop for result in solved.cores.values()) + self._turning_loss * flow**2
         return AirPath(flow, curve(flow) if self.case.is_obstructed else in_series, outlet, curve)
 
     def _open_path(self, curve: SystemCurve, flow: PerPoint, outlet: PerPoint) -> AirPath:
-        """The whole of an open domain, of whose air only `flow` passes the cores. Its Δp is their drag alone."""
+        """Return the result for an open domain, in which only `flow` passes the cores. Its Δp is their drag alone."""
         air = self.point.air
         gain = air.fluid.enthalpy(outlet) - air.fluid.enthalpy(air.temperature)
-        drop = curve(flow) * self.case.duct.area / self.case.duct.inlet_area
-        return AirPath(air.mass_flow, drop, air.fluid.heated(air.temperature, gain * flow / air.mass_flow), curve)
+        dp = curve(flow) * self.case.duct.area / self.case.duct.inlet_area
+        return AirPath(air.mass_flow, dp, air.fluid.heated(air.temperature, gain * flow / air.mass_flow), curve)
 
-    def _shrouded_path(self, solved: Solved, division: Division, curve: SystemCurve) -> AirPath:
-        """The duct's flow is that through the shroud's frame, and round it."""
+    def _shrouded_path(self, solved: StackState, distribution: FlowDistribution, curve: SystemCurve) -> AirPath:
+        """Return the result for a duct with a shroud. Its flow is the sum of those through and around the frame."""
         air = self.point.air
-        front, back = solved.temperatures[[0, -1]]
-        through = self.cells.network.total(division.flux[0])
-        net = through + division.passing
-        gain = air.fluid.enthalpy(back) - air.fluid.enthalpy(front)
+        upstream, downstream = solved.temperatures[[0, -1]]
+        through = self.cells.network.total(distribution.flux[0])
+        net = through + distribution.bypass_flow
+        gain = air.fluid.enthalpy(downstream) - air.fluid.enthalpy(upstream)
         outlet = air.fluid.heated(air.temperature, gain * through / net)
-        fan = self._drive.fan_point(solved.flow, front, back)
-        returning = Recirculation(self._returning(division), front - air.temperature)
-        return AirPath(net, fan.rise + self._drive.without_fan(net), outlet, curve, fan, returning)
+        fan = self._drive.fan_point(solved.flow, upstream, downstream)
+        recirculation = Recirculation(self._recirculated_fraction(distribution), upstream - air.temperature)
+        return AirPath(net, fan.rise + self._drive.without_fan(net), outlet, curve, fan, recirculation)
 
-    def _returning(self, division: Division) -> PerPoint:
-        """The share of the air at the first stage that has come back round a shroud's frame."""
-        through = self.cells.network.total(division.flux[0])
+    def _recirculated_fraction(self, distribution: FlowDistribution) -> PerPoint:
+        """Return the fraction of the air at the first stage that has recirculated around a shroud's frame."""
+        through = self.cells.network.total(distribution.flux[0])
         if np.any(through <= 0):
             raise self._drive.no_flow()
-        return np.minimum(np.maximum(-division.passing, 0) / through, 1)
+        return np.minimum(np.maximum(-distribution.bypass_flow, 0) / through, 1)
 
-    def _inlet(self, division: Division, last: Solved) -> tuple[Array | None, Array, PerPoint]:
-        """Any pattern of the mass flux, in any scale; the temperature in each cell; and its mean."""
+    def _inlet(self, distribution: FlowDistribution, last: StackState) -> tuple[Array | None, Array, PerPoint]:
+        """Return the inlet's profile of mass flux (in any scale, or None), each cell's temperature, and their mean."""
         inlet = self.case.inlet
         air = self.point.air
         pattern, temperature = (values[..., None] for values in inlet.sample(self.cells.y, self.cells.z))
@@ -170,44 +183,48 @@ class Stack:
         temperature = cells * (temperature if isinstance(inlet.temperature, Profile) else air.temperature)
         if self.case.passage_area == 0:
             return pattern if inlet.velocity else None, temperature, air.temperature
-        share = self._returning(division)
+        recirculated = self._recirculated_fraction(distribution)
         hot = air.fluid.enthalpy(last.temperatures[-1])
         temperature, mean = (
-            air.fluid.heated(fresh, share * (hot - air.fluid.enthalpy(fresh)))
+            air.fluid.heated(fresh, recirculated * (hot - air.fluid.enthalpy(fresh)))
             for fresh in (temperature, air.temperature)
         )
         return None, temperature, mean
 
-    def _pass_through(self, flow: PerPoint, division: Division, last: Solved, single_step: bool) -> Solved:
-        """Rate the cores stage by stage. `single_step` is as for `rate_core`."""
+    def _rate_stages(
+        self, flow: PerPoint, distribution: FlowDistribution, last: StackState, single_step: bool
+    ) -> StackState:
+        """Rate the cores stage by stage, from upstream to downstream. `single_step` is as for `rate_core`."""
         fluid = self.point.air.fluid
         network = self.cells.network
-        pattern, temperature, mean = self._inlet(division, last)
-        fluxes = self.cells.fluxes(division, pattern)
+        pattern, temperature, mean = self._inlet(distribution, last)
+        fluxes = self.cells.fluxes(distribution, pattern)
         results = dict(last.cores)
         means = [mean]
-        for place, stage in enumerate(network.stages):
+        for number, stage in enumerate(network.stages):
             if stage.kind == "plate":  # fans mix their air
                 temperature = np.full(temperature.shape, means[-1])
-            elif place and network.has_gaps:
+            elif number and network.has_gaps:
                 enthalpy = fluid.enthalpy(temperature)
-                mixed = self.cells.carried_over(division, place - 1, enthalpy, fluxes)
+                mixed = self.cells.mixed_across_gap(distribution, number - 1, enthalpy, fluxes)
                 temperature = fluid.heated(temperature, mixed - enthalpy)
-            forward = np.maximum(fluxes[place], 0) * self.cells.areas
+            forward = np.maximum(fluxes[number], 0) * self.cells.areas
             entering = temperature.copy()
             members = np.unique(stage.contents[stage.contents >= 0]).tolist()
             for index in members:
-                self._rate(index, fluxes[place], temperature, results, single_step)
+                self._rate(index, fluxes[number], temperature, results, single_step)
             if members and network.has_gaps:
-                gain = sum(results[index].performance.duty for index in members) / network.total(division.flux[place])
-                temperature = _with_all_heat(fluid, entering, temperature, forward, gain)
+                gain = sum(results[index].performance.duty for index in members) / network.total(
+                    distribution.flux[number]
+                )
+                temperature = _conserve_energy(fluid, entering, temperature, forward, gain)
             means.append(fluid.mixed(forward, temperature, FACE))
-        return Solved(results, flow, division, floats(means))
+        return StackState(results, flow, distribution, floats(means))
 
     def _rate(
         self, index: int, flux: Array, temperature: Array, results: dict[int, Resolved], single_step: bool
     ) -> None:
-        """Rate one core of a stage into `results`, and put its outlet into the stage's `temperature`."""
+        """Rate one core and store it in `results`. Its outlet temperatures overwrite its cells in `temperature`."""
         box = self.case.cores[index].box
         rows = span(self.cells.y, box, 1)
         columns = span(self.cells.z, box, 2)
@@ -215,22 +232,23 @@ class Stack:
         z = self.cells.z[columns.start : columns.stop + 1]
         inflow = Inflow(y - y[0], z - z[0], flux[rows, columns], temperature[rows, columns].copy())
         if self.cells.network.has_gaps:
-            least = TRICKLE * np.average(flux, FACE, np.broadcast_to(self.cells.areas, flux.shape))
-            lacking = np.maximum(least - inflow.net_flow / inflow.areas.sum(), 0)
-            inflow = replace(inflow, mass_flux=inflow.mass_flux + lacking)
+            least = LEAST_FLUX_FRACTION * np.average(flux, FACE, np.broadcast_to(self.cells.areas, flux.shape))
+            shortfall = np.maximum(least - inflow.net_flow / inflow.areas.sum(), 0)
+            inflow = replace(inflow, mass_flux=inflow.mass_flux + shortfall)
         results[index] = rate_core(
             self.case, self.point, self.exchangers[index], self.model, inflow, results, single_step
         )
         temperature[rows, columns] = results[index].face.air_outlet
 
 
-def _with_all_heat(fluid: Fluid, entering: Array, leaving: Array, forward: Array, gain: PerPoint) -> Array:
-    """The temperatures `leaving` a stage, shifted so that its `forward` flows have gained this enthalpy, in J/kg.
+def _conserve_energy(fluid: Fluid, entering: Array, leaving: Array, forward: Array, gain: PerPoint) -> Array:
+    """Return the `leaving` temperatures of a stage, shifted so that its `forward` flows gain the enthalpy `gain`.
 
-    Air that goes back through a core comes forward again elsewhere, and brings its heat.
+    `gain` is in J/kg. The shift conserves energy where air flows backwards through a core: that air comes forward again
+    elsewhere, and brings its heat with it.
     """
-    carried = np.average(fluid.enthalpy(leaving) - fluid.enthalpy(entering), FACE, forward)
-    return fluid.heated(leaving, gain - carried)
+    actual_gain = np.average(fluid.enthalpy(leaving) - fluid.enthalpy(entering), FACE, forward)
+    return fluid.heated(leaving, gain - actual_gain)
 
 
 def rate_core(
@@ -242,16 +260,20 @@ def rate_core(
     results: dict[int, Resolved],
     single_step: bool = False,
 ) -> Resolved:
-    """One core on this air. `results` are those so far, by index: its feeder's, and its own as a first guess.
+    """Rate one core on this inflow, and meet its fixed duty if it has one.
 
-    With `single_step`, the model starts from that guess and a fixed duty is only approached, for a caller that repeats.
+    `results` holds the results so far, by core index. That of the core upstream in the coolant circuit gives the
+    coolant's inlet state, and the core's own serves as a first guess.
+
+    With `single_step`, the model starts from that guess and takes only one step towards a fixed duty. This is for a
+    caller that iterates anyway.
     """
     index = case.index_of(exchanger.core.name, "cores")
     coolant = point.coolants[index]
     duty = point.fixed_duties[index]
     air = inflow.mean(point.air)
-    feeding = case.feeder_of(case.cores[index])
-    if feeding is not None and (feeder := results.get(feeding)):
+    feeder_index = case.feeder_of(case.cores[index])
+    if feeder_index is not None and (feeder := results.get(feeder_index)):
         coolant = coolant.fed(feeder.performance.coolant_outlet, feeder.performance.coolant_flow)
 
     def rate(stream: Stream) -> Resolved:
@@ -269,31 +291,33 @@ def rate_core(
 
 
 def is_coupled(case: Case) -> bool:
-    """Whether one pass through the cores is not enough: their results move the air, or each other's coolant."""
+    """Return whether the stack needs coupling iterations: the cores' results change the air flow or another's coolant."""
     return case.is_driven or case.is_open or case.is_obstructed or any(core.fed_by for core in case.cores)
 
 
-def _has_settled(before: Solved, after: Solved, tolerance: float) -> bool:
-    same_flow = bool(np.all(np.abs(after.flow - before.flow) <= 10 * tolerance * after.flow))
-    cores = (_same(before.cores[index], one, tolerance) for index, one in after.cores.items())
-    return same_flow and bool(before.cores) and all(cores)
+def _has_converged(previous: StackState, current: StackState, tolerance: float) -> bool:
+    """Return whether the air flow and every core's result changed by less than the relative `tolerance`."""
+    same_flow = bool(np.all(np.abs(current.flow - previous.flow) <= 10 * tolerance * current.flow))
+    cores = (_agree(previous.cores[index], one, tolerance) for index, one in current.cores.items())
+    return same_flow and bool(previous.cores) and all(cores)
 
 
-def _same(one: Resolved, other: Resolved, tolerance: float) -> bool:
+def _agree(one: Resolved, other: Resolved, tolerance: float) -> bool:
+    """Return whether two results for one core agree in duty and air flow, within the relative `tolerance`."""
     first = one.performance
     second = other.performance
     same_duty = np.abs(first.duty - second.duty) <= tolerance * first.duty_scale
     return bool(np.all(same_duty & (np.abs(first.air_flow - second.air_flow) <= tolerance * np.abs(first.air_flow))))
 
 
-def _drop_law(exchanger: Exchanger, air: Stream, last: Resolved | None) -> DropLaw:
-    """The core's law, scaled to its last result so that it includes the heating."""
+def _dp_law(exchanger: Exchanger, air: Stream, last: Resolved | None) -> PressureDropLaw:
+    """Return the core's pressure-drop law, scaled to reproduce its `last` result, which includes the air's heating."""
     porous = exchanger.characteristic.porous
     temperature = last.performance.state.air_temperature if last else air.temperature
     terms = drop_terms(air.fluid, 1.0, exchanger.core.depth, temperature, temperature)
-    law = DropLaw(terms.viscous * porous.viscous, terms.inertial * porous.inertial)
+    law = PressureDropLaw(terms.viscous * porous.viscous, terms.inertial * porous.inertial)
     if last is None:
         return law
     inflow = last.face.inflow
-    scale = last.performance.air_drop / floats(np.average(law.drop(inflow.mass_flux), FACE, np.abs(inflow.flows)))
-    return DropLaw(law.linear * scale, law.square * scale)
+    scale = last.performance.air_drop / floats(np.average(law.dp(inflow.mass_flux), FACE, np.abs(inflow.flows)))
+    return PressureDropLaw(law.linear * scale, law.quadratic * scale)

@@ -1,4 +1,4 @@
-"""Rating a case: its cores are characterised once, and then rated at any number of operating points together."""
+"""The entry point for rating a case. Its cores are characterised once, and then rated at any number of points."""
 
 from dataclasses import dataclass, replace
 
@@ -12,64 +12,67 @@ from hxfoam.model.operating_point import OperatingPoint
 from hxfoam.model.stream import Stream
 from hxfoam.physics.points import PerPoint, by_point, stack, take
 from hxfoam.rating.air_path import AirPath
+from hxfoam.rating.duct_stages import stages_of
 from hxfoam.rating.inverse import seek, with_value
-from hxfoam.rating.network import Network
 from hxfoam.rating.plan import network_planes, rating_planes
 from hxfoam.rating.rated import CoreRating, Rating
-from hxfoam.rating.rated_cells import RatedCells
+from hxfoam.rating.rating_grid import RatingGrid
 from hxfoam.rating.refusals import refusals, refusals_of_air_path
-from hxfoam.rating.stack import TOLERANCE, Model, Solved, Stack, analytic, elements, is_coupled
-from hxfoam.rating.stages import stages_of
+from hxfoam.rating.resistance_network import ResistanceNetwork
+from hxfoam.rating.stack import TOLERANCE, Model, Stack, StackState, analytic, elements, is_coupled
 
-# The air over which a geometry's G and H are fitted need only be known within this fraction.
+# For a core given by its geometry, the Darcy–Forchheimer coefficients G and H are fitted over the range of its inflow.
+# This relative tolerance is enough for the ratings that find that range.
 FIT_TOLERANCE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """All of a case that does not depend on its operating point."""
+    """Everything about a case that does not depend on the operating point: its exchangers and its grids."""
 
     case: Case
     exchangers: tuple[Exchanger, ...]
-    cells: dict[Model, RatedCells]  # the grid that each model needs
+    cells: dict[Model, RatingGrid]  # the grid on which each model rates the cores
 
     @classmethod
     def of(cls, case: Case) -> "System":
+        """Characterise the case's cores, and build the resistance network and the grids."""
         y, z = (network_planes(case, axis) for axis in (1, 2))
-        network = Network(y, z, stages_of(case, y, z))
-        cells: dict[Model, RatedCells] = {
-            analytic: RatedCells(network, *rating_planes(case, along_tubes=False)),
-            elements: RatedCells(network, *rating_planes(case, along_tubes=True)),
+        network = ResistanceNetwork(y, z, stages_of(case, y, z))
+        cells: dict[Model, RatingGrid] = {
+            analytic: RatingGrid(network, *rating_planes(case, along_tubes=False)),
+            elements: RatingGrid(network, *rating_planes(case, along_tubes=True)),
         }
         return cls(case, tuple(map(exchanger_of, case.cores)), cells)
 
     def with_conditions_of(self, case: Case) -> "System":
-        """For a case that differs only in its streams."""
+        """Return this system for a case that differs from its own only in the inlet conditions."""
         pairs = zip(self.exchangers, case.cores, strict=True)
         exchangers = (replace(one, characteristic=replace(one.characteristic, core=core)) for one, core in pairs)
         return System(case, tuple(exchangers), self.cells)
 
     def rate(self, points: OperatingPoint) -> Rating:
-        """Both models at a batch of points. Whether a point's result is possible is for `refusals` to tell."""
+        """Rate a batch of points with both models. The results are not checked here; `refusals` does that."""
         system, start = self._refitted(points)
         lumped, lumped_path = system._solve(points, analytic, start)
         resolved, path = system._solve(points, elements, start if start and not self.case.is_straight else lumped)
         cores = []
         for index, exchanger in enumerate(system.exchangers):
             fine = resolved.cores[index]
-            cost = unevenness(exchanger, points.air, fine, points.coolants[index])
-            cores.append(CoreRating(exchanger, lumped.cores[index].performance, fine, cost))
+            effect = unevenness(exchanger, points.air, fine, points.coolants[index])
+            cores.append(CoreRating(exchanger, lumped.cores[index].performance, fine, effect))
         return Rating(self.case, points, tuple(cores), {"analytic": lumped_path, "elements": path})
 
     def _solve(
-        self, points: OperatingPoint, model: Model, start: Solved | None, tolerance: float = TOLERANCE
-    ) -> tuple[Solved, AirPath]:
+        self, points: OperatingPoint, model: Model, start: StackState | None, tolerance: float = TOLERANCE
+    ) -> tuple[StackState, AirPath]:
         return Stack(self.case, points, self.exchangers, self.cells[model], model).solve(start, tolerance)
 
-    def _refitted(self, points: OperatingPoint) -> tuple["System", Solved | None]:
-        """G and H of a geometry are fitted over the air that it sees, which depends on them. Twice is enough.
+    def _refitted(self, points: OperatingPoint) -> tuple["System", StackState | None]:
+        """Refit the Darcy–Forchheimer coefficients G and H of each core that is given by its geometry.
 
-        Returns the last solution too, to start from.
+        They are fitted over the range of the core's inflow, which in turn depends on them. Two iterations are enough.
+        Return the refitted system, and the last solution as a starting point.
         """
         if not any(isinstance(core.heat, Geometry) for core in self.case.cores):
             return self, None
@@ -87,21 +90,24 @@ class System:
         return system, solved
 
     def rate_own_point(self) -> Rating:
-        """The case's own operating point, as a batch of one."""
+        """Rate the operating point that the case states, as a batch of one."""
         return self.rate(stack([self.case.operating_point]))
 
 
 def unevenness(exchanger: Exchanger, air: Stream, result: Resolved, coolant: Stream) -> PerPoint:
-    """The change in duty from that of the same air spread evenly, as a share of that. `air` is the case's."""
-    even = exchanger.even_duty(result.face.inflow.mean(air), result, coolant)
-    return (result.performance.duty - even) / replace(result.performance, duty=even).duty_scale
+    """Return the relative change in duty that non-uniform inflow causes: (Q − Q_uniform)/|Q_uniform|.
+
+    Q_uniform is the duty with the same air flow at uniform mass flux and temperature. `air` is the case's inlet air.
+    """
+    uniform_duty = exchanger.uniform_inflow_duty(result.face.inflow.mean(air), result, coolant)
+    return (result.performance.duty - uniform_duty) / replace(result.performance, duty=uniform_duty).duty_scale
 
 
 def rate_case(case: Case, solved: bool = False) -> Rating:
-    """The rating of a case at its own point, or at the one that meets its target.
+    """Rate a case at its own operating point, or at the one that meets its target.
 
-    Raises InputError if that is impossible. For a case that is `solved` already that is only a warning, so that its
-    folder still opens.
+    Raises InputError if that point is infeasible. If the case has been `solved` by the CFD already, the errors become
+    warnings instead, so that its output folder can still be opened.
     """
     for error in () if solved else refusals_of_air_path(case):
         raise error
@@ -109,28 +115,28 @@ def rate_case(case: Case, solved: bool = False) -> Rating:
     if case.target:
         return _meet_target(system, case.target)
     batch = system.rate_own_point()
-    (refused,) = by_point(refusals(batch), 1)
-    if refused and not solved:
-        raise refused[0]
-    warnings = (*(f"Do not trust these figures. {error}" for error in refused), *case.warnings)
+    (infeasible,) = by_point(refusals(batch), 1)
+    if infeasible and not solved:
+        raise infeasible[0]
+    warnings = (*(f"Do not trust these figures. {error}" for error in infeasible), *case.warnings)
     return replace(take(batch, 0), case=replace(case, warnings=warnings))
 
 
 def _meet_target(system: System, target: Target) -> Rating:
-    """The rating at the first value that gives the duty and is not refused. If all are, the first refusal stands."""
+    """Return the rating at the first feasible value that gives the target duty. If none does, raise the first error."""
     case = system.case
 
     def performance(trial: Case) -> Performance:
         return take(system.with_conditions_of(trial).rate_own_point().cores[target.core].elements.performance, 0)
 
-    refused: list[InputError] = []
+    infeasible: list[InputError] = []
     try:
         for found in seek(case, target, performance):
             batch = system.with_conditions_of(with_value(case, target, found)).rate_own_point()
             (errors,) = by_point(refusals(batch), 1)
             if not errors:
                 return replace(take(batch, 0), found=found)
-            refused += errors
+            infeasible += errors
     except BadValue as error:
-        refused.append(error.at(case.source.file, "target.duty"))
-    raise refused[0]
+        infeasible.append(error.at(case.source.file, "target.duty"))
+    raise infeasible[0]

@@ -1,4 +1,7 @@
-"""A heat table carried to another coolant, or to another temperature."""
+"""Correction of a measured heat-transfer table to another coolant, or to another coolant temperature.
+
+Only the resistance of the coolant's film is corrected. `coolant_films` infers that resistance from the table.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -6,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hxfoam.exchangers.characteristic.coolant_films import Conditions, FilmFit, Films, fit_films
+from hxfoam.exchangers.characteristic.coolant_films import FilmConditions, FilmFit, FilmLaws, fit_films
 from hxfoam.exchangers.characteristic.heat_points import HeatPoints
 from hxfoam.exchangers.characteristic.series import SeriesResistance
 from hxfoam.exchangers.performance import CoreState
@@ -16,142 +19,157 @@ from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array, Values
 from hxfoam.physics.points import Note, PerPoint
 
-# A correction of the duty is large from this share on, and so is a doubt about it.
-LARGE = 0.05
-# The range of the duty is widened by this share of itself, and of the correction, for films unlike any that is tried.
+# A warning is given if the correction, or its uncertainty, exceeds this fraction of the duty.
+WARNING_THRESHOLD = 0.05
+# The uncertainty range is widened by these fractions of the duty and of the correction, to allow for channels unlike
+# any of the candidates.
 MARGIN = 0.01
 MARGIN_OF_CORRECTION = 0.25
-# Temperatures and properties within this share of the test's are the test's.
-SAME = 1e-9
+# Temperatures and properties within this fraction of the test's need no correction.
+SAME_CONDITIONS = 1e-9
 
 
-def can_be_carried(data: HeatData, own: Fluid) -> bool:
-    """Whether it is wanted, and both coolants have a viscosity and a conductivity that follow the temperature."""
+def can_be_carried(data: HeatData, actual: Fluid) -> bool:
+    """Return whether the case asks for the correction, and both coolants have temperature-dependent μ and k."""
     return data.carrying.is_wanted and all(
         not fluid.is_constant and np.isfinite([fluid.viscosities, fluid.conductivities]).all()
-        for fluid in (data.coolant, own)
+        for fluid in (data.coolant, actual)
     )
 
 
 @dataclass(frozen=True, eq=False)
 class PropertyCorrection:
-    """The factor on a table's UA that follows from the change in the coolant's film alone."""
+    """The factor on a table's UA that accounts for the change in the coolant's film resistance."""
 
     data: HeatData
     points: HeatPoints
-    own: Fluid
+    actual: Fluid  # the coolant of the case, as opposed to that of the test
     arrangement: Arrangement
-    table_ua: Callable[[Values, PerPoint], Array]  # as tested, at an air flow and a coolant flow
-    series: Callable[[], SeriesResistance]  # the law that continues the table; it is fitted only if needed
-    tested_inlets: Callable[[CoreState], tuple[PerPoint, PerPoint]]  # of the air and the coolant, at such flows
+    table_ua: Callable[[Values, PerPoint], Array]  # the uncorrected UA, from the air and coolant flows
+    series: Callable[[], SeriesResistance]  # gives the law that extrapolates the table, fitted only when needed
+    # The test's air and coolant inlet temperatures at a state's flows.
+    tested_inlets: Callable[[CoreState], tuple[PerPoint, PerPoint]]
 
     @cached_property
     def fit(self) -> FilmFit:
+        """The film correlations that are consistent with the table."""
         data = self.data
         duty = self.points.duty_per_kelvin * (data.coolant_inlet - data.air_inlet)
         outlet = data.coolant.heated(data.coolant_inlet, -duty / self.points.coolant_flow)
         return fit_films(self.points, data.coolant.at((data.coolant_inlet + outlet) / 2))
 
     def factor(self, air_flow: Values, state: CoreState) -> Array:
-        """At these local air flows. It is 1 if the table cannot tell the two sides apart.
+        """Return the factor on UA at these local air flows. It is 1 if the table cannot separate the two resistances.
 
-        The film's law holds within the table's coolant flows. Above them the factor stays that at the greatest. Below
-        them it is continued like the table, by a film whose h goes with k·Pr^⅓ and the `series` law's power of Re.
+        The fitted film correlation holds within the table's range of coolant flows. Above that range the factor is held
+        at its last value. Below it the film is extrapolated like the table, with h ∝ k·Pr^⅓·Re^n, where n is the
+        coolant exponent of the `series` law.
         """
-        tested, own = self._conditions(state)
-        if _are_same(tested, own) or self.fit.central is None:
+        tested, actual = self._conditions(state)
+        if _are_same(tested, actual) or self.fit.central is None:
             return np.ones(np.shape(air_flow))
         flow = state.coolant_flow
         nearest = self._within_table(flow)
-        ua = self._carried(self.fit.central, air_flow, nearest, tested, own)
+        ua = self._corrected_ua(self.fit.central, air_flow, nearest, tested, actual)
         ua = ua.reshape(np.broadcast_shapes(np.shape(air_flow), np.shape(flow)))
         if np.any(flow < nearest):
-            ua = 1 / (1 / ua + self._added_resistance(air_flow, np.minimum(flow, nearest), nearest, tested, own))
+            ua = 1 / (1 / ua + self._added_resistance(air_flow, np.minimum(flow, nearest), nearest, tested, actual))
         return ua / self.table_ua(air_flow, np.minimum(flow, nearest))
 
     def _added_resistance(
-        self, air_flow: Values, slow: PerPoint, fast: PerPoint, tested: Conditions, own: Conditions
+        self, air_flow: Values, slow: PerPoint, fast: PerPoint, tested: FilmConditions, actual: FilmConditions
     ) -> Array:
-        """What the core's film gains from a `fast` flow to a `slow` one, in K/W."""
+        """Return the increase in the film's resistance, in K/W, when the coolant flow falls from `fast` to `slow`."""
         series = self.series()
         in_table = 1 / self.table_ua(air_flow, slow) - 1 / self.table_ua(air_flow, fast)
         in_series = 1 / series.ua(air_flow, slow) - 1 / series.ua(air_flow, fast)
         film_ratio = (
-            own.bulk.conductivity
+            actual.bulk.conductivity
             / tested.bulk.conductivity
-            * np.cbrt(own.bulk.prandtl / tested.bulk.prandtl)
-            * (tested.bulk.viscosity / own.bulk.viscosity) ** series.coolant_exponent
+            * np.cbrt(actual.bulk.prandtl / tested.bulk.prandtl)
+            * (tested.bulk.viscosity / actual.bulk.viscosity) ** series.coolant_exponent
         )
-        # The series law has the part that a worse film adds, so that the table's scatter is not magnified.
+        # A poorer film's extra resistance is taken from the smooth series law, so as not to magnify the table's scatter.
         return np.where(film_ratio > 1, in_table / film_ratio, in_table + in_series * (1 / film_ratio - 1))
 
-    def _carried(self, films: Films, air_flow: Values, flow: PerPoint, tested: Conditions, own: Conditions) -> Array:
-        """Each law's UA with the core's coolant, in W/K.
+    def _corrected_ua(
+        self, films: FilmLaws, air_flow: Values, flow: PerPoint, tested: FilmConditions, actual: FilmConditions
+    ) -> Array:
+        """Return UA in W/K with the case's coolant, according to each of the `films`.
 
-        It starts from the table's at the same Reynolds number, or the nearest that was tested. So a transition to
-        turbulence in the table moves to the flow at which this coolant has it, and is not counted twice.
+        The correction starts from the table's UA at the same Reynolds number, or at the nearest tested one. A
+        laminar–turbulent transition in the table thus moves to the flow at which this coolant has it, and is not
+        counted twice.
         """
-        tested_flow = self._within_table(flow * tested.bulk.viscosity / own.bulk.viscosity)
-        return films.carried(self.table_ua(air_flow, tested_flow), air_flow, tested_flow, tested, flow, own)
+        tested_flow = self._within_table(flow * tested.bulk.viscosity / actual.bulk.viscosity)
+        return films.corrected_ua(self.table_ua(air_flow, tested_flow), air_flow, tested_flow, tested, flow, actual)
 
     def _within_table(self, flow: PerPoint) -> PerPoint:
+        """Clip a coolant mass flow to the tested range."""
         return np.clip(flow, self.points.coolant_flow.min(), self.points.coolant_flow.max())
 
-    def _conditions(self, state: CoreState) -> tuple[Conditions, Conditions]:
-        """The test's at these flows, and the core's.
+    def _conditions(self, state: CoreState) -> tuple[FilmConditions, FilmConditions]:
+        """Return the conditions in the test at the flows of `state`, and those in the core.
 
-        The test is taken to have passed the same duty per kelvin between the inlets. One that states no temperature
-        is taken at the core's.
+        The test is assumed to have had the same duty per kelvin of inlet temperature difference. If it states no
+        temperature, it is assumed to have had the core's.
         """
-        own = Conditions(self.own, state.coolant_temperature, state.air_temperature)
+        actual = FilmConditions(self.coolant, state.coolant_temperature, state.air_temperature)
         fluid = self.data.coolant
         if not self.data.states_temperature:
-            return replace(own, fluid=fluid), own
+            return replace(actual, fluid=fluid), actual
         air_inlet, coolant_inlet = self.tested_inlets(state)
         difference = state.coolant_inlet - state.air_inlet
         scale = (coolant_inlet - air_inlet) / np.where(difference == 0, np.inf, difference)
-        capacities = self.own.specific_heat(state.coolant_inlet) / fluid.specific_heat(coolant_inlet)
+        capacities = self.coolant.specific_heat(state.coolant_inlet) / fluid.specific_heat(coolant_inlet)
         coolant = coolant_inlet - scale * capacities * (state.coolant_inlet - state.coolant_temperature)
-        return Conditions(fluid, coolant, air_inlet + scale * (state.air_temperature - state.air_inlet)), own
+        return FilmConditions(fluid, coolant, air_inlet + scale * (state.air_temperature - state.air_inlet)), actual
 
     def cautions(self, state: CoreState) -> Iterator[Note[str]]:
-        """The range of the duty: from the least to the greatest by any possible law, the stated one included."""
-        tested, own = self._conditions(state)
-        if _are_same(tested, own):
+        """Yield a warning where the correction is large or uncertain.
+
+        The stated range of the duty spans all plausible film correlations, and includes the one that is used.
+        """
+        tested, actual = self._conditions(state)
+        if _are_same(tested, actual):
             return
         films = self.fit.possible
         table_ua = self.table_ua(state.air_flow, state.coolant_flow)
-        factors = self._carried(films, state.air_flow, state.coolant_flow, tested, own) / table_ua
+        factors = self._corrected_ua(films, state.air_flow, state.coolant_flow, tested, actual) / table_ua
         used = self.factor(state.air_flow, state)
         least = np.minimum(factors.min(axis=0), used)
         most = np.maximum(factors.max(axis=0), used)
-        plain, stated, low, high = (
+        uncorrected, stated, low, high = (
             self.arrangement.effectiveness(table_ua * factor, state.air_capacity, state.coolant_capacity)
             for factor in (1.0, used, least, most)
         )
-        low = low / stated - 1 - MARGIN - MARGIN_OF_CORRECTION * np.abs(low / plain - 1) * low / stated
-        high = high / stated - 1 + MARGIN + MARGIN_OF_CORRECTION * np.abs(high / plain - 1)
-        change = stated / plain - 1
-        slows = films.is_turbulent(state.coolant_flow, tested.bulk) > films.is_turbulent(state.coolant_flow, own.bulk)
-        is_doubtful = np.maximum(np.abs(change), np.maximum(-low, high)) > LARGE
-        viscosity_ratio = own.bulk.viscosity / tested.bulk.viscosity
-        yield Note(is_doubtful, self._say, change, low, high, viscosity_ratio, slows.any(axis=0))
+        low = low / stated - 1 - MARGIN - MARGIN_OF_CORRECTION * np.abs(low / uncorrected - 1) * low / stated
+        high = high / stated - 1 + MARGIN + MARGIN_OF_CORRECTION * np.abs(high / uncorrected - 1)
+        change = stated / uncorrected - 1
+        turns_laminar = films.is_turbulent(state.coolant_flow, tested.bulk) > films.is_turbulent(
+            state.coolant_flow, actual.bulk
+        )
+        needs_warning = np.maximum(np.abs(change), np.maximum(-low, high)) > WARNING_THRESHOLD
+        viscosity_ratio = actual.bulk.viscosity / tested.bulk.viscosity
+        yield Note(needs_warning, self._message, change, low, high, viscosity_ratio, turns_laminar.any(axis=0))
 
-    def _say(self, change: float, low: float, high: float, viscosity_ratio: float, may_turn_laminar: bool) -> str:
+    def _message(self, change: float, low: float, high: float, viscosity_ratio: float, may_turn_laminar: bool) -> str:
+        """Return the text of the warning. `change`, `low` and `high` are fractions of the duty."""
         start = f"the coolant's viscosity is {viscosity_ratio:.2g} times that in the test behind {self.data.table.file}"
         if self.fit.central is None:
-            done = "The table cannot tell the coolant's resistance from the air's, so UA is not corrected"
+            action = "The table cannot separate the coolant's resistance from the air's, so UA is not corrected"
         else:
-            done = f"UA is corrected for its properties, which changes the duty by {change:+.0%}"
+            action = f"UA is corrected for its properties, which changes the duty by {change:+.0%}"
         laminar = " Its flow may turn laminar." if may_turn_laminar else ""
         span = f"{np.floor(100 * low):+.0f}% to {np.ceil(100 * high):+.0f}%"
-        return f"{start}. {done}.{laminar} The true duty may differ from the stated one by {span}."
+        return f"{start}. {action}.{laminar} The true duty may differ from the stated one by {span}."
 
 
-def _are_same(first: Conditions, second: Conditions) -> bool:
+def _are_same(first: FilmConditions, second: FilmConditions) -> bool:
+    """Return whether the coolant's viscosity and conductivity, and the air's temperature, are the same in both."""
     pairs = (
         (first.bulk.viscosity, second.bulk.viscosity),
         (first.bulk.conductivity, second.bulk.conductivity),
         (first.air_temperature, second.air_temperature),
     )
-    return all(np.all(np.abs(one / other - 1) < SAME) for one, other in pairs)
+    return all(np.all(np.abs(one / other - 1) < SAME_CONDITIONS) for one, other in pairs)

@@ -1,4 +1,4 @@
-"""What a conductance law is, and the two laws that need no data."""
+"""The interface of a conductance law UA(air flow, state), and the two laws that need no table or geometry."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from hxfoam.errors import BadValue
-from hxfoam.exchangers.characteristic.ranges import Local
+from hxfoam.exchangers.characteristic.ranges import LocalFlow
 from hxfoam.exchangers.performance import CoreState
 from hxfoam.physics.arrangement import Arrangement
 from hxfoam.physics.numerics import Array, Values, floats
@@ -15,27 +15,34 @@ from hxfoam.physics.points import Note
 
 
 class Conductance(Protocol):
-    def __call__(self, air_flow: Values, state: CoreState) -> Array:
-        """UA in W/K that the whole core would have if all of its face carried `air_flow`, in kg/s."""
+    """A core's overall conductance UA as a function of its operating conditions."""
 
-    def cautions(self, air_flow: Local, coolant_flow: Local, state: CoreState) -> Iterable[Note[str]]:
-        """Reasons to doubt the conductance at these local flows."""
+    def __call__(self, air_flow: Values, state: CoreState) -> Array:
+        """Return the UA in W/K that the whole core would have with a uniform `air_flow`, in kg/s.
+
+        For one element of the face, `air_flow` is the local mass flux times the core's frontal area.
+        """
+
+    def cautions(self, air_flow: LocalFlow, coolant_flow: LocalFlow, state: CoreState) -> Iterable[Note[str]]:
+        """Yield warnings about the validity of the law at these local flows."""
 
 
 @dataclass(frozen=True)
 class ConstantUA:
+    """A conductance in W/K that does not depend on the flows."""
+
     ua: float
 
     def __call__(self, air_flow: Values, state: CoreState) -> Array:
         return np.full(np.shape(air_flow), self.ua)
 
-    def cautions(self, air_flow: Local, coolant_flow: Local, state: CoreState) -> Iterable[Note[str]]:
+    def cautions(self, air_flow: LocalFlow, coolant_flow: LocalFlow, state: CoreState) -> Iterable[Note[str]]:
         return ()
 
 
 @dataclass(frozen=True)
 class ConstantEffectiveness:
-    """The UA that gives this effectiveness in even flow; locally the air side keeps that NTU."""
+    """The UA that gives a stated effectiveness in uniform flow. Each element keeps the same air-side NTU."""
 
     effectiveness: float
     arrangement: Arrangement
@@ -47,5 +54,5 @@ class ConstantEffectiveness:
             raise BadValue(cause, "Give a lower effectiveness, or ua")
         return floats(ua * air_flow / state.air_flow)
 
-    def cautions(self, air_flow: Local, coolant_flow: Local, state: CoreState) -> Iterable[Note[str]]:
+    def cautions(self, air_flow: LocalFlow, coolant_flow: LocalFlow, state: CoreState) -> Iterable[Note[str]]:
         return ()

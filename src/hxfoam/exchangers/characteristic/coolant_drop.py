@@ -1,4 +1,4 @@
-"""The coolant's pressure drop, from a table."""
+"""The interface of a law for the coolant's pressure drop, and the law that is fitted to a measured table."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from hxfoam.exchangers.characteristic.drop_table import POOR_FIT
-from hxfoam.exchangers.characteristic.ranges import Local, outside
+from hxfoam.exchangers.characteristic.ranges import LocalFlow, outside
 from hxfoam.exchangers.performance import CoreState
 from hxfoam.model.data import CoolantDropData
 from hxfoam.physics.fluids import Fluid
@@ -17,36 +17,41 @@ from hxfoam.physics.porous import DropTerms, PorousFit, fit_porous
 
 
 class CoolantDrop(Protocol):
+    """The coolant's pressure drop through a core's tubes, as a function of its operating conditions."""
+
     @property
     def allows_for_expansion(self) -> bool:
-        """Whether a gas's density follows its pressure along the tubes."""
+        """Whether the law accounts for the fall of a gas's density with its pressure along the tubes."""
 
     def __call__(self, state: CoreState, pressure: PerPoint) -> PerPoint:
-        """In Pa, from this absolute pressure at the inlet."""
+        """Return the pressure drop in Pa. `pressure` is the absolute pressure at the inlet."""
 
-    def of_pass(self, state: CoreState, flow: Array, shares: tuple[float, ...], number: int) -> Array:
-        """In Pa, over one of the passes with these `shares`, at this even `flow` in kg/s and without expansion."""
+    def of_pass(self, state: CoreState, flow: Array, fractions: tuple[float, ...], number: int) -> Array:
+        """Return the pressure drop of pass `number` in Pa, for a uniform `flow` in kg/s and without expansion.
 
-    def cautions(self, flow: Local) -> Iterable[Note[str]]:
-        """Reasons to doubt it at these local flows."""
+        `fractions` holds each pass's fraction of the tubes.
+        """
+
+    def cautions(self, flow: LocalFlow) -> Iterable[Note[str]]:
+        """Yield warnings about the validity of the law at these local flows."""
 
 
 @dataclass(frozen=True, eq=False)
 class MeasuredCoolantDrop:
-    """A viscous and an inertial term, as for the air."""
+    """The law Δp = a·μ·ṁ/ρ + b·ṁ²/ρ, fitted to a table. If the table gives no temperature, it is Δp = a·ṁ + b·ṁ²."""
 
     data: CoolantDropData
-    fit: PorousFit
-    fluid: Fluid
+    fit: PorousFit  # a is its `viscous` coefficient, and b its `inertial` one
+    fluid: Fluid  # the coolant of the case, which may differ from that of the test
 
     allows_for_expansion = False
 
     def __call__(self, state: CoreState, pressure: PerPoint) -> PerPoint:
         return self._terms_at(state, floats(state.coolant_flow)).total(self.fit.viscous, self.fit.inertial)
 
-    def of_pass(self, state: CoreState, flow: Array, shares: tuple[float, ...], number: int) -> Array:
-        """The passes share the viscous term as the speeds in their tubes, and the inertial one as their squares."""
-        speeds = 1 / floats(shares)
+    def of_pass(self, state: CoreState, flow: Array, fractions: tuple[float, ...], number: int) -> Array:
+        """Divide the viscous term among the passes as their tube velocities, and the inertial term as their squares."""
+        speeds = 1 / floats(fractions)
         viscous = self.fit.viscous * speeds[number] / speeds.sum()
         inertial = self.fit.inertial * speeds[number] ** 2 / (speeds @ speeds)
         return self._terms_at(state, flow).total(viscous, inertial)
@@ -55,7 +60,7 @@ class MeasuredCoolantDrop:
         temperature = None if self.data.temperature is None else state.coolant_temperature
         return _terms(self.fluid, flow, temperature, _has_viscosity(self.fluid, self.data.fluid))
 
-    def cautions(self, flow: Local) -> Iterator[Note[str]]:
+    def cautions(self, flow: LocalFlow) -> Iterator[Note[str]]:
         file = self.data.table.file
         yield outside("coolant flow", flow, self.data.mass_flow, "kg/s", file, "its Δp")
         if self.fit.max_error > POOR_FIT:
@@ -67,12 +72,14 @@ def _has_viscosity(*fluids: Fluid) -> bool:
 
 
 def _terms(fluid: Fluid, flow: Array, temperature: Values | None, viscous: bool) -> DropTerms:
+    """Return the factors that multiply the law's coefficients. With `viscous` false, the viscosity is left out."""
     if temperature is None:
         return DropTerms(flow, flow**2, 0 * flow)
-    volume = flow / fluid.density(temperature)
-    return DropTerms(volume * (fluid.viscosity(temperature) if viscous else 1), volume * flow, 0 * flow)
+    volume_flow = flow / fluid.density(temperature)
+    return DropTerms(volume_flow * (fluid.viscosity(temperature) if viscous else 1), volume_flow * flow, 0 * flow)
 
 
-def fit_coolant_drop(data: CoolantDropData, own: Fluid) -> MeasuredCoolantDrop:
-    terms = _terms(data.fluid, data.mass_flow, data.temperature, _has_viscosity(own, data.fluid))
-    return MeasuredCoolantDrop(data, fit_porous(terms, data.drop), own)
+def fit_coolant_drop(data: CoolantDropData, coolant: Fluid) -> MeasuredCoolantDrop:
+    """Fit the law to a table, for use with the case's `coolant`."""
+    terms = _terms(data.fluid, data.mass_flow, data.temperature, _has_viscosity(coolant, data.fluid))
+    return MeasuredCoolantDrop(data, fit_porous(terms, data.drop), coolant)

@@ -1,4 +1,4 @@
-"""Whatever is known about a core, as the one thing that all models use."""
+"""`Characteristic`: the common form into which any data about a core is converted, and which all models use."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -8,9 +8,9 @@ import numpy as np
 from hxfoam.exchangers.characteristic.conductance import Conductance, ConstantEffectiveness, ConstantUA
 from hxfoam.exchangers.characteristic.coolant_drop import CoolantDrop, fit_coolant_drop
 from hxfoam.exchangers.characteristic.drop_table import fit_drop, fit_warnings
-from hxfoam.exchangers.characteristic.geometry import BuiltConductance, BuiltCoolantDrop, Use, fit_air_side
+from hxfoam.exchangers.characteristic.geometry import AirSideRange, BuiltConductance, BuiltCoolantDrop, fit_air_side
 from hxfoam.exchangers.characteristic.heat_table import MeasuredConductance, measured_conductance
-from hxfoam.exchangers.characteristic.ranges import Local, outside
+from hxfoam.exchangers.characteristic.ranges import LocalFlow, outside
 from hxfoam.exchangers.characteristic.similarity import ReduceTest, corrected
 from hxfoam.exchangers.characteristic.tube_flows import law_without_tanks, tube_flows
 from hxfoam.exchangers.performance import CoreState, Performance, Resolved, TubeFlows
@@ -27,55 +27,64 @@ from hxfoam.surfaces.fin_bridge import FinBridge
 
 @dataclass(frozen=True, eq=False)
 class Characteristic(Batched):
-    """Air Δp and conductance as functions of the two flows. It is fitted once, and serves every operating point."""
+    """A core's pressure drops and conductance as functions of the two flows. One fit serves every operating point."""
 
     core: Core
-    porous: PorousFit
+    porous: PorousFit  # the Darcy–Forchheimer coefficients of the air side: G in 1/m² and H in 1/m
     conductance: Conductance
-    coolant_drop: CoolantDrop | None  # in even flow, and without the core's `tanks`
-    sides: Sides | None  # of a core that is known by its geometry
+    coolant_drop: CoolantDrop | None  # for uniform flow, and without the core's `tanks`; None if unknown
+    sides: Sides | None  # the air side and coolant side, if the core is given by its geometry
 
     def air_drop(
-        self, air: Fluid, flux: Values, inlet: Values, outlet: Values, inside: Array | None = None, share: Values = 1.0
+        self,
+        air: Fluid,
+        flux: Values,
+        inlet: Values,
+        outlet: Values,
+        inside: Array | None = None,
+        depth_fraction: Values = 1.0,
     ) -> Array:
-        """Δp through this `share` of the depth at this mass flux. The temperatures are as for `drop_terms`."""
-        terms = drop_terms(air, flux, self.core.depth * share, inlet, outlet, inside)
+        """Return the air's pressure drop in Pa through this fraction of the depth, at a mass flux in kg/(m²·s).
+
+        `inlet`, `outlet` and `inside` are air temperatures in K, as for `drop_terms`.
+        """
+        terms = drop_terms(air, flux, self.core.depth * depth_fraction, inlet, outlet, inside)
         return terms.total(self.porous.viscous, self.porous.inertial)
 
     def tube_flows(self, state: CoreState, pressure: PerPoint) -> TubeFlows | None:
-        """How the coolant divides, from this absolute pressure at the inlet. None if it does so evenly."""
+        """Return the coolant's distribution over the tubes, or None if uniform. `pressure` is absolute, at the inlet."""
         split = self.core.split
         return tube_flows(split, self.core.coolant.fluid, self.coolant_drop, state, pressure) if split else None
 
     def coolant_flow(self, state: CoreState, pressure: PerPoint) -> tuple[TubeFlows | None, PerPoint | None]:
-        """Its `tube_flows`, and its whole Δp in Pa if that is known."""
+        """Return the result of `tube_flows`, and the coolant's total pressure drop in Pa, or None if that is unknown."""
         if tubes := self.tube_flows(state, pressure):
             return tubes, tubes.drops.total if tubes.drops else None
         return None, self.coolant_drop(state, pressure) if self.coolant_drop else None
 
     @property
     def bridge(self) -> FinBridge | None:
-        """The fins that conduct heat between passes, if any do."""
+        """The fins that conduct heat between passes that lie one behind the other, if there are any."""
         return self.sides.bridge if self.sides and self.core.arrangement.in_depth else None
 
     def refitted(self, result: Resolved) -> "Characteristic":
-        """With G and H fitted over the air of a result, if they come from the core's geometry."""
+        """Return the characteristic with G and H refitted over the inflow of `result`, if they come from geometry."""
         if not (self.sides and isinstance(geometry := self.core.pressure_drop, Geometry)):
             return self
-        use = Use.found_in(result, self.core.area)
-        return replace(self, porous=fit_air_side(self.core, self.sides.air, geometry.air, use))
+        air_range = AirSideRange.covering(result, self.core.area)
+        return replace(self, porous=fit_air_side(self.core, self.sides.air, geometry.air, air_range))
 
     @property
     def remarks(self) -> list[str]:
-        """What a reader should know of how the data was used, but that is no cause for doubt."""
+        """Remarks for the report on how the data was used. Unlike warnings, they do not question the result."""
         return self.conductance.remarks() if isinstance(self.conductance, MeasuredConductance) else []
 
     def cautions(self, result: Resolved) -> Iterator[Note[str]]:
-        """Reasons to doubt the characteristic at each point of a batch."""
+        """Yield warnings where the characteristic fits its data poorly, or is used outside their range."""
         inflow = result.face.inflow
         state = result.performance.state
         areas = inflow.areas.ravel()
-        flux = Local(np.abs(inflow.mass_flux).reshape(len(areas), -1), areas / areas.sum())
+        flux = LocalFlow(np.abs(inflow.mass_flux).reshape(len(areas), -1), areas / areas.sum())
         if isinstance(data := self.core.pressure_drop, DropData):
             yield from map(always, fit_warnings(data, self.porous))
             density = float(np.mean(data.air.density(data.air_inlet)))
@@ -86,18 +95,18 @@ class Characteristic(Batched):
         if self.coolant_drop:
             yield from self.coolant_drop.cautions(coolant_flow)
 
-    def _coolant_flows(self, result: Performance) -> Local:
-        """For each open tube, the core's flow if all were like it."""
+    def _coolant_flows(self, result: Performance) -> LocalFlow:
+        """Return, for each open tube, the core's coolant flow in kg/s if all tubes carried as much as that one."""
         split = self.core.split
         if split is None or result.tubes is None:
-            return Local.even(result.coolant_flow)
+            return LocalFlow.even(result.coolant_flow)
         widths = split.widths[split.is_open]
         relative = np.maximum(result.tubes.found[split.is_open], LEAST_FLOW)
-        return Local(relative * result.coolant_flow, widths / widths.sum())
+        return LocalFlow(relative * result.coolant_flow, widths / widths.sum())
 
 
 def characterise(core: Core, reduce_test: ReduceTest) -> Characteristic:
-    """Fit a core's data. `reduce_test` is used if its geometry has a tested sibling."""
+    """Fit the characteristic to a core's data. `reduce_test` is used if its geometry has a tested reference core."""
     sides = _sides(core, reduce_test)
     coolant_drop: CoolantDrop | None = None
     if core.coolant_drop and core.coolant_drop.includes_tanks and core.split and core.split.tanks:
@@ -111,6 +120,7 @@ def characterise(core: Core, reduce_test: ReduceTest) -> Characteristic:
 
 
 def _sides(core: Core, reduce_test: ReduceTest) -> Sides | None:
+    """Return the two sides of a core that is given by its geometry, calibrated against any reference core."""
     if not isinstance(geometry := core.heat, Geometry):
         return None
     sides = geometry.construction.sides(core.arrangement.shares)
@@ -118,6 +128,7 @@ def _sides(core: Core, reduce_test: ReduceTest) -> Sides | None:
 
 
 def _conductance(core: Core, sides: Sides | None) -> Conductance:
+    """Return the conductance law for the kind of data that the core has."""
     match core.heat:
         case GivenUA(ua=ua):
             return ConstantUA(ua)
@@ -131,11 +142,12 @@ def _conductance(core: Core, sides: Sides | None) -> Conductance:
 
 
 def _porous(core: Core, sides: Sides | None) -> PorousFit:
+    """Return the Darcy–Forchheimer coefficients for the kind of data that the core has."""
     match core.pressure_drop:
         case DropCoefficients(viscous=viscous, inertial=inertial):
             return PorousFit(viscous, inertial)
         case Geometry(air=air):
             assert sides is not None
-            return fit_air_side(core, sides.air, air, Use())
+            return fit_air_side(core, sides.air, air, AirSideRange())
         case table:
             return fit_drop(table, core.depth)

@@ -1,7 +1,9 @@
-"""A coolant above its critical pressure, whose properties at one mean temperature say little of its way through a core.
+"""The tube side of a gas cooler, whose coolant is above its critical pressure.
 
-Its film is several times better where its specific heat peaks, and most of the area lies there and beyond, where it
-is close to the air's temperature. So its film and its Δp are averaged over the area, with the local properties.
+Properties at one mean temperature do not represent such a coolant. Its film coefficient is several times higher near
+the pseudo-critical point, where its specific heat peaks. Most of the area lies there and downstream of it, where the
+coolant is close to the air's temperature. Its film resistance and its pressure drop are therefore averaged over the
+area, with local properties.
 """
 
 from dataclasses import dataclass, replace
@@ -13,42 +15,44 @@ from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import TINY, Array, floats
 from hxfoam.surfaces.core_side import Side, SideFigures
 
-# The duty is divided into so many equal steps.
+# The coolant's enthalpy change is divided into this many equal steps.
 STEPS = 48
-# A specific heat has a peak if it rises this far above its values at both ends of the fluid's table.
+# A specific heat has a peak if it exceeds this multiple of its values at both ends of the property table.
 LEAST_PEAK = 1.2
 # No step is taken to be closer to the air's inlet temperature than this, in K.
 LEAST_DIFFERENCE = 0.01
-# The duty is uncertain by these shares for what the model leaves out: the film's change with pressure, and in some
-# cores also the peak's shift as the pressure falls.
-LEFT_OUT = 0.02
-LEFT_OUT_AT_ONE_PRESSURE = 0.1
-# They set in as the greatest specific heat in the core grows from the first of these times the least to the second.
+# The relative uncertainty of the duty from effects that are not modelled. The first value covers the change of the film
+# coefficient with pressure. The second also covers the shift of the peak as the pressure falls, for cores that are
+# rated at one pressure.
+MODEL_UNCERTAINTY = 0.02
+ISOBARIC_MODEL_UNCERTAINTY = 0.1
+# That uncertainty is phased in as c_p,max/c_p,min within the core rises from the first ratio to the second.
 SPECIFIC_HEAT_RATIOS = 1.2, 2.0
 
 
 def is_supercritical(fluid: Fluid) -> bool:
-    """Whether its specific heat has a peak, as above the critical pressure.
+    """Return whether the fluid's specific heat has a peak, as it does above the critical pressure.
 
-    A vapour not far below that pressure counts too: its peak is cut off by the dew point, where its table starts.
+    A vapour slightly below that pressure counts too. Its peak is cut off at the dew point, where its table starts.
     """
-    heats = fluid.specific_heats
-    ends = heats[-1] if fluid.molar_mass else max(heats[0], heats[-1])
-    return bool(heats.max() > LEAST_PEAK * ends)
+    specific_heats = fluid.specific_heats
+    ends = specific_heats[-1] if fluid.molar_mass else max(specific_heats[0], specific_heats[-1])
+    return bool(specific_heats.max() > LEAST_PEAK * ends)
 
 
 @dataclass(frozen=True, eq=False)
 class CoolingPath:
-    """The coolant's way in equal steps of enthalpy. The first axis is the step, and the others are the state's."""
+    """The coolant's states through the core, in equal steps of enthalpy. The first axis of each array is the step."""
 
-    side: Side
+    side: Side  # the coolant side
     fluid: Fluid
     state: CoreState
-    temperatures: Array  # in the middle of each step
+    temperatures: Array  # in the middle of each step, in K
     differences: Array  # from the air's inlet temperature, in K
 
     @classmethod
     def of(cls, side: Side, fluid: Fluid, state: CoreState) -> "CoolingPath":
+        """Return the path from the coolant's inlet temperature to the outlet temperature that `state` implies."""
         inlet, mean, air, _ = np.broadcast_arrays(
             state.coolant_inlet, state.coolant_temperature, state.air_inlet, state.coolant_flow
         )
@@ -58,35 +62,38 @@ class CoolingPath:
         return cls(side, fluid, state, temperatures, differences)
 
     def mean(self, values: Array) -> Array:
-        """Of a value for each step, with the weight dQ/ΔT. That is the step's share of UA."""
+        """Average one value per step with the weights dQ/ΔT, which are proportional to each step's part of UA."""
         return floats(np.average(values, axis=0, weights=1 / self.differences))
 
     def resistance(self) -> Array:
-        """The film's 1/(η·h·A) in K/W. In series with the other resistances, this mean gives the core's ∫U·dA."""
+        """Return the mean film resistance 1/(η·h·A) in K/W. In series with the others, it gives the core's ∫U·dA."""
         conductances = self.side.conductance(self.state.coolant_flow, self.fluid, self.temperatures)
         return self.mean(1 / np.maximum(conductances, TINY))
 
     def drop(self) -> Array:
-        """The coolant's Δp in Pa, without what it regains by slowing down."""
+        """Return the coolant's pressure drop in Pa, without the pressure that it recovers by decelerating."""
         return self.mean(self.side.drop(self.state.coolant_flow, self.fluid, self.temperatures, self.temperatures))
 
     def figures(self, at_mean: SideFigures) -> SideFigures:
-        """The side's figures with this film. Re, j and f stay those at the mean temperature."""
+        """Return `at_mean` with this path's film coefficient. Re, j and f remain those at the mean temperature."""
         if not self.side.follows_properties:
             return at_mean
         resistance = float(self.resistance())
         return replace(at_mean, film=at_mean.film * at_mean.resistance / resistance, resistance=resistance)
 
     def duty_uncertainty(self, of_conductance: float, follows_pressure: bool) -> float:
-        """From that of UA, and from what the model leaves out. ε-NTU, with its one specific heat, would understate it.
+        """Return the relative uncertainty of the duty, from that of UA and from the effects that are not modelled.
 
-        K = ∫dQ/ΔT grows no faster than UA, and dQ = ΔT_outlet·dK. So d(ln Q)/d(ln UA) is at most ΔT_outlet·K/Q.
+        The ε-NTU relation, with its single specific heat, would understate it. Instead, K = ∫dQ/ΔT grows no faster than
+        UA, and dQ = ΔT_outlet·dK. So d(ln Q)/d(ln UA) is at most ΔT_outlet·K/Q.
         """
         sensitivity = np.mean(self.differences[-1] / self.differences)
-        left_out = self._nearness() * (LEFT_OUT if follows_pressure else LEFT_OUT_AT_ONE_PRESSURE)
-        return float(np.hypot((1 + of_conductance) ** sensitivity - 1, left_out))
+        model_uncertainty = self._nearness_to_peak() * (
+            MODEL_UNCERTAINTY if follows_pressure else ISOBARIC_MODEL_UNCERTAINTY
+        )
+        return float(np.hypot((1 + of_conductance) ** sensitivity - 1, model_uncertainty))
 
-    def _nearness(self) -> Array:
-        """From 0, where the coolant stays far from the peak of its specific heat, to 1."""
-        heats = self.fluid.specific_heat(self.temperatures)
-        return floats(np.interp(heats.max(axis=0) / heats.min(axis=0), SPECIFIC_HEAT_RATIOS, (0, 1)))
+    def _nearness_to_peak(self) -> Array:
+        """Return a weight from 0, where the coolant stays far from the peak of its specific heat, to 1 near it."""
+        specific_heats = self.fluid.specific_heat(self.temperatures)
+        return floats(np.interp(specific_heats.max(axis=0) / specific_heats.min(axis=0), SPECIFIC_HEAT_RATIOS, (0, 1)))

@@ -1,4 +1,4 @@
-"""The characteristic of a core that is known by its geometry."""
+"""The characteristic of a core that is given by its geometry, from correlations for Colburn's j and Fanning's f."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hxfoam.exchangers.characteristic.gas_cooler import CoolingPath, is_supercritical
-from hxfoam.exchangers.characteristic.ranges import Local
+from hxfoam.exchangers.characteristic.ranges import LocalFlow
 from hxfoam.exchangers.face import FACE
 from hxfoam.exchangers.performance import CoreState, Resolved
 from hxfoam.model.core import Core
@@ -18,40 +18,40 @@ from hxfoam.surfaces.core_side import Side, Sides
 from hxfoam.surfaces.laws import Law
 from hxfoam.surfaces.varying_properties import expanded_drop
 
-FITTED_SPEEDS = 12
-# G and H are fitted from this far below the slowest air on the face to this far above the fastest, since the CFD
-# may find other speeds. Air slower than the third share of the mean adds too little to count.
-BELOW = 0.75
-ABOVE = 1.25
-SLOWEST = 0.3
-# The face is sampled at so many places, by area, when a correlation's range is checked.
+FITTED_SPEEDS = 12  # the number of mass fluxes at which the Darcy–Forchheimer law is fitted to the correlation
+# The fit covers from LOW_MARGIN times the lowest mass flux on the face to HIGH_MARGIN times the highest, because the
+# CFD may find a wider range. Fluxes below LEAST_FLUX_FRACTION of the mean contribute too little to count.
+LOW_MARGIN = 0.75
+HIGH_MARGIN = 1.25
+LEAST_FLUX_FRACTION = 0.3
+# To check a correlation's range, the face is sampled at this many places of equal area.
 SAMPLES = 100
-_LEAST_DROP = 1e-12  # Pa; the fit weighs each point by its inverse
+_LEAST_DP = 1e-12  # in Pa; the fit weights each point by the inverse of its pressure drop
 
 
 @dataclass(frozen=True)
-class Use:
-    """The air that a core sees: G and H are fitted over this range of mass flux, with this heating.
+class AirSideRange:
+    """The range of mass flux, and the heating, over which a core's Darcy–Forchheimer coefficients are fitted.
 
-    Fluxes are in kg/(m²·s) and temperatures in K. The defaults, a cold core at 1 to 7 m/s, serve for a first rating.
+    The defaults, for a first rating, are an unheated core at about 1 to 7 m/s.
     """
 
-    low: PerPoint = 1.0
+    low: PerPoint = 1.0  # mass flux, in kg/(m²·s)
     high: PerPoint = 8.0
-    inlet: PerPoint = 300.0
+    inlet: PerPoint = 300.0  # air temperature, in K
     outlet: PerPoint = 300.0
-    air_ntu: PerPoint = 0.0
-    coolant_ntu: PerPoint = 0.0
+    air_ntu: PerPoint = 0.0  # UA/C_air
+    coolant_ntu: PerPoint = 0.0  # UA/C_coolant
 
     @classmethod
-    def found_in(cls, result: Resolved, area: float) -> "Use":
-        """The use that the elements model found on a face of this area."""
+    def covering(cls, result: Resolved, area: float) -> "AirSideRange":
+        """Return the range that covers a result, on a face of this area in m²."""
         flux = np.abs(result.face.inflow.mass_flux)
         total = result.performance
         mean = total.forward_flow / area
         return cls(
-            low=BELOW * np.maximum(flux.min(axis=FACE), SLOWEST * mean),
-            high=ABOVE * np.maximum(flux.max(axis=FACE), mean),
+            low=LOW_MARGIN * np.maximum(flux.min(axis=FACE), LEAST_FLUX_FRACTION * mean),
+            high=HIGH_MARGIN * np.maximum(flux.max(axis=FACE), mean),
             inlet=total.air_inlet,
             outlet=total.air_outlet,
             air_ntu=total.ua / total.air_capacity,
@@ -59,24 +59,27 @@ class Use:
         )
 
 
-def fit_air_side(core: Core, side: Side, air: Fluid, use: Use) -> PorousFit:
-    """The G and H that come closest to the correlation's Δp in this use."""
-    flux = np.geomspace(use.low, use.high, FITTED_SPEEDS)
-    inside = heating_profile(use.inlet, use.outlet, use.air_ntu, use.coolant_ntu)
-    terms = drop_terms(air, flux, core.depth, use.inlet, use.outlet, inside)
-    fit = fit_porous(terms, np.maximum(side.drop(flux * core.area, air, use.inlet, use.outlet), _LEAST_DROP))
+def fit_air_side(core: Core, side: Side, air: Fluid, air_range: AirSideRange) -> PorousFit:
+    """Fit the Darcy–Forchheimer coefficients G and H to the correlation's pressure drop over `air_range`."""
+    flux = np.geomspace(air_range.low, air_range.high, FITTED_SPEEDS)
+    inside = heating_profile(air_range.inlet, air_range.outlet, air_range.air_ntu, air_range.coolant_ntu)
+    terms = drop_terms(air, flux, core.depth, air_range.inlet, air_range.outlet, inside)
+    fit = fit_porous(terms, np.maximum(side.drop(flux * core.area, air, air_range.inlet, air_range.outlet), _LEAST_DP))
     return PorousFit(fit.viscous, fit.inertial, fit.max_error)
 
 
 def wall_viscosity(side: Side, coolant: Fluid, state: CoreState) -> Array:
-    """The coolant's viscosity at the wall over that in bulk, as far as it counts."""
+    """Return the effective ratio μ_wall/μ_bulk of the coolant, for the correction of its j and f."""
     duty = 2 * state.air_capacity * (state.air_temperature - state.air_inlet)
     return side.wall_viscosity(state.coolant_flow, coolant, state.coolant_temperature, duty, state.air_inlet)
 
 
 @dataclass(frozen=True, eq=False)
 class BuiltConductance:
-    """1/UA = 1/(η·h·A)_air + R_wall + R_fouling + 1/(η·h·A)_coolant."""
+    """The conductance of a core from its geometry, with η the surface efficiency.
+
+    1/UA = 1/(η·h·A)_air + R_wall + R_fouling + 1/(η·h·A)_coolant
+    """
 
     sides: Sides
     air: Fluid
@@ -87,25 +90,26 @@ class BuiltConductance:
         return floats(1 / (1 / outer + self.sides.wall_resistance + self._coolant_resistance(state)))
 
     def film(self, air_flow: Values, state: CoreState) -> Array:
-        """The air's h, in W/(m²·K)."""
+        """Return the air-side heat-transfer coefficient h, in W/(m²·K)."""
         return self.sides.air.film(air_flow / self.sides.air.section, self.air.at(state.air_temperature))
 
     def outer(self, air_flow: Values, state: CoreState) -> Array:
-        """The air's η·h·A, in W/K."""
+        """Return the air-side conductance η·h·A, in W/K."""
         return np.maximum(self.sides.air.conductance_at(self.film(air_flow, state)), TINY)
 
     def inner(self, air_flow: Values, state: CoreState) -> Array:
-        """The conductance of all that lies in series with that, in W/K and in the shape of `air_flow`."""
+        """Return the conductance of wall, fouling and coolant film in series, in W/K, shaped like `air_flow`."""
         return np.ones(np.shape(air_flow)) / (self.sides.wall_resistance + self._coolant_resistance(state))
 
     def _coolant_resistance(self, state: CoreState) -> Array:
+        """Return the resistance 1/(η·h·A) of the coolant's film, in K/W."""
         side = self.sides.coolant
         if side.follows_properties and is_supercritical(self.coolant):
             return CoolingPath.of(side, self.coolant, state).resistance()
         wall = wall_viscosity(side, self.coolant, state)
         return 1 / side.conductance(state.coolant_flow, self.coolant, state.coolant_temperature, wall)
 
-    def cautions(self, air_flow: Local, coolant_flow: Local, state: CoreState) -> Iterator[Note[str]]:
+    def cautions(self, air_flow: LocalFlow, coolant_flow: LocalFlow, state: CoreState) -> Iterator[Note[str]]:
         yield from _out_of_range("air", self.sides.air, air_flow, self.air, state.air_temperature)
         yield from _out_of_range("coolant", self.sides.coolant, coolant_flow, self.coolant, state.coolant_temperature)
         yield from _unconfirmed("air", self.sides.air)
@@ -113,33 +117,33 @@ class BuiltConductance:
 
 
 def _unconfirmed(name: str, side: Side) -> Iterator[Note[str]]:
-    """A note for each of a side's correlations that rests on its authors' word alone."""
+    """Yield a warning for each of a side's correlations that no independent source confirms."""
     factors: dict[str, list[str]] = {}
     for factor, law in (("j", side.heat), ("f", side.friction)):
         if not law.is_confirmed:
             factors.setdefault(law.name, []).append(factor)
-    for correlation, own in factors.items():
-        yield always(f"on the {name} side, no independent source confirms the {' and '.join(own)} of {correlation}.")
+    for correlation, names in factors.items():
+        yield always(f"on the {name} side, no independent source confirms the {' and '.join(names)} of {correlation}.")
 
 
-def _out_of_range(name: str, side: Side, flow: Local, fluid: Fluid, temperature: PerPoint) -> Iterator[Note[str]]:
-    """For a side's j and for its f, a note on the points at which the correlation leaves its range."""
+def _out_of_range(name: str, side: Side, flow: LocalFlow, fluid: Fluid, temperature: PerPoint) -> Iterator[Note[str]]:
+    """Yield warnings for the points at which a side's j or f correlation is used outside its range of validity."""
     properties = fluid.at(temperature)
     count = SAMPLES if np.ptp(flow.values, axis=0).any() else 1
     samples = np.searchsorted(np.cumsum(flow.shares), (np.arange(count) + 0.5) / count)
-    per_metre = flow.values[samples] / (side.flow_area * properties.viscosity)
+    reynolds_per_metre = flow.values[samples] / (side.flow_area * properties.viscosity)
     for law in (side.heat, side.friction):
 
-        def say(reynolds: Array, prandtl: float, law: Law = law) -> str | None:
-            faults = "; ".join(law.violations(reynolds, prandtl))
-            return f"on the {name} side, {law.name} is used outside its range: {faults}." if faults else None
+        def message(reynolds: Array, prandtl: float, law: Law = law) -> str | None:
+            violations = "; ".join(law.violations(reynolds, prandtl))
+            return f"on the {name} side, {law.name} is used outside its range: {violations}." if violations else None
 
-        yield Note(True, say, law.reynolds(per_metre), properties.prandtl)
+        yield Note(True, message, law.reynolds(reynolds_per_metre), properties.prandtl)
 
 
 @dataclass(frozen=True, eq=False)
 class BuiltCoolantDrop:
-    """The coolant's Δp from the geometry: of the channels alone, without tanks and nozzles."""
+    """The coolant's pressure drop from the geometry. It covers the channels only, not the tanks and nozzles."""
 
     side: Side
     fluid: Fluid
@@ -151,20 +155,20 @@ class BuiltCoolantDrop:
     def __call__(self, state: CoreState, pressure: PerPoint) -> PerPoint:
         mean = state.coolant_temperature
         if self.side.follows_properties and is_supercritical(self.fluid):
-            drop = CoolingPath.of(self.side, self.fluid, state).drop()
+            dp = CoolingPath.of(self.side, self.fluid, state).drop()
         else:
             wall = wall_viscosity(self.side, self.fluid, state)
-            drop = self.side.drop(state.coolant_flow, self.fluid, mean, mean, wall)
+            dp = self.side.drop(state.coolant_flow, self.fluid, mean, mean, wall)
         is_gas = self.fluid.is_gas(state.coolant_inlet)
         if not (self.allows_for_expansion and is_gas.any()):
-            return drop
+            return dp
         momentum = (state.coolant_flow / self.side.flow_area) ** 2 / self.fluid.density(mean)
-        return np.where(is_gas, expanded_drop(drop, pressure, momentum), drop)[()]
+        return np.where(is_gas, expanded_drop(dp, pressure, momentum), dp)[()]
 
-    def of_pass(self, state: CoreState, flow: Array, shares: tuple[float, ...], number: int) -> Array:
+    def of_pass(self, state: CoreState, flow: Array, fractions: tuple[float, ...], number: int) -> Array:
         mean = state.coolant_temperature
-        alone = replace(self.side, shares=(shares[number],))
-        return alone.drop(flow, self.fluid, mean, mean, wall_viscosity(self.side, self.fluid, state))
+        single_pass = replace(self.side, shares=(fractions[number],))
+        return single_pass.drop(flow, self.fluid, mean, mean, wall_viscosity(self.side, self.fluid, state))
 
-    def cautions(self, flow: Local) -> Iterable[Note[str]]:
+    def cautions(self, flow: LocalFlow) -> Iterable[Note[str]]:
         return ()

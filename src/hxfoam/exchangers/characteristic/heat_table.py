@@ -1,4 +1,8 @@
-"""From measured points to UA(air flow, coolant flow), which carries over to other coolants and temperatures."""
+"""The conductance law UA(air flow, coolant flow) of a core with measured heat-transfer data.
+
+Unlike the duty, UA remains nearly valid for other inlet temperatures and coolants. A *level* is one of the distinct
+flows at which a core was tested, and a *hole* is a pair of levels without a measurement.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,7 +12,7 @@ import numpy as np
 
 from hxfoam.exchangers.characteristic.carrying import PropertyCorrection, can_be_carried
 from hxfoam.exchangers.characteristic.heat_points import HeatPoints, implied_points
-from hxfoam.exchangers.characteristic.ranges import Local, outside
+from hxfoam.exchangers.characteristic.ranges import LocalFlow, outside
 from hxfoam.exchangers.characteristic.series import SeriesResistance, fit_series
 from hxfoam.exchangers.performance import CoreState
 from hxfoam.model.core import Core
@@ -19,36 +23,41 @@ from hxfoam.physics.interpolation import MonotoneCubic
 from hxfoam.physics.numerics import Array, Values, floats
 from hxfoam.physics.points import Note, PerPoint, always
 
-# Where UA is carried to another coolant as it is, that deserves a warning beyond this ratio of viscosities.
+# If UA is used uncorrected, a warning is given when the coolant's viscosity differs from the test's by more than this
+# factor.
 VISCOSITY_RATIO = 3.0
-# Points that miss the law by more than this in duty deserve one too.
+# A warning is given if the law misses a point's duty by more than this fraction.
 POOR_FIT = 0.05
+# Data with more levels of either flow than this is treated as scattered, not as a grid.
 MOST_LEVELS = 60
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class UAGrid:
+    """Measured conductances on a rectangular grid of air and coolant mass flows, in kg/s."""
+
     air_flows: Array
     coolant_flows: Array
-    ua: Array  # NaN in a hole
+    ua: Array  # in W/K, with the axes (air flow, coolant flow); NaN in a hole
 
 
 @dataclass(frozen=True, eq=False)
 class MeasuredConductance:
-    """Points on a grid are reproduced exactly, with monotone cubics in the logarithms between them.
+    """UA from a table.
 
-    Resistances in series continue such a table beyond its edges, and stand for scattered points altogether.
+    Points on a grid are reproduced exactly, and interpolated by monotone cubics in the logarithms of flows and UA. A
+    fit of resistances in series extrapolates such a grid. Scattered points are represented by that fit alone.
     """
 
     data: HeatData
     points: HeatPoints
-    grid: Grid | None
-    own_coolant: Fluid
+    grid: UAGrid | None  # None for scattered points
+    own_coolant: Fluid  # the coolant of the case, which may differ from that of the test
     arrangement: Arrangement
 
     @cached_property
     def correction(self) -> PropertyCorrection | None:
-        """None if the table's UA is to hold for any coolant."""
+        """The correction for the coolant's properties, or None if the table's UA is used unchanged."""
         if not can_be_carried(self.data, self.own_coolant):
             return None
         return PropertyCorrection(
@@ -62,7 +71,10 @@ class MeasuredConductance:
         )
 
     def _tested_inlets(self, state: CoreState) -> tuple[PerPoint, PerPoint]:
-        """The test's inlet temperatures at these flows: linear over a grid, and the means of scattered points."""
+        """Return the test's air and coolant inlet temperatures at the flows of `state`, in K.
+
+        They are interpolated linearly on a grid, and averaged for scattered points.
+        """
 
         def at_state(inlets: Array) -> PerPoint:
             grid = self.grid
@@ -82,11 +94,12 @@ class MeasuredConductance:
 
     @cached_property
     def series(self) -> SeriesResistance:
+        """The law of resistances in series, fitted to all points."""
         return fit_series(self.points.air_flow, self.points.coolant_flow, self.points.ua, self.points.sensitivity)
 
     @cached_property
-    def _filled(self) -> Array:
-        """The logarithm of the grid. A hole gets the series law, off by as much as its neighbours are."""
+    def _log_ua(self) -> Array:
+        """ln(UA) on the grid. A hole gets the series law, plus that law's error at the neighbouring points."""
         assert self.grid is not None
         logs = np.log(self.grid.ua)
         if not np.isnan(logs).any():
@@ -94,21 +107,24 @@ class MeasuredConductance:
         law = np.log(self.series.ua(self.grid.air_flows[:, None], self.grid.coolant_flows))
 
         def along(offsets: Array, flows: Array) -> Array:
-            return floats([np.interp(np.log(flows), np.log(flows[~np.isnan(o)]), o[~np.isnan(o)]) for o in offsets])
+            return floats(
+                [np.interp(np.log(flows), np.log(flows[~np.isnan(row)]), row[~np.isnan(row)]) for row in offsets]
+            )
 
         return law + (along(logs - law, self.grid.coolant_flows) + along((logs - law).T, self.grid.air_flows).T) / 2
 
     @cached_property
     def _along_coolant(self) -> MonotoneCubic:
+        """The interpolant of ln(UA) along ln(coolant flow), for each level of air flow."""
         assert self.grid is not None
-        return MonotoneCubic(np.log(self.grid.coolant_flows), self._filled.T)
+        return MonotoneCubic(np.log(self.grid.coolant_flows), self._log_ua.T)
 
     def __call__(self, air_flow: Values, state: CoreState) -> Array:
         ua = self.at(air_flow, state.coolant_flow)
         return ua * self.correction.factor(air_flow, state) if self.correction else ua
 
     def at(self, air_flow: Values, coolant_flow: PerPoint) -> Array:
-        """UA in W/K, as tested. Beyond the grid, the value at its edge is continued in proportion to the series law."""
+        """Return the uncorrected UA in W/K. Outside the grid, its edge value is scaled in proportion to the series law."""
         if self.grid is None:
             return self.series.ua(air_flow, coolant_flow)
         air = np.clip(air_flow, self.grid.air_flows[0], self.grid.air_flows[-1])
@@ -131,12 +147,12 @@ class MeasuredConductance:
             ]
         return np.log(law / points.ua) * points.sensitivity
 
-    def cautions(self, air_flow: Local, coolant_flow: Local, state: CoreState) -> Iterator[Note[str]]:
+    def cautions(self, air_flow: LocalFlow, coolant_flow: LocalFlow, state: CoreState) -> Iterator[Note[str]]:
         table = self.data.table
         yield outside("air flow", air_flow, self.points.air_flow, "kg/s", table.file, "UA")
         yield outside("coolant flow", coolant_flow, self.points.coolant_flow, "kg/s", table.file, "UA")
         if self.grid is not None and np.isnan(self.grid.ua).any():
-            yield Note(True, self._by_a_hole, state.air_flow, state.coolant_flow)
+            yield Note(True, self._hole_warning, state.air_flow, state.coolant_flow)
         worst = int(np.argmax(np.abs(self.errors)))
         if abs(self.errors[worst]) > POOR_FIT:
             miss = f"{table.place(worst)} is missed by {self.errors[worst]:+.0%} in duty"
@@ -146,22 +162,24 @@ class MeasuredConductance:
             return
         tested = np.median(self.data.coolant.viscosity(self.data.coolant_inlet))
         ratio = self.own_coolant.viscosity(state.coolant_temperature) / tested
-        yield Note((ratio > VISCOSITY_RATIO) | (ratio < 1 / VISCOSITY_RATIO), self._other_viscosity, ratio)
+        yield Note((ratio > VISCOSITY_RATIO) | (ratio < 1 / VISCOSITY_RATIO), self._viscosity_warning, ratio)
 
-    def _by_a_hole(self, air_flow: float, coolant_flow: float) -> str | None:
+    def _hole_warning(self, air_flow: float, coolant_flow: float) -> str | None:
+        """Return a warning if the grid cell that contains these flows has a hole at a corner."""
         assert self.grid is not None
         around = self.grid.ua[_around(self.grid.air_flows, air_flow), _around(self.grid.coolant_flows, coolant_flow)]
         if not np.isnan(around).any():
             return None
-        return f"the operating point lies by a hole in {self.data.table.file}, which was filled from its neighbours."
+        return f"the operating point lies next to a missing value in {self.data.table.file}, which was filled from its neighbours."
 
-    def _other_viscosity(self, ratio: float) -> str:
+    def _viscosity_warning(self, ratio: float) -> str:
         return (
             f"the coolant's viscosity is {ratio:.2g} times that in the test behind {self.data.table.file}. UA is "
-            "carried over unchanged, so the change in the coolant's film coefficient is missing."
+            "used unchanged, so the change in the coolant's film coefficient is missing."
         )
 
     def remarks(self) -> list[str]:
+        """Return remarks for the report: the fitted law of scattered points, or implausible trends in a grid."""
         file = self.data.table.file
         grid = self.grid
         if grid is None:
@@ -171,45 +189,48 @@ class MeasuredConductance:
                 f"{law.coolant:.4g}·ṁ_coolant^−{law.coolant_exponent:.3f} + {law.wall:.4g} K/W, with flows in kg/s. "
                 f"The largest error in duty is {np.abs(self.errors).max():.1%}."
             ]
-        found = []
+        remarks = []
         for fixed, rising, levels, lines in (
             ("air", "coolant", grid.air_flows, grid.ua),
             ("coolant", "air", grid.coolant_flows, grid.ua.T),
         ):
             for level, line in zip(levels, (line[~np.isnan(line)] for line in lines), strict=True):
-                if (np.diff(line) < -1e-3 * line[1:]).any():  # only scatter can do that
-                    found.append(
+                if (np.diff(line) < -1e-3 * line[1:]).any():  # UA can fall with a rising flow only through scatter
+                    remarks.append(
                         f"At {fixed} {level:.4g} kg/s, {file} implies a UA that falls as the {rising} flow rises "
                         f"({', '.join(f'{ua:.0f}' for ua in line[:12])} W/K). The table is reproduced as it is."
                     )
-        return found[:5]
+        return remarks[:5]
 
 
 def _nearest(levels: Array, flows: Array) -> Array:
+    """Return the index of the level nearest to each flow, on a logarithmic scale."""
     return np.searchsorted(np.sqrt(levels[1:] * levels[:-1]), flows)
 
 
 def _weights(levels: Array, flows: PerPoint) -> Array:
-    """Each level's weight in a linear interpolation at these flows."""
-    return floats([np.interp(flows, levels, own) for own in np.eye(len(levels))])
+    """Return each level's weight in a linear interpolation at these flows."""
+    return floats([np.interp(flows, levels, unit_vector) for unit_vector in np.eye(len(levels))])
 
 
 def _around(levels: Array, flow: float) -> slice:
+    """Return the levels that bracket a flow, or the single level that it matches."""
     first = max(int(np.searchsorted(levels, flow * 1.001)) - 1, 0)
     return slice(first, max(int(np.searchsorted(levels, flow * 0.999)), first) + 1)
 
 
 def measured_conductance(data: HeatData, core: Core) -> MeasuredConductance:
+    """Return the law for a table, and detect whether its points lie on a grid."""
     points = implied_points(data, core)
     air_flows, row = np.unique(points.air_flow, return_inverse=True)
     coolant_flows, column = np.unique(points.coolant_flow, return_inverse=True)
     shape = (len(air_flows), len(coolant_flows))
     cell = row * len(coolant_flows) + column
     # Set points repeat exactly and lie well apart; a rig's readings do neither.
-    regular = max(shape) <= MOST_LEVELS and 2 * len(np.unique(cell)) >= shape[0] * shape[1]
-    regular = regular and all(np.all(levels[1:] > 1.015 * levels[:-1]) for levels in (air_flows, coolant_flows))
+    is_grid = max(shape) <= MOST_LEVELS and 2 * len(np.unique(cell)) >= shape[0] * shape[1]
+    is_grid = is_grid and all(np.all(levels[1:] > 1.015 * levels[:-1]) for levels in (air_flows, coolant_flows))
     grid = None
-    if regular or data.table.matrix_columns is not None:
+    if is_grid or data.table.matrix_columns is not None:
         sums, counts = (np.bincount(cell, weights, shape[0] * shape[1]) for weights in (points.ua, None))
-        grid = Grid(air_flows, coolant_flows, (sums / np.where(counts, counts, np.nan)).reshape(shape))
+        grid = UAGrid(air_flows, coolant_flows, (sums / np.where(counts, counts, np.nan)).reshape(shape))
     return MeasuredConductance(data, points, grid, core.coolant.fluid, core.arrangement)

@@ -1,4 +1,4 @@
-"""Where a characteristic stops holding: outside what was measured, and where a gas loses much of its pressure."""
+"""Limits of a characteristic's validity: the tested range of flows, and the pressure drop that a gas may have."""
 
 from dataclasses import dataclass
 
@@ -7,43 +7,46 @@ import numpy as np
 from hxfoam.physics.numerics import Array
 from hxfoam.physics.points import Note, PerPoint
 
-# Density follows temperature but not pressure. From this Δp/p that deserves a warning, and beyond the next no answer
-# means anything.
+# Density depends on temperature but not on pressure. A gas whose Δp/p exceeds the first value gets a warning, and one
+# that exceeds the second gets an error.
 COMPRESSIBLE = 0.04
 CHOKED = 0.5
-# A value is inside a tested range if it misses it by less than this share, and a face if no more than the next does.
+# A flow counts as inside the tested range if it misses the range by less than this fraction.
 MARGIN = 0.005
-NEGLIGIBLE_SHARE = 0.05
+# No warning is given while at most this fraction of the face is outside the range.
+NEGLIGIBLE_FRACTION = 0.05
 
 
 @dataclass(frozen=True, eq=False)
-class Local:
-    """A flow that may differ over the face, with the axes (cell, point), and each cell's share of the area."""
+class LocalFlow:
+    """A flow that may vary over a core's face."""
 
-    values: Array
-    shares: Array
+    values: Array  # with the axes (cell, point)
+    shares: Array  # each cell's fraction of the face's area
 
     @classmethod
-    def even(cls, value: PerPoint) -> "Local":
+    def even(cls, value: PerPoint) -> "LocalFlow":
+        """Return a flow that is uniform over the face."""
         return cls(np.reshape(value, (1, -1)), np.ones(1))
 
-    def scaled(self, factor: PerPoint) -> "Local":
-        return Local(self.values * factor, self.shares)
+    def scaled(self, factor: PerPoint) -> "LocalFlow":
+        return LocalFlow(self.values * factor, self.shares)
 
 
-def outside(name: str, flow: Local, tested: Array, unit: str, file: str, subject: str) -> Note[str]:
-    """A warning where more than a negligible share of a flow leaves the tested range.
+def outside(name: str, flow: LocalFlow, tested: Array, unit: str, file: str, subject: str) -> Note[str]:
+    """Return a warning for the points at which a flow leaves the tested range on a significant part of the face.
 
-    `tested` has the table's values, or the axes (value, point) if they differ from point to point.
+    `tested` holds the table's flows. It has the axes (value, point) if they differ from point to point. `name`, `unit`
+    and `file` describe the flow in the message, and `subject` is what gets extrapolated.
     """
     low = tested.min(axis=0)
     high = tested.max(axis=0)
-    share = flow.shares @ ((flow.values < low * (1 - MARGIN)) | (flow.values > high * (1 + MARGIN)))
-    is_even = np.ptp(flow.values, axis=0) <= 0.02 * flow.values.max(axis=0)
+    fraction = flow.shares @ ((flow.values < low * (1 - MARGIN)) | (flow.values > high * (1 + MARGIN)))
+    is_uniform = np.ptp(flow.values, axis=0) <= 0.02 * flow.values.max(axis=0)
 
-    def say(share: float, is_even: bool, mean: float, low: float, high: float) -> str:
-        what = f"{mean:.4g} {unit}" if is_even else f"on {share:.0%} of the face"
+    def message(fraction: float, is_uniform: bool, mean: float, low: float, high: float) -> str:
+        what = f"{mean:.4g} {unit}" if is_uniform else f"on {fraction:.0%} of the face"
         span = f"{low:.4g} to {high:.4g} {unit}"
         return f"the {name} ({what}) is outside the range of {file} ({span}); {subject} is extrapolated."
 
-    return Note(share > NEGLIGIBLE_SHARE, say, share, is_even, flow.shares @ flow.values, low, high)
+    return Note(fraction > NEGLIGIBLE_FRACTION, message, fraction, is_uniform, flow.shares @ flow.values, low, high)

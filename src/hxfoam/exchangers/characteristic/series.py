@@ -1,4 +1,4 @@
-"""Conductance as resistances in series, fitted to measured points."""
+"""A Wilson-plot fit: the conductance of a core as thermal resistances in series, fitted to measured points."""
 
 from dataclasses import dataclass
 from itertools import combinations
@@ -7,27 +7,31 @@ import numpy as np
 
 from hxfoam.physics.numerics import TINY, Array, Values, floats
 
-# Film coefficients grow as a power of the flow, from about 0.2 (laminar) to 0.8 (turbulent). Where the
-# points cannot tell, the usual powers for fins and for tubes stand.
+# Film coefficients grow as a power of the flow, with an exponent from about 0.2 (laminar) to 0.8 (turbulent). Where the
+# points do not determine it, the usual exponents for fins and for tubes are used.
 AIR_EXPONENTS = 0.2, 0.8
 USUAL_AIR_EXPONENT = 0.6
 COOLANT_EXPONENTS = 0.2, 0.8
 USUAL_COOLANT_EXPONENT = 0.8
-# Flows within this factor of each other are one level: that is a rig's scatter.
+# Flows within this factor of each other count as one *level*, since a test rig scatters by that much.
 SCATTER = 1.05
-# The exponents are sought on a grid of so many each way, which closes in so often and by this factor.
+# The exponents are searched on a grid of GRID × GRID pairs, which is narrowed ZOOMS times by the factor ZOOM.
 GRID = 9
 ZOOMS = 9
 ZOOM = 2.5
-# From so many points on, those within this step of each other in the logarithm of both flows are pooled.
+# In a table with at least LONG_LOG points, those within POOL_STEP of each other in the logarithms of both flows are
+# averaged.
 LONG_LOG = 2000
 POOL_STEP = 0.02
-AIR, COOLANT, WALL = range(3)  # the terms
+AIR, COOLANT, WALL = range(3)  # the indices of the three terms
 
 
 @dataclass(frozen=True)
 class SeriesResistance:
-    """1/UA = air·ṁ_air^−n + coolant·ṁ_coolant^−k + wall, no term negative."""
+    """A core's thermal resistance in K/W, for mass flows in kg/s. No coefficient is negative.
+
+    1/UA = air·ṁ_air^−air_exponent + coolant·ṁ_coolant^−coolant_exponent + wall
+    """
 
     air: float
     air_exponent: float
@@ -36,13 +40,14 @@ class SeriesResistance:
     wall: float
 
     def ua(self, air_flow: Values, coolant_flow: Values) -> Array:
+        """Return UA in W/K."""
         air = self.air * np.maximum(air_flow, TINY) ** -self.air_exponent
         coolant = self.coolant * np.maximum(coolant_flow, TINY) ** -self.coolant_exponent
         return 1 / (air + coolant + self.wall)
 
 
 def count_levels(flows: Array) -> int:
-    """How many flows differ by more than a rig's scatter."""
+    """Return the number of flows that differ from each other by more than a test rig's scatter."""
     count = 0
     reached = 0.0
     ordered = np.sort(flows)
@@ -61,15 +66,18 @@ class _Points:
 
 
 def fit_series(air_flow: Array, coolant_flow: Array, ua: Array, sensitivity: Array) -> SeriesResistance:
-    """Least squares on relative error in duty, with only as many free constants as the points can tell apart.
+    """Fit the law by least squares on the relative error in duty. `sensitivity` is each point's d ln(duty)/d ln(UA).
 
-    An exponent is free from three levels of its flow on. The wall's share can be told from the films'
-    only by curvature, so it is left in their terms unless the air has four levels.
+    Only those constants are fitted that the points can determine. An exponent is fitted if its flow has at least three
+    levels. The wall's resistance can be separated from the films' only by the curvature of the data, so it is left in
+    their terms unless the air flow has at least four levels.
     """
     air_levels = count_levels(air_flow)
     coolant_levels = count_levels(coolant_flow)
     points = _pooled(_Points(air_flow, coolant_flow, ua, np.maximum(sensitivity, 1e-3)))
-    optional = [term for term, is_told in ((COOLANT, coolant_levels > 1), (WALL, air_levels > 3)) if is_told]
+    optional = [
+        term for term, is_determined in ((COOLANT, coolant_levels > 1), (WALL, air_levels > 3)) if is_determined
+    ]
     free_air = air_levels > 2 or (air_levels == 2 and coolant_levels == 1)
     free_coolant = coolant_levels > 2 and len(points.ua) > len(optional) + 2
     air_range = AIR_EXPONENTS if free_air else (USUAL_AIR_EXPONENT,) * 2
@@ -78,7 +86,7 @@ def fit_series(air_flow: Array, coolant_flow: Array, ua: Array, sensitivity: Arr
 
 
 def _best_fit(points: _Points, bounds: Array, optional: list[int]) -> SeriesResistance:
-    """On a grid of exponents that closes in on the best pair. `bounds` has the air's range, then the coolant's."""
+    """Search ever finer grids for the best pair of exponents. `bounds` holds the air's range, then the coolant's."""
     centres = bounds.mean(axis=1)
     reaches = np.ptp(bounds, axis=1) / 2
     for _ in range(ZOOMS):
@@ -97,7 +105,7 @@ def _best_fit(points: _Points, bounds: Array, optional: list[int]) -> SeriesResi
 
 
 def _pooled(points: _Points) -> _Points:
-    """A long log as the weighted geometric means of its points that lie close together in both flows."""
+    """Reduce a long table to the weighted geometric means of points that are close together in both flows."""
     if len(points.ua) < LONG_LOG:
         return points
     air_cell, coolant_cell = (np.round(np.log(flow) / POOL_STEP) for flow in (points.air_flow, points.coolant_flow))

@@ -1,4 +1,4 @@
-"""Correcting the air side's j and f by a tested core (Pavlů, chapter 4)."""
+"""Calibration of the air side's j and f against a tested reference core with similar fins (Pavlů, chapter 4)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -12,28 +12,29 @@ from hxfoam.physics.numerics import Array, floats, solve_increasing
 from hxfoam.surfaces.core_geometry import Choice
 from hxfoam.surfaces.core_side import Side, Sides
 
-# A point tells nothing of the air side if wall and coolant make up more than this share of its resistance.
-MOST_INSIDE = 0.9
+# A point does not determine the air side if wall and coolant make up more than this fraction of its resistance.
+MOST_INNER_FRACTION = 0.9
 
 
 @dataclass(frozen=True, eq=False)
 class AirSideTest:
-    """For each point: the air side's 1/(η·h·A), NaN if the duty does not tell, and the air's mean temperature."""
+    """The air side of a reference core, as reduced from each of its measured points."""
 
-    resistance: Array
-    temperature: Array
+    resistance: Array  # 1/(η·h·A), in K/W; NaN where the duty does not determine it
+    temperature: Array  # the air's mean temperature, in K
 
 
-# From the reference, the tested core, and its sides by the correlations.
+# Reduces a test. The arguments are the reference data, the tested core, and its sides by the correlations.
 ReduceTest = Callable[[Reference, Core, Sides], AirSideTest]
 
 
 def mean_air_temperature(data: HeatData | CondenserData, duty: Array) -> Array:
+    """Return the mean of the air's inlet and outlet temperatures at each point, in K, for these duties in W."""
     return (data.air_inlet + data.air.heated(data.air_inlet, duty / data.air_flow)) / 2
 
 
 def tested_with_one_phase(reference: Reference, tested: Core, sides: Sides) -> AirSideTest:
-    """The air side's resistance is the measured 1/UA, less what is predicted for wall and coolant."""
+    """Return the air-side resistance as the measured 1/UA less the predicted resistances of wall and coolant."""
     data = reference.heat
     assert isinstance(data, HeatData)
     points = implied_points(data, tested)
@@ -41,30 +42,33 @@ def tested_with_one_phase(reference: Reference, tested: Core, sides: Sides) -> A
     coolant = (data.coolant_inlet + data.coolant.heated(data.coolant_inlet, -duty / data.coolant_flow)) / 2
     wall = sides.coolant.wall_viscosity(data.coolant_flow, data.coolant, coolant, duty, data.air_inlet)
     inside = sides.wall_resistance + 1 / sides.coolant.conductance(data.coolant_flow, data.coolant, coolant, wall)
-    resistance = np.where(inside * points.ua < MOST_INSIDE, 1 / points.ua - inside, np.nan)
+    resistance = np.where(inside * points.ua < MOST_INNER_FRACTION, 1 / points.ua - inside, np.nan)
     return AirSideTest(resistance, mean_air_temperature(data, duty))
 
 
 def corrected(sides: Sides, core: Core, reference: Reference, reduce_test: ReduceTest) -> Sides:
-    """The tested core is predicted with the same correlations; measured over predicted then carries over."""
+    """Return `sides` with the air's j and f multiplied by the reference core's ratios of measured to predicted.
+
+    The reference core is predicted with the same correlations as the case's core.
+    """
     heat = reference.heat
     tested = replace(core, box=Box(core.box.low, floats([reference.construction.size.depth, heat.width, heat.height])))
     names = sides.air.heat.name, sides.air.friction.name
-    theirs = reference.construction.with_choice(Choice(*names)).sides(core.arrangement.shares)
-    if (theirs.air.heat.name, theirs.air.friction.name) != names:
+    tested_sides = reference.construction.with_choice(Choice(*names)).sides(core.arrangement.shares)
+    if (tested_sides.air.heat.name, tested_sides.air.friction.name) != names:
         cause = "the tested core has another kind of air side"
         raise heat.table.error("", cause, "Use a sibling with the same kind of fin")
-    j_ratios = _film_ratios(heat, theirs.air, reduce_test(reference, tested, theirs))
-    f_ratios = _friction_ratios(reference.drop, theirs.air, tested.area)
+    j_ratios = _film_ratios(heat, tested_sides.air, reduce_test(reference, tested, tested_sides))
+    f_ratios = _friction_ratios(reference.drop, tested_sides.air, tested.area)
     j_law = sides.air.heat.corrected(*j_ratios, heat.table.file, reference.accuracy)
     f_law = sides.air.friction.corrected(*f_ratios, heat.table.file, reference.accuracy)
     return replace(sides, air=replace(sides.air, heat=j_law, friction=f_law))
 
 
 def _film_ratios(data: HeatData | CondenserData, side: Side, test: AirSideTest) -> tuple[Array, Array]:
-    """Each point's Re per metre, and its measured film coefficient over the predicted one."""
+    """Return each point's Reynolds number per metre, and its ratio of measured to predicted film coefficient."""
     for point in np.flatnonzero(np.isnan(test.resistance))[:1]:
-        cause = "this duty is about all that the coolant side would allow, so the air side cannot be told"
+        cause = "this duty is about all that the coolant side would allow, so the air side cannot be determined"
         raise data.table.error(data.table.place(int(point)), cause, "Check the point and the tested core's geometry")
     air = data.air.at(test.temperature)
     mass_velocity = data.air_flow / side.section
@@ -76,7 +80,7 @@ def _film_ratios(data: HeatData | CondenserData, side: Side, test: AirSideTest) 
 
 
 def _friction_ratios(data: DropData, side: Side, face_area: float) -> tuple[Array, Array]:
-    """Each point's Re per metre, and its measured f over the predicted one."""
+    """Return each point's Reynolds number per metre, and its ratio of measured to predicted friction factor."""
     flows = data.mass_flux * face_area
     conditions = flows, data.air, data.air_inlet, data.air_outlet
     measured = side.friction_from_drop(data.drop, *conditions)

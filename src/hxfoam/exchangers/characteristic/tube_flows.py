@@ -1,4 +1,7 @@
-"""The flow in each tube of a core whose coolant is uneven, and the parts of the coolant's Δp."""
+"""The distribution of the coolant over a core's tubes, and its pressure drops in tubes, tanks and nozzles.
+
+A *relative flow* is a tube's flow divided by the mean of its pass. The tubes are the strips of a `CoolantSplit`.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
@@ -19,38 +22,41 @@ from hxfoam.surfaces.plain import turbulent_friction
 
 # Fanning's f·Re of laminar flow in a round pipe.
 LAMINAR_FRICTION = 16.0
-# The tanks' loss and the tubes' law that it leaves of a table are found in turn so often.
-TABLE_ROUNDS = 6
+# The number of iterations that separate the tanks' loss from the tubes' in a table measured across both.
+TABLE_ITERATIONS = 6
 
 
 def tube_flows(
     split: CoolantSplit, fluid: Fluid, law: CoolantDrop | None, state: CoreState, pressure: PerPoint
 ) -> TubeFlows:
-    """At one point or at each of a batch. `law` is the Δp of the tubes, and `pressure` the inlet's."""
+    """Return the distribution and pressure drops at one point, or at each point of a batch.
+
+    `law` gives the pressure drop of the tubes, and `pressure` is the absolute pressure at the inlet, in Pa.
+    """
     shape = np.shape(state.coolant_flow)
     flat = _flattened(state, shape)
     relative = np.outer(split.given, np.ones(len(flat.coolant_flow)))
-    is_found = np.ones(len(flat.coolant_flow), bool)
+    is_converged = np.ones(len(flat.coolant_flow), bool)
     if law is None:
-        return TubeFlows(relative.reshape(-1, *shape), is_found.reshape(shape), None)
+        return TubeFlows(relative.reshape(-1, *shape), is_converged.reshape(shape), None)
 
     passes = _Passes(split, fluid, law, flat)
     in_tanks = in_nozzles = np.zeros(len(flat.coolant_flow))
     if split.tanks:
-        in_nozzles = passes.nozzle_drop(split.tanks)
+        in_nozzles = passes.nozzle_dp(split.tanks)
         for number, strips in enumerate(split.passes):
             manifold = passes.manifold(split.tanks, number)
             relative[strips], is_solved = manifold.solve()
-            is_found &= is_solved
+            is_converged &= is_solved
             in_tanks = in_tanks + manifold.tank_loss(relative[strips])
     in_tubes = passes.tube_drop(relative) * passes.expansion(np.ravel(pressure))
     drops = CoolantDrops(*(part.reshape(shape)[()] for part in (in_tubes, in_tanks, in_nozzles)))
-    return TubeFlows(relative.reshape(-1, *shape), is_found.reshape(shape), drops)
+    return TubeFlows(relative.reshape(-1, *shape), is_converged.reshape(shape), drops)
 
 
 @dataclass(frozen=True, eq=False)
 class _Passes:
-    """The coolant's way at a batch of points. Its temperature falls by equal steps from tank to tank."""
+    """The hydraulics of a core's passes at a batch of points. The temperature changes by the same amount in each."""
 
     split: CoolantSplit
     fluid: Fluid
@@ -58,87 +64,94 @@ class _Passes:
     state: CoreState
 
     def manifold(self, tanks: Tanks, number: int) -> Manifold:
-        """The network of one pass."""
+        """Return the flow network of one pass: its dividing tank, its tubes and its combining tank."""
         strips = self.split.passes[number]
         widths = self.split.widths[strips]
-        feeding, draining = self.split.branches[number]
+        dividing, combining = self.split.branches[number]
         return Manifold(
             widths=widths / widths.sum(),
             is_open=self.split.is_open[strips],
-            tube_drop=partial(self._drop_of_pass, number),
-            dividing=self._tank_flow(tanks.dividing[number], feeding, self._temperature(number), divides=True),
-            combining=self._tank_flow(tanks.combining[number], draining, self._temperature(number + 1), divides=False),
+            tube_drop=partial(self._pass_dp, number),
+            dividing=self._tank_flow(tanks.dividing[number], dividing, self._temperature(number), divides=True),
+            combining=self._tank_flow(tanks.combining[number], combining, self._temperature(number + 1), divides=False),
         )
 
     def tube_drop(self, relative: Array) -> Array:
-        """The sum over the passes of their tubes' Δp, each tube weighted by its flow, in Pa."""
+        """Return the flow-weighted mean pressure drop of the tubes, summed over the passes, in Pa."""
         total = np.zeros(relative.shape[1])
         for number, strips in enumerate(self.split.passes):
             flows = np.maximum(relative[strips], LEAST_FLOW)
-            total += np.average(self._drop_of_pass(number, flows), 0, flows * self.split.widths[strips, None])
+            total += np.average(self._pass_dp(number, flows), 0, flows * self.split.widths[strips, None])
         return total
 
     def expansion(self, pressure: Array) -> Array:
-        """The factor by which a gas's expansion raises the tubes' Δp in even flow; 1 for a liquid."""
+        """Return the factor by which a gas's expansion raises the tubes' pressure drop. It is 1 for a liquid."""
         return self.law(self.state, pressure) / self.tube_drop(np.ones((len(self.split.widths), len(pressure))))
 
-    def nozzle_drop(self, tanks: Tanks) -> Array:
-        """Σ K·ρ·v²/2 of the nozzles whose size is known, in Pa."""
+    def nozzle_dp(self, tanks: Tanks) -> Array:
+        """Return Σ K·ρ·v²/2 over the nozzles whose size is known, in Pa."""
         total = np.zeros(len(self.state.coolant_flow))
         for nozzle, passed in ((tanks.inlet, 0), (tanks.outlet, len(self.split.passes))):
             if nozzle:
-                total += nozzle.loss_coefficient * self._head(nozzle.area, self._temperature(passed))
+                total += nozzle.loss_coefficient * self._dynamic_pressure(nozzle.area, self._temperature(passed))
         return total
 
-    def _drop_of_pass(self, number: int, relative: Array) -> Array:
+    def _pass_dp(self, number: int, relative: Array) -> Array:
+        """Return the pressure drop in Pa of tubes with these relative flows in pass `number`."""
         return self.law.of_pass(self.state, relative * self.state.coolant_flow, self.split.arrangement.shares, number)
 
     def _temperature(self, passed: int) -> Array:
-        """The coolant's after so many passes."""
+        """Return the coolant's temperature in K after `passed` passes."""
         inlet = self.state.coolant_inlet
         return floats(inlet + 2 * (self.state.coolant_temperature - inlet) * passed / len(self.split.passes))
 
-    def _head(self, area: float, temperature: Array) -> Array:
-        """ρ·v²/2 of all the coolant in this section, in Pa."""
+    def _dynamic_pressure(self, area: float, temperature: Array) -> Array:
+        """Return the dynamic pressure ρ·v²/2 in Pa of the whole coolant flow through this `area`, in m²."""
         return floats((self.state.coolant_flow / area) ** 2 / (2 * self.fluid.density(temperature)))
 
     def _tank_flow(self, tank: Tank, branches: Branches, temperature: Array, divides: bool) -> TankFlow:
-        head = self._head(tank.area, temperature)
+        dynamic_pressure = self._dynamic_pressure(tank.area, temperature)
         reynolds = self.state.coolant_flow * tank.diameter / (tank.area * self.fluid.viscosity(temperature))
 
-        def friction(share: Array) -> Array:
-            """4·f/D·ρ·w²/2, with the f of developed flow along smooth walls."""
-            fanning = through_transition(reynolds * share, lambda slow: LAMINAR_FRICTION / slow, turbulent_friction)
-            return 4 * fanning / tank.diameter * head * share**2
+        def friction(fraction: Array) -> Array:
+            """Return the friction gradient 4·f/D·ρ·w²/2 in Pa/m where the tank carries this fraction of the flow.
 
-        return TankFlow(branches, divides, head, friction)
+            Fanning's f is that of fully developed flow in a smooth pipe.
+            """
+            fanning = through_transition(reynolds * fraction, lambda slow: LAMINAR_FRICTION / slow, turbulent_friction)
+            return 4 * fanning / tank.diameter * dynamic_pressure * fraction**2
+
+        return TankFlow(branches, divides, dynamic_pressure, friction)
 
 
-def law_without_tanks(data: CoolantDropData, split: CoolantSplit, own: Fluid) -> MeasuredCoolantDrop:
-    """The tubes' law from a table that was measured with the tanks: that with which the whole gives the table back."""
+def law_without_tanks(data: CoolantDropData, split: CoolantSplit, coolant: Fluid) -> MeasuredCoolantDrop:
+    """Return the tubes' pressure-drop law from a table that was measured across the tanks and nozzles too.
+
+    It is the law with which tubes, tanks and nozzles together reproduce the table.
+    """
     assert data.temperature is not None
     unheated = np.ones(len(data.drop)) * data.temperature
     unused = np.full(len(data.drop), np.nan)
     state = CoreState(unused, data.mass_flow, unused, unused, unused, unheated, unused, unheated)
-    law = fit_coolant_drop(data, own)
-    for _ in range(TABLE_ROUNDS):
+    law = fit_coolant_drop(data, coolant)
+    for _ in range(TABLE_ITERATIONS):
         tested = replace(law, fluid=data.fluid)
         drops = tube_flows(split, data.fluid, tested, state, unused).drops
         assert drops is not None
-        left = data.drop - drops.tanks - drops.nozzles
+        tubes_dp = data.drop - drops.tanks - drops.nozzles
         remedy = "Check their sizes, and whether the table does include them"
-        data.table.refuse(~(left > 0), "the tanks and nozzles alone would lose more than this Δp", remedy)
-        law = fit_coolant_drop(replace(data, drop=tested(state, unused) * left / drops.tubes), own)
+        data.table.refuse(~(tubes_dp > 0), "the tanks and nozzles alone would lose more than this Δp", remedy)
+        law = fit_coolant_drop(replace(data, drop=tested(state, unused) * tubes_dp / drops.tubes), coolant)
     return law
 
 
 def local_conductance(
     law: Callable[[Values, CoreState], Array], air_flow: Array, state: CoreState, relative: Array
 ) -> Array:
-    """UA in W/K that the whole core would have with `air_flow` all over it, and this relative flow in every tube.
+    """Return the UA in W/K that the whole core would have at each pair of local air flow and relative coolant flow.
 
-    The last axes of `air_flow` are those of `relative`, whose own last is that of the state's points, if it has any.
-    A blocked tube has none.
+    The last axes of `air_flow` are those of `relative`. The last axis of `relative` is that of the points in `state`,
+    if that is a batch. The conductance of a blocked tube is zero.
     """
     is_open = relative > 0
     as_points = _flattened(state, relative.shape)
@@ -147,7 +160,7 @@ def local_conductance(
 
 
 def _flattened(state: CoreState, shape: tuple[int, ...]) -> CoreState:
-    """As a batch with a point for each element of this shape."""
+    """Return `state` as a batch with one point for each element of an array of this shape."""
 
     def flat(values: Values) -> Array:
         return np.broadcast_to(values, shape).ravel()

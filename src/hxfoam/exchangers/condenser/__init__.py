@@ -1,1 +1,1 @@
-"""A refrigerant that condenses in the tubes."""
+"""Condensers: cores in whose tubes a refrigerant desuperheats, condenses and subcools."""

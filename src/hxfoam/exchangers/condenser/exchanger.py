@@ -1,4 +1,4 @@
-"""The exchanger of a condensing refrigerant."""
+"""The `Exchanger` of a core whose coolant is a condensing refrigerant."""
 
 import math
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ import numpy as np
 
 from hxfoam.errors import BadValue
 from hxfoam.exchangers.characteristic.similarity import AirSideTest
-from hxfoam.exchangers.condenser.march import ZONES, Condensed
+from hxfoam.exchangers.condenser.march import ZONES, RefrigerantResult
 from hxfoam.exchangers.condenser.models import excess_enthalpy, rate_tubes, rate_zones, tubes_of
 from hxfoam.exchangers.condenser.reference import tested_condensing
 from hxfoam.exchangers.condenser.tubes import Tubes
@@ -29,9 +29,9 @@ from hxfoam.surfaces.core_side import SideFigures, Sides
 from hxfoam.surfaces.validity import FRICTION_DRIFT, HEAT_DRIFT
 from hxfoam.units import ZERO_CELSIUS, celsius
 
-# A stated subcooling counts as met within this much enthalpy, in J/kg.
-LARGEST_MISS = 20.0
-# The capacity rate of a stand-in's coolant, in the air's.
+# A stated subcooling counts as met if the outlet enthalpy is within this of it, in J/kg.
+ENTHALPY_TOLERANCE = 20.0
+# C_coolant/C_air of the single-phase core that replaces a condenser in an export.
 STAND_IN_RATIO = 1000
 
 
@@ -42,11 +42,11 @@ def _refrigerant(coolant: Stream) -> RefrigerantStream:
 
 @dataclass(frozen=True, eq=False)
 class Condenser(Exchanger):
-    """Each `Performance` has the refrigerant's side, a `Condensed`, as its `detail`."""
+    """A condenser. The `detail` of each of its `Performance` results is a `RefrigerantResult`."""
 
     @property
     def lumped_is_exact(self) -> bool:
-        return False  # three zones at one pressure are an estimate
+        return False  # the three-zone model at one pressure is only an estimate
 
     @classmethod
     def reduce_test(cls, reference: Reference, tested: Core, sides: Sides) -> AirSideTest:
@@ -62,16 +62,16 @@ class Condenser(Exchanger):
             self.characteristic, air, inflow, _refrigerant(coolant), guess=guess.performance.detail if guess else None
         )
 
-    def even_duty(self, air: Stream, result: Resolved, coolant: Stream) -> PerPoint:
+    def uniform_inflow_duty(self, air: Stream, result: Resolved, coolant: Stream) -> PerPoint:
         inflow = result.face.inflow
         if np.all(inflow.is_even):
             return result.performance.duty
         return self.resolved(air, inflow.evened(air.temperature), coolant).performance.duty
 
     def cautions(self, result: Resolved, coolant: Stream) -> Iterator[Note[str]]:
-        def near_critical(share: float) -> str:
+        def near_critical(reduced_pressure: float) -> str:
             return (
-                f"the refrigerant is at {share:.0%} of its critical pressure, outside the range of the correlations "
+                f"the refrigerant is at {reduced_pressure:.0%} of its critical pressure, outside the range of the correlations "
                 f"for its film and friction, which ends at {MOST_REDUCED_PRESSURE:.0%}."
             )
 
@@ -85,9 +85,9 @@ class Condenser(Exchanger):
 
     def refusals(self, result: Resolved, coolant: Stream) -> Iterator[Note[BadValue]]:
         supply = _refrigerant(coolant).supply
-        condensed: Condensed = result.performance.detail
-        inlet = condensed.isobars[0]
-        outlet = condensed.isobars[-1]
+        refrigerant_side: RefrigerantResult = result.performance.detail
+        inlet = refrigerant_side.isobars[0]
+        outlet = refrigerant_side.isobars[-1]
 
         def evaporates(dew_point: float, air: float) -> BadValue:
             cause = f"{supply.refrigerant.name} saturates at {celsius(dew_point)}, below the air's {celsius(air)}"
@@ -100,8 +100,8 @@ class Condenser(Exchanger):
             cause = f"{supply.refrigerant.name} would be cooled below {celsius(temperature)}"
             return BadValue(f"{cause}, where it freezes or its property data end", "Raise its flow, or warm the air")
 
-        def misses(wanted: float, pressure: float, flow: float, found: float) -> BadValue:
-            nearest = f"at {pressure / 1e5:.4g} bar and {flow:.3g} kg/s it is {found:.3g} K"
+        def misses(wanted: float, pressure: float, flow: float, achieved: float) -> BadValue:
+            nearest = f"at {pressure / 1e5:.4g} bar and {flow:.3g} kg/s it is {achieved:.3g} K"
             cause = f"no {str(supply.sought).replace('_', ' ')} gives {wanted:g} K of subcooling: {nearest}"
             return BadValue(cause, "Ask for less, or give more air or a larger core")
 
@@ -110,34 +110,43 @@ class Condenser(Exchanger):
             yield Note(inlet.dew_point <= air, evaporates, inlet.dew_point, air)
         yield Note(outlet.pressure <= np.maximum(inlet.pressure / 2, supply.refrigerant.pressures[0]), chokes)
         yield Note(
-            condensed.enthalpies[-1] < outlet.enthalpies[0] + LARGEST_MISS, leaves_table, condensed.temperatures[-1]
+            refrigerant_side.enthalpies[-1] < outlet.enthalpies[0] + ENTHALPY_TOLERANCE,
+            leaves_table,
+            refrigerant_side.temperatures[-1],
         )
         if supply.subcooling is not None:
-            is_missed = np.abs(excess_enthalpy(supply, condensed)) > LARGEST_MISS
-            yield Note(is_missed, misses, supply.subcooling, inlet.pressure, condensed.mass_flow, condensed.subcooling)
+            is_missed = np.abs(excess_enthalpy(supply, refrigerant_side)) > ENTHALPY_TOLERANCE
+            yield Note(
+                is_missed,
+                misses,
+                supply.subcooling,
+                inlet.pressure,
+                refrigerant_side.mass_flow,
+                refrigerant_side.subcooling,
+            )
 
-    def implied(self, air: Stream, coolant: Stream, duty: float, drop: float) -> None:
+    def implied(self, air: Stream, coolant: Stream, duty: float, air_dp: float) -> None:
         return None
 
     def own_figures(self, result: Performance) -> dict[str, object]:
-        condensed: Condensed = result.detail
-        inlet = condensed.isobars[0]
-        outlet = condensed.isobars[-1]
-        total = condensed.zone_duties.sum(axis=0)
-        duty_shares = condensed.zone_duties / np.where(total == 0, np.inf, total)
-        zones = reversed(list(zip(ZONES, condensed.zone_areas, duty_shares, strict=True)))
+        refrigerant_side: RefrigerantResult = result.detail
+        inlet = refrigerant_side.isobars[0]
+        outlet = refrigerant_side.isobars[-1]
+        total = refrigerant_side.zone_duties.sum(axis=0)
+        duty_fractions = refrigerant_side.zone_duties / np.where(total == 0, np.inf, total)
+        zones = reversed(list(zip(ZONES, refrigerant_side.zone_areas, duty_fractions, strict=True)))
         return {
             "coolant_inlet_pressure_Pa": inlet.pressure,
             "saturation_C": inlet.dew_point - ZERO_CELSIUS,
-            "outlet_quality": np.clip(outlet.quality(condensed.enthalpies[-1]), 0, 1),
-            "subcooling_K": condensed.subcooling,
-            "charge_kg": condensed.charge,
+            "outlet_quality": np.clip(outlet.quality(refrigerant_side.enthalpies[-1]), 0, 1),
+            "subcooling_K": refrigerant_side.subcooling,
+            "charge_kg": refrigerant_side.charge,
             "capacity_ratio": 0.0,
             "zones": {name: {"area_share": area, "duty_share": duty} for name, area, duty in zones},
         }
 
     def phase_change(self, result: Resolved) -> PhaseChange:
-        condensed: Condensed = result.performance.detail
+        refrigerant_side: RefrigerantResult = result.performance.detail
         refrigerant = _refrigerant(self.core.coolant).supply.refrigerant
         enthalpies = refrigerant.states[:, 0]  # by pressure and node
         dome = States(
@@ -149,15 +158,17 @@ class Condenser(Exchanger):
             zone_names=ZONES,
             zones=np.digitize(result.face.own["quality"], [0, 1]),
             dome=dome,
-            path=States(*condensed.path.T),
-            headers=States(floats(condensed.enthalpies), floats([isobar.pressure for isobar in condensed.isobars])),
+            path=States(*refrigerant_side.path.T),
+            headers=States(
+                floats(refrigerant_side.enthalpies), floats([isobar.pressure for isobar in refrigerant_side.isobars])
+            ),
         )
 
     def lmtd(self, result: Performance) -> Lmtd:
         return Lmtd(math.nan, math.nan, math.nan)
 
     def coolant_side(self, sides: Sides, result: Performance) -> SideFigures:
-        """The film is the mean over all zones; there is no one Re, j or f."""
+        """Return the film coefficient averaged over all zones. There is no single Re, j or f."""
         geometry = self.core.heat
         assert isinstance(geometry, Geometry)
         heat = geometry.construction.condensation
@@ -176,7 +187,7 @@ class Condenser(Exchanger):
         )
 
     def one_phase_stand_in(self, result: Performance) -> Core:
-        """A coolant that hardly leaves the dew point, with the effectiveness that gives the same duty."""
+        """Return a core whose coolant stays close to the dew point, with the effectiveness that gives the same duty."""
         inlet = result.detail.isobars[0]
         temperature = max(float(inlet.dew_point), result.air_outlet + 1)
         fluid = constant_fluid(1000, STAND_IN_RATIO * result.air_capacity / result.coolant_flow, 1e-3, 0.1)

@@ -1,4 +1,4 @@
-"""What a tested condenser's duties say of its air side."""
+"""Reduction of the duties measured on a reference condenser to its air-side resistance."""
 
 from dataclasses import replace
 from functools import partial
@@ -14,43 +14,46 @@ from hxfoam.model.data import CondenserData
 from hxfoam.physics.numerics import Array, solve_increasing
 from hxfoam.physics.points import stack
 
-STATIONS = 16
-# The air side's conductance is sought within this factor of the predicted one.
-REACH = 4.0
-# A point tells only if 10 % more conductance gives this much more duty. A well subcooled outlet hardly answers.
+STATIONS = 16  # along the tubes of each pass
+# The air-side conductance is searched within this factor of the predicted one.
+SEARCH_FACTOR = 4.0
+# A point determines the air side only if 10 % more conductance multiplies its duty by at least this factor. A strongly
+# subcooled outlet hardly responds.
 LEAST_RESPONSE = 1.015
 
 
 def tested_condensing(data: CondenserData, tested: Core, tubes: Tubes) -> AirSideTest:
-    """For each point, the air side's resistance at which the march gives the measured duty."""
+    """Return, for each point, the air-side resistance with which the march reproduces the measured duty."""
     mean = mean_air_temperature(data, data.duty)
     supply = stack(data.supplies)
     capacity = data.air_flow * data.air.specific_heat(mean)
-    one = np.ones((STATIONS, 1, 1))
+    ones = np.ones((STATIONS, 1, 1))
     film = tubes.sides.air.film(data.air_flow / tubes.sides.air.section, data.air.at(mean))
     march = partial(condense, supply, data.coolant_flow, tubes=tubes)
 
     def duty(conductance: Array) -> Array:
         if tested.arrangement.in_depth:
             slabs = _in_slabs(tested, tubes, data.air_inlet, capacity, conductance)
-            condensed, _ = replace(slabs, bridge=tubes.sides.bridge, film=film).condensed(march)
-            return condensed.duty
+            refrigerant_side, _ = replace(slabs, bridge=tubes.sides.bridge, film=film).refrigerant_side(march)
+            return refrigerant_side.duty
         passes = [
-            AirSide(one * data.air_inlet, one * capacity * share / STATIONS, one / conductance, one * share / STATIONS)
+            AirSide(
+                ones * data.air_inlet, ones * capacity * share / STATIONS, ones / conductance, ones * share / STATIONS
+            )
             for share in tested.arrangement.shares
         ]
         return march(passes).duty
 
     predicted = tubes.sides.air.conductance(data.air_flow, data.air, mean)
-    found = solve_increasing(duty, data.duty, predicted / REACH, predicted * REACH, tolerance=1e-7)
-    is_inside = np.abs(np.log(found / predicted)) < np.log(0.975 * REACH)
-    tells = is_inside & (duty(1.1 * found) > LEAST_RESPONSE * data.duty)
-    return AirSideTest(np.where(tells, 1 / found, np.nan), mean)
+    measured = solve_increasing(duty, data.duty, predicted / SEARCH_FACTOR, predicted * SEARCH_FACTOR, tolerance=1e-7)
+    is_inside = np.abs(np.log(measured / predicted)) < np.log(0.975 * SEARCH_FACTOR)
+    is_determined = is_inside & (duty(1.1 * measured) > LEAST_RESPONSE * data.duty)
+    return AirSideTest(np.where(is_determined, 1 / measured, np.nan), mean)
 
 
 def _in_slabs(tested: Core, tubes: Tubes, temperature: Array, capacity: Array, conductance: Array) -> Slabs:
-    """The tested core in even air of this temperature and capacity rate, with this conductance on the air's side."""
+    """Return the tested core's slabs in uniform air of this temperature, capacity rate and air-side conductance."""
     count = tubes.construction.passes_per_slab
-    one = np.ones((STATIONS, count, 1))
-    air = AirSide(one * temperature, one * capacity / one.size, one / conductance, one / one.size)
-    return Slabs(air, tested.arrangement.shares, [slice(band, band + 1) for band in range(count)], one < 0)
+    ones = np.ones((STATIONS, count, 1))
+    air = AirSide(ones * temperature, ones * capacity / ones.size, ones / conductance, ones / ones.size)
+    return Slabs(air, tested.arrangement.shares, [slice(band, band + 1) for band in range(count)], ones < 0)

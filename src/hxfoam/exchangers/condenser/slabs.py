@@ -1,10 +1,12 @@
-"""A condenser whose passes lie front to back. The refrigerant enters the last slab, whose air the others have heated.
+"""A multi-slab condenser: its slabs of tubes lie one behind the other in the air flow.
 
-Arrays have the axes (slab, station along the first pass, tube, point), or the last of these.
+The refrigerant enters the most downstream slab, whose air the other slabs have heated. The march of the refrigerant
+takes only one outside temperature for each element. Heat Q that the fins conduct to an element's wall from neighbouring
+slabs acts like air that is warmer by Q/K, with K the conductance from the wall to the entering air. So each element has
+a temperature *rise* above the core's inlet: the heating of the air upstream of it, plus Q/K. A *column* is the elements
+of all slabs that one stream of air passes through.
 
-The march of the refrigerant knows only one temperature outside each element. The heat Q that fins conduct to an
-element's wall from the next slabs acts like air that is warmer by Q/K, with K the conductance from wall to entering
-air. So each element has a *rise* above the core's inlet: that of the air on its way there, plus Q/K.
+Arrays have the axes (slab, station along the first pass, tube, point), or only the last ones of them.
 """
 
 from collections.abc import Callable, Iterator
@@ -14,7 +16,7 @@ from itertools import cycle
 
 import numpy as np
 
-from hxfoam.exchangers.condenser.march import AirSide, Condensed, PassElements
+from hxfoam.exchangers.condenser.march import AirSide, PassElements, RefrigerantResult
 from hxfoam.physics.numerics import TINY, Array, Mask, Values, anderson_step, decay_mean, floats
 from hxfoam.physics.points import PerPoint
 from hxfoam.surfaces.fin_bridge import FinBridge
@@ -22,50 +24,56 @@ from hxfoam.surfaces.fin_bridge import FinBridge
 # Marches are repeated until the rises change by less than this, in K.
 TOLERANCE = 1e-5
 MOST_MARCHES = 200
-# Each change is combined with those of so many marches before it.
+# Anderson acceleration combines each change with those of this many earlier marches.
 MEMORY = 6
-# The fins conduct at most this many times K, which keeps Q/K finite where the air stands still.
+# The fins' conductance is limited to this multiple of K, which keeps Q/K finite in stagnant air.
 MOST_CONDUCTION = 100.0
-# Of a refrigerant in one phase, in J/(kg·K). It sets only how fast the marches converge.
+# A typical specific heat of a single-phase refrigerant, in J/(kg·K). It affects only the rate of convergence.
 USUAL_SPECIFIC_HEAT = 1200.0
-_CELLS = (0, 1, 2)
+_CELLS = (0, 1, 2)  # the slab, station and tube axes
 
-# From the air of each pass, with stations as the refrigerant meets them.
-March = Callable[[list[AirSide]], Condensed]
+# Marches the refrigerant, given the air side of each pass with its stations in the refrigerant's order.
+March = Callable[[list[AirSide]], RefrigerantResult]
 
 
 @dataclass(frozen=True, eq=False)
 class Slabs:
-    air: AirSide  # as it enters, with each element's share of the whole face
-    shares: tuple[float, ...]  # of the depth, in the refrigerant's order
+    """The coupling of a condenser's slabs through the air and through their common fins."""
+
+    air: AirSide  # as it enters the core, with each element's fraction of the whole face
+    shares: tuple[float, ...]  # each slab's fraction of the depth, in the refrigerant's order
     bands: list[slice]  # the tubes of each pass in a slab
-    returning: Mask  # where the air enters at the back
+    is_backflow: Mask  # where the air flows backwards
     bridge: FinBridge | None = None  # the fins, if they join the slabs
-    film: Values = 0.0  # the air's h on them, in W/(m²·K)
+    film: Values = 0.0  # the air-side heat-transfer coefficient on those fins, in W/(m²·K)
 
-    def condensed(
-        self, march: March, start: Array | None = None, leeway: Callable[[Condensed], PerPoint] | None = None
-    ) -> tuple[Condensed, Array]:
-        """The march at which each slab has the rises that the others cause, and those. A converged point is held.
+    def refrigerant_side(
+        self,
+        march: March,
+        start: Array | None = None,
+        allowed_error: Callable[[RefrigerantResult], PerPoint] | None = None,
+    ) -> tuple[RefrigerantResult, Array]:
+        """Repeat the march until the rises converge. Return the last result and the rises, in K.
 
-        `start` has the rises of a like march. `leeway` gives the error in them, in K, that a caller can bear.
+        `start` holds the rises of a similar march. `allowed_error` gives a looser tolerance for them, in K. Points that
+        have converged are no longer changed.
         """
         rises = np.zeros((len(self.shares), *self.air.temperature.shape)) if start is None else start
         history: list[tuple[Array, Array]] = []
         for _ in range(MOST_MARCHES):
-            condensed = march(self._passes(rises))
-            change = self._newton_step(rises, condensed)
-            allowed = np.maximum(TOLERANCE, leeway(condensed) if leeway else 0.0)
+            refrigerant_side = march(self._passes(rises))
+            change = self._newton_step(rises, refrigerant_side)
+            allowed = np.maximum(TOLERANCE, allowed_error(refrigerant_side) if allowed_error else 0.0)
             is_moving = np.abs(change).max(axis=_CELLS) > allowed
             if not is_moving.any():
                 break
             history = [*history[-MEMORY:], (rises + change, change)]
             rises = np.where(is_moving, anderson_step(history), rises)
-        return condensed, rises + change
+        return refrigerant_side, rises + change
 
-    def columns(self, condensed: Condensed) -> PassElements:
-        """What each column through all slabs did. Its effectiveness is 1 − Π(1 − ε), and its quality the mean."""
-        parts = condensed.elements
+    def columns(self, refrigerant_side: RefrigerantResult) -> PassElements:
+        """Return the results for each column. Its effectiveness is 1 − Π(1 − ε), and its quality is the mean."""
+        parts = refrigerant_side.elements
         effectiveness = self._by_slab([part.transfer for part in parts]) / self.air.capacity
         return PassElements(
             duty=self._by_slab([part.duty for part in parts]).sum(axis=0),
@@ -74,13 +82,14 @@ class Slabs:
         )
 
     def _route(self) -> Iterator[tuple[int, tuple[slice, slice]]]:
-        """Each pass's slab, with its stations and tubes. The refrigerant crosses to the next slab where it is."""
+        """Yield each pass's slab, stations and tubes. The refrigerant enters a slab where it left the previous one."""
         directions = cycle([slice(None), slice(None, None, -1)])
         for slab in range(len(self.shares)):
             for tubes in self.bands[:: -1 if slab % 2 else 1]:
                 yield slab, (next(directions), tubes)
 
     def _passes(self, rises: Array) -> list[AirSide]:
+        """Return the air side of each pass, with the rises added to its temperatures."""
         air = self.air
         return [
             replace(air, temperature=air.temperature + rises[slab], share=air.share * self.shares[slab]).part(block)
@@ -88,51 +97,53 @@ class Slabs:
         ]
 
     def _by_slab(self, by_pass: list[Array]) -> Array:
-        """The values of all passes, each in its place."""
+        """Assemble the values of all passes into one array with the axes (slab, station, tube, point)."""
         whole = np.empty((len(self.shares), *self.air.temperature.shape))
         for (slab, block), values in zip(self._route(), by_pass, strict=True):
             whole[slab][block] = values
         return whole
 
-    def _newton_step(self, rises: Array, condensed: Condensed) -> Array:
-        """The change of the rises that balances each column through the slabs.
+    def _newton_step(self, rises: Array, refrigerant_side: RefrigerantResult) -> Array:
+        """Return the Newton step of the rises, from the energy balance of each column.
 
-        With the duties q that the refrigerant gives, the walls are at w = rise + q/K and get Q = conduction·w, and
-        rise = upwind·(q + Q)/C + Q/K. Where the refrigerant condenses, its temperature holds, so q falls by the
-        element's transfer for each kelvin of rise. In one phase it falls the less, the more that temperature follows.
+        With the refrigerant's duties q, the wall temperatures are w = rise + q/K, and the fins bring Q = conduction·w.
+        The balance is rise = upwind·(q + Q)/C + Q/K, where `upwind` sums over the slabs upstream.
+
+        A condensing refrigerant keeps its temperature, so q falls by the element's transfer for each kelvin of rise. In
+        single-phase flow q falls by less, because the refrigerant's temperature follows the air's.
         """
         duty, transfer, quality = (
-            np.moveaxis(self._by_slab([getattr(part, name) for part in condensed.elements]), 0, -1)
+            np.moveaxis(self._by_slab([getattr(part, name) for part in refrigerant_side.elements]), 0, -1)
             for name in ("duty", "transfer", "quality")
         )
         rise = np.moveaxis(rises, 0, -1)
         identity = np.eye(len(self.shares))
-        by_fins = (self._warming + identity / self._to_air[..., None]) @ self._conduction(condensed)
+        by_fins = (self._warming + identity / self._to_air[..., None]) @ self._conduction(refrigerant_side)
         by_duty = self._warming + by_fins / self._to_air[..., None, :]
         residual = by_duty @ duty[..., None] + (by_fins - identity) @ rise[..., None]
-        ntu = transfer.sum(axis=(0, 1, 3)) / (condensed.mass_flow * USUAL_SPECIFIC_HEAT)
-        falling = transfer * np.where((quality > 0) & (quality < 1), 1, decay_mean(ntu)[:, None])
-        jacobian = identity - by_fins + by_duty * falling[..., None, :]
+        ntu = transfer.sum(axis=(0, 1, 3)) / (refrigerant_side.mass_flow * USUAL_SPECIFIC_HEAT)
+        duty_slope = transfer * np.where((quality > 0) & (quality < 1), 1, decay_mean(ntu)[:, None])
+        jacobian = identity - by_fins + by_duty * duty_slope[..., None, :]
         return np.moveaxis(np.linalg.solve(jacobian, residual)[..., 0], -1, 0)
 
     @cached_property
     def _warming(self) -> Array:
-        """A matrix for each column: by how much a watt from each slab warms the air that enters each other, in K/W."""
+        """For each column, the matrix of the air's temperature rise at one slab per watt from another, in K/W."""
         is_upwind = np.triu(np.ones((len(self.shares),) * 2), 1)
-        return np.where(self.returning[..., None, None], is_upwind.T, is_upwind) / self.air.capacity[..., None, None]
+        return np.where(self.is_backflow[..., None, None], is_upwind.T, is_upwind) / self.air.capacity[..., None, None]
 
     @cached_property
     def _to_air(self) -> Array:
-        """K in W/K, with the slabs along the last axis."""
-        slabs = (replace(self.air, share=self.air.share * share) for share in self.shares)
+        """The conductance K from the wall to the entering air, in W/K, with the slabs along the last axis."""
+        slabs = (replace(self.air, share=self.air.share * fraction) for fraction in self.shares)
         return np.stack([slab.transfer(floats(0.0)) + TINY for slab in slabs], axis=-1)
 
-    def _conduction(self, condensed: Condensed) -> Array:
-        """A matrix for each column: the heat that the fins bring each wall for a kelvin of each, in W/K."""
+    def _conduction(self, refrigerant_side: RefrigerantResult) -> Array:
+        """Return, for each column, the matrix of the fins' heat flow to one wall per kelvin of another, in W/K."""
         count = len(self.shares)
         if self.bridge is None:
             return np.zeros((count, count))
-        films = 1 / self.air.resistance + 1 / condensed.resistance
+        films = 1 / self.air.resistance + 1 / refrigerant_side.resistance
         whole = np.stack(self.bridge.between_passes(self.shares, self.film, films), axis=-1)
         most = MOST_CONDUCTION * self._to_air.min(axis=-1, keepdims=True)
         conductances = np.minimum(whole * self.air.share[..., None], most)

@@ -1,4 +1,8 @@
-"""What a refrigerant meets inside a condenser's tubes, against its quality. Arrays have the axes (quality, point)."""
+"""The tube side of a condenser: resistance, friction, charge and momentum flux against the refrigerant's quality.
+
+The quality is the thermodynamic one, (h − h_bubble)/(h_dew − h_bubble): negative for subcooled liquid, and above 1 for
+superheated vapour. Arrays have the axes (quality, point).
+"""
 
 from dataclasses import dataclass
 
@@ -13,38 +17,39 @@ from hxfoam.surfaces.condensing import DIAMETERS, FRICTION_DIAMETERS, TwoPhase
 from hxfoam.surfaces.construction import Construction
 from hxfoam.surfaces.core_side import CONTRACTION, Sides
 
-# Closer together near both ends of the dome, where film and friction change fastest.
+# The two-phase nodes. They are closer together near both ends, where film coefficient and friction change fastest.
 _QUALITIES = (1 - np.cos(np.linspace(0, np.pi, 33)))[:, None] / 2
 _NEARLY_PURE = 1e-9  # a quality at which the two-phase laws are still finite
 
-# The shares of the tubes in the passes before and after a header; 0 where there is none.
-Between = tuple[float, float]
+# The fractions of the tubes in the passes upstream and downstream of a header; 0 where there is no such pass.
+HeaderFractions = tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)
 class StepLaw:
-    """A quantity that is level between each two qualities. It is held as its integral, so that any mean is quick."""
+    """A piecewise constant function of quality. It is stored as its integral, so that any mean is quick to find."""
 
     integral: Polylines
 
     @classmethod
     def of(cls, qualities: Array, levels: Array) -> "StepLaw":
+        """Return the function that has the value `levels[i]` between `qualities[i]` and `qualities[i + 1]`."""
         integral = np.cumsum(levels * np.diff(qualities, axis=0), axis=0)
         return cls(Polylines(qualities, np.concatenate([0 * integral[:1], integral])))
 
     def mean(self, first: Array, second: Array) -> Array:
-        """Between two different qualities."""
+        """Return the mean between two qualities, which must differ."""
         return (self.integral(first) - self.integral(second)) / (first - second)
 
 
 @dataclass(frozen=True, eq=False)
 class TubeLaws:
-    """For one pass."""
+    """The tube-side functions of quality for one pass."""
 
-    resistance: StepLaw  # of wall and film, in K/W if the whole core were so
-    friction: StepLaw  # in Pa if the whole tube were so
-    charge: StepLaw  # in kg if the whole core were so
-    momentum: StepLaw  # its flux, in Pa
+    resistance: StepLaw  # of wall and film for the whole core at this quality, in K/W
+    friction: StepLaw  # frictional pressure drop of a whole tube at this quality, in Pa
+    charge: StepLaw  # mass of refrigerant in the whole core at this quality, in kg
+    momentum: StepLaw  # momentum flux, in Pa
 
 
 NO_LAWS = TubeLaws(*[StepLaw.of(floats([0, 1]), np.zeros(1))] * 4)
@@ -52,15 +57,15 @@ NO_LAWS = TubeLaws(*[StepLaw.of(floats([0, 1]), np.zeros(1))] * 4)
 
 @dataclass(frozen=True, eq=False)
 class Tubes:
-    """Of a condenser that is known by its geometry."""
+    """The tubes and headers of a condenser that is given by its geometry."""
 
     sides: Sides
     construction: Construction
 
-    def laws(self, critical_pressure: float, isobar: Isobar, mass_flow: PerPoint, share: float) -> TubeLaws:
-        """For a pass that has this `share` of the tubes."""
+    def laws(self, critical_pressure: float, isobar: Isobar, mass_flow: PerPoint, fraction: float) -> TubeLaws:
+        """Return the functions for a pass that has this `fraction` of the tubes, at a `mass_flow` in kg/s."""
         side = self.sides.coolant
-        flux = mass_flow / (side.section * share)
+        flux = mass_flow / (side.section * fraction)
         flow = TwoPhase(isobar, critical_pressure, flux, side.hydraulic_diameter)
         liquid = isobar.between_nodes(LIQUID)
         vapour = isobar.between_nodes(VAPOUR)
@@ -74,62 +79,73 @@ class Tubes:
         def law(of_liquid: Array, of_mixture: Array, of_vapour: Array) -> StepLaw:
             return StepLaw.of(qualities, np.concatenate([of_liquid, of_mixture, of_vapour]))
 
-        wet_friction = flow.gradient(self.construction.two_phase_friction, x) * side.length
+        two_phase_friction = flow.gradient(self.construction.two_phase_friction, x) * side.length
         volume = side.section * side.length
         return TubeLaws(
             resistance=self._resistance(flow, side.film(flux, liquid), side.film(flux, vapour)),
-            friction=law(friction(liquid), wet_friction, friction(vapour)),
+            friction=law(friction(liquid), two_phase_friction, friction(vapour)),
             charge=law(liquid.density * volume, density * volume, vapour.density * volume),
             momentum=law(flux**2 / liquid.density, flux**2 * momentum, flux**2 / vapour.density),
         )
 
-    def header_drop(self, isobar: Isobar, enthalpy: PerPoint, mass_flow: PerPoint, shares: Between) -> PerPoint:
-        """The Δp of one header, in Pa: (G_before² + G_header² + K_c·G_after²)/(2ρ), with ρ that of an even mixture.
+    def header_dp(
+        self, isobar: Isobar, enthalpy: PerPoint, mass_flow: PerPoint, fractions: HeaderFractions
+    ) -> PerPoint:
+        """Return the pressure drop of one header in Pa, or 0 if the case gives no header diameter.
 
-        The jets from the tubes before it lose their dynamic pressure, as does the whole flow along its bore, and the
-        flow contracts into the tubes after it. A header of no stated diameter costs nothing.
+            Δp = (G_upstream² + G_header² + K_c·G_downstream²)/(2·ρ)
+
+        G is the mass flux, and ρ the density of a homogeneous mixture. The jets from the upstream tubes lose their
+        dynamic pressure, as does the whole flow along the header's bore. The flow then contracts into the downstream
+        tubes.
         """
         diameter = self.construction.header_diameter
         if diameter is None:
             return 0.0
-        before, after = (mass_flow / (self.sides.coolant.section * share) if share else 0.0 for share in shares)
-        along = mass_flow / (np.pi / 4 * diameter**2)
+        upstream, downstream = (
+            mass_flow / (self.sides.coolant.section * fraction) if fraction else 0.0 for fraction in fractions
+        )
+        in_header = mass_flow / (np.pi / 4 * diameter**2)
         volume = Polylines(isobar.enthalpies, 1 / isobar.states[DENSITY])(enthalpy)
-        return (before**2 + along**2 + CONTRACTION * after**2) * volume / 2
+        return (upstream**2 + in_header**2 + CONTRACTION * downstream**2) * volume / 2
 
     def _resistance(self, flow: TwoPhase, liquid_film: Array, vapour_film: Array) -> StepLaw:
-        """R = R_wall + 1/(η·h·A). A condensing film conducts no less than the liquid alone would."""
+        """Return R = R_wall + 1/(η·h·A). The condensing h is taken as at least that of the liquid flowing alone."""
         side = self.sides.coolant
         changes = flow.regime_changes()
         # With a node at each change of regime, the change moves smoothly along the tube as the flow rises.
-        wet = np.sort(np.concatenate([_QUALITIES + 0 * changes[0], changes]), axis=0)
-        x = midpoints(wet).clip(_NEARLY_PURE, 1 - _NEARLY_PURE)
-        wet_film = np.maximum(flow.film(self.construction.condensation, x), liquid_film[-1])
-        film = np.concatenate([liquid_film, wet_film, vapour_film])
+        two_phase = np.sort(np.concatenate([_QUALITIES + 0 * changes[0], changes]), axis=0)
+        x = midpoints(two_phase).clip(_NEARLY_PURE, 1 - _NEARLY_PURE)
+        two_phase_film = np.maximum(flow.film(self.construction.condensation, x), liquid_film[-1])
+        film = np.concatenate([liquid_film, two_phase_film, vapour_film])
         resistance = self.sides.wall_resistance + 1 / (side.efficiency(film) * film * side.area)
-        return StepLaw.of(_through_the_dome(flow.isobar, wet), resistance)
+        return StepLaw.of(_through_the_dome(flow.isobar, two_phase), resistance)
 
     def cautions(self) -> list[str]:
+        """Return warnings for correlations that are outside their range of diameters, and for estimated header losses."""
         diameter = self.sides.coolant.hydraulic_diameter
         names = self.construction.condensation, self.construction.two_phase_friction
-        cautions = [
+        warnings = [
             f"for the refrigerant, {name} is used outside its range: the channel is {diameter * 1e3:.3g} mm."
             for name, ranges in zip(names, (DIAMETERS, FRICTION_DIAMETERS), strict=True)
             if not ranges[name][0] <= diameter <= ranges[name][1]
         ]
         if self.construction.header_diameter:
-            cautions.append("the headers' Δp is an estimate, which no independent source confirms.")
-        return cautions
+            warnings.append("the headers' Δp is an estimate, which no independent source confirms.")
+        return warnings
 
 
-def _through_the_dome(isobar: Isobar, wet: Array) -> Array:
-    """The qualities of the isobar's liquid nodes, then `wet` from 0 to 1, then those of its vapour nodes."""
+def _through_the_dome(isobar: Isobar, two_phase: Array) -> Array:
+    """Return the qualities of the isobar's liquid nodes, then the `two_phase` ones, then those of its vapour nodes."""
     nodes = isobar.quality(isobar.enthalpies)
-    return np.concatenate([nodes[:BUBBLE], wet, nodes[DEW + 1 :]])
+    return np.concatenate([nodes[:BUBBLE], two_phase, nodes[DEW + 1 :]])
 
 
 def _mixture(isobar: Isobar, x: Array) -> tuple[Array, Array]:
-    """The density, and the momentum flux over G², with Zivi's void fraction α = 1/(1 + (1 − x)/x·(ρ_g/ρ_l)^⅔)."""
+    """Return the two-phase density in kg/m³, and the momentum flux divided by G², at the quality x.
+
+    Both use Zivi's void fraction α = 1/(1 + (1 − x)/x·(ρ_g/ρ_l)^⅔).
+    """
     liquid = isobar.liquid.density
     vapour = isobar.vapour.density
     void = 1 / (1 + (1 - x) / x * (vapour / liquid) ** (2 / 3))

@@ -1,4 +1,4 @@
-"""The exchanger of a gas cooler, and of a coil whose fins conduct heat between its passes."""
+"""The `Exchanger` of a gas cooler, or of a coil whose fins conduct heat between its passes."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,25 +17,26 @@ from hxfoam.model.stream import Stream
 from hxfoam.physics.points import Note
 from hxfoam.surfaces.core_side import Sides
 
-# `analytic` is warned of if conduction through the fins costs more than this share of the duty.
+# A warning is given if conduction through the fins reduces the duty by more than this fraction.
 NOTABLE_CONDUCTION = 0.02
 
 
 @dataclass(frozen=True, eq=False)
 class Linked(SinglePhase):
-    """`lumped` stays plain ε-NTU, and so is only an estimate."""
+    """A single-phase core whose elements are solved as one network. Its analytic model is only an estimate."""
 
     @classmethod
     def reduce_test(cls, reference: Reference, tested: Core, sides: Sides) -> AirSideTest:
         data = reference.heat
         assert isinstance(data, HeatData)
-        has_peak = tested.coolant.is_supercritical and is_supercritical(data.coolant)
-        if has_peak or (sides.bridge and tested.arrangement.in_depth):
+        is_gas_cooler = tested.coolant.is_supercritical and is_supercritical(data.coolant)
+        if is_gas_cooler or (sides.bridge and tested.arrangement.in_depth):
             return tested_by_elements(data, tested, sides)
         return super().reduce_test(reference, tested, sides)
 
     @property
     def is_needed(self) -> bool:
+        """Whether the core needs the network solver. If not, the faster `SinglePhase` rates it."""
         return self.core.coolant.is_supercritical or self.characteristic.bridge is not None
 
     @property

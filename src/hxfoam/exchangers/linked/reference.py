@@ -1,4 +1,4 @@
-"""The air side of a tested sibling that ε-NTU does not describe, from the elements that give its duties back."""
+"""Reduction of the duties measured on a reference core to its air-side resistance, where ε-NTU does not apply."""
 
 from dataclasses import dataclass, replace
 
@@ -22,13 +22,15 @@ from hxfoam.physics.porous import PorousFit
 from hxfoam.surfaces.core_side import Sides
 from hxfoam.units import ATMOSPHERE
 
-# The air's film is sought within this factor of the correlation's, until the duty is met within this share.
+# The air's film coefficient is searched within this factor of the correlation's.
 WIDEST_FACTOR = 8.0
-TOLERANCE = 1e-4
+TOLERANCE = 1e-4  # relative, on the duty
 
 
 @dataclass(frozen=True, eq=False)
-class _WithAirSide(BuiltConductance, Batched):
+class _TrialConductance(BuiltConductance, Batched):
+    """A conductance from geometry, with a trial value in place of the correlation's air-side film coefficient."""
+
     trial: PerPoint  # the air's h, in W/(m²·K)
 
     def film(self, air_flow: Values, state: CoreState) -> Array:
@@ -36,26 +38,31 @@ class _WithAirSide(BuiltConductance, Batched):
 
 
 def tested_by_elements(data: HeatData, tested: Core, sides: Sides) -> AirSideTest:
-    """The test is taken to have had even air and coolant, at the pressure of the case's own."""
+    """Return, for each point, the air-side resistance with which the elements model reproduces the measured duty.
+
+    The test is assumed to have had uniform air and coolant flow, at the coolant pressure of the case.
+    """
     duty = implied_points(data, tested).duty_per_kelvin * (data.coolant_inlet - data.air_inlet)
     ones = np.ones(len(duty))
     air = Stream(data.air, data.air_inlet * ones, data.air_flow, ATMOSPHERE)
-    has_peak = is_supercritical(data.coolant)
+    is_gas_cooler = is_supercritical(data.coolant)
     pressure = tested.coolant.pressure
-    coolant = Stream(data.coolant, data.coolant_inlet * ones, data.coolant_flow, pressure, is_supercritical=has_peak)
+    coolant = Stream(
+        data.coolant, data.coolant_inlet * ones, data.coolant_flow, pressure, is_supercritical=is_gas_cooler
+    )
     core = replace(tested, coolant=coolant, split=None)
     edges = floats([0, core.width]), floats([0, core.height])
     inflow = Inflow(*edges, air.mass_flow[None, None] / core.area, air.temperature[None, None])
     temperature = mean_air_temperature(data, duty)
     predicted = sides.air.film(data.air_flow / sides.air.section, data.air.at(temperature))
 
-    def share_met(logarithm: Array) -> Array:
-        law = _WithAirSide(sides, data.air, data.coolant, predicted * np.exp(logarithm))
+    def duty_ratio(logarithm: Array) -> Array:
+        law = _TrialConductance(sides, data.air, data.coolant, predicted * np.exp(logarithm))
         trial = Characteristic(core, PorousFit(0.0, 0.0), law, BuiltCoolantDrop(sides.coolant, data.coolant), sides)
         return floats(rate_elements(trial, air, inflow, coolant, LinkedElements).performance.duty / duty)
 
     widest = np.log(WIDEST_FACTOR)
-    found = solve_increasing(share_met, ones, -widest, widest, TOLERANCE)
-    is_within = np.abs(found) < (1 - TOLERANCE) * widest
-    resistance = 1 / sides.air.conductance_at(predicted * np.exp(found))
+    log_factor = solve_increasing(duty_ratio, ones, -widest, widest, TOLERANCE)
+    is_within = np.abs(log_factor) < (1 - TOLERANCE) * widest
+    resistance = 1 / sides.air.conductance_at(predicted * np.exp(log_factor))
     return AirSideTest(np.where(is_within, resistance, np.nan), temperature)

@@ -1,1 +1,1 @@
-"""A coolant that keeps its phase: a liquid, or a gas such as charge air."""
+"""Cores with a single-phase coolant: a liquid, or a gas such as charge air."""

@@ -1,4 +1,4 @@
-"""The lumped model: exact ε-NTU, with properties averaged over each stream's temperature change."""
+"""The analytic model: the exact ε-NTU relation, with specific heats averaged over each stream's temperature change."""
 
 import numpy as np
 
@@ -9,22 +9,22 @@ from hxfoam.physics.points import PerPoint
 from hxfoam.physics.porous import heating_profile
 
 MOST_STEPS = 200
-UNDAMPED_STEPS = 10  # after these, steps are cut to a third: a sharply peaked specific heat needs that
-TOLERANCE = 1e-11
+UNDAMPED_STEPS = 10  # later steps are under-relaxed to a third, which a sharply peaked specific heat needs
+TOLERANCE = 1e-11  # relative, on the duty
 
 
 def outlet_of(stream: Stream, heat: PerPoint) -> PerPoint:
-    """The temperature at which a stream leaves if it takes up `heat` watts."""
+    """Return the outlet temperature in K of a stream that takes up `heat`, in W."""
     return stream.fluid.heated(stream.temperature, heat / stream.mass_flow)[()]
 
 
 def capacity_of(stream: Stream, outlet: PerPoint) -> PerPoint:
-    """C = ṁ·Δh/ΔT between its inlet and this outlet, in W/K."""
+    """Return the capacity rate C = ṁ·Δh/ΔT in W/K, between the stream's inlet and this outlet temperature."""
     return stream.mass_flow * stream.fluid.mean_specific_heat(stream.temperature, outlet)
 
 
 def state_at(air: Stream, coolant: Stream, duty: PerPoint) -> CoreState:
-    """The state of a core that passes `duty`."""
+    """Return the mean operating conditions of a core that transfers `duty`, in W."""
     air_outlet = outlet_of(air, duty)
     coolant_outlet = outlet_of(coolant, -duty)
     return CoreState(
@@ -40,17 +40,20 @@ def state_at(air: Stream, coolant: Stream, duty: PerPoint) -> CoreState:
 
 
 def performance_at(
-    characteristic: Characteristic, air: Stream, coolant: Stream, duty: PerPoint, drop: PerPoint, ua: PerPoint
+    characteristic: Characteristic, air: Stream, coolant: Stream, duty: PerPoint, air_dp: PerPoint, ua: PerPoint
 ) -> Performance:
-    """The figures that follow from a duty, whichever model found it. ε = duty / (C_min·ΔT between the inlets)."""
+    """Return the overall results that follow from a duty in W, an air pressure drop in Pa and a UA in W/K.
+
+    Any model may have found them. The effectiveness is ε = duty/(C_min·ΔT), with ΔT between the inlets.
+    """
     state = state_at(air, coolant, duty)
     capacities = state.air_capacity, state.coolant_capacity
     difference = coolant.temperature - air.temperature
-    is_level = np.abs(difference) <= SAME_TEMPERATURE
-    effectiveness = duty / (np.minimum(*capacities) * np.where(is_level, 1.0, difference))
-    if is_level.any():
+    has_equal_inlets = np.abs(difference) <= SAME_TEMPERATURE
+    effectiveness = duty / (np.minimum(*capacities) * np.where(has_equal_inlets, 1.0, difference))
+    if has_equal_inlets.any():
         effectiveness = np.where(
-            is_level, characteristic.core.arrangement.effectiveness(ua, *capacities), effectiveness
+            has_equal_inlets, characteristic.core.arrangement.effectiveness(ua, *capacities), effectiveness
         )
     tubes, coolant_drop = characteristic.coolant_flow(state, coolant.pressure)
     return Performance(
@@ -59,7 +62,7 @@ def performance_at(
         forward_flow=air.mass_flow,
         air_inlet=air.temperature,
         air_outlet=outlet_of(air, duty),
-        air_drop=drop,
+        air_drop=air_dp,
         coolant_flow=coolant.mass_flow,
         coolant_inlet=coolant.temperature,
         coolant_outlet=outlet_of(coolant, -duty),
@@ -73,9 +76,10 @@ def performance_at(
 
 
 def rate_analytic(characteristic: Characteristic, air: Stream, coolant: Stream) -> Performance:
-    """duty = ε·C_min·ΔT, repeated until the properties that it implies are those that it was found with.
+    """Solve duty = ε·C_min·ΔT by fixed-point iteration, since the properties depend on the duty.
 
-    The heat is that of an evenly divided coolant, whatever the core's `split`; the coolant's Δp follows that.
+    The duty is that of a uniformly distributed coolant, even if the core has a `split`. The coolant's pressure drop
+    does allow for the split.
     """
     core = characteristic.core
     duty = np.zeros(np.shape(air.mass_flow))
@@ -83,8 +87,8 @@ def rate_analytic(characteristic: Characteristic, air: Stream, coolant: Stream) 
         state = state_at(air, coolant, duty)
         capacities = state.air_capacity, state.coolant_capacity
         ua = characteristic.conductance(air.mass_flow, state)
-        per_kelvin = core.arrangement.effectiveness(ua, *capacities) * np.minimum(*capacities)
-        change = per_kelvin * (coolant.temperature - air.temperature) - duty
+        duty_per_kelvin = core.arrangement.effectiveness(ua, *capacities) * np.minimum(*capacities)
+        change = duty_per_kelvin * (coolant.temperature - air.temperature) - duty
         duty = duty + (change if step < UNDAMPED_STEPS else change / 3)
         if not np.any(np.abs(change) > TOLERANCE * np.abs(duty)):
             break
@@ -92,5 +96,5 @@ def rate_analytic(characteristic: Characteristic, air: Stream, coolant: Stream) 
     inside = None
     if not air.fluid.is_constant:
         inside = heating_profile(air.temperature, outlet, ua / state.air_capacity, ua / state.coolant_capacity)
-    drop = characteristic.air_drop(air.fluid, air.mass_flow / core.area, air.temperature, outlet, inside)
-    return performance_at(characteristic, air, coolant, duty, drop, ua[()])
+    air_dp = characteristic.air_drop(air.fluid, air.mass_flow / core.area, air.temperature, outlet, inside)
+    return performance_at(characteristic, air, coolant, duty, air_dp, ua[()])

@@ -1,4 +1,8 @@
-"""The core as a grid of small ε-NTU exchangers. Arrays have the axes (layer, station, tube, point)."""
+"""The elements model: the core as a grid of small ε-NTU exchangers, solved by marching along both streams.
+
+Arrays have the axes (layer, station, tube, point), as defined in `element_grid`. A *column* is the elements of all
+layers at one station and tube. A *sweep* is one march through all passes with fixed properties.
+"""
 
 import math
 from collections import defaultdict
@@ -10,7 +14,7 @@ import numpy as np
 
 from hxfoam.exchangers.characteristic.core import Characteristic
 from hxfoam.exchangers.characteristic.tube_flows import local_conductance
-from hxfoam.exchangers.element_grid import ElementGrid, lay_out, station_counts
+from hxfoam.exchangers.element_grid import ElementGrid, build_element_grid, station_counts
 from hxfoam.exchangers.face import FACE, FaceMap, Inflow
 from hxfoam.exchangers.performance import CoreState, PassResult, Performance, Resolved
 from hxfoam.exchangers.single_phase.analytic import outlet_of, performance_at, rate_analytic, state_at
@@ -21,36 +25,37 @@ from hxfoam.physics.numerics import TINY, Array, Ints, Values, midpoints
 from hxfoam.physics.points import PerPoint, in_groups
 from hxfoam.physics.porous import heating_profile
 
-# Mixing between elements costs duty as the square of each one's NTU: under 0.05 % at this size.
+# The largest NTU of an element. Mixing between elements loses duty as its square: under 0.05 % at this value.
 ELEMENT_NTU = 0.1
 FEWEST_LAYERS = 12
 MOST_LAYERS = 64
 MOST_STATIONS = 256
-# Elements, over all points, that are solved at once. More would no longer fit the processor's cache.
+# The most elements, over all points, that are solved at once. More would not fit the processor's cache.
 MOST_AT_ONCE = 60_000
-# Sweeps end when the duty changes by less than this share. What then remains is some fifty times less.
+# Sweeps stop when the duty changes by less than this fraction. The remaining error is about fifty times smaller.
 TOLERANCE = 1e-6
 MOST_SWEEPS = 100
-MOST_TURNS = 2000  # of passes that lie front to back, and so depend on each other both ways
-ALL = (0, 1, 2)
-TRICKLE = 1e-12  # the relative flow that is divided by in a blocked tube, which passes no heat
+# The most iterations over passes that lie one behind the other, and so depend on each other both ways.
+MOST_PASS_ITERATIONS = 2000
+ALL = (0, 1, 2)  # the layer, station and tube axes
+BLOCKED_TUBE_FLOW = 1e-12  # the relative flow in a blocked tube, to avoid dividing by zero; it transfers no heat
 
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """Temperatures and duties after one sweep through all passes."""
+    """The temperatures in K and the duties in W after one sweep through all passes."""
 
-    air: Array  # on the planes between layers, the first and last included
-    coolant: Array  # each element's mean
-    duties: Array
-    tanks: Array  # the coolant before each pass and after the last, with the axes (tank, point)
-    ua: Array  # of each column through the depth
-    air_rates: Array  # each element's capacity rate
+    air: Array  # on the planes between layers, including the inlet and outlet faces
+    coolant: Array  # the mean in each element
+    duties: Array  # of each element
+    tanks: Array  # the coolant at the inlet of each pass and at the outlet of the last; axes (tank, point)
+    ua: Array  # of each column, in W/K
+    air_rates: Array  # the air's capacity rate through each element, in W/K
 
 
 @dataclass(frozen=True, eq=False)
 class Elements:
-    """One grid of elements, with the two streams that enter it."""
+    """A grid of elements and the two streams that enter it, ready to be solved."""
 
     element_ntu: ClassVar[float] = ELEMENT_NTU
 
@@ -59,23 +64,26 @@ class Elements:
     air: Stream
     inflow: Inflow
     coolant: Stream
-    flux: Array  # the air's mass flux, by station and tube
-    relative: Array | None  # each tube's flow over the mean of its pass; None if the coolant is even
+    flux: Array  # the air's mass flux by station and tube, in kg/(m²·s)
+    relative: Array | None  # each tube's coolant flow divided by the mean of its pass; None if uniform
 
     @classmethod
-    def felt_by_coolant(cls, characteristic: Characteristic, lumped: Performance) -> PerPoint:
-        """The conductance that changes the coolant's temperature along its largest pass, in W/K."""
+    def largest_pass_conductance(cls, characteristic: Characteristic, lumped: Performance) -> PerPoint:
+        """Return the conductance in W/K that changes the coolant's temperature along its largest pass."""
         return lumped.ua * max(characteristic.core.arrangement.shares)
 
     def solve(self, lumped: Performance, restart: object = None) -> Sweep:
-        """Sweep until the properties, and the air behind the core, are those that the sweep before left."""
+        """Repeat sweeps until the properties and the temperature of any reverse flow have converged.
+
+        `lumped` is the analytic result, which serves as the first guess. `restart` is used only by subclasses.
+        """
         is_linear = self.air.fluid.is_constant and self.coolant.fluid.is_constant and self.flux.min() >= 0
         duty = lumped.duty
-        behind = lumped.air_outlet
+        backflow_temperature = lumped.air_outlet
         inside = lumped.state.air_temperature, lumped.state.coolant_temperature
         tanks = np.linspace(self.coolant.temperature, lumped.coolant_outlet, len(self.grid.passes) + 1)
         for count in range(MOST_SWEEPS):
-            sweep = self._sweep(duty, inside, self.entering(behind), tanks)
+            sweep = self._sweep(duty, inside, self.entering(backflow_temperature), tanks)
             change = sweep.duties.sum(axis=ALL) - duty
             duty = duty + change
             if is_linear or (count > 0 and not np.any(np.abs(change) > TOLERANCE * np.abs(duty))):
@@ -83,30 +91,38 @@ class Elements:
             inside = midpoints(sweep.air), sweep.coolant
             tanks = sweep.tanks
             if self.flux.min() < 0:
-                behind = self.air.fluid.mixed(np.maximum(self.flux, 0) * self.grid.areas, sweep.air[-1], FACE)
+                backflow_temperature = self.air.fluid.mixed(
+                    np.maximum(self.flux, 0) * self.grid.areas, sweep.air[-1], FACE
+                )
         return sweep
 
     def entering(self, mixed_outlet: PerPoint) -> Array:
-        """The air's temperature as it enters: at the front, or at the back where it returns."""
-        behind = mixed_outlet if self.inflow.behind is None else self.grid.spread(self.inflow.behind)
-        return np.where(self.flux < 0, behind, self.grid.spread(self.inflow.temperature))
+        """Return the temperature in K at which air enters each column.
+
+        Reverse flow enters at the outlet face, with the temperature measured there or else with `mixed_outlet`.
+        """
+        backflow_temperature = mixed_outlet if self.inflow.behind is None else self.grid.spread(self.inflow.behind)
+        return np.where(self.flux < 0, backflow_temperature, self.grid.spread(self.inflow.temperature))
 
     def _sweep(self, duty: PerPoint, inside: tuple[Values, Values], entering: Array, tanks: Array) -> Sweep:
-        """`duty` sets the mean properties for UA, and the air and coolant temperatures `inside` each element's c_p."""
+        """March once through all passes.
+
+        `duty` sets the mean properties for UA. `inside` holds the air and coolant temperatures for each element's c_p.
+        """
         grid = self.grid
         core = self.characteristic.core
         state = state_at(self.air, self.coolant, duty)
-        ua = self.locally(self.characteristic.conductance, state) * grid.areas / core.area
+        ua = self.local_conductances(self.characteristic.conductance, state) * grid.areas / core.area
         air_rates = np.abs(self.flux) * grid.areas * self.air.fluid.specific_heat(inside[0])
-        coolant_rates = self.coolant.mass_flow * grid.coolant_shares * self.coolant.fluid.specific_heat(inside[1])
+        coolant_rates = self.coolant.mass_flow * grid.coolant_fractions * self.coolant.fluid.specific_heat(inside[1])
         if self.relative is not None:
-            coolant_rates = coolant_rates * np.maximum(self.relative, TRICKLE)
+            coolant_rates = coolant_rates * np.maximum(self.relative, BLOCKED_TUBE_FLOW)
         transfer = column_transfer if core.arrangement.mixed else cell_transfer
-        transfers = transfer(ua * grid.layer_shares, air_rates, coolant_rates)
-        returning = self.flux < 0
-        if returning.any():  # returning air is shared among the layers, each of which meets it fresh
-            shared = column_transfer(ua * grid.layer_shares, air_rates * grid.layer_shares, coolant_rates)
-            transfers = np.where(returning, shared, transfers)
+        transfers = transfer(ua * grid.layer_fractions, air_rates, coolant_rates)
+        is_backflow = self.flux < 0
+        if is_backflow.any():  # reverse flow is divided among the layers, as if they were in parallel
+            in_parallel = column_transfer(ua * grid.layer_fractions, air_rates * grid.layer_fractions, coolant_rates)
+            transfers = np.where(is_backflow, in_parallel, transfers)
         sweep = Sweep(
             air=np.tile(entering, (len(transfers) + 1, 1, 1, 1)),
             coolant=np.empty(transfers.shape),
@@ -115,22 +131,21 @@ class Elements:
             ua=ua,
             air_rates=air_rates,
         )
-        self._march_passes(
-            sweep, *np.broadcast_arrays(transfers, np.where(returning, np.inf, air_rates), coolant_rates)
-        )
+        marching_rates = np.where(is_backflow, np.inf, air_rates)  # reverse flow carries no heat from layer to layer
+        self._march_passes(sweep, *np.broadcast_arrays(transfers, marching_rates, coolant_rates))
         return sweep
 
-    def locally(self, law: Callable[[Values, CoreState], Array], state: CoreState) -> Array:
-        """By station and tube, the conductance that the whole core would have with the two flows there."""
+    def local_conductances(self, law: Callable[[Values, CoreState], Array], state: CoreState) -> Array:
+        """Evaluate a conductance law for the whole core at the local flows of each station and tube, in W/K."""
         air_flow = np.abs(self.flux) * self.characteristic.core.area
         return law(air_flow, state) if self.relative is None else local_conductance(law, air_flow, state, self.relative)
 
     def _march_passes(self, sweep: Sweep, transfers: Array, air_rates: Array, coolant_rates: Array) -> None:
-        """Fill in the sweep. Passes that lie front to back go in the air's order, again until the tanks settle."""
+        """Fill in `sweep`. Passes that lie one behind the other are marched in the air's order, until they converge."""
         in_depth = self.grid.arrangement.in_depth
         order = list(enumerate(self.grid.passes))
         tanks = sweep.tanks
-        for _ in range(MOST_TURNS):
+        for _ in range(MOST_PASS_ITERATIONS):
             before = tanks.copy()
             for number, block in order[::-1] if in_depth else order:
                 layers, stations, tubes = block
@@ -145,39 +160,45 @@ class Elements:
                 break
 
     def face_map(self, sweep: Sweep) -> FaceMap:
-        """Where air returns, the inlet temperature is that with which it leaves at the front.
+        """Return the results on the inflow's grid.
 
-        The coolant that stands in a blocked tube has the air's temperature.
+        With reverse flow, the inlet temperature is that at which the air leaves through the inlet face. The stagnant
+        coolant in a blocked tube has the air's temperature.
         """
         grid = self.grid
         coolant = sweep.coolant if self.relative is None else np.where(self.relative > 0, sweep.coolant, sweep.air[0])
         duties = sweep.duties.sum(axis=0)
-        front = sweep.air[0]
+        at_inlet_face = sweep.air[0]
         if self.flux.min() < 0:
-            front = self.air.fluid.heated(front, duties / np.maximum(-self.flux * grid.areas, TINY) * (self.flux < 0))
+            at_inlet_face = self.air.fluid.heated(
+                at_inlet_face, duties / np.maximum(-self.flux * grid.areas, TINY) * (self.flux < 0)
+            )
         return FaceMap(
-            replace(self.inflow, temperature=grid.averaged(front), cover=None),
+            replace(self.inflow, temperature=grid.averaged(at_inlet_face), cover=None),
             air_outlet=grid.averaged(sweep.air[-1]),
             duty=grid.gathered(duties),
-            coolant=grid.averaged(np.sum(coolant * grid.layer_shares, axis=0)),
+            coolant=grid.averaged(np.sum(coolant * grid.layer_fractions, axis=0)),
         )
 
     def air_drop(self, sweep: Sweep) -> PerPoint:
-        """The mean by mass flow of each column's Δp, from the air's temperatures between its layers."""
+        """Return the mass-flow-weighted mean of the columns' air pressure drops, in Pa."""
         fluid = self.air.fluid
         planes = sweep.air
-        shares = self.grid.layer_shares
+        depth_fractions = self.grid.layer_fractions
         if fluid.is_constant:
-            drops = self.characteristic.air_drop(fluid, self.flux, planes[0], planes[0])
+            column_dp = self.characteristic.air_drop(fluid, self.flux, planes[0], planes[0])
         else:
             inside = midpoints(planes)[None]
             if self.grid.arrangement.mixed:  # each layer is a whole pass deep
-                ntu = np.minimum(sweep.ua * shares / np.maximum(sweep.air_rates, TINY), 50)
+                ntu = np.minimum(sweep.ua * depth_fractions / np.maximum(sweep.air_rates, TINY), 50)
                 inside = heating_profile(planes[:-1], planes[1:], ntu, 0.0, 16)
-            drops = self.characteristic.air_drop(fluid, self.flux, planes[:-1], planes[1:], inside, shares).sum(axis=0)
-        return np.average(drops, FACE, np.abs(self.flux) * self.grid.areas)
+            column_dp = self.characteristic.air_drop(
+                fluid, self.flux, planes[:-1], planes[1:], inside, depth_fractions
+            ).sum(axis=0)
+        return np.average(column_dp, FACE, np.abs(self.flux) * self.grid.areas)
 
     def result(self, sweep: Sweep) -> Resolved:
+        """Return the overall, face and pass results of a converged sweep."""
         face = self.face_map(sweep)
         duty = sweep.duties.sum(axis=ALL)
         ua = sweep.ua.sum(axis=FACE)
@@ -199,38 +220,40 @@ def rate_elements(
     kind: type[Elements] = Elements,
     restart: object = None,
 ) -> Resolved:
-    """A batch of points. Each gets as many elements as it needs itself, so its result does not depend on the others.
+    """Rate a batch of points. Each gets a grid to suit its own NTU, so its result does not depend on the others.
 
-    `restart` is that of a like result, for a `kind` that starts from one.
+    `kind` is the solver. `restart` is the state of a similar result, for a solver that can start from one.
     """
     lumped = rate_analytic(characteristic, air, coolant)
     counts = _element_counts(kind, characteristic, lumped)
-    groups = _alike(characteristic.core, inflow, counts)
-    return in_groups(groups, _rate_alike, kind, characteristic, air, inflow, coolant, lumped, counts, restart)
+    groups = _group_by_grid(characteristic.core, inflow, counts)
+    return in_groups(groups, _rate_group, kind, characteristic, air, inflow, coolant, lumped, counts, restart)
 
 
 def _element_counts(kind: type[Elements], characteristic: Characteristic, lumped: Performance) -> tuple[Ints, Ints]:
-    """The layers and stations that keep each element's NTU, on either stream, below the kind's `element_ntu`."""
+    """Return the numbers of layers and stations that keep each element's NTU, on both sides, below `element_ntu`."""
     layers = np.ceil(lumped.ua / lumped.air_capacity / kind.element_ntu).clip(FEWEST_LAYERS, MOST_LAYERS)
-    stations = np.ceil(kind.felt_by_coolant(characteristic, lumped) / lumped.coolant_capacity / kind.element_ntu)
+    stations = np.ceil(
+        kind.largest_pass_conductance(characteristic, lumped) / lumped.coolant_capacity / kind.element_ntu
+    )
     return layers.astype(int), stations.clip(1, MOST_STATIONS).astype(int)
 
 
-def _alike(core: Core, inflow: Inflow, counts: tuple[Ints, Ints]) -> list[Ints]:
-    """The points in groups that share a grid, none of them too large."""
-    layers, stations = (own.tolist() for own in counts)
+def _group_by_grid(core: Core, inflow: Inflow, counts: tuple[Ints, Ints]) -> list[Ints]:
+    """Return the indices of the points in groups that have the same grid and at most `MOST_AT_ONCE` elements."""
+    layers, stations = (count.tolist() for count in counts)
     divisions = {count: station_counts(core, inflow, count) for count in set(stations)}
     by_grid = defaultdict(list)
-    for point, (own_layers, own_stations) in enumerate(zip(layers, stations, strict=True)):
-        by_grid[own_layers, divisions[own_stations]].append(point)
+    for point, (layer_count, station_count) in enumerate(zip(layers, stations, strict=True)):
+        by_grid[layer_count, divisions[station_count]].append(point)
     groups = []
-    for (own_layers, division), points in by_grid.items():
-        elements = own_layers * inflow.areas.size * sum(division) / len(division) * len(core.arrangement.shares)
+    for (layer_count, division), points in by_grid.items():
+        elements = layer_count * inflow.areas.size * sum(division) / len(division) * len(core.arrangement.shares)
         groups += np.array_split(points, min(len(points), math.ceil(len(points) * elements / MOST_AT_ONCE)))
     return groups
 
 
-def _rate_alike(
+def _rate_group(
     kind: type[Elements],
     characteristic: Characteristic,
     air: Stream,
@@ -240,8 +263,9 @@ def _rate_alike(
     counts: tuple[Ints, Ints],
     restart: object,
 ) -> Resolved:
+    """Rate a group of points that have the same grid."""
     layers, stations = counts
-    grid = lay_out(characteristic.core, inflow, int(layers[0]), int(stations[0]))
+    grid = build_element_grid(characteristic.core, inflow, int(layers[0]), int(stations[0]))
     split = characteristic.core.split
     relative = lumped.tubes.relative[split.strips_at(grid.tube_places)] if split and lumped.tubes else None
     elements = kind(characteristic, grid, air, inflow, coolant, grid.spread(inflow.mass_flux), relative)

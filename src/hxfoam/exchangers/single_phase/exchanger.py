@@ -1,4 +1,4 @@
-"""The exchanger of a liquid or a gas."""
+"""The `Exchanger` of a core whose coolant is a liquid or a gas."""
 
 import math
 from collections.abc import Iterator
@@ -24,25 +24,27 @@ from hxfoam.physics.points import Note, PerPoint, take
 from hxfoam.surfaces.core_side import SideFigures, Sides
 from hxfoam.units import celsius
 
-# The analytic model holds while the coolant's greatest specific heat is within this factor of its least.
+# The analytic model is valid while the coolant's c_p,max/c_p,min inside the core is below this ratio.
 MOST_SPECIFIC_HEAT_RATIO = 1.4
-# Within this factor it is close enough to the elements to tell what uneven air costs.
+# Below this ratio it agrees with the elements model well enough to give the reference duty for uniform inflow.
 STEADY_SPECIFIC_HEAT_RATIO = 1.1
 SPECIFIC_HEAT_SAMPLES = 64
-# Tanks deserve a warning if they give one open tube more than this multiple of another's flow.
+# A warning is given if the tanks give one open tube more than this multiple of another's flow.
 MOST_FLOW_RATIO = 3.0
-STAGNANT = 1e-5  # a relative flow within this of zero has no direction
+STAGNANT = 1e-5  # a relative flow within this of zero does not count as reverse flow
 
 
 @dataclass(frozen=True, eq=False)
 class SinglePhase(Exchanger):
+    """A core with a single-phase coolant, rated by ε-NTU relations."""
+
     @property
     def lumped_is_exact(self) -> bool:
         return self.core.split is None
 
     @property
     def follows_pressure(self) -> bool:
-        """Whether `resolved` gives the coolant the temperature of its local pressure."""
+        """Whether the elements model evaluates the coolant's temperature at its local pressure."""
         return False
 
     def lumped(self, air: Stream, coolant: Stream) -> Performance:
@@ -51,18 +53,18 @@ class SinglePhase(Exchanger):
     def resolved(self, air: Stream, inflow: Inflow, coolant: Stream, guess: Resolved | None = None) -> Resolved:
         return rate_elements(self.characteristic, air, inflow, coolant)
 
-    def even_duty(self, air: Stream, result: Resolved, coolant: Stream) -> PerPoint:
+    def uniform_inflow_duty(self, air: Stream, result: Resolved, coolant: Stream) -> PerPoint:
         inflow = result.face.inflow
-        even = replace(air, mass_flow=inflow.net_flow)
+        uniform_air = replace(air, mass_flow=inflow.net_flow)
         entering = result.performance.coolant_stream(coolant)
         by_elements = np.ones(np.shape(inflow.net_flow), bool)
         duty = np.array(result.performance.duty)
         if self.lumped_is_exact:
             by_elements = _specific_heat_ratio(coolant.fluid, *result.coolant_range) > STEADY_SPECIFIC_HEAT_RATIO
-            duty = np.where(by_elements, duty, self.lumped(even, entering).duty)
-        if by_elements.any() and (again := by_elements & ~inflow.is_even).any():
-            evened = take((even, inflow.evened(air.temperature), entering), again)
-            duty[again] = self.resolved(*evened).performance.duty
+            duty = np.where(by_elements, duty, self.lumped(uniform_air, entering).duty)
+        if by_elements.any() and (to_rate := by_elements & np.logical_not(inflow.is_even)).any():
+            uniform_inputs = take((uniform_air, inflow.evened(air.temperature), entering), to_rate)
+            duty[to_rate] = self.resolved(*uniform_inputs).performance.duty
         return duty
 
     def cautions(self, result: Resolved, coolant: Stream) -> Iterator[Note[str]]:
@@ -72,8 +74,8 @@ class SinglePhase(Exchanger):
                 f"{pressure / 1e5:g} bar absolute was assumed. Set coolant.pressure."
             )
 
-        def expands(share: float, pressure: float) -> str:
-            loss = f"the coolant is a gas and loses {share:.0%} of its pressure ({_absolute(coolant, pressure)})."
+        def expands(relative_dp: float, pressure: float) -> str:
+            loss = f"the coolant is a gas and loses {relative_dp:.0%} of its pressure ({_describe_pressure(coolant, pressure)})."
             if self.follows_pressure:
                 return f"{loss} Its Δp and temperature allow for that, but its film is that at the inlet's pressure."
             if self.characteristic.coolant_drop and self.characteristic.coolant_drop.allows_for_expansion:
@@ -83,27 +85,27 @@ class SinglePhase(Exchanger):
         hottest = result.coolant_range[1]
         if coolant.pressure_assumed:
             yield Note(hottest > coolant.fluid.atmospheric_boiling, boils, hottest, coolant.pressure)
-        lost = _gas_pressure_lost(coolant, result.performance)
-        yield Note(lost > COMPRESSIBLE, expands, lost, coolant.pressure)
+        relative_dp = _relative_gas_dp(coolant, result.performance)
+        yield Note(relative_dp > COMPRESSIBLE, expands, relative_dp, coolant.pressure)
         is_by_ntu = isinstance(self.characteristic.conductance, MeasuredConductance | ConstantEffectiveness)
-        yield _of_varying_specific_heat(coolant.fluid, *result.coolant_range, is_by_ntu)
+        yield _specific_heat_warning(coolant.fluid, *result.coolant_range, is_by_ntu)
         split = self.core.split
         if split and split.tanks and (tubes := result.performance.tubes):
-            yield _of_narrow_tanks(tubes.relative[split.is_open])
+            yield _maldistribution_warning(tubes.relative[split.is_open])
 
     def refusals(self, result: Resolved, coolant: Stream) -> Iterator[Note[BadValue]]:
-        def chokes(share: float, pressure: float) -> BadValue:
-            cause = f"this gas would lose {share:.0%} of its pressure ({_absolute(coolant, pressure)}) in the core"
+        def chokes(relative_dp: float, pressure: float) -> BadValue:
+            cause = f"this gas would lose {relative_dp:.0%} of its pressure ({_describe_pressure(coolant, pressure)}) in the core"
             return BadValue(cause, "Check its flow and pressure, or give it more or wider channels")
 
-        lost = _gas_pressure_lost(coolant, result.performance)
-        yield Note(lost > CHOKED, chokes, lost, coolant.pressure)
+        relative_dp = _relative_gas_dp(coolant, result.performance)
+        yield Note(relative_dp > CHOKED, chokes, relative_dp, coolant.pressure)
         if tubes := result.performance.tubes:
-            yield from _of_tanks(tubes)
+            yield from _tank_errors(tubes)
 
-    def implied(self, air: Stream, coolant: Stream, duty: float, drop: float) -> Performance:
-        """With the UA at which the core's own ε-NTU relation gives that duty."""
-        result = performance_at(self.characteristic, air, coolant, duty, drop, self.lumped(air, coolant).ua)
+    def implied(self, air: Stream, coolant: Stream, duty: float, air_dp: float) -> Performance:
+        """Return the performance with the UA at which the core's own ε-NTU relation gives `duty`."""
+        result = performance_at(self.characteristic, air, coolant, duty, air_dp, self.lumped(air, coolant).ua)
         ua = self.core.arrangement.conductance(result.effectiveness, result.air_capacity, result.coolant_capacity)
         return replace(result, ua=float(ua))
 
@@ -137,39 +139,42 @@ class SinglePhase(Exchanger):
         return None
 
 
-def _of_narrow_tanks(relative: Array) -> Note[str]:
-    """`relative` has the open tubes' flows, with the axes (tube, point)."""
+def _maldistribution_warning(relative: Array) -> Note[str]:
+    """Return a warning for severe maldistribution. `relative` holds the open tubes' flows; axes (tube, point)."""
 
-    def say(least: float, most: float) -> str:
+    def message(least: float, most: float) -> str:
         return (
-            f"its tanks give the tubes {least:.2f} to {most:.2f} times the mean flow. So uneven a division depends on "
+            f"its tanks give the tubes {least:.2f} to {most:.2f} times the mean flow. Such maldistribution depends on "
             "details of the tanks that are not modelled, and is only an estimate."
         )
 
     least = relative.min(axis=0)
     most = relative.max(axis=0)
-    return Note(most > MOST_FLOW_RATIO * least, say, least, most)
+    return Note(most > MOST_FLOW_RATIO * least, message, least, most)
 
 
-def _of_tanks(tubes: TubeFlows) -> Iterator[Note[BadValue]]:
-    """The tanks' network holds only while every tube flows forwards."""
+def _tank_errors(tubes: TubeFlows) -> Iterator[Note[BadValue]]:
+    """Yield errors where the flow network of the tanks has reverse flow in a tube, or has not converged."""
     remedy = "Check the tanks' sections and their units, widen the inlet's, or give coolant.distribution instead"
     backwards = BadValue(
         "with these tanks the coolant would run backwards in some tubes, which is not modelled", remedy
     )
-    unsettled = BadValue("no division of the coolant among the tubes was found that balances these tanks", remedy)
-    is_settled = np.asarray(tubes.is_settled, bool)
-    yield Note(is_settled & (tubes.found.min(axis=0) < -STAGNANT), lambda: backwards)
-    yield Note(~is_settled, lambda: unsettled)
+    not_converged = BadValue(
+        "no distribution of the coolant among the tubes was found that balances these tanks", remedy
+    )
+    is_converged = np.asarray(tubes.is_converged, bool)
+    yield Note(is_converged & (tubes.found.min(axis=0) < -STAGNANT), lambda: backwards)
+    yield Note(~is_converged, lambda: not_converged)
 
 
-def _of_varying_specific_heat(fluid: Fluid, coldest: PerPoint, hottest: PerPoint, is_by_ntu: bool) -> Note[str]:
-    """ε-NTU needs one capacity rate, which a fluid near its critical point does not have.
+def _specific_heat_warning(fluid: Fluid, coldest: PerPoint, hottest: PerPoint, is_by_ntu: bool) -> Note[str]:
+    """Return a warning where the coolant's specific heat varies too much for the single capacity rate of ε-NTU.
 
-    `is_by_ntu` says that the core's UA was itself found by ε-NTU, from a table or an effectiveness.
+    That happens near the critical point. `is_by_ntu` is true if the core's UA was itself found by ε-NTU, from a table
+    or an effectiveness.
     """
 
-    def say(ratio: float) -> str:
+    def message(ratio: float) -> str:
         fact = f"the specific heat of {fluid.name} varies by a factor of {ratio:.1f} inside the core."
         if is_by_ntu:
             return (
@@ -180,23 +185,24 @@ def _of_varying_specific_heat(fluid: Fluid, coldest: PerPoint, hottest: PerPoint
         return f"{fact} `analytic` takes it as constant, and does not hold here. Use `elements`."
 
     ratio = _specific_heat_ratio(fluid, coldest, hottest)
-    return Note(ratio > MOST_SPECIFIC_HEAT_RATIO, say, ratio)
+    return Note(ratio > MOST_SPECIFIC_HEAT_RATIO, message, ratio)
 
 
 def _specific_heat_ratio(fluid: Fluid, coldest: PerPoint, hottest: PerPoint) -> PerPoint:
-    """The greatest specific heat between two temperatures, over the least."""
+    """Return c_p,max/c_p,min between two temperatures."""
     if fluid.is_constant:
         return np.ones(np.shape(coldest))
     specific_heats = fluid.specific_heat(np.linspace(coldest, hottest, SPECIFIC_HEAT_SAMPLES))
     return specific_heats.max(axis=0) / specific_heats.min(axis=0)
 
 
-def _gas_pressure_lost(coolant: Stream, result: Performance) -> PerPoint:
-    """Δp over the absolute inlet pressure where the coolant is a gas; 0 for a liquid, or without a Δp."""
+def _relative_gas_dp(coolant: Stream, result: Performance) -> PerPoint:
+    """Return Δp over the absolute inlet pressure for a gaseous coolant. It is 0 for a liquid, or if Δp is unknown."""
     if result.coolant_drop is None:
         return 0.0
     return np.where(coolant.fluid.is_gas(result.coolant_inlet), result.coolant_drop / coolant.pressure, 0.0)
 
 
-def _absolute(coolant: Stream, pressure: float) -> str:
+def _describe_pressure(coolant: Stream, pressure: float) -> str:
+    """Describe the coolant's pressure, for a message."""
     return f"{pressure / 1e5:.4g} bar absolute" + (", which was assumed" if coolant.pressure_assumed else "")
