@@ -53,7 +53,7 @@ class Exchanger(Batched, ABC):
     @property
     @abstractmethod
     def lumped_is_exact(self) -> bool:
-        """Whether the analytic model is exact for uniform inflow, so that the other models can be checked against it."""
+        """Whether the analytic model is exact for uniform inflow, and so can serve to check the other models."""
 
     def with_even_coolant(self) -> Self:
         """Return the same core with uniform coolant flow: no blocked tubes, tanks or nozzles."""
@@ -128,4 +128,4 @@ class Exchanger(Batched, ABC):
 
     @abstractmethod
     def require_one_phase(self, cause: str, remedy: str) -> None:
-        """Raise BadValue(cause, remedy) unless the coolant is single-phase, and so has a j, an f and a capacity rate."""
+        """Raise BadValue(cause, remedy) unless the coolant is single-phase, with a j, an f and a capacity rate."""

@@ -127,9 +127,8 @@ class Performance(Batched):
         air_limit = self.air_capacity * (mixed_difference + from_opposed_air + from_backflow)
 
         largest_difference = np.max(np.where(flows != 0, differences, 0), axis=FACE)
-        coolant_limit = self.coolant_capacity * (
-            largest_difference + np.maximum(-direction * self.joule_thomson_cooling, 0)
-        )
+        throttling_gain = np.maximum(-direction * self.joule_thomson_cooling, 0)
+        coolant_limit = self.coolant_capacity * (largest_difference + throttling_gain)
         effectiveness = np.abs(self.duty) / np.maximum(np.minimum(air_limit, coolant_limit), TINY)
         return rounded_effectiveness(np.where(largest_difference > SAME_TEMPERATURE, effectiveness, self.effectiveness))
 

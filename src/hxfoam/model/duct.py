@@ -37,7 +37,7 @@ class Duct:
         return float(np.prod(np.ptp(self.outline, axis=1)))
 
     def overlap(self, low: Array, high: Array) -> Array:
-        """Return the lengths in y and z by which a rectangle with these corners overlaps the outline, or less than 0."""
+        """Return the overlap in y and z of the outline and a rectangle with these corners; negative for a gap."""
         outline = np.array(self.outline)
         return np.minimum(high, outline[:, 1]) - np.maximum(low, outline[:, 0])
 

@@ -16,12 +16,12 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 
 @dataclass(frozen=True, eq=False)
 class Inlet:
-    """The variation of the air over the inlet. Without a velocity profile, the velocity is uniform at any temperature."""
+    """The variation of the air over the inlet. A temperature profile alone leaves the velocity uniform."""
 
     fluid: Fluid
     temperature: Profile | float  # in K
     velocity: Profile | None  # in m/s
-    flow_key: str  # what stays fixed if the temperature changes: velocity, volume_flow or mass_flow
+    flow_key: str  # what stays fixed if the temperature changes: velocity, volume_flow, mass_flow, or driven (by a fan)
 
     @property
     def profiles(self) -> list[Profile]:

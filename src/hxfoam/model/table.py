@@ -127,7 +127,7 @@ class Table:
         return self.keeping(*(other for other in self.columns if other != role))
 
     def using(self, *roles: str | None) -> "Table":
-        """Return the table with only the columns of these roles and its complete rows, sorted and without duplicates."""
+        """Return the columns of these roles, with only the complete rows, sorted and without duplicates."""
         table = self.keeping(*roles)
         columns = table.columns
         written = np.column_stack([column.written for column in columns.values()] or [np.full(len(self), np.nan)])

@@ -130,7 +130,7 @@ def _condensation_warnings(case: Case, air_temperature: PerPoint, coldest: PerPo
 
 
 def _fan_warnings(batch: Rating, fan: Fan, path: AirPath) -> Iterator[Note[str]]:
-    """Yield warnings for a fan that is stopped, overrun, beyond its curve or near stall, or whose swirl is implausible."""
+    """Yield warnings for a fan that is stopped, overrun, off its curve or near stall, or has implausible swirl."""
     point = batch.drive.point_on(path)
     volume_flow = point.volume_flow * np.ones(np.shape(batch.point.fan_speed))
     is_turning = batch.point.fan_speed > 0

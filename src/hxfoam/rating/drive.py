@@ -83,7 +83,7 @@ class Drive:
         return self.point.ram_pressure - duct.loss_coefficient * dynamic_pressure
 
     def first_guess(self) -> PerPoint:
-        """Return a mass flow in kg/s above the solution, so that the search finds the stable branch of the fan curve."""
+        """Return a mass flow in kg/s above the solution, so that the search finds the fan curve's stable branch."""
         air = self.point.air
         fan = self.case.fan
         volume_flow = fan.curve.flows[-1] * self.point.fan_speed if fan else 0.0

@@ -172,23 +172,19 @@ class ResistanceNetwork:
         zeros = np.zeros(flux[1:].shape)
         return FlowDistribution(flux, LateralLinks(zeros[:, 1:], zeros[:, :, 1:]), zeros, 0 * mass_flow)
 
-    def linearise(self, flux: Array, mean_flux: Array, thermal_state: ThermalState) -> LinearisedNetwork:
+    def linearise(self, flux: Array, mean_flux: Array, thermal: ThermalState) -> LinearisedNetwork:
         """Linearise the network about the mass flux `flux`. Blocked cells keep their flux, as fixed sources.
 
         Air at `mean_flux` passes an opening of the duct without loss: only the dynamic pressure in excess of that
         counts.
         """
-        densities = thermal_state.densities[:-1, None, None]
+        densities = thermal.densities[:-1, None, None]
         quadratic = self._entry_loss / (2 * densities)
         entry_law = PressureDropLaw(self._is_open * STAGNANT_FRACTION * mean_flux * quadratic, quadratic)
-        cores = self._core_laws(thermal_state)
+        cores = self._core_laws(thermal)
         dp_at_mean_flux = entry_law.dp(mean_flux) * self._is_duct
-        dp = (
-            cores.dp(flux)
-            + entry_law.dp(flux)
-            - dp_at_mean_flux
-            - self.recovered_pressure(flux, mean_flux, thermal_state)
-        )
+        recovered = self.recovered_pressure(flux, mean_flux, thermal)
+        dp = cores.dp(flux) + entry_law.dp(flux) - dp_at_mean_flux - recovered
         is_blocked = (self.contents == BLOCKED)[..., None]
         conductance = np.where(is_blocked, 0.0, self.areas / (cores.slope(flux) + entry_law.slope(flux) + 1e-12))
         intercept = flux * self.areas - dp * conductance
@@ -196,30 +192,23 @@ class ResistanceNetwork:
         inlet_sources = np.zeros(intercept[1:].shape)
         inlet_sources[:1] = conductance[:1]
         lateral = self._conductances(flux, mean_flux, densities[1:])
-        pressure, pressure_gain = gap_pressures(
-            conductance, lateral, np.array([intercept[:-1] - intercept[1:], inlet_sources])
-        )
+        sources = np.array([intercept[:-1] - intercept[1:], inlet_sources])
+        pressure, pressure_gain = gap_pressures(conductance, lateral, sources)
         return LinearisedNetwork(self.areas, intercept, conductance, lateral, pressure, pressure_gain)
 
-    def recovered_pressure(self, flux: Array, mean_flux: Array, thermal_state: ThermalState) -> Array:
+    def recovered_pressure(self, flux: Array, mean_flux: Array, thermal: ThermalState) -> Array:
         """Return the pressure in Pa that arriving jets recover on each stage's face, above that in the upstream gap."""
         arriving = np.concatenate([np.zeros(flux[:1].shape), np.maximum(flux[:-1], 0)])
-        return (
-            self._recovery_coefficients * (arriving**2 - mean_flux**2) / (2 * thermal_state.densities[:-1, None, None])
-        )
+        return self._recovery_coefficients * (arriving**2 - mean_flux**2) / (2 * thermal.densities[:-1, None, None])
 
-    def viscous_power(self, flux: Array, thermal_state: ThermalState) -> PerPoint:
+    def viscous_power(self, flux: Array, thermal: ThermalState) -> PerPoint:
         """Return Σ ṁ·Δp over the linear (Darcy) terms of the cores' pressure-drop laws, in Pa·kg/s."""
-        return self.total(self._core_laws(thermal_state).linear * flux**2).sum(axis=0)
+        return self.total(self._core_laws(thermal).linear * flux**2).sum(axis=0)
 
-    def _core_laws(self, thermal_state: ThermalState) -> PressureDropLaw:
+    def _core_laws(self, thermal: ThermalState) -> PressureDropLaw:
         """Return the pressure-drop law of the core in each cell of each stage. It is zero where there is no core."""
-        terms = floats(
-            [
-                np.broadcast_arrays(law.linear, law.quadratic, thermal_state.densities[0])[:2]
-                for law in thermal_state.laws
-            ]
-        )
+        one_per_point = thermal.densities[0]
+        terms = floats([np.broadcast_arrays(law.linear, law.quadratic, one_per_point)[:2] for law in thermal.laws])
         linear, quadratic = terms.swapaxes(0, 1)[:, np.maximum(self.contents, 0)] * (self.contents >= 0)[..., None]
         return PressureDropLaw(linear, quadratic)
 
@@ -264,7 +253,7 @@ class ResistanceNetwork:
 
     @cached_property
     def _recovery_coefficients(self) -> Array:
-        """The pressure recovery coefficient of each cell, in dynamic pressures of the air that arrives from upstream."""
+        """The pressure recovery coefficient of each cell, in dynamic pressures of the arriving air."""
         factors = np.zeros(self.contents.shape)
         for index, (upstream, stage) in enumerate(zip(self.stages, self.stages[1:], strict=False), start=1):
             jet_continues = (upstream.contents == OPEN) & (stage.contents == OPEN) & (stage.kind == "cores")

@@ -117,8 +117,8 @@ class Stack:
         """Return the air's mass flow, its distribution and the system curve, at the last iteration's temperatures."""
         air = self.point.air
         laws = tuple(_dp_law(one, air, last.cores.get(index)) for index, one in enumerate(self.exchangers))
-        thermal_state = ThermalState(laws, air.fluid.density(last.temperatures))
-        distribution, curve = self._network_solver.solve(last.flow, thermal_state, last.distribution)
+        thermal = ThermalState(laws, air.fluid.density(last.temperatures))
+        distribution, curve = self._network_solver.solve(last.flow, thermal, last.distribution)
         curve = replace(curve, quadratic=curve.quadratic + self._turning_loss)
         flow = last.flow
         if self.case.is_driven:
@@ -291,7 +291,7 @@ def rate_core(
 
 
 def is_coupled(case: Case) -> bool:
-    """Return whether the stack needs coupling iterations: the cores' results change the air flow or another's coolant."""
+    """Return whether the stack must be iterated, because the results change the air flow or another core's coolant."""
     return case.is_driven or case.is_open or case.is_obstructed or any(core.fed_by for core in case.cores)
 
 

@@ -43,7 +43,7 @@ class PropertyCorrection:
 
     data: HeatData
     points: HeatPoints
-    actual: Fluid  # the coolant of the case, as opposed to that of the test
+    coolant: Fluid  # that of the case, as opposed to that of the test
     arrangement: Arrangement
     table_ua: Callable[[Values, PerPoint], Array]  # the uncorrected UA, from the air and coolant flows
     series: Callable[[], SeriesResistance]  # gives the law that extrapolates the table, fitted only when needed
@@ -89,7 +89,7 @@ class PropertyCorrection:
             * np.cbrt(actual.bulk.prandtl / tested.bulk.prandtl)
             * (tested.bulk.viscosity / actual.bulk.viscosity) ** series.coolant_exponent
         )
-        # A poorer film's extra resistance is taken from the smooth series law, so as not to magnify the table's scatter.
+        # A poorer film's extra resistance comes from the smooth series law, so as not to magnify the table's scatter.
         return np.where(film_ratio > 1, in_table / film_ratio, in_table + in_series * (1 / film_ratio - 1))
 
     def _corrected_ua(
@@ -146,9 +146,8 @@ class PropertyCorrection:
         low = low / stated - 1 - MARGIN - MARGIN_OF_CORRECTION * np.abs(low / uncorrected - 1) * low / stated
         high = high / stated - 1 + MARGIN + MARGIN_OF_CORRECTION * np.abs(high / uncorrected - 1)
         change = stated / uncorrected - 1
-        turns_laminar = films.is_turbulent(state.coolant_flow, tested.bulk) > films.is_turbulent(
-            state.coolant_flow, actual.bulk
-        )
+        turbulent_in_test = films.is_turbulent(state.coolant_flow, tested.bulk)
+        turns_laminar = turbulent_in_test > films.is_turbulent(state.coolant_flow, actual.bulk)
         needs_warning = np.maximum(np.abs(change), np.maximum(-low, high)) > WARNING_THRESHOLD
         viscosity_ratio = actual.bulk.viscosity / tested.bulk.viscosity
         yield Note(needs_warning, self._message, change, low, high, viscosity_ratio, turns_laminar.any(axis=0))

@@ -132,11 +132,9 @@ class FilmLaws:
         outer_resistance = self.outer_resistance(air_flow)
         before = self.film_resistance(tested_flow, tested.bulk)
         after = self.film_resistance(flow, actual.bulk)
-        after = (
-            after
-            * tested.wall_factor(before / (outer_resistance + before))
-            / actual.wall_factor(after / (outer_resistance + after))
-        )
+        tested_wall_factor = tested.wall_factor(before / (outer_resistance + before))
+        actual_wall_factor = actual.wall_factor(after / (outer_resistance + after))
+        after = after * tested_wall_factor / actual_wall_factor
         with_poorer_film = 1 / (1 / ua + np.maximum(after - before, 0))
         return np.where(after > before, with_poorer_film, ua * (outer_resistance + before) / (outer_resistance + after))
 
@@ -161,11 +159,10 @@ def fit_films(points: HeatPoints, fluid: Properties) -> FilmFit:
     levels = count_levels(points.coolant_flow)
     film_is_visible = levels > 1 and without_film > limit
     film_is_determined = film_is_visible and levels >= LEAST_LEVELS
-    films = (
-        films.only(np.flatnonzero(errors <= limit))
-        if film_is_visible
-        else _with_largest_film(candidates, points, fluid)
-    )
+    if film_is_visible:
+        films = films.only(np.flatnonzero(errors <= limit))
+    else:
+        films = _with_largest_film(candidates, points, fluid)
 
     other = replace(
         fluid, viscosity=TRIAL_VISCOSITY * fluid.viscosity, conductivity=TRIAL_CONDUCTIVITY * fluid.conductivity
@@ -175,9 +172,8 @@ def fit_films(points: HeatPoints, fluid: Properties) -> FilmFit:
         for properties in (fluid, other)
     )
     ranked = np.argsort((before / after).mean(axis=1))
-    return FilmFit(
-        films.only(_thinned(ranked, MOST_FILMS)), films.only(ranked[[len(ranked) // 2]]) if film_is_determined else None
-    )
+    central = films.only(ranked[[len(ranked) // 2]]) if film_is_determined else None
+    return FilmFit(films.only(_thinned(ranked, MOST_FILMS)), central)
 
 
 def _thinned(indices: Ints, most: int) -> Ints:

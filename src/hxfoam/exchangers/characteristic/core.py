@@ -52,12 +52,12 @@ class Characteristic(Batched):
         return terms.total(self.porous.viscous, self.porous.inertial)
 
     def tube_flows(self, state: CoreState, pressure: PerPoint) -> TubeFlows | None:
-        """Return the coolant's distribution over the tubes, or None if uniform. `pressure` is absolute, at the inlet."""
+        """Return the coolant's distribution over the tubes, or None if uniform. `pressure` is the inlet's, in Pa."""
         split = self.core.split
         return tube_flows(split, self.core.coolant.fluid, self.coolant_drop, state, pressure) if split else None
 
     def coolant_flow(self, state: CoreState, pressure: PerPoint) -> tuple[TubeFlows | None, PerPoint | None]:
-        """Return the result of `tube_flows`, and the coolant's total pressure drop in Pa, or None if that is unknown."""
+        """Return the result of `tube_flows`, and the coolant's total pressure drop in Pa or None if unknown."""
         if tubes := self.tube_flows(state, pressure):
             return tubes, tubes.drops.total if tubes.drops else None
         return None, self.coolant_drop(state, pressure) if self.coolant_drop else None

@@ -88,9 +88,8 @@ class CoolingPath:
         UA, and dQ = ΔT_outlet·dK. So d(ln Q)/d(ln UA) is at most ΔT_outlet·K/Q.
         """
         sensitivity = np.mean(self.differences[-1] / self.differences)
-        model_uncertainty = self._nearness_to_peak() * (
-            MODEL_UNCERTAINTY if follows_pressure else ISOBARIC_MODEL_UNCERTAINTY
-        )
+        near_peak = MODEL_UNCERTAINTY if follows_pressure else ISOBARIC_MODEL_UNCERTAINTY
+        model_uncertainty = self._nearness_to_peak() * near_peak
         return float(np.hypot((1 + of_conductance) ** sensitivity - 1, model_uncertainty))
 
     def _nearness_to_peak(self) -> Array:

@@ -34,21 +34,17 @@ def implied_points(data: HeatData, core: Core) -> HeatPoints:
         coolant_outlet = data.coolant.heated(data.coolant_inlet, -duty_per_kelvin * difference / data.coolant_flow)
         air_capacity = data.air_flow * data.air.mean_specific_heat(data.air_inlet, air_outlet)
         coolant_capacity = data.coolant_flow * data.coolant.mean_specific_heat(data.coolant_inlet, coolant_outlet)
+        min_capacity = np.minimum(air_capacity, coolant_capacity)
         if data.kind == "ua":
             effectiveness = arrangement.effectiveness(data.values, air_capacity, coolant_capacity)
         else:
-            effectiveness = (
-                data.values
-                if data.kind == "effectiveness"
-                else data.values / np.minimum(air_capacity, coolant_capacity)
-            )
-        duty_per_kelvin = effectiveness * np.minimum(air_capacity, coolant_capacity)
+            effectiveness = data.values if data.kind == "effectiveness" else data.values / min_capacity
+        duty_per_kelvin = effectiveness * min_capacity
     ua = data.values if data.kind == "ua" else arrangement.conductance(effectiveness, air_capacity, coolant_capacity)
     if impossible := np.flatnonzero(np.isnan(ua))[:20].tolist():
         raise InputError(*(_impossible(data, point, effectiveness[point]) for point in impossible))
-    sensitivity = np.log(arrangement.effectiveness(1.01 * ua, air_capacity, coolant_capacity) / effectiveness) / np.log(
-        1.01
-    )
+    with_more_ua = arrangement.effectiveness(1.01 * ua, air_capacity, coolant_capacity)
+    sensitivity = np.log(with_more_ua / effectiveness) / np.log(1.01)
     area_ratio = core.area / (data.width * data.height)
     tube_ratio = core.width / data.width if arrangement.vertical else core.height / data.height
     return HeatPoints(

@@ -124,7 +124,7 @@ class MeasuredConductance:
         return ua * self.correction.factor(air_flow, state) if self.correction else ua
 
     def at(self, air_flow: Values, coolant_flow: PerPoint) -> Array:
-        """Return the uncorrected UA in W/K. Outside the grid, its edge value is scaled in proportion to the series law."""
+        """Return the uncorrected UA in W/K. Outside the grid, the edge value is scaled like the series law."""
         if self.grid is None:
             return self.series.ua(air_flow, coolant_flow)
         air = np.clip(air_flow, self.grid.air_flows[0], self.grid.air_flows[-1])
@@ -170,7 +170,8 @@ class MeasuredConductance:
         around = self.grid.ua[_around(self.grid.air_flows, air_flow), _around(self.grid.coolant_flows, coolant_flow)]
         if not np.isnan(around).any():
             return None
-        return f"the operating point lies next to a missing value in {self.data.table.file}, which was filled from its neighbours."
+        file = self.data.table.file
+        return f"the operating point lies by a missing value in {file}, which was filled from its neighbours."
 
     def _viscosity_warning(self, ratio: float) -> str:
         return (

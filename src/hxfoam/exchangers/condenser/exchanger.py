@@ -71,8 +71,8 @@ class Condenser(Exchanger):
     def cautions(self, result: Resolved, coolant: Stream) -> Iterator[Note[str]]:
         def near_critical(reduced_pressure: float) -> str:
             return (
-                f"the refrigerant is at {reduced_pressure:.0%} of its critical pressure, outside the range of the correlations "
-                f"for its film and friction, which ends at {MOST_REDUCED_PRESSURE:.0%}."
+                f"the refrigerant is at {reduced_pressure:.0%} of its critical pressure, outside the range of "
+                f"the correlations for its film and friction, which ends at {MOST_REDUCED_PRESSURE:.0%}."
             )
 
         if tubes := tubes_of(self.characteristic):
@@ -85,9 +85,9 @@ class Condenser(Exchanger):
 
     def refusals(self, result: Resolved, coolant: Stream) -> Iterator[Note[BadValue]]:
         supply = _refrigerant(coolant).supply
-        refrigerant_side: RefrigerantResult = result.performance.detail
-        inlet = refrigerant_side.isobars[0]
-        outlet = refrigerant_side.isobars[-1]
+        tube_side: RefrigerantResult = result.performance.detail
+        inlet = tube_side.isobars[0]
+        outlet = tube_side.isobars[-1]
 
         def evaporates(dew_point: float, air: float) -> BadValue:
             cause = f"{supply.refrigerant.name} saturates at {celsius(dew_point)}, below the air's {celsius(air)}"
@@ -110,43 +110,36 @@ class Condenser(Exchanger):
             yield Note(inlet.dew_point <= air, evaporates, inlet.dew_point, air)
         yield Note(outlet.pressure <= np.maximum(inlet.pressure / 2, supply.refrigerant.pressures[0]), chokes)
         yield Note(
-            refrigerant_side.enthalpies[-1] < outlet.enthalpies[0] + ENTHALPY_TOLERANCE,
+            tube_side.enthalpies[-1] < outlet.enthalpies[0] + ENTHALPY_TOLERANCE,
             leaves_table,
-            refrigerant_side.temperatures[-1],
+            tube_side.temperatures[-1],
         )
         if supply.subcooling is not None:
-            is_missed = np.abs(excess_enthalpy(supply, refrigerant_side)) > ENTHALPY_TOLERANCE
-            yield Note(
-                is_missed,
-                misses,
-                supply.subcooling,
-                inlet.pressure,
-                refrigerant_side.mass_flow,
-                refrigerant_side.subcooling,
-            )
+            is_missed = np.abs(excess_enthalpy(supply, tube_side)) > ENTHALPY_TOLERANCE
+            yield Note(is_missed, misses, supply.subcooling, inlet.pressure, tube_side.mass_flow, tube_side.subcooling)
 
     def implied(self, air: Stream, coolant: Stream, duty: float, air_dp: float) -> None:
         return None
 
     def own_figures(self, result: Performance) -> dict[str, object]:
-        refrigerant_side: RefrigerantResult = result.detail
-        inlet = refrigerant_side.isobars[0]
-        outlet = refrigerant_side.isobars[-1]
-        total = refrigerant_side.zone_duties.sum(axis=0)
-        duty_fractions = refrigerant_side.zone_duties / np.where(total == 0, np.inf, total)
-        zones = reversed(list(zip(ZONES, refrigerant_side.zone_areas, duty_fractions, strict=True)))
+        tube_side: RefrigerantResult = result.detail
+        inlet = tube_side.isobars[0]
+        outlet = tube_side.isobars[-1]
+        total = tube_side.zone_duties.sum(axis=0)
+        duty_fractions = tube_side.zone_duties / np.where(total == 0, np.inf, total)
+        zones = reversed(list(zip(ZONES, tube_side.zone_areas, duty_fractions, strict=True)))
         return {
             "coolant_inlet_pressure_Pa": inlet.pressure,
             "saturation_C": inlet.dew_point - ZERO_CELSIUS,
-            "outlet_quality": np.clip(outlet.quality(refrigerant_side.enthalpies[-1]), 0, 1),
-            "subcooling_K": refrigerant_side.subcooling,
-            "charge_kg": refrigerant_side.charge,
+            "outlet_quality": np.clip(outlet.quality(tube_side.enthalpies[-1]), 0, 1),
+            "subcooling_K": tube_side.subcooling,
+            "charge_kg": tube_side.charge,
             "capacity_ratio": 0.0,
             "zones": {name: {"area_share": area, "duty_share": duty} for name, area, duty in zones},
         }
 
     def phase_change(self, result: Resolved) -> PhaseChange:
-        refrigerant_side: RefrigerantResult = result.performance.detail
+        tube_side: RefrigerantResult = result.performance.detail
         refrigerant = _refrigerant(self.core.coolant).supply.refrigerant
         enthalpies = refrigerant.states[:, 0]  # by pressure and node
         dome = States(
@@ -158,10 +151,8 @@ class Condenser(Exchanger):
             zone_names=ZONES,
             zones=np.digitize(result.face.own["quality"], [0, 1]),
             dome=dome,
-            path=States(*refrigerant_side.path.T),
-            headers=States(
-                floats(refrigerant_side.enthalpies), floats([isobar.pressure for isobar in refrigerant_side.isobars])
-            ),
+            path=States(*tube_side.path.T),
+            headers=States(floats(tube_side.enthalpies), floats([isobar.pressure for isobar in tube_side.isobars])),
         )
 
     def lmtd(self, result: Performance) -> Lmtd:

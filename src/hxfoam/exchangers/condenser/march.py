@@ -35,7 +35,7 @@ class AirSide:
     temperature: Array  # of the entering air, in K
     capacity: Array  # the air's capacity rate, in W/K
     resistance: Array  # 1/(η·h·A) of the whole core at this element's conditions, in K/W
-    pass_fraction: Array  # the element's fraction of the core's area
+    share: Array  # the element's fraction of the core's area
 
     def part(self, index: int | tuple[slice, ...]) -> "AirSide":
         """Return the elements that `index` selects."""
@@ -206,9 +206,8 @@ class _March:
         pass_fraction = float(air.share.sum())
         laws = NO_LAWS
         if self.tubes:
-            laws = self.tubes.laws(
-                refrigerant.critical_pressure, isobar, self.mass_flow, pass_fraction / (self.lumped or 1)
-            )
+            tube_fraction = pass_fraction / (self.lumped or 1)
+            laws = self.tubes.laws(refrigerant.critical_pressure, isobar, self.mass_flow, tube_fraction)
         widths = np.maximum(air.share.sum(axis=0) / pass_fraction, TINY)
         flows = self.mass_flow * widths
         loses_pressure = self.tubes is not None and not self.lumped

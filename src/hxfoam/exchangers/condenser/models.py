@@ -50,13 +50,13 @@ def rate_zones(characteristic: Characteristic, air: Stream, coolant: Refrigerant
     ones = np.ones((1, 1, 1))
     passes = len(core.arrangement.shares) * _passes_per_slab(core)
     mean = air.temperature
-    refrigerant_side = None
+    tube_side = None
     for _ in range(1 if air.fluid.is_constant else PROPERTY_ITERATIONS):
         capacity = ones * air.mass_flow * air.fluid.specific_heat(mean)
         resistance = _air_resistance(characteristic, air, ones * air.mass_flow, mean)
         whole = AirSide(ones * air.temperature, capacity, resistance, ones)
-        refrigerant_side = _solve_refrigerant(characteristic, coolant, [whole], refrigerant_side, lumped=passes)
-        result = performance_of(air, refrigerant_side, refrigerant_side.duty, 0.0, has_drop=False)
+        tube_side = _solve_refrigerant(characteristic, coolant, [whole], tube_side, lumped=passes)
+        result = performance_of(air, tube_side, tube_side.duty, 0.0, has_drop=False)
         mean = result.state.air_temperature
     air_dp = _air_dp(characteristic, air, air.mass_flow / core.area, air.temperature, result.air_outlet, result.ntu)
     return replace(result, air_drop=air_dp)
@@ -93,32 +93,29 @@ def rate_tubes(
             side = characteristic.sides.air
             film = side.film(np.abs(flux) * core.area / side.section, air.fluid.at(lumped.state.air_temperature))
             slabs = replace(slabs, bridge=characteristic.bridge, film=film)
-        refrigerant_side = _solve_refrigerant(characteristic, coolant, [air_side], guess or lumped.detail, slabs=slabs)
-        elements = slabs.columns(refrigerant_side)
+        tube_side = _solve_refrigerant(characteristic, coolant, [air_side], guess or lumped.detail, slabs=slabs)
+        elements = slabs.columns(tube_side)
     else:
-        refrigerant_side = _solve_refrigerant(
+        tube_side = _solve_refrigerant(
             characteristic, coolant, [air_side.part(block[1:]) for block in grid.passes], guess or lumped.detail
         )
-        elements = _joined(grid, refrigerant_side, flux.shape)
+        elements = _joined(grid, tube_side, flux.shape)
 
     heated = air.fluid.heated(entering, elements.duty / flows)
     ntu = -np.log1p(-np.minimum(elements.transfer / air_side.capacity, 1 - 1e-12))
     air_dp = np.average(_air_dp(characteristic, air, flux, entering, heated, ntu), FACE, flows)
-    total = performance_of(
-        air, refrigerant_side, refrigerant_side.duty, air_dp, has_drop=characteristic.sides is not None
-    )
+    total = performance_of(air, tube_side, tube_side.duty, air_dp, has_drop=characteristic.sides is not None)
 
-    header_temperatures = floats(refrigerant_side.temperatures)
+    header_temperatures = floats(tube_side.temperatures)
     temperature_bounds = (
         np.minimum(header_temperatures.min(axis=0), entering.min(axis=FACE)),
         np.maximum(header_temperatures.max(axis=0), entering.max(axis=FACE)),
     )
     face = _face_map(grid, inflow, air_side, elements, (entering, heated))
     face = replace(face, coolant=np.clip(floats(face.coolant), *temperature_bounds))  # for cells with almost no air
-    passes = _pass_results(refrigerant_side, _passes_per_slab(core))
-    return Resolved(
-        total.with_backflow(air, face), face, (header_temperatures.min(axis=0), header_temperatures.max(axis=0)), passes
-    )
+    passes = _pass_results(tube_side, _passes_per_slab(core))
+    coolant_range = header_temperatures.min(axis=0), header_temperatures.max(axis=0)
+    return Resolved(total.with_backflow(air, face), face, coolant_range, passes)
 
 
 def _passes_per_slab(core: Core) -> int:
@@ -133,15 +130,15 @@ def _front_slab(core: Core) -> Core:
     return replace(core, arrangement=replace(core.arrangement, shares=(1 / count,) * count, in_depth=False))
 
 
-def _pass_results(refrigerant_side: RefrigerantResult, per_slab: int) -> tuple[PassResult, ...]:
+def _pass_results(tube_side: RefrigerantResult, per_slab: int) -> tuple[PassResult, ...]:
     """Return one result for each of the core's `passes`. The passes within one slab count as one."""
-    header_temperatures = refrigerant_side.temperatures[::per_slab]
-    duties = -np.diff(refrigerant_side.enthalpies[::per_slab], axis=0) * refrigerant_side.mass_flow
+    header_temperatures = tube_side.temperatures[::per_slab]
+    duties = -np.diff(tube_side.enthalpies[::per_slab], axis=0) * tube_side.mass_flow
     return tuple(map(PassResult, duties, header_temperatures[:-1], header_temperatures[1:]))
 
 
 def performance_of(
-    air: Stream, refrigerant_side: RefrigerantResult, duty: PerPoint, air_dp: PerPoint, has_drop: bool
+    air: Stream, tube_side: RefrigerantResult, duty: PerPoint, air_dp: PerPoint, has_drop: bool
 ) -> Performance:
     """Return the overall results. The effectiveness is based on the refrigerant's inlet temperature.
 
@@ -149,7 +146,7 @@ def performance_of(
     """
     outlet = outlet_of(air, duty)
     capacity = capacity_of(air, outlet)
-    header_temperatures = refrigerant_side.temperatures
+    header_temperatures = tube_side.temperatures
     difference = header_temperatures[0] - air.temperature
     return Performance(
         duty=duty,
@@ -158,22 +155,22 @@ def performance_of(
         air_inlet=air.temperature,
         air_outlet=outlet,
         air_drop=air_dp,
-        coolant_flow=refrigerant_side.mass_flow,
+        coolant_flow=tube_side.mass_flow,
         coolant_inlet=header_temperatures[0],
         coolant_outlet=header_temperatures[-1],
-        coolant_drop=refrigerant_side.isobars[0].pressure - refrigerant_side.isobars[-1].pressure if has_drop else None,
+        coolant_drop=tube_side.isobars[0].pressure - tube_side.isobars[-1].pressure if has_drop else None,
         air_capacity=capacity,
         coolant_capacity=INFINITE_CAPACITY_RATIO * capacity,
         effectiveness=rounded_effectiveness(duty / (capacity * np.where(difference == 0, np.inf, difference))),
-        ua=refrigerant_side.ua,
-        detail=refrigerant_side,
+        ua=tube_side.ua,
+        detail=tube_side,
     )
 
 
-def excess_enthalpy(supply: Supply, refrigerant_side: RefrigerantResult) -> PerPoint:
+def excess_enthalpy(supply: Supply, tube_side: RefrigerantResult) -> PerPoint:
     """Return the outlet enthalpy less that at the stated subcooling, in J/kg."""
     subcooling = 0.0 if supply.subcooling is None else supply.subcooling
-    return refrigerant_side.enthalpies[-1] - refrigerant_side.isobars[-1].subcooled(subcooling)
+    return tube_side.enthalpies[-1] - tube_side.isobars[-1].subcooled(subcooling)
 
 
 def _solve_refrigerant(
@@ -194,7 +191,7 @@ def _solve_refrigerant(
     march = partial(condense, tubes=tubes, lumped=lumped)
     if supply.sought is None:
         given = partial(march, supply, coolant.mass_flow)
-        return slabs.refrigerant_side(given)[0] if slabs else given(passes)
+        return slabs.tube_side(given)[0] if slabs else given(passes)
 
     seeks_flow = supply.sought == "mass_flow"
     air_capacity = sum(air.capacity.sum(axis=FACE) for air in passes)
@@ -211,7 +208,7 @@ def _solve_refrigerant(
         value = np.exp(logarithm)
         trial_supply, flow = (supply, value) if seeks_flow else (replace(supply, pressure=value), coolant.mass_flow)
         if slabs:
-            trial, rises = slabs.refrigerant_side(partial(march, trial_supply, flow), rises, allowed_error)
+            trial, rises = slabs.tube_side(partial(march, trial_supply, flow), rises, allowed_error)
         else:
             trial = march(trial_supply, flow, passes)
         trials[:] = [trial]
@@ -257,10 +254,10 @@ def _air_dp(characteristic: Characteristic, air: Stream, flux: Array, inlet: Arr
     return characteristic.air_drop(air.fluid, flux, inlet, outlet, inside)
 
 
-def _joined(grid: ElementGrid, refrigerant_side: RefrigerantResult, shape: tuple[int, ...]) -> PassElements:
+def _joined(grid: ElementGrid, tube_side: RefrigerantResult, shape: tuple[int, ...]) -> PassElements:
     """Assemble the elements of all passes on the grid's stations and tubes."""
     whole = PassElements(np.empty(shape), np.empty(shape), np.empty(shape))
-    for block, part in zip(grid.passes, refrigerant_side.elements, strict=True):
+    for block, part in zip(grid.passes, tube_side.elements, strict=True):
         whole.duty[block[1:]] = part.duty
         whole.transfer[block[1:]] = part.transfer
         whole.quality[block[1:]] = part.quality

@@ -34,8 +34,8 @@ def tested_condensing(data: CondenserData, tested: Core, tubes: Tubes) -> AirSid
     def duty(conductance: Array) -> Array:
         if tested.arrangement.in_depth:
             slabs = _in_slabs(tested, tubes, data.air_inlet, capacity, conductance)
-            refrigerant_side, _ = replace(slabs, bridge=tubes.sides.bridge, film=film).refrigerant_side(march)
-            return refrigerant_side.duty
+            tube_side, _ = replace(slabs, bridge=tubes.sides.bridge, film=film).tube_side(march)
+            return tube_side.duty
         passes = [
             AirSide(
                 ones * data.air_inlet, ones * capacity * share / STATIONS, ones / conductance, ones * share / STATIONS

@@ -47,7 +47,7 @@ class Slabs:
     bridge: FinBridge | None = None  # the fins, if they join the slabs
     film: Values = 0.0  # the air-side heat-transfer coefficient on those fins, in W/(m²·K)
 
-    def refrigerant_side(
+    def tube_side(
         self,
         march: March,
         start: Array | None = None,
@@ -61,19 +61,19 @@ class Slabs:
         rises = np.zeros((len(self.shares), *self.air.temperature.shape)) if start is None else start
         history: list[tuple[Array, Array]] = []
         for _ in range(MOST_MARCHES):
-            refrigerant_side = march(self._passes(rises))
-            change = self._newton_step(rises, refrigerant_side)
-            allowed = np.maximum(TOLERANCE, allowed_error(refrigerant_side) if allowed_error else 0.0)
+            tube_side = march(self._passes(rises))
+            change = self._newton_step(rises, tube_side)
+            allowed = np.maximum(TOLERANCE, allowed_error(tube_side) if allowed_error else 0.0)
             is_moving = np.abs(change).max(axis=_CELLS) > allowed
             if not is_moving.any():
                 break
             history = [*history[-MEMORY:], (rises + change, change)]
             rises = np.where(is_moving, anderson_step(history), rises)
-        return refrigerant_side, rises + change
+        return tube_side, rises + change
 
-    def columns(self, refrigerant_side: RefrigerantResult) -> PassElements:
+    def columns(self, tube_side: RefrigerantResult) -> PassElements:
         """Return the results for each column. Its effectiveness is 1 − Π(1 − ε), and its quality is the mean."""
-        parts = refrigerant_side.elements
+        parts = tube_side.elements
         effectiveness = self._by_slab([part.transfer for part in parts]) / self.air.capacity
         return PassElements(
             duty=self._by_slab([part.duty for part in parts]).sum(axis=0),
@@ -103,7 +103,7 @@ class Slabs:
             whole[slab][block] = values
         return whole
 
-    def _newton_step(self, rises: Array, refrigerant_side: RefrigerantResult) -> Array:
+    def _newton_step(self, rises: Array, tube_side: RefrigerantResult) -> Array:
         """Return the Newton step of the rises, from the energy balance of each column.
 
         With the refrigerant's duties q, the wall temperatures are w = rise + q/K, and the fins bring Q = conduction·w.
@@ -113,15 +113,15 @@ class Slabs:
         single-phase flow q falls by less, because the refrigerant's temperature follows the air's.
         """
         duty, transfer, quality = (
-            np.moveaxis(self._by_slab([getattr(part, name) for part in refrigerant_side.elements]), 0, -1)
+            np.moveaxis(self._by_slab([getattr(part, name) for part in tube_side.elements]), 0, -1)
             for name in ("duty", "transfer", "quality")
         )
         rise = np.moveaxis(rises, 0, -1)
         identity = np.eye(len(self.shares))
-        by_fins = (self._warming + identity / self._to_air[..., None]) @ self._conduction(refrigerant_side)
+        by_fins = (self._warming + identity / self._to_air[..., None]) @ self._conduction(tube_side)
         by_duty = self._warming + by_fins / self._to_air[..., None, :]
         residual = by_duty @ duty[..., None] + (by_fins - identity) @ rise[..., None]
-        ntu = transfer.sum(axis=(0, 1, 3)) / (refrigerant_side.mass_flow * USUAL_SPECIFIC_HEAT)
+        ntu = transfer.sum(axis=(0, 1, 3)) / (tube_side.mass_flow * USUAL_SPECIFIC_HEAT)
         duty_slope = transfer * np.where((quality > 0) & (quality < 1), 1, decay_mean(ntu)[:, None])
         jacobian = identity - by_fins + by_duty * duty_slope[..., None, :]
         return np.moveaxis(np.linalg.solve(jacobian, residual)[..., 0], -1, 0)
@@ -138,12 +138,12 @@ class Slabs:
         slabs = (replace(self.air, share=self.air.share * fraction) for fraction in self.shares)
         return np.stack([slab.transfer(floats(0.0)) + TINY for slab in slabs], axis=-1)
 
-    def _conduction(self, refrigerant_side: RefrigerantResult) -> Array:
+    def _conduction(self, tube_side: RefrigerantResult) -> Array:
         """Return, for each column, the matrix of the fins' heat flow to one wall per kelvin of another, in W/K."""
         count = len(self.shares)
         if self.bridge is None:
             return np.zeros((count, count))
-        films = 1 / self.air.resistance + 1 / refrigerant_side.resistance
+        films = 1 / self.air.resistance + 1 / tube_side.resistance
         whole = np.stack(self.bridge.between_passes(self.shares, self.film, films), axis=-1)
         most = MOST_CONDUCTION * self._to_air.min(axis=-1, keepdims=True)
         conductances = np.minimum(whole * self.air.share[..., None], most)

@@ -122,7 +122,7 @@ class Tubes:
         return StepLaw.of(_through_the_dome(flow.isobar, two_phase), resistance)
 
     def cautions(self) -> list[str]:
-        """Return warnings for correlations that are outside their range of diameters, and for estimated header losses."""
+        """Return warnings for correlations outside their range of diameters, and for estimated header losses."""
         diameter = self.sides.coolant.hydraulic_diameter
         names = self.construction.condensation, self.construction.two_phase_friction
         warnings = [

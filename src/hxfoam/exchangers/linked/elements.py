@@ -143,7 +143,7 @@ class LinkedElements(Elements):
         return law.outer(air_flow, state), self.local_conductances(law.inner, state) + TINY
 
     def _local_inner(self, inner: Array, temperatures: Array) -> Array:
-        """Return the conductance to the coolant in W/K. For a gas cooler it is evaluated at each element's temperature."""
+        """Return the conductance to the coolant in W/K. A gas cooler's is evaluated at each element's temperature."""
         sides = self.characteristic.sides
         if not (sides and sides.coolant.follows_properties and self.coolant.is_supercritical):
             return inner
@@ -197,11 +197,9 @@ class LinkedElements(Elements):
         tanks = fluid.heated(self.coolant.temperature, solved_state.tanks)
         dp_to_elements, dp_to_tanks = self._cumulative_dp(inside, state)
         cooling = fluid.joule_thomson(tanks) * dp_to_tanks
-        with_cut_fins = (
-            replace(self._network(solved_state, state), bridges=()).solve()
-            if self.characteristic.bridge
-            else solved_state
-        )
+        with_cut_fins = solved_state
+        if self.characteristic.bridge:
+            with_cut_fins = replace(self._network(solved_state, state), bridges=()).solve()
         return LinkedSweep(
             air=solved_state.air,
             coolant=inside - fluid.joule_thomson(inside) * dp_to_elements,

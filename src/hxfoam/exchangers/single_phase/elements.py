@@ -91,9 +91,8 @@ class Elements:
             inside = midpoints(sweep.air), sweep.coolant
             tanks = sweep.tanks
             if self.flux.min() < 0:
-                backflow_temperature = self.air.fluid.mixed(
-                    np.maximum(self.flux, 0) * self.grid.areas, sweep.air[-1], FACE
-                )
+                forward_flows = np.maximum(self.flux, 0) * self.grid.areas
+                backflow_temperature = self.air.fluid.mixed(forward_flows, sweep.air[-1], FACE)
         return sweep
 
     def entering(self, mixed_outlet: PerPoint) -> Array:
@@ -170,9 +169,8 @@ class Elements:
         duties = sweep.duties.sum(axis=0)
         at_inlet_face = sweep.air[0]
         if self.flux.min() < 0:
-            at_inlet_face = self.air.fluid.heated(
-                at_inlet_face, duties / np.maximum(-self.flux * grid.areas, TINY) * (self.flux < 0)
-            )
+            backflow_gain = duties / np.maximum(-self.flux * grid.areas, TINY) * (self.flux < 0)
+            at_inlet_face = self.air.fluid.heated(at_inlet_face, backflow_gain)
         return FaceMap(
             replace(self.inflow, temperature=grid.averaged(at_inlet_face), cover=None),
             air_outlet=grid.averaged(sweep.air[-1]),
@@ -192,9 +190,8 @@ class Elements:
             if self.grid.arrangement.mixed:  # each layer is a whole pass deep
                 ntu = np.minimum(sweep.ua * depth_fractions / np.maximum(sweep.air_rates, TINY), 50)
                 inside = heating_profile(planes[:-1], planes[1:], ntu, 0.0, 16)
-            column_dp = self.characteristic.air_drop(
-                fluid, self.flux, planes[:-1], planes[1:], inside, depth_fractions
-            ).sum(axis=0)
+            layer_dp = self.characteristic.air_drop(fluid, self.flux, planes[:-1], planes[1:], inside, depth_fractions)
+            column_dp = layer_dp.sum(axis=0)
         return np.average(column_dp, FACE, np.abs(self.flux) * self.grid.areas)
 
     def result(self, sweep: Sweep) -> Resolved:
@@ -233,9 +230,8 @@ def rate_elements(
 def _element_counts(kind: type[Elements], characteristic: Characteristic, lumped: Performance) -> tuple[Ints, Ints]:
     """Return the numbers of layers and stations that keep each element's NTU, on both sides, below `element_ntu`."""
     layers = np.ceil(lumped.ua / lumped.air_capacity / kind.element_ntu).clip(FEWEST_LAYERS, MOST_LAYERS)
-    stations = np.ceil(
-        kind.largest_pass_conductance(characteristic, lumped) / lumped.coolant_capacity / kind.element_ntu
-    )
+    coolant_ntu = kind.largest_pass_conductance(characteristic, lumped) / lumped.coolant_capacity
+    stations = np.ceil(coolant_ntu / kind.element_ntu)
     return layers.astype(int), stations.clip(1, MOST_STATIONS).astype(int)
 
 

@@ -75,7 +75,8 @@ class SinglePhase(Exchanger):
             )
 
         def expands(relative_dp: float, pressure: float) -> str:
-            loss = f"the coolant is a gas and loses {relative_dp:.0%} of its pressure ({_describe_pressure(coolant, pressure)})."
+            absolute = _describe_pressure(coolant, pressure)
+            loss = f"the coolant is a gas and loses {relative_dp:.0%} of its pressure ({absolute})."
             if self.follows_pressure:
                 return f"{loss} Its Δp and temperature allow for that, but its film is that at the inlet's pressure."
             if self.characteristic.coolant_drop and self.characteristic.coolant_drop.allows_for_expansion:
@@ -95,7 +96,8 @@ class SinglePhase(Exchanger):
 
     def refusals(self, result: Resolved, coolant: Stream) -> Iterator[Note[BadValue]]:
         def chokes(relative_dp: float, pressure: float) -> BadValue:
-            cause = f"this gas would lose {relative_dp:.0%} of its pressure ({_describe_pressure(coolant, pressure)}) in the core"
+            absolute = _describe_pressure(coolant, pressure)
+            cause = f"this gas would lose {relative_dp:.0%} of its pressure ({absolute}) in the core"
             return BadValue(cause, "Check its flow and pressure, or give it more or wider channels")
 
         relative_dp = _relative_gas_dp(coolant, result.performance)
