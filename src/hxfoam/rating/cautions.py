@@ -54,7 +54,7 @@ def cautions(batch: Rating, cfd_path: AirPath | None = None) -> Iterator[Note[st
         )
     if cfd_path is None and (case.is_obstructed or case.shroud or (case.duct.inclination and case.is_driven)):
         yield always(
-            "How the air divides in this duct, and the loss of duty from that, is only estimated. "
+            "How the air divides in this duct, and its effect on Δp and duty, is only estimated. "
             "`hxfoam run` computes it."
         )
 
