@@ -90,7 +90,7 @@ def test_a_water_table_with_glycol(tmp_path):
 def test_a_table_of_one_coolant_flow_cannot_tell(tmp_path):
     result = hxfoam.rate(case("MEG-50%", 95, 1.2, **measured(tmp_path, "Water", 80, (1.2,))))
     assert only_core(result)["analytic"]["property_correction"] == 1
-    assert "cannot tell" in result["warnings"][-1]
+    assert "cannot separate" in result["warnings"][-1]
 
 
 def test_a_table_is_reproduced_where_its_points_have_their_own_temperatures(tmp_path):

@@ -192,7 +192,8 @@ class MeasuredCore:
     @property
     def imbalance(self) -> float:
         """The energy imbalance: the air's duty less the coolant's, as a fraction of the duty."""
-        return (self.cfd.performance.duty - self.coolant_duty) / self.cfd.performance.duty_scale
+        performance = self.cfd.performance
+        return float((performance.duty - self.coolant_duty) / performance.duty_scale)
 
 
 def with_floor(conductance: Array) -> Array:

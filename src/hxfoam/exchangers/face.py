@@ -9,7 +9,7 @@ import numpy as np
 
 from hxfoam.model.stream import Stream
 from hxfoam.physics.fluids import Fluid
-from hxfoam.physics.numerics import TINY, Array, midpoints
+from hxfoam.physics.numerics import TINY, Array, Mask, midpoints
 from hxfoam.physics.points import Batched, PerPoint
 from hxfoam.physics.uniformity import uniformity_index
 
@@ -52,7 +52,7 @@ class Inflow(Batched):
         return self.temperature if self.behind is None else np.where(self.mass_flux < 0, self.behind, self.temperature)
 
     @property
-    def is_even(self) -> PerPoint:
+    def is_even(self) -> Mask:
         """Whether mass flux and temperature are both uniform over the face."""
         fields = self.mass_flux, self.temperature
         return np.logical_and(*(np.ptp(values, axis=FACE) <= ROUND_OFF * values.max(axis=FACE) for values in fields))

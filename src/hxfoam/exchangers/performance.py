@@ -61,7 +61,7 @@ class TubeFlows(Batched):
     """The non-uniform distribution of a coolant over the strips of its core's `CoolantSplit`."""
 
     found: Array  # each strip's flow per width, divided by the mean of its pass; negative for reverse flow
-    is_converged: PerPoint  # whether the flow network of tanks and tubes has converged
+    is_converged: Mask  # whether the flow network of tanks and tubes has converged
     drops: CoolantDrops | None  # None if the tubes' pressure drop is unknown
 
     @property

@@ -91,13 +91,13 @@ class Drive:
         return air.fluid.density(air.temperature) * volume_flow
 
     def flow(
-        self, system_curve: Callable[[Array], Array], upstream: PerPoint, downstream: PerPoint, guess: PerPoint
+        self, system_curve: Callable[[Array], PerPoint], upstream: PerPoint, downstream: PerPoint, guess: PerPoint
     ) -> PerPoint:
         """Return the mass flow nearest to `guess`, in kg/s, at which fan and ram pressure balance the system curve."""
 
         def excess(mass_flow: Array) -> Array:
             rise = self.fan_point(mass_flow, upstream, downstream).rise if self.case.fan else 0.0
-            return system_curve(mass_flow) - self.without_fan(mass_flow) - rise
+            return floats(system_curve(mass_flow) - self.without_fan(mass_flow) - rise)
 
         flow = balance_flow(excess, guess)
         if np.any(flow == 0):

@@ -96,7 +96,7 @@ def with_value(case: Case, target: Target, value: float) -> Case:
         cores = list(case.cores)
         cores[target.core] = replace(cores[target.core], coolant=replace(cores[target.core].coolant, mass_flow=value))
         return replace(case, cores=tuple(cores))
-    air, inlet = warmed(case.air, case.inlet, case.duct.outline, value - case.air.temperature)
+    air, inlet = warmed(case.air, case.inlet, case.duct.outline, value - float(case.air.temperature))
     return replace(case, air=air, inlet=inlet)
 
 
@@ -116,7 +116,7 @@ def _search_range(case: Case, target: Target) -> _SearchRange:
     if target.vary == "air_temperature":
         low, high = temperature_limits(case.air.fluid)
         return _SearchRange(
-            case.air.temperature,
+            float(case.air.temperature),
             low,
             high,
             TEMPERATURE_STEP,
@@ -126,9 +126,9 @@ def _search_range(case: Case, target: Target) -> _SearchRange:
     if target.vary == "air_flow":
         high = FASTEST_AIR * case.duct.area * float(case.air.fluid.density(case.air.temperature))
         ends = "with next to no air", f"with air at {FASTEST_AIR:g} m/s"
-        return _SearchRange(case.air.mass_flow, 1e-7 * high, high, FLOW_STEP, *ends)
+        return _SearchRange(float(case.air.mass_flow), 1e-7 * high, high, FLOW_STEP, *ends)
     ends = "with next to no coolant", "however much coolant flows"
-    stated = case.cores[target.core].coolant.mass_flow
+    stated = float(case.cores[target.core].coolant.mass_flow)
     return _SearchRange(stated, 1e-6 * case.duct.area, 1e6 * case.duct.area, FLOW_STEP, *ends)
 
 
@@ -157,8 +157,8 @@ def seek(case: Case, target: Target, rate: Callable[[Case], Performance]) -> Ite
             return math.nan
         except (ArithmeticError, ValueError):
             return math.nan
-        scales[logarithm] = result.duty_scale
-        return result.duty
+        scales[logarithm] = float(result.duty_scale)
+        return float(result.duty)
 
     search_range = _search_range(case, target)
     crossings = Crossings(duty_at, target.duty)

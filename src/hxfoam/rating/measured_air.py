@@ -10,6 +10,7 @@ from hxfoam.exchangers.face import Inflow
 from hxfoam.exchangers.performance import Resolved
 from hxfoam.model.case import Case
 from hxfoam.model.stream import Stream
+from hxfoam.physics.numerics import Array, floats
 from hxfoam.physics.points import stack, take
 from hxfoam.rating.rated import CoreRating, Rating
 from hxfoam.rating.stack import Model, analytic, elements, rate_core
@@ -28,10 +29,10 @@ def rate_on(case: Case, exchangers: Sequence[Exchanger], inflows: Sequence[Inflo
     def rate_all(to_rate: Sequence[Exchanger], model: Model) -> list[Resolved]:
         results: dict[int, Resolved] = {}
         for _ in range(MOST_ITERATIONS if any(core.fed_by for core in case.cores) else 1):
-            before = [result.performance.duty for result in results.values()]
+            previous = _duties(results)
             for index, exchanger in enumerate(to_rate):
                 results[index] = rate_core(case, point, exchanger, model, batched[index], results)
-            if before and np.allclose(before, [result.performance.duty for result in results.values()], TOLERANCE):
+            if previous.size and np.allclose(previous, _duties(results), TOLERANCE):
                 break
         return list(results.values())
 
@@ -52,6 +53,10 @@ def rate_on(case: Case, exchangers: Sequence[Exchanger], inflows: Sequence[Inflo
         )
     )
     return take(Rating(case, point, cores, {}), 0)
+
+
+def _duties(results: Mapping[int, Resolved]) -> Array:
+    return floats([result.performance.duty for result in results.values()])
 
 
 def elements_on(case: Case, exchanger: Exchanger, known: Mapping[int, Resolved], inflow: Inflow) -> Resolved:

@@ -118,7 +118,7 @@ class Stack:
         air = self.point.air
         laws = tuple(_dp_law(one, air, last.cores.get(index)) for index, one in enumerate(self.exchangers))
         thermal = ThermalState(laws, air.fluid.density(last.temperatures))
-        distribution, curve = self._network_solver.solve(last.flow, thermal, last.distribution)
+        distribution, curve = self._network_solver.solve(floats(last.flow), thermal, last.distribution)
         curve = replace(curve, quadratic=curve.quadratic + self._turning_loss)
         flow = last.flow
         if self.case.is_driven:
@@ -179,7 +179,7 @@ class Stack:
         inlet = self.case.inlet
         air = self.point.air
         pattern, temperature = (values[..., None] for values in inlet.sample(self.cells.y, self.cells.z))
-        cells = np.ones((*self.cells.areas.shape[:2], len(air.temperature)))
+        cells = np.ones((*self.cells.areas.shape[:2], np.size(air.temperature)))
         temperature = cells * (temperature if isinstance(inlet.temperature, Profile) else air.temperature)
         if self.case.passage_area == 0:
             return pattern if inlet.velocity else None, temperature, air.temperature

@@ -20,6 +20,7 @@ from hxfoam.exchangers.characteristic.series import (
 )
 from hxfoam.physics.fluids import Fluid, Properties
 from hxfoam.physics.numerics import TINY, Array, Ints, Values, floats
+from hxfoam.physics.points import PerPoint
 from hxfoam.surfaces.channel_flow import TURBULENT_START, developing_nusselt, through_transition, turbulent_nusselt
 from hxfoam.surfaces.plain import turbulent_friction
 from hxfoam.surfaces.varying_properties import OIL_PRANDTL, effective_ratio, film_factor
@@ -52,8 +53,8 @@ class FilmConditions:
     """A coolant in a core, with its mean temperature and the air's, in K."""
 
     fluid: Fluid
-    temperature: Array
-    air_temperature: Array
+    temperature: PerPoint
+    air_temperature: PerPoint
 
     @cached_property
     def bulk(self) -> Properties:

@@ -35,13 +35,14 @@ def tube_flows(
     """
     shape = np.shape(state.coolant_flow)
     flat = _flattened(state, shape)
-    relative = np.outer(split.given, np.ones(len(flat.coolant_flow)))
-    is_converged = np.ones(len(flat.coolant_flow), bool)
+    count = np.size(state.coolant_flow)
+    relative = np.outer(split.given, np.ones(count))
+    is_converged = np.ones(count, bool)
     if law is None:
         return TubeFlows(relative.reshape(-1, *shape), is_converged.reshape(shape), None)
 
     passes = _Passes(split, fluid, law, flat)
-    in_tanks = in_nozzles = np.zeros(len(flat.coolant_flow))
+    in_tanks = in_nozzles = np.zeros(count)
     if split.tanks:
         in_nozzles = passes.nozzle_dp(split.tanks)
         for number, strips in enumerate(split.passes):
@@ -90,7 +91,7 @@ class _Passes:
 
     def nozzle_dp(self, tanks: Tanks) -> Array:
         """Return Σ K·ρ·v²/2 over the nozzles whose size is known, in Pa."""
-        total = np.zeros(len(self.state.coolant_flow))
+        total = np.zeros(np.size(self.state.coolant_flow))
         for nozzle, passed in ((tanks.inlet, 0), (tanks.outlet, len(self.split.passes))):
             if nozzle:
                 total += nozzle.loss_coefficient * self._dynamic_pressure(nozzle.area, self._temperature(passed))

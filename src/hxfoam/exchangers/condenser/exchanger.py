@@ -180,14 +180,17 @@ class Condenser(Exchanger):
     def one_phase_stand_in(self, result: Performance) -> Core:
         """Return a core whose coolant stays close to the dew point, with the effectiveness that gives the same duty."""
         inlet = result.detail.isobars[0]
-        temperature = max(float(inlet.dew_point), result.air_outlet + 1)
-        fluid = constant_fluid(1000, STAND_IN_RATIO * result.air_capacity / result.coolant_flow, 1e-3, 0.1)
+        temperature = max(float(inlet.dew_point), float(result.air_outlet) + 1)
+        specific_heat = float(STAND_IN_RATIO * result.air_capacity / result.coolant_flow)
+        fluid = constant_fluid(1000, specific_heat, 1e-3, 0.1)
+        effectiveness = float(result.duty / (result.air_capacity * (temperature - result.air_inlet)))
+        porous = self.characteristic.porous
         return replace(
             self.core,
             arrangement=Arrangement(vertical=self.core.arrangement.vertical),
             coolant=Stream(fluid, temperature, result.coolant_flow, inlet.pressure),
-            pressure_drop=DropCoefficients(self.characteristic.porous.viscous, self.characteristic.porous.inertial),
-            heat=GivenEffectiveness(result.duty / (result.air_capacity * (temperature - result.air_inlet))),
+            pressure_drop=DropCoefficients(float(porous.viscous), float(porous.inertial)),
+            heat=GivenEffectiveness(effectiveness),
         )
 
     def require_one_phase(self, cause: str, remedy: str) -> None:

@@ -17,7 +17,7 @@ from hxfoam.exchangers.single_phase.analytic import capacity_of, outlet_of
 from hxfoam.model.core import Core
 from hxfoam.model.data import Geometry
 from hxfoam.model.stream import RefrigerantStream, Stream
-from hxfoam.physics.numerics import TINY, Array, floats, solve_from
+from hxfoam.physics.numerics import TINY, Array, Values, floats, solve_from
 from hxfoam.physics.points import PerPoint
 from hxfoam.physics.porous import heating_profile
 from hxfoam.physics.refrigerant import Isobar, Supply
@@ -133,7 +133,7 @@ def _front_slab(core: Core) -> Core:
 def _pass_results(tube_side: RefrigerantResult, per_slab: int) -> tuple[PassResult, ...]:
     """Return one result for each of the core's `passes`. The passes within one slab count as one."""
     header_temperatures = tube_side.temperatures[::per_slab]
-    duties = -np.diff(tube_side.enthalpies[::per_slab], axis=0) * tube_side.mass_flow
+    duties = -np.diff(floats(tube_side.enthalpies[::per_slab]), axis=0) * tube_side.mass_flow
     return tuple(map(PassResult, duties, header_temperatures[:-1], header_temperatures[1:]))
 
 
@@ -213,7 +213,7 @@ def _solve_refrigerant(
             trial = march(trial_supply, flow, passes)
         trials[:] = [trial]
         excess = excess_enthalpy(supply, trial) / _required_enthalpy_drop(supply, trial.isobars[0])
-        return excess if seeks_flow else -excess
+        return floats(excess if seeks_flow else -excess)
 
     coldest = np.min([np.where(air.share > 0, air.temperature, np.inf).min(axis=FACE) for air in passes], axis=0)
     if seeks_flow:
@@ -248,7 +248,9 @@ def _air_resistance(characteristic: Characteristic, air: Stream, flows: Array, t
     return np.full(flows.shape, 1 / max(characteristic.conductance.ua, TINY))
 
 
-def _air_dp(characteristic: Characteristic, air: Stream, flux: Array, inlet: Array, outlet: Array, ntu: Array) -> Array:
+def _air_dp(
+    characteristic: Characteristic, air: Stream, flux: Values, inlet: Values, outlet: Values, ntu: Values
+) -> Array:
     """Return the air's pressure drop in Pa at this mass flux, these end temperatures and this air-side NTU."""
     inside = None if air.fluid.is_constant else heating_profile(inlet, outlet, np.minimum(ntu, 50), 0.0, 16)
     return characteristic.air_drop(air.fluid, flux, inlet, outlet, inside)

@@ -11,7 +11,7 @@ from hxfoam.exchangers.condenser.slabs import Slabs
 from hxfoam.exchangers.condenser.tubes import Tubes
 from hxfoam.model.core import Core
 from hxfoam.model.data import CondenserData
-from hxfoam.physics.numerics import Array, solve_increasing
+from hxfoam.physics.numerics import Array, floats, solve_increasing
 from hxfoam.physics.points import stack
 
 STATIONS = 16  # along the tubes of each pass
@@ -35,14 +35,14 @@ def tested_condensing(data: CondenserData, tested: Core, tubes: Tubes) -> AirSid
         if tested.arrangement.in_depth:
             slabs = _in_slabs(tested, tubes, data.air_inlet, capacity, conductance)
             tube_side, _ = replace(slabs, bridge=tubes.sides.bridge, film=film).tube_side(march)
-            return tube_side.duty
+            return floats(tube_side.duty)
         passes = [
             AirSide(
                 ones * data.air_inlet, ones * capacity * share / STATIONS, ones / conductance, ones * share / STATIONS
             )
             for share in tested.arrangement.shares
         ]
-        return march(passes).duty
+        return floats(march(passes).duty)
 
     predicted = tubes.sides.air.conductance(data.air_flow, data.air, mean)
     measured = solve_increasing(duty, data.duty, predicted / SEARCH_FACTOR, predicted * SEARCH_FACTOR, tolerance=1e-7)

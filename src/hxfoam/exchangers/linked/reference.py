@@ -52,7 +52,7 @@ def tested_by_elements(data: HeatData, tested: Core, sides: Sides) -> AirSideTes
     )
     core = replace(tested, coolant=coolant, split=None)
     edges = floats([0, core.width]), floats([0, core.height])
-    inflow = Inflow(*edges, air.mass_flow[None, None] / core.area, air.temperature[None, None])
+    inflow = Inflow(*edges, data.air_flow[None, None] / core.area, floats(air.temperature)[None, None])
     temperature = mean_air_temperature(data, duty)
     predicted = sides.air.film(data.air_flow / sides.air.section, data.air.at(temperature))
 

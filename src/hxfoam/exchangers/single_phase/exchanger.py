@@ -60,9 +60,10 @@ class SinglePhase(Exchanger):
         by_elements = np.ones(np.shape(inflow.net_flow), bool)
         duty = np.array(result.performance.duty)
         if self.lumped_is_exact:
-            by_elements = _specific_heat_ratio(coolant.fluid, *result.coolant_range) > STEADY_SPECIFIC_HEAT_RATIO
+            ratio = _specific_heat_ratio(coolant.fluid, *result.coolant_range)
+            by_elements = ratio > STEADY_SPECIFIC_HEAT_RATIO
             duty = np.where(by_elements, duty, self.lumped(uniform_air, entering).duty)
-        if by_elements.any() and (to_rate := by_elements & np.logical_not(inflow.is_even)).any():
+        if by_elements.any() and (to_rate := by_elements & ~inflow.is_even).any():
             uniform_inputs = take((uniform_air, inflow.evened(air.temperature), entering), to_rate)
             duty[to_rate] = self.resolved(*uniform_inputs).performance.duty
         return duty
@@ -121,18 +122,21 @@ class SinglePhase(Exchanger):
         return None
 
     def lmtd(self, result: Performance) -> Lmtd:
-        mean = log_mean(result.coolant_inlet - result.air_outlet, result.coolant_outlet - result.air_inlet)
+        at_coolant_inlet = float(result.coolant_inlet - result.air_outlet)
+        at_coolant_outlet = float(result.coolant_outlet - result.air_inlet)
+        mean = log_mean(at_coolant_inlet, at_coolant_outlet)
         if result.effectiveness > 1 - 1e-9:
             return Lmtd(mean, math.nan, math.nan)
         relation = self.core.arrangement.relation(result.air_capacity <= result.coolant_capacity)
-        factor = correction_factor(relation, result.effectiveness, result.capacity_ratio)
-        return Lmtd(mean, factor, result.ua * factor * mean)
+        factor = correction_factor(relation, float(result.effectiveness), float(result.capacity_ratio))
+        return Lmtd(mean, factor, float(result.ua) * factor * mean)
 
     def coolant_side(self, sides: Sides, result: Performance) -> SideFigures:
         fluid = self.core.coolant.fluid
         state = result.state
         wall = float(wall_viscosity(sides.coolant, fluid, state))
-        return sides.coolant.figures(state.coolant_flow, fluid, state.coolant_temperature, result.coolant_drop, wall)
+        dp = None if result.coolant_drop is None else float(result.coolant_drop)
+        return sides.coolant.figures(float(state.coolant_flow), fluid, float(state.coolant_temperature), dp, wall)
 
     def one_phase_stand_in(self, result: Performance) -> None:
         return None
@@ -190,7 +194,7 @@ def _specific_heat_warning(fluid: Fluid, coldest: PerPoint, hottest: PerPoint, i
     return Note(ratio > MOST_SPECIFIC_HEAT_RATIO, message, ratio)
 
 
-def _specific_heat_ratio(fluid: Fluid, coldest: PerPoint, hottest: PerPoint) -> PerPoint:
+def _specific_heat_ratio(fluid: Fluid, coldest: PerPoint, hottest: PerPoint) -> Array:
     """Return c_p,max/c_p,min between two temperatures."""
     if fluid.is_constant:
         return np.ones(np.shape(coldest))
