@@ -11,7 +11,8 @@ LAW = {"pressure_drop": {"G": 1e7, "H": 200}}
 LINEAR, SQUARE = 0.04 * 1e7 * 1.855e-5 / 0.42, 0.04 * 100 * 1.18415 / 0.42**2  # Δp of the volume flow
 
 
-@pytest.mark.parametrize("name", [name for name in list_examples() if name != "car"])
+# The examples with an OpenFOAM case of their own cannot be rated before it is solved.
+@pytest.mark.parametrize("name", [name for name in list_examples() if name not in ("car", "rack")])
 def test_every_example_rates(name):
     for core in hxfoam.rate(CASES / f"{name}.toml")["cores"].values():
         assert 0 < core["elements"]["effectiveness"] < 1
