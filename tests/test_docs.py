@@ -23,7 +23,8 @@ DOCS = ROOT / "docs"
 PACKAGE = ROOT / "src/hxfoam"
 PAGES = [ROOT / "README.md", CASES / "README.md", *sorted(DOCS.glob("*.md"))]
 
-BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)  # language, file name, text
+# The groups of a code block are the file name in an optional comment above it, its language, and its text.
+BLOCK = re.compile(r"^(?:<!-- file: (\S+) -->\n)?```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 LINK = re.compile(r"\]\(([^)#:]*)(?:#([^)]*))?\)")  # relative path, anchor
 HEADING = re.compile(r"^(#+) (.*)", re.MULTILINE)
 NUMBER = r"\d+(?:\.\d+)?"
@@ -52,10 +53,10 @@ def sections(page):
 
 @pytest.mark.parametrize("page", [p for p in PAGES if re.search("```(sh|python)", p.read_text())], ids=lambda p: p.name)
 def test_examples(page, tmp_path):
-    """Run a page's `sh` and `python` blocks as a reader would. A block with a file's name is saved as that file."""
+    """Run a page's `sh` and `python` blocks as a reader would. A block under `<!-- file: NAME -->` is saved."""
     shutil.copytree(CASES, tmp_path / "cases")
     env = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
-    for language, name, text in BLOCK.findall(page.read_text()):
+    for name, language, text in BLOCK.findall(page.read_text()):
         if name:
             (tmp_path / name).write_text(text)
         elif language in ("sh", "python") and not text.startswith("scripts/"):  # those run this very test
@@ -87,7 +88,9 @@ def build_site(root, site):
 def test_the_site_builds(tmp_path):
     done = build_site(ROOT, tmp_path)
     assert done.returncode == 0, done.stderr
-    assert {page.stem for page in DOCS.glob("*.md")} <= {page.stem for page in tmp_path.glob("*.html")}
+    for page in DOCS.glob("*.md"):
+        html = (tmp_path / f"{page.stem}.html").read_text()
+        assert "```" not in html, f"MkDocs does not recognise a code block in {page.name}"
 
 
 def test_a_broken_anchor_fails_the_site(tmp_path):
