@@ -8,7 +8,7 @@ theme:
   highlightjs: false  # it would be loaded from the internet
 
 validation:
-  omitted_files: info
+  omitted_files: warn
   absolute_links: warn
   unrecognized_links: warn
   anchors: warn
