@@ -35,8 +35,10 @@ def test_allrun_twice_is_still_converged_and_a_missing_log_is_said(tmp_path):
     for _ in range(2):
         subprocess.run([foam / "Allrun"], check=True)
     assert hxfoam.post(tmp_path)["status"] == "converged"
+    assert 'alt="Residuals"' in (tmp_path / "report.html").read_text()
     (foam / SOLVER_LOG).unlink()
     assert any("log is missing" in warning for warning in hxfoam.post(tmp_path)["warnings"])
+    assert 'alt="Residuals"' not in (tmp_path / "report.html").read_text()
 
 
 def test_a_prime_limit_on_iterations_writes_checkpoints_and_the_end_only(tmp_path):

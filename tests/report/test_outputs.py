@@ -54,6 +54,7 @@ def test_the_report_is_whole_and_offline(reference_run):
         "Pressure-drop fit",
         "Heat-rejection",
         "Convergence",
+        "Residuals",
         "Energy balance",
         "OpenFOAM v",
         "were extended",

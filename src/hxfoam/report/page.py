@@ -20,6 +20,7 @@ from hxfoam.report.drawing import png
 from hxfoam.report.field_figures import face_figure, face_layers
 from hxfoam.report.listings import listed_keys, listed_table
 from hxfoam.report.phase_figure import phase_figure
+from hxfoam.report.residual_figure import residual_figure
 from hxfoam.report.scene_figure import scene_figure
 from hxfoam.report.second_core import meanwhile
 from hxfoam.report.section_figure import section_figure, stretch
@@ -30,6 +31,7 @@ from hxfoam.results.curves import Line, drop_curve, fan_curves, heat_curves, set
 from hxfoam.results.keys.case import CoreRecord, Result
 from hxfoam.results.keys.model import ResolvedFigures
 from hxfoam.results.losses import DutyLosses, duty_losses
+from hxfoam.results.residual_curves import ResidualCurves, residual_curves
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,7 @@ def render_report(results: CaseResults, result: Result) -> str:
     section = results.views.section if results.views else None
     with meanwhile(lambda: _case_pictures(results)) as of_the_case:
         cores = [_core_part(results, core, result["cores"][core.name]) for core in results.cores]
+        residuals = [(curves, png(residual_figure, curves)) for curves in _residual_curves(results)]
         pictures = of_the_case()
     return page.render(
         case=case,
@@ -89,6 +92,7 @@ def render_report(results: CaseResults, result: Result) -> str:
         sought=sought(result),
         cores=cores,
         pictures=pictures,
+        residuals=residuals,
         section=section,
         stretch=stretch(section) if section else 1.0,
         meshed={name: 1 / place.factor for name, place in case.flow.placements.items()} if case.flow else {},
@@ -114,6 +118,11 @@ def _case_pictures(results: CaseResults) -> dict[str, bytes]:
     if results.flow and (facts := results.flow.facts).solver:
         pictures["speeds"] = png(speeds_figure, facts.speeds, facts.averaged)
     return pictures
+
+
+def _residual_curves(results: CaseResults) -> list[ResidualCurves]:
+    """Return the curves of each solver whose log holds any residuals."""
+    return [curves for curves in map(residual_curves, results.solver_logs) if curves.residuals]
 
 
 def _core_part(results: CaseResults, core: CoreResults, record: CoreRecord) -> CorePart:

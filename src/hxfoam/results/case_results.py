@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from hxfoam.cfd.couplings.choice import coupling_of
+from hxfoam.cfd.running.solver_log import SolverLog
 from hxfoam.exchangers.characteristic.carrying import can_be_carried
 from hxfoam.exchangers.core_cells import MeasuredCore
 from hxfoam.exchangers.face import FaceMap
@@ -85,6 +86,13 @@ class CaseResults:
         return self.solution if isinstance(self.solution, DuctSolution) else None
 
     @property
+    def solver_logs(self) -> list[SolverLog]:
+        """The logs of the solvers, as far as the output folder still has them."""
+        if self.flow:
+            return [self.flow.solver_log] if self.flow.solver_log else []
+        return self.in_duct.solver_logs if self.in_duct else []
+
+    @property
     def status(self) -> str:
         if self.solution is None:
             return "rated"
@@ -141,7 +149,7 @@ class CaseResults:
 
     def _warnings_of_duct(self) -> Iterator[str]:
         solution = self.in_duct
-        if solution and solution.stalled is None:
+        if solution and solution.stalled_residuals is None:
             yield "The solver's log is missing, so whether its residuals fell could not be checked."
         if self.mesh_study and not all(self.mesh_study["converged"]):
             yield "Not every mesh of the study converged, so its order and GCI are not to be trusted."

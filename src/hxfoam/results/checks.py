@@ -10,7 +10,7 @@ from hxfoam.model.case import Case
 from hxfoam.model.core import Core
 from hxfoam.physics.points import Note, PerPoint
 from hxfoam.rating.rated import CoreRating, Rating
-from hxfoam.solving.solution import BALANCE
+from hxfoam.solving.solution import ENERGY_BALANCE_TOLERANCE
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ def checks_of(
         yield Check(
             "air flow", "cfd", "analytic", models["cfd"].air_flow / rated.analytic.air_flow - 1, OPERATING_POINT
         )
-    yield Check(ENERGY_BALANCE, "air", "coolant", measured.imbalance, BALANCE)
+    yield Check(ENERGY_BALANCE, "air", "coolant", measured.imbalance, ENERGY_BALANCE_TOLERANCE)
 
 
 def _tolerances(case: Case, rated: CoreRating) -> Tolerances:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hxfoam.cfd.monitoring import drop_of, duty_of
-from hxfoam.cfd.running.monitors import History
+from hxfoam.cfd.running.monitors import MonitorHistory
 from hxfoam.exchangers.characteristic.heat_table import MeasuredConductance
 from hxfoam.exchangers.performance import Performance
 from hxfoam.model.data import DropData
@@ -150,7 +150,7 @@ class Settling:
 def settling(rated: CoreRating, solution: DuctSolution) -> Settling:
     """From the monitors of the solver that carried the heat, and of the one that found the flow."""
 
-    def distance(history: History, figures: Values, scale: float) -> Line:
+    def distance(history: MonitorHistory, figures: Values, scale: float) -> Line:
         values = floats(figures)
         return Line(history.iterations[:-1], np.abs(values[:-1] - values[-1:]) / scale)
 

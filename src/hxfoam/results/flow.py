@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
+from hxfoam.cfd.dialects import dialect_of, release_named
+from hxfoam.cfd.running.solver_log import SolverLog, read_solver_log
 from hxfoam.exchangers.face import Inflow
 from hxfoam.keys import need
 from hxfoam.measure.core_zone import doubts_about
@@ -37,6 +40,15 @@ class FlowResults:
     solution: InstalledSolution
     facts: FlowFacts
     tracers: dict[str, Array]  # by core, in the submesh: the fraction of the air that has been through it
+    solver_log: SolverLog | None = None  # of the user's solver, over all its intervals
+
+    def with_solver_log(self, working_copy: Path) -> "FlowResults":
+        """Return these results with the log of the user's solver, if that is still in the working copy of the case."""
+        path = working_copy / f"log.{self.facts.solver}"
+        if not self.facts.solver or path.is_symlink():
+            return self
+        log = read_solver_log(path, dialect_of(release_named(self.facts.openfoam)))
+        return replace(self, solver_log=log.renumbered(self.facts.run.iterations) if log else None)
 
     def checks(self, index: int) -> tuple[Check, ...]:
         """The duty follows the elements model, and so does Δp where G and H were corrected to it."""

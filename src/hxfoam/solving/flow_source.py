@@ -1,7 +1,7 @@
-"""The coupling iterations, for what OpenFOAM's stock models cannot follow by themselves.
+"""The coupling iterations, which update what OpenFOAM's built-in models cannot compute by themselves.
 
-Those are a core's heat in the air that reaches it, its resistance, a fan's operating point, and coolant temperatures
-that are sought or handed on.
+Those *settings* are a core's heat for the air that reaches it, its resistance, a fan's operating point, and coolant
+inlet temperatures that follow from a fixed duty or from another core.
 """
 
 from abc import ABC, abstractmethod
@@ -17,31 +17,34 @@ S = TypeVar("S", bound=Solution)
 
 @dataclass(frozen=True)
 class Progress:
-    """Duty and Δp are the sums over all cores. Duty is NaN until heat has been solved."""
+    """The state of a running solution, for display. Duty and pressure drop are sums over all cores."""
 
     iteration: int
-    duty: float
-    drop: float
+    duty: float  # W; NaN until heat has been solved
+    drop: float  # the air's pressure drop, in Pa
 
 
 class FlowSource(ABC, Generic[S]):
-    """Where the air comes from: a case that hxfoam wrote, the user's own solver, or their finished flow."""
+    """A source of the air flow: a case that hxfoam generated, the user's solver, or the user's finished solution."""
 
     @abstractmethod
     def advance(self, is_last: bool) -> S:
-        """Solve on with the present settings, and measure. No coupling iteration follows one that `is_last`."""
+        """Continue the solution with the present settings, and measure it.
+
+        `is_last` marks the final coupling iteration.
+        """
 
     @abstractmethod
     def is_done(self, solution: S) -> bool:
-        """Whether a solution fits its settings, or no further iterations are to be had."""
+        """Return whether a solution agrees with its settings, or the limit on iterations has been reached."""
 
     @abstractmethod
     def adjust(self, solution: S) -> None:
-        """Take up the settings that a solution calls for."""
+        """Update the settings from a solution."""
 
 
 def converge(source: FlowSource[S]) -> S:
-    """Solve, measure and adjust in turn. The last solution itself tells whether it has converged."""
+    """Solve, measure and update the settings in turn. The returned solution itself says whether it has converged."""
     for _ in range(MOST_COUPLING_ITERATIONS):
         solution = source.advance(is_last=False)
         if source.is_done(solution):

@@ -1,4 +1,4 @@
-"""What is known of a solved case."""
+"""A measured CFD solution, and whether it has converged."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 
 from hxfoam.cfd.case_layout import CaseLayout
 from hxfoam.cfd.coolants import Settings
-from hxfoam.cfd.running.monitors import History
-from hxfoam.cfd.running.residuals import Residual
+from hxfoam.cfd.running.monitors import MonitorHistory
+from hxfoam.cfd.running.residuals import ResidualReduction
+from hxfoam.cfd.running.solver_log import SolverLog
 from hxfoam.exchangers.core_cells import MeasuredCore, Mismatch
 from hxfoam.mesh.region import Region
 from hxfoam.physics.points import at_one_point
@@ -15,42 +16,45 @@ from hxfoam.rating.air_path import AirPath
 from hxfoam.rating.rated import Rating
 from hxfoam.rating.system import unevenness
 
-# The two streams' duties of a converged solution differ by less than this.
-BALANCE = 5e-4
+# In a converged solution, the duties of air and coolant differ by less than this fraction.
+ENERGY_BALANCE_TOLERANCE = 5e-4
 
 
 @dataclass(frozen=True)
 class Run:
+    """The size of a CFD run, and what it was solved with. The field names are result keys."""
+
     cells: int
     iterations: int
-    openfoam: str
-    turbulence: str
+    openfoam: str  # the release
+    turbulence: str  # the turbulence model, or "laminar"
 
 
 @dataclass(frozen=True, eq=False)
 class Solution(ABC):
-    """The cores in a solution, from whichever source of flow."""
+    """The measured cores of a CFD solution, from any source of flow."""
 
     rating: Rating
     cores: tuple[MeasuredCore, ...]
-    mismatches: tuple[Mismatch, ...]  # of the settings that it was solved with
+    mismatches: tuple[Mismatch, ...]  # the errors in the settings that it was solved with
     run: Run
 
     @property
     def worst_mismatch(self) -> float:
-        """As a fraction of what counts as not converged."""
+        """The largest error in the settings, as a fraction of its convergence limit."""
         return max((abs(mismatch.size) / mismatch.limit for mismatch in self.mismatches), default=0.0)
 
     @property
     @abstractmethod
     def faults(self) -> list[str]:
-        """Why it does not count as converged."""
+        """The reasons why the solution does not count as converged. The list is empty if it has converged."""
 
     @abstractmethod
     def checked(self) -> Rating:
-        """The rating, with `elements` fed the air and coolant that the CFD brought to each core."""
+        """Return the rating in which the elements model has the air and coolant that the CFD brought to each core."""
 
     def _unmet_settings(self) -> Iterator[str]:
+        """Describe each setting whose error is above its convergence limit."""
         for mismatch in self.mismatches:
             if not abs(mismatch.size) <= mismatch.limit:
                 yield f"{mismatch.what} by {abs(mismatch.size):.2%}"
@@ -58,16 +62,17 @@ class Solution(ABC):
 
 @dataclass(frozen=True, eq=False)
 class DuctSolution(Solution):
-    """Of a case that hxfoam wrote. Its `rating` is the one that the case was written from."""
+    """The solution of a case that hxfoam generated. Its `rating` is the one that the case was written from."""
 
     layout: CaseLayout
     air: Region
     path: AirPath
-    flow_history: History
-    heat_history: History
-    settled: bool
-    stalled: list[Residual] | None  # None if there is no log to tell
-    better: Settings
+    flow_history: MonitorHistory
+    heat_history: MonitorHistory
+    monitors_converged: bool
+    solver_logs: list[SolverLog]  # the flow solver's first; a log that is missing from the case is left out
+    stalled_residuals: list[ResidualReduction] | None  # None if a log is missing
+    updated_settings: Settings  # for the next coupling iteration
 
     def checked(self) -> Rating:
         cores = []
@@ -76,19 +81,21 @@ class DuctSolution(Solution):
             exchanger = rated.exchanger
             inflow = measured.cfd.face.inflow
             elements = at_one_point(exchanger.resolved, inflow.mean(air), inflow, measured.coolant)
-            cost = at_one_point(unevenness, exchanger, air, elements, measured.coolant)
-            cores.append(replace(rated, elements=elements, unevenness=cost))
+            maldistribution_effect = at_one_point(unevenness, exchanger, air, elements, measured.coolant)
+            cores.append(replace(rated, elements=elements, unevenness=maldistribution_effect))
         return replace(self.rating, cores=tuple(cores))
 
     @property
     def faults(self) -> list[str]:
-        found = [] if self.settled else [f"duty and Δp had not settled after {self.run.iterations} iterations"]
-        found += [str(residual) for residual in self.stalled or ()]
-        found += [
+        failures = []
+        if not self.monitors_converged:
+            failures.append(f"duty and Δp had not converged after {self.run.iterations} iterations")
+        failures += [str(residual) for residual in self.stalled_residuals or ()]
+        failures += [
             f"air and coolant duties of {core.name} differ by {abs(result.imbalance):.2%}"
             for core, result in zip(self.rating.case.cores, self.cores, strict=True)
-            if not abs(result.imbalance) <= BALANCE
+            if not abs(result.imbalance) <= ENERGY_BALANCE_TOLERANCE
         ]
-        return found + [
-            f"{fault}, which `hxfoam run` adjusts and Allrun alone does not" for fault in self._unmet_settings()
+        return failures + [
+            f"{mismatch}, which `hxfoam run` adjusts and Allrun alone does not" for mismatch in self._unmet_settings()
         ]

@@ -1,1 +1,1 @@
-"""Finding OpenFOAM, running its programs, and following them. The only package that starts processes."""
+"""Finding OpenFOAM, running its programs, and reading their logs. No other package starts processes."""

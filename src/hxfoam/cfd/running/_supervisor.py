@@ -1,8 +1,8 @@
-"""Runs one OpenFOAM command for PyFoam, as a script of its own.
+"""A script that runs one OpenFOAM command for PyFoam, and leaves none of its processes behind.
 
-PyFoam hands its command line to a shell, so the real command, folder and environment arrive here in
-hexadecimal. The command gets a session of its own. All of that session is ended when the command ends, or
-when standard input closes, which it does even if hxfoam is killed outright.
+Its first argument is JSON with the command, its working folder and its environment. The command runs in a session of
+its own, so that Ctrl-C in the terminal does not reach it. All processes of that session are killed when the command
+ends, or when standard input closes, which happens even if hxfoam is killed by SIGKILL.
 """
 
 import contextlib
@@ -14,16 +14,16 @@ import sys
 import threading
 from pathlib import Path
 
-GRACE = 3.0
+GRACE_PERIOD = 3.0  # s that the command gets to end after SIGTERM, before it is killed
 
 
 def all_processes() -> list[int]:
-    """From /proc where there is one, and else from ps."""
-    found = [int(entry.name) for entry in Path("/proc").glob("[0-9]*")]
-    if not found:
+    """Return the ids of all processes, from /proc where there is one, and otherwise from ps."""
+    process_ids = [int(entry.name) for entry in Path("/proc").glob("[0-9]*")]
+    if not process_ids:
         with contextlib.suppress(OSError):
-            found = list(map(int, subprocess.run(["ps", "-A", "-o", "pid="], capture_output=True).stdout.split()))
-    return found
+            process_ids = list(map(int, subprocess.run(["ps", "-A", "-o", "pid="], capture_output=True).stdout.split()))
+    return process_ids
 
 
 def end_session() -> None:
@@ -35,7 +35,8 @@ def end_session() -> None:
 
 
 def main() -> None:
-    job = json.loads(bytes.fromhex(sys.argv[1]))
+    """Run the command, and exit with its status, or with 128 plus the number of the signal that killed it."""
+    job = json.loads(sys.argv[1])  # the further arguments are for PyFoam
     os.setsid()
     try:
         environment = {key: value for key, value in os.environ.items() if key not in job["unset"]} | job["environment"]
@@ -44,14 +45,14 @@ def main() -> None:
         print(f"{job['command'][0]} cannot be started: {error.strerror}")
         sys.exit(127)
 
-    def watch() -> None:
+    def end_when_input_closes() -> None:
         os.read(0, 1)
         child.terminate()
         with contextlib.suppress(subprocess.TimeoutExpired):
-            child.wait(GRACE)
+            child.wait(GRACE_PERIOD)
         child.kill()
 
-    threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=end_when_input_closes, daemon=True).start()
     signal.signal(signal.SIGTERM, lambda *_: child.terminate())
     status = child.wait()
     end_session()

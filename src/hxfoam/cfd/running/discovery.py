@@ -1,4 +1,4 @@
-"""The releases of OpenFOAM on this machine, and the environment that each one needs."""
+"""Finding the OpenFOAM installations on this machine, and the environment that each one needs."""
 
 import os
 import re
@@ -14,11 +14,11 @@ from hxfoam.errors import InputError, SolverError
 DEBIAN_HOME = Path("/usr/share/openfoam")
 # Where the official packages of openfoam.com and openfoam.org go, and where both tell users to compile.
 HOMES = ("/usr/lib/openfoam", "/opt", "~/OpenFOAM")
-# Any release has this program, also one that is too old to have the solvers.
+# Every release has this program, even one that is too old to have the solvers.
 ANY_PROGRAM = "blockMesh"
-PATIENCE = 60  # seconds for a program to answer
+RESPONSE_TIMEOUT = 60  # seconds for a program to answer
 
-_OWN_VARIABLE = re.compile(r"_?(WM|FOAM)_.*")
+_OPENFOAM_VARIABLE = re.compile(r"_?(WM|FOAM)_.*")
 _SEARCH_PATHS = ("PATH", "LD_LIBRARY_PATH")
 _BANNER = re.compile(r"Using:.*?\b[v-]?(\d{4}|\d{1,2}|dev)\b")
 _PSTREAM = re.compile(r"libPstream\.so => (/.*) \(0x")
@@ -28,15 +28,15 @@ Environment = Mapping[str, str]
 
 @dataclass(frozen=True)
 class Candidate:
-    """An OpenFOAM that may or may not start."""
+    """An OpenFOAM installation that has been found, but not yet tried."""
 
-    place: str  # its program, or the script to source
-    release: Release | None = None  # if its folder's name tells
-    is_sourced: bool = False
-    needs_sourcing: bool = False
+    place: str  # the path of its program, or of the script to source
+    release: Release | None = None  # known only if the name of its folder states it
+    is_sourced: bool = False  # whether it is the one that the current environment runs
+    needs_sourcing: bool = False  # whether `place` is an etc/bashrc that must be sourced first
 
     def environment(self) -> Environment:
-        """The whole environment that its programs run in."""
+        """Return the complete environment in which its programs run."""
         if self.needs_sourcing:
             return _after_sourcing(self.place)
         environment = dict(os.environ) if self.is_sourced else _without_openfoam()
@@ -46,7 +46,7 @@ class Candidate:
 
 
 def candidates() -> Iterator[Candidate]:
-    """In order of preference: what this shell runs, the system's own, then those that must be sourced."""
+    """Yield the installations in order of preference: this shell's, the system's, then those that must be sourced."""
     current = program_in(os.environ)
     if current:
         yield Candidate(current, is_sourced=True)
@@ -55,14 +55,14 @@ def candidates() -> Iterator[Candidate]:
     sourced_home = Path(os.environ.get("WM_PROJECT_DIR") or os.devnull).resolve()
     packaged = [
         Candidate(str(home / "etc/bashrc"), release, needs_sourcing=True)
-        for home, release in _homes()
+        for home, release in _installation_folders()
         if not (current and home.resolve() == sourced_home)
     ]
     yield from sorted(packaged, key=_preference, reverse=True)
 
 
 def program_in(environment: Environment) -> str | None:
-    """The solver of either line that comes first on the PATH, or else any program of OpenFOAM."""
+    """Return the first heat solver of openfoam.com or openfoam.org on the PATH, or else any OpenFOAM program."""
     for folder in environment.get("PATH", os.defpath).split(os.pathsep):
         for name in (*(line.heat_solver for line in LINES), ANY_PROGRAM):
             if found := shutil.which(name, path=folder):
@@ -71,34 +71,37 @@ def program_in(environment: Environment) -> str | None:
 
 
 def release_of(program: str, environment: Environment) -> Release:
-    """What a program says it belongs to. Raises SolverError if it does not start."""
+    """Return the release that a program names in its help text. Raise SolverError if the program does not start."""
     try:
-        answer = _ask([program, "-help"], environment)
+        answer = _run_briefly([program, "-help"], environment)
         text = (answer.stdout + answer.stderr).decode(errors="replace")
     except (OSError, subprocess.TimeoutExpired) as error:
         text = str(error)
     try:
         return release_named(found[1] if (found := _BANNER.search(text)) else "")
     except InputError:
-        said = " ".join(text.split())[:300]
-        raise SolverError(f"OpenFOAM does not start: `{program} -help` said {said!r}.") from None
+        output = " ".join(text.split())[:300]
+        raise SolverError(f"OpenFOAM does not start: `{program} -help` said {output!r}.") from None
 
 
 def pstream_library(program: str, environment: Environment) -> Path | None:
-    """The library through which a program's ranks would talk, as the system's loader lists it. None if it does not."""
+    """Return the Pstream (MPI) library that the system's loader lists for a program, or None if it lists none."""
     try:
-        listing = _ask([program, "-help"], {**environment, "LD_TRACE_LOADED_OBJECTS": "1"}).stdout
+        listing = _run_briefly([program, "-help"], {**environment, "LD_TRACE_LOADED_OBJECTS": "1"}).stdout
     except (OSError, subprocess.TimeoutExpired):
         return None
     found = _PSTREAM.search(os.fsdecode(listing))
     return Path(found[1]) if found else None
 
 
-def _ask(command: list[str], environment: Environment) -> subprocess.CompletedProcess[bytes]:
-    return subprocess.run(command, env=environment, stdin=subprocess.DEVNULL, capture_output=True, timeout=PATIENCE)
+def _run_briefly(command: list[str], environment: Environment) -> subprocess.CompletedProcess[bytes]:
+    return subprocess.run(
+        command, env=environment, stdin=subprocess.DEVNULL, capture_output=True, timeout=RESPONSE_TIMEOUT
+    )
 
 
-def _homes() -> Iterator[tuple[Path, Release]]:
+def _installation_folders() -> Iterator[tuple[Path, Release]]:
+    """Yield each installation in the usual places whose folder name states a release."""
     for parent in HOMES:
         for home in sorted(Path(os.path.expanduser(parent)).glob("[Oo]pen[Ff]*")):  # noqa: PTH111  it never raises
             if os.access(home / "etc/bashrc", os.R_OK):
@@ -109,28 +112,31 @@ def _homes() -> Iterator[tuple[Path, Release]]:
 
 
 def _preference(candidate: Candidate) -> tuple[bool, bool, Release]:
-    """One that can work, then one that has been run, then the latest."""
+    """Return a sort key that prefers a supported release, then a verified one, then the latest."""
     assert candidate.release
     dialect = dialect_of(candidate.release)
     return dialect.refusal is None, dialect.caveat is None, candidate.release
 
 
 def _without_openfoam() -> dict[str, str]:
-    """Our environment, less what sourcing a release has added: two releases cannot share one."""
+    """Return our environment without what sourcing OpenFOAM added, since two releases cannot share an environment."""
     homes = [os.environ.get(key) for key in ("WM_PROJECT_DIR", "WM_PROJECT_USER_DIR", "WM_THIRD_PARTY_DIR")]
-    environment = {key: value for key, value in os.environ.items() if not _OWN_VARIABLE.fullmatch(key)}
+    environment = {key: value for key, value in os.environ.items() if not _OPENFOAM_VARIABLE.fullmatch(key)}
     for key in set(_SEARCH_PATHS) & set(environment):
         folders = environment[key].split(os.pathsep)
-        kept = [folder for folder in folders if not any(home and Path(folder).is_relative_to(home) for home in homes)]
-        environment[key] = os.pathsep.join(kept)
+        other_folders = [
+            folder for folder in folders if not any(home and Path(folder).is_relative_to(home) for home in homes)
+        ]
+        environment[key] = os.pathsep.join(other_folders)
     return environment
 
 
 def _after_sourcing(script: str) -> Environment:
+    """Return the environment that results from sourcing an etc/bashrc."""
     # The script takes any arguments as settings, so it must see none.
     command = ["bash", "-c", 'script=$1; shift; source "$script" >/dev/null 2>&1; env -0', "bash", script]
     try:
-        listing = _ask(command, _without_openfoam()).stdout
+        listing = _run_briefly(command, _without_openfoam()).stdout
     except (OSError, subprocess.TimeoutExpired) as error:
         raise SolverError(f"{script} cannot be sourced: {error}.") from None
     entries = (os.fsdecode(entry).partition("=") for entry in listing.split(b"\0") if entry)

@@ -1,4 +1,4 @@
-"""Choosing the OpenFOAM to run, or the release to write for."""
+"""Choosing the OpenFOAM installation to run, or the release to write a case for."""
 
 import logging
 import os
@@ -11,7 +11,7 @@ from hxfoam.cfd.dialects import LINES, Dialect, Release, dialect_of, release_nam
 from hxfoam.cfd.running.discovery import Candidate, candidates, program_in, pstream_library, release_of
 from hxfoam.errors import SolverError, bad_input
 
-# Defaults for Open MPI, which other MPIs ignore: allow containers' root, and share cores between runs.
+# Defaults for Open MPI, which other MPIs ignore: allow containers' root, and let runs share processor cores.
 MPI_ENVIRONMENT = {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
@@ -31,12 +31,14 @@ ReleaseName = Release | str | int
 
 @dataclass(frozen=True)
 class Installation:
+    """An OpenFOAM installation whose programs start, with the environment that they need."""
+
     release: Release
     solver: str  # the path of the program that was found
-    environment: dict[str, str]  # to add to our own
-    unset: tuple[str, ...] = ()  # to take from it
+    environment: dict[str, str]  # the variables to add to our own environment
+    unset: tuple[str, ...] = ()  # the variables to remove from it
     mpirun: str | None = None
-    rank_environment: tuple[str, ...] = ()  # as NAME=value: to add for each rank of a parallel run, but not for mpirun
+    rank_environment: tuple[str, ...] = ()  # NAME=value, for each rank of a parallel run but not for mpirun
 
     @property
     def version(self) -> str:
@@ -52,7 +54,7 @@ class Installation:
 
 
 def start(candidate: Candidate) -> Installation:
-    """Raises SolverError if its programs do not run."""
+    """Try a candidate and return it as an installation. Raise SolverError if its programs do not run."""
     environment = MPI_ENVIRONMENT | dict(candidate.environment())
     environment["FOAM_FILEHANDLER"] = "uncollated"  # hxfoam reads and writes a folder for each rank
     environment.pop("FOAM_IORANKS", None)
@@ -72,11 +74,11 @@ def start(candidate: Candidate) -> Installation:
 
 
 def find_openfoam(ranks: int = 1, release: ReleaseName | None = None) -> Installation:
-    """The stated release; else the one that is sourced; else the best that is installed.
+    """Return the stated release; without one, the release that is sourced, or else the best that is installed.
 
-    Raises SolverError if there is none, or it cannot solve hxfoam's cases on that many ranks.
+    Raise SolverError if there is none, or if it cannot solve hxfoam's cases on that many MPI ranks.
     """
-    foam = any_openfoam() if release is None else _stated(usable_release(release))
+    foam = any_openfoam() if release is None else _installation_of(usable_release(release))
     if refusal := foam.dialect.refusal:
         raise SolverError(f"{refusal}. Choose another with --openfoam; `hxfoam doctor` lists them. {HOW_TO_GET}")
     if ranks > 1 and foam.mpirun is None:
@@ -86,7 +88,10 @@ def find_openfoam(ranks: int = 1, release: ReleaseName | None = None) -> Install
 
 
 def _with_mpi_library(foam: Installation) -> Installation:
-    """conda-forge's programs load the dummy Pstream, since they seek the one for MPI in a folder of another name."""
+    """Preload the MPI build of Pstream for an installation that would load the serial dummy.
+
+    conda-forge's programs do that, since they look for the MPI build in a folder of another name.
+    """
     loaded = pstream_library(foam.solver, foam.whole_environment)
     if loaded is None or loaded.parent.name != "dummy":
         return foam
@@ -101,7 +106,7 @@ def _with_mpi_library(foam: Installation) -> Installation:
 
 
 def any_openfoam() -> Installation:
-    """The preferred installation, even one that cannot solve hxfoam's cases. A broken one is not passed over."""
+    """Return the preferred installation, even if it cannot solve hxfoam's cases. A broken one is an error."""
     for candidate in candidates():
         try:
             return start(candidate)
@@ -112,16 +117,16 @@ def any_openfoam() -> Installation:
 
 
 def installed_releases() -> Iterator[Release]:
-    """Those that start, in order of preference. Each is tried only when it is asked for."""
-    return (foam.release for foam in _working())
+    """Yield the releases that start, in order of preference. Each is tried only when it is asked for."""
+    return (foam.release for foam in _working_installations())
 
 
 def is_installed(release: Release) -> bool:
-    return any(foam.release == release for foam in _working(release))
+    return any(foam.release == release for foam in _working_installations(release))
 
 
 def usable_release(name: ReleaseName) -> Release:
-    """Raises InputError if that is no release, or one that cannot solve hxfoam's cases."""
+    """Return the release of this name. Raise InputError if there is none, or if it cannot solve hxfoam's cases."""
     release = release_named(str(name))
     if refusal := dialect_of(release).refusal:
         raise bad_input("--openfoam", "", refusal, f"Choose a release from {_USABLE}")
@@ -129,7 +134,7 @@ def usable_release(name: ReleaseName) -> Release:
 
 
 def release_to_write(stated: ReleaseName | None) -> Release:
-    """The stated release, installed or not; else the one that would run; else openfoam.com's latest, with a note."""
+    """Return the stated release, installed or not; else the one that would run; else openfoam.com's latest."""
     if stated is not None:
         return usable_release(stated)
     try:
@@ -142,7 +147,7 @@ def release_to_write(stated: ReleaseName | None) -> Release:
 
 @cache
 def note_if_untried(release: Release) -> None:
-    """Once, however many cases are solved."""
+    """Tell the user if hxfoam has not been verified on this release, once however many cases are solved."""
     if caveat := dialect_of(release).caveat:
         _note(caveat)
 
@@ -151,8 +156,8 @@ def _note(text: str) -> None:
     logging.getLogger("hxfoam").warning("note: %s.", text)
 
 
-def _working(release: Release | None = None) -> Iterator[Installation]:
-    """The installations that start. Those whose names show another release than `release` are not tried."""
+def _working_installations(release: Release | None = None) -> Iterator[Installation]:
+    """Yield the installations that start. Those whose names show another release than `release` are not tried."""
     for candidate in candidates():
         if release is None or candidate.release in (None, release):
             try:
@@ -161,8 +166,8 @@ def _working(release: Release | None = None) -> Iterator[Installation]:
                 continue
 
 
-def _stated(release: Release) -> Installation:
-    for foam in _working(release):
+def _installation_of(release: Release) -> Installation:
+    for foam in _working_installations(release):
         if foam.release == release:
             return foam
     others = ", ".join(dict.fromkeys(map(str, installed_releases()))) or "none"

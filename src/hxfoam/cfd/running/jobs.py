@@ -1,8 +1,9 @@
-"""The solver runs that make up a case.
+"""The solver runs, or *jobs*, that make up a generated case.
 
-One solver does it all on a mesh whose cells are aligned with the axes. On any other, Debian's build of it
-computes wrong velocities (see docs/methods.md). The air's flow is then solved apart, in `flow/`, by a solver
-that is not affected, and handed over frozen. Every release does so, which keeps their figures alike.
+On a mesh whose cells are aligned with the axes, one multi-region solver solves both flow and heat. On any other mesh,
+Debian's build of that solver computes wrong velocities (see docs/methods.md). The air flow is then solved separately,
+in `flow/`, by a solver that is not affected, and the heat is solved on that frozen flow. The same is done with every
+release, so that their results agree.
 """
 
 from dataclasses import dataclass
@@ -12,24 +13,28 @@ from hxfoam.cfd.case_layout import CaseLayout
 from hxfoam.cfd.dialects import Dialect, Release
 from hxfoam.cfd.monitoring import flow_monitors, heat_equations, monitors
 from hxfoam.cfd.names import AIR, region_of
-from hxfoam.cfd.running.monitors import History, Monitor, read_history
-from hxfoam.cfd.running.residuals import Equation, Residual, read_residuals
+from hxfoam.cfd.running.monitors import Monitor, MonitorHistory, read_history
+from hxfoam.cfd.running.residuals import ResidualReduction, stalled_residuals
+from hxfoam.cfd.running.solver_log import Equation, SolverLog, read_solver_log
 from hxfoam.rating.rated import Rating
 
-FLOW = "flow"
-# What the flow's solver hands to the other.
+FLOW = "flow"  # the folder of the separate flow case
+# The fields that the flow solver passes to the heat solver.
 HANDED_OVER = ("U", "p", "phi", "k", "omega", "nut", "alphat")
 
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """One solver in one folder. With heat it has the air and the coolants as regions; without, only the air."""
+    """One solver in one case folder.
+
+    A heat job has the air and the coolants as regions; a flow job has only the air.
+    """
 
     dialect: Dialect
     folder: Path
     coolant_regions: tuple[str, ...]
     monitors: list[Monitor]
-    equations: list[Equation]  # whose residuals must fall
+    equations: list[Equation]  # the equations whose residuals must fall
     ranks: int = 1
 
     @property
@@ -42,41 +47,45 @@ class Job:
 
     @property
     def region(self) -> str:
-        """The air's. It has no name where it is the only one."""
+        """The name of the air region, which is empty in a single-region case."""
         return AIR if self.solves_heat else ""
 
     @property
     def options(self) -> list[str]:
-        """What makes a utility work on all of the case."""
+        """The options that make an OpenFOAM utility work on all regions of the case."""
         return ["-allRegions"] if self.solves_heat else []
 
     @property
     def decompose(self) -> list[str]:
-        """The command that shares the last fields out among the ranks."""
+        """The command that decomposes the latest fields into a subdomain for each MPI rank."""
         return ["decomposePar", *self.options, *self.dialect.decompose_options, "-force", "-latestTime"]
 
     @property
     def log(self) -> Path:
         return self.folder / f"log.{self.solver}"
 
-    def history(self, until: int) -> History:
+    def history(self, until: int) -> MonitorHistory:
+        """Return the monitors' values up to iteration `until`."""
         return read_history(self.folder, self.monitors, until)
 
-    def stalled(self) -> list[Residual]:
-        """The residuals in its log that have not fallen."""
-        residuals = read_residuals(self.log, self.equations, self.dialect.log)
-        return [residual for residual in residuals if not residual.has_fallen]
+    def read_log(self) -> SolverLog | None:
+        """Return the residuals and continuity errors in the solver's log, or None if there is no log."""
+        return read_solver_log(self.log, self.dialect)
+
+    def stalled_residuals(self, log: SolverLog | None) -> list[ResidualReduction]:
+        """Return the residuals in this job's log that have not fallen far enough."""
+        return stalled_residuals(log, self.equations) if log else []
 
 
 def releases_that_solved(case: Path, layout: CaseLayout) -> set[Release]:
-    """The releases that began the solvers' logs in a case."""
+    """Return the OpenFOAM releases named in the banners of a case's solver logs."""
     dialect = layout.dialect
     logs = case / f"log.{dialect.heat_solver}", case / FLOW / f"log.{dialect.flow_solver}"
     return {release for log in logs if (release := dialect.release_in(log))}
 
 
 def jobs(rating: Rating, case: Path, layout: CaseLayout, ranks: int = 1) -> tuple[Job, Job]:
-    """The job that solves the air's flow, and the one that solves heat. They may be the same."""
+    """Return the job that solves the air flow and the job that solves heat. They may be the same job."""
     dialect = layout.dialect
     coolants = tuple(map(region_of, rating.case.cores))
     heat = heat_equations(rating, layout)

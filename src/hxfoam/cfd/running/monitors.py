@@ -1,81 +1,79 @@
-"""The figures that the solver prints every iteration, and whether they have settled."""
+"""Monitors: the averages that OpenFOAM's function objects write at every iteration, and their convergence."""
 
-from collections.abc import Callable
+import warnings
 from dataclasses import dataclass
-from functools import cache
-from importlib.machinery import PathFinder
-from importlib.util import find_spec, module_from_spec
 from pathlib import Path
 
 import numpy as np
 
 from hxfoam.physics.numerics import Array
 
-# A figure has settled when it is close to its means over all these numbers of iterations. One mean would
-# not do: an oscillating figure crosses it now and then.
+with warnings.catch_warnings():  # importing fluidfoam would turn on all deprecation warnings of the process
+    from fluidfoam import readforce
+
+# A monitor has converged when its last value is close to its means over each of these numbers of iterations. A single
+# mean would not do, since an oscillating value crosses it now and then.
 WINDOWS = (2, 5, 10)
-# Δp is an order less accurate than duty on any practical mesh, and need not settle as far.
+# The pressure drop's tolerance is this many times the duty's, since it is an order less accurate on any practical mesh.
 DROP_SLACK = 5
 
 
 @dataclass(frozen=True)
 class Monitor:
+    """A function object that averages one field over a patch or a cell zone."""
+
     name: str
     region: str
     place: str  # a patch, or a cell zone if the average is by volume
     field: str
-    tolerance: float
-    operation: str = ""
+    tolerance: float  # absolute, in the unit of the monitored value
+    operation: str = ""  # the function object's operation, if it is not the usual one for the field
 
     @property
     def average(self) -> str:
+        """The name of the function object's operation."""
         return self.operation or ("volAverage" if self.field == "p" else "weightedAverage")
 
 
 @dataclass(frozen=True, eq=False)
-class History:
+class MonitorHistory:
+    """The values of all monitors at each iteration."""
+
     iterations: Array
-    values: dict[str, Array]
+    values: dict[str, Array]  # by the monitor's name
 
-    def unsettled(self, watched: list[Monitor]) -> list[str]:
-        """Monitors that fail the solver's stopping rule, whose tolerances are written with three digits."""
+    def unconverged(self, monitors: list[Monitor]) -> list[str]:
+        """Return the names of the monitors that do not meet the solver's stopping criterion."""
         if len(self.iterations) <= max(WINDOWS):
-            return [monitor.name for monitor in watched]
-        return [
-            monitor.name
-            for monitor, values in ((m, self.values[m.name]) for m in watched)
-            if not all(abs(values[-1] - values[-n:].mean()) <= 1.01 * monitor.tolerance for n in WINDOWS)
-        ]
+            return [monitor.name for monitor in monitors]
+        return [monitor.name for monitor in monitors if not self._has_converged(monitor)]
+
+    def _has_converged(self, monitor: Monitor) -> bool:
+        values = self.values[monitor.name]
+        tolerance = 1.01 * monitor.tolerance  # the solver's own tolerance is rounded to three digits
+        return all(abs(values[-1] - values[-window:].mean()) <= tolerance for window in WINDOWS)
 
 
-def read_history(case: Path, watched: list[Monitor], until: int) -> History:
-    """The monitors' files joined over restarts; a later start overrules an earlier one."""
+def read_history(case: Path, monitors: list[Monitor], until: int) -> MonitorHistory:
+    """Read the monitors' files up to iteration `until`, joined over restarts.
+
+    A later start overrules an earlier one.
+    """
     series: dict[str, dict[int, float]] = {}
-    for monitor in watched:
+    for monitor in monitors:
         rows = series[monitor.name] = {}
         files = (case / "postProcessing" / monitor.region / monitor.name).glob("*/*.dat")
         for file in sorted(files, key=lambda f: (float(f.parent.name), f.name)):
-            start = float(file.parent.name)  # a row for it repeats the fields that were read
+            start = float(file.parent.name)  # the row for the start time only repeats the fields that were read
             rows.update((int(step), value) for step, value in _read_monitor(file) if start < step <= until)
     steps = sorted(set.intersection(*(set(rows) for rows in series.values())))
-    return History(np.array(steps, float), {name: np.array([rows[s] for s in steps]) for name, rows in series.items()})
-
-
-@cache
-def _fluidfoams_reader() -> Callable[..., Array]:
-    """Its module alone. The whole package brings in scipy and pyplot, which take as long as a small case's solution."""
-    package = find_spec("fluidfoam")
-    spec = PathFinder.find_spec("fluidfoam.readpostpro", package.submodule_search_locations) if package else None
-    if not (spec and spec.loader):
-        raise ModuleNotFoundError("No module named 'fluidfoam.readpostpro'", name="fluidfoam")
-    module = module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module.readforce
+    return MonitorHistory(
+        np.array(steps, float), {name: np.array([rows[s] for s in steps]) for name, rows in series.items()}
+    )
 
 
 def _read_monitor(file: Path) -> list[tuple[float, float]]:
-    """Each iteration's number and value. fluidfoam only splits such a file into numbers, so any is safe."""
-    readforce = _fluidfoams_reader()
+    """Return each iteration's number and value. fluidfoam only splits such a file into numbers, so any file is safe."""
     try:
         return [(step, value) for step, value in readforce(str(file.parents[1]), ".", file.parent.name, file.stem)]
     except ValueError:

@@ -21,17 +21,23 @@ from hxfoam.solving.flow_source import Progress, converge
 from hxfoam.solving.generated_case.solver import GeneratedCase
 from hxfoam.solving.solution import Solution
 
-RATIO = 1.5
+REFINEMENT_RATIO = 1.5  # of the cell sizes of two successive meshes
 
 
 def other_meshes(setup: Setup) -> list[Setup]:
-    """Planned at once, so that one that is too large is refused before anything is solved."""
+    """Return the setups of the coarser and the finer mesh.
+
+    Both are planned at once, so that a mesh that is too large is refused before anything is solved.
+    """
     case = setup.rating.case
     if case.own_mesh:
         raise bad_input(case.source.file, "mesh.file", "hxfoam cannot refine your mesh", "Run three meshes of your own")
     depth = setup.grid.block(case.cores[0].box)[0]
-    layers = depth.stop - depth.start  # so few that their rounding must set the ratio in all directions
-    others = [replace(setup, refinement=round(layers * scale) / layers) for scale in (1 / RATIO, RATIO)]
+    # The core has so few cell layers that their rounded number must set the ratio in all directions.
+    layers = depth.stop - depth.start
+    others = [
+        replace(setup, refinement=round(layers * scale) / layers) for scale in (1 / REFINEMENT_RATIO, REFINEMENT_RATIO)
+    ]
     coarse, fine = ([_core_cells(s, index) for index in range(len(case.cores))] for s in others)
     if not all(coarse[index] < _core_cells(setup, index) < fine[index] for index in range(len(coarse))):
         raise bad_input(case.source.file, "mesh", "this mesh is too coarse to study", "Lower mesh.cell_size")
@@ -39,6 +45,7 @@ def other_meshes(setup: Setup) -> list[Setup]:
 
 
 def _core_cells(setup: Setup, index: int) -> int:
+    """Return the number of cells in a core."""
     x, y, z = (part.stop - part.start for part in setup.grid.block(setup.rating.case.cores[index].box))
     return int(x * y * z)
 
@@ -46,7 +53,10 @@ def _core_cells(setup: Setup, index: int) -> int:
 def study_meshes(
     foam: Installation, setup: Setup, solution: Solution, folder: Path, show: Callable[[Progress], None]
 ) -> dict[str, Any]:
-    """The record of the study, with `solution` as its middle mesh. `folder` is scratch, and stays if a solver fails."""
+    """Solve the coarser and the finer mesh, and return the record of the study with `solution` as its middle mesh.
+
+    `folder` holds the two cases in turn. It is removed afterwards, unless a solver fails.
+    """
 
     def solved(other: Setup) -> Solution:
         shutil.rmtree(folder, ignore_errors=True)
@@ -68,14 +78,19 @@ def study_meshes(
 
 
 def _core_study(setups: list[Setup], solutions: list[Solution], index: int) -> dict[str, Any]:
-    """Richardson extrapolation of one core's duty and Δp. A mesh's size is that of its cells in the core."""
+    """Extrapolate one core's duty and pressure drop by Richardson's method, over the mean cell size in the core."""
     sizes = floats([_core_cells(setup, index) for setup in setups]) ** (-1 / 3)
     tolerance = setups[0].rating.case.solver.tolerance
     results = [solution.cores[index].cfd.performance for solution in solutions]
 
     def extrapolated(values: list[float], noise: float) -> dict[str, Any]:
-        found = convergence(sizes / sizes[1], floats(values), noise)
-        return {"values": floats(values), "order": found.order, "extrapolated": found.extrapolated, "gci": found.index}
+        estimate = convergence(sizes / sizes[1], floats(values), noise)
+        return {
+            "values": floats(values),
+            "order": estimate.order,
+            "extrapolated": estimate.extrapolated,
+            "gci": estimate.index,
+        }
 
     return {
         "duty_W": extrapolated([result.duty for result in results], tolerance),
@@ -84,7 +99,7 @@ def _core_study(setups: list[Setup], solutions: list[Solution], index: int) -> d
 
 
 def kept_study(result: Path, solution: Solution) -> dict[str, Any] | None:
-    """The study in an earlier result, if it was of this solution."""
+    """Return the mesh study in an earlier result file, if its middle mesh is this solution."""
     with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
         study = json.loads(result.read_bytes())["mesh_study"]
         duties = [figures["duty_W"]["values"][1] for figures in study["cores"].values()]

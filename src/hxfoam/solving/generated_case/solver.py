@@ -1,4 +1,4 @@
-"""Solving a case that hxfoam wrote. Its settings are written into it as they change, so that it reruns by itself."""
+"""Solving a case that hxfoam generated. Updated settings are written into it, so that its Allrun can repeat it."""
 
 import contextlib
 import math
@@ -27,86 +27,97 @@ from hxfoam.solving.flow_source import FlowSource, Progress
 from hxfoam.solving.generated_case.evaluation import evaluate_solution
 from hxfoam.solving.solution import DuctSolution
 
-# While the settings are still far off there is no point in settling, so the solver is stopped after so many iterations.
+# While the settings are far from converged, the solver is stopped for an update after this many iterations.
 SHORT_RUN = 50
-# Settings are adjusted until they are this share of what counts as a fault.
-CLOSE_ENOUGH = 0.1
-FAR_OFF = 0.4
-# Each restart stirs the flow a little. Below FAR_OFF, coupling ends when a mismatch is over this fraction of the last.
-GAINING = 0.8
-# A wake that flaps after so many iterations, and half as many since it last settled, is damped to first order.
-PATIENCE = 600
+# The next two are errors in the settings, as fractions of their convergence limit. Updates aim for the first. Above the
+# second, the settings count as far from converged.
+TARGET_MISMATCH = 0.1
+LARGE_MISMATCH = 0.4
+# Each restart disturbs the flow a little. Below LARGE_MISMATCH, the coupling therefore also ends when the error is
+# still above this fraction of its previous value.
+STAGNATION_RATIO = 0.8
+# A turbulent flow that still oscillates after this many iterations, and half as many since it last converged, is damped
+# by first-order convection of momentum.
+ITERATIONS_BEFORE_DAMPING = 600
 
 
 @dataclass
 class GeneratedCase(FlowSource[DuctSolution]):
+    """A generated OpenFOAM case as a source of flow. `flow` and `heat` are its two jobs, which may be the same."""
+
     foam: Installation
     setup: Setup
     layout: CaseLayout
     flow: Job
     heat: Job
     show: Callable[[Progress], None]
-    is_far_off: bool
-    patience: int = PATIENCE
-    last_settled: float = math.inf  # the worst mismatch of the last solution that had settled
-    duty: float = math.nan
+    has_large_mismatch: bool  # whether the settings are still far from converged
+    damping_iteration: int = ITERATIONS_BEFORE_DAMPING  # the iteration from which the flow is damped
+    previous_mismatch: float = math.inf  # the worst mismatch of the last solution whose monitors had converged
+    duty: float = math.nan  # W, as last monitored
 
     @classmethod
     def open(cls, foam: Installation, setup: Setup, case: Path, show: Callable[[Progress], None]) -> "GeneratedCase":
         layout = read_layout(case)
         flow, heat = jobs(setup.rating, case, layout, setup.ranks)
-        return cls(foam, setup, layout, flow, heat, show, is_far_off=not setup.rating.case.is_straight)
+        return cls(foam, setup, layout, flow, heat, show, has_large_mismatch=not setup.rating.case.is_straight)
 
     @property
-    def _limit(self) -> int:
+    def _max_iterations(self) -> int:
         return self.setup.rating.case.solver.max_iterations
 
     def advance(self, is_last: bool) -> DuctSolution:
-        time = self._solve_flow(self._limit if is_last else self._next_stop())
+        time = self._solve_flow(self._max_iterations if is_last else self._next_stop())
         if self.layout.flow_apart:
-            self._hand_over_flow(time)
-            self._solve(self.heat, self._limit, shown=time)
+            self._copy_flow_to_heat_case(time)
+            self._solve(self.heat, self._max_iterations, shown_iteration=time)
         return evaluate_solution(self.setup.rating, self.heat.folder, self.layout)
 
     def is_done(self, solution: DuctSolution) -> bool:
         worst = solution.worst_mismatch
-        is_close = worst <= CLOSE_ENOUGH or GAINING * self.last_settled < worst < FAR_OFF
-        return solution.run.iterations >= self._limit or (is_close and solution.settled)
+        is_close = worst <= TARGET_MISMATCH or STAGNATION_RATIO * self.previous_mismatch < worst < LARGE_MISMATCH
+        return solution.run.iterations >= self._max_iterations or (is_close and solution.monitors_converged)
 
     def adjust(self, solution: DuctSolution) -> None:
         worst = solution.worst_mismatch
-        if solution.settled:
-            self.last_settled = worst
-            self.patience = max(self.patience, solution.run.iterations + PATIENCE // 2)
-        self.is_far_off = self.is_far_off and worst > FAR_OFF
-        if worst > CLOSE_ENOUGH / 2:
+        if solution.monitors_converged:
+            self.previous_mismatch = worst
+            self.damping_iteration = max(
+                self.damping_iteration, solution.run.iterations + ITERATIONS_BEFORE_DAMPING // 2
+            )
+        self.has_large_mismatch = self.has_large_mismatch and worst > LARGE_MISMATCH
+        if worst > TARGET_MISMATCH / 2:
             self._write_settings(solution)
 
     def _next_stop(self) -> int:
-        """The iteration at which the solver stops if it has not settled. A turbulent flow is damped when it is due."""
+        """Return the iteration at which the solver stops if it has not converged, and damp the flow if that is due."""
         time = resumed_time(self.flow)
-        end = min(self._limit, _end_of_short_run(self.setup, time)) if self.is_far_off else self._limit
+        end = (
+            min(self._max_iterations, _end_of_short_run(self.setup, time))
+            if self.has_large_mismatch
+            else self._max_iterations
+        )
         if not self.setup.turbulence:
             return end
-        if time < self.patience:
-            return min(end, self.patience)
+        if time < self.damping_iteration:
+            return min(end, self.damping_iteration)
         self._damp()
         return end
 
     def _damp(self) -> None:
-        """Make momentum first order from now on."""
+        """Switch the convection of momentum to a first-order scheme from now on."""
         self.layout = replace(self.layout, damped=True)
         write_air_schemes(self.flow, air_region(self.setup, self.flow, self.layout))
         write_layout(self.heat.folder, self.layout)
 
     def _write_settings(self, solution: DuctSolution) -> None:
-        """Write the settings that a solution calls for into its last fields, and into the start for a rerun."""
+        """Write the updated settings into the latest fields, and into the initial fields for a rerun."""
         setup = self.setup
-        settings = solution.better
+        settings = solution.updated_settings
         start = rated_start(setup, settings.mass_flow)
         write_coolant_start(self.heat, setup.coolants, settings, start.coolants if start else None)
         if self.layout.flow_apart:
-            self._hand_back_temperature(solution)
+            self._copy_temperature_to_flow_case(solution)
         else:
             adjust_coolants(self.heat, setup.coolants, settings, solution.run.iterations)
         if setup.rating.case.is_driven:
@@ -119,6 +130,7 @@ class GeneratedCase(FlowSource[DuctSolution]):
                 adjust_air_inlet(self.flow, boundaries, solution.run.iterations, solution.air.cells("U"))
 
     def _solve_flow(self, end: int) -> int:
+        """Solve the flow up to iteration `end` at most, and leave controlDict with the case's own limit."""
         case = self.setup.rating.case
         if end >= case.solver.max_iterations:
             return self._solve(self.flow, end)
@@ -129,32 +141,36 @@ class GeneratedCase(FlowSource[DuctSolution]):
             with contextlib.suppress(OSError):
                 write_control(self.flow, case.name, case.solver.max_iterations)
 
-    def _hand_over_flow(self, time: int) -> None:
-        """Start heat afresh, on the flow at this iteration."""
+    def _copy_flow_to_heat_case(self, time: int) -> None:
+        """Reset the heat case, with the flow at this iteration as its frozen flow."""
         keep_only(self.heat.folder, 0)
         shutil.rmtree(self.heat.folder / "postProcessing", ignore_errors=True)
         for file in (self.flow.folder / str(time) / name for name in HANDED_OVER):
             if file.exists():
                 shutil.copy(file, self.heat.folder / "0" / AIR)
 
-    def _hand_back_temperature(self, solution: DuctSolution) -> None:
+    def _copy_temperature_to_flow_case(self, solution: DuctSolution) -> None:
+        """Give the flow case the solved temperature, from which it takes the air's density."""
         latest = self.flow.folder / str(solution.run.iterations)
         shutil.copy(solution.air.fields / "T", latest / ".T")
         (latest / ".T").replace(latest / "T")
 
-    def _solve(self, job: Job, end: int, shown: int | None = None) -> int:
-        """`shown` is the iteration to report in place of the job's own."""
+    def _solve(self, job: Job, end: int, shown_iteration: int | None = None) -> int:
+        """Run a job and return its last iteration. `shown_iteration` is displayed in place of the job's own."""
         cores = self.setup.rating.cores
 
         def watch(iteration: int, values: dict[str, float]) -> None:
             if job.solves_heat:
                 self.duty = float(sum(duty_of(rated, self.layout, values) for rated in cores))
             drop = float(sum(drop_of(rated, values) for rated in cores))
-            self.show(Progress(shown or iteration, self.duty, drop))
+            self.show(Progress(shown_iteration or iteration, self.duty, drop))
 
         return solve(self.foam, job, core_volumes(self.setup.coolants), watch, end)
 
 
 def _end_of_short_run(setup: Setup, time: int) -> int:
-    """Round fans always get a whole one, or they would be measured while the pressure rings."""
+    """Return the iteration at which a short run from `time` ends.
+
+    With round fans it always has its full length, or they would be measured while the pressure still oscillates.
+    """
     return time + SHORT_RUN if setup.rating.case.shroud else (time // SHORT_RUN + 1) * SHORT_RUN
