@@ -1,1 +1,1 @@
-"""Comparing the models, and writing JSON, maps, figures and HTML."""
+"""The presentation of results: the HTML report with its figures, the map files, and the summary for the terminal."""

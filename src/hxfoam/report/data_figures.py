@@ -8,15 +8,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
 
 from hxfoam.report.drawing import BLUE, GREY, ORANGE, SERIES, panels
-from hxfoam.results.curves import DropCurve, FanCurves, HeatCurves, Line, Settling
+from hxfoam.results.curves import FanCurves, HeatCurves, Line, MonitorConvergence, PressureDropCurve
 from hxfoam.results.keys.geometry import CorrelationRecord
 
-MOST_POINTS = 2000  # of one line; a longer one is thinned
-LEAST_DISTANCE = 1e-9  # where the logarithmic scale of convergence ends
+MAX_POINTS = 2000  # in one curve; a longer one is thinned out
+SMALLEST_DIFFERENCE = 1e-9  # the lower end of the logarithmic scale of convergence
 
 
 def _draw(chart: Axes, line: Line, colour: str, **style: Any) -> None:
-    step = 1 + len(line.x) // MOST_POINTS
+    step = 1 + len(line.x) // MAX_POINTS
     chart.plot(line.x[::step], line.y[::step], color=colour, **style)
 
 
@@ -28,25 +28,29 @@ def _draw_operating_point(chart: Axes, point: Line, label: str = "", colour: str
     _draw(chart, point, colour, label=label, marker="D", linestyle="", markersize=7, zorder=5, markeredgecolor="white")
 
 
-def drop_figure(curve: DropCurve) -> Figure:
-    figure, (drops, residuals) = panels(2)
-    _draw(drops, curve.law, BLUE, label="Darcy–Forchheimer fit, air not heated")
-    _draw_table(drops, curve.table, BLUE, label="table, core hot" if curve.was_heated else "table")
+def drop_figure(curve: PressureDropCurve) -> Figure:
+    """Draw the pressure-drop table with its fit, and beside it the error of the fit."""
+    figure, (pressure_drops, fit_errors) = panels(2)
+    _draw(pressure_drops, curve.law, BLUE, label="Darcy–Forchheimer fit, air not heated")
+    _draw_table(pressure_drops, curve.table, BLUE, label="table, core hot" if curve.was_heated else "table")
     if curve.operating_point:
-        _draw_operating_point(drops, curve.operating_point, "operating point")
+        _draw_operating_point(pressure_drops, curve.operating_point, "operating point")
     speed = "face velocity at the test's air density, m/s"
-    drops.set(title="Air pressure drop", xlabel=speed, ylabel="Δp, Pa", xlim=0, ylim=0)
-    drops.legend()
+    pressure_drops.set(title="Air pressure drop", xlabel=speed, ylabel="Δp, Pa", xlim=0, ylim=0)
+    pressure_drops.legend()
 
     percent = 100 * curve.errors.y
-    reach = max(1.0, 1.2 * np.abs(percent).max())
-    residuals.axhline(0, color=GREY, linewidth=0.8)
-    _draw(residuals, Line(curve.errors.x, percent), BLUE, marker="o", linestyle="")
-    residuals.set(title="Fit less table", xlabel=speed, ylabel="%", xlim=drops.get_xlim(), ylim=(-reach, reach))
+    limit = max(1.0, 1.2 * np.abs(percent).max())
+    fit_errors.axhline(0, color=GREY, linewidth=0.8)
+    _draw(fit_errors, Line(curve.errors.x, percent), BLUE, marker="o", linestyle="")
+    fit_errors.set(
+        title="Error of the fit", xlabel=speed, ylabel="%", xlim=pressure_drops.get_xlim(), ylim=(-limit, limit)
+    )
     return figure
 
 
 def heat_figure(curves: HeatCurves) -> Figure:
+    """Draw the heat-rejection table, and beside it the conductance UA that is derived from it."""
     figure, (duties, conductances) = panels(2)
     for band, colour in zip(curves.bands, SERIES, strict=False):
         label = f"coolant {band.coolant_flow:.3g} kg/s"
@@ -59,13 +63,14 @@ def heat_figure(curves: HeatCurves) -> Figure:
     _draw_operating_point(conductances, point.ua)
 
     axes = {"xlabel": "air, kg/s", "xlim": (0, conductances.dataLim.x1), "ylim": 0}
-    duties.set(title="Table: duty per kelvin between the inlets", ylabel="W/K", **axes)
-    conductances.set(title="The conductance it implies", ylabel="UA, W/K", **axes)
+    duties.set(title="Table: duty per kelvin of inlet temperature difference", ylabel="W/K", **axes)
+    conductances.set(title="Conductance derived from the table", ylabel="UA, W/K", **axes)
     duties.legend(loc="lower right")
     return figure
 
 
 def fan_figure(curves: FanCurves) -> Figure:
+    """Draw the fan curve and the system curve, with the operating points."""
     figure, (chart,) = panels(1, 3.0)
     _draw(chart, curves.fan, BLUE, label=f"fan, at {curves.density:.3f} kg/m³")
     _draw_table(chart, curves.table, BLUE, markersize=4)
@@ -84,35 +89,42 @@ def fan_figure(curves: FanCurves) -> Figure:
     return figure
 
 
-def convergence_figure(cores: list[Settling]) -> Figure:
-    figure, (duties, drops) = panels(2, 2.7)
+def convergence_figure(cores: list[MonitorConvergence]) -> Figure:
+    """Draw how the duty and the pressure drop of each core approach their final values."""
+    figure, (duties, pressure_drops) = panels(2, 2.7)
     for index, core in enumerate(cores):
-        for chart, line in ((duties, core.duty), (drops, core.drop)):
-            exponents = np.log10(np.maximum(line.y, LEAST_DISTANCE))
+        for chart, line in ((duties, core.duty), (pressure_drops, core.pressure_drop)):
+            exponents = np.log10(np.maximum(line.y, SMALLEST_DIFFERENCE))
             chart.plot(line.x, exponents, color=SERIES[index % len(SERIES)], label=core.core[:30])
-    for chart, name in ((duties, "Duty"), (drops, "Air Δp")):
-        chart.set(title=f"{name}: relative distance from the last value", xlabel="iteration", xlim=0)
+    for chart, name in ((duties, "Duty"), (pressure_drops, "Air Δp")):
+        chart.set(title=f"{name}: relative difference from the final value", xlabel="iteration", xlim=0)
         chart.yaxis.set_major_locator(MaxNLocator(6, integer=True))
         chart.yaxis.set_major_formatter(lambda exponent, _: f"1e{exponent:.0f}")
     if len(cores) > 1:
-        drops.legend()
+        pressure_drops.legend()
     return figure
 
 
 def speeds_figure(speeds: dict[str, list[float]], averaged: int) -> Figure:
-    """Each core's mean speed at every iteration, of which the last were `averaged`."""
+    """Draw the mean air velocity through each core at every iteration, and shade the last `averaged` iterations."""
     figure, (chart,) = panels(1, 2.7)
-    for index, (name, own) in enumerate(speeds.items()):
-        chart.plot(np.arange(1, len(own) + 1), own, color=SERIES[index % len(SERIES)], label=name[:30])
-    chart.axvspan(len(own) - averaged, len(own), color=GREY, alpha=0.2, linewidth=0)
-    highest = max(np.max(own[len(own) // 4 :]) for own in speeds.values())
-    chart.set(title="Speed through the core, m/s", xlabel="iteration", xlim=(0, len(own)), ylim=(0, 1.5 * highest))
+    for index, (name, history) in enumerate(speeds.items()):
+        chart.plot(np.arange(1, len(history) + 1), history, color=SERIES[index % len(SERIES)], label=name[:30])
+    chart.axvspan(len(history) - averaged, len(history), color=GREY, alpha=0.2, linewidth=0)
+    highest = max(np.max(history[len(history) // 4 :]) for history in speeds.values())
+    chart.set(
+        title="Mean air velocity through the core, m/s",
+        xlabel="iteration",
+        xlim=(0, len(history)),
+        ylim=(0, 1.5 * highest),
+    )
     if len(speeds) > 1:
         chart.legend()
     return figure
 
 
 def correlations_figure(correlations: list[CorrelationRecord]) -> Figure:
+    """Draw j, f and j/f against the Reynolds number for each correlation."""
     figure, charts = panels(3, 3.6)
     for correlation, colour in zip(correlations, (*SERIES, ORANGE, GREY), strict=False):
         curve = correlation["curve"]
@@ -122,7 +134,7 @@ def correlations_figure(correlations: list[CorrelationRecord]) -> Figure:
             if values is not None:
                 chart.loglog(curve["reynolds"], values, marker="o", markevery=[len(values) // 2], **style)
     for chart, title in zip(charts, ("j (dot: this case; dashed: out of range)", "f", "j/f"), strict=True):
-        chart.set(title=title, xlabel="Re on the hydraulic diameter")
+        chart.set(title=title, xlabel="Re based on the hydraulic diameter")
         if not chart.lines:
             continue
         for axis in (chart.xaxis, chart.yaxis):

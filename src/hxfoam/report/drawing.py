@@ -1,4 +1,4 @@
-"""The look that all figures share. Layouts are fixed, which draws several times faster than automatic ones."""
+"""The style that all figures share. Their layouts are fixed, which draws several times faster than automatic ones."""
 
 import io
 from collections.abc import Callable
@@ -19,7 +19,7 @@ from hxfoam.physics.numerics import Array
 INK, BLUE, ORANGE, GREY = "#1c2733", "#1f5fa8", "#d9600b", "#8793a0"
 SERIES = (BLUE, "#2a9d8f", "#7b5ea7", "#b08900", "#c2447a", "#5c677d")
 WIDTH = 9.0  # inches
-# The most steps between ticks on a chart's axis, and on a picture's. Ticks are most of the time that drawing takes.
+# The most intervals between ticks on the axis of a chart, and of a field map. Ticks take most of the drawing time.
 CHART_STEPS = 6
 PICTURE_STEPS = 4
 _STYLE: Any = {
@@ -39,7 +39,7 @@ _STYLE: Any = {
 
 
 def png(draw: Callable[..., Figure], *arguments: Any) -> bytes:
-    """The figure that `draw` makes of these arguments, in our style."""
+    """Return the figure that `draw` makes of these arguments as a PNG image, in the report's style."""
     buffer = io.BytesIO()
     with rc_context(_STYLE):
         figure = draw(*arguments)
@@ -49,7 +49,7 @@ def png(draw: Callable[..., Figure], *arguments: Any) -> bytes:
 
 
 def save_png(path: Path, picture: bytes) -> None:
-    """Only a picture of ours is ever replaced."""
+    """Write an image to a file. An existing file is replaced only if hxfoam drew it."""
     try:
         if path.exists() and b"Software\x00hxfoam" not in path.read_bytes()[:200]:
             raise bad_input(path, "", "this file exists, and hxfoam did not draw it", "Choose another --plot")
@@ -59,7 +59,7 @@ def save_png(path: Path, picture: bytes) -> None:
 
 
 def panels(count: int, height: float = 3.2) -> tuple[Figure, list[Any]]:
-    """Charts side by side."""
+    """Return a figure of this height in inches, and its `count` charts side by side."""
     figure = Figure(figsize=(WIDTH, height))
     margins = {"left": 0.08, "right": 0.98, "bottom": 0.5 / height, "top": 1 - 0.32 / height, "wspace": 0.26}
     axes = list(figure.subplots(1, count, squeeze=False, gridspec_kw=margins)[0])
@@ -70,24 +70,24 @@ def panels(count: int, height: float = 3.2) -> tuple[Figure, list[Any]]:
     return figure, axes
 
 
-def colour_range(values: Array, least: float) -> dict[str, float]:
-    """At least this wide, so that round-off in an even field does not look like a pattern."""
+def colour_range(values: Array, least_span: float) -> dict[str, float]:
+    """Return colour limits at least `least_span` apart, so that round-off in a uniform field shows no pattern."""
     low = float(np.min(values))
     high = float(np.max(values))
-    spare = max(least - (high - low), 0) / 2
-    return {"vmin": low - spare, "vmax": high + spare}
+    padding = max(least_span - (high - low), 0) / 2
+    return {"vmin": low - padding, "vmax": high + padding}
 
 
 def scaling(aspect: float) -> Literal["equal", "auto"]:
-    """A picture with this height over width is drawn to scale, unless that would leave only a strip."""
+    """Return matplotlib's aspect for a map of this height over width: to scale, unless that leaves only a strip."""
     return "equal" if 0.2 < aspect < 4 else "auto"
 
 
 def add_scale(figure: Figure, chart: Axes, image: ScalarMappable, unit: str) -> None:
-    """A colour scale beside a picture, whose title gains the unit."""
+    """Add a colour bar beside a map, and the unit to its title."""
     ticks = MaxNLocator(PICTURE_STEPS, steps=[1, 2, 5, 10], min_n_ticks=3)
     bar = figure.colorbar(image, cax=chart.inset_axes((1.04, 0, 0.06, 1)), ticks=ticks)
     bar.outline.set_visible(False)
     bar.ax.xaxis.set_visible(False)
-    bar.ax.yaxis.set_label_coords(0, 0)  # it has none, but would measure its ticks to place one
+    bar.ax.yaxis.set_label_coords(0, 0)  # it has no label, but would measure its ticks to place one
     chart.set_title(f"{chart.get_title('left')}, {unit}")

@@ -1,4 +1,4 @@
-"""Pictures of the fields on a core's face."""
+"""Maps of the fields on a core's face."""
 
 import math
 from dataclasses import dataclass, replace
@@ -15,42 +15,42 @@ from hxfoam.report.drawing import PICTURE_STEPS, WIDTH, add_scale, colour_range,
 from hxfoam.units import ZERO_CELSIUS
 
 COLUMNS = 3
-COOLANT = "Coolant temperature"
-UNIFORM = 0.2  # a field that spans less than this share of its narrowest colour scale shows no pattern
-MARK = "#35d0ba"  # of arrows and outlines, which no colour map here holds
+COOLANT_TITLE = "Coolant temperature"
+UNIFORM_SPAN = 0.2  # a field that spans less than this fraction of its narrowest colour scale shows no pattern
+MARK_COLOUR = "#35d0ba"  # for arrows and outlines; none of the colour maps used here contains it
 # In inches: a picture's width, the least and greatest height, and the room for text in a row and above it.
 PICTURE_WIDTH = 1.9
 PICTURE_HEIGHTS = 0.9, 3.0
 TEXT_HEIGHT, TITLE_HEIGHT = 0.85, 0.33
-# As shares of the figure's width: the left margin, and the step from one column to the next.
+# As fractions of the figure's width: the left margin, and the step from one column to the next.
 LEFT, COLUMN_STEP = 0.07, 0.32
 
 
 @dataclass(frozen=True, eq=False)
-class Layer:
-    """One field to draw."""
+class MapLayer:
+    """One field to draw as a map."""
 
     title: str
     values: Array
     unit: str
-    colours: str
-    least_span: float  # of the colour scale
+    colours: str  # the name of a colour map
+    least_span: float  # the narrowest range of the colour scale
 
     @property
     def varies(self) -> bool:
-        return bool(np.ptp(self.values) > UNIFORM * self.least_span)
+        return bool(np.ptp(self.values) > UNIFORM_SPAN * self.least_span)
 
 
-def temperature_layer(title: str, kelvin: Array) -> Layer:
-    return Layer(title, kelvin - ZERO_CELSIUS, "°C", "inferno", least_span=0.5)
+def temperature_layer(title: str, kelvin: Array) -> MapLayer:
+    return MapLayer(title, kelvin - ZERO_CELSIUS, "°C", "inferno", least_span=0.5)
 
 
-def flow_layer(title: str, values: Array, unit: str) -> Layer:
-    return Layer(title, values, unit, "viridis", least_span=0.05 * values.max())
+def flow_layer(title: str, values: Array, unit: str) -> MapLayer:
+    return MapLayer(title, values, unit, "viridis", least_span=0.05 * values.max())
 
 
-def _grid(count: int, aspect: float) -> tuple[Figure, list[Any]]:
-    """Pictures of this height over width in rows, each with room for its colour scale."""
+def _map_grid(count: int, aspect: float) -> tuple[Figure, list[Any]]:
+    """Return a figure with rows of maps of this height over width, each with room for its colour bar."""
     height = float(np.clip(PICTURE_WIDTH * aspect, *PICTURE_HEIGHTS))
     total = math.ceil(count / COLUMNS) * (height + TEXT_HEIGHT)
     figure = Figure(figsize=(WIDTH, total))
@@ -60,31 +60,31 @@ def _grid(count: int, aspect: float) -> tuple[Figure, list[Any]]:
         bottom = 1 - (row * (height + TEXT_HEIGHT) + height + TITLE_HEIGHT) / total
         chart = figure.add_axes((LEFT + COLUMN_STEP * column, bottom, PICTURE_WIDTH / WIDTH, height / total))
         chart.locator_params(nbins=PICTURE_STEPS)
-        chart.yaxis.set_visible(column == 0)  # a row shares it
+        chart.yaxis.set_visible(column == 0)  # the maps of a row share one vertical axis
         charts.append(chart)
     return figure, charts
 
 
-def _heat_layers(face: FaceMap) -> list[Layer]:
-    """The air's outlet, the coolant if it is known, and the heat flux."""
+def _heat_layers(face: FaceMap) -> list[MapLayer]:
+    """Return the air's outlet temperature, the coolant's temperature if it is known, and the heat flux."""
     layers = [temperature_layer("Air outlet temperature", face.air_outlet)]
     if face.coolant is not None:
-        layers.append(temperature_layer(COOLANT, face.coolant))
+        layers.append(temperature_layer(COOLANT_TITLE, face.coolant))
     kilowatts = face.heat_flux / 1e3
     least_span = 0.02 * np.abs(kilowatts).max() + 0.01
-    return [*layers, Layer("Heat flux through the face", kilowatts, "kW/m²", "magma", least_span)]
+    return [*layers, MapLayer("Heat flux through the face", kilowatts, "kW/m²", "magma", least_span)]
 
 
 def edges_in_mm(inflow: Inflow, corner: Array) -> tuple[Array, Array]:
-    """The edges of a face's cells in y and z, where the face begins at `corner`."""
+    """Return the y and z edges of a face's cells in mm, for a face whose lowest corner is `corner`."""
     return (inflow.y_edges + corner[1]) * 1e3, (inflow.z_edges + corner[2]) * 1e3
 
 
-def _maps(inflow: Inflow, corner: Array, layers: list[Layer]) -> tuple[Figure, list[Any]]:
+def _draw_maps(inflow: Inflow, corner: Array, layers: list[MapLayer]) -> tuple[Figure, list[Any]]:
     y, z = edges_in_mm(inflow, corner)
     aspect = np.ptp(z) / np.ptp(y)
     inside = inflow.areas > 0
-    figure, charts = _grid(len(layers), aspect)
+    figure, charts = _map_grid(len(layers), aspect)
     for chart, layer in zip(charts, layers, strict=True):
         limits = colour_range(layer.values[inside], layer.least_span)
         image = chart.pcolormesh(y, z, np.where(inside, layer.values, np.nan).T, cmap=layer.colours, **limits)
@@ -95,8 +95,8 @@ def _maps(inflow: Inflow, corner: Array, layers: list[Layer]) -> tuple[Figure, l
     return figure, charts
 
 
-def face_layers(face: FaceMap, air: Fluid) -> list[Layer]:
-    """Those of a core's face that are not uniform."""
+def face_layers(face: FaceMap, air: Fluid) -> list[MapLayer]:
+    """Return the fields of a core's face that are not uniform."""
     layers = [
         flow_layer("Air inlet velocity", face.inflow.velocity(air), "m/s"),
         temperature_layer("Air inlet temperature", face.inflow.temperature),
@@ -105,29 +105,30 @@ def face_layers(face: FaceMap, air: Fluid) -> list[Layer]:
     return [layer for layer in layers if replace(layer, values=layer.values[face.inflow.areas > 0]).varies]
 
 
-def face_figure(face: FaceMap, core: Core, layers: list[Layer]) -> Figure:
-    """The coolant's way is drawn on its temperature, if that is there."""
-    figure, charts = _maps(face.inflow, core.box.low, layers)
+def face_figure(face: FaceMap, core: Core, layers: list[MapLayer]) -> Figure:
+    """Draw the maps of a core's face, with the coolant's direction on its temperature map, or else on the last map."""
+    figure, charts = _draw_maps(face.inflow, core.box.low, layers)
     titles = [layer.title for layer in layers]
-    draw_passes(charts[titles.index(COOLANT) if COOLANT in titles else -1], core)
+    draw_passes(charts[titles.index(COOLANT_TITLE) if COOLANT_TITLE in titles else -1], core)
     return figure
 
 
 def zone_figure(face: FaceMap, heated: bool) -> Figure:
-    """The face of a zone in someone else's case, which has temperatures only if it is `heated`."""
+    """Draw the face of a zone in an external case. Temperatures are drawn only if it is `heated`."""
     layers = [flow_layer("Mass flux", face.inflow.mass_flux, "kg/(m²·s)")]
     if heated:
         layers += [temperature_layer("Air inlet temperature", face.inflow.temperature), *_heat_layers(face)]
-    figure, _ = _maps(face.inflow, np.zeros(3), layers)
+    figure, _ = _draw_maps(face.inflow, np.zeros(3), layers)
     return figure
 
 
 def draw_passes(chart: Any, core: Core) -> None:
-    """An arrow along each pass."""
+    """Draw an arrow in the direction of each coolant pass."""
     arrangement = core.arrangement
     for index, middle in enumerate([] if arrangement.in_depth else midpoints(arrangement.bounds)):
-        ends = [0.35, 0.65][:: -1 if index % 2 != arrangement.vertical else 1]
+        is_reversed = index % 2 != arrangement.vertical
+        ends = (0.65, 0.35) if is_reversed else (0.35, 0.65)
         tail, head = ((middle, end) if arrangement.vertical else (end, middle) for end in ends)
         chart.annotate(
-            "", head, tail, "axes fraction", arrowprops={"arrowstyle": "->", "color": MARK, "linewidth": 1.5}
+            "", head, tail, "axes fraction", arrowprops={"arrowstyle": "->", "color": MARK_COLOUR, "linewidth": 1.5}
         )

@@ -10,26 +10,30 @@ from hxfoam.model.table import Column, Table, spoken
 from hxfoam.physics.numerics import Ints
 from hxfoam.units import KINDS, ZERO_CELSIUS
 
-SHOWN_POINTS = 40
+SHOWN_POINTS = 40  # the most points of a table that are listed
 
 
 @dataclass(frozen=True)
 class ListedColumn:
+    """One column of an input table, as text."""
+
     header: str
-    role: str
+    role: str  # the quantity that the column was read as
     units: str
     cells: list[str]
 
 
 @dataclass(frozen=True)
 class ListedTable:
+    """An input table, as text."""
+
     table: Table
     columns: list[ListedColumn]
-    places: list[str]  # of each listed point in its file
+    places: list[str]  # where each listed point stands in its file
 
 
 def listed_table(table: Table) -> ListedTable:
-    """The first points of a table, as written and in the units that hxfoam understood them in."""
+    """Return the first points of a table, both as written and converted to the units that hxfoam uses."""
     shown = np.argsort(table.lines, kind="stable")[:SHOWN_POINTS]
     columns = [_listed_column(role, column, shown) for role, column in table.columns.items()]
     return ListedTable(table, columns, [table.place(point) for point in shown])
@@ -51,7 +55,7 @@ def _listed_column(role: str, column: Column, shown: Ints) -> ListedColumn:
 
 
 def listed_keys(document: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str, str]]:
-    """Each dotted key of a case file with its value as text."""
+    """Yield each dotted key of a case file with its value as text."""
     for key, value in document.items():
         if isinstance(value, dict):
             yield from listed_keys(value, f"{prefix}{key}.")

@@ -1,4 +1,4 @@
-"""Face maps as CSV and VTU."""
+"""Writing a core's face map as CSV and VTU files, and reading it back."""
 
 import itertools
 import re
@@ -13,22 +13,22 @@ from hxfoam.physics.numerics import Array, midpoints
 from hxfoam.results.maps import FaceMap, cell_values, inside, placed_map, quadrilaterals
 
 CSV_FIELDS = "area_m2", "air_mass_flux_kg_m2s", "air_inlet_C", "air_outlet_C", "duty_W"
-_NO_FILE_NAME = re.compile(r'[/\\:*?"<>|\x00-\x1f]|^\.|^$')
+_INVALID_FILE_NAME = re.compile(r'[/\\:*?"<>|\x00-\x1f]|^\.|^$')
 _LONGEST_NAME = 200  # bytes
 
 
 def map_names(words: dict[str, str]) -> dict[str, str]:
-    """Each core's file name: its own name where that can be a file's, and else its word in OpenFOAM.
+    """Return each core's file name: its own name if that is valid for a file, and otherwise its name in OpenFOAM.
 
-    No two are alike, even to a file system that ignores case and how accents are encoded.
+    No two are the same, even to a file system that ignores case and how accents are encoded.
 
     >>> map_names({"a/c": "a_c", "a_c": "a_cx", "A_c": "A_cxx"})
     {'a_c': 'a_c', 'A_c': 'A_c-2', 'a/c': 'a_c-3'}
     """
-    unfit = {name for name in words if _NO_FILE_NAME.search(name) or len(name.encode()) > _LONGEST_NAME}
+    invalid = {name for name in words if _INVALID_FILE_NAME.search(name) or len(name.encode()) > _LONGEST_NAME}
     files: dict[str, str] = {}
-    for name in sorted(words, key=unfit.__contains__):
-        wanted = words[name] if name in unfit else name
+    for name in sorted(words, key=invalid.__contains__):
+        wanted = words[name] if name in invalid else name
         candidates = (wanted if number == 1 else f"{wanted}-{number}" for number in itertools.count(1))
         files[name] = next(file for file in candidates if _folded(file) not in map(_folded, files.values()))
     return files
@@ -39,7 +39,7 @@ def _folded(name: str) -> str:
 
 
 def write_maps(folder: Path, name: str, corner: Array, face: rated.FaceMap) -> None:
-    """Write NAME.csv and NAME.vtu of a face that begins at `corner`. Cells outside the face are left out."""
+    """Write NAME.csv and NAME.vtu for a face whose lowest corner is `corner`. Cells outside the face are left out."""
     placed = placed_map(face, corner)
     folder.mkdir(exist_ok=True)
     _write_csv(folder / f"{name}.csv", placed)
@@ -63,7 +63,7 @@ def _write_vtu(path: Path, face: FaceMap) -> None:
 
 
 def read_map(folder: Path, name: str) -> FaceMap:
-    """The map that `write_maps` wrote under this name."""
+    """Read the map that `write_maps` wrote under this name."""
     path = folder / f"{name}.vtu"
     try:
         return _read_vtu(path)

@@ -1,4 +1,4 @@
-"""report.html: one file, with its pictures inside."""
+"""The report of one case, report.html, which is a single file with its images embedded."""
 
 import base64
 import platform
@@ -19,15 +19,15 @@ from hxfoam.report.data_figures import convergence_figure, drop_figure, fan_figu
 from hxfoam.report.drawing import png
 from hxfoam.report.field_figures import face_figure, face_layers
 from hxfoam.report.listings import listed_keys, listed_table
+from hxfoam.report.parallel_drawing import drawing_in_parallel
 from hxfoam.report.phase_figure import phase_figure
 from hxfoam.report.residual_figure import residual_figure
 from hxfoam.report.scene_figure import scene_figure
-from hxfoam.report.second_core import meanwhile
 from hxfoam.report.section_figure import section_figure, stretch
 from hxfoam.report.summary import MODELS, ModelTable, fixed, model_table, percent, sought, verdict
 from hxfoam.report.tubes_figure import tubes_figure
 from hxfoam.results.case_results import CaseResults, CoreResults
-from hxfoam.results.curves import Line, drop_curve, fan_curves, heat_curves, settling
+from hxfoam.results.curves import Line, drop_curve, fan_curves, heat_curves, monitor_convergence
 from hxfoam.results.keys.case import CoreRecord, Result
 from hxfoam.results.keys.model import ResolvedFigures
 from hxfoam.results.losses import DutyLosses, duty_losses
@@ -35,21 +35,22 @@ from hxfoam.results.residual_curves import ResidualCurves, residual_curves
 
 
 @dataclass(frozen=True)
-class CorePart:
-    """What core.html shows."""
+class CoreChapter:
+    """The values that the template core.html shows for one core."""
 
     name: str
-    is_even: bool
+    has_uniform_inflow: bool
     is_mapped_by_cfd: bool
     record: CoreRecord
     best: ResolvedFigures  # the most detailed model that was run
     table: ModelTable
     pictures: dict[str, bytes]
-    losses: DutyLosses | None  # none where air and coolant are even
+    losses: DutyLosses | None  # None if the flows of air and coolant are uniform
 
 
 @cache
 def templates() -> jinja2.Environment:
+    """Return the Jinja2 environment of the report templates."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(shipped("templates") / "report"),
         autoescape=True,
@@ -77,14 +78,14 @@ def _data_url(picture: bytes) -> str:
 
 
 def render_report(results: CaseResults, result: Result) -> str:
-    """The page for one case. `result` is the record of `results`."""
+    """Return the HTML report of one case. `result` is the record of `results`."""
     case = results.rating.case
     page = templates().get_template("report.html")
     section = results.views.section if results.views else None
-    with meanwhile(lambda: _case_pictures(results)) as of_the_case:
-        cores = [_core_part(results, core, result["cores"][core.name]) for core in results.cores]
+    with drawing_in_parallel(lambda: _case_pictures(results)) as wait_for_pictures:
+        cores = [_core_chapter(results, core, result["cores"][core.name]) for core in results.cores]
         residuals = [(curves, png(residual_figure, curves)) for curves in _residual_curves(results)]
-        pictures = of_the_case()
+        pictures = wait_for_pictures()
     return page.render(
         case=case,
         result=result,
@@ -112,8 +113,8 @@ def _case_pictures(results: CaseResults) -> dict[str, bytes]:
     if views := results.views:
         pictures["scene"] = png(scene_figure, rating.case, views.scene)
         pictures["section"] = png(section_figure, views.section)
-    if solution := results.in_duct:
-        cores = [settling(rated, solution) for rated in rating.cores]
+    if solution := results.duct_solution:
+        cores = [monitor_convergence(rated, solution) for rated in rating.cores]
         pictures["convergence"] = png(convergence_figure, cores)
     if results.flow and (facts := results.flow.facts).solver:
         pictures["speeds"] = png(speeds_figure, facts.speeds, facts.averaged)
@@ -125,15 +126,15 @@ def _residual_curves(results: CaseResults) -> list[ResidualCurves]:
     return [curves for curves in map(residual_curves, results.solver_logs) if curves.residuals]
 
 
-def _core_part(results: CaseResults, core: CoreResults, record: CoreRecord) -> CorePart:
+def _core_chapter(results: CaseResults, core: CoreResults, record: CoreRecord) -> CoreChapter:
     best = record["cfd"] if "cfd" in record else record["elements"]
-    mapped = results.mapped(core)
+    mapped = results.mapped_model(core)
     pictures = _core_pictures(results.rating.case, core, mapped)
     by_cfd = mapped is not core.rated.elements
     losses = None
-    if core.rated.core.split or not core.is_even:
+    if core.rated.core.split or not core.has_uniform_inflow:
         losses = duty_losses(results.rating, core.rated, results.recirculated_warming(core))
-    return CorePart(core.name, core.is_even, by_cfd, record, best, model_table(record), pictures, losses)
+    return CoreChapter(core.name, core.has_uniform_inflow, by_cfd, record, best, model_table(record), pictures, losses)
 
 
 def _core_pictures(case: Case, results: CoreResults, mapped: Resolved) -> dict[str, bytes]:
@@ -156,7 +157,7 @@ def _core_pictures(case: Case, results: CoreResults, mapped: Resolved) -> dict[s
 
 
 def _versions(openfoam: str | None) -> dict[str, str]:
-    """Of all that shaped the figures."""
+    """Return the versions of all software that affects the results."""
     versions = {"hxfoam": __version__}
     libraries = ["CoolProp", "numpy"]
     if openfoam:

@@ -1,4 +1,4 @@
-"""A refrigerant's zones on the face, and its path in pressure and enthalpy."""
+"""The figure of a refrigerant's phase zones on the face, and of its path in the pressure–enthalpy diagram."""
 
 from typing import Any
 
@@ -28,8 +28,13 @@ def phase_figure(phases: PhaseChange, inflow: Inflow, core: Core) -> Figure:
     _draw_states(diagram, phases.dome, color=GREY)
     _draw_states(diagram, phases.path, color=ORANGE)
     _draw_states(diagram, phases.headers, color=ORANGE, marker="o", linestyle="", mfc="white", markersize=5)
-    way = "right to left" if phases.path.enthalpy[0] >= phases.path.enthalpy[-1] else "left to right"
-    diagram.set(title=f"{phases.fluid}: from {way}, with the headers", xlabel="enthalpy, kJ/kg", ylabel="bar", ylim=0)
+    direction = "right to left" if phases.path.enthalpy[0] >= phases.path.enthalpy[-1] else "left to right"
+    diagram.set(
+        title=f"{phases.fluid}: from {direction}, with the headers",
+        xlabel="enthalpy, kJ/kg",
+        ylabel="pressure, bar",
+        ylim=0,
+    )
     return figure
 
 

@@ -17,20 +17,20 @@ from hxfoam.report.drawing import GREY, INK, SERIES, WIDTH, colour_range
 from hxfoam.units import ZERO_CELSIUS
 
 HEIGHT = 5.2  # inches
-# The eye stands beside the first core, this far round towards its front, and this far above it.
-TURN, ELEVATION = np.radians(24), np.radians(18)
-LEAST_SPAN = 0.5  # K
-PLAIN_EDGES = 1500  # more edges than this, as on a stepped wall, are drawn fainter
+# The view is from beside the first core, turned by the azimuth towards its inlet face and raised by the elevation.
+AZIMUTH, ELEVATION = np.radians(24), np.radians(18)
+LEAST_SPAN = 0.5  # K: the narrowest range of the colour scale
+MAX_SOLID_EDGES = 1500  # more edges than this, as on a stepped wall, are drawn fainter
 
 
 def scene_figure(case: Case, scene: Scene) -> Figure:
-    """Boundary, cores, fans and streamlines."""
+    """Draw the domain's boundary, the cores, the fans and the streamlines."""
     view = _view(scene.axes)
     figure = Figure(figsize=(WIDTH, HEIGHT))
     chart = figure.add_axes((0.01, 0.01, 0.8, 0.98))
     _draw_walls(chart, scene.walls, view)
-    faint = min(1.0, (PLAIN_EDGES / max(len(scene.edges), 1)) ** 0.5)
-    chart.add_collection(LineCollection(list(scene.edges @ view.T), colors=INK, linewidths=0.6, alpha=0.55 * faint))
+    opacity = min(1.0, (MAX_SOLID_EDGES / max(len(scene.edges), 1)) ** 0.5)
+    chart.add_collection(LineCollection(list(scene.edges @ view.T), colors=INK, linewidths=0.6, alpha=0.55 * opacity))
     for index, (corners, core) in enumerate(zip(scene.cores, case.cores, strict=True)):
         _draw_core(chart, corners @ view.T, core.name, SERIES[index % len(SERIES)])
     if case.shroud:
@@ -51,21 +51,24 @@ def scene_figure(case: Case, scene: Scene) -> Figure:
 
 
 def _view(axes: Array) -> Array:
-    """The picture's right and up, as rows. The air runs to the right, and the mesh's z is up unless the air runs so."""
+    """Return the image's right and up directions as rows.
+
+    The air flows to the right. The mesh's z axis is up, unless the air flows along it.
+    """
     up = floats([0, 0, 1]) if abs(axes[0, 2]) < 0.9 else axes[2]
     along = axes[0] - (axes[0] @ up) * up
     along /= np.linalg.norm(along)
-    right = np.cos(TURN) * along - np.sin(TURN) * np.cross(up, along)
+    right = np.cos(AZIMUTH) * along - np.sin(AZIMUTH) * np.cross(up, along)
     return floats([right, np.cos(ELEVATION) * up + np.sin(ELEVATION) * np.cross(up, right)])
 
 
 def _surface(triangles: Array, view: Array, colours: Any, **style: Any) -> PolyCollection:
-    """Without smoothing, which would show the seams between translucent triangles."""
+    """Return projected triangles without antialiasing, which would show the seams between translucent ones."""
     return PolyCollection(triangles @ view.T, facecolors=colours, linewidths=0, antialiaseds=False, **style)  # type: ignore[arg-type]
 
 
 def _draw_walls(chart: Axes, walls: Array, view: Array) -> None:
-    """Like glass: the more a wall is turned from the eye, the darker it is."""
+    """Draw the walls like glass, darker the more obliquely they are seen."""
     normals = np.cross(walls[:, 1] - walls[:, 0], walls[:, 2] - walls[:, 0])
     facing = np.abs(normals @ np.cross(*view)) / (np.linalg.norm(normals, axis=1) + TINY)
     colours = np.column_stack([np.tile(to_rgb(GREY), (len(walls), 1)), 0.3 - 0.2 * facing])
@@ -73,7 +76,7 @@ def _draw_walls(chart: Axes, walls: Array, view: Array) -> None:
 
 
 def _draw_core(chart: Axes, corners: Array, name: str, colour: str) -> None:
-    """Its six faces, translucent, from its corners in the picture."""
+    """Draw a core's six faces, translucent, from its projected corners."""
     box = corners.reshape(2, 2, 2, 2)
     for side in (box.take(end, axis) for axis in range(3) for end in (0, 1)):
         face = Polygon(side.reshape(4, 2)[[0, 1, 3, 2]], facecolor=(colour, 0.1), edgecolor=colour, linewidth=0.9)
@@ -82,7 +85,7 @@ def _draw_core(chart: Axes, corners: Array, name: str, colour: str) -> None:
 
 
 def _draw_fans(chart: Axes, shroud: Shroud, view: Array) -> None:
-    """Each as its disc, with a darker hub."""
+    """Draw each fan as a disc with a darker hub."""
     angles = np.linspace(0, 2 * np.pi, 72)
     circle = np.column_stack([0 * angles, np.cos(angles), np.sin(angles)]) / 2
     for centre in shroud.centres:

@@ -1,4 +1,4 @@
-"""The report on one zone of someone else's case."""
+"""The report of `post --zone`, on one cell zone of an external OpenFOAM case."""
 
 from hxfoam._version import __version__
 from hxfoam.report.drawing import png
@@ -10,7 +10,7 @@ from hxfoam.results.zone_results import ZoneResults
 
 
 def render_survey(results: ZoneResults, result: ZoneResult) -> str:
-    """`result` is the record of `results`."""
+    """Return the HTML report of a zone. `result` is the record of `results`."""
     record = result["cores"][results.zone_name]
     pictures = {}
     if results.rating is None or results.is_heated:

@@ -1,4 +1,4 @@
-"""The coolant's flow in each tube."""
+"""The bar chart of the coolant flow in each tube."""
 
 from matplotlib.figure import Figure
 
@@ -7,10 +7,10 @@ from hxfoam.model.coolant_split import CoolantSplit
 from hxfoam.physics.numerics import midpoints
 from hxfoam.report.drawing import BLUE, GREY, INK, ORANGE, panels
 
-# Bars take this share of their tube's width, and all of it from so many tubes on.
-BAR = 0.8
-DENSE = 120
-HEADROOM = 1.3  # above the highest bar, for the legend
+# A bar has this fraction of its tube's width, or all of it if there are at least DENSE_TUBE_COUNT tubes.
+BAR_WIDTH = 0.8
+DENSE_TUBE_COUNT = 120
+HEADROOM = 1.3  # the top of the chart over the highest bar, which leaves room for the markers
 
 
 def tubes_figure(split: CoolantSplit, flows: TubeFlows) -> Figure:
@@ -18,7 +18,12 @@ def tubes_figure(split: CoolantSplit, flows: TubeFlows) -> Figure:
     edges = split.edges * 1e3
     centres = midpoints(edges)
     top = HEADROOM * flows.relative.max()
-    chart.bar(centres, flows.relative, split.widths * edges[-1] * (BAR if len(centres) < DENSE else 1), color=BLUE)
+    chart.bar(
+        centres,
+        flows.relative,
+        split.widths * edges[-1] * (BAR_WIDTH if len(centres) < DENSE_TUBE_COUNT else 1),
+        color=BLUE,
+    )
     chart.axhline(1, color=INK, linewidth=0.8, linestyle="--")
     for strips in split.passes[1:] if not split.arrangement.in_depth else ():
         chart.axvline(edges[strips.start], color=GREY)

@@ -1,1 +1,1 @@
-"""What hxfoam answers: the checks between models, and the records with their keys."""
+"""The results of a command: the checks between the models, and the records that are returned and stored."""

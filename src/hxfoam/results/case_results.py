@@ -1,4 +1,4 @@
-"""All that a result and its report are made from."""
+"""The results of one case, from which its result record and its report are made."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from hxfoam.rating.air_path import AirPath
 from hxfoam.rating.cautions import cautions
 from hxfoam.rating.plan import map_edges
 from hxfoam.rating.rated import CoreRating, Rating
-from hxfoam.results.checks import ENERGY_BALANCE, Check, checks_of, sees_even_air
+from hxfoam.results.checks import ENERGY_BALANCE, Check, checks_of, has_uniform_inflow
 from hxfoam.results.flow import FlowResults
 from hxfoam.results.keys.case import MeshStudyRecord
 from hxfoam.solving.solution import DuctSolution, Solution
@@ -26,12 +26,12 @@ from hxfoam.units import celsius
 
 @dataclass(frozen=True, eq=False)
 class CoreResults:
-    """One core in every model that was run."""
+    """The results of one core in every model that was run."""
 
     rated: CoreRating
-    measured: MeasuredCore | None
+    measured: MeasuredCore | None  # None without CFD
     checks: tuple[Check, ...]
-    is_even: bool  # whether its air is, so that the analytic model applies
+    has_uniform_inflow: bool  # which the analytic model assumes
 
     @property
     def name(self) -> str:
@@ -39,38 +39,38 @@ class CoreResults:
 
     @property
     def best(self) -> Resolved:
-        """The most detailed model that was run."""
+        """The result of the most detailed model that was run."""
         return self.measured.cfd if self.measured else self.rated.elements
 
     def notes(self) -> Iterator[str]:
-        """How its data was used."""
+        """Yield the assumptions that were made in using the core's data."""
         yield from self.rated.characteristic.remarks
         coolant = self.rated.core.coolant.fluid
-        uses = [(coolant, self.best.coolant_range[1])]
+        fluids_used = [(coolant, self.best.coolant_range[1])]
         if isinstance(heat := self.rated.core.heat, HeatData):
-            uses.append((heat.coolant, float(heat.coolant_inlet.max())))
-            carried = ", and on the coolant's properties as far as the table tells"
+            fluids_used.append((heat.coolant, float(heat.coolant_inlet.max())))
+            dependence = ", and on the coolant's properties as far as the table shows"
             yield (
                 f"{self.name}: UA comes from {heat.table.file} (test coolant: {heat.coolant.name}) and is taken to "
-                f"depend on the two mass flows{carried if can_be_carried(heat, coolant) else ' alone'} "
+                f"depend on the two mass flows{dependence if can_be_carried(heat, coolant) else ' alone'} "
                 f"(this case's coolant: {coolant.name})."
             )
             if self.rated.core.split:
-                yield f"{self.name}: {heat.table.file} is taken as measured with the coolant divided evenly."
+                yield f"{self.name}: {heat.table.file} is taken as measured with the same coolant flow in every tube."
         drop = self.rated.core.coolant_drop
         if drop and drop.includes_tanks and self.rated.core.split and self.rated.core.split.tanks:
             yield f"{self.name}: the tubes' Δp is what is left of {drop.table.file} without these tanks and nozzles."
-        for fluid, hottest in uses:
-            if hottest > fluid.extended_above:
+        for fluid, highest_temperature in fluids_used:
+            if highest_temperature > fluid.extended_above:
                 yield (
                     f"CoolProp's data for {fluid.name} end at {celsius(fluid.extended_above)}. They were extended "
-                    f"smoothly to the {celsius(hottest)} needed here."
+                    f"smoothly to the {celsius(highest_temperature)} needed here."
                 )
 
 
 @dataclass(frozen=True, eq=False)
 class CaseResults:
-    """A case at one operating point. All but `rating` come from the CFD."""
+    """The results of a case at one operating point. All fields except `rating` come from the CFD."""
 
     rating: Rating
     solution: Solution | None = None
@@ -81,8 +81,8 @@ class CaseResults:
     flow: FlowResults | None = None  # if the solution is that of a user's own case
 
     @property
-    def in_duct(self) -> DuctSolution | None:
-        """The solution, if it is that of a case which hxfoam wrote."""
+    def duct_solution(self) -> DuctSolution | None:
+        """The solution, if it is that of a case which hxfoam generated."""
         return self.solution if isinstance(self.solution, DuctSolution) else None
 
     @property
@@ -90,7 +90,7 @@ class CaseResults:
         """The logs of the solvers, as far as the output folder still has them."""
         if self.flow:
             return [self.flow.solver_log] if self.flow.solver_log else []
-        return self.in_duct.solver_logs if self.in_duct else []
+        return self.duct_solution.solver_logs if self.duct_solution else []
 
     @property
     def status(self) -> str:
@@ -100,7 +100,8 @@ class CaseResults:
 
     @property
     def paths(self) -> dict[str, AirPath]:
-        return self.rating.paths | ({"cfd": self.in_duct.path} if self.in_duct else {})
+        """The air path of each model, by the model's name."""
+        return self.rating.paths | ({"cfd": self.duct_solution.path} if self.duct_solution else {})
 
     @cached_property
     def cores(self) -> list[CoreResults]:
@@ -110,20 +111,27 @@ class CaseResults:
         rated = self.rating.cores[index]
         measured = self.solution.cores[index] if self.solution else None
         if self.flow:
-            return CoreResults(rated, measured, self.flow.checks(index), is_even=False)
-        is_independent = self.in_duct is None or coupling_of(rated, self.in_duct.layout).is_independent
+            return CoreResults(rated, measured, self.flow.checks(index), has_uniform_inflow=False)
+        is_independent = self.duct_solution is None or coupling_of(rated, self.duct_solution.layout).is_independent
         checks = tuple(checks_of(self.rating, rated, measured, is_independent))
-        return CoreResults(rated, measured, checks, sees_even_air(self.rating.case, rated.core))
+        return CoreResults(rated, measured, checks, has_uniform_inflow(self.rating.case, rated.core))
 
-    def mapped(self, core: CoreResults) -> Resolved:
-        """The model whose maps are shown. The CFD has only half of a mirrored core, whose coolant is not symmetric."""
+    def mapped_model(self, core: CoreResults) -> Resolved:
+        """Return the result of the model whose face maps are shown.
+
+        That is the most detailed model, except for a core on a symmetry plane. The CFD has only half of such a core,
+        whose coolant is not symmetric.
+        """
         return core.rated.elements if self.flow and self.flow.is_mirrored(self.cores.index(core)) else core.best
 
     def recirculated_warming(self, core: CoreResults) -> float:
-        """By how much air that has come back warms a core's, in K. In a duct, nothing else warms the first ones."""
+        """Return the rise in a core's air inlet temperature that recirculation causes, in K.
+
+        In a generated duct, recirculation is all that warms the air upstream of the first cores.
+        """
         if self.flow:
             return self.flow.recirculated_warming(self.cores.index(core))
-        path = self.in_duct.path if self.in_duct else self.rating.paths["elements"]
+        path = self.duct_solution.path if self.duct_solution else self.rating.paths["elements"]
         if not (path.recirculation and path.recirculation.share):
             return 0.0
         if core.rated.core.box.low[0] > 0:
@@ -131,37 +139,44 @@ class CaseResults:
         return float(core.rated.elements.performance.air_inlet - self.rating.point.air.temperature)
 
     def face_map(self, core: CoreResults) -> FaceMap:
-        """For the files in maps/. The elements model rates alike tubes as one, and they are set out again here."""
+        """Return the map for the files in maps/.
+
+        Identical tubes, which the elements model rates as one, are expanded.
+        """
         if core.measured:
-            return self.mapped(core).face
+            return self.mapped_model(core).face
         return core.rated.elements.face.subdivided(*map_edges(self.rating.case, core.rated.core))
 
     @cached_property
     def warnings(self) -> list[str]:
-        faults = [f"Not converged: {fault}." for fault in self.solution.faults] if self.solution else []
-        return list(dict.fromkeys([*faults, *(self.flow.warnings() if self.flow else self._warnings_of_duct())]))
+        """The convergence failures, followed by all other warnings."""
+        failures = [f"Not converged: {failure}." for failure in self.solution.faults] if self.solution else []
+        return list(dict.fromkeys([*failures, *(self.flow.warnings() if self.flow else self._duct_warnings())]))
 
     @property
     def notes(self) -> list[str]:
-        """Assumptions that a reader should know, but that are no cause for doubt."""
-        of_cores = (note for core in self.cores for note in core.notes())
-        return list(dict.fromkeys([*(self.flow.facts.notes if self.flow else ()), *self.mesh_remarks, *of_cores]))
+        """The assumptions that a reader should know, but that are no reason to doubt the results."""
+        core_notes = (note for core in self.cores for note in core.notes())
+        return list(dict.fromkeys([*(self.flow.facts.notes if self.flow else ()), *self.mesh_remarks, *core_notes]))
 
-    def _warnings_of_duct(self) -> Iterator[str]:
-        solution = self.in_duct
+    def _duct_warnings(self) -> Iterator[str]:
+        solution = self.duct_solution
         if solution and solution.stalled_residuals is None:
             yield "The solver's log is missing, so whether its residuals fell could not be checked."
         if self.mesh_study and not all(self.mesh_study["converged"]):
             yield "Not every mesh of the study converged, so its order and GCI are not to be trusted."
         if solution and solution.layout.damped:
-            yield "The flow did not settle at second order and was damped to first; it may be unsteady in reality."
+            yield "The flow oscillated at second order and was damped to first order; it may be unsteady in reality."
         checks = {core.name: core.checks for core in self.cores}
         yield from warnings_of(stack([self.rating]), checks, solution.path if solution else None)[0]
         yield from self.mesh_warnings
 
 
 def warnings_of(batch: Rating, checks: dict[str, tuple[Check, ...]], solved: AirPath | None = None) -> list[list[str]]:
-    """Each point's failed checks and cautions. `checks` are by core, and `solved` is the CFD's air path."""
+    """Return the failed checks and other warnings of each operating point of a batch.
+
+    `checks` is by core name, and `solved` is the air path that the CFD found.
+    """
     failed = [check.warning(core) for core, own in checks.items() for check in own if check.quantity != ENERGY_BALANCE]
-    found = by_point([*failed, *cautions(batch, solved)], len(batch.point.air.temperature))
-    return [list(dict.fromkeys(texts)) for texts in found]
+    by_each_point = by_point([*failed, *cautions(batch, solved)], len(batch.point.air.temperature))
+    return [list(dict.fromkeys(texts)) for texts in by_each_point]

@@ -1,4 +1,4 @@
-"""The checks of one model against another, at one point or at each of a batch."""
+"""The checks of one model against another, at one operating point or at each point of a batch."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,78 +15,91 @@ from hxfoam.solving.solution import ENERGY_BALANCE_TOLERANCE
 
 @dataclass(frozen=True)
 class Tolerances:
-    """What the models are expected to agree within, as fractions."""
+    """The fractions within which two models are expected to agree."""
 
     duty: float
-    drop: float
+    pressure_drop: float
 
 
-CONSTANT = Tolerances(0.003, 0.01)  # constant properties in even flow
-VARYING = Tolerances(0.005, 0.02)  # properties that follow temperature
-UNEVEN = Tolerances(0.005, 0.03)  # uneven velocity
-OBSTRUCTED = Tolerances(0.015, 0.05)  # air that finds its way round things, and so spreads inside a core
-# A fan turns an error in Δp into one in flow, and that into one in duty.
-OPERATING_POINT = 0.01
+CONSTANT_PROPERTIES = Tolerances(0.003, 0.01)  # constant properties in uniform inflow
+VARYING_PROPERTIES = Tolerances(0.005, 0.02)  # temperature-dependent properties
+NON_UNIFORM = Tolerances(0.005, 0.03)  # non-uniform velocity
+OBSTRUCTED = Tolerances(0.015, 0.05)  # flow around obstacles, which redistributes inside a core
+# With a fan, an error in pressure drop causes one in air flow, and that causes one in duty.
+OPERATING_POINT_TOLERANCE = 0.01
 ENERGY_BALANCE = "energy balance"
 UNHEATED = "unheated air"  # the reference of a flow that was solved without the core's heat
 
 
 @dataclass(frozen=True)
 class Check:
+    """A comparison of one quantity between a model and a reference. Deviation and tolerance are fractions."""
+
     quantity: str
     model: str
     reference: str
     deviation: PerPoint
     tolerance: float
-    is_independent: bool = True  # or else the model was adjusted to the reference, and this shows only convergence
+    is_independent: bool = True  # if not, the model was adjusted to the reference, and this shows only convergence
 
     @property
     def passed(self) -> PerPoint:
         return np.abs(self.deviation) <= self.tolerance
 
     def warning(self, core: str) -> Note[str]:
-        def say(deviation: float) -> str:
-            found = f"{self.quantity} from {self.model} is {deviation:+.2%} from {self.reference}"
-            return f"{core}: {found}, beyond the {self.tolerance:.1%} expected."
+        """Return the warning for the operating points at which the check fails."""
 
-        return Note(~self.passed, say, self.deviation)
+        def message(deviation: float) -> str:
+            comparison = f"{self.quantity} from {self.model} is {deviation:+.2%} from {self.reference}"
+            return f"{core}: {comparison}, beyond the {self.tolerance:.1%} expected."
+
+        return Note(~self.passed, message, self.deviation)
 
 
-def sees_even_air(case: Case, core: Core) -> bool:
-    """Behind another core the air is not even; and with a fan, the cores behind move the flow of the first."""
+def has_uniform_inflow(case: Case, core: Core) -> bool:
+    """Return whether a core has the uniform inflow and the known inlet states that the analytic model assumes.
+
+    The air downstream of another core is not uniform. With a fan, the downstream cores also change the flow through the
+    first.
+    """
     is_first = core.name == case.cores[0].name and core.fed_by is None
     return case.is_straight and not case.inlet.profiles and is_first and not (case.is_driven and len(case.cores) > 1)
 
 
 def checks_of(
-    rating: Rating, rated: CoreRating, measured: MeasuredCore | None, has_own_duty: bool = True
+    rating: Rating, rated: CoreRating, measured: MeasuredCore | None, has_independent_duty: bool = True
 ) -> Iterator[Check]:
-    """The most telling pair of models comes first. The analytic model is a reference only where it is exact.
+    """Yield the checks of one core, with the most informative pair of models first.
 
-    `has_own_duty` says whether the CFD found the duty without the elements model.
+    The analytic model is a reference only where it is exact. `has_independent_duty` says whether the CFD found the duty
+    without the elements model.
     """
     case = rating.case
     tolerances = _tolerances(case, rated)
     models = {"analytic": rated.analytic, "elements": rated.elements.performance}
-    is_exact = sees_even_air(case, rated.core) and rated.exchanger.lumped_is_exact
+    is_exact = has_uniform_inflow(case, rated.core) and rated.exchanger.lumped_is_exact
     pairs = [("elements", "analytic")] if is_exact else []
     if measured:
         models["cfd"] = measured.cfd.performance
         pairs = [*([("cfd", "analytic")] if is_exact else []), ("cfd", "elements"), *pairs]
     for model, reference in pairs:
-        ours = models[model]
-        theirs = models[reference]
+        checked = models[model]
+        expected = models[reference]
         follows_fan = case.is_driven and reference == "analytic" and measured is not None
-        duty_tolerance = max(tolerances.duty, OPERATING_POINT) if follows_fan else tolerances.duty
-        is_independent = has_own_duty or reference != "elements"
-        deviation = (ours.duty - theirs.duty) / theirs.duty_scale
+        duty_tolerance = max(tolerances.duty, OPERATING_POINT_TOLERANCE) if follows_fan else tolerances.duty
+        is_independent = has_independent_duty or reference != "elements"
+        deviation = (checked.duty - expected.duty) / expected.duty_scale
         yield Check("duty", model, reference, deviation, duty_tolerance, is_independent)
-        yield Check("air Δp", model, reference, ours.air_drop / theirs.air_drop - 1, tolerances.drop)
+        yield Check("air Δp", model, reference, checked.air_drop / expected.air_drop - 1, tolerances.pressure_drop)
     if measured is None:
         return
     if case.is_driven and case.is_straight and all(core.exchanger.lumped_is_exact for core in rating.cores):
         yield Check(
-            "air flow", "cfd", "analytic", models["cfd"].air_flow / rated.analytic.air_flow - 1, OPERATING_POINT
+            "air flow",
+            "cfd",
+            "analytic",
+            models["cfd"].air_flow / rated.analytic.air_flow - 1,
+            OPERATING_POINT_TOLERANCE,
         )
     yield Check(ENERGY_BALANCE, "air", "coolant", measured.imbalance, ENERGY_BALANCE_TOLERANCE)
 
@@ -95,5 +108,9 @@ def _tolerances(case: Case, rated: CoreRating) -> Tolerances:
     if case.is_obstructed or case.is_skewed or case.shroud:
         return OBSTRUCTED
     if not case.is_straight or not rated.exchanger.lumped_is_exact:
-        return UNEVEN
-    return CONSTANT if case.air.fluid.is_constant and rated.core.coolant.fluid.is_constant else VARYING
+        return NON_UNIFORM
+    return (
+        CONSTANT_PROPERTIES
+        if case.air.fluid.is_constant and rated.core.coolant.fluid.is_constant
+        else VARYING_PROPERTIES
+    )

@@ -1,4 +1,4 @@
-"""The record of a core that is known by its geometry."""
+"""The result record of a core that is defined by its geometry."""
 
 import math
 
@@ -15,12 +15,13 @@ from hxfoam.results.keys.geometry import GeometryRecord, SideRecord
 from hxfoam.surfaces.condensing import channel_class
 from hxfoam.surfaces.core_side import Side, SideFigures, Sides
 
-# Louvers and the circuits' real course may halve the fins' conductance between passes. That wins back about this share
-# of the duty which it costs.
-DOUBTFUL_CONDUCTION = 1 / 3
+# Louvers and the real routing of the circuits may halve the conduction along the fins between passes. That would
+# recover about this fraction of the duty which the conduction costs.
+FIN_CONDUCTION_UNCERTAINTY = 1 / 3
 
 
 def side_record(side: Side, figures: SideFigures) -> SideRecord:
+    """Return the record of the air side or the coolant side."""
     return {
         "correlation": figures.heat_law,
         "source": figures.heat_source,
@@ -41,44 +42,50 @@ def side_record(side: Side, figures: SideFigures) -> SideRecord:
 
 
 def _conductance_factors(errors: list[tuple[float, float]]) -> Array:
-    """The least UA, UA itself and the greatest, over UA, from each film's share s of 1/UA and its accuracy a.
+    """Return the lowest, nominal and highest UA as factors on UA, from the accuracy of the film coefficients.
 
-    A film may be off by a factor of 1 + a either way, so 1/UA may rise by s·a or fall by s·a/(1 + a). The films are
-    taken as independent, and add in quadrature.
+    `errors` holds each film's fraction s of the thermal resistance 1/UA, and its accuracy a. A film coefficient may be
+    wrong by a factor of 1 + a either way, so 1/UA may rise by s·a or fall by s·a/(1 + a). The films are taken as
+    independent, and their errors add in quadrature.
     """
-    rise = math.hypot(*(share * accuracy for share, accuracy in errors))
-    fall = math.hypot(*(share * accuracy / (1 + accuracy) for share, accuracy in errors))
+    rise = math.hypot(*(fraction * accuracy for fraction, accuracy in errors))
+    fall = math.hypot(*(fraction * accuracy / (1 + accuracy) for fraction, accuracy in errors))
     return 1 / np.array([1 + rise, 1, 1 - fall])
 
 
 def construction_record(exchanger: Exchanger, sides: Sides, air: Fluid, result: Performance) -> GeometryRecord:
-    """Both sides at the operating point, and what the accuracy of their correlations means for the result."""
+    """Return both sides at the operating point, and the uncertainty that follows from their correlations' accuracy."""
     core = exchanger.core
     state = result.state
-    outer = sides.air.figures(state.air_flow, air, state.air_temperature, result.air_drop)
-    inner = exchanger.coolant_side(sides, result)
+    air_side = sides.air.figures(state.air_flow, air, state.air_temperature, result.air_drop)
+    coolant_side = exchanger.coolant_side(sides, result)
     path = None
     if is_supercritical(core.coolant.fluid):
         path = CoolingPath.of(sides.coolant, core.coolant.fluid, state)
-        inner = path.figures(inner)
-    resistances = {"air": outer.resistance, "wall": sides.wall, "fouling": sides.fouling, "coolant": inner.resistance}
-    shares = {name: value / sum(resistances.values()) for name, value in resistances.items()}
-    errors = [(shares["air"], outer.heat_accuracy), (shares["coolant"], inner.heat_accuracy)]
+        coolant_side = path.figures(coolant_side)
+    resistances = {
+        "air": air_side.resistance,
+        "wall": sides.wall,
+        "fouling": sides.fouling,
+        "coolant": coolant_side.resistance,
+    }
+    fractions = {name: value / sum(resistances.values()) for name, value in resistances.items()}
+    errors = [(fractions["air"], air_side.heat_accuracy), (fractions["coolant"], coolant_side.heat_accuracy)]
     factors = _conductance_factors(errors)
     if path:
-        of_duty = path.duty_uncertainty(1 / factors[0] - 1, follows_pressure(exchanger.characteristic))
+        duty_uncertainty = path.duty_uncertainty(1 / factors[0] - 1, follows_pressure(exchanger.characteristic))
     else:
         capacities = state.air_capacity, state.coolant_capacity
         low, middle, high = core.arrangement.effectiveness(result.ua * factors, *capacities)
-        of_duty = max(high / middle, middle / low) - 1
-    coolant = side_record(sides.coolant, inner)
+        duty_uncertainty = max(high / middle, middle / low) - 1
+    coolant = side_record(sides.coolant, coolant_side)
     coolant["channel_class"] = channel_class(sides.coolant.hydraulic_diameter)
     return {
-        "air": side_record(sides.air, outer),
+        "air": side_record(sides.air, air_side),
         "coolant": coolant,
-        "resistance_shares": shares,
+        "resistance_shares": fractions,
         "uncertainty": {
-            "duty": math.hypot(of_duty, DOUBTFUL_CONDUCTION * result.lost_to_fins),
-            "air_dp": outer.friction_accuracy if isinstance(core.pressure_drop, Geometry) else None,
+            "duty": math.hypot(duty_uncertainty, FIN_CONDUCTION_UNCERTAINTY * result.lost_to_fins),
+            "air_dp": air_side.friction_accuracy if isinstance(core.pressure_drop, Geometry) else None,
         },
     }

@@ -1,4 +1,4 @@
-"""The curves that a report draws: a core's laws beside their data, the fan against the duct, and convergence."""
+"""The curves that a report draws: a core's fits with their data, the fan and system curves, and convergence."""
 
 from dataclasses import dataclass
 
@@ -17,15 +17,15 @@ from hxfoam.rating.drive import Drive
 from hxfoam.rating.rated import CoreRating
 from hxfoam.solving.solution import DuctSolution
 
-SAMPLES = 150  # along a curve
-MARGIN = 1.05  # by which a curve runs on beyond its data
-# Scattered points are grouped into at most so many bands of coolant flow, none narrower than this in its logarithm.
+SAMPLES = 150  # points along a curve
+MARGIN = 1.05  # the factor by which a curve extends beyond its data
+# Scattered points are grouped into at most this many bands of coolant flow, each at least this wide in ln(flow).
 MOST_BANDS, NARROWEST_BAND = 6, 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """Points in a chart, or a single one."""
+    """The points of one curve in a chart, or a single point."""
 
     x: Array
     y: Array
@@ -36,25 +36,25 @@ class Line:
 
 
 @dataclass(frozen=True, eq=False)
-class DropCurve:
-    """Δp in Pa against the face velocity at the test's air density, in m/s."""
+class PressureDropCurve:
+    """The air's pressure drop in Pa against the face velocity at the test's air density, in m/s."""
 
-    law: Line  # with the air not heated
+    law: Line  # the fitted pressure-drop law, for unheated air
     table: Line
-    errors: Line  # the law less the table, as fractions
+    errors: Line  # (law − table) / table
     was_heated: bool  # whether the core was hot in the test
     operating_point: Line | None
 
 
-def drop_curve(data: DropData, fit: PorousFit, depth: float, point: Line | None = None) -> DropCurve:
-    """The fitted law and its table. `point` is the operating Δp against the mass flux."""
+def drop_curve(data: DropData, fit: PorousFit, depth: float, point: Line | None = None) -> PressureDropCurve:
+    """Return the fitted law and its table. `point` is the operating point, as pressure drop against mass flux."""
     temperature = float(data.air_inlet.mean())
     density = float(data.air.density(temperature))
-    greatest = max(data.mass_flux.max(), point.x.max() if point else 0)
-    flux = np.linspace(0, MARGIN * greatest, SAMPLES)
-    drops = drop_terms(data.air, flux, depth, temperature, temperature).total(fit.viscous, fit.inertial)
-    return DropCurve(
-        law=Line(flux / density, drops),
+    highest_flux = max(data.mass_flux.max(), point.x.max() if point else 0)
+    flux = np.linspace(0, MARGIN * highest_flux, SAMPLES)
+    pressure_drops = drop_terms(data.air, flux, depth, temperature, temperature).total(fit.viscous, fit.inertial)
+    return PressureDropCurve(
+        law=Line(flux / density, pressure_drops),
         table=Line(data.mass_flux / density, data.drop),
         errors=Line(data.mass_flux / density, fit.errors),
         was_heated=bool(np.any(data.air_outlet != data.air_inlet)),
@@ -64,23 +64,25 @@ def drop_curve(data: DropData, fit: PorousFit, depth: float, point: Line | None 
 
 @dataclass(frozen=True, eq=False)
 class HeatBand:
-    """What is known at about one coolant flow, in W/K against the air's flow in kg/s."""
+    """The heat transfer in a narrow band of coolant flow, in W/K against the air's mass flow in kg/s."""
 
     coolant_flow: float
     duty_per_kelvin: Line
     ua: Line
-    law: Line | None = None  # the UA that the models use
+    law: Line | None = None  # the UA curve that the models use
 
 
 @dataclass(frozen=True, eq=False)
 class HeatCurves:
+    """A heat-rejection table as a family of curves, with the operating point."""
+
     bands: list[HeatBand]  # of the table, by rising coolant flow
     is_grid: bool  # whether each band's points have the very same coolant flow
     operating_point: HeatBand
 
 
 def heat_curves(law: MeasuredConductance, result: Performance) -> HeatCurves:
-    """A heat table by coolant flow: a grid's own flows, or else bands of them."""
+    """Group a heat-rejection table by coolant flow: by its own flows if it is a grid, and otherwise into bands."""
     points = law.points
     flows = np.linspace(0, MARGIN * max(points.air_flow.max(), result.air_flow), SAMPLES)
     labels = np.log(points.coolant_flow)
@@ -111,18 +113,18 @@ def heat_curves(law: MeasuredConductance, result: Performance) -> HeatCurves:
 
 @dataclass(frozen=True, eq=False)
 class FanCurves:
-    """Static pressure in Pa against the volume flow at the fan, in m³/s."""
+    """The fan and system curves, as static pressure in Pa against the volume flow at the fan in m³/s."""
 
-    density: float  # at the fan
+    density: float  # kg/m³, at the fan
     fan: Line
     table: Line
-    system: Line  # what the duct and the cores need, by the elements model
-    has_ram: bool  # whether ram pressure has been taken off that
+    system: Line  # the system curve of the duct and the cores, by the elements model
+    has_ram: bool  # whether ram pressure has been subtracted from the system curve
     operating_points: dict[str, Line]  # by model
 
 
 def fan_curves(drive: Drive, fan: Fan, paths: dict[str, AirPath]) -> FanCurves:
-    """The fan and the system that it works against, where `paths` has each model's air."""
+    """Return the fan and system curves, with the operating point of each model in `paths`."""
     rated = paths["elements"]
     density = drive.point_on(rated).density
     flows = np.linspace(0, max(fan.curve.flows[-1], MARGIN * drive.point_on(rated).volume_flow), SAMPLES)
@@ -139,16 +141,16 @@ def fan_curves(drive: Drive, fan: Fan, paths: dict[str, AirPath]) -> FanCurves:
 
 
 @dataclass(frozen=True, eq=False)
-class Settling:
-    """How far one core's figures were from their last values at each iteration, as fractions."""
+class MonitorConvergence:
+    """The relative difference of a core's duty and pressure drop from their final values, at each iteration."""
 
     core: str
     duty: Line
-    drop: Line
+    pressure_drop: Line
 
 
-def settling(rated: CoreRating, solution: DuctSolution) -> Settling:
-    """From the monitors of the solver that carried the heat, and of the one that found the flow."""
+def monitor_convergence(rated: CoreRating, solution: DuctSolution) -> MonitorConvergence:
+    """Return a core's convergence history, from the monitors of the heat solver and of the flow solver."""
 
     def distance(history: MonitorHistory, figures: Values, scale: float) -> Line:
         values = floats(figures)
@@ -156,8 +158,8 @@ def settling(rated: CoreRating, solution: DuctSolution) -> Settling:
 
     heat = solution.heat_history
     flow = solution.flow_history
-    return Settling(
+    return MonitorConvergence(
         rated.core.name,
         duty=distance(heat, duty_of(rated, solution.layout, heat.values), rated.analytic.duty_scale),
-        drop=distance(flow, drop_of(rated, flow.values), abs(rated.analytic.air_drop)),
+        pressure_drop=distance(flow, drop_of(rated, flow.values), abs(rated.analytic.air_drop)),
     )

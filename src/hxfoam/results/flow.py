@@ -1,4 +1,4 @@
-"""What only a run in a user's own case has: recirculation, the whole domain's balance, and its own warnings."""
+"""The results that only a run in a user's case has: recirculation, the domain's energy balance, and its warnings."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -22,24 +22,24 @@ from hxfoam.solving.user_case.installed_cores import InstalledSolution
 from hxfoam.solving.user_case.run_summary import FlowFacts
 
 # The heat that the air takes up is expected this close to what is put in: in a core, and in the whole domain.
-HEAT_BALANCE = 0.005
+HEAT_BALANCE_TOLERANCE = 0.005
 # The duty is expected this close to the elements model's, which it follows.
 DUTY_TOLERANCE = 0.01
-# From this fraction of recirculated air on, the temperature of the fresh air cannot be told.
+# From this fraction of recirculated air on, the temperature of the fresh air cannot be inferred.
 CLOSED_LOOP = 0.95
-# A flow that lacks this fraction of the core's resistance is worth a warning.
+# A warning is given if the flow was solved without an effect of heating that is this fraction of the pressure drop.
 NOTABLE_HEATING = 0.03
-# So is a zone whose resistance needed a correction by more than this factor, beyond that for heating.
+# A warning is given if a zone's resistance needed a correction by more than this factor, besides that for heating.
 NOTABLE_FACTOR = 1.4
 
 
 @dataclass(frozen=True, eq=False)
 class FlowResults:
-    """Cores are named by their index."""
+    """The results of a run in a user's case. The methods identify a core by its index in the case."""
 
     solution: InstalledSolution
     facts: FlowFacts
-    tracers: dict[str, Array]  # by core, in the submesh: the fraction of the air that has been through it
+    tracers: dict[str, Array]  # by core: the fraction of the air in each sub-mesh cell that has been through that core
     solver_log: SolverLog | None = None  # of the user's solver, over all its intervals
 
     def with_solver_log(self, working_copy: Path) -> "FlowResults":
@@ -51,39 +51,52 @@ class FlowResults:
         return replace(self, solver_log=log.renumbered(self.facts.run.iterations) if log else None)
 
     def checks(self, index: int) -> tuple[Check, ...]:
-        """The duty follows the elements model, and so does Δp where G and H were corrected to it."""
+        """Return a core's checks.
+
+        Its duty is adjusted to the elements model, so that check is not independent. Neither is that of its pressure
+        drop, if the Darcy and Forchheimer coefficients G and H were corrected to match.
+        """
         measured = self.solution.cores[index]
         rated = self.solution.rating.cores[index]
         cfd = measured.cfd.performance
         model = rated.elements.performance
-        has_own_drop = rated.core.name not in self.facts.resistance_factors.keys() - self.facts.uncorrected
+        has_independent_drop = rated.core.name not in self.facts.resistance_factors.keys() - self.facts.uncorrected
         return (
             Check("duty", "cfd", "elements", (cfd.duty - model.duty) / model.duty_scale, DUTY_TOLERANCE, False),
-            Check("air Δp", "cfd", "elements", cfd.air_drop / model.air_drop - 1, OBSTRUCTED.drop, has_own_drop),
-            Check(ENERGY_BALANCE, "air", "coolant", measured.imbalance, HEAT_BALANCE),
+            Check(
+                "air Δp",
+                "cfd",
+                "elements",
+                cfd.air_drop / model.air_drop - 1,
+                OBSTRUCTED.pressure_drop,
+                has_independent_drop,
+            ),
+            Check(ENERGY_BALANCE, "air", "coolant", measured.imbalance, HEAT_BALANCE_TOLERANCE),
         )
 
     @cached_property
     def domain_balance(self) -> Check:
-        """Heat of the case that is left out counts as added, and does not leave."""
+        """The energy balance of the whole domain. Heat that is left out of the solution shows as an imbalance."""
         left_out = [power for power in self.facts.left_out.values() if power is not None]
         added = [*self.facts.sources.values(), *left_out]
         deviation = self.solution.imbalance(self.facts.boundary_heat.values(), added)
-        return Check(ENERGY_BALANCE, "boundaries", "cores and sources", deviation, HEAT_BALANCE)
+        return Check(ENERGY_BALANCE, "boundaries", "cores and sources", deviation, HEAT_BALANCE_TOLERANCE)
 
     def is_mirrored(self, index: int) -> bool:
+        """Return whether a symmetry plane cuts the core, so that only half of it is meshed."""
         cut = self.solution.air.air[index].zone.placement.cut
         return cut is not None and not cut.is_slice
 
     def recirculation(self, index: int) -> float:
-        """The fraction of the air entering a core that has been through it before."""
+        """Return the fraction of the air entering a core that has been through it before."""
         air = self.solution.air.air[index]
         return float(np.clip(air.entering(self.tracers[air.zone.core.name]), 0, 1))
 
     def recirculated_warming(self, index: int) -> float:
-        """By how much recirculated air warms that entering a core, in K.
+        """Return the rise in a core's air inlet temperature that recirculation causes, in K.
 
-        With other sources of heat, the fresh air's temperature is (T_in − r·T_out)/(1 − r) for a fraction r.
+        If the case has other heat sources, the fresh air's temperature is taken as (T_in − r·T_out)/(1 − r), where r is
+        the recirculated fraction.
         """
         fraction = self.recirculation(index)
         result = self.solution.cores[index].cfd.performance
@@ -92,7 +105,7 @@ class FlowResults:
         return float(result.air_inlet - (result.air_inlet - fraction * result.air_outlet) / (1 - fraction))
 
     def recirculation_loss(self, index: int) -> float | None:
-        """The duty that fresh air in place of the recirculated would add, in W. None in a closed loop."""
+        """Return the duty that fresh air in place of the recirculated air would add, in W, or None in a closed loop."""
         if self.recirculation(index) > CLOSED_LOOP:
             return None
         inflow = self.solution.air.inflows[index]
@@ -100,39 +113,40 @@ class FlowResults:
         return self._duty_gained(index, fresh)
 
     def duty_spread(self, index: int) -> float:
-        """The change in duty, in W, for one standard deviation of the air's flow."""
+        """Return the change in duty for one standard deviation of the air flow, in W."""
         spread = self.facts.flow_spread(self.solution.rating.cores[index].core.name)
         if not spread:
             return 0.0
         return abs(self._duty_gained(index, with_flow_scaled(self.solution.air.inflows[index], 1 + spread)))
 
     def _duty_gained(self, index: int, inflow: Inflow) -> float:
-        """In W, on this air in place of the core's own: by the elements model, with the same coolant."""
+        """Return the change in the elements model's duty with this inflow in place of the core's own, in W."""
         rated = self.solution.rating.cores[index]
-        own = rated.elements.performance
+        actual = rated.elements.performance
         air = inflow.mean(self.solution.rating.case.air)
-        result = at_one_point(rated.exchanger.resolved, air, inflow, own.coolant_stream(rated.core.coolant))
-        return float(result.performance.duty - own.duty)
+        result = at_one_point(rated.exchanger.resolved, air, inflow, actual.coolant_stream(rated.core.coolant))
+        return float(result.performance.duty - actual.duty)
 
     def warnings(self) -> Iterator[str]:
+        """Yield all warnings of the run, except its convergence failures."""
         rating = self.solution.rating
         batch = stack([rating])
         yield from (f"Do not trust these figures. {error}" for error in by_point(refusals_of_cores(batch), 1)[0])
-        yield from self._of_balance()
+        yield from self._energy_balance_warnings()
         for index, rated in enumerate(rating.cores):
             failed = [check.warning(rated.core.name) for check in self.checks(index)]
             yield from by_point([*failed, *cautions_of_core(batch, index)], 1)[0]
-            yield from (f"{rated.core.name}: {text}" for text in self._of_core(index))
+            yield from (f"{rated.core.name}: {text}" for text in self._core_warnings(index))
         if need(rating.case.flow).states_air_flow:
             yield "The flow under [air] is not used: the air is as your case has it."
         yield from rating.case.warnings
         yield from self.facts.warnings
 
-    def _of_balance(self) -> Iterator[str]:
+    def _energy_balance_warnings(self) -> Iterator[str]:
         for name, power in self.facts.left_out.items():
             amount = "An unknown amount of heat" if power is None else f"{power:+.4g} W"
             yield (
-                f"{amount} from {name} is left out, since heat was carried on a frozen flux. Let a solver with an "
+                f"{amount} from {name} is left out, since heat was solved on a frozen flux. Let a solver with an "
                 "energy equation solve the case, or give that heat as flow.heat or flow.temperatures."
             )
         if not (self.domain_balance.passed or self.facts.left_out):
@@ -142,22 +156,22 @@ class FlowResults:
             deviation = self.domain_balance.deviation
             yield f"The heat that leaves the domain is {deviation:+.2%} from what is put in: {cause}."
 
-    def _of_core(self, index: int) -> Iterator[str]:
+    def _core_warnings(self, index: int) -> Iterator[str]:
         rated = self.solution.rating.cores[index]
         air = self.solution.air.air[index]
         yield from doubts_about(air.faces, air.chart)
-        more = heating_factor(rated, self.solution.rating.case.air) - 1
+        heating_effect = heating_factor(rated, self.solution.rating.case.air) - 1
         if rated.core.name in self.facts.uncorrected:
             yield "the Δp across its zone does not follow its G and H, so other forces set it. G and H stay as given."
         factor = self.facts.resistance_factors.get(rated.core.name)
-        if factor and not 1 / NOTABLE_FACTOR < factor < NOTABLE_FACTOR * (1 + max(more, 0)):
+        if factor and not 1 / NOTABLE_FACTOR < factor < NOTABLE_FACTOR * (1 + max(heating_effect, 0)):
             yield (
                 f"its G and H had to be multiplied by {factor:.2f}, so its Δp is right but the flow beside it may be "
                 "distorted. Mesh it with more layers, and let grad(p) be `Gauss linear`, without a limiter."
             )
-        is_off_its_law = abs(self.checks(index)[1].deviation) > NOTABLE_HEATING
-        if not self.facts.felt_heat[rated.core.name] and abs(more) > NOTABLE_HEATING and is_off_its_law:
+        deviates_from_law = abs(self.checks(index)[1].deviation) > NOTABLE_HEATING
+        if not self.facts.felt_heat[rated.core.name] and abs(heating_effect) > NOTABLE_HEATING and deviates_from_law:
             yield (
-                f"heating its air changes the core's Δp by {more:+.0%}, which the flow may have been solved without. "
-                "For the flow that goes with that, let hxfoam add the resistance and solve."
+                f"heating its air changes the core's Δp by {heating_effect:+.0%}, which the flow may have been solved "
+                "without. For the flow that goes with that, let hxfoam add the resistance and solve."
             )

@@ -1,4 +1,4 @@
-"""Where an installed core's duty goes: the same core and flows, rated with one disadvantage after another."""
+"""The breakdown of an installed core's loss of duty, found by rating it with one adverse effect added at a time."""
 
 from dataclasses import dataclass
 
@@ -9,40 +9,43 @@ from hxfoam.rating.rated import CoreRating, Rating
 
 @dataclass(frozen=True)
 class DutyLosses:
-    """In W, by the elements model, at the air flow and the coolant inlet that the core has.
+    """The changes in duty, in W, by the elements model at the core's actual air flow and coolant inlet.
 
     The four changes lead, in this order, from the `ideal` duty to the `installed` one.
     """
 
-    ideal: float  # with even coolant, in even air at the inlet's temperature
+    ideal: float  # with uniform coolant flow, in uniform inflow at the case's air temperature
     preheating: float
     recirculation: float
-    uneven_air: float
-    uneven_coolant: float
+    air_maldistribution: float
+    coolant_maldistribution: float
     installed: float
 
 
-def duty_losses(rating: Rating, rated: CoreRating, recirculated: float) -> DutyLosses:
-    """`recirculated` is by how much, in K, air that has come back warms the core's."""
+def duty_losses(rating: Rating, rated: CoreRating, recirculated_warming: float) -> DutyLosses:
+    """Return a core's losses.
+
+    `recirculated_warming` is the rise in its air inlet temperature by recirculation, in K.
+    """
     result = rated.elements
     inflow = result.face.inflow
-    reaching = inflow.mean(rating.point.air)
+    mean_inflow = inflow.mean(rating.point.air)
     coolant = result.performance.coolant_stream(rated.core.coolant)
-    evenly_fed = rated.exchanger.with_even_coolant()
+    with_uniform_coolant = rated.exchanger.with_even_coolant()
 
     def duty_in(air: Inflow) -> float:
         mean = air.mean(rating.point.air)
-        return float(at_one_point(evenly_fed.resolved, mean, air, coolant).performance.duty)
+        return float(at_one_point(with_uniform_coolant.resolved, mean, air, coolant).performance.duty)
 
-    temperatures = rating.point.air.temperature, reaching.temperature - recirculated, reaching.temperature
+    temperatures = rating.point.air.temperature, mean_inflow.temperature - recirculated_warming, mean_inflow.temperature
     ideal, preheated, warmed = (duty_in(inflow.evened(temperature)) for temperature in temperatures)
     installed = float(result.performance.duty)
-    in_its_air = duty_in(inflow) if rated.core.split else installed
+    in_actual_inflow = duty_in(inflow) if rated.core.split else installed
     return DutyLosses(
         ideal=ideal,
         preheating=preheated - ideal,
         recirculation=warmed - preheated,
-        uneven_air=in_its_air - warmed,
-        uneven_coolant=installed - in_its_air,
+        air_maldistribution=in_actual_inflow - warmed,
+        coolant_maldistribution=installed - in_actual_inflow,
         installed=installed,
     )

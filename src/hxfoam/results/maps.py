@@ -1,4 +1,4 @@
-"""A core's face as the user gets it: in the case's coordinates, under the names of the map files."""
+"""The map of a core's face as the user gets it: in the case's coordinates, with the field names of the map files."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -15,12 +15,12 @@ if TYPE_CHECKING:
 # Each field's unit and meaning. Every map has the first five, which are those of the CSV file.
 FIELDS = {
     "area_m2": ("m²", "the cell's area"),
-    "air_mass_flux_kg_m2s": ("kg/(m²·s)", "the air through it; negative where it comes back"),
-    "air_inlet_C": ("°C", "the air at the front"),
-    "air_outlet_C": ("°C", "the air at the back"),
-    "duty_W": ("W", "the heat passed behind this cell"),
-    "coolant_C": ("°C", "the coolant's mean through the depth, where it is known"),
-    "quality": ("", "a refrigerant's: above 1 for vapour, below 0 for liquid"),
+    "air_mass_flux_kg_m2s": ("kg/(m²·s)", "the air's mass flux through the cell; negative in reverse flow"),
+    "air_inlet_C": ("°C", "the air's temperature on the inlet face"),
+    "air_outlet_C": ("°C", "the air's temperature on the outlet face"),
+    "duty_W": ("W", "the heat transferred in this cell, over the core's whole depth"),
+    "coolant_C": ("°C", "the coolant's temperature averaged over the depth, where it is known"),
+    "quality": ("", "a refrigerant's vapour quality: above 1 when superheated, below 0 when subcooled"),
 }
 
 
@@ -29,9 +29,9 @@ class FaceMap:
     """Results over a core's face, on a grid of rectangles.
 
     Attributes:
-        x_m: where the face lies along the air.
+        x_m: the position of the face in the direction of the air flow.
         y_edges_m: the cells' edges across the width.
-        z_edges_m: their edges up the height.
+        z_edges_m: the cells' edges up the height.
         fields: arrays with the axes (y, z), by name. They are NaN in cells outside the face.
     """
 
@@ -41,7 +41,7 @@ class FaceMap:
     fields: dict[str, Array]
 
     def to_pyvista(self) -> "pyvista.PolyData":
-        """The cells of the face as a mesh, with the fields as its cell data."""
+        """Return the cells of the face as a mesh, with the fields as its cell data."""
         import pyvista
 
         mesh = pyvista.PolyData.from_regular_faces(*quadrilaterals(self))
@@ -50,7 +50,7 @@ class FaceMap:
 
 
 def placed_map(face: rated.FaceMap, corner: Array) -> FaceMap:
-    """A model's map of a face that begins at `corner`."""
+    """Return a model's face map in the case's coordinates, for a face whose lowest corner is `corner`."""
     inflow = face.inflow
     fields = {
         "area_m2": inflow.areas,
@@ -66,17 +66,17 @@ def placed_map(face: rated.FaceMap, corner: Array) -> FaceMap:
 
 
 def inside(face: FaceMap) -> Mask:
-    """The cells of the grid that belong to the face."""
+    """Return a mask of the grid's cells that belong to the face."""
     return ~np.isnan(face.fields["area_m2"])
 
 
 def cell_values(face: FaceMap) -> dict[str, Array]:
-    """Each field in the cells of the face, in the order of `quadrilaterals`."""
+    """Return each field's values in the cells of the face, in the order of `quadrilaterals`."""
     return {name: values[inside(face)] for name, values in face.fields.items()}
 
 
 def quadrilaterals(face: FaceMap) -> tuple[Array, Ints]:
-    """All points of the grid, and the four of each cell of the face."""
+    """Return all points of the grid, and the indices of the four corners of each cell of the face."""
     points = np.stack(np.meshgrid([face.x_m], face.y_edges_m, face.z_edges_m, indexing="ij"), axis=-1).reshape(-1, 3)
     per_row = len(face.z_edges_m)
     first_corners = np.arange(len(points)).reshape(-1, per_row)[:-1, :-1][inside(face)]

@@ -1,4 +1,4 @@
-"""The contents of result.json. Its keys are declared in `keys`."""
+"""Building the result record, which is returned and stored as result.json. Its keys are declared in `keys`."""
 
 import json
 import math
@@ -44,11 +44,11 @@ from hxfoam.results.tubes import coolant_uniformity, tubes_record
 from hxfoam.units import ZERO_CELSIUS
 
 R = TypeVar("R")
-DIGITS = 12
+DIGITS = 12  # significant digits of a number in a result
 
 
 def result_record(results: CaseResults) -> Result:
-    """What `rate`, `run` and `post` return."""
+    """Return the result of `rate`, `run` or `post`."""
     rating = results.rating
     case = rating.case
     paths = air_path_records(rating, results.paths)
@@ -65,8 +65,8 @@ def result_record(results: CaseResults) -> Result:
         record["fan"] = paths["fan"]
     if results.solution:
         record["run"] = cast(RunRecord, asdict(results.solution.run))
-    if results.in_duct:
-        _add_recirculation(record, case, results.in_duct.path)
+    if results.duct_solution:
+        _add_recirculation(record, case, results.duct_solution.path)
     if results.flow:
         _add_flow(record, results.flow)
     if case.target and rating.found is not None:
@@ -77,13 +77,14 @@ def result_record(results: CaseResults) -> Result:
 
 
 def _add_recirculation(record: Result, case: Case, solved: AirPath) -> None:
-    """A core that fills a shroud's frame has the share of all air there."""
+    """Give the duct's recirculated fraction to each core that fills the shroud, and so gets all of the air."""
     for core in case.cores:
         if case.shroud and solved.recirculation and math.isclose(core.area, case.shroud.area, rel_tol=1e-6):
             record["cores"][core.name]["cfd"]["recirculation"] = solved.recirculation.share
 
 
 def _add_flow(record: Result, flow: FlowResults) -> None:
+    """Add the keys that only a run in a user's case has."""
     facts = flow.facts
     rating = flow.solution.rating
     record["flow"] = FlowRecord(
@@ -110,17 +111,17 @@ def _add_flow(record: Result, flow: FlowResults) -> None:
         }
 
 
-def _target(case: Case, target: Target, found: float) -> TargetRecord:
+def _target(case: Case, target: Target, value: float) -> TargetRecord:
     record = TargetRecord(core=case.cores[target.core].name, duty_W=target.duty, vary=target.vary)
     if target.vary == "air_temperature":
-        record["air_inlet_C"] = found - ZERO_CELSIUS
+        record["air_inlet_C"] = value - ZERO_CELSIUS
     else:
-        record["mass_flow_kg_s"] = found
+        record["mass_flow_kg_s"] = value
     return record
 
 
 def air_path_records(rating: Rating, paths: dict[str, AirPath]) -> AirPathRecords:
-    """The duct and the fan in each model that `paths` names. For a batch, each figure is an array."""
+    """Return the records of the duct and the fan for each model in `paths`. For a batch, each value is an array."""
     record = AirPathRecords(duct={model: _duct(path) for model, path in paths.items()})
     if rating.case.fan:
         points = {model: rating.drive.point_on(path) for model, path in paths.items()}
@@ -161,6 +162,7 @@ def _core(core: CoreResults, air: Fluid) -> CoreRecord:
 
 
 def porous_record(fit: PorousFit) -> PorousRecord:
+    """Return the record of a core's Darcy–Forchheimer coefficients."""
     intervals = fit.intervals()
     return {
         "G_per_m2": fit.viscous,
@@ -192,7 +194,7 @@ def _analytic(rated: CoreRating) -> AnalyticFigures:
 
 
 def elements_record(rated: CoreRating, air: Fluid) -> ElementsFigures:
-    """The elements model's figures. For a batch, each is an array."""
+    """Return the record of the elements model. For a batch, each value is an array."""
     resolved = _resolved(rated.exchanger, rated.elements, air)
     record = cast(ElementsFigures, {**resolved, "unevenness": rated.unevenness})
     if rated.core.split and (tubes := rated.elements.performance.tubes):
@@ -223,7 +225,7 @@ def _pass(result: PassResult) -> PassRecord:
 
 
 def performance_record(exchanger: Exchanger, result: Performance) -> ModelFigures:
-    """What every model gives, with the keys of this kind of exchanger. For a batch, each figure is an array."""
+    """Return the keys that every model has, and those of this kind of exchanger. For a batch, each is an array."""
     record: ModelFigures = {
         "duty_W": result.duty,
         "air_mass_flow_kg_s": result.air_flow,
@@ -245,13 +247,13 @@ def performance_record(exchanger: Exchanger, result: Performance) -> ModelFigure
         record["coolant_dp_tubes_Pa"] = drops.tubes
         record["coolant_dp_tanks_Pa"] = drops.tanks
         record["coolant_dp_nozzles_Pa"] = drops.nozzles
-    # The exchangers lie below the declarations, so it is a test that holds their own keys to them.
+    # The exchangers cannot import the declarations of the keys, so a test checks that their own keys are declared.
     record.update(exchanger.own_figures(result))  # type: ignore[typeddict-item]
     return record
 
 
 def plain(record: R) -> R:
-    """The same record with built-in types only, numbers to 12 digits, and None for what is undefined."""
+    """Return a copy of a record with built-in types only, numbers to 12 digits, and None for undefined numbers."""
     return _built_in(record)
 
 

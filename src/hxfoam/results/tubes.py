@@ -1,4 +1,4 @@
-"""The record of an uneven coolant."""
+"""The result record of a core whose coolant is not distributed uniformly over its tubes."""
 
 import numpy as np
 
@@ -11,22 +11,22 @@ from hxfoam.results.keys.model import TubesRecord
 
 
 def coolant_uniformity(split: CoolantSplit, flows: TubeFlows) -> PerPoint:
-    """The uniformity index of the tubes' relative flows, at one point or at each of a batch."""
+    """Return the uniformity index of the tubes' relative flows, at one operating point or at each point of a batch."""
     widths = split.widths.reshape(-1, *(1,) * (flows.relative.ndim - 1))
     return uniformity_index(flows.relative, widths, 0)
 
 
 def tubes_record(split: CoolantSplit, flows: TubeFlows) -> TubesRecord:
-    """At one point. A tube in which two passes meet has the sum of its two parts."""
+    """Return each tube's flow at one operating point. A tube in which two passes meet has the sum of its two parts."""
 
     def by_tube(values: Array) -> Array:
         return np.bincount(split.tubes, values * split.widths) / np.bincount(split.tubes, split.widths)
 
-    shares = flows.relative * split.widths
+    fractions = flows.relative * split.widths
     for strips in split.passes:
-        shares[strips] /= shares[strips].sum()
+        fractions[strips] /= fractions[strips].sum()
     return {
         "positions_m": by_tube(midpoints(split.edges)).tolist(),
-        "shares": np.bincount(split.tubes, shares).tolist(),
+        "shares": np.bincount(split.tubes, fractions).tolist(),
         "relative_flows": by_tube(flows.relative).tolist(),
     }

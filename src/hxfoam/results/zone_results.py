@@ -1,4 +1,4 @@
-"""All that the result and report of `post --zone` are made from, and that result."""
+"""The results of `post --zone`, which measures one cell zone of any finished OpenFOAM case, and their record."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -23,15 +23,18 @@ from hxfoam.results.record import check_record, elements_record, performance_rec
 from hxfoam.results.tubes import tubes_record
 from hxfoam.units import ZERO_CELSIUS
 
-# A zone that passes less than this share of its core's duty was solved without that core's heat.
-NO_HEAT = 0.02
-# Δp is not the core's law if it is this far off. A coarse zone alone may cost half as much.
-OFF_THE_LAW = 0.1
+# A zone that passes less than this fraction of its core's duty was solved without that core's heat.
+UNHEATED_FRACTION = 0.02
+# A pressure drop that differs from the core's law by this fraction comes from another resistance. A coarse mesh alone
+# may cause half as much.
+PRESSURE_DROP_LIMIT = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class ZoneResults:
-    name: str  # of the case's folder
+    """The measurement of a cell zone, and the rating of a core on its air if a case file was given."""
+
+    name: str  # the name of the case's folder
     zone_name: str
     time: str
     cells: int
@@ -49,12 +52,12 @@ class ZoneResults:
     @property
     def is_heated(self) -> bool:
         """Whether the case was solved with heat in this zone."""
-        least = NO_HEAT * abs(self.rated.elements.performance.duty) if self.rated else 0.0
-        return self.has_temperature and abs(self.zone.air.duty.sum()) >= least
+        least_duty = UNHEATED_FRACTION * abs(self.rated.elements.performance.duty) if self.rated else 0.0
+        return self.has_temperature and abs(self.zone.air.duty.sum()) >= least_duty
 
     @property
     def face(self) -> FaceMap:
-        """For the files in maps/: as measured, or by the elements model where the case has no heat."""
+        """The map for the files in maps/. It is the measured one, or the elements model's if the zone is unheated."""
         measured = self.zone.face
         if self.rated and not self.is_heated:
             return self.rated.elements.face
@@ -65,7 +68,7 @@ class ZoneResults:
 
     @cached_property
     def checks(self) -> list[Check]:
-        """A heated zone against the elements model; an unheated one against the core's law in unheated air."""
+        """The checks of a heated zone against the elements model, or of an unheated zone's pressure drop alone."""
         if self.rating is None:
             return []
         rated = self.rating.cores[0]
@@ -73,10 +76,10 @@ class ZoneResults:
         air = self.zone.air
         if not self.is_heated:
             law = unheated_drop(rated, rated.elements.face.inflow.mean(self.rating.case.air))
-            return [Check("air Δp", "cfd", UNHEATED, air.drop / law - 1, OBSTRUCTED.drop)]
+            return [Check("air Δp", "cfd", UNHEATED, air.drop / law - 1, OBSTRUCTED.pressure_drop)]
         return [
             Check("duty", "cfd", "elements", (air.duty.sum() - model.duty) / model.duty_scale, OBSTRUCTED.duty),
-            Check("air Δp", "cfd", "elements", air.drop / model.air_drop - 1, OBSTRUCTED.drop),
+            Check("air Δp", "cfd", "elements", air.drop / model.air_drop - 1, OBSTRUCTED.pressure_drop),
         ]
 
     def warnings(self) -> Iterator[str]:
@@ -89,7 +92,7 @@ class ZoneResults:
         yield from (f"Do not trust these figures. {error}" for error in by_point(refusals_of_cores(batch), 1)[0])
         yield from self.rating.case.warnings
         yield from by_point(cautions_of_core(batch, 0), 1)[0]
-        if abs(deviation := self.checks[-1].deviation) > OFF_THE_LAW:
+        if abs(deviation := self.checks[-1].deviation) > PRESSURE_DROP_LIMIT:
             air = "unheated air" if self.checks[-1].reference == UNHEATED else "heated air"
             yield (
                 f"{name}: the zone's Δp is {deviation:+.0%} from the core's law for {air} at this flow. The flow was "
@@ -98,6 +101,7 @@ class ZoneResults:
 
 
 def zone_record(results: ZoneResults) -> ZoneResult:
+    """Return the result of `post --zone`."""
     zone = results.zone
     core: ZoneRecord = {
         "size_m": zone.chart.size.tolist(),
@@ -126,9 +130,12 @@ def zone_record(results: ZoneResults) -> ZoneResult:
 
 
 def _measured(results: ZoneResults) -> ZoneFigures:
-    """Without a temperature field, all that follows from one is unknown."""
+    """Return the measured values. Without a temperature field, all that depend on it are undefined."""
     air = results.zone.air
-    known = 1.0 if results.has_temperature else np.nan
+
+    def if_temperature_known(value: float) -> float:
+        return value if results.has_temperature else np.nan
+
     inlet, outlet = results.zone.mixed_ends()
     indices = results.zone.face.uniformity(results.fluid)
     implied = None
@@ -138,10 +145,10 @@ def _measured(results: ZoneResults) -> ZoneFigures:
         coolant = rated.elements.performance.coolant_stream(rated.core.coolant)
         implied = rated.exchanger.implied(entering, coolant, float(air.duty.sum()), air.drop)
     return {
-        "duty_W": known * air.duty.sum(),
+        "duty_W": if_temperature_known(air.duty.sum()),
         "air_mass_flow_kg_s": air.inflow.net_flow,
-        "air_inlet_C": known * (inlet - ZERO_CELSIUS),
-        "air_outlet_C": known * (outlet - ZERO_CELSIUS),
+        "air_inlet_C": if_temperature_known(inlet - ZERO_CELSIUS),
+        "air_outlet_C": if_temperature_known(outlet - ZERO_CELSIUS),
         "air_dp_Pa": air.drop,
         "coolant_inlet_C": implied.coolant_inlet - ZERO_CELSIUS if implied else None,
         "coolant_outlet_C": implied.coolant_outlet - ZERO_CELSIUS if implied else None,
@@ -151,7 +158,7 @@ def _measured(results: ZoneResults) -> ZoneFigures:
         "ua_W_K": implied.ua if implied else None,
         "uniformity": FaceUniformity(
             inlet_velocity=indices["inlet_velocity"],
-            inlet_temperature=known * indices["inlet_temperature"],
-            outlet_temperature=known * indices["outlet_temperature"],
+            inlet_temperature=if_temperature_known(indices["inlet_temperature"]),
+            outlet_temperature=if_temperature_known(indices["outlet_temperature"]),
         ),
     }

@@ -13,11 +13,13 @@ class CoreRecord(TypedDict):
     size_m: shared.CoreSize
     coolant_fluid: Annotated[str, "the coolant's name, or where its properties came from"]
     porous: shared.Porous
-    analytic: Annotated[AnalyticFigures, "the lumped model"]
-    elements: Annotated[ElementsFigures, "the elements model"]
-    geometry: NotRequired[Annotated[GeometryRecord, "if the core is known by its geometry"]]
+    analytic: Annotated[AnalyticFigures, "the result of the lumped ε-NTU model"]
+    elements: Annotated[ElementsFigures, "the result of the elements model"]
+    geometry: NotRequired[
+        Annotated[GeometryRecord, "the details of both sides, if the core is defined by its geometry"]
+    ]
     tubes: NotRequired[Tubes]
-    cfd: NotRequired[Annotated[CfdFigures, "after `run` and `post`"]]
+    cfd: NotRequired[Annotated[CfdFigures, "the result of the CFD, after `run` and `post`"]]
     checks: shared.Checks
 
 
@@ -25,8 +27,8 @@ class RunRecord(TypedDict):
     """The CFD solution."""
 
     cells: shared.Cells
-    iterations: Annotated[int, "that the solver took"]
-    openfoam: Annotated[str, "its release"]
+    iterations: Annotated[int, "the number of iterations that the solver took"]
+    openfoam: Annotated[str, "the OpenFOAM release"]
     turbulence: Annotated[str, "`laminar`, or the turbulence model"]
 
 
@@ -36,33 +38,33 @@ class DuctRecord(TypedDict):
     air_mass_flow_kg_s: shared.AirFlow
     air_dp_Pa: shared.AirDrop
     air_outlet_C: shared.AirOutlet
-    recirculation: NotRequired[Annotated[float, "with round fans: the share of the cores' air that has come back"]]
+    recirculation: NotRequired[Annotated[float, "with round fans: the recirculated fraction of the cores' air"]]
 
 
 class FanRecord(TypedDict):
     """The fan's operating point."""
 
-    volume_flow_m3_s: Annotated[float, "m³/s", "at the fan; of each, on average, if there are several"]
-    pressure_rise_Pa: Annotated[float, "Pa", "the static rise, as a catalogue defines it"]
-    density_kg_m3: Annotated[float, "kg/m³", "of the air at the fan"]
+    volume_flow_m3_s: Annotated[float, "m³/s", "the volume flow at the fan; the mean per fan if there are several"]
+    pressure_rise_Pa: Annotated[float, "Pa", "the fan static pressure, as a catalogue defines it"]
+    density_kg_m3: Annotated[float, "kg/m³", "the air's density at the fan"]
 
 
 class TargetRecord(TypedDict):
-    """The input that gives a duty."""
+    """The value of an input at which a core has a required duty."""
 
     core: shared.CoreName
-    duty_W: Annotated[float, "W", "the duty asked for"]
-    vary: Annotated[str, "the input that was sought"]
-    mass_flow_kg_s: NotRequired[Annotated[float, "kg/s", "the flow found"]]
-    air_inlet_C: NotRequired[Annotated[float, "°C", "the air temperature found"]]
+    duty_W: Annotated[float, "W", "the required duty"]
+    vary: Annotated[str, "the input that was solved for"]
+    mass_flow_kg_s: NotRequired[Annotated[float, "kg/s", "the mass flow that gives the duty"]]
+    air_inlet_C: NotRequired[Annotated[float, "°C", "the air temperature that gives the duty"]]
 
 
 class MeshConvergence(TypedDict):
-    """One figure on three meshes, in that figure's unit."""
+    """One quantity on three meshes, in that quantity's unit."""
 
-    values: Annotated[list[float], "coarse to fine"]
-    order: Annotated[float | None, "the order observed, if the values close in from one side"]
-    extrapolated: Annotated[float | None, "to cells of no size, likewise"]
+    values: Annotated[list[float], "the value on each mesh, from coarse to fine"]
+    order: Annotated[float | None, "the observed order, if the values converge monotonically"]
+    extrapolated: Annotated[float | None, "the Richardson extrapolation to zero cell size, if there is an order"]
     gci: Annotated[float, "the grid convergence index: the error band of the middle mesh"]
 
 
@@ -70,39 +72,41 @@ class CoreMeshStudy(TypedDict):
     """One core on three meshes."""
 
     duty_W: Annotated[MeshConvergence, "W", "the duty"]
-    air_dp_Pa: Annotated[MeshConvergence, "Pa", "the air's Δp"]
+    air_dp_Pa: Annotated[MeshConvergence, "Pa", "the air's pressure drop"]
 
 
 class MeshStudyRecord(TypedDict):
     """The case on a coarser and a finer mesh."""
 
-    cells: Annotated[list[int], "of each mesh, coarse to fine"]
-    converged: Annotated[list[bool], "whether each did"]
-    cores: Annotated[dict[str, CoreMeshStudy], "by name"]
+    cells: Annotated[list[int], "the cell count of each mesh, from coarse to fine"]
+    converged: Annotated[list[bool], "whether the solution on each mesh converged"]
+    cores: Annotated[dict[str, CoreMeshStudy], "the study of each core, by name"]
 
 
 class FlowRecord(TypedDict):
-    """The user's own case."""
+    """The run in the user's own OpenFOAM case."""
 
-    solver: Annotated[str | None, "its own; null with `flow.solve = false`"]
-    time: Annotated[float, "of the flow in `foam/flow`"]
-    averaged_iterations: Annotated[int, "at the end of the run; 0 if hxfoam averaged none"]
-    heat_in_solver: Annotated[bool, "whether the cores were sources in its energy equation, and not on a frozen flux"]
-    heat_solutions: Annotated[int | None, "how often heat was solved on a frozen flux"]
-    boundary_heat_W: Annotated[dict[str, float], "W", "leaving by each patch, counted from air at `air.temperature`"]
-    sources_W: Annotated[dict[str, float], "W", "of each heated zone"]
-    heat_left_out_W: Annotated[dict[str, float | None], "W", "of the case's own, by its origin; null if not known"]
-    energy_balance: Annotated[shared.CheckRecord, "of the whole domain"]
+    solver: Annotated[str | None, "the user's solver; null with `flow.solve = false`"]
+    time: Annotated[float, "the OpenFOAM time of the fields in `foam/flow`"]
+    averaged_iterations: Annotated[int, "how many final iterations were averaged; 0 if hxfoam averaged none"]
+    heat_in_solver: Annotated[bool, "whether heat was solved by the user's solver, and not on a frozen flux"]
+    heat_solutions: Annotated[int | None, "how many times heat was solved on a frozen flux"]
+    boundary_heat_W: Annotated[dict[str, float], "W", "the heat leaving by each patch, relative to `air.temperature`"]
+    sources_W: Annotated[dict[str, float], "W", "the power of each heated zone"]
+    heat_left_out_W: Annotated[
+        dict[str, float | None], "W", "the case's heat that is missing, by origin; null if unknown"
+    ]
+    energy_balance: Annotated[shared.CheckRecord, "the energy balance of the whole domain"]
 
 
 class AirPathRecords(TypedDict):
-    """The air's way through the whole case."""
+    """The air's path through the whole case."""
 
     duct: Annotated[
         dict[str, DuctRecord],
-        "by model: `analytic`, `elements`, and `cfd` if it was solved; empty after a run with `[flow]`",
+        "the duct by model: `analytic`, `elements`, and `cfd` if it was solved; empty after a run with `[flow]`",
     ]
-    fan: NotRequired[Annotated[dict[str, FanRecord], "by model, if there is a fan"]]
+    fan: NotRequired[Annotated[dict[str, FanRecord], "the fan's operating point by model, if there is a fan"]]
 
 
 class Result(AirPathRecords):
@@ -113,11 +117,11 @@ class Result(AirPathRecords):
     name: shared.CaseName
     status: Annotated[str, "`rated`, `converged` or `not converged`"]
     warnings: shared.Warnings
-    run: NotRequired[Annotated[RunRecord, "after `run` and `post`"]]
-    flow: NotRequired[Annotated[FlowRecord, "after a run with `[flow]`"]]
-    target: NotRequired[Annotated[TargetRecord, "if the case has one"]]
-    cores: Annotated[dict[str, CoreRecord], "by name"]
-    mesh_study: NotRequired[Annotated[MeshStudyRecord, "if one was asked for"]]
+    run: NotRequired[Annotated[RunRecord, "the size of the CFD run, after `run` and `post`"]]
+    flow: NotRequired[Annotated[FlowRecord, "the run in the user's case, with `[flow]`"]]
+    target: NotRequired[Annotated[TargetRecord, "the solution for `[target]`, if the case has one"]]
+    cores: Annotated[dict[str, CoreRecord], "the results of each core, by name"]
+    mesh_study: NotRequired[Annotated[MeshStudyRecord, "the mesh study, if one was asked for"]]
 
 
 class SizeRecord(TypedDict):
@@ -125,12 +129,12 @@ class SizeRecord(TypedDict):
 
     core: shared.CoreName
     vary: Annotated[str, "`width`, `height` or `depth`"]
-    size_m: Annotated[float, "m", "that dimension"]
-    set_by: Annotated[list[str], "what any smaller size misses"]
+    size_m: Annotated[float, "m", "the value found for that dimension"]
+    set_by: Annotated[list[str], "the requirements that any smaller size would fail"]
     keys: Annotated[dict[str, str | int | float], "the overrides that give the case this core"]
-    channels: NotRequired[Annotated[int, "their number, if the size comes in whole channels"]]
-    rows: NotRequired[Annotated[int, "their number, if it comes in rows of tubes"]]
-    tubes_per_row: NotRequired[Annotated[int, "their number, if it comes in tubes"]]
+    channels: NotRequired[Annotated[int, "the number of channels, if the size comes in whole channels"]]
+    rows: NotRequired[Annotated[int, "the number of tube rows, if the size comes in whole rows"]]
+    tubes_per_row: NotRequired[Annotated[int, "the tubes in a row, if the size comes in whole tubes"]]
 
 
 class SizeResult(Result):

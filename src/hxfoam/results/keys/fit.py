@@ -6,12 +6,12 @@ from hxfoam.results.keys import shared
 
 
 class FitPoint(TypedDict):
-    """One point of a Δp table."""
+    """One point of a pressure-drop table."""
 
     velocity_m_s: Annotated[float, "m/s", "the face velocity at the test's air density"]
-    dp_Pa: Annotated[float, "Pa", "the table's Δp"]
-    fit_Pa: Annotated[float, "Pa", "the law's Δp"]
-    error: Annotated[float, "the law less the table, over the table"]
+    dp_Pa: Annotated[float, "Pa", "the pressure drop in the table"]
+    fit_Pa: Annotated[float, "Pa", "the pressure drop by the fitted law"]
+    error: Annotated[float, "the relative error, (fit − table) / table"]
 
 
 class FitResult(shared.PorousRecord):
@@ -20,8 +20,8 @@ class FitResult(shared.PorousRecord):
     format: shared.Format
     version: shared.Version
     depth_m: Annotated[float, "m", "the core's depth"]
-    air: Annotated[str, "the test's air, in words"]
-    points: Annotated[list[FitPoint], "by rising velocity"]
+    air: Annotated[str, "a description of the air in the test"]
+    points: Annotated[list[FitPoint], "the table's points, by rising velocity"]
     warnings: shared.Warnings
     case_block: Annotated[str, "G and H, to paste into a case file"]
     openfoam_block: Annotated[str, "`d` and `f`, to paste into OpenFOAM's DarcyForchheimer"]

@@ -1,4 +1,4 @@
-"""What one model says of one core."""
+"""The keys of one model's result for one core."""
 
 from typing import Annotated, NotRequired, TypedDict
 
@@ -8,23 +8,23 @@ from hxfoam.results.keys import shared
 class PhaseZone(TypedDict):
     """The part of a core in which a refrigerant is vapour, two-phase or liquid."""
 
-    area_share: Annotated[float, "of the face"]
-    duty_share: Annotated[float, "of the duty"]
+    area_share: Annotated[float, "the zone's fraction of the face area"]
+    duty_share: Annotated[float, "the zone's fraction of the duty"]
 
 
 class RefrigerantFigures(TypedDict, total=False):
-    """What a core with a refrigerant adds to each model's figures."""
+    """The keys that a core with a refrigerant adds to each model's result."""
 
     coolant_inlet_pressure_Pa: Annotated[float, "Pa", "a refrigerant's absolute pressure at the inlet"]
     saturation_C: Annotated[float, "°C", "a refrigerant's dew point at that pressure"]
-    outlet_quality: Annotated[float, "a refrigerant's share of vapour at the outlet, by mass"]
-    subcooling_K: Annotated[float, "K", "how far a refrigerant leaves below its bubble point"]
-    charge_kg: Annotated[float | None, "kg", "the refrigerant in the tubes, if their geometry is known"]
-    zones: Annotated[dict[str, PhaseZone], "a refrigerant's `desuperheating`, `condensing` and `subcooling`"]
+    outlet_quality: Annotated[float, "a refrigerant's vapour mass fraction at the outlet"]
+    subcooling_K: Annotated[float, "K", "a refrigerant's subcooling at the outlet, below its bubble point"]
+    charge_kg: Annotated[float | None, "kg", "the mass of refrigerant in the tubes, if their geometry is known"]
+    zones: Annotated[dict[str, PhaseZone], "a refrigerant's `desuperheating`, `condensing` and `subcooling` zones"]
 
 
 class ModelFigures(RefrigerantFigures):
-    """What every model gives for a core."""
+    """The keys that every model gives for a core."""
 
     duty_W: shared.Duty
     air_mass_flow_kg_s: shared.AirFlow
@@ -35,9 +35,9 @@ class ModelFigures(RefrigerantFigures):
     coolant_inlet_C: shared.CoolantInlet
     coolant_outlet_C: shared.CoolantOutlet
     coolant_dp_Pa: NotRequired[shared.CoolantDrop]
-    coolant_dp_tubes_Pa: NotRequired[Annotated[float, "Pa", "with `tanks`: the part of that in the tubes"]]
-    coolant_dp_tanks_Pa: NotRequired[Annotated[float, "Pa", "with `tanks`: the part in the tanks"]]
-    coolant_dp_nozzles_Pa: NotRequired[Annotated[float, "Pa", "with `tanks`: the part in the two nozzles"]]
+    coolant_dp_tubes_Pa: NotRequired[Annotated[float, "Pa", "with `tanks`: the pressure drop in the tubes"]]
+    coolant_dp_tanks_Pa: NotRequired[Annotated[float, "Pa", "with `tanks`: the pressure drop in the tanks"]]
+    coolant_dp_nozzles_Pa: NotRequired[Annotated[float, "Pa", "with `tanks`: the pressure drop in both nozzles"]]
     effectiveness: shared.Effectiveness
     ntu: shared.Ntu
     capacity_ratio: Annotated[float, "C_min over C_max; 0 with a refrigerant"]
@@ -54,20 +54,20 @@ class LmtdRecord(TypedDict):
 
 
 class AnalyticFigures(ModelFigures):
-    """The lumped ε-NTU model, which takes air and coolant as even."""
+    """The lumped ε-NTU model, which assumes uniform flows of air and coolant."""
 
     lmtd: NotRequired[Annotated[LmtdRecord, "the same result in the terms of the LMTD method"]]
 
 
 class Uniformity(TypedDict):
-    """Uniformity indices over the face, where 1 is even. Those of temperatures are taken in kelvin."""
+    """Uniformity indices over the face, where 1 is uniform. Those of temperatures are taken in kelvin."""
 
-    inlet_velocity: Annotated[float, "of the entering air's velocity"]
-    inlet_temperature: Annotated[float | None, "of its temperature; null in a zone that has none"]
-    outlet_temperature: Annotated[float | None, "of the leaving air's temperature, likewise"]
+    inlet_velocity: Annotated[float, "the index of the air's inlet velocity"]
+    inlet_temperature: Annotated[float | None, "the index of the air's inlet temperature; null without a `T` field"]
+    outlet_temperature: Annotated[float | None, "the index of the air's outlet temperature; null without a `T` field"]
 
 
-FaceUniformity = Annotated[Uniformity, "how even the air is"]
+FaceUniformity = Annotated[Uniformity, "the uniformity of the air over the face"]
 
 
 class PassRecord(TypedDict):
@@ -79,51 +79,51 @@ class PassRecord(TypedDict):
 
 
 class ResolvedFigures(ModelFigures):
-    """What the models that see the face give."""
+    """The keys of the models that resolve the core's face: `elements` and `cfd`."""
 
     uniformity: FaceUniformity
-    passes: Annotated[list[PassRecord], "in the coolant's order"]
+    passes: Annotated[list[PassRecord], "the coolant's passes, in the order of its flow"]
 
 
 class ElementsFigures(ResolvedFigures):
-    """The core as a grid of small exchangers."""
+    """The elements model, which treats the core as a grid of small heat exchangers."""
 
-    unevenness: Annotated[float, "the change in duty from that of the same air spread evenly"]
-    coolant_uniformity: NotRequired[Annotated[float, "with uneven coolant: the uniformity index of the tubes' flows"]]
+    unevenness: Annotated[float, "the relative change in duty that the air's maldistribution causes"]
+    coolant_uniformity: NotRequired[Annotated[float, "the uniformity index of the tubes' flows, if these differ"]]
 
 
 class TubesRecord(TypedDict):
-    """An uneven coolant, tube by tube from the core's lower corner. Strips stand for tubes that are not counted."""
+    """The coolant flow in each tube, from the core's lower corner. Equal strips stand in if there is no tube count."""
 
-    positions_m: Annotated[list[float], "m", "each tube's middle"]
-    shares: Annotated[list[float], "of the core's coolant; those of each pass add up to 1"]
+    positions_m: Annotated[list[float], "m", "the position of each tube's centre"]
+    shares: Annotated[list[float], "each tube's fraction of the coolant flow; those of a pass add up to 1"]
     relative_flows: Annotated[list[float], "each tube's flow over the mean of its pass"]
 
 
-Tubes = Annotated[TubesRecord, "with `coolant.distribution` or `tanks`"]
+Tubes = Annotated[TubesRecord, "the flow in each tube, with `coolant.distribution` or `tanks`"]
 
 
 class Spread(TypedDict):
-    """Standard deviations over the averaged iterations. Zero where the flow has settled, or was taken as it is."""
+    """Standard deviations over the averaged iterations. They are zero if the flow is steady, or was not solved."""
 
-    air_mass_flow_kg_s: Annotated[float, "kg/s", "from that of the mean speed in the zone"]
-    duty_W: Annotated[float, "W", "what that changes in the elements model"]
+    air_mass_flow_kg_s: Annotated[float, "kg/s", "that of the air flow, from the mean velocity in the zone"]
+    duty_W: Annotated[float, "W", "the resulting change in duty, by the elements model"]
 
 
 class CfdFigures(ResolvedFigures):
-    """Measured from OpenFOAM's fields. `duty_W` is from the air's fluxes."""
+    """The result measured from OpenFOAM's fields. `duty_W` is from the air's fluxes."""
 
     coolant_duty_W: shared.CoolantDuty
     recirculation: NotRequired[
-        Annotated[float, "with `[flow]`, or if it fills a shroud: the share of its air that has been through it before"]
+        Annotated[float, "with `[flow]`, or if the core fills a shroud: the fraction of its air that passed it before"]
     ]
     recirculation_loss_W: NotRequired[
         Annotated[float | None, "W", "with `[flow]`: the duty that fresh air would add; null in a closed loop"]
     ]
-    heating_factor: NotRequired[Annotated[float, "with `[flow]`: its Δp over that in air at `air.temperature`"]]
-    resistance_factor: NotRequired[
-        Annotated[
-            float | None, "with `[flow]`: on G and H, for the zone to obey the core's law; null if none was added"
-        ]
+    heating_factor: NotRequired[
+        Annotated[float, "with `[flow]`: the core's Δp over its Δp in air at `air.temperature`"]
     ]
-    spread: NotRequired[Annotated[Spread, "with `[flow]`"]]
+    resistance_factor: NotRequired[
+        Annotated[float | None, "with `[flow]`: the correction factor on G and H; null if hxfoam added no resistance"]
+    ]
+    spread: NotRequired[Annotated[Spread, "with `[flow]`: the oscillation of the solution"]]

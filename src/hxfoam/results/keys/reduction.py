@@ -6,9 +6,9 @@ from hxfoam.results.keys import shared
 
 
 class RigPoint(TypedDict):
-    """One steady point. What its temperatures make impossible is null."""
+    """One steady test point. Values that cannot be computed from its temperatures are null."""
 
-    line: Annotated[int, "where it starts in the log"]
+    line: Annotated[int, "the line of the log at which the point starts"]
     air_mass_flow_kg_s: shared.AirFlow
     coolant_mass_flow_kg_s: shared.CoolantFlow
     air_inlet_C: shared.AirInlet
@@ -24,24 +24,24 @@ class RigPoint(TypedDict):
     effectiveness: shared.Effectiveness | None
     ntu: shared.Ntu | None
     ua_W_K: shared.Conductance | None
-    resistance_share: NotRequired[Annotated[float | None, "with geometry: this side's share of 1/UA"]]
+    resistance_share: NotRequired[Annotated[float | None, "with geometry: this side's fraction of 1/UA"]]
     h_W_m2K: NotRequired[shared.Film | None]
-    reynolds: NotRequired[Annotated[float | None, "of this side"]]
-    nusselt: NotRequired[Annotated[float | None, "of this side"]]
+    reynolds: NotRequired[Annotated[float | None, "the Reynolds number of this side"]]
+    nusselt: NotRequired[Annotated[float | None, "the Nusselt number of this side"]]
     j: NotRequired[shared.Colburn | None]
     f: NotRequired[shared.Fanning | None]
-    start_s: NotRequired[Annotated[float, "s", "in a time log: the point's first sample"]]
-    end_s: NotRequired[Annotated[float, "s", "its last sample"]]
-    samples: NotRequired[Annotated[int, "how many it has"]]
-    ci95: NotRequired[Annotated[dict[str, float | None], "half of each figure's 95 % interval, by its key"]]
+    start_s: NotRequired[Annotated[float, "s", "in a time log: the time of the point's first sample"]]
+    end_s: NotRequired[Annotated[float, "s", "in a time log: the time of the point's last sample"]]
+    samples: NotRequired[Annotated[int, "in a time log: the number of samples in the point"]]
+    ci95: NotRequired[Annotated[dict[str, float | None], "the half-width of each 95 % confidence interval, by key"]]
 
 
 class SteadyCriteria(TypedDict):
-    """What counted as steady."""
+    """The criteria for a steady point."""
 
-    window_s: Annotated[float, "s", "for how long"]
-    flow: Annotated[float, "the most drift and scatter of a flow"]
-    temperature_K: Annotated[float, "K", "the most drift and scatter of a temperature"]
+    window_s: Annotated[float, "s", "the time for which the criteria must hold"]
+    flow: Annotated[float, "the largest relative drift and scatter of a flow"]
+    temperature_K: Annotated[float, "K", "the largest drift and scatter of a temperature"]
 
 
 class PowerLaw(TypedDict):
@@ -49,10 +49,10 @@ class PowerLaw(TypedDict):
 
     C: Annotated[float, "the constant"]
     n: Annotated[float, "the exponent"]
-    C_interval: Annotated[list[float | None], "the 95 % interval of C, from three or more points"]
-    n_interval: Annotated[list[float | None], "the 95 % interval of n, likewise"]
-    reynolds_range: Annotated[list[float], "of the points"]
-    max_error: Annotated[float, "the largest against a point"]
+    C_interval: Annotated[list[float | None], "the 95 % confidence interval of C, from three or more points"]
+    n_interval: Annotated[list[float | None], "the 95 % confidence interval of n, from three or more points"]
+    reynolds_range: Annotated[list[float], "the lowest and highest Reynolds number of the points"]
+    max_error: Annotated[float, "the largest relative error of the fit at a point"]
 
 
 class SideConductance(TypedDict):
@@ -64,12 +64,12 @@ class SideConductance(TypedDict):
 
 
 class SeriesRecord(TypedDict):
-    """1/UA as three resistances in series. A side in which none was found is null."""
+    """1/UA as three thermal resistances in series. A side for which none was found is null."""
 
-    wall_resistance_K_W: Annotated[float, "K/W", "the part that follows neither flow"]
-    max_error: Annotated[float, "the largest in UA against a point"]
-    air: Annotated[SideConductance | None, "the air's side"]
-    coolant: Annotated[SideConductance | None, "the coolant's side"]
+    wall_resistance_K_W: Annotated[float, "K/W", "the resistance that depends on neither flow"]
+    max_error: Annotated[float, "the largest relative error in UA at a point"]
+    air: Annotated[SideConductance | None, "the conductance of the air side"]
+    coolant: Annotated[SideConductance | None, "the conductance of the coolant side"]
 
 
 class ReduceResult(TypedDict):
@@ -83,9 +83,9 @@ class ReduceResult(TypedDict):
     core: shared.CoreName | None
     air: Annotated[str, "the air's fluid"]
     coolant: Annotated[str, "the coolant's fluid"]
-    passes: Annotated[int, "of the coolant"]
-    steady: Annotated[SteadyCriteria | None, "for a time log"]
-    side: Annotated[str | None, "with geometry: whose film coefficient was found"]
-    fits: Annotated[dict[str, PowerLaw], "with geometry: by the key of the figure"]
-    series: Annotated[SeriesRecord | None, "without geometry, if the flows vary independently"]
+    passes: Annotated[int, "the number of coolant passes"]
+    steady: Annotated[SteadyCriteria | None, "the criteria for a steady point, for a time log"]
+    side: Annotated[str | None, "with geometry: the side whose film coefficient was found"]
+    fits: Annotated[dict[str, PowerLaw], "with geometry: the fitted power laws, by the key of the quantity"]
+    series: Annotated[SeriesRecord | None, "the fitted resistances, without geometry, if the flows vary independently"]
     points: Annotated[list[RigPoint], "the steady points"]

@@ -1,4 +1,4 @@
-"""The keys that stand in several kinds of record."""
+"""The keys that occur in several kinds of record."""
 
 from typing import Annotated, TypedDict
 
@@ -8,28 +8,28 @@ Format = Annotated[int, f"the version of these keys, which is {FORMAT}"]
 Version = Annotated[str, "the release of hxfoam that made this result"]
 CaseName = Annotated[str, "the case's name"]
 CoreName = Annotated[str, "the core's name"]
-Warnings = Annotated[list[str], "reasons to doubt the figures, a sentence each"]
+Warnings = Annotated[list[str], "reasons to doubt the results, one sentence each"]
 
-Duty = Annotated[float, "W", "the heat passed, positive when it heats the air"]
-CoolantDuty = Annotated[float, "W", "the duty from the coolant's own flow and enthalpies, or that its heat source gave"]
-AirFlow = Annotated[float, "kg/s", "the air's flow, net of any that returns"]
-AirInlet = Annotated[float, "°C", "the entering air, mixed"]
-AirOutlet = Annotated[float, "°C", "the leaving air, mixed"]
-AirDrop = Annotated[float, "Pa", "the air's loss of static pressure"]
-CoolantFlow = Annotated[float, "kg/s", "the coolant's flow"]
-CoolantInlet = Annotated[float, "°C", "the entering coolant"]
-CoolantOutlet = Annotated[float, "°C", "the leaving coolant, mixed"]
-CoolantDrop = Annotated[float, "Pa", "the coolant's loss of pressure, where it is known"]
-Effectiveness = Annotated[float, "ε, the duty over the greatest that the inlets allow; in uniform air, C_min·ΔT"]
+Duty = Annotated[float, "W", "the heat transferred, positive when it heats the air"]
+CoolantDuty = Annotated[float, "W", "the duty from the coolant's flow and enthalpies, or from the core's heat source"]
+AirFlow = Annotated[float, "kg/s", "the air's mass flow, net of any reverse flow"]
+AirInlet = Annotated[float, "°C", "the air's mixed-mean inlet temperature"]
+AirOutlet = Annotated[float, "°C", "the air's mixed-mean outlet temperature"]
+AirDrop = Annotated[float, "Pa", "the air's static pressure drop"]
+CoolantFlow = Annotated[float, "kg/s", "the coolant's mass flow"]
+CoolantInlet = Annotated[float, "°C", "the coolant's inlet temperature"]
+CoolantOutlet = Annotated[float, "°C", "the coolant's mixed-mean outlet temperature"]
+CoolantDrop = Annotated[float, "Pa", "the coolant's pressure drop, where it is known"]
+Effectiveness = Annotated[float, "ε, the duty over the largest possible duty, which in uniform inflow is C_min·ΔT"]
 Ntu = Annotated[float, "UA over C_min, the lesser capacity rate"]
-Conductance = Annotated[float, "W/K", "UA"]
+Conductance = Annotated[float, "W/K", "UA, the overall thermal conductance"]
 
-Colburn = Annotated[float, "Colburn's j"]
-Fanning = Annotated[float, "Fanning's friction factor"]
+Colburn = Annotated[float, "the Colburn factor j"]
+Fanning = Annotated[float, "the Fanning friction factor f"]
 Film = Annotated[float, "W/(m²·K)", "the film coefficient"]
 
 CoreSize = Annotated[list[float], "m", "depth, width and height"]
-Cells = Annotated[int, "of the mesh, in all regions"]
+Cells = Annotated[int, "the number of cells in the mesh, over all regions"]
 
 
 class DarcyForchheimer(TypedDict):
@@ -42,9 +42,9 @@ class DarcyForchheimer(TypedDict):
 class PorousRecord(DarcyForchheimer):
     """The Darcy–Forchheimer law of a core, and how well it fits."""
 
-    max_fit_error: Annotated[float, "the largest error against the table or the correlation"]
-    G_interval_per_m2: Annotated[list[float] | None, "1/m²", "the 95 % interval of G, where a table gives one"]
-    H_interval_per_m: Annotated[list[float] | None, "1/m", "the 95 % interval of H, likewise"]
+    max_fit_error: Annotated[float, "the largest relative error against the table or the correlation"]
+    G_interval_per_m2: Annotated[list[float] | None, "1/m²", "the 95 % confidence interval of G, from a table"]
+    H_interval_per_m: Annotated[list[float] | None, "1/m", "the 95 % confidence interval of H, from a table"]
 
 
 class CheckRecord(TypedDict):
@@ -52,8 +52,8 @@ class CheckRecord(TypedDict):
 
     quantity: Annotated[str, "`duty`, `air Δp`, `air flow` or `energy balance`"]
     model: Annotated[str, "the model that is checked; `air` in the energy balance"]
-    reference: Annotated[str, "the model that it is held to; `coolant` in the energy balance"]
-    deviation: Annotated[float, "the model less the reference, over the reference"]
+    reference: Annotated[str, "the model that it is compared with; `coolant` in the energy balance"]
+    deviation: Annotated[float, "the relative deviation, (model − reference) / reference"]
     tolerance: Annotated[float, "the largest deviation expected"]
     passed: Annotated[bool, "whether the deviation is within the tolerance"]
     independent: Annotated[
@@ -62,4 +62,4 @@ class CheckRecord(TypedDict):
 
 
 Porous = Annotated[PorousRecord, "the resistance to the air"]
-Checks = Annotated[list[CheckRecord], "the comparisons, the most telling first"]
+Checks = Annotated[list[CheckRecord], "the comparisons, the most informative first"]

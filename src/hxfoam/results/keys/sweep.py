@@ -16,7 +16,7 @@ class SweepResult(TypedDict):
     name: shared.CaseName
     model: Annotated[str, "`rate` or `cfd`"]
     status: Annotated[str, "the first of `queued`, `failed`, `not converged`, `converged`, `rated` that a point has"]
-    exit_status: Annotated[int, "that of the command"]
+    exit_status: Annotated[int, "the exit status of the command"]
     counts: Annotated[dict[str, int], "how many points have each status"]
-    keys: Annotated[list[str], "those that were varied"]
+    keys: Annotated[list[str], "the case-file keys that were varied"]
     points: Annotated[list[SweepRow], "the rows of [sweep.csv](sweeps.md#output), by column"]

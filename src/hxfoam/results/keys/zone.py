@@ -7,7 +7,7 @@ from hxfoam.results.keys.model import ElementsFigures, FaceUniformity, ModelFigu
 
 
 class ZoneFigures(TypedDict):
-    """Duty and temperatures are null without a `T` field, and the coolant's figures without a `case`."""
+    """Duty and temperatures are null without a `T` field, and the coolant's values without a `case`."""
 
     duty_W: shared.Duty | None
     air_mass_flow_kg_s: shared.AirFlow
@@ -28,10 +28,10 @@ class ZoneRecord(TypedDict):
 
     size_m: shared.CoreSize
     air_direction: Annotated[list[float], "a unit vector, found from the flow unless the `case` gives it"]
-    cfd: Annotated[ZoneFigures, "what was measured"]
+    cfd: Annotated[ZoneFigures, "the measured values"]
     porous: NotRequired[shared.Porous]
-    analytic: NotRequired[Annotated[ModelFigures, "with a `case`: at the measured flow and inlet temperature"]]
-    elements: NotRequired[Annotated[ElementsFigures, "with a `case`: on the flow measured over the face"]]
+    analytic: NotRequired[Annotated[ModelFigures, "with a `case`: the lumped model at the measured mean inflow"]]
+    elements: NotRequired[Annotated[ElementsFigures, "with a `case`: the elements model on the measured inflow"]]
     tubes: NotRequired[Tubes]
     checks: shared.Checks
 
@@ -39,9 +39,9 @@ class ZoneRecord(TypedDict):
 class ZoneRunRecord(TypedDict):
     """The solution that a zone was measured in."""
 
-    cells: Annotated[int, "of the region's mesh"]
+    cells: Annotated[int, "the number of cells in the region's mesh"]
     iterations: Annotated[int, "the time, rounded down"]
-    time: Annotated[float, "that was measured"]
+    time: Annotated[float, "the OpenFOAM time that was measured"]
     openfoam: Annotated[str, "`unknown`"]
 
 
@@ -54,4 +54,4 @@ class ZoneResult(TypedDict):
     status: Annotated[str, "`measured`"]
     warnings: shared.Warnings
     run: Annotated[ZoneRunRecord, "the solution"]
-    cores: Annotated[dict[str, ZoneRecord], "by the zone's name"]
+    cores: Annotated[dict[str, ZoneRecord], "the zone's results, under its name"]

@@ -1,4 +1,4 @@
-"""Drawing on a second core. matplotlib holds Python's lock, so that takes a copy of this process."""
+"""Drawing on a second processor core. matplotlib holds Python's global lock, so this needs a forked process."""
 
 import contextlib
 import os
@@ -13,22 +13,22 @@ Pictures = dict[str, bytes]
 
 
 @contextlib.contextmanager
-def meanwhile(draw: Callable[[], Pictures]) -> Iterator[Callable[[], Pictures]]:
-    """Start `draw`, and give a function that waits for its pictures.
+def drawing_in_parallel(draw: Callable[[], Pictures]) -> Iterator[Callable[[], Pictures]]:
+    """Start `draw` in a child process, and yield a function that waits for its images.
 
-    Where no copy can be made safely, or it fails, that function draws them itself.
+    If the process cannot be forked safely, or the child fails, that function draws the images itself.
     """
-    if sys.platform != "linux" or not _is_alone() or len(os.sched_getaffinity(0)) < 2:
+    if sys.platform != "linux" or not _can_fork_safely() or len(os.sched_getaffinity(0)) < 2:
         yield draw
         return
     reading, writing = os.pipe()
     try:
-        copy = os.fork()
+        child = os.fork()
     except OSError:
-        copy = -1
-    if copy == 0:
+        child = -1
+    if child == 0:
         os.close(reading)
-        _draw_and_end(draw, writing)
+        _draw_and_exit(draw, writing)
     os.close(writing)
 
     def pictures() -> Pictures:
@@ -41,16 +41,16 @@ def meanwhile(draw: Callable[[], Pictures]) -> Iterator[Callable[[], Pictures]]:
         with os.fdopen(reading, "rb") as pipe:
             yield pictures
     finally:
-        if copy > 0:
+        if child > 0:
             with contextlib.suppress(OSError):
-                os.kill(copy, signal.SIGKILL)
-                os.waitpid(copy, 0)
+                os.kill(child, signal.SIGKILL)
+                os.waitpid(child, 0)
 
 
-def _is_alone() -> bool:
-    """A copy has only the thread that made it, and would wait for ever for a lock that another held.
+def _can_fork_safely() -> bool:
+    """Return whether no other thread is running, whose locks would never be released in a child process.
 
-    PyFoam's thread and its timer do not count. They sleep on for two seconds after a solver, and hold nothing.
+    PyFoam's thread and its timers do not count. They sleep for up to two seconds after a solver, and hold no lock.
     """
     others = (thread for thread in threading.enumerate() if thread is not threading.current_thread())
     return all(_module_of(thread).startswith("PyFoam.") for thread in others)
@@ -60,8 +60,8 @@ def _module_of(thread: threading.Thread) -> str:
     return str(getattr(thread.function if isinstance(thread, threading.Timer) else thread, "__module__", ""))
 
 
-def _draw_and_end(draw: Callable[[], Pictures], pipe: int) -> NoReturn:
-    """In the copy, which must say nothing and clean nothing up."""
+def _draw_and_exit(draw: Callable[[], Pictures], pipe: int) -> NoReturn:
+    """Send the images through the pipe and exit. This runs in the child, which must print and clean up nothing."""
     try:
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, signal.SIG_DFL)
