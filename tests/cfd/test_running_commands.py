@@ -1,6 +1,7 @@
 """Commands that are run through PyFoam. Shell scripts stand in for solvers, to control what they print and when."""
 
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -10,6 +11,8 @@ from support import installed
 
 from hxfoam.cfd.running.process import run_command
 from hxfoam.errors import SolverError
+
+pytestmark = pytest.mark.openfoam
 
 
 def run_script(case, script, follow=None):
@@ -49,6 +52,31 @@ def test_an_error_while_following_ends_the_command_and_prints_nothing(tmp_path, 
         os.kill(process_ids[0], 0)
     time.sleep(2.5)  # PyFoam's thread prints any unread output after two seconds
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("interrupts", [1, 2])
+def test_ctrl_c_waits_for_the_iteration_and_a_second_one_does_not(tmp_path, interrupts):
+    script = """
+import sys
+from pathlib import Path
+from hxfoam.cfd.running.installation import find_openfoam
+from hxfoam.cfd.running.process import run_command
+
+solver = "echo $$; until [ -e interrupt ]; do sleep 0.05; done; echo stopping; sleep 2; touch fields; echo End"
+run_command(find_openfoam(), Path(sys.argv[1]), ["sh", "-c", solver], follow=lambda line: print(line, flush=True))
+"""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([sys.executable, "-c", script, tmp_path], text=True, start_new_session=True, **pipes) as run:
+        solver_id = int(run.stdout.readline())
+        os.killpg(run.pid, signal.SIGINT)  # a terminal signals the whole process group
+        assert run.stdout.readline() == "stopping\n"
+        if interrupts == 2:
+            os.killpg(run.pid, signal.SIGINT)
+        assert run.wait(60) == -signal.SIGINT
+    assert (tmp_path / "fields").exists() == (interrupts == 1)
+    assert not (tmp_path / "interrupt").exists()
+    with pytest.raises(ProcessLookupError):
+        os.kill(solver_id, 0)
 
 
 def test_the_libraries_touch_neither_the_home_folder_nor_the_warning_filters(tmp_path):
