@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.sparse import csc_matrix, identity
+from scipy.sparse.linalg import splu
 
 from hxfoam.physics.numerics import Array, Ints, Values, floats
 
@@ -126,9 +128,6 @@ class _LinearSystem:
         self.constants.append([part.ravel() for part in np.broadcast_arrays(unknown, value)])
 
     def solve(self) -> Array:
-        from scipy.sparse import csc_matrix, identity
-        from scipy.sparse.linalg import splu
-
         rows, columns, entries = map(np.concatenate, zip(*self.terms, strict=True))
         matrix = identity(self.count, format="csc") - csc_matrix((entries, (rows, columns)), (self.count, self.count))
         rows, values = map(np.concatenate, zip(*self.constants, strict=True))

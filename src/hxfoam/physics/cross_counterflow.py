@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 from numpy.polynomial import legendre
+from scipy.linalg import expm
 
 from hxfoam.physics.numerics import Array, Values, floats
 
@@ -25,8 +26,6 @@ def cross_counterflow(ua: Values, air: Values, coolant: Values, shares: tuple[fl
     along the tubes. The coolant's balance leaves the local difference (I + N_c·S)⁻¹θ, so the air leaves
     with exp(−N_a·(I + N_c·S)⁻¹)·θ. The tanks' temperatures then follow from a small linear system.
     """
-    from scipy.linalg import expm
-
     shape = np.broadcast(ua, air, coolant).shape
     ua, air, coolant = (floats(a).reshape(-1, 1, 1) for a in np.broadcast_arrays(ua, air, coolant))
     if len(ua) > 2000:

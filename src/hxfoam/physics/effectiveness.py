@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
+from scipy.special import erfc
 
 from hxfoam.physics.numerics import Array, Values, decay_mean, floats, solve_increasing
 
@@ -96,7 +97,7 @@ def _normal_limit(x: Array, y: Array) -> Array:
     """Mason's series where both Poisson numbers are as good as normal."""
     spread = np.sqrt(x + y)
     d = (x - y) / spread
-    excess = np.exp(-(d**2) / 2) / math.sqrt(2 * math.pi) - d * np.vectorize(math.erfc)(d / math.sqrt(2)) / 2
+    excess = np.exp(-(d**2) / 2) / math.sqrt(2 * math.pi) - d * erfc(d / math.sqrt(2)) / 2
     return 1 - spread * excess / y
 
 

@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.optimize import brentq
 
 from hxfoam._cache import cached
 from hxfoam.errors import BadValue, quoted, suggestion
@@ -232,8 +233,6 @@ def _boiling_point(coolprop: Any, fluid: str, share: float | None, pressure: flo
     """
     name = _SAME_SUBSTANCE.get(fluid) or _incompressible_name(fluid, share)
     if name.startswith("INCOMP::"):
-        from scipy.optimize import brentq
-
         def excess(temperature: float) -> float:
             with contextlib.suppress(ValueError):  # CoolProp's fits start where the pressure becomes notable
                 return float(coolprop.PropsSI("P", "T", temperature, "Q", 0, name)) - pressure

@@ -1,14 +1,14 @@
 """The Darcy–Forchheimer law Δp/L = G·μ·v + ½·H·ρ·v², and its fit to data."""
 
 from dataclasses import dataclass, field, replace
-from functools import cache
 
 import numpy as np
+from scipy.optimize import nnls
+from scipy.special import stdtrit
 
-from hxfoam._cache import cached
 from hxfoam.physics.effectiveness import crossflow_unmixed
 from hxfoam.physics.fluids import Fluid
-from hxfoam.physics.numerics import TINY, Array, Values, floats
+from hxfoam.physics.numerics import Array, Values, floats
 from hxfoam.physics.points import Batched, PerPoint
 
 
@@ -71,7 +71,7 @@ class PorousFit(Batched):
         """95 % confidence intervals of G and H, cut off at zero."""
         if self.standard_errors is None:
             return None
-        t = _student(len(self.errors) - 2)
+        t = float(stdtrit(len(self.errors) - 2, 0.975))  # Student's t, two-sided
         viscous, inertial = (
             [max(value - t * error, 0.0), value + t * error]
             for value, error in zip((self.viscous, self.inertial), self.standard_errors, strict=True)
@@ -79,46 +79,35 @@ class PorousFit(Batched):
         return viscous, inertial
 
 
-@cache
-def _student(freedom: int) -> float:
-    """Student's t for a two-sided 95 % interval."""
-
-    def ask() -> dict[str, float]:
-        from scipy.special import stdtrit
-
-        return {"t": float(stdtrit(freedom, 0.975))}
-
-    return cached("scipy", ("t", freedom), ask, lambda found: float(found["t"]))
-
-
 def fit_porous(terms: DropTerms, measured: Array) -> PorousFit:
-    """Least squares on relative residuals with G, H ≥ 0, so that slow points count as much as fast ones.
+    """Fit G and H to measured pressure drops in Pa by non-negative least squares.
 
-    The first axis runs over the speeds. With a second, each of its points gets a fit of its own.
+    The residuals are relative, so that low speeds count as much as high ones. The first axis runs over the speeds.
+    If there is a second axis, it runs over operating points, and each gets a fit of its own.
     """
     columns = floats([terms.viscous, terms.inertial]) / measured
     target = 1 - terms.acceleration / measured
     scales = np.linalg.norm(columns, axis=1)
     columns = columns / scales[:, None]
-    overlap = np.sum(columns[0] * columns[1], axis=0)
-    scaled = _non_negative_pair(overlap, np.sum(columns * target, axis=1))
-    errors = np.sum(columns * scaled[:, None], axis=0) - target
-    viscous, inertial = scaled / scales
+    if measured.ndim == 1:
+        coefficients = _non_negative_fit(columns.T, target)
+    else:
+        coefficients = np.transpose([_non_negative_fit(*point) for point in zip(columns.T, target.T, strict=True)])
+    errors = np.sum(columns * coefficients[:, None], axis=0) - target
+    viscous, inertial = coefficients / scales
     fit = PorousFit(viscous, inertial, np.abs(errors).max(axis=0))
     if measured.ndim > 1:
         return fit
     if len(measured) <= 2:
         return replace(fit, errors=errors)
-    deviation = np.sqrt(errors @ errors / (len(measured) - 2) / (1 - overlap**2))
+    correlation = columns[0] @ columns[1]
+    deviation = np.sqrt(errors @ errors / (len(measured) - 2) / (1 - correlation**2))
     return replace(fit, errors=errors, standard_errors=(deviation / scales[0], deviation / scales[1]))
 
 
-def _non_negative_pair(overlap: Array, projections: Array) -> Array:
-    """The least-squares coefficients of two unit columns, neither negative.
-
-    `overlap` is the columns' product with each other, and `projections` holds each one's with the target.
-    """
-    first, second = projections
-    both = floats([first - overlap * second, second - overlap * first]) / np.maximum(1 - overlap**2, TINY)
-    better_alone = np.maximum(projections, 0) * np.array([first >= second, first < second])
-    return np.where(both.min(axis=0) < 0, better_alone, both)
+def _non_negative_fit(design: Array, target: Array) -> Array:
+    """Return the two coefficients, or NaN if the data are not finite, so that one bad point does not stop a batch."""
+    try:
+        return floats(nnls(design, target)[0])
+    except ValueError:
+        return np.full(2, np.nan)

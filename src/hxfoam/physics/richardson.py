@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import brentq
 
 from hxfoam.physics.numerics import Array
 
@@ -47,8 +48,6 @@ def convergence(sizes: Array, values: Array, noise: float) -> Convergence:
 
 def _observed_order(sizes: Array, step_ratio: float) -> float | None:
     """The p at which errors C·size^p give this ratio of the coarse step to the fine one; None if they do not shrink."""
-    from scipy.optimize import brentq
-
     def excess(order: float) -> float:
         coarse, middle, fine = sizes**order
         return (coarse - middle) / (middle - fine) - step_ratio

@@ -1,4 +1,4 @@
-"""Searches along one variable, for functions that need not be monotonic, nor defined everywhere."""
+"""One-dimensional searches for functions that need not be monotonic, nor defined everywhere."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -6,19 +6,23 @@ from functools import cache
 from itertools import pairwise
 
 import numpy as np
+from scipy.optimize import brentq
 
-from hxfoam.physics.numerics import floats, solve_increasing
+from hxfoam.physics.numerics import MAX_ITERATIONS
 
-# Of the turns that a function takes towards its goal without reaching it at a trial, so many are looked into.
-MOST_TURNS = 3
+# A function may cross its target and return between two samples. This many of its local extrema are searched for that.
+MAX_EXTREMA = 3
+ROOT_TOLERANCE = 1e-9  # absolute, in x
 
 
 def descend(
     cost: Callable[[float], float], bracket: tuple[float, float, float], between: Callable[[float, float], float | None]
 ) -> float:
-    """The point of least cost in a bracket whose middle costs least of the three, or the first found to cost nothing.
+    """Return the x of minimum cost within a bracket, or the first x found whose cost is not positive.
 
-    `between` gives the point halfway between two others, or None once they are too close to be told apart.
+    The bracket is (left, middle, right), with the lowest cost in the middle. `between` returns the x halfway between
+    two others, or None once they are too close to be told apart. Unlike scipy's minimisers, this search therefore
+    works on whole numbers too, and it accepts an infinite cost.
 
     >>> descend(lambda x: 1 + abs(x - 7), (0, 4, 20), lambda a, b: (a + b) // 2 if abs(b - a) > 1 else None)
     7
@@ -39,64 +43,67 @@ def descend(
 
 
 class Crossings:
-    """Where a function meets a goal between two ends. It returns NaN wherever it has no value."""
+    """Finds every x in an interval at which a function equals a target. The function returns NaN where undefined."""
 
-    def __init__(self, function: Callable[[float], float], goal: float) -> None:
+    def __init__(self, function: Callable[[float], float], target: float) -> None:
         self._function = cache(function)
-        self._goal = goal
-        self.tried: dict[float, float] = {}
+        self._target = target
+        self.tried: dict[float, float] = {}  # the function's value at every x evaluated so far
 
-    def _value(self, x: float) -> float:
+    def _residual(self, x: float) -> float:
         self.tried[x] = self._function(x)
-        return self.tried[x]
-
-    def _miss(self, x: float) -> float:
-        return self._value(x) - self._goal
+        return self.tried[x] - self._target
 
     def outwards(self, start: float, low: float, high: float, step: float) -> Iterator[float]:
-        """Those that trials `step` apart enclose, the nearest to `start` first; then those hidden between trials."""
+        """Yield the roots between `low` and `high`, sampling the function at intervals of `step`.
+
+        First come the roots that two samples bracket, the nearest to `start` first. Then come those at a local
+        extremum, where the function crosses the target and returns between two samples.
+        """
         start = min(max(start, low), high)
-        trials = sorted({low, high, *np.arange(start, low, -step).tolist(), *np.arange(start, high, step).tolist()})
-        for left, right in sorted(pairwise(trials), key=lambda pair: abs(sum(pair) / 2 - start)):
-            yield from self._between(left, right)
-        for bracket in self._turns(trials):
-            yield from self._within_turn(bracket, step / 1000)
+        samples = sorted({low, high, *np.arange(start, low, -step).tolist(), *np.arange(start, high, step).tolist()})
+        for left, right in sorted(pairwise(samples), key=lambda pair: abs(sum(pair) / 2 - start)):
+            yield from self._root_between(left, right)
+        for bracket in self._extrema(samples):
+            yield from self._roots_near_extremum(bracket, step / 1000)
 
-    def _between(self, left: float, right: float) -> Iterator[float]:
-        if not self._miss(left) * self._miss(right) <= 0:
+    def _root_between(self, left: float, right: float) -> Iterator[float]:
+        """Yield the root by Brent's method, if these ends bracket one and the function is defined on the way to it."""
+        if not self._residual(left) * self._residual(right) <= 0:
             return
-        sign = 1 if self._miss(right) > self._miss(left) else -1
 
-        def rising(x: object) -> float:
-            if math.isnan(value := self._value(float(floats(x)))):
+        def defined_residual(x: float) -> float:
+            residual = self._residual(x)
+            if math.isnan(residual):
                 raise ArithmeticError
-            return sign * value
+            return residual
 
         try:
-            root = solve_increasing(lambda x: floats(rising(x)), sign * self._goal, left, right, tolerance=1e-9)
+            root = brentq(defined_residual, left, right, xtol=ROOT_TOLERANCE, maxiter=MAX_ITERATIONS, disp=False)
         except ArithmeticError:
             return
         yield float(root)
 
-    def _turns(self, trials: list[float]) -> list[tuple[float, float, float]]:
-        """Each trial that is nearer the goal than its neighbours, with those. A neighbour may have no value."""
-        distance = {x: math.inf if math.isnan(self._miss(x)) else abs(self._miss(x)) for x in trials}
-        turns = [
+    def _extrema(self, samples: list[float]) -> list[tuple[float, float, float]]:
+        """Return (left, middle, right) for the samples that are closer to the target than both neighbours."""
+        distance = {x: math.inf if math.isnan(self._residual(x)) else abs(self._residual(x)) for x in samples}
+        brackets = [
             (left, middle, right)
-            for left, middle, right in zip(trials, trials[1:], trials[2:], strict=False)
+            for left, middle, right in zip(samples, samples[1:], samples[2:], strict=False)
             if distance[middle] < min(distance[left], distance[right])
         ]
-        return sorted(turns, key=lambda turn: distance[turn[1]])[:MOST_TURNS]
+        return sorted(brackets, key=lambda bracket: distance[bracket[1]])[:MAX_EXTREMA]
 
-    def _within_turn(self, bracket: tuple[float, float, float], resolution: float) -> Iterator[float]:
+    def _roots_near_extremum(self, bracket: tuple[float, float, float], resolution: float) -> Iterator[float]:
+        """Search the bracket for an x on the other side of the target, and yield the roots on both sides of that x."""
         middle = bracket[1]
-        side = math.copysign(1, self._miss(middle))
-        if any(side * self._miss(end) <= 0 for end in bracket):
-            return  # the trials enclose this crossing already
+        sign = math.copysign(1, self._residual(middle))
+        if any(sign * self._residual(end) <= 0 for end in bracket):
+            return  # the samples bracket this root already
 
         def cost(x: float) -> float:
-            return math.inf if math.isnan(self._miss(x)) else side * self._miss(x)
+            return math.inf if math.isnan(self._residual(x)) else sign * self._residual(x)
 
-        beyond = descend(cost, bracket, lambda a, b: (a + b) / 2 if abs(b - a) > resolution else None)
+        extremum = descend(cost, bracket, lambda a, b: (a + b) / 2 if abs(b - a) > resolution else None)
         for end in sorted(bracket, key=lambda x: abs(x - middle)):
-            yield from self._between(min(end, beyond), max(end, beyond))
+            yield from self._root_between(min(end, extremum), max(end, extremum))
