@@ -1,4 +1,4 @@
-"""Answers of libraries that are slow to start, kept on disk."""
+"""A disk cache for results from libraries that are slow to start, such as CoolProp and pint."""
 
 import contextlib
 import hashlib
@@ -20,23 +20,27 @@ _version = cache(version)
 
 @cache
 def _code_digest() -> str:
-    """A digest of all the code that can shape an answer: the modules at the top level, and physics/."""
+    """Return a digest of all the code that can affect a cached result: the top-level modules and physics/."""
     package = Path(__file__).parent
     return digest_of_files(package, [*package.glob("*.py"), *package.glob("physics/**/*.py")])
 
 
 def cached(
-    library: str, question: tuple[object, ...], ask: Callable[[], dict[str, Any]], build: Callable[[dict[str, Any]], T]
+    library: str,
+    arguments: tuple[object, ...],
+    compute: Callable[[], dict[str, Any]],
+    build: Callable[[dict[str, Any]], T],
 ) -> T:
-    """`build` of what `ask` returns, or returned before to the same code and version of the library.
+    """Return `build(record)`, where the record comes from the cache or else from `compute()`.
 
-    A cache that is damaged or cannot be written only costs time.
+    A cached record is used only for the same `arguments`, hxfoam code and version of the library. A cache that is
+    damaged or cannot be written only costs time.
     """
-    key = repr((_code_digest(), _version(library), *question))
+    key = repr((_code_digest(), _version(library), *arguments))
     path = cache_folder() / library / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.json"
     with contextlib.suppress(OSError, ValueError, TypeError, KeyError):
         return build(json.loads(path.read_text(encoding="utf-8")))
-    record = ask()
+    record = compute()
     with contextlib.suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
         partial = path.with_suffix(f".{os.getpid()}")

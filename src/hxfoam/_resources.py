@@ -1,11 +1,11 @@
-"""Where the shipped templates and examples are, and where derived data may be cached."""
+"""The locations of the shipped templates and examples, and of the cache."""
 
 import os
 from pathlib import Path
 
 
 def shipped(folder: str) -> Path:
-    """The folder `templates` or `cases`: inside the package in a wheel, at the top level of a checkout."""
+    """Return the folder `templates` or `cases`: inside the package in a wheel, at the top level of a checkout."""
     package = Path(__file__).resolve().parent
     packed = package / "_shipped" / folder
     return packed if packed.is_dir() else package.parents[1] / folder

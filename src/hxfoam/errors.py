@@ -1,4 +1,4 @@
-"""The failures that a user is told about, each with its exit status."""
+"""The errors that are reported to the user, each with its exit status."""
 
 import difflib
 from collections.abc import Iterable
@@ -7,14 +7,14 @@ from typing import Any
 
 
 class HxfoamError(Exception):
-    """Base of every expected failure. Its text is complete without a traceback."""
+    """The base class of every expected error. Its message is complete without a traceback."""
 
     exit_status = 1
 
 
 @dataclass(frozen=True)
 class Problem:
-    """One fault in the input: where it is, what is wrong, and what to do about it."""
+    """One error in the input: where it is, what is wrong, and what to do about it."""
 
     file: str
     place: str
@@ -48,7 +48,7 @@ class SolverError(HxfoamError):
 
 
 class NotConvergedError(HxfoamError):
-    """The solver did not settle. The results were written and marked, and are in `result`."""
+    """The solver did not converge. The results were written and marked, and are in `result`."""
 
     exit_status = 4
 
@@ -61,28 +61,30 @@ class NotConvergedError(HxfoamError):
 
 
 class BadValue(ValueError):
-    """A fault found by code that does not know which file the value came from."""
+    """An input error found by code that does not know which file the value came from."""
 
     def __init__(self, cause: str, remedy: str) -> None:
         super().__init__(cause, remedy)
         self.cause, self.remedy = cause, remedy
 
     def at(self, file: str, place: str) -> InputError:
+        """Return the same error, located at this file and dotted key."""
         return bad_input(file, place, self.cause, self.remedy)
 
 
 def bad_input(file: object, place: str, cause: str, remedy: str) -> InputError:
+    """Return an `InputError` that holds a single problem."""
     return InputError(Problem(str(file), place, cause, remedy))
 
 
 def quoted(value: object) -> str:
-    """A user's text for a message: in quotes, of bounded length, without control characters."""
+    """Format a user's text for a message: in quotes, of bounded length, without control characters."""
     text = str(value)
     return repr(text if len(text) <= 80 else text[:77] + "...")
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
-    """A remedy that names the closest choice, or all of them when none is close."""
+    """Return a remedy that names the choice closest to `word`, or all choices when none is close."""
     by_lower = {choice.lower(): choice for choice in choices}
     close = difflib.get_close_matches(word.lower()[:80], by_lower, n=1)
     return f"Write {by_lower[close[0]]!r} if that is meant" if close else f"Use {', '.join(by_lower.values())}"

@@ -1,6 +1,6 @@
-"""Declaring the keys of a case file's tables, and checking a table against them.
+"""The declaration of the keys in a case file's tables, and the check of a table against them.
 
-A table's keys are a subclass of `Section`. A key with a unit takes one of the types below, and arrives in SI:
+A table's keys are a subclass of `Section`. A key with a unit takes one of the types below, and is converted to SI:
 
 >>> class TubeKeys(Section):
 ...     diameter: Length
@@ -8,8 +8,8 @@ A table's keys are a subclass of `Section`. A key with a unit takes one of the t
 >>> KeyReader("case.toml").section(TubeKeys, {"diameter": "8 mm"}, "tube")
 TubeKeys(diameter=0.008, rows=1)
 
-All faults of a case are listed at once. So a step that fails is noted by `KeyReader.attempt` and gives None, and a
-later step that calls `need` on that None, or touches a faulty key, is given up without a second message.
+All errors in a case are listed at once. So `KeyReader.attempt` records the error of a step that fails and returns None.
+A later step that calls `need` on that None, or uses an invalid key, is abandoned without a second message.
 """
 
 import math
@@ -33,18 +33,18 @@ S = TypeVar("S", bound="Section")
 
 
 class AlreadyReported(Exception):
-    """Abandons a step that needs a value whose fault is already on the list of problems."""
+    """Raised to abandon a step that needs a value whose error is already on the list of problems."""
 
 
 def need(value: T | None) -> T:
-    """The result of an earlier step, without which this step is given up."""
+    """Return the result of an earlier step. If that step failed and gave None, abandon the present step too."""
     if value is None:
         raise AlreadyReported
     return value
 
 
 def positive(value: object, kind: str, zero: bool = False) -> float:
-    """A quantity in SI. `kind` is one of `units.KINDS`, and `zero` says whether it may be zero."""
+    """Return a positive quantity in SI. `kind` is one of `units.KINDS`, and `zero` allows it to be zero."""
     number = to_si(value, kind)
     if number < 0 or (number == 0 and not zero):
         limit = "absolute zero" if kind == "temperature" else "zero"
@@ -54,12 +54,12 @@ def positive(value: object, kind: str, zero: bool = False) -> float:
 
 
 def quantity(kind: str, zero: bool = False) -> PlainValidator:
-    """Annotates a key that holds a positive quantity of this kind."""
+    """Return the validator of a key that holds a positive quantity of this kind."""
     return PlainValidator(lambda value: positive(value, kind, zero))
 
 
 def signed(kind: str) -> PlainValidator:
-    """Annotates a key that holds a quantity of either sign."""
+    """Return the validator of a key that holds a quantity of either sign."""
     return PlainValidator(lambda value: to_si(value, kind))
 
 
@@ -68,7 +68,7 @@ class VolumeFlow:
     """A volume flow in m³/s, whose mass depends on the fluid's state unless it is a standard volume."""
 
     value: float
-    molar_density: float | None  # at the standard state, for a unit such as Nm³/h
+    molar_density: float | None  # in mol/m³ at the standard state, for a unit such as Nm³/h
 
 
 def _volume_flow(value: object) -> VolumeFlow:
@@ -120,20 +120,23 @@ Text = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) in
 
 
 class Section(BaseModel):
-    """The keys of one table. Nested tables stay `Toml` and are checked on their own, so that no fault hides another."""
+    """The base class that declares the keys of one TOML table.
+
+    Nested tables stay of type `Toml` and are checked separately, so that no error hides another.
+    """
 
     model_config = ConfigDict(extra="forbid", defer_build=True)
-    # Sets of groups of keys that stand in for each other; `--set` on one group removes the others of its set.
+    # Each entry lists groups of keys that exclude each other. `--set` on a key removes the other groups of its entry.
     alternatives: ClassVar[tuple[tuple[tuple[str, ...], ...], ...]] = ()
 
     def lacks(self, key: str) -> bool:
-        """Whether an optional key was left out. A faulty one was not."""
+        """Return whether an optional key was left out. A key with an invalid value does not count as left out."""
         return key in self.__dict__ and self.__dict__[key] is None
 
     if not TYPE_CHECKING:
 
         def __getattr__(self, name):
-            if name in type(self).model_fields:  # `KeyReader.section` has removed it as faulty
+            if name in type(self).model_fields:  # `KeyReader.section` has removed it as invalid
                 raise AlreadyReported
             return super().__getattr__(name)
 
@@ -152,29 +155,29 @@ class TableKeys(Section):
 
 @dataclass
 class KeyReader:
-    """Checks the tables of one file, and gathers what is wrong with them. A `place` is a dotted key."""
+    """Checks the tables of one file and collects their errors. A `place` is a dotted key, such as "air.velocity"."""
 
     file: str
     problems: list[Problem] = field(default_factory=list, kw_only=True)
     warnings: list[str] = field(default_factory=list, kw_only=True)
-    # By place: the defaults that this reading has taken, and those of an output folder, which replace today's.
+    # By place: the defaults used so far, and the defaults stored in an output folder, which override the declared ones.
     defaults: dict[str, Any] = field(default_factory=dict, kw_only=True)
     stored_defaults: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
 
     def error(self, place: str, cause: str, remedy: str) -> InputError:
-        """To be raised, where the step cannot go on."""
+        """Return an error for the caller to raise when its step cannot continue."""
         return bad_input(self.file, place, cause, remedy)
 
     def complain(self, place: str, cause: str, remedy: str) -> None:
-        """Note a problem that leaves the step able to go on."""
+        """Record a problem that does not prevent the step from continuing."""
         self.report(self.error(place, cause, remedy))
 
     def report(self, error: InputError) -> None:
-        """Note the problems of an error, each once."""
+        """Record the problems of an error, leaving out duplicates."""
         self.problems.extend(problem for problem in error.problems if problem not in self.problems)
 
     def attempt(self, step: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T | None:
-        """Run a step; if it fails, note why and give None."""
+        """Run a step and return its result. If it fails, record its problems and return None."""
         try:
             return step(*args, **kwargs)
         except InputError as error:
@@ -184,20 +187,20 @@ class KeyReader:
         return None
 
     def section(self, model: type[S], raw: object, place: str) -> S:
-        """Check one table. Its faulty keys are reported, and raise `AlreadyReported` when used."""
+        """Check one table. Its invalid keys are reported, and raise `AlreadyReported` when used."""
         if not isinstance(raw, dict):
             raise self.error(place, f"{quoted(raw)} is not a table of keys", f"Write it as [{place}]")
         try:
             return self._with_defaults(model, raw, place)
         except ValidationError as error:
-            faults = error.errors()
-        for fault in faults:
-            key = ".".join(str(part) for part in (place, *fault["loc"]) if part != "")
-            self.complain(key, *_cause_and_remedy(fault, model))
-        return _without({str(fault["loc"][0]) for fault in faults}, model, raw)
+            failures = error.errors()
+        for failure in failures:
+            key = ".".join(str(part) for part in (place, *failure["loc"]) if part != "")
+            self.complain(key, *_cause_and_remedy(failure, model))
+        return _valid_keys_only({str(failure["loc"][0]) for failure in failures}, model, raw)
 
     def _with_defaults(self, model: type[S], raw: Toml, place: str) -> S:
-        """A key that is left out takes its stored default, or else the declared one. Neither counts as stated."""
+        """Validate a table. A missing key takes its stored or else its declared default, and does not count as set."""
         places = {key: f"{place}.{key}" for key in _keys_with_defaults(model) if key not in raw}
         stored = {key: self.stored_defaults[own] for key, own in places.items() if own in self.stored_defaults}
         keys = model.model_validate(raw | stored)
@@ -206,9 +209,9 @@ class KeyReader:
         return keys
 
     def default(self, place: str, value: T) -> T:
-        """The default for a key that declares none: the stored one, or else `value`. It is a float, bool or text.
+        """Return the default of a key that declares none: the stored one, or else `value` (a float, bool or text).
 
-        Whatever is chosen for the user goes through here, so that an output folder keeps the choice.
+        Every choice made on the user's behalf goes through here, so that an output folder keeps that choice.
         """
         chosen = self.stored_defaults.get(place, value)
         if not isinstance(chosen, int | float if isinstance(value, float) else type(value)):
@@ -217,7 +220,7 @@ class KeyReader:
         return cast(T, chosen)
 
     def one_of(self, keys: Section, place: str, *names: str) -> str:
-        """The name of the one key among `names` that is given."""
+        """Return the one key among `names` that is given. Raise an error if there is none, or more than one."""
         given = [name for name in names if getattr(keys, name) is not None]
         if len(given) != 1:
             cause = f"{' and '.join(given)} are given together" if given else f"there is no {' or '.join(names)}"
@@ -226,28 +229,28 @@ class KeyReader:
 
 
 def _keys_with_defaults(model: type[Section]) -> list[str]:
-    """Those whose default is a value, rather than nothing or an empty table."""
+    """Return the keys whose default is a value, rather than None or an empty table."""
     return [key for key, info in model.model_fields.items() if isinstance(info.default, int | float | str | tuple)]
 
 
-def _without(faulty: set[str], model: type[S], raw: Toml) -> S:
-    """A section that has the sound keys of a table, and not even a default for the faulty ones."""
+def _valid_keys_only(invalid: set[str], model: type[S], raw: Toml) -> S:
+    """Return a section with the valid keys of a table. The invalid keys do not even get their default."""
     keys = model.model_construct()
-    for name in raw.keys() - faulty:
+    for name in raw.keys() - invalid:
         model.__pydantic_validator__.validate_assignment(keys, name, raw[name])
-    for name in faulty:
+    for name in invalid:
         keys.__dict__.pop(name, None)
     return keys
 
 
-def _cause_and_remedy(fault: Any, model: type[Section]) -> tuple[str, str]:
-    """One of pydantic's findings in the words of a case file."""
-    error = fault.get("ctx", {}).get("error")
+def _cause_and_remedy(failure: Any, model: type[Section]) -> tuple[str, str]:
+    """Translate one of pydantic's validation errors into a cause and a remedy in the terms of a case file."""
+    error = failure.get("ctx", {}).get("error")
     if isinstance(error, BadValue):
         return error.cause, error.remedy
-    if fault["type"] == "missing":
+    if failure["type"] == "missing":
         return "this key is missing", "Add it"
-    if fault["type"] == "extra_forbidden":
-        return "there is no such key", suggestion(str(fault["loc"][-1]), model.model_fields)
-    wanted = fault["msg"].replace("Input should be", "It must be").replace("a valid dictionary", "a table of keys")
-    return f"{quoted(fault['input'])} cannot be used", wanted.replace("a valid boolean", "true or false")
+    if failure["type"] == "extra_forbidden":
+        return "there is no such key", suggestion(str(failure["loc"][-1]), model.model_fields)
+    wanted = failure["msg"].replace("Input should be", "It must be").replace("a valid dictionary", "a table of keys")
+    return f"{quoted(failure['input'])} cannot be used", wanted.replace("a valid boolean", "true or false")

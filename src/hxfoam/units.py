@@ -15,11 +15,11 @@ from typing import Any
 from hxfoam._cache import cached
 from hxfoam.errors import BadValue, quoted
 
-ZERO_CELSIUS = 273.15
-ATMOSPHERE = 101325.0
-GAS_CONSTANT = 8.314462618
+ZERO_CELSIUS = 273.15  # K
+ATMOSPHERE = 101325.0  # Pa
+GAS_CONSTANT = 8.314462618  # J/(mol·K)
 
-# Kind of quantity: its SI unit, and units to suggest.
+# For each kind of quantity: its SI unit, and the units that an error message suggests.
 KINDS = {
     "length": ("m", "mm, m or in"),
     "area": ("m^2", "m2 or cm2"),
@@ -47,7 +47,8 @@ KINDS = {
     "fraction": ("", "- or %"),
 }
 
-_ATOMS = {
+# pint's name for each accepted spelling, in lower case.
+_PINT_NAMES = {
     spelling: name
     for name, spellings in {
         "meter": "m meter meters metre metres",
@@ -119,20 +120,26 @@ _ATOMS = {
     }.items()
     for spelling in spellings.split()
 }
-_CASED = {"MPa": "megapascal", "mPa": "millipascal", "MW": "megawatt", "mW": "milliwatt"}
-# Only as a whole unit of time: elsewhere "ms" is metres and seconds.
+_CASE_SENSITIVE = {"MPa": "megapascal", "mPa": "millipascal", "MW": "megawatt", "mW": "milliwatt"}
+# These are accepted only as a complete unit of time. In a compound unit, "ms" means metres times seconds.
 _TIMES = {
     **dict.fromkeys(("ms", "msec", "millis", "millisecond", "milliseconds"), 1e-3),
     **dict.fromkeys(("d", "day", "days"), 86400.0),
 }
+# The zero of each temperature scale, in K.
 _ZERO_OF_SCALE = {
     **dict.fromkeys(("k", "kelvin", "degk", "degr"), 0.0),
     **dict.fromkeys(("degc", "c", "celsius"), ZERO_CELSIUS),
     **dict.fromkeys(("degf", "f", "fahrenheit"), ZERO_CELSIUS - 32 / 1.8),
 }
 # Standard volumes are at one atmosphere and: 70 °F (SCFM), 0 °C (Nm³, Nl), 15 °C (Sm³).
-_STANDARD = (("scfm", "cfm", 294.261), ("nm3", "m3", ZERO_CELSIUS), ("nl", "l", ZERO_CELSIUS), ("sm3", "m3", 288.15))
-# A longer text is no unit.
+_STANDARD_VOLUMES = (
+    ("scfm", "cfm", 294.261),
+    ("nm3", "m3", ZERO_CELSIUS),
+    ("nl", "l", ZERO_CELSIUS),
+    ("sm3", "m3", 288.15),
+)
+# A text with more characters than this is not taken for a unit.
 _LONGEST_UNIT = 40
 # No physical quantity is larger than this in any unit, nor smaller than its inverse.
 _LARGEST_NUMBER = 1e15
@@ -142,7 +149,7 @@ _QUANTITY = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*
 
 @dataclass(frozen=True)
 class Unit:
-    """SI value = value × factor + offset. A standard volume also tells the moles in one of its m³."""
+    """A conversion to SI: value × factor + offset. A standard volume also has a molar density, in mol/m³."""
 
     factor: float
     offset: float = 0.0
@@ -153,13 +160,13 @@ class Unit:
 
 
 def tidy(text: str) -> str:
-    """Plain characters for typographic ones: superscripts, minus signs, hard spaces, degree signs."""
+    """Replace typographic characters by plain ones: superscripts, minus signs, non-breaking spaces, degree signs."""
     text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°"))
     return text.replace("−", "-").replace("–", "-").replace("∆", "Δ").strip()
 
 
 def _normalised(text: str) -> str:
-    """One spelling for columns of water and mercury, degrees, powers and "per"."""
+    """Reduce the spellings of water and mercury columns, degrees, powers and "per" to one each."""
     for pattern, replacement in (
         (r"(in|mm|cm)(?:ch(?:es)?)?[. _]*(?:of )?(?:h[2 ]*[o0]|w\.?[gcs]\.?|water)", r"\1aq"),
         (r"(in|mm)[. ]*hg", r"\1hg"),
@@ -172,7 +179,7 @@ def _normalised(text: str) -> str:
 
 
 def _expression(text: str, kind: str) -> str | None:
-    """The unit in pint's words. Everything after the first slash divides, as in "J/kg K"."""
+    """Return the unit as a pint expression, or None. Everything after the first slash divides, as in "J/kg K"."""
     terms = []
     for index, part in enumerate(text.split("/")):
         for word in re.split(r"[\s*·⋅.()]+|-(?!\d)", part):
@@ -180,9 +187,9 @@ def _expression(text: str, kind: str) -> str | None:
                 continue
             if _TERM.sub("", word):
                 return None
-            for atom, power in _TERM.findall(word):
-                name = _CASED.get(atom) or _ATOMS.get(atom.lower())
-                if atom.lower() == "mpa" and kind == "viscosity":
+            for symbol, power in _TERM.findall(word):
+                name = _CASE_SENSITIVE.get(symbol) or _PINT_NAMES.get(symbol.lower())
+                if symbol.lower() == "mpa" and kind == "viscosity":
                     name = "millipascal"
                 if name is None:
                     return None
@@ -199,7 +206,7 @@ def _registry() -> Any:
 
 @cache
 def find_unit(text: str, kind: str) -> Unit | None:
-    """The unit spelled `text`, if it is a unit of that kind.
+    """Return the unit spelled `text`, or None if it is not a unit of that kind.
 
     >>> find_unit("in. H2O", "pressure difference").factor.__round__(2)
     249.09
@@ -215,22 +222,23 @@ def find_unit(text: str, kind: str) -> Unit | None:
         text = "rpm"
     if (kind == "angle") != (text.lower() in ("°", "deg", "degree", "degrees", "rad")) or "rad/" in text.lower():
         return None  # to pint, an angle is a pure number
-    bare, datum = _split_datum(text.replace("°", "deg"), kind)
+    bare, reference = _split_reference(text.replace("°", "deg"), kind)
     expression = _expression(bare, kind)
     factor = None if expression is None else _factor(expression, KINDS[kind][0])
-    return None if factor is None else replace(datum, factor=factor)
+    return None if factor is None else replace(reference, factor=factor)
 
 
-def _split_datum(text: str, kind: str) -> tuple[str, Unit]:
-    """A unit without what tells its zero or its standard state, and a `Unit` of factor 1 that holds those.
+def _split_reference(text: str, kind: str) -> tuple[str, Unit]:
+    """Split off a unit's reference state: the zero of a temperature scale, gauge pressure, or a standard volume.
 
-    For a temperature on no known scale the text is empty.
+    Return the remaining text, and a `Unit` of factor 1 that holds the reference state. The text is empty for a
+    temperature on an unknown scale.
     """
     if kind == "temperature":
         scale = text.strip("() ").lower()
         return (scale, Unit(1.0, _ZERO_OF_SCALE[scale])) if scale in _ZERO_OF_SCALE else ("", Unit(1.0))
     if kind == "volume flow":
-        for prefix, actual, temperature in _STANDARD:
+        for prefix, actual, temperature in _STANDARD_VOLUMES:
             if text.lower().startswith(prefix):
                 return actual + text[len(prefix) :], Unit(1.0, molar_density=ATMOSPHERE / (GAS_CONSTANT * temperature))
     elif pressure := re.fullmatch(r"(bar|mbar|psi|kpa) ?\(?(a|g|abs|gauge)\)?", text, re.IGNORECASE):
@@ -240,17 +248,17 @@ def _split_datum(text: str, kind: str) -> tuple[str, Unit]:
 
 
 def _factor(expression: str, target: str) -> float | None:
-    """Cached on disk, since starting pint takes longer than a rating."""
+    """Return the factor to the `target` unit, or None. It is cached on disk, since pint is slow to start."""
 
-    def ask() -> dict[str, Any]:
+    def compute() -> dict[str, Any]:
         quantity = _registry().Quantity(1.0, expression)
         return {"factor": float(quantity.m_as(target)) if quantity.is_compatible_with(target) else None}
 
-    return cached("Pint", (expression, target), ask, lambda found: found["factor"] and float(found["factor"]))
+    return cached("Pint", (expression, target), compute, lambda record: record["factor"] and float(record["factor"]))
 
 
 def unit_of(text: str, kind: str) -> Unit:
-    """The unit spelled `text`. Raises BadValue unless it is a unit of that kind."""
+    """Return the unit spelled `text`. Raise BadValue unless it is a unit of that kind."""
     if unit := find_unit(text, kind):
         return unit
     other = next((k for k in KINDS if find_unit(text, k)), None)
@@ -259,12 +267,12 @@ def unit_of(text: str, kind: str) -> Unit:
 
 
 def is_pint_quantity(value: object) -> bool:
-    """Of any registry, and without importing pint."""
+    """Return whether the value is a quantity of any pint registry, without importing pint."""
     return hasattr(value, "magnitude") and hasattr(value, "m_as")
 
 
 def written(quantity: Any) -> Any:
-    """A pint quantity as a case file would have it: text, a bare number, or for an array a list of those."""
+    """Convert a pint quantity to its form in a case file: text, a bare number, or for an array a list of those."""
     if getattr(quantity.magnitude, "ndim", 0):
         return [written(item) for item in quantity]
     try:
@@ -276,7 +284,7 @@ def written(quantity: Any) -> Any:
 
 
 def _written_scalar(quantity: Any) -> str | float:
-    """In its own unit where that spelling means here what it means to pint, and otherwise in SI."""
+    """Write a quantity in its own unit if hxfoam reads that spelling as pint does, and otherwise in SI."""
     number = float(quantity.magnitude)
     if "radian" in f"{quantity.to_root_units().units:D}":  # to pint, an angle is a pure number and a turn is 2π
         unit = "deg" if quantity.dimensionless else "rpm"
@@ -288,15 +296,15 @@ def _written_scalar(quantity: Any) -> str | float:
     for kind, (si_unit, _) in KINDS.items():
         if quantity.is_compatible_with(si_unit):
             in_si = float(quantity.m_as(si_unit))
-            own = find_unit(symbol, kind)
-            if own and math.isclose(own.to_si(number), in_si, rel_tol=1e-12):
+            own_unit = find_unit(symbol, kind)
+            if own_unit and math.isclose(own_unit.to_si(number), in_si, rel_tol=1e-12):
                 return f"{number:.15g} {symbol}"
             return f"{in_si:.15g} {si_unit}"
     raise BadValue(f"no key takes a quantity such as {quoted(quantity)}", "Check its unit")
 
 
 def split_quantity(value: object, kind: str) -> tuple[float, Unit]:
-    """The number and unit of "600 mm". A bare number is SI, but a temperature must name its scale."""
+    """Return the number and unit of a text like "600 mm". A bare number is SI, but a temperature needs a unit."""
     example = f"Write a number and a unit of {kind}, such as {KINDS[kind][1]}"
     if is_pint_quantity(value):
         value = written(value)
@@ -315,7 +323,7 @@ def split_quantity(value: object, kind: str) -> tuple[float, Unit]:
 
 
 def to_si(value: object, kind: str) -> float:
-    """A quantity of one of the `KINDS` in SI, from text, a number or a pint quantity. Raises BadValue.
+    """Convert text, a number or a pint quantity of one of the `KINDS` to SI. Raise BadValue if that is impossible.
 
     >>> to_si("600 mm", "length"), round(to_si("212 °F", "temperature"), 6)
     (0.6, 373.15)
@@ -325,5 +333,5 @@ def to_si(value: object, kind: str) -> float:
 
 
 def celsius(kelvin: float) -> str:
-    """A temperature for a message."""
+    """Format a temperature in K for a message, in °C."""
     return f"{kelvin - ZERO_CELSIUS:.1f} °C"

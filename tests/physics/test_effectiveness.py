@@ -8,8 +8,8 @@ RELATIONS = {
     "parallel": e.parallel_flow,
     "counterflow": e.counterflow,
     "crossflow": e.crossflow_unmixed,
-    "crossflow, mixed Cmin": e.crossflow_weaker_mixed,
-    "crossflow, mixed Cmax": e.crossflow_stronger_mixed,
+    "crossflow, mixed Cmin": e.crossflow_cmin_mixed,
+    "crossflow, mixed Cmax": e.crossflow_cmax_mixed,
 }
 RANDOM = np.random.default_rng(1)
 NTU, RATIO = 10 ** RANDOM.uniform(-2, 0.9, 60), RANDOM.uniform(0.02, 1, 60)
@@ -52,7 +52,7 @@ def test_bounded_by_parallel_and_counterflow_and_rising_to_large_ntu():
 
 
 @pytest.mark.parametrize(
-    ("relation", "duty"), [(e.parallel_flow, 20652), (e.counterflow, 21183), (e.crossflow_stronger_mixed, 20916)]
+    ("relation", "duty"), [(e.parallel_flow, 20652), (e.counterflow, 21183), (e.crossflow_cmax_mixed, 20916)]
 )
 def test_petrik_table_2_by_both_methods(relation, duty):
     air, coolant, ua, difference = 0.38 * 1006, 1.91 * 3559, 701, 66.67

@@ -92,7 +92,7 @@ def test_a_small_ntu_passes_the_airs_whole_uncertainty_to_the_duty():
     assert built["uncertainty"]["duty"] == pytest.approx(built["air"]["j_accuracy"], rel=0.15)
 
 
-def test_changs_friction_is_doubted_on_thick_tubes():
+def test_changs_friction_gets_a_warning_on_thick_tubes():
     def with_channels(height):
         return rated(CASES / "louvered-radiator.toml", **{"cores.radiator.geometry.coolant.height": height})
 

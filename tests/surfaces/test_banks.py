@@ -29,9 +29,9 @@ def assert_smooth(values):
     assert np.abs(np.diff(np.log(values))).max() < 0.03
 
 
-def test_narrowing():
-    assert [bank.narrowing for bank in (SQUARE, TRIANGLE, FLAT)] == approx([0.5, 0.5, 1.4 / 3])
-    assert Bank(1.0, 3.0, 0.8, 1, True).narrowing == approx(2 / 3)
+def test_free_flow_ratio():
+    assert [bank.free_flow_ratio for bank in (SQUARE, TRIANGLE, FLAT)] == approx([0.5, 0.5, 1.4 / 3])
+    assert Bank(1.0, 3.0, 0.8, 1, True).free_flow_ratio == approx(2 / 3)
 
 
 @pytest.mark.parametrize(
@@ -81,7 +81,7 @@ def test_zukauskas_drop_of_an_unequal_bank_matches_ht():
 @pytest.mark.parametrize("re", [30, 1e3, 1e5])
 @pytest.mark.parametrize("bank", [SQUARE, TRIANGLE, FLAT])
 def test_gnielinski_matches_ht(bank, re):
-    streamed = re * bank.narrowing * np.pi / 2  # `ht` takes the face velocity and the streamed length
+    streamed = re * bank.free_flow_ratio * np.pi / 2  # `ht` takes the face velocity and the streamed length
     expected = ht.Nu_HEDH_tube_bank(streamed, 0.7, 1.0, bank.rows, bank.b, bank.a) * 2 / np.pi
     assert at(HEAT["gnielinski"], re, bank) == approx(expected)
 

@@ -131,7 +131,7 @@ def test_it_is_scaled_from_a_smaller_tested_sibling(tmp_path):
     ("key", "value", "words"),
     [("slats", 41, "do not fit"), ("slat", 4, "no such key.*'slats'"), ("type", "slat", "not a type.*'slats'")],
 )
-def test_its_faults_are_named(key, value, words):
+def test_its_errors_are_named(key, value, words):
     with pytest.raises(hxfoam.InputError, match=f"cores.toy.geometry.{key}: .*{words}"):
         hxfoam.load(CASE, {f"cores.toy.geometry.{key}": value})
 

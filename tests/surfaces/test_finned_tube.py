@@ -43,15 +43,15 @@ def rated(*arguments, **changes):
 
 
 @pytest.mark.parametrize(
-    ("inches", "narrowing", "diameter", "fin_share"),
+    ("inches", "free_flow_ratio", "diameter", "fin_area_fraction"),
     [((0.402, 1, 0.866, 1 / 8, 0.013), 0.534, 0.143, 0.913), ((0.676, 1.5, 1.75, 1 / 7.75, 0.016), 0.481, 0.137, 0.95)],
     ids=["8.0-3/8T", "7.75-5/8T"],
 )
-def test_areas_are_those_of_kays_and_london(inches, narrowing, diameter, fin_share):
+def test_areas_are_those_of_kays_and_london(inches, free_flow_ratio, diameter, fin_area_fraction):
     collar, across, along, pitch, thickness = (INCH * length for length in inches)
     found = Coil(collar, across, along, 4, pitch, thickness)
-    expected = narrowing, diameter * INCH, fin_share
-    assert (found.narrowing, found.hydraulic_diameter, found.fin_area / found.area) == approx(expected, rel=5e-3)
+    expected = free_flow_ratio, diameter * INCH, fin_area_fraction
+    assert (found.free_flow_ratio, found.hydraulic_diameter, found.fin_area / found.area) == approx(expected, rel=5e-3)
 
 
 @pytest.mark.parametrize(
@@ -106,7 +106,7 @@ def test_film_and_drag_rise_with_the_flow_without_a_jump(correlation):
 
 
 @pytest.mark.parametrize("circuits", [2, 10])
-def test_circuits_set_the_coolants_speed_and_its_way(circuits):
+def test_circuits_set_the_coolants_velocity_and_flow_length(circuits):
     found = rated(geometry__circuits=circuits)
     bore = 8.82e-3
     speed = 0.5 / circuits / 1000 / (math.pi * bore**2 / 4)
@@ -163,7 +163,7 @@ def test_a_table_of_j_and_f_replaces_the_correlations(tmp_path):
         ({"rows": 8}, "the number of rows is 8"),
     ],
 )
-def test_what_is_assumed_is_said(changes, words):
+def test_assumptions_get_a_warning(changes, words):
     assert words in " ".join(hxfoam.rate(coil(**changes))["warnings"])
 
 
@@ -182,6 +182,6 @@ def test_what_is_assumed_is_said(changes, words):
         ({"geometry__rows": 6}, "do not fit"),
     ],
 )
-def test_faults_are_named(changes, words):
+def test_errors_are_named(changes, words):
     with pytest.raises(hxfoam.InputError, match=words):
         coil(**changes)

@@ -1,4 +1,4 @@
-"""A grid of small exchangers that is solved as a whole, since heat also flows against the streams.
+"""A grid of small heat exchangers, solved as one linear system because conduction also carries heat upstream.
 
 Each cell has a wall between its coolant and its air, and the walls of neighbouring passes may be joined. Arrays have
 the axes (layer along the air, station along the tubes, tube, point), and conductances are in W/K.
@@ -16,25 +16,28 @@ from hxfoam.physics.numerics import Array, Ints, Values, floats
 
 Block = tuple[slice, slice, slice]  # layers, stations and tubes
 
-# Below this NTU a stream's mean lies half way between its ends.
-_LEAST_NTU = 1e-5
+# Below this NTU a stream's mean temperature lies halfway between its inlet and its outlet.
+_MIN_NTU = 1e-5
 
 
 def inlet_conductance(film: Values, capacity: Values, ntu: Values) -> Array:
-    """The heat into a wall for each kelvin by which a stream enters above it: 1/K = 1/film + f/C.
+    """Return K in W/K, the heat flow into a wall per kelvin of a stream's inlet temperature above the wall's.
 
-    The stream's mean temperature lies the share f = 1/(1 − e^−NTU) − 1/NTU of its way from inlet to outlet.
+    1/K = 1/film + f/C, where `film` is the film conductance and C the capacity rate, both in W/K. The stream's mean
+    temperature lies at the fraction f = 1/(1 − e^−NTU) − 1/NTU of its change from inlet to outlet.
 
     >>> round(float(inlet_conductance(2.0, 1.0, 2.0)), 4)  # 1 − e^−2
     0.8647
     """
-    ntu = np.maximum(ntu, _LEAST_NTU)
-    share = -1 / np.expm1(-ntu) - 1 / ntu
-    return floats(1 / (1 / film + share / capacity))
+    ntu = np.maximum(ntu, _MIN_NTU)
+    fraction = -1 / np.expm1(-ntu) - 1 / ntu
+    return floats(1 / (1 / film + fraction / capacity))
 
 
 @dataclass(frozen=True, eq=False)
 class NetworkState:
+    """The solution of a `CellNetwork`."""
+
     air: Array  # the temperatures on the planes between layers, the first and last included
     enthalpy: Array  # of each cell's coolant, as the mean of its two ends
     tanks: Array  # the coolant's enthalpy before each pass and after the last, with the axes (tank, point)
@@ -43,17 +46,20 @@ class NetworkState:
 
 @dataclass(frozen=True, eq=False)
 class CellNetwork:
-    """The coolant enters a cell at T = `intercept` + `slope`·h. Its enthalpy h, in J/kg, is 0 at the inlet."""
+    """The cells' flows and conductances, with the coolant's temperature linearised in its enthalpy.
+
+    The coolant enters a cell at T = `intercept` + `slope`·h. Its enthalpy h, in J/kg, is 0 at the core's inlet.
+    """
 
     passes: Sequence[Block]  # in the coolant's order, with stations as it meets them
-    air_inlet: Array  # by station and tube
+    air_inlet: Array  # the air's inlet temperature, by station and tube
     air_rates: Array  # capacity rates; infinite where every layer meets the air fresh
     flows: Array  # of the coolant, in kg/s
     intercept: Array
     slope: Array
-    to_air: Array  # from the wall to the air as it enters the cell
-    to_coolant: Array  # likewise
-    bridges: Sequence[Array] = ()  # by station and tube, from the mean wall of each pass to that of the next
+    to_air: Array  # the conductance from the wall to the air that enters the cell
+    to_coolant: Array  # the conductance from the wall to the coolant that enters the cell
+    bridges: Sequence[Array] = ()  # the fins' conductance from each pass's mean wall to the next's, by station and tube
 
     def solve(self) -> NetworkState:
         system = _LinearSystem()
@@ -70,7 +76,7 @@ class CellNetwork:
         return NetworkState(values[air], (values[entering] + values[leaving]) / 2, values[tanks], duties)
 
     def _join_tubes(self, system: "_LinearSystem", tanks: Ints) -> tuple[Ints, Ints]:
-        """The unknown enthalpies that enter and leave each cell. A tank mixes what leaves its pass."""
+        """Return the unknowns for the enthalpy into and out of each cell. A tank mixes the outflow of its pass."""
         leaving = system.unknowns(self.slope.shape)
         entering = np.empty_like(leaving)
         flows = np.broadcast_to(self.flows, leaving.shape)
@@ -82,35 +88,37 @@ class CellNetwork:
         return entering, leaving
 
     def _balance_cells(self, system: "_LinearSystem", air: Ints, walls: Ints, entering: Ints, leaving: Ints) -> None:
-        """Each stream moves towards the wall's temperature, and the wall stores nothing."""
-        approach = self.to_air / self.air_rates
-        system.depends(air[1:], air[:-1], 1 - approach)
-        system.depends(air[1:], walls, approach)
+        """Add each cell's energy balances: both streams approach the wall's temperature, and the wall stores no
+        heat.
+        """
+        air_effectiveness = self.to_air / self.air_rates
+        system.depends(air[1:], air[:-1], 1 - air_effectiveness)
+        system.depends(air[1:], walls, air_effectiveness)
 
-        fall = self.to_coolant / self.flows  # J/kg for each kelvin above the wall
-        system.depends(leaving, entering, 1 - fall * self.slope)
-        system.depends(leaving, walls, fall)
-        system.known(leaving, -fall * self.intercept)
+        enthalpy_drop = self.to_coolant / self.flows  # J/kg for each kelvin above the wall
+        system.depends(leaving, entering, 1 - enthalpy_drop * self.slope)
+        system.depends(leaving, walls, enthalpy_drop)
+        system.known(leaving, -enthalpy_drop * self.intercept)
 
-        pull = self.to_coolant / (self.to_coolant + self.to_air)
-        system.depends(walls, entering, pull * self.slope)
-        system.depends(walls, air[:-1], 1 - pull)
-        system.known(walls, pull * self.intercept)
+        coolant_weight = self.to_coolant / (self.to_coolant + self.to_air)
+        system.depends(walls, entering, coolant_weight * self.slope)
+        system.depends(walls, air[:-1], 1 - coolant_weight)
+        system.known(walls, coolant_weight * self.intercept)
 
     def _join_walls(self, system: "_LinearSystem", walls: Ints) -> None:
-        """The heat through a bridge leaves and enters the layers of a pass evenly."""
-        held = self.to_coolant + self.to_air
+        """Add the conduction through the fins between passes, spread uniformly over the layers of each pass."""
+        wall_conductance = self.to_coolant + self.to_air
         for number, bridge in enumerate(self.bridges):
             heat = system.unknowns(bridge.shape)
             for sign, (layers, _, _) in zip((1, -1), self.passes[number : number + 2], strict=True):
-                share = sign / len(walls[layers])
-                system.depends(heat, walls[layers], share * bridge)
-                system.depends(walls[layers], heat, -share / held[layers])
+                fraction = sign / len(walls[layers])
+                system.depends(heat, walls[layers], fraction * bridge)
+                system.depends(walls[layers], heat, -fraction / wall_conductance[layers])
 
 
 @dataclass(eq=False)
 class _LinearSystem:
-    """x = A·x + b, built up in arrays of the unknowns' numbers, which broadcast against each other."""
+    """The sparse system x = A·x + b, assembled from arrays of unknowns' indices that broadcast against each other."""
 
     count: int = 0
     terms: list[Sequence[Array]] = field(default_factory=list)  # of A: rows, columns and factors

@@ -1,4 +1,4 @@
-"""Passes one behind another, with the air unmixed throughout. No closed form covers every such core."""
+"""Multipass cross-counterflow with the air unmixed throughout. No closed form covers every such core."""
 
 from functools import cache
 
@@ -13,14 +13,16 @@ _LARGEST_NTU = 100.0
 
 @cache
 def _collocation(count: int) -> tuple[Array, Array]:
-    """Gauss weights on [0, 1], and the matrix that integrates from 0 to each node."""
+    """Return the Gauss weights on [0, 1], and the matrix that integrates from 0 to each node."""
     nodes, weights = legendre.leggauss(count)
     integrals = legendre.legval(nodes, legendre.legint(np.eye(count), lbnd=-1)).T
     return weights / 2, integrals @ np.linalg.inv(legendre.legvander(nodes, count - 1)) / 2
 
 
 def cross_counterflow(ua: Values, air: Values, coolant: Values, shares: tuple[float, ...], mixed: bool) -> Array:
-    """Duty per kelvin between the inlets, by Gauss collocation along the tubes (to about 1e-9).
+    """Return ε·C_min in W/K, by Gauss collocation along the tubes (to about 1e-9).
+
+    `ua` and the capacity rates `air` and `coolant` are in W/K, and `shares` has each pass's fraction of the depth.
 
     In one pass, let θ(y) be the air's temperature above that of the entering coolant, and S integration
     along the tubes. The coolant's balance leaves the local difference (I + N_c·S)⁻¹θ, so the air leaves
@@ -29,8 +31,8 @@ def cross_counterflow(ua: Values, air: Values, coolant: Values, shares: tuple[fl
     shape = np.broadcast(ua, air, coolant).shape
     ua, air, coolant = (floats(a).reshape(-1, 1, 1) for a in np.broadcast_arrays(ua, air, coolant))
     if len(ua) > 2000:
-        parts = zip(*(np.array_split(a.ravel(), len(ua) // 1000) for a in (ua, air, coolant)), strict=True)
-        return np.concatenate([cross_counterflow(u, a, c, shares, mixed) for u, a, c in parts]).reshape(shape)
+        chunks = zip(*(np.array_split(a.ravel(), len(ua) // 1000) for a in (ua, air, coolant)), strict=True)
+        return np.concatenate([cross_counterflow(u, a, c, shares, mixed) for u, a, c in chunks]).reshape(shape)
     ua = np.minimum(ua, _LARGEST_NTU * np.minimum(air, coolant) / max(shares))
     weights, integral = _collocation(12 + 4 * int(np.sqrt(np.max(ua / coolant) * max(shares))))
     identity = np.eye(len(weights))
@@ -38,14 +40,14 @@ def cross_counterflow(ua: Values, air: Values, coolant: Values, shares: tuple[fl
     profile = np.zeros((len(ua), len(weights), len(shares)))  # the air, as a linear function of the tanks
     system = np.tile(passes, (len(ua), 1, 1))
     for index in reversed(range(len(shares))):
-        own = ua * shares[index]
+        pass_ua = ua * shares[index]
         along = integral[::-1, ::-1] if index % 2 else integral
         if mixed:
-            local = -np.expm1(-own / air)
-            kept = identity - local * np.linalg.inv(identity + local * air / coolant * along)
+            local = -np.expm1(-pass_ua / air)
+            outlet_matrix = identity - local * np.linalg.inv(identity + local * air / coolant * along)
         else:
-            kept = expm(-own / air * np.linalg.inv(identity + own / coolant * along))
-        gain = (kept - identity) @ (profile - passes[index])
+            outlet_matrix = expm(-pass_ua / air * np.linalg.inv(identity + pass_ua / coolant * along))
+        gain = (outlet_matrix - identity) @ (profile - passes[index])
         profile = profile + gain
         if index + 1 < len(shares):
             system[:, index + 1] += (air / coolant)[:, 0] * (weights @ gain) - passes[index]

@@ -18,33 +18,33 @@ LARGEST_NTU = 1e4
 
 
 def parallel_flow(ntu: Values, ratio: Values) -> Array:
-    """ε = (1 − e^−N(1+r)) / (1 + r)."""
+    """Return the effectiveness of parallel flow, ε = (1 − e^−N(1+r)) / (1 + r)."""
     return ntu * decay_mean(ntu * (1 + floats(ratio)))
 
 
 def counterflow(ntu: Values, ratio: Values) -> Array:
-    """ε = (1 − e^−N(1−r)) / (1 − r·e^−N(1−r)).
+    """Return the effectiveness of counterflow, ε = (1 − e^−N(1−r)) / (1 − r·e^−N(1−r)).
 
     >>> float(counterflow(1.0, 1.0))
     0.5
     """
-    reach = ntu * decay_mean(ntu * (1 - floats(ratio)))
-    return reach / (1 + ratio * reach)
+    scaled_ntu = ntu * decay_mean(ntu * (1 - floats(ratio)))
+    return scaled_ntu / (1 + ratio * scaled_ntu)
 
 
-def crossflow_weaker_mixed(ntu: Values, ratio: Values) -> Array:
-    """Crossflow with the C_min stream mixed: ε = 1 − exp(−(1 − e^−rN) / r)."""
+def crossflow_cmin_mixed(ntu: Values, ratio: Values) -> Array:
+    """Return ε for crossflow with the C_min stream mixed: ε = 1 − exp(−(1 − e^−rN) / r)."""
     return -np.expm1(-ntu * decay_mean(ntu * floats(ratio)))
 
 
-def crossflow_stronger_mixed(ntu: Values, ratio: Values) -> Array:
-    """Crossflow with the C_max stream mixed: ε = (1 − exp(−r·(1 − e^−N))) / r."""
+def crossflow_cmax_mixed(ntu: Values, ratio: Values) -> Array:
+    """Return ε for crossflow with the C_max stream mixed: ε = (1 − exp(−r·(1 − e^−N))) / r."""
     local = -np.expm1(-floats(ntu))
     return local * decay_mean(ratio * local)
 
 
 def crossflow_unmixed(ntu: Values, ratio: Values) -> Array:
-    """Crossflow with neither stream mixed, exactly: ε = Σₙ P(n+1, N)·P(n+1, rN) / (rN).
+    """Return ε for crossflow with neither stream mixed, exactly: ε = Σₙ P(n+1, N)·P(n+1, rN) / (rN).
 
     P is the regularised lower incomplete gamma function (Mason's series). The sum is the mean of the
     smaller of two Poisson numbers, so beyond rN = 2000 their normal limit takes over (to 1e-6).
@@ -53,16 +53,16 @@ def crossflow_unmixed(ntu: Values, ratio: Values) -> Array:
     0.47622
     """
     large, small = np.broadcast_arrays(floats(ntu), floats(ntu) * ratio)
-    far = small > 2000
-    if not far.any():
+    is_large = small > 2000
+    if not is_large.any():
         return np.minimum(_mason_series(large, small), 1.0)
-    series = _mason_series(np.where(far, 1.0, large), np.where(far, 1.0, small))
-    limit = _normal_limit(np.where(far, large, 1.0), np.where(far, small, 1.0))
-    return np.minimum(np.where(far, limit, series), 1.0)
+    series = _mason_series(np.where(is_large, 1.0, large), np.where(is_large, 1.0, small))
+    limit = _normal_limit(np.where(is_large, large, 1.0), np.where(is_large, small, 1.0))
+    return np.minimum(np.where(is_large, limit, series), 1.0)
 
 
 def _mason_series(x: Array, y: Array) -> Array:
-    """Σₙ P(n+1, x)·P(n+1, y) / y. Each P is the one before it, less a term of Poisson's distribution."""
+    """Return Σₙ P(n+1, x)·P(n+1, y) / y. Each P is the previous one minus a term of the Poisson distribution."""
     tail_x = -np.expm1(-x)
     tail_y = decay_mean(y)
     total = tail_x * tail_y
@@ -75,7 +75,7 @@ def _mason_series(x: Array, y: Array) -> Array:
 
 
 def _poisson_terms(mean: Array) -> Iterator[Array]:
-    """e^−mean·meanⁿ/n! for n = 0, 1, …: each from the one before, unless the first is too small to hold."""
+    """Yield e^−mean·meanⁿ/n! for n = 0, 1, …, by recurrence unless the first term would underflow."""
     if mean.max(initial=0) > 500:
         logarithm = np.log(np.maximum(mean, 1e-300))
         yield from (np.exp(n * logarithm - mean - math.lgamma(n + 1)) for n in itertools.count())
@@ -86,7 +86,7 @@ def _poisson_terms(mean: Array) -> Iterator[Array]:
 
 
 def _terms_needed(mean: float) -> int:
-    """Until the terms of Poisson's distribution have fallen below round-off."""
+    """Return the number of terms after which the Poisson distribution has fallen below round-off."""
     count = math.ceil(mean) + 1
     while count * math.log(max(mean, 1e-300)) - mean - math.lgamma(count + 2) > math.log(1e-16):
         count += 1
@@ -94,7 +94,7 @@ def _terms_needed(mean: float) -> int:
 
 
 def _normal_limit(x: Array, y: Array) -> Array:
-    """Mason's series where both Poisson numbers are as good as normal."""
+    """Return the limit of Mason's series in which both Poisson distributions are normal."""
     spread = np.sqrt(x + y)
     d = (x - y) / spread
     excess = np.exp(-(d**2) / 2) / math.sqrt(2 * math.pi) - d * erfc(d / math.sqrt(2)) / 2
@@ -102,7 +102,7 @@ def _normal_limit(x: Array, y: Array) -> Array:
 
 
 def ntu_from_effectiveness(relation: Relation, effectiveness: Values, ratio: Values) -> Array:
-    """The inverse of a relation. NaN where the arrangement cannot reach that effectiveness."""
+    """Return the NTU at which a relation gives this effectiveness, or NaN where it cannot reach it."""
     target, ratio = (floats(a) for a in np.broadcast_arrays(effectiveness, ratio))
     high = np.ones(target.shape)
     for _ in range(math.ceil(math.log(LARGEST_NTU, 4)) + 1):
@@ -117,7 +117,7 @@ def ntu_from_effectiveness(relation: Relation, effectiveness: Values, ratio: Val
 
 
 def log_mean(first: float, second: float) -> float:
-    """Logarithmic mean of two temperature differences of one sign; zero if either is.
+    """Return the logarithmic mean of two temperature differences, or zero unless they have the same sign.
 
     >>> log_mean(10.0, 10.0)
     10.0
@@ -128,7 +128,7 @@ def log_mean(first: float, second: float) -> float:
 
 
 def correction_factor(relation: Relation, effectiveness: float, ratio: float) -> float:
-    """F in duty = UA·F·LMTD: the NTU that counterflow needs for these end temperatures, over ours."""
+    """Return F in duty = UA·F·LMTD: the NTU of counterflow at this effectiveness, over that of the `relation`."""
     if effectiveness == 0:
         return 1.0
     ideal, actual = (ntu_from_effectiveness(r, effectiveness, ratio) for r in (counterflow, relation))

@@ -15,7 +15,7 @@ DENSEST_GAS = 60.0
 
 @dataclass(frozen=True, eq=False)
 class Properties:
-    """Of a fluid in one state, or in an array of states."""
+    """The properties of a fluid in one state, or in an array of states."""
 
     density: Array  # kg/m³
     specific_heat: Array  # J/(kg·K)
@@ -29,9 +29,10 @@ class Properties:
 
 @dataclass(frozen=True, eq=False)
 class Fluid:
-    """Properties are linear between the listed temperatures (viscosity in its logarithm), level outside.
+    """A table of a fluid's properties against temperature in K, in the units of `Properties`.
 
-    A property that the user did not give is NaN.
+    Properties are interpolated linearly (viscosity in its logarithm), and are constant outside the table. A
+    property that the user did not give is NaN.
     """
 
     name: str
@@ -40,13 +41,13 @@ class Fluid:
     specific_heats: Array
     viscosities: Array
     conductivities: Array
-    lowest: float = 0.0
-    highest: float = np.inf
-    below: str = "is outside its property data"
-    above: str = "is outside its property data"
-    molar_mass: float | None = None  # gases only
-    extended_above: float = np.inf
-    atmospheric_boiling: float = np.inf
+    lowest: float = 0.0  # the lowest valid temperature
+    highest: float = np.inf  # the highest valid temperature
+    below: str = "is outside its property data"  # for messages: what happens below `lowest`
+    above: str = "is outside its property data"  # for messages: what happens above `highest`
+    molar_mass: float | None = None  # in kg/mol, for gases only
+    extended_above: float = np.inf  # above this temperature the table is extrapolated from the library's data
+    atmospheric_boiling: float = np.inf  # the boiling point at one atmosphere
 
     @property
     def is_constant(self) -> bool:
@@ -64,10 +65,17 @@ class Fluid:
         )
 
     def frozen_at(self, temperature: float) -> "Fluid":
-        """The fluid that always has the properties of this temperature."""
-        held = floats([temperature])
-        own = self.at(held)
-        return Fluid(self.name, held, own.density, own.specific_heat, own.viscosity, own.conductivity)
+        """Return a fluid whose properties are constant, at their values for this temperature."""
+        temperatures = floats([temperature])
+        properties = self.at(temperatures)
+        return Fluid(
+            self.name,
+            temperatures,
+            properties.density,
+            properties.specific_heat,
+            properties.viscosity,
+            properties.conductivity,
+        )
 
     def density(self, temperature: Values) -> Array:
         return floats(np.interp(temperature, self.temperatures, self.densities))
@@ -82,14 +90,14 @@ class Fluid:
         return floats(np.interp(temperature, self.temperatures, self.conductivities))
 
     def enthalpy(self, temperature: Values) -> Array:
-        """In J/kg: the exact integral of the specific heat from the lowest listed temperature."""
-        stretch = np.searchsorted(self.temperatures, temperature, side="right")
-        start, enthalpy, specific_heat, slope = self._stretches[:, stretch]
+        """Return the enthalpy in J/kg: the exact integral of the specific heat from the lowest listed temperature."""
+        interval = np.searchsorted(self.temperatures, temperature, side="right")
+        start, enthalpy, specific_heat, slope = self._intervals[:, interval]
         rise = temperature - start
         return enthalpy + rise * (specific_heat + slope * rise / 2)
 
     def mean_specific_heat(self, first: Values, second: Values) -> Array:
-        """Enthalpy change over temperature change."""
+        """Return Δh/ΔT between two temperatures, in J/(kg·K)."""
         span = floats(second) - first
         wide = np.abs(span) > 1e-3
         if self.is_constant or not wide.any():
@@ -98,29 +106,33 @@ class Fluid:
         return np.where(wide, secant, self.specific_heat(first + span / 2))
 
     def heated(self, temperature: Values, enthalpy_rise: Values) -> Array:
-        """The temperature reached from `temperature` by adding `enthalpy_rise` in J/kg."""
+        """Return the temperature reached from `temperature` by adding `enthalpy_rise` in J/kg."""
         if self.is_constant:
             return floats(temperature + enthalpy_rise / self.specific_heats[0])
         target = self.enthalpy(temperature) + enthalpy_rise
-        stretch = np.searchsorted(self._enthalpies, target, side="right")
-        start, enthalpy, specific_heat, slope = self._stretches[:, stretch]
+        interval = np.searchsorted(self._enthalpies, target, side="right")
+        start, enthalpy, specific_heat, slope = self._intervals[:, interval]
         gain = target - enthalpy  # = c_p·ΔT + slope·ΔT²/2
         reached = start + 2 * gain / (specific_heat + np.sqrt(specific_heat**2 + 2 * slope * gain))
         return np.where(enthalpy_rise == 0, temperature, reached)
 
     def joule_thomson(self, temperature: Values) -> Array:
-        """∂T/∂p at constant enthalpy, in K/Pa: T·∂v/∂h − v/c_p, where v is the specific volume. 0 for constants."""
+        """Return ∂T/∂p at constant enthalpy in K/Pa: T·∂v/∂h − v/c_p for specific volume v, or 0 for constant
+        properties.
+        """
         return floats(np.interp(temperature, self.temperatures, self._joule_thomson))
 
     def mixed(self, flows: Array, temperatures: Array, axis: int | tuple[int, ...] | None = None) -> PerPoint:
-        """The temperature of streams after mixing: of all of them, or of those along `axis`."""
+        """Return the mixing-cup temperature of streams with these mass flows: of all of them, or along `axis`."""
         base = np.min(temperatures, axis)  # so that streams of one temperature give exactly that
         rises = self.enthalpy(temperatures) - self.enthalpy(base)
         return self.heated(base, np.sum(flows * rises, axis) / np.sum(flows, axis))[()]
 
     @cached_property
-    def _stretches(self) -> Array:
-        """Below, between and above the listed temperatures: the start, h and c_p there, and c_p's slope."""
+    def _intervals(self) -> Array:
+        """Return T, h and c_p at the start of each interval of the table, and dc_p/dT. The two outer intervals
+        count too.
+        """
         first = np.r_[0, : len(self.temperatures)]
         slopes = np.r_[0, np.diff(self.specific_heats) / np.diff(self.temperatures), 0]
         return floats([self.temperatures[first], self._enthalpies[first], self.specific_heats[first], slopes])
@@ -148,7 +160,8 @@ def constant_fluid(density: float, specific_heat: float, viscosity: float, condu
 
 
 def dew_point(temperature: Values, humidity: float | None) -> PerPoint | None:
-    """Of humid air, by Magnus's formula with Sonntag's constants.
+    """Return the dew point in K at this relative humidity, by Magnus's formula with Sonntag's constants; None if
+    dry.
 
     >>> round(float(dew_point(303.15, 0.5)) - 273.15, 1)
     18.4
@@ -160,7 +173,7 @@ def dew_point(temperature: Values, humidity: float | None) -> PerPoint | None:
 
 
 def humidity_at_dew_point(temperature: Values, dew: Values) -> PerPoint:
-    """The relative humidity at which air of this temperature has this dew point: p_sat(dew) / p_sat(temperature).
+    """Return the relative humidity of air with this temperature and dew point: p_sat(dew) / p_sat(temperature).
 
     >>> round(float(humidity_at_dew_point(303.15, 291.59)), 2)
     0.5
@@ -169,5 +182,5 @@ def humidity_at_dew_point(temperature: Values, dew: Values) -> PerPoint:
 
 
 def _magnus_exponent(temperature: Values) -> Values:
-    """The logarithm of water's vapour pressure over that at 0 °C."""
+    """Return the logarithm of the ratio of water's vapour pressure to its value at 0 °C."""
     return 17.62 * (temperature - 273.15) / (temperature - 30.03)

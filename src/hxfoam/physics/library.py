@@ -16,6 +16,7 @@ from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import floats
 from hxfoam.units import ATMOSPHERE, ZERO_CELSIUS
 
+# CoolProp's glycol data are extrapolated up to this temperature, in K.
 GLYCOL_LIMIT = ZERO_CELSIUS + 135
 _GLYCOL_MOLAR_MASS = {"MEG": 62.068, "MPG": 76.095}
 _WATER_MOLAR_MASS = 18.015
@@ -28,9 +29,9 @@ _SAME_SUBSTANCE = {
     "FoodWater": "Water",
     "Hexane": "n-Hexane",
 }
-# A fluid whose critical temperature is above this is used as a liquid, any other as a gas.
-_CONDENSABLE = 340.0
-# A step of a table is halved until it misses the enthalpy by less than this, in J/kg, or is shorter than this, in K.
+# A fluid whose critical temperature is above this, in K, is used as a liquid, any other as a gas.
+_LIQUID_CRITICAL_TEMPERATURE = 340.0
+# A step of a table is halved until its enthalpy error is less than this, in J/kg, or is shorter than this, in K.
 _ENTHALPY_TOLERANCE = 5.0
 _FINEST_STEP = 1e-5
 _GLYCOLS = {
@@ -43,12 +44,12 @@ _ARRAYS = ("temperatures", "densities", "specific_heats", "viscosities", "conduc
 
 @lru_cache(maxsize=256)
 def library_fluid(name: str, pressure: float) -> Fluid:
-    """`Air`, `Water`, `MEG-50%` and so on, at an absolute pressure in Pa."""
+    """Return a CoolProp fluid such as `Air`, `Water` or `MEG-50%`, at an absolute pressure in Pa."""
     return cached("CoolProp", (name, pressure), lambda: _tabulate(name, pressure), _from_record)
 
 
 def plain_name(name: str) -> str:
-    """A fluid's name in lower case, with a glycol that is spelled out as CoolProp has it. Per cent are by mass.
+    """Return a fluid's name in lower case, with a glycol solution in CoolProp's spelling. Percentages are by mass.
 
     >>> plain_name("Ethylene glycol 50%"), plain_name("30 % propylene glycol in water"), plain_name("EGW 50/50")
     ('meg-50%', 'mpg-30%', 'meg-50%')
@@ -56,18 +57,18 @@ def plain_name(name: str) -> str:
     bare = name.strip().lower().removeprefix("incomp::")
     kind = _glycol_kind(name)
     rest = _GLYCOL_WORDS.sub(" ", bare).strip(" /")
-    share = re.fullmatch(r"(\d+(?:[.,]\d+)?) *%|(50) *[/:] *50 *%?", rest)
+    fraction = re.fullmatch(r"(\d+(?:[.,]\d+)?) *%|(50) *[/:] *50 *%?", rest)
     if (
         kind is None
-        or share is None
-        or (share[1] not in (None, "50") and re.match(r"[\d.,]+ *% *water|water *\d", bare))
+        or fraction is None
+        or (fraction[1] not in (None, "50") and re.match(r"[\d.,]+ *% *water|water *\d", bare))
     ):
         return bare
-    return f"{kind.lower()}-{(share[1] or share[2]).replace(',', '.')}%"
+    return f"{kind.lower()}-{(fraction[1] or fraction[2]).replace(',', '.')}%"
 
 
 def _glycol_kind(name: str) -> str | None:
-    """MEG or MPG, if the name speaks of one of them."""
+    """Return "MEG" or "MPG" if the name mentions ethylene or propylene glycol."""
     for kind, pattern in _GLYCOLS.items():
         if re.search(pattern, name, re.IGNORECASE):
             return kind
@@ -75,7 +76,7 @@ def _glycol_kind(name: str) -> str | None:
 
 
 def concentration_of(name: str) -> float | None:
-    """The share in a library fluid's name such as "MEG-50%"."""
+    """Return the concentration, as a fraction, in a solution's name such as "MEG-50%"."""
     solution = re.fullmatch(r"\w+-(\d+(?:\.\d+)?)%", name)
     return float(solution[1]) / 100 if solution else None
 
@@ -85,6 +86,7 @@ def _from_record(record: dict[str, Any]) -> Fluid:
 
 
 def _tabulate(name: str, pressure: float) -> dict[str, Any]:
+    """Look a fluid up in CoolProp, and return the fields of its `Fluid` in a form that JSON can hold."""
     from CoolProp import CoolProp
 
     def listed(parameter: str) -> dict[str, str]:
@@ -103,8 +105,8 @@ def _tabulate(name: str, pressure: float) -> dict[str, Any]:
     solution = re.fullmatch(r"(\w+)(?:[- ]*(\d+(?:\.\d+)?) ?%|\[(0?\.\d+)\])", bare)
     try:
         if solution and solution[1] in solutions:
-            share = float(solution[2]) / 100 if solution[2] else float(solution[3])
-            return _incompressible(CoolProp, solutions[solution[1]], share, pressure)
+            fraction = float(solution[2]) / 100 if solution[2] else float(solution[3])
+            return _incompressible(CoolProp, solutions[solution[1]], fraction, pressure)
         if fluid := pure.get(bare) or aliases.get(bare):
             return _pure(CoolProp, fluid, pressure)
         if bare in liquids:
@@ -118,7 +120,7 @@ def _tabulate(name: str, pressure: float) -> dict[str, Any]:
 
 
 def _unknown(name: str, known: list[str], solutions: dict[str, str]) -> BadValue:
-    """Why a name is none of the `known` fluids, with the likeliest remedy. `solutions` are by their plain names."""
+    """Return the error for an unknown fluid, with the likeliest remedy. `solutions` is keyed by lower-case names."""
     bare = plain_name(name)
     if bare in solutions:
         return BadValue(f"{quoted(name)} is a solution", f'Add its concentration, as in "{solutions[bare]}-50%"')
@@ -133,12 +135,13 @@ def _unknown(name: str, known: list[str], solutions: dict[str, str]) -> BadValue
 
 
 def _pure(coolprop: Any, fluid: str, pressure: float) -> dict[str, Any]:
+    """Tabulate a fluid that has an equation of state, over the range in which it is a liquid, or else a gas."""
     state = coolprop.AbstractState("HEOS", fluid)
     if pressure > state.pmax():
         raise ValueError("the pressure is too high")
     low = state.Tmin()
     high = min(state.Tmax(), 1300.0)
-    liquid = state.T_critical() > _CONDENSABLE
+    liquid = state.T_critical() > _LIQUID_CRITICAL_TEMPERATURE
     record: dict[str, Any] = {"name": fluid, "molar_mass": None if liquid else state.molar_mass()}
     saturates = state.trivial_keyed_output(coolprop.iP_triple) < pressure < state.p_critical()
     if liquid:
@@ -174,7 +177,7 @@ class _State(NamedTuple):
 
 
 def _state_at(coolprop: Any, state: Any, pressure: float, temperature: float) -> _State | None:
-    """None where CoolProp has no fluid, as for a solid at high pressure."""
+    """Return one row of the table, or None where CoolProp has no fluid, as for a solid at high pressure."""
     with contextlib.suppress(ValueError):
         state.update(coolprop.PT_INPUTS, pressure, temperature)
         transport = np.nan, np.nan
@@ -186,25 +189,27 @@ def _state_at(coolprop: Any, state: Any, pressure: float, temperature: float) ->
 
 
 def _refined(look_up: Callable[[float], _State | None], low: _State, high: _State) -> list[_State]:
-    """The rows after `low`, up to `high`, so close together that a linear specific heat gives the true enthalpy.
+    """Return the rows after `low` up to `high`, so close together that a linear specific heat gives the true
+    enthalpy.
 
     Near the critical point, the specific heat has a peak that is much narrower than a kelvin.
     """
     step = high.temperature - low.temperature
-    miss = step * (low.specific_heat + high.specific_heat) / 2 - (high.enthalpy - low.enthalpy)
-    if abs(miss) < _ENTHALPY_TOLERANCE or step < _FINEST_STEP:
+    enthalpy_error = step * (low.specific_heat + high.specific_heat) / 2 - (high.enthalpy - low.enthalpy)
+    if abs(enthalpy_error) < _ENTHALPY_TOLERANCE or step < _FINEST_STEP:
         return [high]
     middle = look_up(low.temperature + step / 2)
     return [*_refined(look_up, low, middle), *_refined(look_up, middle, high)] if middle else [high]
 
 
-def _incompressible(coolprop: Any, fluid: str, share: float | None, pressure: float) -> dict[str, Any]:
-    name = fluid if share is None else f"{fluid}-{share * 100:g}%"
-    full = _incompressible_name(fluid, share)
+def _incompressible(coolprop: Any, fluid: str, fraction: float | None, pressure: float) -> dict[str, Any]:
+    """Tabulate one of CoolProp's incompressible liquids. `fraction` is the concentration of a solution."""
+    name = fluid if fraction is None else f"{fluid}-{fraction * 100:g}%"
+    full = _incompressible_name(fluid, fraction)
     low = coolprop.PropsSI("Tmin", full)
     high = coolprop.PropsSI("Tmax", full)
     record: dict[str, Any] = {"name": name}
-    if share is not None:
+    if fraction is not None:
         coolprop.PropsSI("D", "T", high, "P", 1e7, full)  # raises on a concentration outside the data
         with contextlib.suppress(ValueError):
             low = max(low, coolprop.PropsSI("T_freeze", full))
@@ -213,11 +218,11 @@ def _incompressible(coolprop: Any, fluid: str, share: float | None, pressure: fl
     # These properties do not depend on pressure; a high one keeps CoolProp from refusing a hot liquid.
     rows = floats([temperatures, *(coolprop.PropsSI(key, "T", temperatures, "P", 1e7, full) for key in "DCVL")])
     rows[~np.isfinite(rows)] = np.nan
-    if fluid in _GLYCOL_MOLAR_MASS and share is not None:
+    if fluid in _GLYCOL_MOLAR_MASS and fraction is not None:
         rows = np.hstack([rows, _extension(rows)])
         record["extended_above"] = high
         high = GLYCOL_LIMIT
-    boiling = partial(_boiling_point, coolprop, fluid, share)
+    boiling = partial(_boiling_point, coolprop, fluid, fraction)
     record["atmospheric_boiling"] = boiling(ATMOSPHERE)
     if (at_pressure := boiling(pressure)) < high:
         high = at_pressure
@@ -225,14 +230,15 @@ def _incompressible(coolprop: Any, fluid: str, share: float | None, pressure: fl
     return record | dict(zip(_ARRAYS, rows.tolist(), strict=True)) | {"lowest": low, "highest": high}
 
 
-def _boiling_point(coolprop: Any, fluid: str, share: float | None, pressure: float) -> float:
-    """Of an incompressible liquid at this concentration, in K; infinite if it is not known.
+def _boiling_point(coolprop: Any, fluid: str, fraction: float | None, pressure: float) -> float:
+    """Return the boiling point of an incompressible liquid at this concentration, in K; infinite if it is not known.
 
     It follows from the vapour pressure that CoolProp has for the liquid, or for the same substance by another name.
     A solution without one boils with its water: by Raoult's law if it is MEG or MPG, and otherwise as pure water.
     """
-    name = _SAME_SUBSTANCE.get(fluid) or _incompressible_name(fluid, share)
+    name = _SAME_SUBSTANCE.get(fluid) or _incompressible_name(fluid, fraction)
     if name.startswith("INCOMP::"):
+
         def excess(temperature: float) -> float:
             with contextlib.suppress(ValueError):  # CoolProp's fits start where the pressure becomes notable
                 return float(coolprop.PropsSI("P", "T", temperature, "Q", 0, name)) - pressure
@@ -241,23 +247,23 @@ def _boiling_point(coolprop: Any, fluid: str, share: float | None, pressure: flo
         low, high = coolprop.PropsSI("Tmin", name), coolprop.PropsSI("Tmax", name)
         if excess(high) > 0:
             return float(brentq(excess, low, high) if excess(low) < 0 else low)
-        if share is None or excess(high) > -pressure:
+        if fraction is None or excess(high) > -pressure:
             return np.inf
         name = "Water"
         if fluid in _GLYCOL_MOLAR_MASS:
-            water = (1 - share) / _WATER_MOLAR_MASS
-            pressure *= (water + share / _GLYCOL_MOLAR_MASS[fluid]) / water
+            water = (1 - fraction) / _WATER_MOLAR_MASS
+            pressure *= (water + fraction / _GLYCOL_MOLAR_MASS[fluid]) / water
     if pressure >= coolprop.PropsSI("pcrit", name):
         return np.inf
     return float(coolprop.PropsSI("T", "P", pressure, "Q", 0, name))
 
 
-def _incompressible_name(fluid: str, share: float | None) -> str:
-    return f"INCOMP::{fluid}" if share is None else f"INCOMP::{fluid}[{share}]"
+def _incompressible_name(fluid: str, fraction: float | None) -> str:
+    return f"INCOMP::{fluid}" if fraction is None else f"INCOMP::{fluid}[{fraction}]"
 
 
 def _extension(rows: Any) -> Any:
-    """Continue glycol data with their last slope: linearly, and viscosity by Arrhenius's law."""
+    """Extrapolate glycol data to `GLYCOL_LIMIT` with their last slope: linearly, and viscosity by Arrhenius's law."""
     before = rows[:, -2]
     last = rows[:, -1]
     temperatures = np.linspace(last[0], GLYCOL_LIMIT, 36)[1:]

@@ -14,55 +14,58 @@ from hxfoam.physics.numerics import TINY, Array, Mask, midpoints
 from hxfoam.physics.planes import distinct
 
 # A pressure or its gradient as a function of a flow that is not negative, element by element.
-Law = Callable[[Array], Array]
+LossFunction = Callable[[Array], Array]
 
-MOST_STEPS = 80
+MAX_ITERATIONS = 80
 TOLERANCE = 1e-8  # of a step in relative flow
-LONGEST_STEP = 0.5  # as a share of the largest relative flow
-# Slopes are taken over this share of a flow, and at a relative flow or a share of the pass's of at least the next.
-NUDGE = 1e-6
-LEAST_FLOW = 1e-6
+LONGEST_STEP = 0.5  # as a fraction of the largest relative flow
+# The relative step of the finite differences that give slopes.
+DIFFERENCE_STEP = 1e-6
+# Losses are evaluated at no less than this relative flow, or fraction of the pass's flow.
+MIN_FLOW = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
 class Branches:
-    """A tank on both sides of its nozzle, in pieces: one for each tube, and two for a tube that faces the nozzle.
+    """The two branches of a tank, on either side of its nozzle, divided into pieces.
 
-    The first two matrices turn the tubes' relative flows into shares of the pass's flow.
+    There is one piece for each tube, and two for a tube that faces the nozzle.
+
+    The first two matrices turn the tubes' relative flows into fractions of the pass's flow.
     """
 
-    passing: Array  # (piece, tube): what passes the middle of each piece
-    at_nozzle: Array  # (piece, tube): what its branch carries at the nozzle
+    passing: Array  # (piece, tube): gives the flow through the middle of each piece
+    at_nozzle: Array  # (piece, tube): gives the flow of each piece's branch at the nozzle
     path: Array  # (tube, piece): the metres of each piece between a tube and the nozzle
-    mean: Array  # (tube, piece): the share of a tube's width that each piece has
+    mean: Array  # (tube, piece): the fraction of a tube's width that each piece has
 
     @classmethod
     def of(cls, edges: Array, nozzle: float) -> "Branches":
-        """For tubes between these edges, and a nozzle at this place along the tank, in metres."""
+        """Divide a tank whose tubes lie between these `edges`, with its nozzle at this position along it, all in m."""
         cuts = distinct([*edges.tolist(), nozzle], edges[0], edges[-1])
         centres = midpoints(cuts)
         widths = np.diff(cuts)
-        owned = np.searchsorted(edges[1:-1], centres)[:, None] == np.arange(len(edges) - 1)
-        drawn = owned * widths[:, None] / widths.sum()
-        mean = drawn.T / drawn.sum(axis=0)[:, None]
+        belongs_to_tube = np.searchsorted(edges[1:-1], centres)[:, None] == np.arange(len(edges) - 1)
+        piece_flow = belongs_to_tube * widths[:, None] / widths.sum()
+        mean = piece_flow.T / piece_flow.sum(axis=0)[:, None]
 
         same_branch = (centres > nozzle)[:, None] == (centres > nozzle)
         distances = np.abs(centres - nozzle)
         beyond = (same_branch & (distances > distances[:, None])) + np.eye(len(centres)) / 2
-        return cls(beyond @ drawn, same_branch @ drawn, mean @ (beyond.T * widths), mean)
+        return cls(beyond @ piece_flow, same_branch @ piece_flow, mean @ (beyond.T * widths), mean)
 
 
 @dataclass(frozen=True, eq=False)
 class TankFlow:
-    """One tank of a pass at a batch of points."""
+    """The flow in one tank of a pass, for a batch of operating points."""
 
     branches: Branches
-    divides: bool  # or else it combines
-    head: Array  # ρ·w²/2 in Pa, if it carried all of the pass's flow
-    friction: Law  # in Pa/m, of the share of that flow which it carries
+    divides: bool  # True for the inlet tank, and False for the outlet tank, which combines
+    head: Array  # the dynamic pressure ρ·w²/2 in Pa, if the tank carried all of the pass's flow
+    friction: LossFunction  # the pressure gradient in Pa/m, against the fraction of the pass's flow in the tank
 
     def loss(self, relative: Array) -> Array:
-        """The pressure in Pa that each tube's coolant lacks on account of this tank.
+        """Return the pressure drop in Pa that this tank causes on the path through each tube.
 
         Dividing, from the total pressure at the nozzle: ρ·w²/2 + ∫g dx. Combining, to the static pressure at the
         nozzle: ρ·(w_nozzle² − w²) + ∫g dx.
@@ -73,7 +76,7 @@ class TankFlow:
         return self.head * (branches.mean @ heads) + branches.path @ _signed(self.friction, passing)
 
     def slopes(self, relative: Array) -> Array:
-        """The derivatives of `loss`, with the axes (point, tube, the tube whose flow changes)."""
+        """Return the derivatives of `loss`, with the axes (point, tube, the tube whose flow changes)."""
         branches = self.branches
         passing = branches.passing @ relative
 
@@ -87,7 +90,7 @@ class TankFlow:
         return slopes + scaled(branches.mean, 4 * self.head * (branches.at_nozzle @ relative)) @ branches.at_nozzle
 
     def nozzle_heads(self, relative: Array) -> Array:
-        """For each tube, the dynamic pressure of its branch at the nozzle, in Pa."""
+        """Return, for each tube, the dynamic pressure of its branch at the nozzle, in Pa."""
         return self.head * (self.branches.mean @ (self.branches.at_nozzle @ relative) ** 2)
 
 
@@ -95,20 +98,21 @@ class TankFlow:
 class Manifold:
     """One pass: its tubes and its two tanks."""
 
-    widths: Array  # of the tubes, as shares of the pass
-    is_open: Mask  # of each tube
-    tube_drop: Law  # in Pa, of the relative flow
+    widths: Array  # of the tubes, as fractions of the pass
+    is_open: Mask  # whether each tube carries flow, and is not blocked
+    tube_drop: LossFunction  # a tube's pressure drop in Pa, against its relative flow
     dividing: TankFlow
     combining: TankFlow
 
     def solve(self) -> tuple[Array, Mask]:
-        """The relative flows at which every open tube's way loses the same, and the points at which they were found.
+        """Return the relative flows at which all open tubes' paths have the same pressure drop, and which points
+        converged.
 
-        By Newton's method, from even flow.
+        The method is Newton's, starting from uniform flow.
         """
-        even = self.is_open / (self.widths @ self.is_open)
-        relative = np.outer(even, np.ones(len(self.dividing.head)))
-        for _ in range(MOST_STEPS):
+        uniform = self.is_open / (self.widths @ self.is_open)
+        relative = np.outer(uniform, np.ones(len(self.dividing.head)))
+        for _ in range(MAX_ITERATIONS):
             step = self._step(relative)
             length = np.abs(step).max(axis=0)
             relative[self.is_open] += step * np.minimum(1, LONGEST_STEP * relative.max(axis=0) / (length + TINY))
@@ -117,12 +121,14 @@ class Manifold:
         return relative, length <= TOLERANCE
 
     def tank_loss(self, relative: Array) -> Array:
-        """The total pressure in Pa that the coolant loses outside the tubes, as the mean by flow."""
+        """Return the flow-weighted mean loss of total pressure outside the tubes, in Pa."""
         losses = self.dividing.loss(relative) + self.combining.loss(relative) - self.combining.nozzle_heads(relative)
         return self.widths @ (relative * losses)
 
     def _step(self, relative: Array) -> Array:
-        """For the open tubes. The common loss is the last unknown, and the pass's flow the last equation."""
+        """Return Newton's step for the open tubes. The common loss is the last unknown, and continuity the last
+        equation.
+        """
         tubes = np.flatnonzero(self.is_open)
         count = len(tubes)
         losses = self.dividing.loss(relative) + _signed(self.tube_drop, relative) + self.combining.loss(relative)
@@ -134,16 +140,16 @@ class Manifold:
         system[:, :count, :count] = slopes[:, tubes[:, None], tubes] / scale[:, None, None]
         system[:, :count, count] = -1
         system[:, count, :count] = self.widths[tubes]
-        wanted = np.vstack([-losses[tubes] / scale, 1 - self.widths @ relative])
-        return np.linalg.solve(system, wanted.T[..., None])[:, :count, 0].T
+        right_hand_side = np.vstack([-losses[tubes] / scale, 1 - self.widths @ relative])
+        return np.linalg.solve(system, right_hand_side.T[..., None])[:, :count, 0].T
 
 
-def _signed(law: Law, flow: Array) -> Array:
-    """A loss acts against the flow, whichever way that goes."""
-    size = np.maximum(np.abs(flow), LEAST_FLOW)
+def _signed(law: LossFunction, flow: Array) -> Array:
+    """Return the loss with the sign of the flow, so that it always opposes the flow."""
+    size = np.maximum(np.abs(flow), MIN_FLOW)
     return law(size) * flow / size
 
 
-def _slope(law: Law, flow: Array) -> Array:
-    size = np.maximum(np.abs(flow), LEAST_FLOW)
-    return (law(size * (1 + NUDGE)) - law(size)) / (size * NUDGE)
+def _slope(law: LossFunction, flow: Array) -> Array:
+    size = np.maximum(np.abs(flow), MIN_FLOW)
+    return (law(size * (1 + DIFFERENCE_STEP)) - law(size)) / (size * DIFFERENCE_STEP)

@@ -1,4 +1,4 @@
-"""Many operating points at once.
+"""Batches of operating points.
 
 Whatever differs from point to point is an array whose last axis runs over the points. Such a *batch* goes through
 the models in one piece, and a single point is a batch of one. `take` picks points out of a batch again.
@@ -19,34 +19,38 @@ T = TypeVar("T")
 
 
 class Batched:
-    """Base of the dataclasses that hold one point or a batch. `shared` names the arrays that have no axis of points."""
+    """The base class of dataclasses that hold one point or a batch. `shared` names the fields with no axis of
+    points.
+    """
 
     shared: ClassVar[tuple[str, ...]] = ()
 
 
-def _combined(parts: Sequence[Any], combine: Callable[[Sequence[Any]], Any]) -> Any:
-    """One record like these, with `combine` applied to the numbers that stand in the same place in each."""
-    first = parts[0]
+def _combined(records: Sequence[Any], combine: Callable[[Sequence[Any]], Any]) -> Any:
+    """Merge records of the same structure into one, by applying `combine` to their corresponding numbers."""
+    first = records[0]
     if isinstance(first, np.ndarray | float):
-        return combine(parts)
+        return combine(records)
     if isinstance(first, tuple | list):
-        return type(first)(_combined(column, combine) for column in zip(*parts, strict=True))
+        return type(first)(_combined(column, combine) for column in zip(*records, strict=True))
     if isinstance(first, dict):
-        return {key: _combined([part[key] for part in parts], combine) for key in first}
+        return {key: _combined([item[key] for item in records], combine) for key in first}
     if isinstance(first, Batched):
         record: Any = first
         names = [entry.name for entry in fields(record) if entry.name not in first.shared]
-        return replace(record, **{name: _combined([getattr(part, name) for part in parts], combine) for name in names})
+        return replace(
+            record, **{name: _combined([getattr(item, name) for item in records], combine) for name in names}
+        )
     return first
 
 
 def stack(points: Sequence[T]) -> T:
-    """A batch of single points. What is no number is taken from the first."""
+    """Combine single points into a batch. Anything that is not a number is taken from the first point."""
     return _combined(points, lambda values: np.ascontiguousarray(np.moveaxis(np.array(values), 0, -1)))
 
 
 def take(batch: T, index: int | Ints | Mask) -> T:
-    """One point of a batch, or a smaller batch."""
+    """Return one point of a batch, or a smaller batch."""
 
     def pick(values: Sequence[Any]) -> Any:
         (value,) = values
@@ -57,12 +61,12 @@ def take(batch: T, index: int | Ints | Mask) -> T:
 
 
 def at_one_point(model: Callable[..., T], *arguments: Any) -> T:
-    """What a function of batches gives for a single point."""
+    """Apply a function of batches to a single point."""
     return take(model(*stack([arguments])), 0)
 
 
 def in_groups(groups: Sequence[Ints], model: Callable[..., T], *batches: Any) -> T:
-    """Apply a function of batches to each group of points apart, and return the results in the points' order."""
+    """Apply a function of batches to each group of points separately, and return the results in the points' order."""
     if len(groups) == 1:
         return model(*batches)
     results = [model(*take(batches, group)) for group in groups]
@@ -74,43 +78,49 @@ def in_groups(groups: Sequence[Ints], model: Callable[..., T], *batches: Any) ->
 
 @dataclass(frozen=True, eq=False, init=False)
 class Note(Generic[T]):
-    """Something to say of those points of a batch `where` a condition holds.
+    """A warning or an error that applies to those points of a batch `where` a condition holds.
 
-    `say` gets each such point's own `values`. It is only called for them, and may still return None.
+    `compose` makes the message from one point's `values`. It is called only for those points, and may return None.
     """
 
     where: Mask | bool
-    say: Callable[..., T | None]
+    compose: Callable[..., T | None]
     values: tuple[Any, ...]
 
-    def __init__(self, where: Any, say: Callable[..., T | None], *values: Any) -> None:
-        vars(self).update(where=where, say=say, values=values)
+    def __init__(self, where: Any, compose: Callable[..., T | None], *values: Any) -> None:
+        vars(self).update(where=where, compose=compose, values=values)
 
-    def said(self, count: int) -> Iterator[tuple[int, T]]:
-        """Each point's index with what is said of it."""
+    def messages(self, count: int) -> Iterator[tuple[int, T]]:
+        """Yield the index and the message of each point that has one, in a batch of `count` points."""
         values = [np.broadcast_to(value, (*np.shape(value)[:-1], count)) for value in self.values]
         for index in np.flatnonzero(np.broadcast_to(self.where, count)).tolist():
-            if (message := self.say(*(value[..., index][()] for value in values))) is not None:
+            if (message := self.compose(*(value[..., index][()] for value in values))) is not None:
                 yield index, message
 
     def changed(self, change: Callable[[T], Any]) -> "Note[Any]":
-        """The same note, with `change` applied to whatever it says."""
-        return Note(self.where, lambda *own: None if (said := self.say(*own)) is None else change(said), *self.values)
+        """Return a copy with `change` applied to each of its messages."""
+
+        def compose(*values: Any) -> Any:
+            message = self.compose(*values)
+            return None if message is None else change(message)
+
+        return Note(self.where, compose, *self.values)
 
 
 def always(message: T) -> Note[T]:
+    """Return a message that applies to every point of a batch."""
     return Note(True, lambda: message)
 
 
-def by_point(notes: Iterable[Note[T]], count: int) -> list[list[T]]:
-    """What the notes say of each point, in their order.
+def by_point(candidates: Iterable[Note[T]], count: int) -> list[list[T]]:
+    """Return the list of messages for each point in a batch of `count` points, in the order given.
 
     >>> speeds = np.array([1.0, 30.0])
     >>> by_point([Note(speeds > 20, lambda speed: f"{speed:g} m/s is fast", speeds)], 2)
     [[], ['30 m/s is fast']]
     """
-    found: list[list[T]] = [[] for _ in range(count)]
-    for note in notes:
-        for index, message in note.said(count):
-            found[index].append(message)
-    return found
+    messages: list[list[T]] = [[] for _ in range(count)]
+    for candidate in candidates:
+        for index, message in candidate.messages(count):
+            messages[index].append(message)
+    return messages

@@ -1,4 +1,7 @@
-"""The Darcy–Forchheimer law Δp/L = G·μ·v + ½·H·ρ·v², and its fit to data."""
+"""The Darcy–Forchheimer law Δp/L = G·μ·v + ½·H·ρ·v², and its fit to data.
+
+G is the viscous coefficient in 1/m², and H the inertial coefficient in 1/m. They are OpenFOAM's d and f.
+"""
 
 from dataclasses import dataclass, field, replace
 
@@ -14,21 +17,25 @@ from hxfoam.physics.points import Batched, PerPoint
 
 @dataclass(frozen=True)
 class DropTerms:
-    """Δp = G·viscous + H·inertial + acceleration, for air that changes temperature on its way."""
+    """The terms of Δp = G·viscous + H·inertial + acceleration, for air whose temperature changes through the core."""
 
     viscous: Array
     inertial: Array
     acceleration: Array
 
     def total(self, viscous: Values, inertial: Values) -> Array:
+        """Return the pressure drop in Pa for the coefficients G and H."""
         return viscous * self.viscous + inertial * self.inertial + self.acceleration
 
 
 def drop_terms(
     air: Fluid, mass_flux: Values, depth: Values, inlet: Values, outlet: Values, inside: Array | None = None
 ) -> DropTerms:
-    """Integrate the law through the depth. `inside` holds the temperatures of equal layers on its first
-    axis, or those from `heating_profile`; without it the air stays at its inlet temperature."""
+    """Integrate the law through the `depth` in m, for a mass flux in kg/(m²·s).
+
+    `inlet` and `outlet` are the air's temperatures. `inside` holds the temperatures of equal layers on its first
+    axis, as from `heating_profile`. Without it, the air stays at its inlet temperature.
+    """
     flux = floats(mass_flux)
     if inside is None:
         volume = 1 / air.density(inlet)
@@ -42,33 +49,33 @@ def drop_terms(
 
 
 def heating_profile(inlet: Values, outlet: Values, air_ntu: Values, coolant_ntu: Values, layers: int = 32) -> Array:
-    """The air's mean temperature in equal layers, with the shape of unmixed crossflow.
+    """Return the air's mean temperature in equal layers through the depth, with the profile of unmixed crossflow.
 
     The first fraction ξ of the depth is an exchanger of its own, with ξ of the conductance and ξ of the
     coolant. Each NTU is UA over that stream's capacity rate; with `air_ntu` zero the rise is linear.
     """
     inlet, outlet, air_ntu, coolant_ntu = np.broadcast_arrays(inlet, outlet, air_ntu, coolant_ntu)
     depths = np.append((np.arange(layers) + 0.5) / layers, 1.0).reshape(-1, *(1,) * inlet.ndim)
-    own = np.maximum(air_ntu, 1e-9) * depths
-    larger = np.maximum(own, coolant_ntu)
-    rise = crossflow_unmixed(larger, np.minimum(own, coolant_ntu) / larger) * own / larger
+    partial_ntu = np.maximum(air_ntu, 1e-9) * depths
+    larger = np.maximum(partial_ntu, coolant_ntu)
+    rise = crossflow_unmixed(larger, np.minimum(partial_ntu, coolant_ntu) / larger) * partial_ntu / larger
     return inlet + (outlet - inlet) * rise[:-1] / rise[-1]
 
 
 @dataclass(frozen=True, eq=False)
 class PorousFit(Batched):
-    """G in 1/m² and H in 1/m. Those of a core known by its geometry are fitted for each operating point."""
+    """The coefficients G and H. For a core known by its geometry, they are fitted at each operating point."""
 
     shared = ("errors", "standard_errors")
 
-    viscous: PerPoint
-    inertial: PerPoint
-    max_error: PerPoint = 0.0
+    viscous: PerPoint  # G, in 1/m²
+    inertial: PerPoint  # H, in 1/m
+    max_error: PerPoint = 0.0  # the largest relative error in Δp
     errors: Array = field(default_factory=lambda: np.zeros(0))  # relative, at each row of a table
     standard_errors: tuple[float, float] | None = None  # None when there are too few rows to tell
 
     def intervals(self) -> tuple[list[float], list[float]] | None:
-        """95 % confidence intervals of G and H, cut off at zero."""
+        """Return the 95 % confidence intervals of G and H, cut off at zero."""
         if self.standard_errors is None:
             return None
         t = float(stdtrit(len(self.errors) - 2, 0.975))  # Student's t, two-sided

@@ -34,53 +34,56 @@ class Isobar(Batched):
 
     @property
     def bubble_point(self) -> PerPoint:
-        """The temperature at which the last vapour condenses."""
+        """Return the temperature at which the last vapour condenses."""
         return self.states[TEMPERATURE, BUBBLE]
 
     @property
     def dew_point(self) -> PerPoint:
-        """The temperature at which the first liquid forms."""
+        """Return the temperature at which the first liquid forms."""
         return self.states[TEMPERATURE, DEW]
 
     @property
     def liquid(self) -> Properties:
-        """Of the saturated liquid."""
+        """Return the properties of the saturated liquid."""
         return Properties(*self.states[DENSITY:, BUBBLE])
 
     @property
     def vapour(self) -> Properties:
-        """Of the saturated vapour."""
+        """Return the properties of the saturated vapour."""
         return Properties(*self.states[DENSITY:, DEW])
 
     def between_nodes(self, phase: slice) -> Properties:
-        """Halfway between each two nodes of the `LIQUID` or the `VAPOUR`."""
+        """Return the properties halfway between neighbouring nodes of the `LIQUID` or the `VAPOUR`."""
         density, specific_heat, viscosity, conductivity = self.states[DENSITY:, phase]
         mean_viscosity = np.exp(midpoints(np.log(viscosity)))
         return Properties(midpoints(density), midpoints(specific_heat), mean_viscosity, midpoints(conductivity))
 
     @cached_property
     def temperature(self) -> Polylines:
-        """As a function of enthalpy."""
+        """Return the temperature as a function of the enthalpy in J/kg."""
         return Polylines(self.enthalpies, self.states[TEMPERATURE])
 
     def quality(self, enthalpy: Values) -> Array:
-        """x = (h − h_bubble) / (h_dew − h_bubble): below 0 for liquid and above 1 for vapour."""
+        """Return x = (h − h_bubble) / (h_dew − h_bubble), which is below 0 for liquid and above 1 for vapour."""
         return (enthalpy - self.enthalpies[BUBBLE]) / (self.enthalpies[DEW] - self.enthalpies[BUBBLE])
 
     def at_quality(self, quality: Values) -> PerPoint:
+        """Return the enthalpy in J/kg at this vapour quality."""
         return self.enthalpies[BUBBLE] + quality * (self.enthalpies[DEW] - self.enthalpies[BUBBLE])
 
     def superheated(self, kelvins: Values) -> PerPoint:
-        """The enthalpy so far above the dew point."""
+        """Return the enthalpy in J/kg at this superheat above the dew point."""
         return Polylines(self.states[TEMPERATURE, VAPOUR], self.enthalpies[VAPOUR])(self.dew_point + kelvins)
 
     def subcooled(self, kelvins: Values) -> PerPoint:
-        """The enthalpy so far below the bubble point."""
+        """Return the enthalpy in J/kg at this subcooling below the bubble point."""
         return Polylines(self.states[TEMPERATURE, LIQUID], self.enthalpies[LIQUID])(self.bubble_point - kelvins)
 
 
 @dataclass(frozen=True, eq=False)
 class Refrigerant:
+    """A refrigerant's isobars at increasing pressures, in Pa."""
+
     name: str
     critical_pressure: float
     pressures: Array
@@ -88,13 +91,13 @@ class Refrigerant:
     surface_tensions: Array
 
     def at(self, pressure: Values) -> Isobar:
-        """Linear in the logarithm of pressure, and level outside the table."""
-        place = np.interp(np.log(pressure), self._logs, np.arange(len(self._logs)))
-        below = np.minimum(np.nan_to_num(place).astype(int), len(self._logs) - 2)
+        """Return the isobar at this pressure, interpolated linearly in ln p, and constant outside the table."""
+        position = np.interp(np.log(pressure), self._log_pressures, np.arange(len(self._log_pressures)))
+        below = np.minimum(np.nan_to_num(position).astype(int), len(self._log_pressures) - 2)
 
         def between(table: Array) -> Array:
             lower = table[..., below]
-            return lower + (place - below) * (table[..., below + 1] - lower)
+            return lower + (position - below) * (table[..., below + 1] - lower)
 
         return Isobar(pressure, between(self._states_by_pressure), between(self.surface_tensions))
 
@@ -103,10 +106,11 @@ class Refrigerant:
         return self.states[:, TEMPERATURE, DEW]
 
     def pressure_at(self, dew_point: Values) -> PerPoint:
-        return np.exp(np.interp(dew_point, self.dew_points, self._logs))
+        """Return the pressure in Pa at which the refrigerant has this dew point."""
+        return np.exp(np.interp(dew_point, self.dew_points, self._log_pressures))
 
     @cached_property
-    def _logs(self) -> Array:
+    def _log_pressures(self) -> Array:
         return np.log(self.pressures)
 
     @cached_property
@@ -116,16 +120,17 @@ class Refrigerant:
 
 @dataclass(frozen=True, eq=False)
 class Supply(Batched):
-    """A refrigerant as it enters a condenser. Where its pressure is sought, the one here is a first guess."""
+    """The refrigerant's state at a condenser's inlet. If the pressure is solved for, `pressure` is the first guess."""
 
     refrigerant: Refrigerant
     pressure: PerPoint
     given: str  # what `value` is: temperature, superheat or quality
     value: PerPoint
     subcooling: PerPoint | None = None  # at the outlet
-    sought: str | None = None  # pressure or mass_flow, to give that subcooling
+    sought: str | None = None  # "pressure" or "mass_flow", if that is solved for to give the subcooling
 
     def enthalpy(self, isobar: Isobar) -> PerPoint:
+        """Return the inlet enthalpy in J/kg on this isobar."""
         if self.given == "quality":
             return isobar.at_quality(self.value)
         return isobar.superheated(self.value - isobar.dew_point if self.given == "temperature" else self.value)

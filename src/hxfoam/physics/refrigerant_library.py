@@ -12,13 +12,14 @@ from hxfoam.errors import BadValue, quoted
 from hxfoam.physics.numerics import floats
 from hxfoam.physics.refrigerant import NODES, Refrigerant
 
+# Each isobar extends this far above the dew point, and at most this far below the bubble point, in K.
 MOST_SUPERHEAT = 160.0
 _COLDEST = 225.0
 _ISOBARS = 90
-# States crowd towards saturation as a power of their number. Near the critical point, where the specific heat grows
-# without bound there, that power is higher: these are reduced pressures, and their powers.
-_CROWDING = (0.9, 1.0), (2.0, 3.5)
-# CO₂ condenses in ordinary weather right up to its critical point. Its table goes on so many kelvin below that.
+# An isobar's states are graded towards saturation by a power of their index. The power is higher near the critical
+# point, where the specific heat diverges. These are two reduced pressures, and their powers.
+_GRADING = (0.9, 1.0), (2.0, 3.5)
+# CO₂ condenses in ordinary weather right up to its critical point. It gets more isobars, so many K below that.
 _LAST_KELVIN = {"CarbonDioxide": (0.7, 0.5, 0.35, 0.2, 0.1, 0.05, 0.02)}
 
 
@@ -30,7 +31,7 @@ def is_refrigerant_name(name: object) -> bool:
 
 @lru_cache(maxsize=32)
 def library_refrigerant(name: str) -> Refrigerant:
-    """A pure fluid, or one of CoolProp's predefined blends."""
+    """Return a pure refrigerant, or one of CoolProp's predefined blends."""
 
     def build(record: dict[str, Any]) -> Refrigerant:
         arrays = (floats(record[key]) for key in ("pressures", "states", "tensions"))
@@ -53,18 +54,25 @@ def _tabulate(name: str) -> dict[str, Any]:
     from CoolProp import CoolProp
 
     state = _state(CoolProp, name)
-    parts = [CoolProp.AbstractState("HEOS", fluid) for fluid in state.fluid_names()]
-    shares = floats(state.get_mole_fractions()) if len(parts) > 1 else np.ones(1)
+    components = [CoolProp.AbstractState("HEOS", fluid) for fluid in state.fluid_names()]
+    mole_fractions = floats(state.get_mole_fractions()) if len(components) > 1 else np.ones(1)
     # A blend's critical point is costly to find; its table ends where CoolProp stops converging.
-    top, critical = (float(shares @ [getattr(p, key)() for p in parts]) for key in ("T_critical", "p_critical"))
-    coldest = max(state.Tmin() + 1, min(_COLDEST - 20, top - 80))
+    critical_temperature, critical = (
+        float(mole_fractions @ [getattr(p, key)() for p in components]) for key in ("T_critical", "p_critical")
+    )
+    coldest = max(state.Tmin() + 1, min(_COLDEST - 20, critical_temperature - 80))
     rows: list[tuple[float, list[list[float]], float]] = []
-    dew_points = top - 1 - (top - 21 - coldest) * np.linspace(1, 0, _ISOBARS) ** 1.5
-    for dew_point in (*dew_points, *(top - gap for gap in _LAST_KELVIN.get("&".join(state.fluid_names()), ()))):
+    dew_points = critical_temperature - 1 - (critical_temperature - 21 - coldest) * np.linspace(1, 0, _ISOBARS) ** 1.5
+    for dew_point in (
+        *dew_points,
+        *(critical_temperature - gap for gap in _LAST_KELVIN.get("&".join(state.fluid_names()), ())),
+    ):
         with contextlib.suppress(ValueError):
             pressure, states = _isobar(CoolProp, state, dew_point, coldest, critical)
             if np.all(np.diff(floats(states)[:, 0]) > 0) and (not rows or pressure > rows[-1][0]):
-                rows.append((pressure, states, float(shares @ [_tension(CoolProp, p, dew_point) for p in parts])))
+                rows.append(
+                    (pressure, states, float(mole_fractions @ [_tension(CoolProp, p, dew_point) for p in components]))
+                )
     if len(rows) < _ISOBARS / 2:
         raise BadValue(f"CoolProp cannot tabulate the condensation of {quoted(name)}", "Use another refrigerant")
     if "&".join(state.fluid_names()) in _LAST_KELVIN:  # the last isobar stands for all up to the critical one
@@ -85,6 +93,7 @@ def _tabulate(name: str) -> dict[str, Any]:
 
 
 def _tension(coolprop: Any, state: Any, temperature: float) -> float:
+    """Return the surface tension in N/m, or NaN if CoolProp has none."""
     with contextlib.suppress(ValueError):
         state.update(coolprop.QT_INPUTS, 0, temperature)
         return max(float(state.surface_tension()), 1e-6)
@@ -94,6 +103,8 @@ def _tension(coolprop: Any, state: Any, temperature: float) -> float:
 def _isobar(
     coolprop: Any, state: Any, dew_point: float, coldest: float, critical: float
 ) -> tuple[float, list[list[float]]]:
+    """Return the pressure that has this dew point, and its states from the coldest liquid to the hottest vapour."""
+
     def read() -> list[float]:
         transport = [np.nan, np.nan]
         with contextlib.suppress(ValueError):
@@ -107,16 +118,16 @@ def _isobar(
     state.update(coolprop.PQ_INPUTS, pressure, 0)
     bubble_point = state.T()
     bubble = state.rhomass()
-    steps = np.linspace(0, 1, NODES)[1:] ** np.interp(pressure / critical, *_CROWDING)
+    steps = np.linspace(0, 1, NODES)[1:] ** np.interp(pressure / critical, *_GRADING)
     sides = []
-    for phase, density, start, reach in (
+    for phase, density, start, temperature_span in (
         (coolprop.iphase_liquid, bubble, bubble_point, max(coldest - bubble_point, -MOST_SUPERHEAT)),
         (coolprop.iphase_gas, dew, dew_point, MOST_SUPERHEAT),
     ):
         state.specify_phase(phase)
         state.update(coolprop.DmassT_INPUTS, density, start)
         sides.append([read()])
-        for temperature in start + reach * steps:
+        for temperature in start + temperature_span * steps:
             state.update(coolprop.PT_INPUTS, pressure, temperature)
             sides[-1].append(read())
     return pressure, sides[0][::-1] + sides[1]

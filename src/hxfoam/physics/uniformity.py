@@ -1,4 +1,4 @@
-"""How evenly a quantity is spread over a face."""
+"""The uniformity index of a quantity over a face."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from hxfoam.physics.points import PerPoint
 
 
 def uniformity_index(values: Array, areas: Array, axis: int | tuple[int, ...] | None = None) -> PerPoint:
-    """1 − Σ|φ − φ̄|·A / (2·|φ̄|·ΣA), with φ̄ the area mean (Petřík 2023, eq. 45). Temperatures in kelvin.
+    """Return 1 − Σ|φ − φ̄|·A / (2·|φ̄|·ΣA), with φ̄ the area mean (Petřík 2023, eq. 45). Temperatures must be in K.
 
     >>> round(float(uniformity_index(np.array([283.15, 303.15]), np.ones(2))), 3)
     0.983

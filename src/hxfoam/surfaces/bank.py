@@ -5,18 +5,20 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from hxfoam.physics.numerics import Array, Values
-from hxfoam.surfaces.validity import Ranged, ranged_reynolds, violations
+from hxfoam.surfaces.validity import RangeCheck, reynolds_checks, violations
 
 # In slower flow, the air in an in-line bank keeps to the lanes between the tubes. Kays and London's j then falls to a
 # third of any correlation's within a factor of four in Re, and their f to a half. No correlation here follows that.
 IN_LINE_HEAT_FROM = 4000.0
 IN_LINE_FRICTION_FROM = 2000.0
-IN_LINE_DRIFT = 1.0
+IN_LINE_DRIFT = 1.0  # the assumed error in the exponent of Re there; see `validity`
 
 
 @dataclass(frozen=True)
 class Bank:
-    """Pitches are between centres: transverse within a row, longitudinal from row to row along the flow."""
+    """A tube bank, with lengths in m. Pitches are between centres: transverse within a row, longitudinal between
+    rows.
+    """
 
     diameter: float  # outer
     transverse_pitch: float
@@ -26,17 +28,17 @@ class Bank:
 
     @property
     def a(self) -> float:
-        """Transverse pitch in diameters."""
+        """Return the transverse pitch in diameters."""
         return self.transverse_pitch / self.diameter
 
     @property
     def b(self) -> float:
-        """Longitudinal pitch in diameters."""
+        """Return the longitudinal pitch in diameters."""
         return self.longitudinal_pitch / self.diameter
 
     @property
     def c(self) -> float:
-        """Distance to the nearest tube of the next row, in diameters: the diagonal pitch if staggered."""
+        """Return the distance to the nearest tube of the next row, in diameters: the diagonal pitch if staggered."""
         return math.hypot(self.a / 2, self.b) if self.staggered else self.b
 
     @property
@@ -44,8 +46,8 @@ class Bank:
         return self.staggered and self.rows > 1 and 2 * (self.c - 1) < self.a - 1
 
     @property
-    def narrowing(self) -> float:
-        """Narrowest flow area over face area."""
+    def free_flow_ratio(self) -> float:
+        """Return σ, the minimum free-flow area over the face area."""
         return (2 * (self.c - 1) if self.narrowest_on_diagonal else self.a - 1) / self.a
 
 
@@ -82,7 +84,7 @@ def any_layout(bank: Bank) -> bool:
 
 @dataclass(frozen=True)
 class BankCorrelation:
-    """Its formula and `violations` take Re on the outer diameter and the velocity in the narrowest section."""
+    """A correlation for Nu or Eu of a bank. It takes Re on the outer diameter and the velocity in the narrowest gap."""
 
     name: str  # as a case file spells it
     source: str
@@ -92,21 +94,21 @@ class BankCorrelation:
     applies: Callable[[Bank], bool]  # whether it exists for this layout at all
     limits: tuple[BankLimit, ...]
     in_line_from: float = 0.0  # the least Re at which it holds for an in-line bank
-    is_confirmed: bool = True  # by an independent source
+    is_confirmed: bool = True  # whether an independent source confirms it
     reynolds_factor: Callable[[Bank], float] = lambda bank: 1.0  # its own Reynolds number over Re
 
-    def ranges(self, bank: Bank, reynolds: Array) -> list[Ranged]:
-        """The values of this use, each with its range in the data."""
+    def ranges(self, bank: Bank, reynolds: Array) -> list[RangeCheck]:
+        """Return Re and the bank's dimensions, each with its range in the correlation's data."""
         low, high = (bound / self.reynolds_factor(bank) for bound in self.reynolds_range)
         others = [
-            Ranged(limit.name, limit.value(bank), limit.low, limit.high)
+            RangeCheck(limit.name, limit.value(bank), limit.low, limit.high)
             for limit in self.limits
             if limit.staggered in (None, bank.staggered)
         ]
         if bank.staggered:
-            return [*ranged_reynolds(reynolds, low, high), *others]
-        return [*ranged_reynolds(reynolds, max(low, self.in_line_from), high, IN_LINE_DRIFT), *others]
+            return [*reynolds_checks(reynolds, low, high), *others]
+        return [*reynolds_checks(reynolds, max(low, self.in_line_from), high, IN_LINE_DRIFT), *others]
 
     def violations(self, bank: Bank, reynolds: Array) -> list[str]:
-        """How this use leaves the range of the data."""
+        """Return a phrase for each quantity that is outside the range of the correlation's data."""
         return violations(self.ranges(bank, reynolds))

@@ -23,7 +23,7 @@ from hxfoam.surfaces.bank import (
 
 
 def gaddis_gnielinski(re: Array, bank: Bank, prandtl: Values) -> Array:
-    """Eu = n·(f_lam/Re + (ξ_turb + ξ_ends)·F), where F fades the turbulent part in; n − 1 gaps if they are diagonal.
+    """Eu = n·(f_lam/Re + (ξ_turb + ξ_ends)·F), where F blends in the turbulent part; n − 1 gaps if they are diagonal.
 
     Gaddis and Gnielinski (1985), as in the VDI Heat Atlas and Kroulíková's eq. 2.14–2.36.
     """
@@ -42,12 +42,12 @@ def gaddis_gnielinski(re: Array, bank: Bank, prandtl: Values) -> Array:
     if bank.staggered:
         ratio = min(a / b, 3 / 0.6)  # held at the end of the data, beyond which the cubic turns negative
         turbulent = (2.5 + 1.2 / (a - 0.85) ** 1.08 + 0.4 * (1 / ratio - 1) ** 3 - 0.01 * (ratio - 1) ** 3) / re**0.25
-        fade = 1 - np.exp(-(re + 200) / 1000)
+        blend = 1 - np.exp(-(re + 200) / 1000)
     else:
         shape = (0.22 + 1.2 * (1 - 0.94 / b) ** 0.6 / (a - 0.85) ** 1.3) * 10 ** (0.47 * (b / a - 1.5))
         turbulent = (shape + 0.03 * (a - 1) * (b - 1)) / re ** (0.1 * b / a)
-        fade = 1 - np.exp(-(re + 1000) / 2000)
-    return gaps * (laminar + (turbulent + ends * max(1 / bank.rows - 1 / 10, 0)) * fade)
+        blend = 1 - np.exp(-(re + 1000) / 2000)
+    return gaps * (laminar + (turbulent + ends * max(1 / bank.rows - 1 / 10, 0)) * blend)
 
 
 # Žukauskas's charts of the Euler number per row, for square and for equilateral banks. Up to Re = 1000 the
@@ -94,7 +94,7 @@ def _pitch_parameter(bank: Bank) -> float:
 def _read_chart(
     re: Array, at: float, knots: tuple[float, ...], labels: tuple[float, ...], curves: tuple[tuple[float, ...], ...]
 ) -> Array:
-    """Between labelled curves over Re, on logarithmic axes throughout; held at the edges."""
+    """Interpolate a log-log chart at Re and at the curve label `at`. Values are constant beyond its edges."""
     curve = [np.interp(math.log(at), np.log(labels), column) for column in np.log(curves).T]
     return np.exp(np.interp(np.log(re), np.log(knots), curve))
 
@@ -102,7 +102,7 @@ def _read_chart(
 def zukauskas(re: Array, bank: Bank, prandtl: Values) -> Array:
     """Eu = n·χ·ξ, with ξ and the pitch correction χ interpolated in the charts of Žukauskas (1972).
 
-    Below Re = 10, ξ continues as 1/Re. Below its first curve (Re = 1000 in line, 100 staggered) χ is held.
+    Below Re = 10, ξ continues as 1/Re. Below its first curve (Re = 1000 in line, 100 staggered) χ is constant.
     """
     if bank.staggered:
         per_row = _read_chart(re, bank.a, _CHART_RE, _CHART_PITCHES, _STAGGERED)
@@ -126,7 +126,7 @@ def jakob(re: Array, bank: Bank, prandtl: Values) -> Array:
 
 
 def _volumetric_diameter(bank: Bank) -> float:
-    """Four times the free volume over the tube surface, in tube diameters."""
+    """Return four times the free volume over the tube surface, in tube diameters."""
     return 4 * bank.a * bank.b / math.pi - 1
 
 
@@ -153,7 +153,7 @@ def kroulikova_2x3(re: Array, bank: Bank, prandtl: Values) -> Array:
 
 
 def _like_bundle(bank: Bank, a: float, c: float) -> bool:
-    """A fit to one bundle has no pitch in it, so it is offered only within 5 % of that bundle's pitches."""
+    """Return whether the pitches are within 5 % of a tested bundle's. A fit to one bundle applies no further."""
     return bank.staggered and math.isclose(bank.a, a, rel_tol=0.05) and math.isclose(bank.c, c, rel_tol=0.05)
 
 

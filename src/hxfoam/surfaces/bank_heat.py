@@ -12,13 +12,13 @@ from hxfoam.physics.numerics import Array, Values
 from hxfoam.surfaces.bank import IN_LINE_HEAT_FROM, Bank, BankCorrelation, any_layout, longitudinal, transverse
 
 
-def _void(bank: Bank) -> float:
+def _void_fraction(bank: Bank) -> float:
     return 1 - math.pi / (4 * bank.a * min(bank.b, 1))
 
 
 def _streamed_reynolds_factor(bank: Bank) -> float:
-    """To Re on half the circumference and on the face velocity over the void fraction."""
-    return math.pi / 2 * bank.narrowing / _void(bank)
+    """Return the factor from Re to Gnielinski's, which is on πd/2 and the face velocity over the void fraction."""
+    return math.pi / 2 * bank.free_flow_ratio / _void_fraction(bank)
 
 
 def gnielinski(re: Array, bank: Bank, prandtl: Values) -> Array:
@@ -27,15 +27,15 @@ def gnielinski(re: Array, bank: Bank, prandtl: Values) -> Array:
     With fewer than ten rows the first counts without the arrangement factor f_A. The turbulent term's
     denominator, which has a zero outside the data, is held below Re = 10 and Pr = 0.6.
     """
-    own = re * _streamed_reynolds_factor(bank)
-    laminar = 0.664 * own**0.5 * prandtl ** (1 / 3)
-    denominator = 1 + 2.443 * np.maximum(own, 10) ** -0.1 * (np.maximum(prandtl, 0.6) ** (2 / 3) - 1)
-    turbulent = 0.037 * own**0.8 * prandtl / denominator
+    streamed_reynolds = re * _streamed_reynolds_factor(bank)
+    laminar = 0.664 * streamed_reynolds**0.5 * prandtl ** (1 / 3)
+    denominator = 1 + 2.443 * np.maximum(streamed_reynolds, 10) ** -0.1 * (np.maximum(prandtl, 0.6) ** (2 / 3) - 1)
+    turbulent = 0.037 * streamed_reynolds**0.8 * prandtl / denominator
     if bank.staggered:
         arrangement = 1 + 2 / (3 * bank.b)
     else:
         ratio = bank.b / bank.a
-        arrangement = 1 + 0.7 * (ratio - 0.3) / (_void(bank) ** 1.5 * (ratio + 0.7) ** 2)
+        arrangement = 1 + 0.7 * (ratio - 0.3) / (_void_fraction(bank) ** 1.5 * (ratio + 0.7) ** 2)
     if bank.rows < 10:
         arrangement = (1 + (bank.rows - 1) * arrangement) / bank.rows
     return 2 / math.pi * arrangement * (0.3 + np.hypot(laminar, turbulent))
@@ -51,7 +51,7 @@ _ROWS_STAGGERED_SLOW = (0.83, 0.88, 0.92, 0.94, 0.96, 0.97, 0.98, 0.99, 0.99, 1)
 def zukauskas(re: Array, bank: Bank, prandtl: Values) -> Array:
     """Nu = C_rows·C·Re^m·Pr^0.36, with C and m in four ranges of Re; Žukauskas (1987).
 
-    The published pieces differ by up to 30 % where they meet, so each gives way to the next over a factor of
+    The published pieces differ by up to 30 % where they meet, so each is blended into the next over a factor of
     1.4 in Re on either side.
     """
     if bank.staggered:
@@ -64,8 +64,8 @@ def zukauskas(re: Array, bank: Bank, prandtl: Values) -> Array:
         nusselt = 0.9 * rows * re**0.4
         pieces = ((100, 0.52 * rows, 0.5), (1e3, 0.27 * rows, 0.63), (2e5, 0.033 * rows, 0.8))
     for start, factor, exponent in pieces:
-        share = np.interp(np.log(re / start), (-math.log(1.4), math.log(1.4)), (0, 1))
-        nusselt = (1 - share) * nusselt + share * factor * re**exponent
+        weight = np.interp(np.log(re / start), (-math.log(1.4), math.log(1.4)), (0, 1))
+        nusselt = (1 - weight) * nusselt + weight * factor * re**exponent
     return nusselt * prandtl**0.36
 
 
@@ -113,7 +113,7 @@ def grimison(re: Array, bank: Bank, prandtl: Values) -> Array:
     return 1.13 * rows * np.exp(log_c) * re**exponent * prandtl ** (1 / 3)
 
 
-# Those of Grimison's table. The other two authors state none, and are taken to hold no farther.
+# The pitch ranges of Grimison's table. The other two authors state none, and are taken to hold no farther.
 _PITCHES = (transverse(1.25, 3), longitudinal(1.25, 3, staggered=False), longitudinal(0.6, 3, staggered=True))
 
 CORRELATIONS = (
@@ -152,10 +152,10 @@ CORRELATIONS = (
 
 
 def best_first(bank: Bank) -> list[BankCorrelation]:
-    """The correlations, with this layout's default first.
+    """Return the correlations, with the default for this layout first.
 
     Žukauskas's is closest to Kays and London's staggered banks. In line all three are alike, and Gnielinski's is one
-    smooth curve that knows both pitches.
+    smooth curve that depends on both pitches.
     """
     default = "zukauskas" if bank.staggered else "gnielinski"
     return sorted(CORRELATIONS, key=lambda correlation: correlation.name != default)

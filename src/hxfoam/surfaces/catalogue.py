@@ -9,7 +9,7 @@ _BEST_IN_AIR = {"kim-2011-air"}
 
 
 def correlations_for(surface: str, side: str = "air") -> list[Correlation[Passages]]:
-    """For a `surface` as a case file names it, on the "air" or "coolant" side. A multiport tube has channels."""
+    """Return the correlations for a case file's `surface` on the "air" or "coolant" side, best first."""
     kind = "channel" if surface == "multiport" else surface
     families = (louvered, offset_strip, wavy, plain, turbulator)
     known = [correlation for family in families for correlation in family.CORRELATIONS if correlation.kind == kind]

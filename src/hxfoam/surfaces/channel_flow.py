@@ -16,7 +16,7 @@ LATE_TURBULENT_START = 1e4
 
 
 def developing_nusselt(developed: Values, leveque: Values, graetz: Values, prandtl: Values) -> Array:
-    """Laminar: Nu³ = Nu∞³ + 0.7³ + (C·Gz^⅓ − 0.7)³ + (2 / (1 + 22·Pr))^½·Gz^1.5, with Gz = Re·Pr·D/L.
+    """Return laminar Nu: Nu³ = Nu∞³ + 0.7³ + (C·Gz^⅓ − 0.7)³ + (2 / (1 + 22·Pr))^½·Gz^1.5, with Gz = Re·Pr·D/L.
 
     A sum of asymptotes (VDI Heat Atlas, G1): the section's `developed` Nu∞, the thermal entry with Lévêque's
     constant C for that section, and the boundary layer of the developing flow.
@@ -28,8 +28,8 @@ def developing_nusselt(developed: Values, leveque: Values, graetz: Values, prand
 
 def turbulent_nusselt(reynolds: Values, prandtl: Values, fanning: Values, length_over_diameter: Values) -> Array:
     """Nu = (f/2)·(Re − 1000)·Pr / (1 + 12.7·(f/2)^½·(Pr^⅔ − 1))·(1 + (D/L)^⅔) (Gnielinski 1976)."""
-    half = fanning / 2
-    developed = half * (reynolds - 1000) * prandtl / (1 + 12.7 * np.sqrt(half) * (prandtl ** (2 / 3) - 1))
+    half_f = fanning / 2
+    developed = half_f * (reynolds - 1000) * prandtl / (1 + 12.7 * np.sqrt(half_f) * (prandtl ** (2 / 3) - 1))
     return developed * (1 + length_over_diameter ** (-2 / 3))
 
 
@@ -39,11 +39,12 @@ def through_transition(
     turbulent: Callable[[Array], Array],
     end: float = TURBULENT_START,
 ) -> Array:
-    """Nu or f at any Re: linear in Re from the laminar value at 2300 to the turbulent one at `end` (Gnielinski 2013).
+    """Return Nu or f at any Re, linear in Re from the laminar value at 2300 to the turbulent at `end` (Gnielinski
+    2013).
 
     In a very short channel the laminar boundary layer gives more than the turbulent formula, and is kept.
     """
     slow = np.minimum(reynolds, LAMINAR_END)
     fast = np.maximum(reynolds, end)
-    share = np.interp(reynolds, (LAMINAR_END, end), (0, 1))
-    return floats((1 - share) * laminar(slow) + share * np.maximum(turbulent(fast), laminar(fast)))
+    weight = np.interp(reynolds, (LAMINAR_END, end), (0, 1))
+    return floats((1 - weight) * laminar(slow) + weight * np.maximum(turbulent(fast), laminar(fast)))

@@ -8,7 +8,7 @@ from hxfoam.surfaces.bank import Bank
 
 @dataclass(frozen=True)
 class Coil:
-    """Lengths are in metres. Areas are those that belong to one metre of one tube."""
+    """The dimensions of a finned-tube coil. Lengths are in m, and areas are in m² per metre of one tube."""
 
     collar: float  # the tube's outer diameter, with the fin's collar around it
     transverse_pitch: float
@@ -22,52 +22,52 @@ class Coil:
 
     @property
     def bank(self) -> Bank:
-        """The collars without their fins."""
+        """Return the bank of bare tubes that the collars form without their fins."""
         return Bank(self.collar, self.transverse_pitch, self.longitudinal_pitch, self.rows, staggered=True)
 
     @property
     def length(self) -> float:
-        """The depth of the fins: they reach half a pitch beyond the first and the last row."""
+        """Return the flow depth of the fins, which reach half a pitch beyond the first and the last row."""
         return self.rows * self.longitudinal_pitch
 
     @property
     def gap(self) -> float:
-        """The clear space between two fins."""
+        """Return the clear space between two fins."""
         return self.pitch - self.thickness
 
     @property
-    def narrowing(self) -> float:
-        """Narrowest flow area over face area."""
-        return self.bank.narrowing * self.gap / self.pitch
+    def free_flow_ratio(self) -> float:
+        """Return σ, the minimum free-flow area over the face area."""
+        return self.bank.free_flow_ratio * self.gap / self.pitch
 
     @property
     def fin_area(self) -> float:
-        """Both faces, with what the waves add."""
+        """Return the area of both faces of the fins, including the area that waves add."""
         plate = self.transverse_pitch * self.longitudinal_pitch - math.pi * self.collar**2 / 4
         return 2 * plate * math.hypot(1, self.wave_slope) / self.pitch
 
     @property
     def area(self) -> float:
-        """Of the fins and of the collars between them."""
+        """Return the total air-side area: the fins, and the collars between them."""
         return self.fin_area + math.pi * self.collar * self.gap / self.pitch
 
     @property
     def area_ratio(self) -> float:
-        """The whole area over that of the bare tube."""
+        """Return the total air-side area over that of the bare tube."""
         return self.area / (math.pi * (self.collar - 2 * self.thickness))
 
     @property
     def hydraulic_diameter(self) -> float:
-        """4·narrowest section·depth / area."""
-        return 4 * self.narrowing * self.transverse_pitch * self.longitudinal_pitch / self.area
+        """Return D_h = 4·(minimum free-flow area)·depth / (total area)."""
+        return 4 * self.free_flow_ratio * self.transverse_pitch * self.longitudinal_pitch / self.area
 
     @property
     def fin_length(self) -> float:
-        """That of the straight fin which is as efficient: r·(R/r − 1)·(1 + 0.35·ln(R/r)), after Schmidt (1949).
+        """Return the length of the equivalent straight fin, r·(R/r − 1)·(1 + 0.35·ln(R/r)), after Schmidt (1949).
 
-        r is the collar's radius and R that of a round fin like the tube's share of the plate. With M and L half the
-        distances to the nearer and the farther neighbour, R = 1.27·M·√(L/M − 0.3) for the hexagon of a staggered
-        bank, and 1.28·M·√(L/M − 0.2) for the rectangle of a single row.
+        r is the collar's radius and R that of the round fin equivalent to one tube's part of the plate. With M and L
+        half the distances to the nearer and the farther neighbour, R = 1.27·M·√(L/M − 0.3) for the hexagon of a
+        staggered bank, and 1.28·M·√(L/M − 0.2) for the rectangle of a single row.
         """
         if self.rows == 1:
             near, far = sorted((self.transverse_pitch / 2, self.longitudinal_pitch / 2))

@@ -1,4 +1,4 @@
-"""How a core is built: its family's geometry, with what all families have in common."""
+"""The construction of a core: the geometry of its family, and the settings that all families have in common."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -11,20 +11,20 @@ from hxfoam.surfaces.families import family_of
 
 @dataclass(frozen=True, eq=False)
 class Construction:
-    """The contents of [cores.NAME.geometry], but for its reference. A `side` is "air" or "coolant"."""
+    """The contents of [cores.NAME.geometry], except `reference`. A `side` is "air" or "coolant"."""
 
     size: Envelope
     geometry: CoreGeometry
     air_fouling: float  # m²·K/W
-    coolant_fouling: float
+    coolant_fouling: float  # m²·K/W
     condensation: str  # the names of the two-phase correlations
     two_phase_friction: str
-    correct_properties: bool  # for an oil's viscosity at the wall, and a gas's expansion
-    header_diameter: float | None  # of a condenser, inside
+    correct_properties: bool  # whether to correct for an oil's viscosity at the wall, and for a gas's expansion
+    header_diameter: float | None  # the inner diameter of a condenser's headers, in m
     passes_per_slab: int  # side by side, in a condenser whose `passes` lie front to back
 
     def sides(self, shares: tuple[float, ...]) -> Sides:
-        """Both sides, with their fouling. `shares` are those of the coolant's passes."""
+        """Return both sides, with their fouling. `shares` has each coolant pass's fraction of the tubes."""
         clean = self.geometry.sides(shares)
         return replace(
             clean,
@@ -33,20 +33,20 @@ class Construction:
         )
 
     def choices(self, side: str) -> dict[str, Choice]:
-        """By name, each correlation that applies to a side."""
+        """Return each correlation that applies to a side, by name."""
         return self.geometry.choices(side)
 
     def with_choice(self, choice: Choice, side: str = "air") -> Self:
-        """The same core, computed with other correlations on one side."""
+        """Return the same core, computed with other correlations on one side."""
         return replace(self, geometry=self.geometry.with_choice(choice, side))
 
     def without_table(self, side: str) -> Self:
-        """The same core, with published correlations in place of any j and f that the user gave for a side."""
+        """Return the same core, with published correlations in place of any j and f that the user gave for a side."""
         return replace(self, geometry=self.geometry.without_table(side))
 
 
 def read_construction(raw: Toml, source: GeometrySource) -> Construction:
-    """From the keys of a geometry of any family."""
+    """Read the geometry table of a core of any family."""
     family = family_of(source.reader, raw, source.place)
     keys = source.reader.section(family.keys, raw, source.place)
     if keys.passes_per_slab > 1 and not source.arrangement.in_depth:

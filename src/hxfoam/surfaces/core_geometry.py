@@ -14,11 +14,12 @@ from hxfoam.physics.arrangement import Arrangement
 from hxfoam.surfaces.core_side import Sides
 from hxfoam.surfaces.tabulated import MeasuredSurface
 
-# What is stacked may exceed the core's size by this share, for side plates and rounding.
+# The stacked layers or rows may exceed the core's size by this fraction, to allow for side plates and rounding.
 SLACK = 0.03
-MOST_PASSES_PER_SLAB = 12
-# Every family spells two sorts of key alike, so that a tested sibling can be derived from a core's own keys.
-# These say what kind of thing a table describes: two tables that differ in them have nothing in common.
+MAX_PASSES_PER_SLAB = 12
+# A *tested sibling* is a measured core of similar construction, given as `reference`. It inherits keys from the core's
+# own geometry, so every family spells the following keys alike. The first set says what kind of thing a table
+# describes: two tables that differ in them have nothing in common.
 KIND_KEYS = "type", "surface"
 # These say how a core is computed, not how it is built: a tested sibling shares them.
 METHOD_KEYS = frozenset(
@@ -44,7 +45,7 @@ class GeometryKeys(Section):
     two_phase_friction: TwoPhaseFriction = "kim-mudawar"
     correct_properties: StrictBool = True
     header_diameter: Length | None = None
-    passes_per_slab: Annotated[StrictInt, Field(ge=1, le=MOST_PASSES_PER_SLAB)] = 1
+    passes_per_slab: Annotated[StrictInt, Field(ge=1, le=MAX_PASSES_PER_SLAB)] = 1
     reference: Toml | None = None
 
 
@@ -57,12 +58,12 @@ class Envelope(NamedTuple):
 
     @property
     def face_area(self) -> float:
-        """What the air approaches over."""
+        """Return the frontal area on the air side, in m²."""
         return self.length * self.across
 
     @property
     def end_area(self) -> float:
-        """What the coolant approaches over."""
+        """Return the frontal area on the coolant side, in m²."""
         return self.depth * self.across
 
 
@@ -76,7 +77,7 @@ class Extent(IntEnum):
 
 @dataclass(frozen=True)
 class Pieces:
-    """An extent that comes in whole channels, rows or tubes: it is `start` + `count` × `pitch`, in metres."""
+    """A size that comes in whole channels, rows or tubes: it is `start` + `count` × `pitch`, in metres."""
 
     count: int
     pitch: float
@@ -93,23 +94,23 @@ class Choice:
 
 @dataclass(frozen=True)
 class GeometrySource:
-    """What a family needs to read its keys."""
+    """The context that a family needs to read its keys."""
 
     reader: KeyReader
     place: str  # the dotted key of the geometry
     size: Envelope
     arrangement: Arrangement
-    read_surface: Callable[[TableKeys, str], MeasuredSurface]  # the user's j and f, from these keys at this place
+    read_surface: Callable[[TableKeys, str], MeasuredSurface]  # reads the user's table of j and f
 
     def correlation_named(self, name: str | None, known: Sequence[str], place: str) -> str | None:
-        """The name as `known` spells it, or None if none is given."""
+        """Return the name in lower case, or None if none is given. Raise an error unless it is `known`."""
         if name is not None and name.lower() not in known:
             cause = f"there is no such correlation as {quoted(name)} for this"
             raise self.reader.error(place, cause, suggestion(name, known))
         return name and name.lower()
 
     def default_correlation(self, known: Sequence[str], place: str) -> str | None:
-        """For a key at `place` that is left out: the one that an output folder has stored, or else the first known."""
+        """Return the correlation for an omitted key: the one stored in an output folder, or else the first known."""
         return self.correlation_named(self.reader.default(place, known[0]), known, place) if known else None
 
 
@@ -129,28 +130,28 @@ class CoreGeometry(ABC):
     @classmethod
     @abstractmethod
     def read(cls, keys: GeometryKeys, source: GeometrySource) -> Self:
-        """From an instance of `cls.keys`. Raise `source.reader.error` for a core that cannot be built."""
+        """Build the geometry from an instance of `cls.keys`. Raise `source.reader.error` if it is impossible."""
 
     @abstractmethod
     def sides(self, shares: tuple[float, ...]) -> Sides:
-        """Areas, laws and the wall's resistance, when clean. `shares` are those of the coolant's passes."""
+        """Return the two sides and the wall's resistance, without fouling. `shares` has each pass's fraction."""
 
     @abstractmethod
     def choices(self, side: str) -> dict[str, Choice]:
-        """By name, each correlation that applies to a side. One that has only j or only f leaves the other None."""
+        """Return each correlation that applies to a side, by name. One with only j or only f has None for the other."""
 
     @abstractmethod
     def with_choice(self, choice: Choice, side: str) -> Self:
-        """The same core, computed with other correlations on one side."""
+        """Return the same core, computed with other correlations on one side."""
 
     def without_table(self, side: str) -> Self:
-        """The same core, with published correlations in place of any j and f that the user gave for a side."""
+        """Return the same core, with published correlations in place of any j and f that the user gave for a side."""
         return self
 
     def coolant_inserts_key(self) -> str | None:
-        """The dotted key that puts interrupted fins or a turbulator in the coolant's way; None if its way is smooth."""
+        """Return the dotted key that puts interrupted fins or a turbulator in the coolant's passages, if any."""
         return None
 
     def pieces(self, extent: Extent) -> Pieces:
-        """The sizing steps of an extent in `count_keys`."""
+        """Return the steps in which an extent in `count_keys` can be sized."""
         raise NotImplementedError(f"{type(self).__name__} counts its {extent.name}, so it must define `pieces`")

@@ -14,14 +14,16 @@ from hxfoam.surfaces.varying_properties import OIL_PRANDTL, effective_ratio, fil
 # The loss of a sudden contraction is K_c = this·(1 − σ).
 CONTRACTION = 0.42
 # m·l is never taken below this, where tanh(m·l)/(m·l) is 1.
-_LEAST_REACH = 1e-9
-# The wall's temperature and the film that it sets are found in turn so often.
-WALL_ROUNDS = 4
+_MIN_FIN_PARAMETER = 1e-9
+# The number of iterations between the wall's temperature and the heat-transfer coefficient that depends on it.
+WALL_ITERATIONS = 4
 
 
 @dataclass(frozen=True, kw_only=True)
 class SideFigures:
-    """One side at one operating point. j and f are on its own hydraulic diameter, and Re is the correlation's."""
+    """The results of one side at one point. j and f are on the side's hydraulic diameter, and Re is the
+    correlation's.
+    """
 
     heat_law: str
     heat_source: str
@@ -29,63 +31,66 @@ class SideFigures:
     friction_law: str
     friction_source: str
     friction_accuracy: float
-    film: float  # W/(m²·K)
+    film: float  # the heat-transfer coefficient h, in W/(m²·K)
     resistance: float  # 1/(η·h·A), in K/W
     reynolds: float | None = None
     j: float | None = None
     f: float | None = None
-    efficiency: float | None = None  # of the whole surface
+    efficiency: float | None = None  # the overall surface efficiency η
     pumping_power: float | None = None  # W
 
 
 @dataclass(frozen=True, eq=False)
-class _DropParts:
-    """In Pa, each summed over the passes."""
+class _PressureDropParts:
+    """The parts of a side's pressure drop in Pa, each summed over the passes."""
 
     ends: Array  # Δp from entrance, exit and acceleration
     friction: Array  # Δp from friction
-    dynamic: Array  # the dynamic pressure that friction goes with
+    dynamic: Array  # the dynamic pressure that the friction is proportional to
 
 
 @dataclass(frozen=True, eq=False)
 class Side:
-    """What one stream meets in a core, whatever its family. All is in SI; `inlet` and `outlet` are temperatures.
+    """The air side or the coolant side of a core of any family, in SI units.
 
-    A `wall` is the viscosity at the wall over that in bulk, from `wall_viscosity`.
+    In the methods, `inlet` and `outlet` are temperatures, `film` is the heat-transfer coefficient h in W/(m²·K),
+    and `wall` is the viscosity ratio μ_wall/μ from `wall_viscosity`.
     """
 
-    area: float  # for heat, fins included
-    section: float  # the narrowest, of all passes together
-    frontal: float  # the area that the stream approaches over
-    shares: tuple[float, ...]  # of the section and the area, for each pass
+    area: float  # the heat-transfer area, fins included
+    section: float  # the minimum free-flow area of all passes together
+    frontal_area: float  # the area over which the stream approaches the core
+    shares: tuple[float, ...]  # each pass's fraction of the free-flow area and of the heat-transfer area
     hydraulic_diameter: float
-    length: float  # of one pass
+    length: float  # the flow length of one pass
     heat: Law
     friction: Law
-    fin_share: float = 0.0  # of the area
+    fin_area_fraction: float = 0.0  # the fins' fraction of the heat-transfer area
     fin_length: float = 0.0  # from the wall to the adiabatic middle, or that of an equivalent straight fin
-    fin_conduction: float = np.inf  # conductivity times thickness
-    follows_properties: bool = False  # of an oil across the passages, and of a gas along them
+    fin_conduction: float = np.inf  # the fin's conductivity times its thickness, in W/K
+    follows_properties: bool = False  # whether to correct for an oil's wall viscosity and a gas's expansion
 
     @property
     def flow_area(self) -> float:
-        """The section of a mean pass."""
+        """Return the mean free-flow area of one pass, in m²."""
         return self.section / len(self.shares)
 
     def efficiency(self, film: Values) -> Array:
-        """η of the whole surface at this h, from a straight fin's tanh(m·l)/(m·l) with m = √(2h/(k·t))."""
-        reach = np.maximum(self.fin_length * np.sqrt(2 * floats(film) / self.fin_conduction), _LEAST_REACH)
-        return 1 - self.fin_share * (1 - np.tanh(reach) / reach)
+        """Return the overall surface efficiency η, from a straight fin's tanh(m·l)/(m·l) with m = √(2h/(k·t))."""
+        fin_parameter = np.maximum(
+            self.fin_length * np.sqrt(2 * floats(film) / self.fin_conduction), _MIN_FIN_PARAMETER
+        )
+        return 1 - self.fin_area_fraction * (1 - np.tanh(fin_parameter) / fin_parameter)
 
     def film(self, mass_velocity: Values, fluid: Properties) -> Array:
-        """h = j·G·c_p / Pr^⅔, in W/(m²·K)."""
+        """Return h = j·G·c_p / Pr^⅔ in W/(m²·K), where G is the mass velocity in kg/(m²·s)."""
         j = self.heat(mass_velocity / fluid.viscosity, fluid.prandtl)
         return j * mass_velocity * fluid.specific_heat / fluid.prandtl ** (2 / 3)
 
     def wall_viscosity(
         self, mass_flow: Values, fluid: Fluid, temperature: Values, duty: Values, other: Values
     ) -> Array:
-        """μ_wall/μ of an oil that gives up `duty` watts, with T_wall = T − duty/(η·h·A). It is 1 for other fluids.
+        """Return μ_wall/μ of an oil that rejects `duty` W, with T_wall = T − duty/(η·h·A). Other fluids give 1.
 
         The wall is kept between the oil's mean `temperature` and the `other` stream's inlet temperature.
         """
@@ -93,32 +98,34 @@ class Side:
         if not self.follows_properties or fluid.is_constant:
             return ratio
         bulk = fluid.at(temperature)
-        for _ in range(WALL_ROUNDS if np.any(bulk.prandtl > OIL_PRANDTL[0]) else 0):
+        for _ in range(WALL_ITERATIONS if np.any(bulk.prandtl > OIL_PRANDTL[0]) else 0):
             wall = temperature - duty / np.maximum(self.conductance(mass_flow, fluid, temperature, ratio), TINY)
             wall = np.clip(wall, np.minimum(temperature, other), np.maximum(temperature, other))
             ratio = effective_ratio(fluid.viscosity(wall) / bulk.viscosity, bulk.prandtl)
         return ratio
 
     def conductance_at(self, film: Array) -> Array:
-        """η·h·A in W/K, with this h all over."""
+        """Return η·h·A in W/K for a uniform h."""
         return floats(self.efficiency(film) * film * self.area)
 
     def conductance(self, mass_flow: Values, fluid: Fluid, temperature: Values, wall: Values = 1.0) -> Array:
-        """η·h·A in W/K, each pass with its own speed."""
+        """Return η·h·A in W/K, with each pass at its own velocity."""
         properties = fluid.at(temperature)
-        films = [self.film(mass_flow / (self.section * share), properties) * film_factor(wall) for share in self.shares]
+        films = [
+            self.film(mass_flow / (self.section * fraction), properties) * film_factor(wall) for fraction in self.shares
+        ]
         return floats(
-            sum(share * self.efficiency(h) * h * self.area for share, h in zip(self.shares, films, strict=True))
+            sum(fraction * self.efficiency(h) * h * self.area for fraction, h in zip(self.shares, films, strict=True))
         )
 
     def fanning(self, reynolds_per_metre: Values) -> Array:
-        """f on this side's own hydraulic diameter, whatever the correlation's is."""
+        """Return f on this side's own hydraulic diameter, whichever diameter the correlation uses."""
         return self.friction(reynolds_per_metre) * self.hydraulic_diameter / (4 * self.length)
 
     def figures(
         self, mass_flow: float, fluid: Fluid, temperature: float, drop: float | None, wall: float = 1.0
     ) -> SideFigures:
-        """At the mean speed of its passes, with properties at this temperature."""
+        """Return the results at the mean velocity of the passes, with properties at this temperature."""
         properties = fluid.at(temperature)
         mass_velocity = mass_flow / self.flow_area
         per_metre = mass_velocity / properties.viscosity
@@ -140,39 +147,39 @@ class Side:
         )
 
     def drop(self, mass_flow: Values, fluid: Fluid, inlet: Values, outlet: Values, wall: Values = 1.0) -> Array:
-        """Δp over all passes, from friction, entrance, exit and acceleration."""
-        parts = self._drop_parts(mass_flow, fluid, inlet, outlet, wall)
+        """Return the pressure drop over all passes in Pa, from friction, entrance, exit and acceleration."""
+        parts = self._pressure_drop_parts(mass_flow, fluid, inlet, outlet, wall)
         return parts.ends + parts.friction
 
     def friction_from_drop(self, drop: Values, mass_flow: Values, fluid: Fluid, inlet: Values, outlet: Values) -> Array:
-        """The Fanning f, on this side's own hydraulic diameter, that would give this Δp."""
-        parts = self._drop_parts(mass_flow, fluid, inlet, outlet)
+        """Return the Fanning f, on this side's own hydraulic diameter, that would give this pressure drop in Pa."""
+        parts = self._pressure_drop_parts(mass_flow, fluid, inlet, outlet)
         return (drop - parts.ends) / parts.dynamic * self.hydraulic_diameter / (4 * self.length)
 
-    def _drop_parts(
+    def _pressure_drop_parts(
         self, mass_flow: Values, fluid: Fluid, inlet: Values, outlet: Values, wall: Values = 1.0
-    ) -> _DropParts:
+    ) -> _PressureDropParts:
         """Δp = G²/2·(K_c·v₁ + K_e·v₂ + (1 + σ²)·(v₂ − v₁) + f·4L/D_h·v_mean), with K_e = (1 − σ)².
 
-        v is the specific volume, and σ the section over the frontal area. The passes share the acceleration evenly.
+        v is the specific volume, and σ = free-flow area / frontal area. All passes have the same acceleration.
         """
-        sigma = min(self.section / self.frontal, 1.0)
-        entering = 1 / fluid.density(inlet)
-        leaving = 1 / fluid.density(outlet)
+        sigma = min(self.section / self.frontal_area, 1.0)
+        inlet_volume = 1 / fluid.density(inlet)
+        outlet_volume = 1 / fluid.density(outlet)
         viscosity = fluid.viscosity((inlet + outlet) / 2)
-        at_ends = (1 + sigma**2) * (leaving - entering) / len(self.shares)
+        at_ends = (1 + sigma**2) * (outlet_volume - inlet_volume) / len(self.shares)
         if not self.friction.includes_end_losses:
-            at_ends = CONTRACTION * (1 - sigma) * entering + (1 - sigma) ** 2 * leaving + at_ends
+            at_ends = CONTRACTION * (1 - sigma) * inlet_volume + (1 - sigma) ** 2 * outlet_volume + at_ends
         ends = friction = dynamic = floats(0.0)
-        for share in self.shares:
-            mass_velocity = floats(mass_flow) / (self.section * share)
-            head = mass_velocity**2 * (entering + leaving) / 4
+        for fraction in self.shares:
+            mass_velocity = floats(mass_flow) / (self.section * fraction)
+            dynamic_pressure = mass_velocity**2 * (inlet_volume + outlet_volume) / 4
             ends = ends + mass_velocity**2 / 2 * at_ends
             per_metre = mass_velocity / viscosity
             at_wall = friction_factor(wall, per_metre * self.hydraulic_diameter)
-            friction = friction + head * self.friction(per_metre) * at_wall
-            dynamic = dynamic + head
-        return _DropParts(ends, friction, dynamic)
+            friction = friction + dynamic_pressure * self.friction(per_metre) * at_wall
+            dynamic = dynamic + dynamic_pressure
+        return _PressureDropParts(ends, friction, dynamic)
 
 
 @dataclass(frozen=True, eq=False)
@@ -187,5 +194,5 @@ class Sides:
 
     @property
     def wall_resistance(self) -> float:
-        """All that lies between the two films."""
+        """Return the resistance of the wall and the fouling together, in K/W."""
         return self.wall + self.fouling

@@ -1,4 +1,4 @@
-"""A published correlation for j and f, with what is needed to use it as its authors meant."""
+"""A published correlation for j and f, with its definitions, range and accuracy."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from typing import Generic, Protocol, TypeVar
 
 from hxfoam.physics.numerics import Array, Values
 from hxfoam.surfaces.laws import Law, stated_accuracy
-from hxfoam.surfaces.validity import PRANDTL_DRIFT, Ranged, ranged_reynolds, violations
+from hxfoam.surfaces.validity import PRANDTL_DRIFT, RangeCheck, reynolds_checks, violations
 
 
 class Surface(Protocol):
@@ -17,7 +17,7 @@ class Surface(Protocol):
 
     @property
     def length(self) -> float:
-        """Along the flow."""
+        """Return the length along the flow."""
 
 
 S = TypeVar("S", bound=Surface)
@@ -34,16 +34,16 @@ class Limit(Generic[S]):
     value: Callable[[S], float]
     low: float
     high: float
-    drift: float | None = None  # as for `Ranged`
-    is_assumed: bool = False  # likewise
+    drift: float | None = None  # the assumed error of its exponent outside the range; see `validity`
+    is_assumed: bool = False  # whether the range is an estimate that no source confirms
 
-    def of(self, surface: S) -> Ranged:
-        return Ranged(self.name, self.value(surface), self.low, self.high, self.drift, self.is_assumed)
+    def of(self, surface: S) -> RangeCheck:
+        return RangeCheck(self.name, self.value(surface), self.low, self.high, self.drift, self.is_assumed)
 
 
 @dataclass(frozen=True)
 class Correlation(Generic[S]):
-    """j = St·Pr^⅔ and Fanning's f, both on the mass velocity in the narrowest section. Either may be missing.
+    """A correlation for j = St·Pr^⅔ and Fanning's f, based on the minimum free-flow area. Either may be missing.
 
     An accuracy is a fraction, meant to hold nine measurements in ten inside the range; NaN if none is known. It is
     the authors' own, unless Kays and London's measurements need more.
@@ -65,20 +65,20 @@ class Correlation(Generic[S]):
     prandtl_range: tuple[float, float] = (0.5, 1.0)
     unconfirmed: tuple[str, ...] = ()  # those of "j" and "f" that no independent source confirms
 
-    def ranges(self, surface: S, reynolds: Array, prandtl: float) -> list[Ranged]:
-        """The values of this use, each with its range in the data."""
+    def ranges(self, surface: S, reynolds: Array, prandtl: float) -> list[RangeCheck]:
+        """Return Re, Pr and the surface's dimensions, each with its range in the correlation's data."""
         return [
-            *ranged_reynolds(reynolds, *self.reynolds_range),
+            *reynolds_checks(reynolds, *self.reynolds_range),
             *(limit.of(surface) for limit in self.limits),
-            Ranged("Pr", prandtl, *self.prandtl_range, PRANDTL_DRIFT),
+            RangeCheck("Pr", prandtl, *self.prandtl_range, PRANDTL_DRIFT),
         ]
 
     def violations(self, surface: S, reynolds: Array, prandtl: float) -> list[str]:
-        """How this use leaves the range of the data."""
+        """Return a phrase for each quantity that is outside the range of the correlation's data."""
         return violations(self.ranges(surface, reynolds, prandtl))
 
     def law(self, surface: S, is_friction: bool) -> Law:
-        """Its j, or its f·4·L/D_h, for this surface."""
+        """Apply the correlation to this surface: return its j, or its loss coefficient f·4·L/D_h."""
         formula = self.f if is_friction else self.j
         assert formula is not None
         factor = 4 * surface.length / self.hydraulic_diameter(surface) if is_friction else 1.0

@@ -12,7 +12,7 @@ DEFAULT_FAMILY = "plate_fin"
 
 
 def family_of(reader: KeyReader, raw: Toml, place: str) -> type[CoreGeometry]:
-    """The family that the geometry at `place` belongs to."""
+    """Return the family that the geometry table at the dotted key `place` belongs to."""
     name = raw["type"] if "type" in raw else reader.default(f"{place}.type", DEFAULT_FAMILY)
     if not isinstance(name, str) or name not in FAMILIES:
         raise reader.error(f"{place}.type", f"{quoted(name)} is not a type of core", suggestion(str(name), FAMILIES))

@@ -12,19 +12,20 @@ from hxfoam.surfaces.coil import Coil
 
 @dataclass(frozen=True)
 class FinBridge:
-    """Between the collars of two neighbouring rows, over the whole face of a core."""
+    """The conduction path between the collars of two neighbouring rows, over the whole face of a core."""
 
     rows: int
     still: float  # its conductance in W/K if the fins gave no heat to the air
-    span: float  # the heat's mean way: from a collar's rim to the middle of the nearest in the next row, in m
+    span: float  # the mean conduction length: from a collar's rim to the middle of the nearest in the next row, in m
     fin_conduction: float  # conductivity times thickness, in W/K
 
     @classmethod
     def of(cls, coil: Coil, conductivity: float, row_length: float) -> "FinBridge":
-        """G₀ = k·t·(L/pitch)·(P_t/P_l)/(1 − φ), where L is the length of all the tubes of one row.
+        """Build the path, with `still` as G₀ = k·t·(L/pitch)·(P_t/P_l)/(1 − φ), for a row with tubes of total
+        length L.
 
-        That is the conductance of a plate whose way is shortened by the share φ of it that is isothermal collars.
-        Waves lengthen the way. With `conductance`, it is within about 15 % of the plate solved by finite differences
+        That is the conductance of a plate whose path is shortened by its area fraction φ of isothermal collars.
+        Waves lengthen the path. With `conductance`, it is within about 15 % of the plate solved by finite differences
         while P_t/P_l is 1 to 1.7.
         """
         cell = coil.transverse_pitch * coil.longitudinal_pitch
@@ -36,16 +37,17 @@ class FinBridge:
         return cls(coil.rows, fin_conduction * row_length / coil.pitch * shape, span * stretch, fin_conduction)
 
     def conductance(self, film: Values) -> Array:
-        """G₀·m·l/sinh(m·l) in W/K, as for a straight fin between two walls, with m = √(2h/(k·t)) and l the span."""
-        reach = self.span * np.sqrt(2 * floats(film) / self.fin_conduction)
-        return floats(self.still * np.exp(-reach) / decay_mean(2 * reach))
+        """Return G₀·m·l/sinh(m·l) in W/K, as for a straight fin between two walls, with m = √(2h/(k·t)) and span l."""
+        fin_parameter = self.span * np.sqrt(2 * floats(film) / self.fin_conduction)
+        return floats(self.still * np.exp(-fin_parameter) / decay_mean(2 * fin_parameter))
 
     def between_passes(self, shares: tuple[float, ...], film: Values, films: Values) -> list[Array]:
-        """From the mean wall of each pass to that of the next, in W/K, for passes with these `shares` of the rows.
+        """Return the conductance in W/K from each pass's mean wall to the next's. `shares` has their fractions of
+        the rows.
 
         `film` is the air's h, and `films` the sum of the whole core's conductances from its walls to both streams.
         Of a pass with n rows only one takes the heat in, which adds n − 1 times the resistance of its films.
         """
-        added = [max(self.rows - 1 / share, 0) / films for share in shares]
+        added = [max(self.rows - 1 / fraction, 0) / films for fraction in shares]
         through_fins = 1 / (self.conductance(film) + TINY)
         return [1 / (through_fins + one + other) for one, other in pairwise(added)]

@@ -30,16 +30,16 @@ from hxfoam.surfaces.surface_keys import FinKeys, check_dimension_keys, read_cho
 from hxfoam.surfaces.tube_bank import TOUCHING, check_fit
 
 # The dimensions that each surface needs, beside its pitch and thickness. A louver's height may be given as an angle.
-_NEEDS = {"plain": (), "wavy": ("wavelength", "wave_height"), "louvered": ("louver_pitch", "louver_height")}
-_DIMENSIONS = {"louver_angle", *(key for needed in _NEEDS.values() for key in needed)}
-# Fins that miss the core's depth by more than this share are warned of.
+_REQUIRED_KEYS = {"plain": (), "wavy": ("wavelength", "wave_height"), "louvered": ("louver_pitch", "louver_height")}
+_DIMENSIONS = {"louver_angle", *(key for needed in _REQUIRED_KEYS.values() for key in needed)}
+# A warning is given if the fins' depth differs from the core's by more than this fraction.
 DEPTH_SLACK = 0.1
 # Tubes that conduct better than this, in W/(m·K), are of copper.
-BEST_ALUMINIUM = 250.0
+MAX_ALUMINIUM_CONDUCTIVITY = 250.0
 
 
 class FinnedTubeKeys(GeometryKeys):
-    """[cores.NAME.geometry] of this family."""
+    """The keys of [cores.NAME.geometry] for a finned-tube coil."""
 
     layout: Literal["staggered"] = "staggered"
     diameter: Length
@@ -56,7 +56,7 @@ class FinnedTubeKeys(GeometryKeys):
 
 
 class CoilFinKeys(FinKeys):
-    """[cores.NAME.geometry.air]"""
+    """The keys of [cores.NAME.geometry.air] for a finned-tube coil."""
 
     surface: Literal["plain", "wavy", "louvered"]
     pitch: Length
@@ -70,7 +70,7 @@ class CoilFinKeys(FinKeys):
 
 @dataclass(frozen=True, eq=False)
 class FinnedTube(CoreGeometry):
-    """The core's passes say how the coolant crosses the air; `circuits` says how fast and how far it flows."""
+    """A coil. The core's passes set how the coolant crosses the air, and `circuits` its velocity and flow length."""
 
     keys: ClassVar[type[GeometryKeys]] = FinnedTubeKeys
     count_keys: ClassVar[Mapping[Extent, str]] = {Extent.DEPTH: "rows", Extent.ACROSS: "tubes_per_row"}
@@ -84,7 +84,7 @@ class FinnedTube(CoreGeometry):
     fin_conductivity: float
     fins_cut: bool  # between the rows
     choice: Choice  # for the air
-    own: Correlation[Coil] | None  # from the user's j and f table
+    user_correlation: Correlation[Coil] | None  # made from the user's table of j and f
 
     @classmethod
     def read(cls, keys: GeometryKeys, source: GeometrySource) -> Self:
@@ -98,7 +98,7 @@ class FinnedTube(CoreGeometry):
         tubes = RoundTubes(keys.rows * tubes_per_row, keys.diameter, keys.wall, source.size.length)
         if keys.circuits:
             _check_circuits(keys.circuits, tubes.count, keys.rows, source)
-        if fins.conductivity is None and keys.conductivity > BEST_ALUMINIUM:
+        if fins.conductivity is None and keys.conductivity > MAX_ALUMINIUM_CONDUCTIVITY:
             source.reader.warnings.append(f"{place}: the fins are taken as copper, like the tubes. Give conductivity.")
         return cls(
             size=source.size,
@@ -110,7 +110,7 @@ class FinnedTube(CoreGeometry):
             fin_conductivity=fins.conductivity or keys.conductivity,
             fins_cut=keys.fins_cut,
             choice=read_choice(fins, _correlations(fins.surface), place, source),
-            own=read_own_correlation(fins, coil, place, source),
+            user_correlation=read_own_correlation(fins, coil, place, source),
         )
 
     def sides(self, shares: tuple[float, ...]) -> Sides:
@@ -128,17 +128,17 @@ class FinnedTube(CoreGeometry):
 
     def _air_side(self) -> Side:
         coil = self.coil
-        known = [self.own] if self.own else _correlations(self.surface)
+        known = [self.user_correlation] if self.user_correlation else _correlations(self.surface)
         return Side(
             area=coil.area * self.tubes.count * self.tubes.length,
-            section=coil.narrowing * self.size.face_area,
-            frontal=self.size.face_area,
+            section=coil.free_flow_ratio * self.size.face_area,
+            frontal_area=self.size.face_area,
             shares=(1.0,),
             hydraulic_diameter=coil.hydraulic_diameter,
             length=coil.length,
             heat=named_or_default(known, self.choice.heat).law(coil, is_friction=False),
             friction=named_or_default(known, self.choice.friction).law(coil, is_friction=True),
-            fin_share=coil.fin_area / coil.area,
+            fin_area_fraction=coil.fin_area / coil.area,
             fin_length=coil.fin_length,
             fin_conduction=self.fin_conductivity * coil.thickness,
         )
@@ -150,7 +150,7 @@ class FinnedTube(CoreGeometry):
         return replace(self, choice=choice) if side == "air" else self
 
     def without_table(self, side: str) -> Self:
-        return replace(self, own=None) if side == "air" else self
+        return replace(self, user_correlation=None) if side == "air" else self
 
     def pieces(self, extent: Extent) -> Pieces:
         if extent is Extent.DEPTH:
@@ -163,10 +163,10 @@ def _correlations(surface: str) -> list[Correlation[Coil]]:
 
 
 def _read_coil(keys: FinnedTubeKeys, fins: CoilFinKeys, source: GeometrySource) -> Coil:
-    """Each fin has a collar around the tube, as thick as the fin."""
+    """Read the coil's dimensions. Each fin has a collar around the tube, as thick as the fin."""
     reader = source.reader
     place = f"{source.place}.air"
-    needed: tuple[str, ...] = _NEEDS[fins.surface]
+    needed: tuple[str, ...] = _REQUIRED_KEYS[fins.surface]
     if fins.surface == "louvered" and fins.louver_angle:
         if fins.louver_height:
             raise reader.error(place, "louver_height and louver_angle are given together", "Give one")
@@ -188,7 +188,7 @@ def _read_coil(keys: FinnedTubeKeys, fins: CoilFinKeys, source: GeometrySource) 
 
 
 def _check_depth(coil: Coil, source: GeometrySource) -> None:
-    """A single row needs one pitch of fin to hold its tubes. In a staggered bank, they stand two pitches apart."""
+    """Check that fin is left around the tubes, and warn if the rows do not match the core's depth."""
     if min(coil.rows, 2) * coil.longitudinal_pitch <= TOUCHING * coil.collar:
         cause = "it leaves no fin around the tubes"
         raise source.reader.error(f"{source.place}.longitudinal_pitch", cause, "Give the depth of fin for each row")
@@ -200,7 +200,7 @@ def _check_depth(coil: Coil, source: GeometrySource) -> None:
 
 
 def _check_circuits(circuits: int, tubes: int, rows: int, source: GeometrySource) -> None:
-    """Every circuit runs through every pass, so the passes are equal and each has a tube for each circuit."""
+    """Check that every circuit can run through every pass: the passes must be equal, with a tube for each circuit."""
     reader = source.reader
     place = f"{source.place}.circuits"
     shares = source.arrangement.shares

@@ -1,4 +1,4 @@
-"""The j or the friction in use on one side of a core, whichever correlation it comes from."""
+"""The heat-transfer or friction correlation in use on one side of a core, applied to that side's dimensions."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -7,51 +7,54 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from hxfoam.physics.numerics import Array, Values, floats
-from hxfoam.surfaces.validity import LEAST_REYNOLDS, Ranged, is_often_outside, ranged_reynolds, widened
+from hxfoam.surfaces.validity import MIN_REYNOLDS, RangeCheck, is_often_outside, reynolds_checks, widened
 
-# Taken where neither a correlation's authors nor other measurements tell its accuracy.
+# This accuracy is assumed if neither a correlation's authors nor other measurements give one.
 USUAL_ACCURACY = 0.2
 AIR_PRANDTL = 0.7
 # A correction follows Re only if the measured points span more than this in ln Re; otherwise it is a constant.
-LEAST_SPAN = 0.1
-# It runs on to this factor beyond the measured Re, and is level from there.
+MIN_LOG_SPAN = 0.1
+# A correction is extrapolated to this factor beyond the measured Re, and is constant from there.
 EXTRAPOLATION = 2
-# It counts as inside its range up to this share beyond the measured Re.
+# A correction counts as inside its range up to this fraction beyond the measured Re.
 RANGE_MARGIN = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class Law:
-    """j, or the friction in dynamic pressures of the narrowest section, against G/μ (Re per metre) and Pr."""
+    """The Colburn j, or the loss coefficient, of one surface as a function of G/μ (Re per metre) and Pr.
+
+    The loss coefficient is the pressure drop over the dynamic pressure in the minimum free-flow area.
+    """
 
     name: str  # as a case file spells it
     source: str
     accuracy: float  # inside its range, as a fraction
-    reynolds_length: float  # that its Re is on, in metres
+    reynolds_length: float  # the length that its Re is based on, in m
     value: Callable[[Array, Values], Array]  # from its own Re, and Pr
     violations: Callable[[Array, float], list[str]]  # how such Re and Pr leave its range
     includes_end_losses: bool = False  # the friction covers entrance and exit too
-    ranges: Callable[[Array, float], list[Ranged]] = lambda *_: []  # what widens its accuracy, at such Re and Pr
-    is_confirmed: bool = True  # by measurements or code that owe nothing to its authors
+    ranges: Callable[[Array, float], list[RangeCheck]] = lambda *_: []  # the quantities to check, at such Re and Pr
+    is_confirmed: bool = True  # whether measurements or code independent of its authors confirm it
 
     def __call__(self, reynolds_per_metre: Values, prandtl: Values = AIR_PRANDTL) -> Array:
         return self.value(self.reynolds(reynolds_per_metre), prandtl)
 
-    def reynolds(self, per_metre: Values) -> Array:
-        """The law's own Reynolds number."""
-        return np.maximum(floats(per_metre) * self.reynolds_length, LEAST_REYNOLDS)
+    def reynolds(self, reynolds_per_metre: Values) -> Array:
+        """Return the Reynolds number as the correlation defines it."""
+        return np.maximum(floats(reynolds_per_metre) * self.reynolds_length, MIN_REYNOLDS)
 
-    def accuracy_at(self, per_metre: float, prandtl: float, drift: float) -> float:
-        """Its accuracy at this Re per metre and Pr, widened by `drift` if the use is outside its range."""
-        return widened(self.accuracy, self.ranges(self.reynolds(per_metre), prandtl), drift)
+    def accuracy_at(self, reynolds_per_metre: float, prandtl: float, drift: float) -> float:
+        """Return the accuracy at this Re per metre and Pr, widened outside the range as `validity.widened` does."""
+        return widened(self.accuracy, self.ranges(self.reynolds(reynolds_per_metre), prandtl), drift)
 
-    def corrected(self, per_metre: Array, ratios: Array, file: str, accuracy: float) -> "Law":
-        """The law times C·Re^n, fitted to the `ratios` of measured over predicted values at these Re per metre.
+    def corrected(self, reynolds_per_metre: Array, ratios: Array, file: str, accuracy: float) -> "Law":
+        """Return the correlation times C·Re^n, fitted to the `ratios` of measured to predicted values.
 
-        Its accuracy is that of the test and the fit's largest miss, in quadrature.
+        Its accuracy is that of the test and the fit's largest error, in quadrature.
         """
-        logs = np.log(self.reynolds(per_metre))
-        line = np.polyfit(logs, np.log(ratios), 1 if np.ptp(logs) > LEAST_SPAN else 0)
+        logs = np.log(self.reynolds(reynolds_per_metre))
+        line = np.polyfit(logs, np.log(ratios), 1 if np.ptp(logs) > MIN_LOG_SPAN else 0)
         low = np.exp(logs.min())
         high = np.exp(logs.max())
 
@@ -71,7 +74,7 @@ class Law:
             self,
             value=value,
             violations=violations,
-            ranges=lambda reynolds, _prandtl: ranged_reynolds(reynolds, low, high),
+            ranges=lambda reynolds, _prandtl: reynolds_checks(reynolds, low, high),
             source=source,
             accuracy=combined,
             is_confirmed=True,
@@ -79,7 +82,7 @@ class Law:
 
 
 def stated_accuracy(stated: float) -> float:
-    """A correlation's accuracy; `stated` is NaN if none is known."""
+    """Return a correlation's stated accuracy, or the usual one if `stated` is NaN."""
     return USUAL_ACCURACY if np.isnan(stated) else stated
 
 
@@ -92,5 +95,5 @@ T = TypeVar("T", bound=_Named)
 
 
 def named_or_default(candidates: Sequence[T], name: str | None) -> T:
-    """The default is the first listed, whatever the flow or the size: a change of correlation would make duty jump."""
+    """Return the candidate with this name, or else the first. A default that varied with flow would make duty jump."""
     return next((candidate for candidate in candidates if candidate.name == name), candidates[0])

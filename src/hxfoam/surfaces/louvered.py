@@ -29,7 +29,7 @@ def chang_2000_f(reynolds: Array, fins: Passages, prandtl: Values) -> Array:
 
     They jump there by tens of percent, either way, so a power law bridges them from Re = 130 to 230, and the lower
     one is kept from falling below the end of the bridge. Below Re = 50, where its logarithm heads for a pole,
-    f·Re is held.
+    f·Re is constant.
     """
     start = 130.0
     end = 230.0
@@ -42,7 +42,7 @@ def chang_2000_f(reynolds: Array, fins: Passages, prandtl: Values) -> Array:
 
 
 def _chang_lower(reynolds: Array, fins: Passages) -> Array:
-    """With D_m = T_p − F_h, the tube's thickness:
+    """Return Chang's f below Re = 150, where D_m = T_p − F_h is the tube's thickness:
 
     f = 14.39 Re^(−0.805 F_p/F_h) ln(1 + F_p/L_p)^3.04 ln((δ/F_p)^0.48 + 0.9)^−1.435 (D_h/L_p ln(0.5 Re))^−3.01
         (F_p/L_l)^−0.308 (F_d/L_l)^−0.308 exp(−0.1167 T_p/D_m) θ^0.35
@@ -60,7 +60,7 @@ def _chang_lower(reynolds: Array, fins: Passages) -> Array:
 
 
 def _chang_upper(reynolds: Array, fins: Passages) -> Array:
-    """With D_m = T_p − F_h, the tube's thickness:
+    """Return Chang's f above Re = 150, where D_m = T_p − F_h is the tube's thickness:
 
     f = 4.97 Re^(0.6049 − 1.064/θ^0.2) ln((δ/F_p)^0.5 + 0.9)^−0.527 (D_h/L_p ln(0.3 Re))^−2.966
         (F_p/L_l)^(−0.7931 T_p/F_h) (T_p/D_m)^−0.0446 ln(1.2 + (L_p/F_p)^1.4)^−3.553 θ^−0.477
@@ -78,7 +78,7 @@ def _chang_upper(reynolds: Array, fins: Passages) -> Array:
 
 
 def _chang_blockage(fins: Passages) -> float:
-    """δ/F_p, kept clear of the pole that its logarithm has at 0.01."""
+    """Return δ/F_p, kept clear of the formula's pole at 0.01."""
     return max(fins.thickness / fins.pitch, 0.015)
 
 
@@ -122,8 +122,14 @@ def dong_2007_f(reynolds: Array, fins: Passages, prandtl: Values) -> Array:
 
 def davenport_j(reynolds: Array, fins: Passages, prandtl: Values) -> Array:
     """Davenport (1983), with lengths in mm: j = 0.249 Re^−0.42 L_h^0.33 (L_l/F_h)^1.1 F_h^0.26."""
-    cut = fins.louver_length / fins.height
-    return 0.249 * reynolds**-0.42 * (_louver_height(fins) / MM) ** 0.33 * cut**1.1 * (fins.height / MM) ** 0.26
+    louver_fraction = fins.louver_length / fins.height
+    return (
+        0.249
+        * reynolds**-0.42
+        * (_louver_height(fins) / MM) ** 0.33
+        * louver_fraction**1.1
+        * (fins.height / MM) ** 0.26
+    )
 
 
 def davenport_f(reynolds: Array, fins: Passages, prandtl: Values) -> Array:
@@ -132,14 +138,14 @@ def davenport_f(reynolds: Array, fins: Passages, prandtl: Values) -> Array:
     f = 5.47 Re^−0.72 L_h^0.37 (L_l/F_h)^0.89 L_p^0.2 F_h^0.23     for Re from 70 to 900
     f = 0.494 Re^−0.39 (L_h/L_p)^0.33 (L_l/F_h)^1.1 F_h^0.46       for Re from 1000 to 4000
 
-    The two miss each other there by up to 30 %, so the change is made where they cross: f is the larger.
+    The two differ there by up to 30 %, so the change is made where they cross: f is the larger.
     """
-    cut = fins.louver_length / fins.height
+    louver_fraction = fins.louver_length / fins.height
     height = fins.height / MM
-    rise = _louver_height(fins) / MM
+    louver_height = _louver_height(fins) / MM
     pitch = fins.louver_pitch / MM
-    lower = 5.47 * reynolds**-0.72 * rise**0.37 * cut**0.89 * pitch**0.2 * height**0.23
-    upper = 0.494 * reynolds**-0.39 * (rise / pitch) ** 0.33 * cut**1.1 * height**0.46
+    lower = 5.47 * reynolds**-0.72 * louver_height**0.37 * louver_fraction**0.89 * pitch**0.2 * height**0.23
+    upper = 0.494 * reynolds**-0.39 * (louver_height / pitch) ** 0.33 * louver_fraction**1.1 * height**0.46
     return np.maximum(lower, upper)
 
 
@@ -155,7 +161,7 @@ def achaichia_cowell_f(reynolds: Array, fins: Passages, prandtl: Values) -> Arra
     f = 0.895 f_A^1.07 F_p^−0.22 L_p^0.25 T_p^0.26 L_h^0.33, where f_A = 596 Re^(0.318 log₁₀ Re − 2.25)
 
     Below Re = 150 it continues as Re^−1.17, the slope of their separate low-Re formula, which would jump. Above 3000
-    it is held, since f_A turns upward.
+    it is constant, since f_A turns upward.
     """
     inside = np.clip(reynolds, 150, 3000)
     f_a = 596 * inside ** (0.318 * np.log10(inside) - 2.25)
@@ -169,7 +175,7 @@ def achaichia_cowell_f(reynolds: Array, fins: Passages, prandtl: Values) -> Arra
 
 
 def _shape(fins: Passages, angle: float, **exponents: float) -> float:
-    """(θ/90)^angle times each named length, in louver pitches, to its exponent."""
+    """Return (θ/90)^angle times each named length, in louver pitches, raised to its exponent."""
     lengths = [(getattr(fins, name) / fins.louver_pitch) ** exponent for name, exponent in exponents.items()]
     return float((_degrees(fins) / 90) ** angle * np.prod(lengths))
 
@@ -198,7 +204,7 @@ def _limits(angle: tuple[float, float], **millimetres: tuple[float, float]) -> t
 _CHANG_LIMITS = _limits(
     angle=(8.4, 35), pitch=(0.51, 3.33), height=(6, 20), length=(15.6, 50), louver_pitch=(0.5, 3), repeat=(7.5, 25)
 )
-# Their f has the tube pitch over the fin height in an exponent, so it runs away with tubes thicker than theirs.
+# Their f has the tube pitch over the fin height in an exponent, so it diverges for tubes thicker than theirs.
 # No source at hand gives their tubes; this is our estimate for such cores.
 _CHANG_TUBES = Limit[Passages](
     "tube thickness in mm", lambda fins: (fins.repeat - fins.height) / MM, 1.5, 5, is_assumed=True

@@ -26,12 +26,12 @@ def _gamma(passages: Passages) -> float:
 
 
 def _ratios(passages: Passages, alpha: float, delta: float, gamma: float) -> float:
-    """The product of α, δ and γ, each to the given power."""
+    """Return the product of α, δ and γ, each raised to the given power."""
     return _alpha(passages) ** alpha * _delta(passages) ** delta * _gamma(passages) ** gamma
 
 
 def blockage(passages: Passages) -> float:
-    """The share of the cross-section that is metal."""
+    """Return the fraction of the cross-section that is metal."""
     return 1 - passages.flow_area / (passages.pitch * passages.height)
 
 
@@ -83,7 +83,10 @@ def wieting_f(reynolds: Array, passages: Passages, prandtl: Values) -> Array:
 
 
 def joshi_webb_critical(passages: Passages) -> float:
-    """Where the wakes start to oscillate: Re* = 257·(l/s)^1.23·δ^0.58·D / (t + 1.328·(l·D/Re*)^½), solved for Re*."""
+    """Return the Re* at which the wakes start to oscillate.
+
+    It solves Re* = 257·(l/s)^1.23·δ^0.58·D / (t + 1.328·(l·D/Re*)^½).
+    """
     diameter = joshi_webb_diameter(passages)
     strip = passages.strip_length
     thickness = passages.thickness
@@ -93,7 +96,7 @@ def joshi_webb_critical(passages: Passages) -> float:
 
 
 def _joshi_webb_regimes(reynolds: Array, passages: Passages) -> tuple[Array, Array, Array]:
-    """Re for the laminar formula, Re for the turbulent one, and the latter's weight."""
+    """Return Re for the laminar formula, Re for the turbulent one, and the weight of the turbulent one."""
     start = joshi_webb_critical(passages)
     end = start + JOSHI_WEBB_TRANSITION
     return np.minimum(reynolds, start), np.maximum(reynolds, end), np.asarray(np.interp(reynolds, (start, end), (0, 1)))
@@ -128,7 +131,7 @@ def joshi_webb_f(reynolds: Array, passages: Passages, prandtl: Values) -> Array:
 
 
 def _kim_power(reynolds: Array, a: float, b: float) -> Array:
-    """Re^(a·ln Re − b). That turns upward outside the data, so it goes on along its tangent, no steeper than 1/Re."""
+    """Return Re^(a·ln Re − b). It turns upward outside the data, so there its tangent is used, no steeper than 1/Re."""
     inside = np.clip(reynolds, *KIM_REYNOLDS)
     log = np.log(inside)
     return inside ** (a * log - b) * (reynolds / inside) ** np.maximum(2 * a * log - b, -1)

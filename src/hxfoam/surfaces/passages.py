@@ -7,7 +7,7 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Passages:
-    """One stream's side of a core. Bare channels are `plain` with no thickness, and their width as the pitch."""
+    """The passages of one stream, with lengths in m. Bare channels are `plain`, with no thickness and pitch = width."""
 
     kind: str  # plain, louvered, offset_strip, wavy or turbulator
     height: float  # from plate to plate
@@ -32,12 +32,12 @@ class Passages:
 
     @property
     def flow_area(self) -> float:
-        """Of one passage."""
+        """Return the free-flow area of one passage, in m²."""
         return self.clear_width * self.clear_height
 
     @property
     def stretch(self) -> float:
-        """A wavy fin's length over the straight one."""
+        """Return the developed length of a wavy fin over its straight length."""
         if self.kind != "wavy":
             return 1.0
         slope = np.pi * self.wave_height / self.wavelength * np.cos(np.linspace(0, np.pi, 64, endpoint=False))
@@ -45,13 +45,13 @@ class Passages:
 
     @property
     def fin_perimeter(self) -> float:
-        """Fin area per length of one passage, the edges of strips included."""
+        """Return the fin area per length of one passage, in m, including the edges of offset strips."""
         edges = self.thickness * (2 * self.clear_height + self.clear_width) / self.strip_length
         return 2 * self.clear_height * self.stretch + (edges if self.kind == "offset_strip" else 0.0)
 
     @property
     def perimeter(self) -> float:
-        """Heat-transfer area per length of one passage."""
+        """Return the heat-transfer area per length of one passage, in m."""
         return self.fin_perimeter + 2 * self.clear_width
 
     @property

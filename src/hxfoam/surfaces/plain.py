@@ -21,30 +21,30 @@ from hxfoam.surfaces.passages import Passages
 
 
 def aspect_ratio(passages: Passages) -> float:
-    """The short side over the long one."""
+    """Return the short side of a passage's cross-section over the long side."""
     short, long = sorted((passages.clear_width, passages.clear_height))
     return short / long
 
 
 def developed_nusselt(aspect: Values) -> Array:
-    """Laminar Nu at uniform wall temperature: 7.541 times a quintic in the aspect ratio (Shah and London 1978)."""
+    """Return the laminar Nu at uniform wall temperature, as a quintic in the aspect ratio (Shah and London 1978)."""
     return 7.541 * polyval(aspect, (1, -2.610, 4.970, -5.119, 2.702, -0.548))
 
 
 def developed_friction(aspect: Values) -> Array:
-    """Laminar f·Re: 24 times a quintic in the aspect ratio (Shah and London 1978)."""
+    """Return the laminar f·Re: 24 times a quintic in the aspect ratio (Shah and London 1978)."""
     return 24 * polyval(aspect, (1, -1.3553, 1.9467, -1.7012, 0.9564, -0.2537))
 
 
 def laminar_nusselt(reynolds: Values, passages: Passages, prandtl: Values) -> Array:
-    """Gnielinski's sum for a tube, with the rectangle's Nu∞ and its Lévêque constant 0.641·(f·Re)^⅓."""
+    """Return Gnielinski's Nu for a tube, with the rectangle's Nu∞ and its Lévêque constant 0.641·(f·Re)^⅓."""
     aspect = aspect_ratio(passages)
     graetz = reynolds * prandtl * passages.hydraulic_diameter / passages.length
     return developing_nusselt(developed_nusselt(aspect), 0.641 * np.cbrt(developed_friction(aspect)), graetz, prandtl)
 
 
 def laminar_friction(reynolds: Values, passages: Passages) -> Array:
-    """Apparent f, from (f·Re)² = (f·Re)∞² + 3.44²·Re·D_h/L (Muzychka and Yovanovich).
+    """Return the apparent f, from (f·Re)² = (f·Re)∞² + 3.44²·Re·D_h/L (Muzychka and Yovanovich).
 
     It includes the momentum that the velocity profile gains as it develops.
     """
@@ -70,12 +70,12 @@ def shah_gnielinski_j(reynolds: Array, passages: Passages, prandtl: Values, end:
 
 
 def gnielinski_1995_j(reynolds: Array, passages: Passages, prandtl: Values) -> Array:
-    """Shah and Gnielinski's j with the longer transition of Gnielinski (1995), from Re = 2300 to 10 000."""
+    """Return Shah and Gnielinski's j with the longer transition of Gnielinski (1995), from Re = 2300 to 10 000."""
     return shah_gnielinski_j(reynolds, passages, prandtl, LATE_TURBULENT_START)
 
 
 def shah_gnielinski_f(reynolds: Array, passages: Passages, prandtl: Values) -> Array:
-    """The laminar and the turbulent f, joined across the transition as Nu is."""
+    """Return the laminar and the turbulent f, joined across the transition as Nu is."""
     return through_transition(reynolds, lambda re: laminar_friction(re, passages), turbulent_friction)
 
 

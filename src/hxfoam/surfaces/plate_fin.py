@@ -29,7 +29,7 @@ from hxfoam.surfaces.validity import WORST_ACCURACY
 
 _FINS = "pitch", "thickness"
 # The dimensions that each surface needs, beside its height.
-_NEEDS = {
+_REQUIRED_KEYS = {
     "channel": (),
     "multiport": ("thickness",),
     "turbulator": (),
@@ -38,16 +38,16 @@ _NEEDS = {
     "offset_strip": (*_FINS, "strip_length"),
     "wavy": (*_FINS, "wavelength", "wave_height"),
 }
-_DIMENSIONS = {key for needed in _NEEDS.values() for key in needed}
-# A stack that fills less of the face than this is warned of.
-LEAST_FILL = 0.85
-# A last layer of fins lies outside the last channel if the stack then exceeds the core by no more than this share.
+_DIMENSIONS = {key for needed in _REQUIRED_KEYS.values() for key in needed}
+# A warning is given if the stack fills less than this fraction of the face.
+MIN_FILL = 0.85
+# A last layer of fins lies outside the last channel if the stack then exceeds the core by no more than this fraction.
 LAST_LAYER_SLACK = SLACK / 3
 _ROUNDING = 1 + 1e-9
 
 
 class PlateFinKeys(GeometryKeys):
-    """[cores.NAME.geometry] of this family."""
+    """The keys of [cores.NAME.geometry] for a plate-fin core."""
 
     channels: Count | None = None
     air: Toml
@@ -55,7 +55,7 @@ class PlateFinKeys(GeometryKeys):
 
 
 class SurfaceKeys(FinKeys):
-    """[cores.NAME.geometry.air] and [cores.NAME.geometry.coolant]"""
+    """The keys of [cores.NAME.geometry.air] and [cores.NAME.geometry.coolant] for a plate-fin core."""
 
     surface: Literal["channel", "multiport", "plain", "louvered", "offset_strip", "wavy", "turbulator"]
     height: Length
@@ -81,16 +81,16 @@ class FinnedSide:
     count: float  # of passages in the whole core
     conductivity: float  # of the fins
     choice: Choice
-    own: Correlation[Passages] | None  # from the user's j and f table
+    user_correlation: Correlation[Passages] | None  # made from the user's table of j and f
 
-    def side(self, frontal: float, shares: tuple[float, ...]) -> Side:
-        """For a stream that approaches over the area `frontal`. The fins are adiabatic at mid-height."""
+    def side(self, frontal_area: float, shares: tuple[float, ...]) -> Side:
+        """Return the side for a stream with this frontal area in m². The fins are adiabatic at mid-height."""
         passages = self.passages
-        known = [self.own] if self.own else correlations_for(self.surface, self.stream)
+        known = [self.user_correlation] if self.user_correlation else correlations_for(self.surface, self.stream)
         return Side(
             area=self.count * passages.perimeter * passages.length,
             section=self.count * passages.flow_area,
-            frontal=frontal,
+            frontal_area=frontal_area,
             shares=shares,
             hydraulic_diameter=passages.hydraulic_diameter,
             length=passages.length,
@@ -98,13 +98,15 @@ class FinnedSide:
                 passages, is_friction=False
             ),
             friction=self._friction_law([each for each in known if each.f]),
-            fin_share=passages.fin_perimeter / passages.perimeter,
+            fin_area_fraction=passages.fin_perimeter / passages.perimeter,
             fin_length=passages.clear_height / 2,
             fin_conduction=self.conductivity * passages.thickness or np.inf,
         )
 
     def _friction_law(self, candidates: list[Correlation[Passages]]) -> Law:
-        """A surface for which no f is known takes a bare channel's, and is always outside its range."""
+        """Return the friction correlation. A surface with no known f takes a bare channel's, and is always out of
+        range.
+        """
         chosen = named_or_default(candidates or correlations_for("channel"), self.choice.friction)
         law = chosen.law(self.passages, is_friction=True)
         unknown = f"a {self.surface}'s friction is unknown, so a bare channel's is used"
@@ -137,14 +139,18 @@ class PlateFin(CoreGeometry):
         repeat = air_keys.height + coolant_keys.height + 2 * keys.wall
         channels = _channel_count(keys.channels, repeat, air_keys.height, source)
         has_last_layer = channels * repeat + air_keys.height <= size.across * (1 + LAST_LAYER_SLACK)
-        of_air = _Layers(channels + has_last_layer, repeat, size.depth, room=size.length, usual_width=size.length)
-        of_coolant = _Layers(channels, repeat, size.length, room=size.depth, usual_width=size.depth - 2 * keys.wall)
-        air = reader.attempt(_read_side, air_keys, "air", of_air, keys.conductivity, source)
-        coolant = reader.attempt(_read_side, coolant_keys, "coolant", of_coolant, keys.conductivity, source)
+        air_layers = _Layers(
+            channels + has_last_layer, repeat, size.depth, max_width=size.length, default_width=size.length
+        )
+        coolant_layers = _Layers(
+            channels, repeat, size.length, max_width=size.depth, default_width=size.depth - 2 * keys.wall
+        )
+        air = reader.attempt(_read_side, air_keys, "air", air_layers, keys.conductivity, source)
+        coolant = reader.attempt(_read_side, coolant_keys, "coolant", coolant_layers, keys.conductivity, source)
         return cls(size, keys.wall, keys.conductivity, channels, need(air), need(coolant))
 
     def sides(self, shares: tuple[float, ...]) -> Sides:
-        """Each channel has two plates, which conduct over the mean of the widths that the two streams wet."""
+        """Return both sides. Each channel has two plates, which conduct over the mean of the two wetted widths."""
         channel_width = self.coolant.count * self.coolant.passages.pitch / self.channels
         plates = 2 * self.channels * self.size.length * (self.size.depth + channel_width) / 2
         return Sides(
@@ -161,13 +167,13 @@ class PlateFin(CoreGeometry):
         return self._with(side, replace(self._finned(side), choice=choice))
 
     def without_table(self, side: str) -> Self:
-        return self._with(side, replace(self._finned(side), own=None))
+        return self._with(side, replace(self._finned(side), user_correlation=None))
 
     def coolant_inserts_key(self) -> str | None:
         return None if self.coolant.passages.kind == "plain" else "coolant.surface"
 
     def pieces(self, extent: Extent) -> Pieces:
-        """Whole channels, with a layer of fins outside each end of the stack."""
+        """Return steps of whole channels, with a layer of fins outside each end of the stack."""
         return Pieces(self.channels, self.air.passages.repeat, start=self.air.passages.height)
 
     def _finned(self, side: str) -> FinnedSide:
@@ -184,19 +190,19 @@ class _Layers:
     count: int
     repeat: float  # from one layer to the next
     length: float  # along the flow
-    room: float  # the most that a layer's width can be
-    usual_width: float  # if none is stated
+    max_width: float  # the largest possible width of a layer
+    default_width: float  # if none is stated
 
 
 def _channel_count(stated: int | None, repeat: float, fin_height: float, source: GeometrySource) -> int:
-    """As stated, or as many as fit with fins outside both ends."""
+    """Return the stated number of channels, or else as many as fit with a layer of fins outside both ends."""
     across = source.size.across
     channels = stated or math.floor((across * _ROUNDING - fin_height) / repeat)
     if channels < 1 or channels * repeat > across * (1 + SLACK):
         cause = f"{max(channels, 1)} channels at {repeat * 1e3:.4g} mm do not fit in {across * 1e3:.4g} mm"
         raise source.reader.error(f"{source.place}.channels", cause, "Check the heights, the wall and their units")
     fill = (channels * repeat + fin_height) / across
-    if fill < LEAST_FILL:
+    if fill < MIN_FILL:
         source.reader.warnings.append(f"{source.place}: the channels and fins fill only {fill:.0%} of the face.")
     return channels
 
@@ -206,10 +212,10 @@ def _read_side(
 ) -> FinnedSide:
     reader = source.reader
     place = f"{source.place}.{side}"
-    width = keys.width or layers.usual_width
-    check_dimension_keys(reader, keys, place, _NEEDS[keys.surface], _DIMENSIONS)
-    if not 0 < width <= layers.room * _ROUNDING:
-        cause = f"it does not fit in the core's {layers.room * 1e3:.4g} mm"
+    width = keys.width or layers.default_width
+    check_dimension_keys(reader, keys, place, _REQUIRED_KEYS[keys.surface], _DIMENSIONS)
+    if not 0 < width <= layers.max_width * _ROUNDING:
+        cause = f"it does not fit in the core's {layers.max_width * 1e3:.4g} mm"
         raise reader.error(f"{place}.width", cause, "Give the clear width of one layer")
     # Webs stand only between ports, so the pitches of a multiport tube add up to one web more than its width.
     web = need(keys.thickness) if keys.surface == "multiport" else 0.0
@@ -225,12 +231,12 @@ def _read_side(
         count=layers.count * (width + web) / passages.pitch,
         conductivity=keys.conductivity or wall_conductivity,
         choice=_read_choice(keys, side, place, source),
-        own=read_own_correlation(keys, passages, place, source),
+        user_correlation=read_own_correlation(keys, passages, place, source),
     )
 
 
 def _read_choice(keys: SurfaceKeys, side: str, place: str, source: GeometrySource) -> Choice:
-    """A surface for which no f is known takes a bare channel's."""
+    """Read the names of a side's correlations. A surface with no known f takes a bare channel's."""
     choice = read_choice(keys, correlations_for(keys.surface, side), place, source)
     if choice.friction or keys.table:
         return choice
@@ -239,8 +245,10 @@ def _read_choice(keys: SurfaceKeys, side: str, place: str, source: GeometrySourc
 
 
 def _passages(keys: SurfaceKeys, layers: _Layers, width: float, web: float) -> Passages:
-    """Bare channels are plain passages, one a port. A web, unlike a folded fin, takes none of their height."""
+    """Build the passages. Each port of a bare channel is a plain passage. Unlike a folded fin, a web takes no
+    height.
+    """
     bare = {"pitch": (width + web) / keys.ports, "thickness": 0.0}
-    stated = {key: need(getattr(keys, key)) for key in _NEEDS[keys.surface]}
+    stated = {key: need(getattr(keys, key)) for key in _REQUIRED_KEYS[keys.surface]}
     kind = "plain" if keys.surface in ("channel", "multiport") else keys.surface
     return Passages(kind=kind, height=keys.height + web, length=layers.length, repeat=layers.repeat, **bare | stated)

@@ -10,12 +10,12 @@ from hxfoam.physics.numerics import Array, Values
 from hxfoam.surfaces.channel_flow import developing_nusselt, through_transition, turbulent_nusselt
 from hxfoam.surfaces.core_side import CONTRACTION, Side
 from hxfoam.surfaces.laws import Law
-from hxfoam.surfaces.validity import PRANDTL_DRIFT, Ranged, ranged_reynolds, violations
+from hxfoam.surfaces.validity import PRANDTL_DRIFT, RangeCheck, reynolds_checks, violations
 
 ACCURACY = 0.1  # of j and of f
 REYNOLDS_RANGE = 0.0, 1e6
 PRANDTL_RANGE = 0.5, 2000.0
-# Entering a tube from a wide header and leaving it for another, in dynamic pressures.
+# The loss coefficient of entering a tube from a wide header and leaving it into another.
 HEADER_LOSS = CONTRACTION + 1
 
 
@@ -32,7 +32,7 @@ def _laminar_friction(re: Values, length_over_diameter: Values) -> Array:
 
 
 def tube_nusselt(reynolds: Values, prandtl: Values, length_over_diameter: Values) -> Array:
-    """Mean Nu on the bore, by Gnielinski's relations with the circle's Nu∞ = 3.66 and Lévêque constant 1.615."""
+    """Return the mean Nu on the bore, after Gnielinski, with the circle's Nu∞ = 3.66 and Lévêque constant 1.615."""
     return through_transition(
         reynolds,
         laminar=lambda re: developing_nusselt(3.66, 1.615, re * prandtl / length_over_diameter, prandtl),
@@ -41,12 +41,12 @@ def tube_nusselt(reynolds: Values, prandtl: Values, length_over_diameter: Values
 
 
 def tube_friction(reynolds: Values, length_over_diameter: Values) -> Array:
-    """Apparent Fanning factor of a smooth round tube: Δp = f·(4L/d)·½ρv², without inlet and outlet losses."""
+    """Return the apparent Fanning f of a smooth round tube: Δp = f·(4L/d)·½ρv², without inlet and outlet losses."""
     return through_transition(reynolds, lambda re: _laminar_friction(re, length_over_diameter), _smooth_tube_friction)
 
 
 def return_bend_loss(darcy: Array, radius_over_bore: float) -> Array:
-    """A 180° bend's loss in dynamic pressures: K = 0.1 + f·(π·r/d + 2.4 + 13.2/(r/d)⁴) (Rennels and Hudson 2012)."""
+    """Return a 180° bend's loss coefficient K = 0.1 + f·(π·r/d + 2.4 + 13.2/(r/d)⁴) (Rennels and Hudson 2012)."""
     return 0.1 + darcy * (math.pi * radius_over_bore + 2.4 + 13.2 / radius_over_bore**4)
 
 
@@ -68,16 +68,16 @@ class RoundTubes:
         return self.count * math.pi * self.diameter * self.length
 
     def wall_resistance(self, conductivity: float) -> float:
-        """R = ln(D/d) / (2π·k·L·N), in K/W."""
+        """Return the resistance of all tube walls, R = ln(D/d) / (2π·k·L·N), in K/W."""
         return math.log(self.diameter / self.bore) / (2 * math.pi * conductivity * self.length * self.count)
 
-    def inside(self, frontal: float, shares: tuple[float, ...]) -> Side:
-        """The coolant's side, if it approaches over the area `frontal` and its passes have these shares of tubes."""
+    def inside(self, frontal_area: float, shares: tuple[float, ...]) -> Side:
+        """Return the coolant side, for a frontal area in m². `shares` has each pass's fraction of the tubes."""
         slenderness = self.length / self.bore
         return Side(
             area=self.count * math.pi * self.bore * self.length,
             section=self.count * math.pi * self.bore**2 / 4,
-            frontal=frontal,
+            frontal_area=frontal_area,
             shares=shares,
             hydraulic_diameter=self.bore,
             length=self.length,
@@ -85,13 +85,15 @@ class RoundTubes:
             friction=self._law(lambda re, _: tube_friction(re, slenderness) * 4 * slenderness),
         )
 
-    def inside_circuits(self, frontal: float, shares: tuple[float, ...], circuits: int, bend_radius: float) -> Side:
-        """The coolant's side, if return bends join the tubes into so many circuits, each through all the equal passes.
+    def inside_circuits(
+        self, frontal_area: float, shares: tuple[float, ...], circuits: int, bend_radius: float
+    ) -> Side:
+        """Return the coolant side if return bends join the tubes into circuits, each through all the equal passes.
 
         The flow develops anew after each bend. The bends, and the headers at a circuit's ends, are shared among the
         passes; they pass no heat.
         """
-        straight = self.inside(frontal, shares)
+        straight = self.inside(frontal_area, shares)
         tubes = self.count / circuits  # of one circuit
         in_series = tubes / len(shares)  # in one pass
         slenderness = self.length / self.bore
@@ -116,9 +118,9 @@ class RoundTubes:
             ranges=self._ranges,
         )
 
-    def _ranges(self, reynolds: Array, prandtl: float) -> list[Ranged]:
+    def _ranges(self, reynolds: Array, prandtl: float) -> list[RangeCheck]:
         return [
-            *ranged_reynolds(reynolds, *REYNOLDS_RANGE),
-            Ranged("length / bore", self.length / self.bore, 1, math.inf),
-            Ranged("Pr", prandtl, *PRANDTL_RANGE, PRANDTL_DRIFT),
+            *reynolds_checks(reynolds, *REYNOLDS_RANGE),
+            RangeCheck("length / bore", self.length / self.bore, 1, math.inf),
+            RangeCheck("Pr", prandtl, *PRANDTL_RANGE, PRANDTL_DRIFT),
         ]

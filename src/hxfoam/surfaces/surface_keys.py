@@ -9,7 +9,7 @@ from hxfoam.surfaces.tabulated import tabulated
 
 
 class FinKeys(TableKeys):
-    """A family adds its surfaces and their dimensions in a subclass."""
+    """The keys of any finned side. A family adds its surfaces and their dimensions in a subclass."""
 
     surface: str
     conductivity: Conductivity | None = None
@@ -22,7 +22,7 @@ class FinKeys(TableKeys):
 def check_dimension_keys(
     reader: KeyReader, keys: FinKeys, place: str, needed: Collection[str], dimensions: Collection[str]
 ) -> None:
-    """Of a family's `dimensions`, those that this surface needs must be given, and no others."""
+    """Check that, of a family's `dimensions`, exactly those that this surface needs are given."""
     for key in needed:
         if getattr(keys, key) is None:
             reader.complain(f"{place}.{key}", f"a {keys.surface} surface needs this key", "Add it")
@@ -31,7 +31,9 @@ def check_dimension_keys(
 
 
 def read_choice(keys: FinKeys, known: Sequence[Correlation[S]], place: str, source: GeometrySource) -> Choice:
-    """The defaults come first in `known`. A named correlation for j is the default for f too, if it has one."""
+    """Read the names of the correlations. The first `known` are the defaults, but one named for j also gives f if
+    it can.
+    """
     with_j = [each.name for each in known if each.j]
     with_f = [each.name for each in known if each.f]
     heat = source.correlation_named(keys.correlation, with_j, f"{place}.correlation")
@@ -46,7 +48,7 @@ def read_choice(keys: FinKeys, known: Sequence[Correlation[S]], place: str, sour
 
 
 def read_own_correlation(keys: FinKeys, surface: S, place: str, source: GeometrySource) -> Correlation[S] | None:
-    """From the user's table of j and f, if there is one."""
+    """Return a correlation made from the user's table of j and f, or None if there is no table."""
     if not keys.table:
         return None
     if keys.correlation or keys.friction_correlation:

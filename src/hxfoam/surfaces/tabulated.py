@@ -1,4 +1,4 @@
-"""The user's own j and f."""
+"""A correlation made from the user's own table of j and f."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from hxfoam.surfaces.correlation import Correlation, Formula, S, Surface
 
 @dataclass(frozen=True, eq=False)
 class MeasuredSurface:
-    """Colburn's j and Fanning's f at rising Reynolds numbers. f is without entrance and exit losses."""
+    """Colburn's j and Fanning's f at increasing Reynolds numbers. f is without entrance and exit losses."""
 
     file: str
     reynolds: Array
@@ -19,30 +19,30 @@ class MeasuredSurface:
     f: Array
 
 
-def _through(reynolds: Array, values: Array) -> Formula[Surface]:
-    """Monotone cubic in the logarithms. Each end runs on as a power between −1 and 0."""
+def _interpolation(reynolds: Array, values: Array) -> Formula[Surface]:
+    """Return a monotone cubic in the logarithms. Both ends continue as power laws with exponents from −1 to 0."""
     x = np.log(reynolds)
     y = np.log(values)
     curve = MonotoneCubic(x, y)
     first, last = np.clip(np.diff(y)[[0, -1]] / np.diff(x)[[0, -1]], -1, 0)
 
     def factor(re: Array, surface: Surface, prandtl: Values) -> Array:
-        at = np.log(re)
-        return np.exp(curve(at) + first * np.minimum(at - x[0], 0) + last * np.maximum(at - x[-1], 0))
+        log_re = np.log(re)
+        return np.exp(curve(log_re) + first * np.minimum(log_re - x[0], 0) + last * np.maximum(log_re - x[-1], 0))
 
     return factor
 
 
 def tabulated(measured: MeasuredSurface, diameter: float, accuracy: float) -> Correlation[S]:
-    """A correlation through measured points, whose Re and f are on this hydraulic diameter."""
+    """Return a correlation through the measured points, whose Re and f are based on this hydraulic diameter in m."""
     return Correlation(
         name="table",
         kind="table",
         source=measured.file,
         reynolds_length=lambda _: diameter,
         reynolds_range=(float(measured.reynolds[0]), float(measured.reynolds[-1])),
-        j=_through(measured.reynolds, measured.j),
-        f=_through(measured.reynolds, measured.f),
+        j=_interpolation(measured.reynolds, measured.j),
+        f=_interpolation(measured.reynolds, measured.f),
         j_accuracy=accuracy,
         f_accuracy=accuracy,
         limits=(),

@@ -27,14 +27,14 @@ from hxfoam.surfaces.round_tubes import RoundTubes
 
 # Tubes whose centres are no more diameters apart than this touch.
 TOUCHING = 1.01
-# A row of tubes may miss the size of the face by this share.
+# The width of a row of tubes may differ from that of the face by this fraction.
 ROW_SLACK = 0.1
 # Fibres thinner than this, in metres, bend out of line.
 THINNEST_STIFF = 2e-3
 
 
 class BankKeys(GeometryKeys):
-    """[cores.NAME.geometry] of this family."""
+    """The keys of [cores.NAME.geometry] for a tube bank."""
 
     layout: Literal["in_line", "staggered"]
     diameter: Length
@@ -85,11 +85,11 @@ class TubeBank(CoreGeometry):
         bank = self.bank
         tubes = RoundTubes(bank.rows * self.tubes_per_row, bank.diameter, self.wall, self.size.length)
         heat = named_or_default(bank_heat.best_first(bank), self.choice.heat)
-        friction = named_or_default(_applying(bank_drop.CORRELATIONS, bank), self.choice.friction)
+        friction = named_or_default(_applicable(bank_drop.CORRELATIONS, bank), self.choice.friction)
         air = Side(
             area=tubes.outer_area,
-            section=bank.narrowing * self.size.face_area,
-            frontal=self.size.face_area,
+            section=bank.free_flow_ratio * self.size.face_area,
+            frontal_area=self.size.face_area,
             shares=(1.0,),
             hydraulic_diameter=bank.diameter,
             length=self.size.depth,
@@ -128,14 +128,14 @@ class TubeBank(CoreGeometry):
         )
 
 
-def _applying(correlations: tuple[BankCorrelation, ...], bank: Bank) -> list[BankCorrelation]:
+def _applicable(correlations: tuple[BankCorrelation, ...], bank: Bank) -> list[BankCorrelation]:
     return [correlation for correlation in correlations if correlation.applies(bank)]
 
 
 def _names(bank: Bank) -> tuple[list[str], list[str]]:
-    """The names of the correlations that exist for this layout: for heat, and for friction."""
+    """Return the names of the correlations that apply to this layout: those for heat, and those for friction."""
     with_j = [correlation.name for correlation in bank_heat.best_first(bank)]
-    with_f = [correlation.name for correlation in _applying(bank_drop.CORRELATIONS, bank)]
+    with_f = [correlation.name for correlation in _applicable(bank_drop.CORRELATIONS, bank)]
     return with_j, with_f
 
 

@@ -1,4 +1,4 @@
-"""What a coolant's properties do between the middle of a tube and its wall, and between its two ends."""
+"""Corrections for a coolant's properties that vary between the bulk and the wall, and between inlet and outlet."""
 
 import numpy as np
 
@@ -15,18 +15,18 @@ VISCOSITY_RATIOS = 0.1, 230.0
 LAMINAR_COOLED = 0.5
 LAMINAR_HEATED = 0.58
 TURBULENT = 0.25
-# A gas that chokes is left with this share of its pressure.
-LEAST_PRESSURE = 0.01
-EXPANSION_ROUNDS = 40
+# The outlet pressure of a choked gas flow is set to this fraction of its inlet pressure.
+MIN_PRESSURE_RATIO = 0.01
+EXPANSION_ITERATIONS = 40
 
 
 def effective_ratio(ratio: Array, prandtl: Array) -> Array:
-    """μ_wall/μ as far as it counts at this Prandtl number: 1 for a thin liquid or a gas."""
+    """Return μ_wall/μ, weighted by how far the correction applies at this Pr. It is 1 for a thin liquid or a gas."""
     return floats(np.clip(ratio, *VISCOSITY_RATIOS) ** np.interp(prandtl, OIL_PRANDTL, (0, 1)))
 
 
 def film_factor(ratio: Values) -> Array:
-    """On h, where the liquid is `ratio` times as viscous at the wall as in bulk.
+    """Return the factor on h for a liquid that is `ratio` times as viscous at the wall as in the bulk.
 
     >>> round(float(film_factor(6)), 3)
     0.778
@@ -35,7 +35,7 @@ def film_factor(ratio: Values) -> Array:
 
 
 def friction_factor(ratio: Values, reynolds: Values) -> Array:
-    """On f, at this μ_wall/μ. The exponent is linear in Re through the transition.
+    """Return the factor on f at this `ratio` μ_wall/μ. Its exponent is linear in Re through the transition.
 
     >>> float(friction_factor(4, 100))
     2.0
@@ -46,12 +46,14 @@ def friction_factor(ratio: Values, reynolds: Values) -> Array:
 
 
 def expanded_drop(drop: Values, pressure: Values, momentum: Values) -> Array:
-    """The Δp of a gas whose density follows its pressure: p₁² − p₂² = 2·p₁·(Δp₀ + G²/ρ₁·ln(p₁/p₂)).
+    """Return the Δp of a gas whose density follows its pressure: p₁² − p₂² = 2·p₁·(Δp₀ + G²/ρ₁·ln(p₁/p₂)).
 
     Δp₀ is the `drop` that it would have at the density ρ₁ of its inlet `pressure`, and `momentum` is G²/ρ₁. All are
     in Pa. Where no p₂ meets this, the flow chokes.
     """
-    left = np.ones(np.shape(drop))  # p₂/p₁
-    for _ in range(EXPANSION_ROUNDS):
-        left = np.sqrt(np.maximum(1 - 2 * (drop - momentum * np.log(left)) / pressure, LEAST_PRESSURE**2))
-    return floats(pressure * (1 - left))
+    pressure_ratio = np.ones(np.shape(drop))  # p₂/p₁
+    for _ in range(EXPANSION_ITERATIONS):
+        pressure_ratio = np.sqrt(
+            np.maximum(1 - 2 * (drop - momentum * np.log(pressure_ratio)) / pressure, MIN_PRESSURE_RATIO**2)
+        )
+    return floats(pressure * (1 - pressure_ratio))

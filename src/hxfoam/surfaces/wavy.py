@@ -59,10 +59,11 @@ def _section_diameter(fins: Passages) -> float:
     return 2 * fins.flow_area / (fins.clear_width + fins.clear_height)
 
 
-# Awad and Muzychka's model knows the waves' height only by the length that it adds. It meets Kays and London's fins,
-# but is twice the j that Junqi measured on waves of two thirds their steepness. This power spans that difference.
+# Awad and Muzychka's model includes the waves' height only through the length that it adds. It matches Kays and
+# London's fins, but gives twice the j that Junqi measured on waves of two thirds their steepness. This drift (see
+# `validity`) spans that difference.
 _STEEPNESS_DRIFT = 1.25
-# So does this one, from Junqi's one wave height to theirs.
+# This drift spans the same difference, from Junqi's single wave height to that of Kays and London's fins.
 _HEIGHT_DRIFT = 2.5
 
 CORRELATIONS: tuple[Correlation[Passages], ...] = (
