@@ -22,7 +22,7 @@ LONGEST_STEP = 0.5  # as a fraction of the largest relative flow
 # The relative step of the finite differences that give slopes.
 DIFFERENCE_STEP = 1e-6
 # Losses are evaluated at no less than this relative flow, or fraction of the pass's flow.
-MIN_FLOW = 1e-6
+LEAST_FLOW = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,10 +146,10 @@ class Manifold:
 
 def _signed(law: LossFunction, flow: Array) -> Array:
     """Return the loss with the sign of the flow, so that it always opposes the flow."""
-    size = np.maximum(np.abs(flow), MIN_FLOW)
+    size = np.maximum(np.abs(flow), LEAST_FLOW)
     return law(size) * flow / size
 
 
 def _slope(law: LossFunction, flow: Array) -> Array:
-    size = np.maximum(np.abs(flow), MIN_FLOW)
+    size = np.maximum(np.abs(flow), LEAST_FLOW)
     return (law(size * (1 + DIFFERENCE_STEP)) - law(size)) / (size * DIFFERENCE_STEP)
