@@ -22,7 +22,7 @@ def _collocation(count: int) -> tuple[Array, Array]:
 def cross_counterflow(ua: Values, air: Values, coolant: Values, shares: tuple[float, ...], mixed: bool) -> Array:
     """Return ε·C_min in W/K, by Gauss collocation along the tubes (to about 1e-9).
 
-    `ua` and the capacity rates `air` and `coolant` are in W/K, and `shares` has each pass's fraction of the depth.
+    `ua` and the capacity rates `air` and `coolant` are in W/K. `shares` divides the depth into passes.
 
     In one pass, let θ(y) be the air's temperature above that of the entering coolant, and S integration
     along the tubes. The coolant's balance leaves the local difference (I + N_c·S)⁻¹θ, so the air leaves

@@ -134,7 +134,7 @@ class CoreGeometry(ABC):
 
     @abstractmethod
     def sides(self, shares: tuple[float, ...]) -> Sides:
-        """Return the two sides and the wall's resistance, without fouling. `shares` has each pass's fraction."""
+        """Return the two sides and the wall's resistance, without fouling. `shares` is by coolant pass."""
 
     @abstractmethod
     def choices(self, side: str) -> dict[str, Choice]:

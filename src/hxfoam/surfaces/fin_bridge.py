@@ -15,14 +15,13 @@ class FinBridge:
     """The conduction path between the collars of two neighbouring rows, over the whole face of a core."""
 
     rows: int
-    still: float  # its conductance in W/K if the fins gave no heat to the air
+    still: float  # G₀: the conductance in W/K if the fins gave no heat to the air
     span: float  # the mean conduction length: from a collar's rim to the middle of the nearest in the next row, in m
     fin_conduction: float  # conductivity times thickness, in W/K
 
     @classmethod
     def of(cls, coil: Coil, conductivity: float, row_length: float) -> "FinBridge":
-        """Build the path, with `still` as G₀ = k·t·(L/pitch)·(P_t/P_l)/(1 − φ), for a row with tubes of total
-        length L.
+        """Build the path, with G₀ = k·t·(L/pitch)·(P_t/P_l)/(1 − φ), where L is the total tube length of one row.
 
         That is the conductance of a plate whose path is shortened by its area fraction φ of isothermal collars.
         Waves lengthen the path. With `conductance`, it is within about 15 % of the plate solved by finite differences
@@ -42,8 +41,7 @@ class FinBridge:
         return floats(self.still * np.exp(-fin_parameter) / decay_mean(2 * fin_parameter))
 
     def between_passes(self, shares: tuple[float, ...], film: Values, films: Values) -> list[Array]:
-        """Return the conductance in W/K from each pass's mean wall to the next's. `shares` has their fractions of
-        the rows.
+        """Return the conductance in W/K between the passes' mean walls. `shares` divides the rows.
 
         `film` is the air's h, and `films` the sum of the whole core's conductances from its walls to both streams.
         Of a pass with n rows only one takes the heat in, which adds n − 1 times the resistance of its films.
