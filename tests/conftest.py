@@ -1,4 +1,5 @@
 import atexit
+import compileall
 import os
 import shutil
 import tempfile
@@ -10,9 +11,15 @@ if "PYTEST_XDIST_WORKER" not in os.environ:  # an empty cache for this run, whic
     atexit.register(shutil.rmtree, os.environ["XDG_CACHE_HOME"], ignore_errors=True)
 
 import pytest
-from support import RADIATOR, command
+from support import RADIATOR, ROOT, command
 
-LONGEST = "examples[validation.md]", "examples[tutorial.md]", "the_shipped_car", "the_cooling_pack"
+LONGEST = "examples[validation.md]", "examples[tutorial.md]", "the_shipped_car", "the_cooling_pack", "an_array_is"
+
+
+def pytest_configure(config):
+    # The tests start hxfoam hundreds of times. Under PYTHONDONTWRITEBYTECODE, each start would compile it anew.
+    if "PYTEST_XDIST_WORKER" not in os.environ:
+        compileall.compile_dir(ROOT / "src", quiet=2)
 
 
 @pytest.fixture(scope="session")

@@ -1,4 +1,4 @@
-"""What many tests share."""
+"""The constants and helper functions that many tests share."""
 
 import csv
 import json
@@ -12,7 +12,8 @@ import ht
 import numpy as np
 
 import hxfoam
-from hxfoam.cfd.running.installation import find_openfoam
+from hxfoam.cfd.dialects import dialect_of
+from hxfoam.cfd.running.installation import find_openfoam, release_to_write
 
 ROOT = Path(__file__).resolve().parents[1]
 CASES = ROOT / "cases"
@@ -32,12 +33,21 @@ RAMP, STEP = 1 - 5 / (2 * 293.15), 1 - 10 / (2 * 293.15)
 
 @cache
 def installed():
-    """The OpenFOAM that the tests run: whichever is sourced, or else the system's."""
+    """Return the OpenFOAM that the tests run: whichever is sourced, or else the system's."""
     return find_openfoam()
 
 
+@cache
+def default_dialect():
+    """Return the dialect that hxfoam writes here. Unlike `installed`, this works without OpenFOAM.
+
+    Use it at the top level of a test module, which `scripts/test --quick` imports too.
+    """
+    return dialect_of(release_to_write(None))
+
+
 def radiator(changes=None, **core):
-    """The reference case; keywords change keys of its core, with __ for a dot."""
+    """Load the reference case from a uniform start. Keywords change keys of its core, with __ for a dot."""
     changes = COLD | dict(changes or {}) | {f"{CORE}.{key.replace('__', '.')}": value for key, value in core.items()}
     return hxfoam.load(RADIATOR, changes)
 
@@ -48,7 +58,7 @@ def only_core(result):
 
 
 def exact_duty(ua, air, coolant, difference, subtype="crossflow"):
-    """From the ht library."""
+    """Return the duty in W by the ht library's ε-NTU, from UA and the capacity rates in W/K and the ITD in K."""
     weaker, stronger = sorted((air, coolant))
     return ht.effectiveness_from_NTU(ua / weaker, weaker / stronger, subtype) * weaker * difference
 
@@ -76,7 +86,7 @@ def read_map(folder, name="radiator"):
 
 
 def fake_program(folder, name, script):
-    """An environment in which `name` is this shell script."""
+    """Return the environment variables with which the program `name` is this shell script."""
     folder.mkdir(exist_ok=True)
     (folder / name).write_text(f"#!/bin/sh\n{script}\n")
     (folder / name).chmod(0o755)
@@ -84,7 +94,7 @@ def fake_program(folder, name, script):
 
 
 def side_by_side_duty(ua, air, coolant, difference, shares):
-    """Each pass has fresh air, and the coolant that the pass before left."""
+    """Return the duty in W of passes side by side: each has fresh air, and the coolant from the previous pass."""
     total = 0.0
     for share in shares:
         total += exact_duty(ua * share, air * share, coolant, difference - total / coolant)
@@ -92,7 +102,7 @@ def side_by_side_duty(ua, air, coolant, difference, shares):
 
 
 def plain_core(ua, temperature, capacity, **keys):
-    """A core as large as the reference radiator, with constant properties."""
+    """Return the keys of a core as large as the reference radiator, with constant properties."""
     coolant = {
         "fluid": {"density": 1000, "specific_heat": 4000},
         "temperature": f"{temperature} degC",
@@ -103,6 +113,6 @@ def plain_core(ua, temperature, capacity, **keys):
 
 
 def straight_fan(folder, **keys):
-    """400 Pa at no flow, falling in a straight line to nothing at 2 m³/s."""
+    """Return the keys of a fan whose pressure rise falls linearly from 400 Pa at no flow to zero at 2 m³/s."""
     (folder / "fan.csv").write_text("Airflow (m3/h),Static pressure (Pa)\n0,400\n3600,200\n7200,0\n")
     return {"fan.table": folder / "fan.csv"} | {f"fan.{key}": value for key, value in keys.items()}

@@ -5,12 +5,13 @@ import subprocess
 import sys
 
 import pytest
-from support import ROOT, read_result
+from support import ROOT, SMALL, flags, read_result
 
 PIP = [sys.executable, "-m", "pip", "--quiet"]
 OFFLINE = ["--no-deps", "--no-index", "--no-build-isolation"]
 
 
+@pytest.mark.openfoam
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_new_and_run(tmp_path, source):
     package = f"git+{ROOT.as_uri()}"
@@ -24,5 +25,5 @@ def test_new_and_run(tmp_path, source):
         str(tmp_path) in subprocess.run([sys.executable, "-c", where], capture_output=True, text=True, **options).stdout
     )
     subprocess.run([tmp_path / "site/bin/hxfoam", "new", "radiator", "d"], **options)
-    subprocess.run([tmp_path / "site/bin/hxfoam", "run", "d/radiator.toml", "--out", "o"], **options)
+    subprocess.run([tmp_path / "site/bin/hxfoam", "run", "d/radiator.toml", "--out", "o", *flags(SMALL)], **options)
     assert read_result(tmp_path / "o")["status"] == "converged"
