@@ -1,4 +1,4 @@
-"""Writing and removing single files, safely."""
+"""Helpers that read, write and remove files so that an interruption never leaves one half written."""
 
 import contextlib
 import json
@@ -11,12 +11,12 @@ from typing import Any
 
 
 def partial_of(path: Path) -> Path:
-    """Where a file stands while it is being written."""
+    """Return the temporary path that a file has while it is being written."""
     return path.with_name(f".{path.name}.partial")
 
 
 def write_atomically(path: Path, text: str) -> None:
-    """Replace a file whole or not at all. A link in its place is replaced, never followed."""
+    """Replace a file completely or not at all. A symbolic link at `path` is replaced, never followed."""
     partial = partial_of(path)
     try:
         partial.unlink(missing_ok=True)
@@ -30,7 +30,7 @@ def write_atomically(path: Path, text: str) -> None:
 
 
 def read_json(path: Path) -> dict[str, Any]:
-    """The object in a file; an empty one if the file is missing or holds anything else."""
+    """Return the JSON object in a file, or an empty dictionary if the file is missing or holds anything else."""
     with contextlib.suppress(OSError, ValueError, RecursionError):
         if path.is_file() and isinstance(content := json.loads(path.read_text(encoding="utf-8")), dict):
             return content
@@ -38,6 +38,7 @@ def read_json(path: Path) -> dict[str, Any]:
 
 
 def remove(path: Path) -> None:
+    """Delete a file, a link or a whole folder, if it exists."""
     if path.is_dir() and not path.is_symlink():
         shutil.rmtree(path)
     else:
@@ -46,9 +47,9 @@ def remove(path: Path) -> None:
 
 @contextlib.contextmanager
 def uninterrupted() -> Iterator[None]:
-    """Hold Ctrl-C, SIGTERM and SIGHUP back until a few steps that belong together are done."""
-    held = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM, signal.SIGHUP})
+    """Defer Ctrl-C, SIGTERM and SIGHUP until the end of the block, whose steps must all be done together."""
+    previous_mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM, signal.SIGHUP})
     try:
         yield
     finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, held)
+        signal.pthread_sigmask(signal.SIG_SETMASK, previous_mask)

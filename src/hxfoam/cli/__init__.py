@@ -1,4 +1,4 @@
-"""The command line: argument parsing and printing, nothing else."""
+"""The command line. This package only parses arguments and prints results; `hxfoam.workflows` does the work."""
 
 import gc
 import os
@@ -13,11 +13,12 @@ from hxfoam.cli import validate as validate
 from hxfoam.cli.commands import app
 from hxfoam.errors import HxfoamError
 
-# Most objects are made by imports and last to the end, so garbage is looked for only after so many new ones.
+# The garbage collector runs only after this many new objects, since most come from imports and are never freed.
 OBJECTS_PER_COLLECTION = 200_000
 
 
 def main() -> None:
+    """Run the `hxfoam` command. An error is printed to standard error and sets the exit status."""
     # The matrices here are tiny: threads only cost start-up time and take cores from the solver.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(OBJECTS_PER_COLLECTION)
@@ -33,7 +34,7 @@ def main() -> None:
         complain(f"error: {error}")
         sys.exit(error.exit_status)
     finally:
-        gc.freeze()  # spares Python a last search for garbage as it exits
+        gc.freeze()  # skips the final garbage collection, which would only delay the exit
 
 
 def _interrupted(number: int, _frame: object) -> None:

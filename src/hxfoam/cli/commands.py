@@ -1,4 +1,7 @@
-"""The commands. Each imports what it needs when it runs, so that help appears at once."""
+"""The main commands and the options that they share.
+
+Each command imports its libraries when it runs, so that `--help` appears at once.
+"""
 
 from pathlib import Path
 from typing import Annotated
@@ -24,12 +27,20 @@ Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key of the case. Repeatable.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
-Units = Annotated[list[str] | None, typer.Option(metavar="QUANTITY=UNIT", help="A unit that a header lacks.")]
-Selections = Annotated[list[str] | None, typer.Option(metavar="HEADER=VALUE", help="Keep only these rows.")]
-Ranks = Annotated[int, typer.Option("--np", metavar="N", help="MPI ranks for the solver.")]
+Units = Annotated[
+    list[str] | None, typer.Option(metavar="QUANTITY=UNIT", help="The unit of a column whose header has none.")
+]
+Selections = Annotated[
+    list[str] | None, typer.Option(metavar="HEADER=VALUE", help="Keep only the rows that have this value.")
+]
+Ranks = Annotated[int, typer.Option("--np", metavar="N", help="The number of MPI ranks for the solver.")]
 OpenFoam = Annotated[
     str | None,
-    typer.Option("--openfoam", metavar="RELEASE", help="Such as v2412 or 13. [default: the sourced or installed one]"),
+    typer.Option(
+        "--openfoam",
+        metavar="RELEASE",
+        help="The OpenFOAM release, such as v2412 or 13. [default: the sourced or installed one]",
+    ),
 ]
 
 
@@ -41,7 +52,9 @@ def _version(wanted: bool) -> None:
 
 @app.callback()
 def _options(
-    version: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True, help="Print it.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version and exit.")
+    ] = False,
 ) -> None:
     pass
 
@@ -63,23 +76,35 @@ def new(
 
 @app.command()
 def fit(
-    table: Annotated[Path, typer.Argument(metavar="TABLE", help="Air pressure drop against flow.")],
+    table: Annotated[Path, typer.Argument(metavar="TABLE", help="A table of air pressure drop against flow.")],
     depth: Annotated[str, typer.Option(metavar="D", help='The core\'s depth, such as "40 mm".')],
-    air_temperature: Annotated[str, typer.Option(metavar="T", help="In the test.")] = "20 degC",
-    air_pressure: Annotated[str | None, typer.Option(metavar="P", help="In the test. [default: 1 atm]")] = None,
-    fluid: Annotated[str | None, typer.Option(help="As air.fluid in a case. [default: Air]")] = None,
-    width: Annotated[str | None, typer.Option(metavar="W", help="Of the face, for a table against flow.")] = None,
-    height: Annotated[str | None, typer.Option(metavar="H", help="Likewise.")] = None,
-    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="Of a workbook.")] = None,
-    column: Annotated[list[str] | None, typer.Option(metavar="QUANTITY=HEADER", help="Name a column.")] = None,
-    decimal: Annotated[str | None, typer.Option(metavar="MARK", help="The decimal mark, if in doubt.")] = None,
+    air_temperature: Annotated[str, typer.Option(metavar="T", help="The air temperature in the test.")] = "20 degC",
+    air_pressure: Annotated[
+        str | None, typer.Option(metavar="P", help="The air pressure in the test. [default: 1 atm]")
+    ] = None,
+    fluid: Annotated[
+        str | None, typer.Option(help="The test fluid, as for air.fluid in a case file. [default: Air]")
+    ] = None,
+    width: Annotated[
+        str | None, typer.Option(metavar="W", help="The face width, for a table against mass or volume flow.")
+    ] = None,
+    height: Annotated[
+        str | None, typer.Option(metavar="H", help="The face height, for a table against mass or volume flow.")
+    ] = None,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The worksheet to read from a workbook.")] = None,
+    column: Annotated[
+        list[str] | None, typer.Option(metavar="QUANTITY=HEADER", help="The column that holds a quantity.")
+    ] = None,
+    decimal: Annotated[str | None, typer.Option(metavar="MARK", help="The decimal mark, if it is ambiguous.")] = None,
     unit: Units = None,
     select: Selections = None,
     ignore: Annotated[list[str] | None, typer.Option(metavar="HEADER", help="Leave this column out.")] = None,
-    plot: Annotated[Path | None, typer.Option(metavar="PNG", help="[default: TABLE-fit.png, unless --json]")] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="PNG", help="The file for the plot. [default: TABLE-fit.png, unless --json]")
+    ] = None,
     json: Json = False,
 ) -> None:
-    """Fit Darcy-Forchheimer G and H to a table."""
+    """Fit the Darcy-Forchheimer coefficients G and H to a pressure-drop table."""
     plot = plot or (None if json else Path(f"{table.stem}-fit.png"))
     result = hxfoam.fit(
         table,
@@ -117,9 +142,9 @@ def generate(
     case: CaseFile, out: Out, ranks: Ranks = 1, openfoam: OpenFoam = None, settings: Settings = None, json: Json = False
 ) -> None:
     """Write the OpenFOAM case without solving it."""
-    loaded = hxfoam.load(case, settings or ())
-    foam = hxfoam.generate(loaded, out, ranks, openfoam=openfoam)
-    record = {"foam": str(foam), "warnings": hxfoam.rate(loaded)["warnings"]}
+    loaded_case = hxfoam.load(case, settings or ())
+    foam = hxfoam.generate(loaded_case, out, ranks, openfoam=openfoam)
+    record = {"foam": str(foam), "warnings": hxfoam.rate(loaded_case)["warnings"]}
     printing.show(record, json, printing.generated)
 
 
@@ -133,10 +158,10 @@ def run(
     settings: Settings = None,
     json: Json = False,
 ) -> None:
-    """The main job: rate, generate, solve, measure and report."""
-    loaded = hxfoam.load(case, settings or ())
+    """Rate a case, generate and solve it in OpenFOAM, and write the report."""
+    loaded_case = hxfoam.load(case, settings or ())
     with printing.even_if_not_converged(json, out) as show, printing.live_progress() as progress:
-        result = hxfoam.run(loaded, out, ranks, progress, mesh_study=mesh_study, openfoam=openfoam)
+        result = hxfoam.run(loaded_case, out, ranks, progress, mesh_study=mesh_study, openfoam=openfoam)
     show(result)
 
 
@@ -144,10 +169,14 @@ def run(
 def post(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The --out of a run; with --zone, any OpenFOAM case.")],
     zone: Annotated[str | None, typer.Option(metavar="NAME", help="The cell zone to measure.")] = None,
-    region: Annotated[str | None, typer.Option(metavar="R", help="Of a multi-region case.")] = None,
-    time: Annotated[str | None, typer.Option(metavar="T", help="[default: the latest]")] = None,
-    density: Annotated[str | None, typer.Option(metavar="RHO", help="For kinematic pressure.")] = None,
-    specific_heat: Annotated[str | None, typer.Option(metavar="CP", help="[default: the case's own]")] = None,
+    region: Annotated[str | None, typer.Option(metavar="R", help="The air region of a multi-region case.")] = None,
+    time: Annotated[str | None, typer.Option(metavar="T", help="The time to measure. [default: the latest]")] = None,
+    density: Annotated[
+        str | None, typer.Option(metavar="RHO", help="The air density, if the pressure is kinematic.")
+    ] = None,
+    specific_heat: Annotated[
+        str | None, typer.Option(metavar="CP", help="The specific heat of the air. [default: the case's own]")
+    ] = None,
     case: Annotated[
         Path | None, typer.Option(metavar="TOML", help="Rate this case's core on the measured flow.")
     ] = None,

@@ -1,4 +1,4 @@
-"""The export command."""
+"""The `export` command."""
 
 from pathlib import Path
 from typing import Annotated
@@ -19,16 +19,18 @@ def export(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the files here instead of printing.")] = None,
     openfoam: OpenFoam = None,
     resistance_only: Annotated[
-        bool, typer.Option("--resistance-only", help="No heat source. [default for an incompressible case]")
+        bool, typer.Option("--resistance-only", help="Leave out the heat source. [default for an incompressible case]")
     ] = False,
     settings: Settings = None,
     json: Json = False,
 ) -> None:
-    """Give the cores' resistance and heat tables for your own solver set-up."""
-    loaded = hxfoam.load(case, settings or ())
-    printing.show(hxfoam.export(loaded, target, out, openfoam=openfoam, resistance_only=resistance_only), json, _files)
+    """Export the cores' porous resistance and heat tables for your own solver set-up."""
+    loaded_case = hxfoam.load(case, settings or ())
+    printing.show(
+        hxfoam.export(loaded_case, target, out, openfoam=openfoam, resistance_only=resistance_only), json, _print_files
+    )
 
 
-def _files(record: printing.Record) -> None:
+def _print_files(record: printing.Record) -> None:
     for name, text in record["files"].items():
         printing.say(f"Wrote {Path(record['out']) / name}" if record["out"] else f"// ==> {name} <==\n{text}")

@@ -1,4 +1,4 @@
-"""What the terminal shows. Results go to standard output; progress and warnings to standard error."""
+"""Terminal output. Results go to standard output; progress and warnings go to standard error."""
 
 import contextlib
 import json
@@ -22,15 +22,16 @@ if TYPE_CHECKING:
 
     from hxfoam.solving.flow_source import Progress
 
-# What a command prints that no verb returns, and that therefore has no declared keys.
+# Output whose keys are not declared, because no public function returns it.
 Record = Mapping[str, Any]
 R = TypeVar("R", bound=Record)
-FIT_ROWS = 40  # of a longer table, a sample is shown
+FIT_ROWS = 40  # a longer table is sampled down to at most this many rows
 _COLOURS = {"good": "green", "check": "yellow", "bad": "red"}
+_CHECK_MARKS = {True: " ok", False: " !!", None: ""}  # by whether a check passed; None where there is no check
 
 
-def _safe(text: str) -> str:
-    """Users' text cannot steer the terminal."""
+def _without_control_characters(text: str) -> str:
+    """Replace control characters, so that text from a user's files cannot send commands to the terminal."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text)
 
 
@@ -41,31 +42,36 @@ def _console() -> "Console":
 
 
 def say(text: str, style: str | None = None) -> None:
-    _console().print(_safe(text), style=style, soft_wrap=True)
+    """Print a line to standard output, optionally in a `rich` style."""
+    _console().print(_without_control_characters(text), style=style, soft_wrap=True)
 
 
 def complain(text: str) -> None:
-    print(_safe(text), file=sys.stderr, flush=True)
+    """Print a line to standard error."""
+    print(_without_control_characters(text), file=sys.stderr, flush=True)
 
 
 def table(headers: Iterable[str], rows: Iterable[Iterable[str]], left: int = 1) -> None:
+    """Print a table. The first `left` columns are aligned left, and the others right."""
     from rich import box
     from rich.table import Table
 
     grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for index, header in enumerate(headers):
-        grid.add_column(_safe(header), justify="left" if index < left else "right", overflow="fold")
+        grid.add_column(
+            _without_control_characters(header), justify="left" if index < left else "right", overflow="fold"
+        )
     for row in rows:
-        grid.add_row(*map(_safe, row))
+        grid.add_row(*map(_without_control_characters, row))
     _console().print(grid)
 
 
-def show(record: R, as_json: bool, for_people: Callable[[R], None], footer: object = None) -> None:
-    """Print a record as JSON or `for_people`, and then its warnings."""
+def show(record: R, as_json: bool, print_text: Callable[[R], None], footer: object = None) -> None:
+    """Print a record as JSON, or else with `print_text` and a footer. Then print its warnings."""
     if as_json:
         print(json.dumps(record, indent=2), flush=True)
     else:
-        for_people(record)
+        print_text(record)
         if footer:
             say(str(footer))
     for warning in record.get("warnings", ()):
@@ -74,7 +80,10 @@ def show(record: R, as_json: bool, for_people: Callable[[R], None], footer: obje
 
 @contextlib.contextmanager
 def even_if_not_converged(as_json: bool, folder: Path | None) -> Iterator[Callable[[Result | ZoneResult], None]]:
-    """Gives the function that shows a result, and calls it itself with one that did not converge."""
+    """Yield the function that prints a result.
+
+    If the block raises NotConvergedError, print its result before passing it on.
+    """
 
     def show_result(result: Result | ZoneResult) -> None:
         show(result, as_json, summary, folder and f"Report: {folder / 'report.html'}")
@@ -88,54 +97,55 @@ def even_if_not_converged(as_json: bool, folder: Path | None) -> Iterator[Callab
 
 @contextlib.contextmanager
 def live_progress() -> Iterator[Callable[["Progress"], None]]:
-    """One line that rewrites itself on a terminal; elsewhere a new line every second."""
-    live = sys.stderr.isatty()
-    due = 0.0
-    unshown = ""
+    """Yield a callback that shows the solver's progress.
+
+    On a terminal one line is updated in place; elsewhere a new line is printed every second.
+    """
+    is_terminal = sys.stderr.isatty()
+    next_print_time = 0.0
+    pending_line = ""
 
     def update(step: "Progress") -> None:
-        nonlocal due, unshown
+        nonlocal next_print_time, pending_line
         duty = "–" if math.isnan(step.duty) else f"{step.duty / 1e3:.3f}"
-        drop = "–" if math.isnan(step.drop) else f"{step.drop:.2f}"
-        unshown = f"iteration {step.iteration:4d}   duty {duty:>9} kW   Δp {drop:>8} Pa"
-        if live:
-            print(f"\r{unshown}", end="", file=sys.stderr, flush=True)
-        elif time.monotonic() >= due:
-            complain(unshown)
-            due = time.monotonic() + 1
-            unshown = ""
+        pressure_drop = "–" if math.isnan(step.drop) else f"{step.drop:.2f}"
+        pending_line = f"iteration {step.iteration:4d}   duty {duty:>9} kW   Δp {pressure_drop:>8} Pa"
+        if is_terminal:
+            print(f"\r{pending_line}", end="", file=sys.stderr, flush=True)
+        elif time.monotonic() >= next_print_time:
+            complain(pending_line)
+            next_print_time = time.monotonic() + 1
+            pending_line = ""
 
     try:
         with contextlib.redirect_stdout(sys.stderr):  # whatever a library prints is not the result
             yield update
     finally:
-        if unshown:
-            complain("" if live else unshown)
+        if pending_line:
+            complain("" if is_terminal else pending_line)
 
 
 def summary(result: Result | ZoneResult) -> None:
+    """Print the verdict and, for each core, the table that compares the models."""
     level, sentence = verdict(result)
     say(f"{result['name']}: {sentence}", f"bold {_COLOURS[level]}")
     for name, core in result["cores"].items():
         models = model_table(core)
-        rows = [
-            [row.label, *row.values, row.deviation + {True: " ok", False: " !!", None: ""}[row.passed]]
-            for row in models.rows
-        ]
+        rows = [[row.label, *row.values, row.deviation + _CHECK_MARKS[row.passed]] for row in models.rows]
         say("")
         if result["status"] != "measured":
-            say(_as_understood(name, cast(Result, result)["cores"][name]))
+            say(_input_summary(name, cast(Result, result)["cores"][name]))
         table([name, *models.models, models.compared], rows)
     say("")
     if result["status"] == "measured":
         measured = cast(ZoneResult, result)["run"]
         say(f"{measured['cells']} cells, time {measured['time']:g}")
     else:
-        _closing_lines(cast(Result, result))
+        _print_closing_lines(cast(Result, result))
 
 
-def _as_understood(name: str, core: CoreRecord) -> str:
-    """A core's size, fluid and flows, where a wrong unit shows at a glance."""
+def _input_summary(name: str, core: CoreRecord) -> str:
+    """Return a line with a core's size, fluid and flows, so that a wrong unit shows at a glance."""
     depth, width, height = (1e3 * metres for metres in core["size_m"])
     flows = core["analytic"]
     coolant = f"{core['coolant_fluid']} at {flows['coolant_mass_flow_kg_s']:.4g} kg/s"
@@ -143,7 +153,7 @@ def _as_understood(name: str, core: CoreRecord) -> str:
     return f"{name}: {size}; {coolant}; air at {flows['air_mass_flow_kg_s']:.4g} kg/s"
 
 
-def _closing_lines(result: Result) -> None:
+def _print_closing_lines(result: Result) -> None:
     for line in sought(result):
         say(line)
     if run := result.get("run"):
@@ -151,6 +161,7 @@ def _closing_lines(result: Result) -> None:
 
 
 def fit(record: FitResult) -> None:
+    """Print the fitted Darcy–Forchheimer coefficients, the residuals, and entries to paste into a case."""
     say(f"Δp/L = G·μ·v + ½·H·ρ·v²   (L = {record['depth_m'] * 1e3:g} mm; {record['air']})\n")
     say(f"G = {record['G_per_m2']:.5g} 1/m²{_interval(record['G_interval_per_m2'])}", "bold")
     say(f"H = {record['H_per_m']:.5g} 1/m{_interval(record['H_interval_per_m'])}", "bold")
@@ -164,32 +175,38 @@ def fit(record: FitResult) -> None:
     say(f"For OpenFOAM's DarcyForchheimer, with the air along e1:\n\n{record['openfoam_block']}\n")
 
 
-def _interval(ends: list[float] | None) -> str:
-    return f"   95 % interval {ends[0]:.4g} to {ends[1]:.4g}" if ends else ""
+def _interval(bounds: list[float] | None) -> str:
+    return f"   95 % interval {bounds[0]:.4g} to {bounds[1]:.4g}" if bounds else ""
 
 
 def examples(titles: dict[str, str]) -> None:
+    """Print the name and title of each shipped example."""
     table(["Example", "What it is"], titles.items(), left=2)
     say("\nCopy one with: hxfoam new NAME DIR")
 
 
 def copied(record: dict[str, str]) -> None:
+    """Print where an example was copied to, and the command that runs it."""
     script = Path(record["case"]).with_name("Allmesh")
-    first = f"sh {shlex.quote(str(script))} && " if script.exists() else ""
-    say(f"Wrote {record['case']}. Next: {first}hxfoam run {shlex.quote(record['case'])} --out out")
+    mesh_command = f"sh {shlex.quote(str(script))} && " if script.exists() else ""
+    say(f"Wrote {record['case']}. Next: {mesh_command}hxfoam run {shlex.quote(record['case'])} --out out")
 
 
 def generated(record: Record) -> None:
+    """Print where the OpenFOAM case was written, and how to solve it."""
     foam = Path(record["foam"])
     say(f"Wrote {foam}. Solve it with its Allrun, then: hxfoam post {shlex.quote(str(foam.parent))}")
 
 
 def findings(record: Record) -> None:
+    """Print what `hxfoam doctor` found, with a remedy for each missing item."""
     table(["", "Found"], ([item["name"], item["found"] or "missing"] for item in record["items"]), left=2)
     if releases := record["releases"]:
         say("\nReleases of OpenFOAM. The first is used unless --openfoam names another.")
-        table(["Release", "Found"], ([one["release"] or "unknown", one["place"]] for one in releases), left=2)
-        for note in filter(None, (one["note"] for one in releases)):
+        table(
+            ["Release", "Found"], ([release["release"] or "unknown", release["place"]] for release in releases), left=2
+        )
+        for note in filter(None, (release["note"] for release in releases)):
             say(f"{note.removesuffix('.')}.")
     for item in record["items"]:
         if item["remedy"]:

@@ -1,4 +1,4 @@
-"""The reduce command."""
+"""The `reduce` command."""
 
 from pathlib import Path
 from typing import Annotated
@@ -14,24 +14,42 @@ from hxfoam.results.keys.reduction import ReduceResult
 
 @app.command()
 def reduce(
-    log: Annotated[Path, typer.Argument(metavar="LOG", help="A time log, or one row a steady point.")],
-    case: Annotated[Path | None, typer.Option(metavar="FILE", help="Gives fluids, face, passes, geometry.")] = None,
-    core: Annotated[str | None, typer.Option(metavar="NAME", help="If the case has several.")] = None,
-    side: Annotated[str, typer.Option(metavar="air|coolant", help="Whose film coefficient to find.")] = "air",
-    coolant: Annotated[str | None, typer.Option(metavar="FLUID", help="Instead of a case.")] = None,
-    width: Annotated[str | None, typer.Option(metavar="W", help="Of the face, for a log of velocity.")] = None,
-    height: Annotated[str | None, typer.Option(metavar="H", help="Likewise.")] = None,
+    log: Annotated[
+        Path, typer.Argument(metavar="LOG", help="A time log, or a table with one row for each steady point.")
+    ],
+    case: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A case file that gives the fluids, face, passes and geometry.")
+    ] = None,
+    core: Annotated[str | None, typer.Option(metavar="NAME", help="The core's name, if the case has several.")] = None,
+    side: Annotated[
+        str, typer.Option(metavar="air|coolant", help="The side whose film coefficient is sought.")
+    ] = "air",
+    coolant: Annotated[str | None, typer.Option(metavar="FLUID", help="The coolant, if there is no --case.")] = None,
+    width: Annotated[str | None, typer.Option(metavar="W", help="The face width, for a log of air velocity.")] = None,
+    height: Annotated[str | None, typer.Option(metavar="H", help="The face height, for a log of air velocity.")] = None,
     window: Annotated[str, typer.Option(metavar="T", help="How long the rig must be steady.")] = "60 s",
-    flow_tolerance: Annotated[str, typer.Option(metavar="X", help="Drift and scatter in a window.")] = "2 %",
-    temperature_tolerance: Annotated[str, typer.Option(metavar="DT", help="Likewise.")] = "0.3 K",
-    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="Of a workbook.")] = None,
-    column: Annotated[list[str] | None, typer.Option(metavar="QUANTITY=HEADER", help="Name a column.")] = None,
-    decimal: Annotated[str | None, typer.Option(metavar="MARK", help="The decimal mark, if in doubt.")] = None,
+    flow_tolerance: Annotated[
+        str, typer.Option(metavar="X", help="The drift and scatter that a flow may have in a window.")
+    ] = "2 %",
+    temperature_tolerance: Annotated[
+        str, typer.Option(metavar="DT", help="The drift and scatter that a temperature may have in a window.")
+    ] = "0.3 K",
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The worksheet to read from a workbook.")] = None,
+    column: Annotated[
+        list[str] | None, typer.Option(metavar="QUANTITY=HEADER", help="The column that holds a quantity.")
+    ] = None,
+    decimal: Annotated[str | None, typer.Option(metavar="MARK", help="The decimal mark, if it is ambiguous.")] = None,
     unit: Units = None,
     select: Selections = None,
-    air_flow: Annotated[str | None, typer.Option(metavar="FLOW", help="A constant, if it was not logged.")] = None,
-    coolant_flow: Annotated[str | None, typer.Option(metavar="FLOW", help="Likewise.")] = None,
-    interval: Annotated[str | None, typer.Option(metavar="T", help="Between samples, if no time was logged.")] = None,
+    air_flow: Annotated[
+        str | None, typer.Option(metavar="FLOW", help="The constant air flow, if it was not logged.")
+    ] = None,
+    coolant_flow: Annotated[
+        str | None, typer.Option(metavar="FLOW", help="The constant coolant flow, if it was not logged.")
+    ] = None,
+    interval: Annotated[
+        str | None, typer.Option(metavar="T", help="The time between samples, if no time was logged.")
+    ] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write points.csv and the report here.")] = None,
     settings: Settings = None,
     json: Json = False,
@@ -60,10 +78,10 @@ def reduce(
         coolant_flow=coolant_flow,
         interval=interval,
     )
-    printing.show(result, json, _summary, out and f"Table: {out / 'points.csv'}\nReport: {out / 'report.html'}")
+    printing.show(result, json, _print_summary, out and f"Table: {out / 'points.csv'}\nReport: {out / 'report.html'}")
 
 
-def _summary(result: ReduceResult) -> None:
+def _print_summary(result: ReduceResult) -> None:
     from hxfoam.workflows.reduce.display import fit_lines, tables
 
     if result["steady"] is None:

@@ -1,4 +1,4 @@
-"""The validate command."""
+"""The `validate` command."""
 
 import contextlib
 import sys
@@ -10,13 +10,13 @@ from hxfoam.cli import printing
 from hxfoam.cli.commands import Json, OpenFoam, Out, app
 from hxfoam.errors import HxfoamError
 
-_ONLY = "A group, or verification, validation or comparison. Repeatable."
+_ONLY_HELP = "Run only this group, or this kind of group: verification, validation or comparison. Repeatable."
 
 
 @app.command()
 def validate(
     out: Out,
-    only: Annotated[list[str] | None, typer.Option(metavar="NAME", help=_ONLY)] = None,
+    only: Annotated[list[str] | None, typer.Option(metavar="NAME", help=_ONLY_HELP)] = None,
     openfoam: OpenFoam = None,
     json: Json = False,
 ) -> None:
@@ -25,12 +25,12 @@ def validate(
 
     with contextlib.redirect_stdout(sys.stderr):  # whatever a library prints is not the result
         result = validation.validate(out, only or (), printing.complain, openfoam=openfoam)
-    printing.show(result, json, _summary, f"Report: {out / 'report.html'}")
+    printing.show(result, json, _print_summary, f"Report: {out / 'report.html'}")
     if failed := [group["name"] for group in result["groups"] if group["status"] == "failed"]:
         raise HxfoamError(f"these groups failed: {', '.join(failed)}. See {out / 'report.html'}.")
 
 
-def _summary(result: printing.Record) -> None:
+def _print_summary(result: printing.Record) -> None:
     from hxfoam.workflows.validate.display import HEADERS, cells, section_of, verdict
 
     for group in result["groups"]:

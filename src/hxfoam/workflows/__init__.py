@@ -1,1 +1,1 @@
-"""One module for each command, and the output folder."""
+"""The work behind the commands: one module or package for each command, and `output/` for the output folder."""

@@ -1,4 +1,4 @@
-"""The verb `compare`: every correlation that applies to one side of a core, side by side."""
+"""The `compare` command, which rates a core with every correlation that applies to its air or coolant side."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -25,14 +25,14 @@ from hxfoam.surfaces.core_geometry import Choice
 from hxfoam.surfaces.core_side import Side
 from hxfoam.workflows.arguments import PathLike
 
-# A curve's flows, as multiples of the case's own, which is the middle one.
-CURVE_FLOWS = np.geomspace(0.25, 4, 25)
+# The flows at which the j and f curves are evaluated, as multiples of the case's flow.
+CURVE_FLOW_RATIOS = np.geomspace(0.25, 4, 25)
 
 
 def compare(
     case: Case | CaseSource, *, core: str | None = None, side: str = "air", plot: PathLike | None = None
 ) -> CompareResult:
-    """Rate a core with each correlation for one of its sides, without any reference's correction.
+    """Rate a core with each correlation for one of its sides, without the correction from any reference test.
 
     Args:
         case: what `load` returned, or what it takes.
@@ -47,7 +47,9 @@ def compare(
     index = case.index_of(core, "--core")
     geometry = _comparable_geometry(case, case.cores[index], side)
     correlations = [
-        _correlation_record(name, choice, side, _rated_as(case, index, _variant(geometry, choice, side)))
+        _correlation_record(
+            name, choice, side, _rate_with_geometry(case, index, _geometry_with(geometry, choice, side))
+        )
         for name, choice in geometry.construction.choices(side).items()
     ]
     record = plain(
@@ -64,7 +66,7 @@ def compare(
 
 
 def _comparable_geometry(case: Case, core: Core, side: str) -> Geometry:
-    """The core's geometry. Raises InputError unless there are correlations to compare on this side."""
+    """Return the core's geometry. Raise InputError if this side has no correlations to compare."""
     geometry = core.heat
     try:
         if (
@@ -82,28 +84,28 @@ def _comparable_geometry(case: Case, core: Core, side: str) -> Geometry:
     return geometry
 
 
-def _variant(geometry: Geometry, choice: Choice, side: str) -> Geometry:
-    """The geometry with this choice on one side, and without that side's own j and f or a tested sibling."""
+def _geometry_with(geometry: Geometry, choice: Choice, side: str) -> Geometry:
+    """Return the geometry with this correlation on one side, without that side's j and f table or a reference test."""
     return Geometry(geometry.construction.without_table(side).with_choice(choice, side), geometry.air, None)
 
 
-def _rated_as(case: Case, index: int, geometry: Geometry) -> CoreRating:
-    """One core of the case, rated in its place with another geometry."""
+def _rate_with_geometry(case: Case, index: int, geometry: Geometry) -> CoreRating:
+    """Rate the whole case with another geometry for the core at `index`, and return that core's rating."""
     cores = list(case.cores)
     cores[index] = replace(cores[index], heat=geometry, pressure_drop=geometry)
     return rate_case(replace(case, cores=tuple(cores))).cores[index]
 
 
 def _correlation_record(name: str, choice: Choice, side: str, rated: CoreRating) -> CorrelationRecord:
-    law = rated.characteristic.conductance
-    assert isinstance(law, BuiltConductance)
+    conductance = rated.characteristic.conductance
+    assert isinstance(conductance, BuiltConductance)
     result = rated.elements.performance
-    built = construction_record(rated.exchanger, law.sides, law.air, result)
-    figures = built["air"] if side == "air" else built["coolant"]
+    construction = construction_record(rated.exchanger, conductance.sides, conductance.air, result)
+    figures = construction["air"] if side == "air" else construction["coolant"]
     j = figures["j"] if choice.heat else None
     f = figures["f"] if choice.friction else None
-    drop = result.air_drop if side == "air" else result.coolant_drop
-    in_use = _in_use(law, side, result.state)
+    pressure_drop = result.air_drop if side == "air" else result.coolant_drop
+    operating_side = _side_at_operating_point(conductance, side, result.state)
     return {
         "name": name,
         "source": figures["source"] if choice.heat else figures["friction_source"],
@@ -111,38 +113,43 @@ def _correlation_record(name: str, choice: Choice, side: str, rated: CoreRating)
         "f": f,
         "j_over_f": j / f if j and f else None,
         "duty_W": result.duty if choice.heat else None,
-        "dp_Pa": drop if choice.friction else None,
-        "in_range": in_use.is_in_range(name),
-        "curve": in_use.curve(choice),
+        "dp_Pa": pressure_drop if choice.friction else None,
+        "in_range": operating_side.is_in_range(name),
+        "curve": operating_side.curve(choice),
     }
 
 
 @dataclass(frozen=True, eq=False)
-class _SideInUse:
-    """One side of a core at its operating point."""
+class _SideAtOperatingPoint:
+    """One side of a core, with the flow conditions of the operating point."""
 
     side: Side
-    per_metre: float  # its Reynolds number on a length of 1 m
+    reynolds_per_metre: float  # mass flux / viscosity, in 1/m
     prandtl: float
 
     def is_in_range(self, name: str) -> bool:
-        laws = (law for law in (self.side.heat, self.side.friction) if law.name == name)
-        return not any(law.violations(law.reynolds(np.array([self.per_metre])), self.prandtl) for law in laws)
+        """Return whether the operating point lies in the validity range of the correlation `name`."""
+        correlations = (used for used in (self.side.heat, self.side.friction) if used.name == name)
+        reynolds_per_metre = np.array([self.reynolds_per_metre])
+        return not any(used.violations(used.reynolds(reynolds_per_metre), self.prandtl) for used in correlations)
 
     def curve(self, choice: Choice) -> CorrelationCurve:
-        per_metre = self.per_metre * CURVE_FLOWS
+        """Return j and f against Re, around the operating point."""
+        reynolds_per_metre = self.reynolds_per_metre * CURVE_FLOW_RATIOS
         return {
-            "reynolds": (per_metre * self.side.hydraulic_diameter).tolist(),
-            "j": self.side.heat(per_metre, self.prandtl).tolist() if choice.heat else None,
-            "f": self.side.fanning(per_metre).tolist() if choice.friction else None,
+            "reynolds": (reynolds_per_metre * self.side.hydraulic_diameter).tolist(),
+            "j": self.side.heat(reynolds_per_metre, self.prandtl).tolist() if choice.heat else None,
+            "f": self.side.fanning(reynolds_per_metre).tolist() if choice.friction else None,
         }
 
 
-def _in_use(law: BuiltConductance, side: str, state: CoreState) -> _SideInUse:
-    def at(own: Side, flow: float, fluid: Fluid, temperature: float) -> _SideInUse:
-        per_metre = flow / own.flow_area / float(fluid.viscosity(temperature))
-        return _SideInUse(own, per_metre, float(fluid.at(temperature).prandtl))
+def _side_at_operating_point(conductance: BuiltConductance, side: str, state: CoreState) -> _SideAtOperatingPoint:
+    """Return the air or coolant side with its Reynolds and Prandtl numbers at the core's mean state."""
+
+    def at(core_side: Side, flow: float, fluid: Fluid, temperature: float) -> _SideAtOperatingPoint:
+        reynolds_per_metre = flow / core_side.flow_area / float(fluid.viscosity(temperature))
+        return _SideAtOperatingPoint(core_side, reynolds_per_metre, float(fluid.at(temperature).prandtl))
 
     if side == "air":
-        return at(law.sides.air, state.air_flow, law.air, state.air_temperature)
-    return at(law.sides.coolant, state.coolant_flow, law.coolant, state.coolant_temperature)
+        return at(conductance.sides.air, state.air_flow, conductance.air, state.air_temperature)
+    return at(conductance.sides.coolant, state.coolant_flow, conductance.coolant, state.coolant_temperature)

@@ -1,4 +1,4 @@
-"""The verb `face_maps`."""
+"""The function `face_maps`, which returns local values over each core's face as arrays."""
 
 import os
 from pathlib import Path
@@ -17,7 +17,7 @@ from hxfoam.workflows.output.trust import refuse_links_out
 
 
 def face_maps(source: Case | CaseSource) -> dict[str, FaceMap]:
-    """The maps of each core's face, for plots and pipelines of your own.
+    """Return the maps of each core's face, for plots and pipelines of your own.
 
     Args:
         source: the output folder of `run`, `rate` or `post`, whose maps are read; or a case, which is rated with the
@@ -30,12 +30,12 @@ def face_maps(source: Case | CaseSource) -> dict[str, FaceMap]:
         InputError: if the case cannot be used, or the folder holds no maps that can be read.
     """
     if isinstance(source, str | os.PathLike) and os.path.isdir(source):  # noqa: PTH112 - never raises
-        return _of_folder(Path(source))
+        return _read_face_maps(Path(source))
     results = CaseResults(rate_case(loaded(source)))
     return {core.name: placed_map(results.face_map(core), core.rated.core.box.low) for core in results.cores}
 
 
-def _of_folder(folder: Path) -> dict[str, FaceMap]:
+def _read_face_maps(folder: Path) -> dict[str, FaceMap]:
     refuse_links_out(folder, [RESULT, "maps"])
     result = read_json(folder / RESULT)
     cores = result.get("cores")

@@ -1,4 +1,4 @@
-"""The verb `fit`: the Darcy–Forchheimer law of a bare table, without a case."""
+"""The `fit` command, which fits the Darcy–Forchheimer law to a pressure-drop table without a case file."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -39,24 +39,24 @@ def fit(
 
     Args:
         table: a CSV file or a workbook.
-        depth: the core's, such as "40 mm".
-        air_temperature: in the test.
-        air_pressure: in the test. By default 1 atm.
-        fluid: as `air.fluid` in a case. By default air.
-        width: of the face, for a table against mass or volume flow.
-        height: of the face, likewise.
-        sheet: which of a workbook's to read.
+        depth: the core's depth, such as "40 mm".
+        air_temperature: the air temperature in the test.
+        air_pressure: the air pressure in the test. By default 1 atm.
+        fluid: the test fluid, as for `air.fluid` in a case file. By default air.
+        width: the face width, for a table against mass or volume flow.
+        height: the face height, for the same tables.
+        sheet: the worksheet to read from a workbook.
         columns: `QUANTITY=HEADER` for each column that is not recognised by its header.
-        decimal: the decimal mark, where the table leaves it in doubt.
+        decimal: the decimal mark, if it is ambiguous in the table.
         plot: a PNG file to draw the fit in.
         units: `QUANTITY=UNIT` for each column whose header has no unit.
         select: `HEADER=VALUE` to keep only some rows, where the table holds several curves.
-        ignore: the header of each column that is to be left out without a question.
+        ignore: the header of each column that is to be left out.
 
     Raises:
         InputError: if the table or an argument cannot be used.
     """
-    given = {
+    arguments = {
         "depth": depth,
         "air_temperature": air_temperature,
         "air_pressure": air_pressure,
@@ -65,39 +65,42 @@ def fit(
         "test_height": height,
     }
     try:
-        options = as_toml(given)
+        options = as_toml(arguments)
     except BadValue as error:
         raise error.at("fit", "") from None
-    bare = read_bare_table(Path(table), options, TableFlags(sheet, decimal, columns, units, select, ignore))
-    law = fit_drop(bare.data, bare.depth)
+    standalone = read_bare_table(Path(table), options, TableFlags(sheet, decimal, columns, units, select, ignore))
+    porous_fit = fit_drop(standalone.data, standalone.depth)
     if plot is not None:
         from hxfoam.report.data_figures import drop_figure
         from hxfoam.report.drawing import png, save_png
 
-        save_png(Path(plot), png(drop_figure, drop_curve(bare.data, law, bare.depth)))
-    return _record(bare.data, law, bare.depth, bare.transverse_factor, bare.warnings)
+        save_png(Path(plot), png(drop_figure, drop_curve(standalone.data, porous_fit, standalone.depth)))
+    return _record(standalone.data, porous_fit, standalone.depth, standalone.transverse_factor, standalone.warnings)
 
 
-def _record(data: DropData, law: PorousFit, depth: float, transverse_factor: float, warnings: list[str]) -> FitResult:
+def _record(
+    data: DropData, porous_fit: PorousFit, depth: float, transverse_factor: float, warnings: list[str]
+) -> FitResult:
     density = data.air.density(data.air_inlet)
     points = [
-        FitPoint(velocity_m_s=velocity, dp_Pa=drop, fit_Pa=drop * (1 + error), error=error)
-        for velocity, drop, error in sorted(zip(data.mass_flux / density, data.drop, law.errors, strict=True))
+        FitPoint(velocity_m_s=velocity, dp_Pa=dp, fit_Pa=dp * (1 + error), error=error)
+        for velocity, dp, error in sorted(zip(data.mass_flux / density, data.drop, porous_fit.errors, strict=True))
     ]
 
     def vector(along: float) -> str:
         across = along * transverse_factor
         return f"({along:.6g} {across:.6g} {across:.6g})"
 
+    coefficients = f'G = "{porous_fit.viscous:.6g} 1/m^2"\nH = "{porous_fit.inertial:.6g} 1/m"'
     record: FitResult = {
         "format": FORMAT,
         "version": __version__,
-        **porous_record(law),
+        **porous_record(porous_fit),
         "depth_m": depth,
         "air": f"{data.air.name} at {celsius(float(data.air_inlet.mean()))}, {density.mean():.4f} kg/m³",
         "points": points,
-        "warnings": warnings + fit_warnings(data, law),
-        "case_block": f'[cores.NAME.pressure_drop]\nG = "{law.viscous:.6g} 1/m^2"\nH = "{law.inertial:.6g} 1/m"',
-        "openfoam_block": f"d   {vector(law.viscous)};\nf   {vector(law.inertial)};",
+        "warnings": warnings + fit_warnings(data, porous_fit),
+        "case_block": f"[cores.NAME.pressure_drop]\n{coefficients}",
+        "openfoam_block": f"d   {vector(porous_fit.viscous)};\nf   {vector(porous_fit.inertial)};",
     }
     return plain(record)

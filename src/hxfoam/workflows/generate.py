@@ -1,4 +1,4 @@
-"""The verb `generate`, whose steps are also the first of `run`."""
+"""The `generate` command, which writes the OpenFOAM case. Its steps are also the first steps of `run`."""
 
 from pathlib import Path
 
@@ -41,31 +41,37 @@ def generate(case: Case | CaseSource, out: PathLike, np: int = 1, *, openfoam: s
 
 
 def plan_setup(case: Case, ranks: int, release: Release) -> Setup:
-    """Rate the case and plan its mesh, so that whatever is refused is refused before anything is written."""
+    """Rate the case and plan its mesh, so that any input error is raised before anything is written."""
     check_count("--np", ranks, "MPI ranks")
     if case.flow:
         remedy = "Use `hxfoam run`, with flow.solve = false if you solve the flow yourself"
-        raise bad_input(case.source.file, "flow", "your own case cannot be solved without hxfoam at hand", remedy)
+        raise bad_input(
+            case.source.file,
+            "flow",
+            "your own case can be solved only while hxfoam runs the coupling iterations",
+            remedy,
+        )
     setup = Setup(rate_case(case), ranks, release)
     _ = setup.mesh_warnings  # plans the mesh
     return setup
 
 
 def stage_of(setup: Setup, folder: Path) -> StagingFolder:
-    """Where in the output folder this set-up is worked on until it is published."""
+    """Return the staging folder in which this case is written and solved until its result is published."""
     case = setup.rating.case
-    own = case.own_mesh
+    user_mesh = case.own_mesh
     return stage_for(
         folder,
         case.source,
         ranks=setup.ranks,
-        mesh=own and own.digest,
+        mesh=user_mesh and user_mesh.digest,
         openfoam=str(setup.release),
-        mesh_warnings=own.warnings if own else (),
+        mesh_warnings=user_mesh.warnings if user_mesh else (),
     )
 
 
 def write_foam_case(setup: Setup, stage: StagingFolder) -> None:
+    """Store the inputs in the staging folder, and write the OpenFOAM case there."""
     stage.start(setup.rating.case.source)
     write_case(setup, stage.foam)
     stage.mark_generated()

@@ -1,4 +1,4 @@
-"""The verb `load`."""
+"""The function `load`, which reads a case file."""
 
 from hxfoam.inputs.document import CaseSource, Overrides
 from hxfoam.inputs.loader import load_case
@@ -13,7 +13,7 @@ def load(path: CaseSource, overrides: Overrides = ()) -> Case:
         overrides: keys to change, as `--set` does: a mapping of dotted keys to values, or `KEY=VALUE` strings.
 
     Returns:
-        The case, to pass to the other verbs. Its attributes are private.
+        The case, to pass to the other functions. Its attributes are private.
 
     Raises:
         InputError: with all the problems that were found.

@@ -1,4 +1,4 @@
-"""The shipped example cases."""
+"""The `new` command, which lists the shipped example cases or copies one."""
 
 import shutil
 import tomllib
@@ -10,17 +10,18 @@ from hxfoam.inputs.document import named_files
 
 
 def _examples() -> dict[str, Path]:
-    """Each one's case file. An example with an OpenFOAM case of its own has a folder."""
+    """Return each example's case file by its name. An example with its own OpenFOAM case lies in a sub-folder."""
     files = [*shipped("cases").glob("*.toml"), *shipped("cases").glob("*/*.toml")]
     return {path.stem: path for path in sorted(files, key=lambda path: path.stem)}
 
 
 def list_examples() -> dict[str, str]:
-    """Each example's name and title."""
+    """Return each example's title by its name."""
     return {name: str(_document(path)["name"]) for name, path in _examples().items()}
 
 
 def _files_of(case: Path) -> list[Path]:
+    """Return an example's case file and all the files that belong to it."""
     if case.parent != shipped("cases"):
         return sorted(file for file in case.parent.rglob("*") if file.is_file())
     named = (case.parent / file for file in dict.fromkeys(named_files(_document(case))))
@@ -28,7 +29,7 @@ def _files_of(case: Path) -> list[Path]:
 
 
 def copy_example(name: str, folder: Path) -> Path:
-    """Copy a case with its files and its sweeps, overwriting nothing, and return the new case file."""
+    """Copy an example with its tables and sweep files, overwriting nothing, and return the new case file."""
     if name not in _examples():
         raise bad_input("new", "", f"there is no example {quoted(name)}", suggestion(name, _examples()))
     case = _examples()[name]

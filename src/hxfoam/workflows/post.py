@@ -1,4 +1,4 @@
-"""The verb `post`: measure one of our solutions again, or a zone of anyone's."""
+"""The `post` command, which measures hxfoam's own solution again, or a cell zone of any OpenFOAM case."""
 
 from pathlib import Path
 from typing import cast, overload
@@ -27,7 +27,7 @@ from hxfoam.workflows.output.trust import refuse_links_out
 from hxfoam.workflows.result_files import write_results
 from hxfoam.workflows.solved_case import require_converged, solved_results
 from hxfoam.workflows.user_case.commands import post_user_case
-from hxfoam.workflows.zone_survey import Request, survey
+from hxfoam.workflows.zone_survey import ZoneRequest, survey
 
 
 @overload
@@ -83,17 +83,17 @@ def post(
         zone: a cell zone; or a region, which stands for the cells within its bounding box.
         region: the air's region. By default the only one, or `air`.
         time: the time to measure. By default the latest.
-        density: the air's, which is needed where pressure is kinematic.
-        specific_heat: the air's. By default that of the case's thermophysical properties, and else of air.
+        density: the air's density, which is needed where pressure is kinematic.
+        specific_heat: the air's c_p. By default that of the case's thermophysical properties, or else of real air.
         case: a case with this core, to rate it on the flow that is measured over its face.
         out: a folder for result.json, the report and the maps.
 
     Raises:
         InputError: if the folder holds no solution that can be read.
-        NotConvergedError: after writing the results of a run that had not settled.
+        NotConvergedError: after writing the results of a run that did not converge.
     """
     if zone is not None:
-        request = Request(zone, region, time, density, specific_heat, None if case is None else ZoneCase.open(case))
+        request = ZoneRequest(zone, region, time, density, specific_heat, None if case is None else ZoneCase.open(case))
         return _post_zone(Path(folder), request, out)
     if any(option is not None for option in (region, time, density, specific_heat, case, out)):
         raise bad_input("post", "", "these options are for measuring a zone", "Add --zone NAME, or leave them out")
@@ -101,24 +101,26 @@ def post(
 
 
 def _post_run(folder: Path) -> Result:
+    """Measure the solution of an earlier run again, and rewrite its results."""
     case = stored_case(folder)
     if case.flow:
-        with claim(folder, CASE_FOLDER) as held:
-            result = post_user_case(case, held)
-        require_converged(result, held)
+        with claim(folder, CASE_FOLDER) as locked_folder:
+            result = post_user_case(case, locked_folder)
+        require_converged(result, locked_folder)
         return result
     rating = rate_case(case, solved=True)
     layout = stored_layout(folder)
     setup = Setup(rating, ranks=1, release=layout.release)
-    with claim(folder, CASE_FOLDER) as held:
-        solution = evaluate_solution(setup.rating, held / "foam", layout)
-        study = cast(MeshStudyRecord | None, kept_study(held / RESULT, solution))
-        result = write_results(solved_results(setup, solution, held / "foam", study), held)
-    require_converged(result, held)
+    with claim(folder, CASE_FOLDER) as locked_folder:
+        solution = evaluate_solution(setup.rating, locked_folder / "foam", layout)
+        study = cast(MeshStudyRecord | None, kept_study(locked_folder / RESULT, solution))
+        result = write_results(solved_results(setup, solution, locked_folder / "foam", study), locked_folder)
+    require_converged(result, locked_folder)
     return result
 
 
-def _post_zone(case: Path, request: Request, out: PathLike | None) -> ZoneResult:
+def _post_zone(case: Path, request: ZoneRequest, out: PathLike | None) -> ZoneResult:
+    """Measure one zone of an OpenFOAM case, or of the case in an output folder."""
     solved = case
     if (case / MANIFEST).is_file():
         refuse_links_out(case, [MANIFEST])

@@ -1,4 +1,4 @@
-"""Getting the report's tools ready while the solver runs, when Python would otherwise only wait."""
+"""Loading the report's libraries in a background thread, while Python would otherwise only wait for the solver."""
 
 import contextlib
 import importlib
@@ -9,19 +9,19 @@ from hxfoam._files import uninterrupted
 
 # Seconds to wait for the thread after a failure. A signal that lands inside an import can leave a lock held, and the
 # thread would then wait for ever.
-PATIENCE = 5.0
+JOIN_TIMEOUT = 5.0
 
 
 @contextlib.contextmanager
 def preparing_the_report() -> Iterator[None]:
-    """Prepare in a thread for as long as the block lasts, and wait for that at its end."""
+    """Load the report's libraries in a thread while the block runs, and wait for the thread at its end."""
     thread = threading.Thread(target=_prepare, name="hxfoam-prepare", daemon=True)
-    with uninterrupted():  # the thread inherits this, and so leaves all signals to the main one
+    with uninterrupted():  # the thread inherits the blocked signals, so only the main thread receives them
         thread.start()
     try:
         yield
     except BaseException:
-        thread.join(PATIENCE)
+        thread.join(JOIN_TIMEOUT)
         raise
     thread.join()
 

@@ -1,4 +1,4 @@
-"""The verb `rate`."""
+"""The `rate` command, which rates a case without CFD."""
 
 from pathlib import Path
 

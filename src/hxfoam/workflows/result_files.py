@@ -1,4 +1,4 @@
-"""The files in which a case's results reach the user: result.json, the report and the maps."""
+"""Writing a case's results: result.json, the report and the face maps."""
 
 from pathlib import Path
 

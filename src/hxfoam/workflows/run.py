@@ -1,4 +1,4 @@
-"""The verb `run`: rate, generate, solve, measure and report."""
+"""The `run` command: rate the case, generate and solve it in OpenFOAM, measure the solution, and report."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -47,13 +47,13 @@ def run(
         out: the output folder: new, empty, or written by hxfoam.
         np: the number of MPI ranks.
         progress: called at each iteration with an object that has `iteration`, `duty` in W and `drop` in Pa.
-        mesh_study: whether to solve a coarser and a finer mesh too, for the mesh's error.
-        openfoam: the installed release to use, such as "v2412" or 13. By default the sourced one, or else the best.
+        mesh_study: whether to solve a coarser and a finer mesh too, to estimate the discretisation error.
+        openfoam: the installed release to use, such as "v2412" or 13. By default the sourced or installed one.
 
     Raises:
         InputError: if the case cannot be used. Nothing was solved.
         SolverError: if OpenFOAM is missing or fails.
-        NotConvergedError: after writing results that did not settle.
+        NotConvergedError: after writing results that did not converge.
     """
     case = loaded(case)
     check_count("--np", np, "MPI ranks")
@@ -66,7 +66,7 @@ def run(
     foam = find_openfoam(np, openfoam)
     setup = plan_setup(case, np, foam.release)
     if mesh_study:
-        other_meshes(setup)  # refuses a study that cannot be made
+        other_meshes(setup)  # raises InputError now if the mesh study is impossible
     note_if_untried(foam.release)
     with claim(Path(out), CASE_FOLDER) as folder:
         stage = stage_of(setup, folder)
@@ -84,9 +84,10 @@ def run(
 
 
 def _write_or_resume(setup: Setup, stage: StagingFolder) -> None:
-    """A case that is there already may have been edited, and is solved only if it holds no code.
+    """Write the OpenFOAM case, unless the staging folder holds one that can be resumed.
 
-    Its Allrun may have been run with another release than it was written for. Such a solution is not taken up.
+    An existing case may have been edited, so it is solved only if it holds no code. It is not resumed if its Allrun was
+    run with another OpenFOAM release than it was written for.
     """
     if stage.resumable and releases_that_solved(stage.foam, setup.layout) <= {setup.release}:
         refuse_code(stage.foam, unfinished_times(stage.foam))
@@ -95,14 +96,19 @@ def _write_or_resume(setup: Setup, stage: StagingFolder) -> None:
 
 
 def _solve(
-    openfoam: Installation, setup: Setup, stage: StagingFolder, show: Callable[[Progress], None], mesh_study: bool
+    openfoam: Installation,
+    setup: Setup,
+    stage: StagingFolder,
+    show_progress: Callable[[Progress], None],
+    mesh_study: bool,
 ) -> CaseResults:
+    """Run the coupling iterations to convergence, and then the mesh study if one is asked for."""
     case = setup.rating.case
     study = None
     with stage.solving(), preparing_the_report():
         if case.own_mesh or case.obstacles:
             check_mesh(openfoam, stage.foam, case.source.file)
-        solution = converge(GeneratedCase.open(openfoam, setup, stage.foam, show))
+        solution = converge(GeneratedCase.open(openfoam, setup, stage.foam, show_progress))
         if mesh_study:
-            study = study_meshes(openfoam, setup, solution, stage.foam / "study", show)
+            study = study_meshes(openfoam, setup, solution, stage.foam / "study", show_progress)
     return solved_results(setup, solution, stage.foam, cast(MeshStudyRecord | None, study))

@@ -1,4 +1,4 @@
-"""The last steps of `run` and `post`: from a measured solution to its results."""
+"""The last steps of `run` and `post`, which turn a measured CFD solution into results."""
 
 from pathlib import Path
 
@@ -14,11 +14,11 @@ from hxfoam.results.case_results import CaseResults
 from hxfoam.results.keys.case import MeshStudyRecord, Result
 from hxfoam.solving.solution import DuctSolution
 
-WIDTH, HEIGHT = 1, 2  # a core's axes
+WIDTH, HEIGHT = 1, 2  # the indices of a core's axes
 
 
 def solved_results(setup: Setup, solution: DuctSolution, foam: Path, study: MeshStudyRecord | None) -> CaseResults:
-    """The solution of the OpenFOAM case in `foam`, with views of it and what is known of its mesh."""
+    """Return the results of the OpenFOAM case in `foam`, with the report's views and the mesh quality findings."""
     warnings, remarks = mesh_findings(foam)
     return CaseResults(
         rating=solution.checked(),
@@ -31,17 +31,18 @@ def solved_results(setup: Setup, solution: DuctSolution, foam: Path, study: Mesh
 
 
 def _views(case: Case, air: Region) -> Views:
-    """In a straight duct the section runs along the tubes, where the temperatures change most.
+    """Return the report's views of the air flow.
 
-    In any other it is upright, and goes through the first round fan or else the first core's middle.
+    In a straight duct the cutting plane runs along the tubes, where the temperatures change most. In any other duct it
+    is vertical, and passes through the first round fan or else the centre of the first core.
     """
     frames = [frame_of(case, core) for core in case.cores]
-    across = HEIGHT if case.is_straight and not case.cores[0].arrangement.vertical else WIDTH
-    through = frames[0].corners.mean(axis=0)
+    normal_axis = HEIGHT if case.is_straight and not case.cores[0].arrangement.vertical else WIDTH
+    plane_point = frames[0].corners.mean(axis=0)
     if case.shroud:
-        through[1:] = case.shroud.centres[0]
-    whole = AirPart(air.mesh, air.cells("U"), air.cells("T"), air.cells("p") - case.air.pressure)
-    return views_of([whole], frames, across, through)
+        plane_point[1:] = case.shroud.centres[0]
+    whole_region = AirPart(air.mesh, air.cells("U"), air.cells("T"), air.cells("p") - case.air.pressure)
+    return views_of([whole_region], frames, normal_axis, plane_point)
 
 
 def require_converged(result: Result, folder: Path) -> None:

@@ -1,4 +1,7 @@
-"""`post --zone`: measuring one zone of any finished OpenFOAM case, and rating a core on its air."""
+"""`post --zone`, which measures one cell zone of any finished OpenFOAM case and can rate a core on its inflow.
+
+A core's *feeders* are the cores that its coolant passes through first.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -38,8 +41,8 @@ from hxfoam.units import to_si
 
 
 @dataclass(frozen=True)
-class Request:
-    """The arguments of `post`."""
+class ZoneRequest:
+    """The arguments of `post --zone`, as `hxfoam.post` describes them."""
 
     zone: str
     region: str | None = None
@@ -49,33 +52,39 @@ class Request:
     case: ZoneCase | None = None
 
     def number(self, name: str) -> float | None:
-        """The density or the specific heat in SI, if it is given."""
-        if (given := getattr(self, name)) is None:
+        """Return the argument `density` or `specific_heat` in SI units, or None if it is not given."""
+        if (stated := getattr(self, name)) is None:
             return None
         try:
-            if (value := to_si(given, name.replace("_", " "))) <= 0:
-                raise BadValue(f"{quoted(given)} is not above zero", "Correct it")
+            if (value := to_si(stated, name.replace("_", " "))) <= 0:
+                raise BadValue(f"{quoted(stated)} is not above zero", "Correct it")
         except BadValue as error:
             raise error.at(f"--{name.replace('_', '-')}", "") from None
         return value
 
 
-def survey(folder: Path, request: Request) -> ZoneResults:
+def survey(folder: Path, request: ZoneRequest) -> ZoneResults:
+    """Measure the requested zone of the case in `folder`. Raise InputError if the case cannot be read."""
     try:
-        return _Survey(folder, request, _solved_state(folder, request)).results()
+        return _ZoneSurvey(folder, request, _solved_state(folder, request)).results()
     except UnknownDensity as error:
         raise bad_input(folder, "", str(error), 'Add --density "1.2 kg/m3"') from None
     except (OSError, ValueError, IndexError) as error:
         raise bad_input(folder, "", f"the case cannot be read: {error}", "Check that its run finished") from None
 
 
-def _solved_state(folder: Path, request: Request) -> Subdomains:
-    """The region and time that were asked for; by default the air's, and the latest that has a pressure."""
+def _solved_state(folder: Path, request: ZoneRequest) -> Subdomains:
+    """Return the requested region and time.
+
+    The defaults are the air region and the latest time with a pressure field.
+    """
     regions = regions_of(folder)
     if not regions:
         raise bad_input(folder, "", "this is not an OpenFOAM case with a mesh", "Name the folder that holds constant/")
-    usual = [name for name in ("", "air", "fluid") if name in regions] or regions * (len(regions) == 1)
-    region = request.region or next(iter(usual), None)
+    default_regions: list[str] = [name for name in ("", "air", "fluid") if name in regions]
+    if not default_regions and len(regions) == 1:
+        default_regions = regions
+    region = request.region or next(iter(default_regions), None)
     if region is None or region not in regions:
         cause = f"there is no region {quoted(region)}" if region else "the case has several regions"
         raise bad_input(folder, "--region", cause, f"Choose among {', '.join(filter(None, regions)) or 'none'}")
@@ -91,7 +100,7 @@ def _solved_state(folder: Path, request: Request) -> Subdomains:
 
 
 def _refuse_couples(folder: Path, mesh: PolyMesh, cells: Cells) -> None:
-    """The flux through a non-conformal couple stands on faces that the mesh's files do not list."""
+    """Raise InputError if the zone touches a non-conformal couple, whose flux is on faces that the mesh files lack."""
     for patch in mesh.patches:
         if patch.kind == NON_CONFORMAL and np.isin(patch.faces, cells.faces).any():
             cause = f"the zone touches {quoted(patch.name)}, which a non-conformal couple joins"
@@ -99,43 +108,53 @@ def _refuse_couples(folder: Path, mesh: PolyMesh, cells: Cells) -> None:
 
 
 @dataclass
-class _Survey:
+class _ZoneSurvey:
+    """The measurement of one zone, which collects warnings and notes as it goes."""
+
     folder: Path
-    request: Request
+    request: ZoneRequest
     state: Subdomains
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
     @cached_property
-    def placed(self) -> dict[str, ZoneReader]:
-        """The zone's core and its feeders, by name, if the case file places them in a mesh."""
+    def zone_readers(self) -> dict[str, ZoneReader]:
+        """The zone readers of the zone's core and its feeders, by name.
+
+        It is empty unless the case file places them in a mesh.
+        """
         case = self.request.case
         if case is None or not case.is_in_mesh(name := case.core_in(self.request.zone)):
             return {}
-        return {one: case.zone_reader(one) for one in case.with_feeders(name)}
+        return {core_name: case.zone_reader(core_name) for core_name in case.with_feeders(name)}
 
     @cached_property
     def air(self) -> Stream | None:
-        """That of the case file, whatever the size of its cores."""
+        """The air stream of the case file, read without regard to the size of its cores.
+
+        It is None without a case file.
+        """
         case = self.request.case
         if case is None:
             return None
-        return case.air() if self.placed else self.duct_case.air
+        return case.air() if self.zone_readers else self.duct_case.air
 
     @cached_property
     def duct_case(self) -> Case:
-        """The case file, where it describes a generated duct."""
+        """The case as its file states it, for a file that describes a generated duct."""
         assert self.request.case is not None
         return self.request.case.as_written()
 
     @cached_property
     def solved(self) -> SolvedAir:
+        """The solved air, with the density and specific heat that the user stated."""
         density, specific_heat = map(self.request.number, ("density", "specific_heat"))
         return SolvedAir(self.state, self.air, stated_density=density, stated_specific_heat=specific_heat)
 
     def results(self) -> ZoneResults:
-        readers: list[ZoneReader | None] = [*self.placed.values()] or [None]
-        feeders = {reader.place: reader.selection() for reader in list(self.placed.values())[1:]}
+        """Measure the zone, and rate the core on its inflow if there is a case file."""
+        readers: list[ZoneReader | None] = [*self.zone_readers.values()] or [None]
+        feeders = {reader.place: reader.selection() for reader in list(self.zone_readers.values())[1:]}
         submesh = self._submesh(feeders)
         fields = self.solved.fields(submesh)
         self.notes += self._assumptions(fields)
@@ -146,7 +165,7 @@ class _Survey:
         rating = self._rate(zones) if self.request.case else None
         if self.state.has("UMean"):
             self.warnings.append(
-                "This is the instant, not the case's time average. For that, run with flow.solve = false."
+                "This is the instantaneous flow, not the case's time average. For that, run with flow.solve = false."
             )
         return ZoneResults(
             name=self.folder.resolve().name,
@@ -162,7 +181,10 @@ class _Survey:
         )
 
     def _submesh(self, others: dict[str, Selection]) -> SubMesh:
-        """A zone may also be named by a region: the cells within that one's bounding box."""
+        """Extract the sub-mesh of the zone and of `others`.
+
+        A region's name selects the cells in that region's bounding box.
+        """
         zone = self.request.zone
         regions = regions_of(self.folder)
         submesh = cut_out(self.state, {"": Selection(zone)} | others)
@@ -178,7 +200,7 @@ class _Survey:
         return submesh
 
     def _assumptions(self, fields: AirFields) -> Iterator[str]:
-        """Where the density and the specific heat came from."""
+        """Yield notes that say where the density and the specific heat came from."""
         solved = self.solved
         if solved.flow_case.is_kinematic:
             yield f"Kinematic fields were multiplied by a density of {solved.flow_case.density:.5g} kg/m³."
@@ -193,7 +215,7 @@ class _Survey:
         yield f"The specific heat, {specific_heat:.5g} J/(kg·K), is from {source}."
 
     def _measure(self, fields: AirFields, labels: Ints, reader: ZoneReader | None) -> ForeignZone:
-        """Along the case file's directions if it gives any, and else along the flow."""
+        """Measure a zone along the case file's directions if it gives any, or else along the mean flow."""
         mesh = fields.mesh
         cells = reader.cells(mesh, labels) if reader and not len(labels) else mesh.cells(labels)
         _refuse_couples(self.folder, mesh, cells)
@@ -203,7 +225,7 @@ class _Survey:
         axes = reader.axes() if reader and is_directed else flow_axes(cells, faces.rim, faces.outflow)
         if not is_flat(cells, faces.rim, axes[0]):
             self.notes.append(
-                "The zone is bent. Its face is the mean of its front and its back, and is shown unrolled."
+                "The zone is bent. Its face is the mean of its inlet and outlet faces, and is shown unrolled."
             )
             if reader and reader.keys.mirrored:
                 raise reader.reader.error(f"{reader.place}.mirrored", "the zone is bent", "Measure the half as it is")
@@ -222,36 +244,41 @@ class _Survey:
 
     @cached_property
     def _duct_core(self) -> Core:
+        """The core of `duct_case` that the zone stands for."""
         assert self.request.case is not None
         return self.duct_case.cores[self.duct_case.index_of(self.request.case.core_in(self.request.zone), "cores")]
 
     def _is_on_its_side(self, size: Array) -> bool:
-        """Whether the zone's height is the core's width, and its width the core's height."""
+        """Return whether the zone's height is the core's width, and its width the core's height."""
         face = self._duct_core.box.size[1:]
         return bool(np.allclose(size[:0:-1], face, FACE_SLACK) and not np.allclose(size[1:], face, FACE_SLACK))
 
     def _rate(self, zones: list[ForeignZone]) -> Rating:
+        """Rate the case file's core, and its feeders, on the measured inflow of their zones."""
         assert self.request.case is not None
-        if self.placed:
-            sizes = {name: zone.chart.size for name, zone in zip(self.placed, zones, strict=True)}
+        if self.zone_readers:
+            sizes = {name: zone.chart.size for name, zone in zip(self.zone_readers, zones, strict=True)}
             case = self.request.case.with_sizes(sizes)
             self.warnings += self.request.case.reader.warnings
         else:
             case = self._duct_core_alone(zones[0])
-        inflows = [self._onto(zone.inflow, core) for zone, core in zip(zones, case.cores, strict=True)]
+        inflows = [self._onto_core_face(zone.inflow, core) for zone, core in zip(zones, case.cores, strict=True)]
         rating = rate_on(case, list(map(exchanger_of, case.cores)), inflows)
         if not self.state.has("T"):
-            more = heating_factor(rating.cores[0], case.air) - 1
+            dp_change = heating_factor(rating.cores[0], case.air) - 1
             self.notes.append(
                 "The flow is cold, so the air enters at air.temperature, and nothing recirculates. Heating changes "
-                f"the core's Δp by {more:+.0%}. A run with [flow] takes both into account."
+                f"the core's Δp by {dp_change:+.0%}. A run with [flow] takes both into account."
             )
             if len(self.request.case.cores) > 1:
                 self.warnings.append("The flow is cold, so no other core preheats this one's air.")
         return rating
 
     def _duct_core_alone(self, zone: ForeignZone) -> Case:
-        """A coolant that another core hands on is taken from the rating of the whole case file."""
+        """Return the case with only the zone's core.
+
+        If another core feeds it, its coolant inlet comes from rating the whole case.
+        """
         case = self.duct_case
         core = self._duct_core
         if core.fed_by:
@@ -260,13 +287,16 @@ class _Survey:
         if abs((area := float(np.prod(zone.chart.size[1:]))) / core.area - 1) > FACE_SLACK:
             self.warnings.append(f"The zone's face is {area:.4g} m², but that of {core.name} is {core.area:.4g} m².")
         if case.target:
-            self.warnings.append("[target] is not used: the air is as the flow has it.")
+            self.warnings.append("[target] is not used: the air flow is that of the solved case.")
         self.notes.append(
             "The case file gives no coolant_direction, so the core's width is taken to lie along the map's."
         )
         return replace(case, cores=(core,), target=None)
 
-    def _onto(self, inflow: Inflow, core: Core) -> Inflow:
-        """The same flows, on a face of the core's own size. Without a T field, what is behind it is not known."""
+    def _onto_core_face(self, inflow: Inflow, core: Core) -> Inflow:
+        """Map the measured inflow onto a face of the core's own size.
+
+        Without a T field, the temperature downstream of the core is unknown.
+        """
         behind = inflow.behind if self.state.has("T") else None
         return replace(inflow.on_face(core.width, core.height), behind=behind)

@@ -15,7 +15,7 @@ def test_the_reference_radiator_gives_the_analytic_duty_and_drop(tmp_path):
     case = radiator()
     stock, analytic = run_stock_case(case, tmp_path), only_core(hxfoam.rate(case))["analytic"]
     assert stock.duty == pytest.approx(analytic["duty_W"], rel=0.005)
-    assert stock.drop == pytest.approx(analytic["air_dp_Pa"], rel=0.02)
+    assert stock.pressure_drop == pytest.approx(analytic["air_dp_Pa"], rel=0.02)
     assert stock.air_outlet - 273.15 == pytest.approx(analytic["air_outlet_C"], abs=0.3)
     for name, text in hxfoam.export(case, openfoam=installed().version)["files"].items():
         assert name == "README.txt" or (tmp_path / name).read_text() == text
@@ -28,7 +28,7 @@ def test_closed_forms(tmp_path, temperature, capacity, passes):
     stock = run_stock_case(radiator({CORE: plain_core(1200, temperature, capacity, passes=passes)}), tmp_path)
     exact = side_by_side_duty(1200, AIR_CAPACITY, capacity, temperature - 20, [1 / passes] * passes)
     assert stock.duty == pytest.approx(exact, rel=0.005)
-    assert stock.drop == pytest.approx(DROP, rel=0.02)
+    assert stock.pressure_drop == pytest.approx(DROP, rel=0.02)
 
 
 def test_a_stack_with_hostile_names(tmp_path):
@@ -37,7 +37,7 @@ def test_a_stack_with_hostile_names(tmp_path):
     first = exact_duty(500, AIR_CAPACITY, 3000, 40)
     second = exact_duty(900, AIR_CAPACITY, 5000, 80 - first / AIR_CAPACITY)
     assert stock.duty == pytest.approx(first + second, rel=0.005)
-    assert stock.drop == pytest.approx(2 * DROP, rel=0.02)
+    assert stock.pressure_drop == pytest.approx(2 * DROP, rel=0.02)
 
 
 def test_a_fixed_duty_is_met(tmp_path):
@@ -53,7 +53,7 @@ def test_the_error_with_variable_density_is_within_the_warning(tmp_path):
     (warning,) = [text for text in hxfoam.export(case)["warnings"] if "variable density" in text]
     bound = float(warning.split("up to ")[1].split("%")[0]) / 100
     assert stock.duty == pytest.approx(analytic["duty_W"], rel=0.005)
-    assert 0 < stock.drop / analytic["air_dp_Pa"] - 1 < bound
+    assert 0 < stock.pressure_drop / analytic["air_dp_Pa"] - 1 < bound
 
 
 def test_a_profile_arrives_where_the_case_puts_it(tmp_path):

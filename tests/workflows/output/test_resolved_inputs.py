@@ -277,9 +277,12 @@ DAMAGE = [
     (lambda content: drop_table(content)["lines"].pop(), f"{DROP}: its columns and its lines differ in length"),
     (lambda content: drop_table(content).update(colour=1), f"{DROP}.colour: there is no such entry"),
     (lambda content: drop_column(content)["si"].reverse(), f"{COLUMN}: its SI values are not the written ones"),
-    (lambda content: drop_column(content)["si"].insert(0, "1,5"), f"{COLUMN}.si.0: '1,5' cannot stand here"),
+    (lambda content: drop_column(content)["si"].insert(0, "1,5"), f"{COLUMN}.si.0: '1,5' is not a valid value here"),
     (lambda content: drop_column(content).update(kind="smell"), f"{COLUMN}: 'smell' is not a kind of quantity"),
-    (lambda content: drop_column(content).update(factor=float("nan")), f"{COLUMN}.factor: 'nan' cannot stand here"),
+    (
+        lambda content: drop_column(content).update(factor=float("nan")),
+        f"{COLUMN}.factor: 'nan' is not a valid value here",
+    ),
 ]
 
 
@@ -303,7 +306,7 @@ def test_a_damaged_entry_is_named(out, damage, message):
         (b'{\n "defaults": {\n', "line 3: this is not valid JSON"),
         (b"\xff\xff\xff\xff\xff", "this is not a JSON file"),
         (b"[" * 100_000, "this is not a JSON file"),
-        (b"[]", r"'\[\]' cannot stand here"),
+        (b"[]", r"'\[\]' is not a valid value here"),
     ],
     ids=["cut short", "binary", "nested", "a list"],
 )

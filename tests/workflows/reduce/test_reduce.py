@@ -16,7 +16,7 @@ from hxfoam.physics.fluids import constant_fluid
 from hxfoam.workflows.reduce.intervals import half_width, power_law
 from hxfoam.workflows.reduce.job import reduce_table
 from hxfoam.workflows.reduce.page import render
-from hxfoam.workflows.reduce.steady import Criteria
+from hxfoam.workflows.reduce.steady import SteadinessCriteria
 
 CASES = Path(__file__).parents[3] / "cases"
 HEADER = "time [s],air flow [kg/s],water flow [kg/s],air in [degC],air out [degC],water in [degC],water out [degC]"
@@ -93,7 +93,9 @@ def test_a_known_surface_is_recovered():
     fins.friction_from_drop = lambda drop, flow, *_: drop / flow**2
     tubes = SimpleNamespace(conductance=lambda *_: 3000, wall_viscosity=lambda *_: 1.0)
     sides = SimpleNamespace(air=fins, coolant=tubes, wall_resistance=1e-4)
-    points, result = reduce_table(log, Rig(*fluids, Arrangement(mixed=True), 1), Criteria(1, 1, 1), sides, "air")
+    points, result = reduce_table(
+        log, Rig(*fluids, Arrangement(mixed=True), 1), SteadinessCriteria(1, 1, 1), sides, "air"
+    )
     fits = result["fits"]
     assert (fits["j"]["C"], fits["j"]["n"], fits["f"]["n"]) == pytest.approx((0.2, -0.4, -0.3))
     assert "Re^-0.400" in render(log, points, result)

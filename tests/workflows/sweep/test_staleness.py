@@ -16,7 +16,7 @@ from hxfoam.inputs.document import read_document
 from hxfoam.workflows.output import fingerprint, manifest
 from hxfoam.workflows.output.folder import stage_for
 from hxfoam.workflows.sweep.destination import claimed
-from hxfoam.workflows.sweep.study import Answer, Stale, Study
+from hxfoam.workflows.sweep.study import PointResult, StaleResult, Study
 
 POINT = {"air.velocity": 2}
 
@@ -58,7 +58,7 @@ def test_each_file_that_the_solver_reads_counts(case):
         before = fingerprint.flow_fingerprint(loaded)
         content = file.read_bytes() if file.exists() else None
         file.write_bytes((content or b"") + b"b 2;\n")
-        assert study.stored(POINT, {}) == Stale(f"{name} has changed")
+        assert study.stored(POINT, {}) == StaleResult(f"{name} has changed")
         assert fingerprint.flow_fingerprint(loaded) != before
         file.write_bytes(content) if content else file.unlink()
         assert fingerprint.flow_fingerprint(loaded) == before
@@ -69,9 +69,9 @@ def test_a_variable_counts_but_notes_logs_and_outputs_do_not(case, monkeypatch):
     for name in ("notes.txt", "log.simpleFoam", "points.csv", "out/hxfoam.json", "postProcessing/0/p.dat"):
         (case / name).parent.mkdir(parents=True, exist_ok=True)
         (case / name).write_text("new")
-    assert isinstance(study.stored(POINT, {}), Answer)
+    assert isinstance(study.stored(POINT, {}), PointResult)
     monkeypatch.setenv("INLET_LEVEL", "4")
-    assert study.stored(POINT, {}) == Stale("$INLET_LEVEL has changed")
+    assert study.stored(POINT, {}) == StaleResult("$INLET_LEVEL has changed")
 
 
 @pytest.mark.parametrize(
@@ -96,8 +96,10 @@ def test_a_cluster_follows_the_release_of_the_submitting_machine(tmp_path):
     study = Study(RADIATOR, read_document(RADIATOR), "rate", 1, tmp_path, release_here=Release(2412))
     (tmp_path / "points").mkdir()
     study.solve(POINT)
-    assert replace(study, release_here=Release(13)).stored(POINT, {}) == Stale("OpenFOAM was v2412, and is now 13")
-    assert isinstance(replace(study, release_here=None).stored(POINT, {}), Answer)
+    assert replace(study, release_here=Release(13)).stored(POINT, {}) == StaleResult(
+        "OpenFOAM was v2412, and is now 13"
+    )
+    assert isinstance(replace(study, release_here=None).stored(POINT, {}), PointResult)
 
 
 def test_a_run_is_not_resumed_by_other_code(tmp_path, monkeypatch):

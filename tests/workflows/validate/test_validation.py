@@ -10,7 +10,7 @@ import hxfoam.cli.validate
 from hxfoam.cli import main
 from hxfoam.workflows.validate import job, validate
 from hxfoam.workflows.validate.findings import Finding
-from hxfoam.workflows.validate.groups import Group
+from hxfoam.workflows.validate.groups import ComparisonGroup
 
 
 def command(monkeypatch, *arguments):
@@ -26,7 +26,7 @@ def group(name, *values, tolerance=0.01):
         for value in values:
             yield Finding("a case", "duty", "cfd", value, 100.0, tolerance, "W")
 
-    return Group(name, "verification", name, compare, "")
+    return ComparisonGroup(name, "verification", name, compare, "")
 
 
 def test_cheap_groups_pass_and_information_is_no_pass(tmp_path, monkeypatch, capsys):

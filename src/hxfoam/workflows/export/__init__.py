@@ -1,4 +1,4 @@
-"""Cores in the terms of other solver set-ups."""
+"""The `export` command, which writes the cores as input for OpenFOAM's built-in sources, Fluent or STAR-CCM+."""
 
 from hxfoam.workflows.export.job import export
 

@@ -1,4 +1,4 @@
-"""Writing an export into a folder that may be a user's own case."""
+"""Writing exported files into a folder, which may be the user's own case, without overwriting the user's work."""
 
 import contextlib
 import hashlib
@@ -8,22 +8,24 @@ from pathlib import Path
 from hxfoam._files import write_atomically
 from hxfoam.errors import bad_input
 
-# The checksum of each file that an export wrote. Only a file that still has it may be replaced.
-LEDGER = ".hxfoam-export.json"
+# This file records the checksum of each exported file. Only a file that still has its checksum may be replaced.
+CHECKSUM_FILE = ".hxfoam-export.json"
 
 
 def write_files(folder: Path, files: dict[str, str]) -> None:
-    """Write all the files, or none if one would replace the user's work."""
+    """Write all the files, given as text by relative path, or none if one would replace the user's work."""
     try:
-        ledger = _ledger(folder / LEDGER)
+        checksums = _read_checksums(folder / CHECKSUM_FILE)
         for name in files:
-            _refuse_foreign(folder, name, ledger.get(name))
+            _refuse_overwriting(folder, name, checksums.get(name))
         for name, text in files.items():
             path = folder / name
             path.parent.mkdir(parents=True, exist_ok=True)
             write_atomically(path, text)
-            ledger[name] = _checksum(path)
-            write_atomically(folder / LEDGER, json.dumps({"written_by": "hxfoam", "sha256": ledger}, indent=2) + "\n")
+            checksums[name] = _checksum(path)
+            write_atomically(
+                folder / CHECKSUM_FILE, json.dumps({"written_by": "hxfoam", "sha256": checksums}, indent=2) + "\n"
+            )
     except OSError as error:
         cause = f"this folder cannot be written ({error.strerror})"
         raise bad_input(folder, "", cause, "Choose another --out") from None
@@ -33,7 +35,7 @@ def _checksum(path: Path) -> str:
     return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
-def _ledger(path: Path) -> dict[str, str]:
+def _read_checksums(path: Path) -> dict[str, str]:
     if not path.exists():
         return {}
     with contextlib.suppress(ValueError, KeyError, TypeError):
@@ -41,7 +43,8 @@ def _ledger(path: Path) -> dict[str, str]:
     raise bad_input(path, "", "this is not the record of an export", "Remove it, or choose another --out")
 
 
-def _refuse_foreign(folder: Path, name: str, checksum: str | None) -> None:
+def _refuse_overwriting(folder: Path, name: str, checksum: str | None) -> None:
+    """Raise InputError if writing `name` would replace anything but an unchanged file of an earlier export."""
     path = folder / name
     for parent in (folder, path.parent):
         if parent.exists() and not parent.is_dir():

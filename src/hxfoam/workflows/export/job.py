@@ -1,4 +1,4 @@
-"""The export verb."""
+"""The `export` command: rate the case, tabulate each core, and render the files of the chosen format."""
 
 import os
 from dataclasses import replace
@@ -14,11 +14,11 @@ from hxfoam.model.case import Case
 from hxfoam.results.keys.export import ExportedCore, ExportResult
 from hxfoam.units import ZERO_CELSIUS
 from hxfoam.workflows.export.destination import write_files
-from hxfoam.workflows.export.entries import INSTALLED_FACTOR, TRANSVERSE_FACTOR, Entry, entries_of
+from hxfoam.workflows.export.entries import TRANSVERSE_FACTOR, USER_CASE_TRANSVERSE_FACTOR, CoreExport, core_exports
 from hxfoam.workflows.export.formats import format_named
-from hxfoam.workflows.export.losses import losses, resistance_losses
+from hxfoam.workflows.export.losses import export_warnings, resistance_warnings
 from hxfoam.workflows.export.releases import chosen_target
-from hxfoam.workflows.export.stand_ins import rate_with_stand_ins
+from hxfoam.workflows.export.stand_ins import rate_as_single_phase
 
 PathLike = str | os.PathLike[str]
 
@@ -31,7 +31,7 @@ def export(
     openfoam: str | int | None = None,
     resistance_only: bool = False,
 ) -> ExportResult:
-    """Give every core's resistance and heat table in the terms of a solver set-up of your own.
+    """Export each core's porous resistance and heat table for a solver set-up of your own.
 
     Args:
         case: what `load` returned, or what it takes.
@@ -44,25 +44,33 @@ def export(
     Raises:
         InputError: if the case cannot be used, or a file in `out` is not hxfoam's to replace.
     """
-    target, release, doubts = chosen_target(format_named(format), openfoam)
+    target, release, warnings = chosen_target(format_named(format), openfoam)
     case = loaded(case)
     if resistance_only and not target.is_openfoam:
         raise bad_input(
-            "--resistance-only", "", f"{target.name} gets its resistance apart anyway", "Leave the option out"
+            "--resistance-only",
+            "",
+            f"{target.name} always gets its resistance separately from its heat table",
+            "Leave the option out",
         )
-    theirs = [Path(folder) for folder in (out, case.source.mesh) if folder is not None and target.is_openfoam]
-    if not resistance_only and any(map(is_incompressible, theirs)):
+    user_folders = [Path(folder) for folder in (out, case.source.mesh) if folder is not None and target.is_openfoam]
+    if not resistance_only and any(map(is_incompressible, user_folders)):
         resistance_only = True
-        doubts.append("The case is incompressible and has no energy equation, so only the resistance is written.")
+        warnings.append("The case is incompressible and has no energy equation, so only the resistance is written.")
     if case.flow and not case.flow.states_air_flow:
         case = replace(case, flow=replace(case.flow, states_air_flow=True))
-        doubts.append(f"[air] gives no flow, so fits and tables are made around {NOMINAL_VELOCITY:g} m/s at the face.")
-    is_installed = resistance_only or any((folder / "system").is_dir() for folder in theirs)
-    rating = rate_with_stand_ins(case)
-    entries = entries_of(
-        rating, target.air_shares, target.coolant_shares, INSTALLED_FACTOR if is_installed else TRANSVERSE_FACTOR
+        warnings.append(
+            f"[air] gives no flow, so fits and tables are made around {NOMINAL_VELOCITY:g} m/s at the face."
+        )
+    is_for_user_case = resistance_only or any((folder / "system").is_dir() for folder in user_folders)
+    rating = rate_as_single_phase(case)
+    entries = core_exports(
+        rating,
+        target.air_flow_ratios,
+        target.coolant_flow_ratios,
+        USER_CASE_TRANSVERSE_FACTOR if is_for_user_case else TRANSVERSE_FACTOR,
     )
-    warnings = doubts + (resistance_losses(rating) if resistance_only else losses(rating, entries, target, release))
+    warnings += resistance_warnings(rating) if resistance_only else export_warnings(rating, entries, target, release)
     files = target.files(entries, warnings, release, with_heat=not resistance_only)
     if out is not None:
         write_files(Path(out), files)
@@ -72,12 +80,12 @@ def export(
         "openfoam": str(release) if release else None,
         "out": None if out is None else str(out),
         "warnings": warnings,
-        "cores": {entry.core.name: cast(ExportedCore, _record(entry)) for entry in entries},
+        "cores": {entry.core.name: cast(ExportedCore, _core_record(entry)) for entry in entries},
         "files": files,
     }
 
 
-def _record(entry: Entry) -> dict[str, Any]:
+def _core_record(entry: CoreExport) -> dict[str, Any]:
     point = entry.point
     table = entry.table
     viscous, inertial = entry.velocity_coefficients

@@ -1,4 +1,4 @@
-"""Text from the export templates, which may include those of the generated case."""
+"""Rendering the export templates, which may include the templates of the generated OpenFOAM case."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ from hxfoam.cfd.templates import environment
 
 
 def render(template: str, release: Release | None, **context: Any) -> str:
-    """`release` is that of OpenFOAM, if the text is for it."""
+    """Return the text of a template. `release` is the OpenFOAM release, or None for another solver."""
     dialect = release and dialect_of(release)
     templates = environment("export", f"foam/{dialect.line}", "foam") if dialect else environment("export")
     templates.filters["short"] = lambda value: f"{value + 0.0:.7g}"

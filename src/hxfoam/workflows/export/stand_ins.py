@@ -1,4 +1,4 @@
-"""Other solvers know only coolants of one phase, so any other core is exported as the nearest such core."""
+"""Single-phase equivalents of condensers, since the other solvers' models know only single-phase coolants."""
 
 from dataclasses import replace
 
@@ -7,17 +7,18 @@ from hxfoam.rating.rated import Rating
 from hxfoam.rating.system import rate_case
 
 
-def rate_with_stand_ins(case: Case) -> Rating:
+def rate_as_single_phase(case: Case) -> Rating:
+    """Rate the case with each condenser replaced by a single-phase core that matches it at the operating point."""
     rating = rate_case(case)
-    stand_ins = [rated.exchanger.one_phase_stand_in(rated.analytic) for rated in rating.cores]
-    if not any(stand_ins):
+    equivalents = [rated.exchanger.one_phase_stand_in(rated.analytic) for rated in rating.cores]
+    if not any(equivalents):
         return rating
     case = rating.case
-    cores = tuple(stand_in or core for stand_in, core in zip(stand_ins, case.cores, strict=True))
+    cores = tuple(equivalent or core for equivalent, core in zip(equivalents, case.cores, strict=True))
     warnings = [
         f"{core.name}: exported as a core at one temperature, which holds only at the rated point."
-        for core in stand_ins
+        for core in equivalents
         if core
     ]
-    # A stand-in holds only at the value that was found for a target.
+    # An equivalent core is valid only at the operating point that was found, so a [target] is not solved again.
     return rate_case(replace(case, cores=cores, target=None, warnings=(*case.warnings, *warnings)))

@@ -1,1 +1,1 @@
-"""Output folders: who may write to one, what of it may be trusted, and how a new result replaces an old one."""
+"""Output folders: locking one, checking that its contents are safe to read, and replacing an old result."""

@@ -1,4 +1,4 @@
-"""Taking hold of a folder to write to."""
+"""Locking an output folder, so that only one hxfoam process writes to it."""
 
 import contextlib
 import fcntl
@@ -13,23 +13,23 @@ from hxfoam.workflows.output.manifest import is_in_user_case
 from hxfoam.workflows.output.trust import refuse_links_out
 
 LOCK = ".hxfoam.lock"
-DISCARDED = ".discarded"  # what is left if hxfoam is killed while it removes an old result
+DISCARDED = ".discarded"  # holds an old result while it is being deleted; remains if hxfoam is killed then
 
 
 @dataclass(frozen=True)
-class Owner:
-    """A kind of output folder."""
+class FolderKind:
+    """A kind of output folder: that of a single case, or that of a sweep."""
 
-    name: str  # of who writes it
-    mark: str  # the file that says so
-    owns: Callable[[Path], bool]  # whether a folder has a valid mark
-    entries: tuple[str, ...]  # all that is read or written in it
+    name: str  # what writes such a folder, for messages
+    marker_file: str  # the name of the file that identifies such a folder
+    recognises: Callable[[Path], bool]  # whether a folder has a valid marker file
+    entries: tuple[str, ...]  # the names of all files and sub-folders that are read or written
 
 
 @contextlib.contextmanager
-def claim(folder: Path, owner: Owner) -> Iterator[Path]:
-    """Hold a folder that is new, empty or the owner's, against every other hxfoam. Yields its absolute path."""
-    with _open_lock(folder, owner) as lock:
+def claim(folder: Path, kind: FolderKind) -> Iterator[Path]:
+    """Lock a folder that is new, empty or of this kind against other hxfoam processes, and yield its absolute path."""
+    with _open_lock(folder, kind) as lock:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
@@ -44,18 +44,19 @@ def claim(folder: Path, owner: Owner) -> Iterator[Path]:
             raise SolverError(f"{cause}. Check the disk's free space and permissions, then run again.") from None
 
 
-def _open_lock(folder: Path, owner: Owner) -> IO[str]:
+def _open_lock(folder: Path, kind: FolderKind) -> IO[str]:
+    """Create the folder if needed, check that hxfoam may write to it, and open its lock file."""
     try:
         if folder.exists() and not folder.is_dir():
             raise bad_input(folder, "", "this is a file, not a folder", "Choose another --out")
         folder.mkdir(parents=True, exist_ok=True)
         refuse_links_out(
-            folder, (LOCK, DISCARDED, owner.mark, *owner.entries), lambda link: is_in_user_case(link, folder)
+            folder, (LOCK, DISCARDED, kind.marker_file, *kind.entries), lambda link: is_in_user_case(link, folder)
         )
-        leftovers = LOCK, DISCARDED, partial_of(folder / owner.mark).name
-        foreign = [path.name for path in folder.iterdir() if path.name not in leftovers]
-        if foreign and not owner.owns(folder):
-            cause = f"this folder holds files that {owner.name} did not write, such as {min(foreign)!r}"
+        leftovers = LOCK, DISCARDED, partial_of(folder / kind.marker_file).name
+        existing = [path.name for path in folder.iterdir() if path.name not in leftovers]
+        if existing and not kind.recognises(folder):
+            cause = f"this folder holds files that {kind.name} did not write, such as {min(existing)!r}"
             raise bad_input(folder, "", cause, "Choose a new or empty folder for --out")
         return (folder / LOCK).open("a")
     except OSError as error:

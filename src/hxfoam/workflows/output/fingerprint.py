@@ -1,4 +1,8 @@
-"""All that a result depends on besides the case's keys. A stored result is reused only if none of it has changed."""
+"""All that a result depends on besides the keys of the case file: software, input files and environment variables.
+
+Each of these has a *stamp*, a text such as a version or a checksum that changes when it does. A stored result is reused
+only if no stamp has changed.
+"""
 
 import contextlib
 import hashlib
@@ -18,31 +22,31 @@ from hxfoam.keys import need
 from hxfoam.mesh.subdomains import times_in
 from hxfoam.model.case import Case
 
-# By the name of a program, a file or a variable: a text that changes when it does.
+# The stamp of each program, file or variable, by its name.
 Stamps = dict[str, str]
 
 CODE = "hxfoam's code"
-# Those that read inputs, compute, write the OpenFOAM case or read its solution.
+# The libraries that read inputs, compute, write the OpenFOAM case or read its solution.
 _LIBRARIES = (
     *("CoolProp", "fluidfoam", "fluids", "ht", "Jinja2", "meshio", "numpy", "openpyxl"),
     *("Pint", "pydantic", "PyFoam", "python-calamine", "pyvista", "scipy", "vtk"),
 )
-# A file of more bytes than this, in a user's case, is known by its size and its time of change.
-_LARGEST_READ = 2**20
+# In a user's case, a file of more bytes than this is stamped by its size and modification time instead of a checksum.
+_MAX_CHECKSUM_BYTES = 2**20
 _MISSING = "missing"
-# What solvers, shells and hxfoam's user leave at the top of a case.
+# Logs, results and other entries at the top of a case that no solver reads.
 _NOT_INPUT = re.compile(r"postProcessing|VTK|dynamicCode|logs?|log\..*|\..*|.*\.(?:foam|log|out|err|toml|json|html)")
 # A folder with one of these is hxfoam's output, or another case.
-_MARKS = "hxfoam.json", "hxfoam-sweep.json", ".hxfoam.lock", "system/controlDict"
+_MARKER_FILES = "hxfoam.json", "hxfoam-sweep.json", ".hxfoam.lock", "system/controlDict"
 _VARIABLE = re.compile(rb"\$\{?([A-Za-z]\w*)")
 _WORD = re.compile(rb"[\w.+-]+")
-# These follow from the release of OpenFOAM, or from where a case is run.
-_OPENFOAMS_OWN = re.compile(r"FOAM_\w+|WM_\w+|SLURM_\w+|PWD")
+# These environment variables depend only on the OpenFOAM release, or on where a case is run.
+_IGNORED_VARIABLES = re.compile(r"FOAM_\w+|WM_\w+|SLURM_\w+|PWD")
 
 
 @cache
 def software_stamps() -> Mapping[str, str]:
-    """The versions of hxfoam, Python and the libraries that shape figures, and the digest of hxfoam's code."""
+    """Return the versions of hxfoam, Python and the libraries that affect results, and a digest of hxfoam's code."""
     stamps = {"hxfoam": __version__, CODE: code_digest(), "Python": platform.python_version()}
     for library in _LIBRARIES:
         with contextlib.suppress(PackageNotFoundError):
@@ -51,7 +55,7 @@ def software_stamps() -> Mapping[str, str]:
 
 
 def flow_fingerprint(case: Case) -> str:
-    """A digest of all that a run with [flow] depends on, other than the release of OpenFOAM and the ranks."""
+    """Return a digest of all that a run with [flow] depends on, except the OpenFOAM release and the MPI ranks."""
     source = case.source
     tables = {name: hashlib.sha256(content).hexdigest() for name, content in source.files.items()}
     inputs = [source.document, tables, software_stamps(), user_case_stamps(need(case.flow).folder)]
@@ -59,7 +63,7 @@ def flow_fingerprint(case: Case) -> str:
 
 
 def user_case_stamps(case: Path) -> Stamps:
-    """Of each file that a user's solver may read, by its path from the case, and of each `$VARIABLE` in them.
+    """Return the stamp of each file that the user's solver may read, and of each `$VARIABLE` in those files.
 
     Files that the case includes count wherever they are, and even while they do not exist.
     """
@@ -68,7 +72,8 @@ def user_case_stamps(case: Path) -> Stamps:
     targets = targets_of(case)
     named = [located(file) for target in targets if target for file in files_named_by(target)]
     contents = {file: _content_if_small(file) for file in (*_files_of(set_up), *named)}
-    # A name without quotes is no reference, and one with an unknown variable could be that of any file.
+    # Other entries count if a dictionary mentions their name, since an unquoted name is not recognised as a file
+    # reference. All of them count if a reference holds an unknown variable, since it could then name any file.
     words = {os.fsdecode(word) for text in _texts(contents) for word in set(_WORD.findall(text))}
     mentioned = [entry for entry in others if None in targets or entry.name.removesuffix(".gz") in words]
     contents |= {file: _content_if_small(file) for file in _files_of(mentioned)}
@@ -83,7 +88,10 @@ def user_case_stamps(case: Path) -> Stamps:
 
 
 def content_stamps(path: Path) -> Stamps:
-    """Of a table, a surface or a mesh, by the path from its folder. A mesh may be a folder itself."""
+    """Return the checksum of a table, a surface or a mesh.
+
+    For a folder, return that of each file by its relative path.
+    """
     stamps = {}
     with contextlib.suppress(OSError, ValueError):
         files = sorted(path.glob("**/polyMesh/*")) or sorted(path.iterdir()) if path.is_dir() else [path]
@@ -94,7 +102,7 @@ def content_stamps(path: Path) -> Stamps:
 
 
 def software_change(before: Mapping[str, str]) -> str | None:
-    """How the software differs from that of a stored result, in words; None if it is the same."""
+    """Describe how the software differs from that of a stored result. Return None if it is the same."""
     now = software_stamps()
     for name in differences(before, now):
         if name == CODE or name not in before:
@@ -104,36 +112,38 @@ def software_change(before: Mapping[str, str]) -> str | None:
 
 
 def differences(before: Mapping[str, str], now: Mapping[str, str]) -> list[str]:
-    """The names that have come, gone or changed."""
+    """Return the names whose stamps have been added, removed or changed."""
     return [name for name in {**now, **before} if before.get(name) != now.get(name)]
 
 
 def _entries_by_kind(case: Path) -> tuple[list[Path], list[Path], list[Path]]:
-    """The folders of the set-up; those that a solver or decomposePar wrote; and whatever else may be an input."""
+    """Sort a case's entries into its set-up folders, folders written by a solver or decomposePar, and other inputs."""
     times = times_in(case)
     set_up = [case / name for name in ("system", "constant", *times[:1])]
     solved = [*(case / time for time in times[1:]), *case.glob("processor*[0-9]")]
     rest = [entry for entry in case.glob("*") if entry not in (*set_up, *solved)]
-    others = [e for e in rest if not _NOT_INPUT.fullmatch(e.name) and not any(os.path.lexists(e / m) for m in _MARKS)]
+    others = [
+        e for e in rest if not _NOT_INPUT.fullmatch(e.name) and not any(os.path.lexists(e / m) for m in _MARKER_FILES)
+    ]
     return set_up, solved, others
 
 
 def _files_of(entries: list[Path]) -> Iterator[Path]:
-    """Each file, and all files in each folder, other than an editor's hidden ones."""
+    """Yield each file and all files in each folder, except hidden files such as an editor leaves."""
     for entry in entries:
         files = [entry / file for file in files_in(entry)] if entry.is_dir() else [entry]
         yield from (file for file in files if not file.name.startswith("."))
 
 
 def _texts(contents: Mapping[Path, bytes | None]) -> list[bytes]:
-    """Without meshes, binary files and shell scripts."""
-    found = [content for file, content in contents.items() if content and "polyMesh" not in file.parts]
-    return [content for content in found if b"\0" not in content and not content.startswith(b"#!")]
+    """Return the contents of the text files, leaving out meshes and shell scripts."""
+    candidates = [content for file, content in contents.items() if content and "polyMesh" not in file.parts]
+    return [content for content in candidates if b"\0" not in content and not content.startswith(b"#!")]
 
 
 def _content_if_small(file: Path) -> bytes | None:
     with contextlib.suppress(OSError):
-        if file.is_file() and file.stat().st_size <= _LARGEST_READ:
+        if file.is_file() and file.stat().st_size <= _MAX_CHECKSUM_BYTES:
             return file.read_bytes()
     return None
 
@@ -147,10 +157,13 @@ def _size_and_time(file: Path) -> str:
 
 
 def _variable_stamps(content: bytes) -> Stamps:
-    """OpenFOAM takes a `$name` that no dictionary defines from the environment."""
+    """Stamp the environment variables that a file names.
+
+    OpenFOAM takes any `$name` that no dictionary defines from there.
+    """
     names = {name.decode() for name in _VARIABLE.findall(content)}
     return {
         f"${name}": hashlib.sha256(os.fsencode(os.environ[name])).hexdigest()
         for name in names
-        if name in os.environ and not _OPENFOAMS_OWN.fullmatch(name)
+        if name in os.environ and not _IGNORED_VARIABLES.fullmatch(name)
     }

@@ -1,4 +1,8 @@
-"""The output folder of one case, and how a new result replaces an old one in it."""
+"""The output folder of one case, and how a new result replaces an old one in it.
+
+A result is first made in a staging folder, and *published* by moving it into place once it is complete. So a failed run
+never destroys the result before it.
+"""
 
 import contextlib
 import json
@@ -11,40 +15,44 @@ from typing import Any
 from hxfoam._files import read_json, remove, uninterrupted, write_atomically
 from hxfoam.errors import bad_input
 from hxfoam.model.case import Source
-from hxfoam.workflows.output.claim import DISCARDED, Owner
-from hxfoam.workflows.output.keeping import PREVIOUS, holds_work, is_touched, new_previous, seal
+from hxfoam.workflows.output.claim import DISCARDED, FolderKind
+from hxfoam.workflows.output.keeping import PREVIOUS, holds_work, new_backup_folder, seal, was_modified
 from hxfoam.workflows.output.manifest import MANIFEST, RESULT, Manifest, manifest_for, read_manifest
 from hxfoam.workflows.output.resolved_inputs import write_resolved
 
 REPORT = "report.html"
 PENDING = "pending"
-# What hxfoam writes beside the manifest. The result comes last: while it is there, so is all the rest.
+# What hxfoam writes beside the manifest, in order. result.json is last, so its presence shows that all else is there.
 CONTENTS = ("inputs", "foam", "maps", "points.csv", REPORT, RESULT)
 
-CASE_FOLDER = Owner("hxfoam", MANIFEST, lambda folder: bool(read_manifest(folder)), (*CONTENTS, PENDING))
+CASE_FOLDER = FolderKind("hxfoam", MANIFEST, lambda folder: bool(read_manifest(folder)), (*CONTENTS, PENDING))
 
 
 @dataclass(frozen=True)
 class StagingFolder:
-    """Where a new result is made: the folder itself, or `pending/` while that holds a finished one."""
+    """Where a new result is made: in the output folder itself, or in `pending/` if a finished result is there."""
 
-    folder: Path
-    path: Path
+    folder: Path  # the output folder
+    path: Path  # the staging folder
     manifest: Manifest
 
     @property
     def foam(self) -> Path:
+        """The folder of the OpenFOAM case."""
         return self.path / "foam"
 
     @property
     def resumable(self) -> bool:
+        """Whether the staging folder already holds an OpenFOAM case that was generated from the same inputs."""
         return read_manifest(self.path) == self.manifest | {"generated": True} and self.foam.is_dir()
 
     def start(self, source: Source) -> None:
-        """Clear the stage, and keep the inputs, as given and as resolved, so that the folder stands alone."""
+        """Clear the staging folder, and store the inputs as given and as resolved, so that the folder is
+        self-contained.
+        """
         if holds_work(self.foam):
             with uninterrupted():
-                _move_contents(self.path, new_previous(self.folder, "the OpenFOAM case that was here"))
+                _move_contents(self.path, new_backup_folder(self.folder, "the OpenFOAM case that was here"))
         self.path.mkdir(exist_ok=True)
         self._write_manifest(self.manifest)
         for name in reversed(CONTENTS):
@@ -55,17 +63,18 @@ class StagingFolder:
         write_resolved(self.path, source.resolved)
 
     def mark_generated(self) -> None:
+        """Record that the OpenFOAM case has been written completely."""
         seal(self.foam, solved=False)
         self._write_manifest(self.manifest | {"generated": True})
 
     @contextlib.contextmanager
     def solving(self, may_be_edited: bool = True) -> Iterator[None]:
-        """Solving rewrites settings and removes old times, so a case that anyone has touched is copied first.
+        """Wrap a solver run: first back up a case that the user may have edited, and afterwards seal it again.
 
-        That is left out if the caller knows that the case has not been edited.
+        Solving rewrites settings and removes old time folders. Pass `may_be_edited=False` to skip the backup.
         """
-        if may_be_edited and is_touched(self.foam):
-            previous = new_previous(self.folder, "a copy of the OpenFOAM case as it was")
+        if may_be_edited and was_modified(self.foam):
+            previous = new_backup_folder(self.folder, "a copy of the OpenFOAM case as it was")
             shutil.copyfile(self.path / MANIFEST, previous / MANIFEST)
             for name in ("inputs", "foam"):
                 shutil.copytree(self.path / name, previous / name, symlinks=True)
@@ -75,16 +84,20 @@ class StagingFolder:
             seal(self.foam, solved=True)
 
     def publish(self) -> None:
-        """Put the new result in the old one's place. An old solution is kept, unless the new one repeats it."""
+        """Move the new result into the old one's place. An old solution is backed up, unless the new one repeats it."""
         if self.path == self.folder:
             return
         old = self.folder / "foam"
-        keep = is_touched(old) or (holds_work(old) and not self._repeats_old_result())
+        needs_backup = was_modified(old) or (holds_work(old) and not self._repeats_old_result())
         remove(self.folder / DISCARDED)
         with uninterrupted():
-            aside = new_previous(self.folder, "the result before this one") if keep else self.folder / DISCARDED
-            aside.mkdir(exist_ok=True)
-            _move_contents(self.folder, aside)
+            old_result_folder = (
+                new_backup_folder(self.folder, "the result before this one")
+                if needs_backup
+                else self.folder / DISCARDED
+            )
+            old_result_folder.mkdir(exist_ok=True)
+            _move_contents(self.folder, old_result_folder)
             (self.path / MANIFEST).replace(self.folder / MANIFEST)
             for name in CONTENTS:
                 _move(self.path / name, self.folder / name)
@@ -92,7 +105,7 @@ class StagingFolder:
             remove(self.folder / name)
 
     def _repeats_old_result(self) -> bool:
-        """Whether the same inputs were solved in the same way, to the same end."""
+        """Return whether the old and the new result have the same inputs, settings and outcome."""
 
         def summary(folder: Path) -> list[Any]:
             result = read_json(folder / RESULT)
@@ -106,7 +119,7 @@ class StagingFolder:
 
 
 def stage_for(folder: Path, source: Source, **settings: Any) -> StagingFolder:
-    """`settings` are whatever else, besides the inputs, a resumed run must share with its start."""
+    """Return the staging folder for a new result. A run is resumed only if its inputs and `settings` are unchanged."""
     replaced = [folder / name for name in (*CONTENTS, PENDING, PREVIOUS)]
     if source.mesh and any(map(source.mesh.resolve().is_relative_to, replaced)):
         raise bad_input(folder, "", "mesh.file lies in what a new result would replace", "Choose another --out")
@@ -120,7 +133,7 @@ def stage_for(folder: Path, source: Source, **settings: Any) -> StagingFolder:
 
 
 def _move_contents(source: Path, target: Path) -> None:
-    """The result goes first. The manifest is copied, since it also marks `source` as hxfoam's."""
+    """Move a result to another folder, result.json first. The manifest is copied, as it marks `source` as hxfoam's."""
     with contextlib.suppress(FileNotFoundError):
         shutil.copyfile(source / MANIFEST, target / MANIFEST)
     for name in reversed(CONTENTS):

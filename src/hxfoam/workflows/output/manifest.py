@@ -1,4 +1,4 @@
-"""hxfoam.json: the inputs that an output folder was made from, and the case rebuilt from them."""
+"""The manifest, hxfoam.json, which records the inputs of an output folder, and rebuilding the case from it."""
 
 import copy
 import hashlib
@@ -22,13 +22,13 @@ from hxfoam.workflows.output.resolved_inputs import checksums, read_resolved
 from hxfoam.workflows.output.solved_sizes import with_solved_sizes
 from hxfoam.workflows.output.trust import refuse_links_out
 
-# Of output folders. The keys of result.json have a version of their own.
+# The format version of output folders. The keys of result.json have a version of their own.
 FORMAT = 4
-FIRST_RESOLVED_FORMAT = 4  # from which a folder stores its resolved inputs
+FIRST_RESOLVED_FORMAT = 4  # from this format on, a folder stores its resolved inputs
 MANIFEST = "hxfoam.json"
 RESULT = "result.json"
 _STORED_MESH = "foam/constant/air/polyMesh"
-KEPT_CORES = "foam/cores"  # of a run in a user's case, whose own mesh is only linked
+STORED_CORES = "foam/cores"  # the cores' sub-mesh and fields from a run in a user's case, whose mesh is only linked
 _STORED_INPUT = re.compile(r"inputs/\d+-[A-Za-z0-9._-]*")
 _TYPES = {"format": int, "case_file": str, "case": dict, "files": dict}
 
@@ -36,13 +36,13 @@ Manifest = dict[str, Any]
 
 
 def read_manifest(folder: Path) -> Manifest:
-    """Empty if hxfoam did not write the folder."""
+    """Return a folder's manifest, or an empty dictionary if hxfoam did not write the folder."""
     manifest = read_json(folder / MANIFEST)
     return manifest if manifest.get("written_by") == "hxfoam" else {}
 
 
 def manifest_for(source: Source, settings: dict[str, Any]) -> Manifest:
-    """`settings` are whatever else, besides the inputs, a resumed run must share with its start."""
+    """Return the manifest of these inputs. `settings` are other values that must be unchanged for a run to resume."""
     files = {
         name: f"inputs/{number}-{re.sub(r'[^A-Za-z0-9.-]', '_', Path(name).name)[-80:]}"
         for number, name in enumerate(source.files, 1)
@@ -59,17 +59,17 @@ def manifest_for(source: Source, settings: dict[str, Any]) -> Manifest:
         "resolved": checksums(source.resolved),
         "settings": settings,
     }
-    return json.loads(json.dumps(manifest))  # as it will read back
+    return json.loads(json.dumps(manifest))  # so that it compares equal to a manifest read from a file
 
 
 def stored_case(folder: Path) -> Case:
-    """The case that a folder was made from, built from what the folder holds alone."""
+    """Rebuild the case that a folder was made from, using only what the folder holds."""
     refuse_links_out(folder, (MANIFEST, RESULT, "inputs"))
     manifest = _checked_manifest(folder)
     refuse_links_out(folder, [solved_case(folder)])
 
     def locate(name: str) -> Path:
-        if name in (_STORED_MESH, KEPT_CORES):
+        if name in (_STORED_MESH, STORED_CORES):
             return folder / name
         stored = manifest["files"].get(name)
         if not (isinstance(stored, str) and _STORED_INPUT.fullmatch(stored)):
@@ -86,32 +86,33 @@ def stored_case(folder: Path) -> Case:
 
 
 def _migrated_case(manifest: Manifest, result: dict[str, Any], locate: Callable[[str], Path]) -> Case:
-    """A folder without resolved inputs has its tables read again, and its document restated."""
+    """Rebuild the case of a folder of format 1 to 3 from its tables, with the models that it was solved with."""
     file = manifest["case_file"]
     document = _with_stored_mesh(migrated(manifest["case"], manifest["format"], result))
     document, size_warnings = with_solved_sizes(document, result, CaseReader(file, locate))
-    case = build_case(document, file, locate, old_format=max(manifest["format"], 1))
+    old_format = max(manifest["format"], 1)
+    case = build_case(document, file, locate, old_format=old_format)
     return replace(case, warnings=(*case.warnings, *size_warnings))
 
 
 def stored_format(folder: Path) -> int:
-    """The format that an output folder was written in."""
+    """Return the format version that an output folder was written in."""
     return _checked_manifest(folder)["format"]
 
 
 def solved_case(folder: Path) -> str:
-    """The OpenFOAM case in an output folder that can be read without following a link out of it."""
+    """Return the relative path of the folder's OpenFOAM case that can be read without following a link out of it."""
     document = read_manifest(folder).get("case")
-    return KEPT_CORES if isinstance(document, dict) and "flow" in document else "foam"
+    return STORED_CORES if isinstance(document, dict) and "flow" in document else "foam"
 
 
 def is_in_user_case(path: Path, folder: Path) -> bool:
-    """Whether a path lies in the copy of a user's case, or in the heat case on its mesh, anywhere in a folder.
+    """Return whether a path lies in `foam/flow`, the copy of a user's case, or in `foam/heat`, which shares its mesh.
 
-    Those link to the user's mesh. No command reads them again: a new run moves them aside and starts afresh.
+    Both link to the user's mesh. No command reads them again: a new run moves them aside and starts afresh.
     """
     cases = (case for case in path.parents if case.name in ("flow", "heat") and case.parent.name == "foam")
-    return any(case.is_relative_to(folder) and solved_case(case.parents[1]) == KEPT_CORES for case in cases)
+    return any(case.is_relative_to(folder) and solved_case(case.parents[1]) == STORED_CORES for case in cases)
 
 
 def _mesh_warnings(manifest: Manifest) -> list[str]:
@@ -121,13 +122,14 @@ def _mesh_warnings(manifest: Manifest) -> list[str]:
 
 
 def stored_layout(folder: Path) -> CaseLayout:
-    """How the folder's OpenFOAM case is laid out."""
+    """Return the layout of the folder's OpenFOAM case."""
     if stored_format(folder) < 2:
         return format_1_layout(folder / "foam")
     return read_layout(folder / "foam")
 
 
 def _checked_manifest(folder: Path) -> Manifest:
+    """Return the manifest. Raise InputError if it is missing, damaged or too new, or if there is no OpenFOAM case."""
     manifest = read_manifest(folder)
     if not manifest:
         remedy = "Name the --out of a run, or add --zone NAME to measure any OpenFOAM case"
@@ -150,9 +152,12 @@ def _check_entry(folder: Path, manifest: Manifest, key: str, kind: type) -> None
 
 
 def _with_stored_mesh(document: dict[str, Any]) -> dict[str, Any]:
-    """A user's mesh stands in foam/, with hxfoam's names for its zones and patches, and whole if it was a half."""
+    """Return the case document, pointed at the mesh in `foam/` instead of the user's original.
+
+    The stored copy of `mesh.file` has hxfoam's names for zones and patches, and a half model has been mirrored.
+    """
     if isinstance(flow := document.get("flow"), dict):
-        return document | {"flow": flow | {"case": KEPT_CORES}}
+        return document | {"flow": flow | {"case": STORED_CORES}}
     mesh = document.get("mesh")
     cores = document.get("cores")
     if not (isinstance(mesh, dict) and "file" in mesh and isinstance(cores, dict)):

@@ -1,4 +1,4 @@
-"""The case of an output folder of format 1 to 3, restated so that today's rules give the core that was solved."""
+"""Rewriting the case of an output folder of format 1 to 3, so that today's defaults give the core that was solved."""
 
 import contextlib
 import copy
@@ -13,35 +13,42 @@ from hxfoam.surfaces.catalogue import correlations_for
 
 Document = dict[str, Any]
 
-# A folder may have no result, and a damaged case is for its reader to refuse.
-_DAMAGED = KeyError, TypeError, AttributeError
-# The j that came first in format 1, for the surfaces whose default is now another. Each brings its f with it.
+# These errors are ignored: a folder may have no result, and the case reader reports a damaged case.
+_DAMAGED_DOCUMENT_ERRORS = KeyError, TypeError, AttributeError
+# Format 1's default j correlation for the surfaces whose default has changed. Each implies its f correlation.
 _FORMAT_1_DEFAULTS = {"plain": "shah-gnielinski", "wavy": "junqi", "offset_strip": "manglik-bergles"}
 _FORMAT_1_BANK_DEFAULT = "gnielinski"
 _CARBON_DIOXIDE = "co2", "r744", "carbondioxide"
 
 
 def migrated(document: Document, written_in: int, result: Document) -> Document:
-    """`written_in` is the folder's format, and `result` the contents of its result.json, if it has one."""
+    """Return a copy of the case document that states the models of its format, `written_in`.
+
+    `result` is the contents of the folder's result.json, or empty if it has none.
+    """
     document = copy.deepcopy(document)
     for name, geometry in _geometries(document):
-        with contextlib.suppress(*_DAMAGED):
+        with contextlib.suppress(*_DAMAGED_DOCUMENT_ERRORS):
             _name_correlations(geometry, result["cores"][name]["geometry"])
         if written_in < 2:
-            with contextlib.suppress(*_DAMAGED):
+            with contextlib.suppress(*_DAMAGED_DOCUMENT_ERRORS):
                 _name_format_1_defaults(geometry)
         if written_in < 3:
-            with contextlib.suppress(*_DAMAGED):
+            with contextlib.suppress(*_DAMAGED_DOCUMENT_ERRORS):
                 _restate_format_2(document["cores"][name], geometry)
     if written_in < 2:
-        with contextlib.suppress(*_DAMAGED):
+        with contextlib.suppress(*_DAMAGED_DOCUMENT_ERRORS):
             for core in document["cores"].values():
                 _leave_uncorrected(core)
     return document
 
 
 def _restate_format_2(core: Document, geometry: Document) -> None:
-    """Its fins conducted nothing between passes, its CO₂ had one film and pressure, and its strips another default."""
+    """State the models of formats 1 and 2.
+
+    They had no fin conduction between passes, one film coefficient and one pressure for all of a CO₂ core, and another
+    default correlation for offset strip fins.
+    """
     if geometry.get("type") == "finned_tube":
         geometry["fins_cut"] = True
     if re.sub(r"[\W_]", "", str(core["coolant"].get("fluid"))).lower() in _CARBON_DIOXIDE:
@@ -51,7 +58,7 @@ def _restate_format_2(core: Document, geometry: Document) -> None:
 
 
 def _leave_uncorrected(core: Document) -> None:
-    """Format 1 made no correction for the coolant's properties."""
+    """Turn off the correction for the coolant's properties, which format 1 did not have."""
     if "table" in core.get("heat", {}):
         core["heat"]["correct_properties"] = False
     if "geometry" in core:
@@ -59,23 +66,29 @@ def _leave_uncorrected(core: Document) -> None:
 
 
 def format_1_layout(foam: Path) -> CaseLayout:
-    """Format 1 recorded none. It wrote for v1912, and its other choices show in a folder and a comment."""
-    flow_apart = (foam / "flow").is_dir()
-    schemes = foam / ("flow/system/fvSchemes" if flow_apart else "system/air/fvSchemes")
+    """Infer the layout, which format 1 did not record, from a folder's name and a comment.
+
+    It always wrote for v1912.
+    """
+    has_separate_flow_case = (foam / "flow").is_dir()
+    schemes = foam / ("flow/system/fvSchemes" if has_separate_flow_case else "system/air/fvSchemes")
     damped = schemes.is_file() and b"Momentum is damped" in schemes.read_bytes()
-    return CaseLayout(Release(1912), flow_apart, damped)
+    return CaseLayout(Release(1912), has_separate_flow_case, damped)
 
 
 def _geometries(document: Document) -> list[tuple[str, Document]]:
-    """The name and the geometry of each core that has one."""
+    """Return the name and the geometry keys of each core that has a geometry."""
     try:
         return [(name, core["geometry"]) for name, core in document["cores"].items() if "geometry" in core]
-    except _DAMAGED:
+    except _DAMAGED_DOCUMENT_ERRORS:
         return []
 
 
 def _name_correlations(geometry: Document, used: Document) -> None:
-    """Defaults change between releases, and format 1 chose them by the operating point. The result names them."""
+    """State the correlations that the result names.
+
+    Defaults change between releases, and format 1 chose them by the operating point.
+    """
     sides: list[tuple[Document, Document, list[Any]]]
     if geometry.get("type") == "tube_bank":
         sides = [(geometry, used["air"], [*bank_heat.CORRELATIONS, *bank_drop.CORRELATIONS])]
@@ -92,14 +105,19 @@ def _name_correlations(geometry: Document, used: Document) -> None:
 
 
 def _name_format_1_defaults(geometry: Document) -> None:
-    """For what no result names: a core that was never rated, and a tested sibling's side of another surface."""
+    """State format 1's defaults where no result names a correlation.
+
+    That is so for a core that was never rated, and for a side of a reference core that has another surface.
+    """
     if geometry.get("type") == "tube_bank":
         geometry.setdefault("correlation", _FORMAT_1_BANK_DEFAULT)
         return
-    sibling = geometry.get("reference", {}).get("geometry", {})
+    reference_geometry = geometry.get("reference", {}).get("geometry", {})
     for side in ("air", "coolant"):
-        own = geometry[side]
-        theirs = sibling.get(side, {})
-        for keys in (own, theirs) if theirs.get("surface") != own["surface"] else (own,):
+        core_side = geometry[side]
+        reference_side = reference_geometry.get(side, {})
+        for keys in (
+            (core_side, reference_side) if reference_side.get("surface") != core_side["surface"] else (core_side,)
+        ):
             if keys.get("surface") in _FORMAT_1_DEFAULTS and "table" not in keys:
                 keys.setdefault("correlation", _FORMAT_1_DEFAULTS[keys["surface"]])

@@ -1,4 +1,4 @@
-"""inputs/resolved.json: a case's tables as they were understood, and the defaults that it took.
+"""The file inputs/resolved.json, which stores a case's tables as they were parsed and the defaults that were used.
 
 docs/output-format.md describes the file. The manifest holds a checksum of each of its parts.
 """
@@ -34,7 +34,7 @@ class _Record(BaseModel):
 
 
 class _StoredColumn(_Record):
-    """si = written × factor + offset"""
+    """One column of a table. Its SI values are `written` × `factor` + `offset`."""
 
     header: str
     kind: str
@@ -73,7 +73,7 @@ class _StoredColumn(_Record):
 
 
 class _StoredTable(_Record):
-    """A table's notes and labels are not stored: they only serve checks, which it has passed."""
+    """One parsed table. Its notes and labels are not stored, since they only serve checks that it has passed."""
 
     file: str
     columns: dict[str, _StoredColumn]
@@ -121,6 +121,8 @@ class _StoredTable(_Record):
 
 
 class _StoredInputs(_Record):
+    """The whole file. Defaults and tables are listed by the dotted key that they belong to."""
+
     defaults: dict[str, Any]
     tables: dict[str, _StoredTable]
 
@@ -135,26 +137,27 @@ class _StoredInputs(_Record):
 
 
 def checksums(resolved: ResolvedInputs) -> dict[str, str]:
-    """For the manifest: one of the defaults, and one of each table."""
+    """Return the checksums for the manifest: one of the defaults, and one of each table."""
     return _StoredInputs.of(resolved).checksums()
 
 
 def write_resolved(folder: Path, resolved: ResolvedInputs) -> None:
+    """Write inputs/resolved.json into an output folder."""
     write_atomically(folder / RESOLVED, json.dumps(_StoredInputs.of(resolved).model_dump(), indent=1) + "\n")
 
 
 def read_resolved(folder: Path, expected: Mapping[str, object]) -> ResolvedInputs:
-    """`expected` are the manifest's checksums. Raises InputError unless the file holds what was written to it."""
+    """Read a folder's resolved inputs. Raise InputError unless they match `expected`, the manifest's checksums."""
     path = folder / RESOLVED
     try:
         stored = _StoredInputs.model_validate(_parsed(path))
     except ValidationError as error:
-        raise _first_fault(path, error) from None
-    found = stored.checksums()
-    for part in (*expected, *found):
-        if part not in found:
+        raise _first_error(path, error) from None
+    actual = stored.checksums()
+    for part in (*expected, *actual):
+        if part not in actual:
             raise bad_input(path, part, "this entry is missing", _REMEDY)
-        if found[part] != expected.get(part):
+        if actual[part] != expected.get(part):
             raise bad_input(path, part, "this has changed since the folder was written", _REMEDY)
     return ResolvedInputs({place: table.table(place) for place, table in stored.tables.items()}, stored.defaults)
 
@@ -170,15 +173,16 @@ def _parsed(path: Path) -> object:
         raise bad_input(path, "", "this is not a JSON file", _REMEDY) from None
 
 
-def _first_fault(path: Path, error: ValidationError) -> InputError:
-    fault = error.errors()[0]
+def _first_error(path: Path, error: ValidationError) -> InputError:
+    """Return the first of pydantic's validation errors as an InputError that names the file and the entry."""
+    first = error.errors()[0]
     causes = {
         "missing": "this entry is missing",
         "extra_forbidden": "there is no such entry",
-        "value_error": str(fault.get("ctx", {}).get("error")),
+        "value_error": str(first.get("ctx", {}).get("error")),
     }
-    cause = causes.get(fault["type"], f"{quoted(fault['input'])} cannot stand here")
-    return bad_input(path, ".".join(map(str, fault["loc"])), cause, _REMEDY)
+    cause = causes.get(first["type"], f"{quoted(first['input'])} is not a valid value here")
+    return bad_input(path, ".".join(map(str, first["loc"])), cause, _REMEDY)
 
 
 def _numbers(values: Array) -> _Numbers:
@@ -186,6 +190,6 @@ def _numbers(values: Array) -> _Numbers:
 
 
 def _checksum(content: object) -> str:
-    """SHA-256 of the values, whatever their layout in the file: neither the keys' order counts, nor 2 against 2.0."""
+    """Return the SHA-256 of the values. It does not depend on the order of keys, or on whether 2 is written as 2.0."""
     values = json.loads(json.dumps(content), parse_int=float)
     return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()

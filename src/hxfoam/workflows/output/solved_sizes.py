@@ -1,7 +1,8 @@
-"""The sizes that the cores of a folder of format 1 to 3 were solved with, in a user's mesh.
+"""Recovering the core sizes that a folder of format 1 to 3 was solved with, where the mesh was the user's.
 
-In those formats, the zone's measured width and height overruled the stated ones, except across a 2D slice. A mirrored
-half counted twice. Today a stated size is the real core's, so the document is restated with the sizes that were used.
+In those formats, the zone's measured width and height overrode the stated ones, except across a 2D slice, and a
+mirrored half counted twice. Today a stated size is that of the real core, so the case document is rewritten with the
+sizes that were used.
 """
 
 import copy
@@ -15,14 +16,14 @@ from hxfoam.keys import Toml, need, positive
 from hxfoam.mesh.slab import Placement
 
 _AXES = {"width": 1, "height": 2}
-# Those formats warned of a stated size that the zone's missed by more than this fraction.
+# Those formats warned if the zone's size differed from the stated one by more than this fraction.
 _NOTABLE_DIFFERENCE = 0.03
 
 Size = list[float]  # depth, width and height, in m
 
 
 def with_solved_sizes(document: Toml, result: dict[str, Any], reader: CaseReader) -> tuple[Toml, list[str]]:
-    """The restated document, and a warning for each stated size that was overruled.
+    """Return the rewritten case document, and a warning for each stated size that was overridden.
 
     `result` is the contents of result.json, if the folder has one. `reader` finds the folder's mesh.
     """
@@ -37,16 +38,20 @@ def with_solved_sizes(document: Toml, result: dict[str, Any], reader: CaseReader
     for (name, key), length in stated.items():
         if name in solved:
             used = document["cores"][name][key] = solved[name][_AXES[key]]
-            if "flow" in document and abs(used / length - 1) > _NOTABLE_DIFFERENCE:  # with mesh.file, they are stored
+            # with mesh.file, the manifest stores this warning
+            if "flow" in document and abs(used / length - 1) > _NOTABLE_DIFFERENCE:
                 lengths = f"{used * 1e3:.4g} mm in the mesh, not {length * 1e3:.4g} mm"
                 warnings.append(f"{name}: its {key} is {lengths}; the mesh's is used.")
-        elif "flow" not in document:  # the stored mesh was made whole, so its zone has the size that was used
+        elif "flow" not in document:  # the stored mesh is already mirrored, so its zone has the size that was used
             del document["cores"][name][key]
     return document, warnings
 
 
 def _stated_sizes(document: Toml) -> dict[tuple[str, str], float]:
-    """By core and key. None in a generated duct, or in a damaged document, which is for its reader to refuse."""
+    """Return each stated width and height in m, by core and key.
+
+    The result is empty for a generated duct, and for a damaged document, which the case reader reports.
+    """
     try:
         if "flow" not in document and "file" not in document.get("mesh", {}):
             return {}
@@ -57,7 +62,7 @@ def _stated_sizes(document: Toml) -> dict[tuple[str, str], float]:
 
 
 def _sizes_in_result(result: dict[str, Any]) -> dict[str, Size]:
-    """By core; none if the result is missing or damaged."""
+    """Return each core's size from the result, or nothing if the result is missing or damaged."""
     try:
         cores = result["cores"].items()
         return {name: [positive(core["size_m"][axis], "length") for axis in range(3)] for name, core in cores}
@@ -66,7 +71,7 @@ def _sizes_in_result(result: dict[str, Any]) -> dict[str, Size]:
 
 
 def _sizes_in_mesh(document: Toml, reader: CaseReader) -> dict[str, Size]:
-    """By core, measured on the cells that a run with [flow] has kept."""
+    """Return each core's size, measured on the sub-mesh that a run with [flow] stored."""
     case = reader.section(CaseKeys, document, "")
     cores = {name: reader.section(CoreKeys, raw, f"cores.{name}") for name, raw in case.cores.items()}
     placements = read_user_flow(reader, case, cores).placements
@@ -74,6 +79,7 @@ def _sizes_in_mesh(document: Toml, reader: CaseReader) -> dict[str, Size]:
 
 
 def _solved_size(placement: Placement, keys: CoreKeys) -> Size:
+    """Return the zone's size, with the stated size across a 2D slice and with a half model doubled."""
     size = placement.frame.size.tolist()
     if (cut := placement.cut) and cut.is_slice:
         size[cut.axis] = need(keys.width if cut.axis == _AXES["width"] else keys.height)

@@ -1,4 +1,7 @@
-"""Output folders get passed around, so nothing in one may be executed, or lead outside it."""
+"""Safety checks on an output folder that may come from someone else.
+
+Nothing in it may be executed, and no link or path in it may lead outside it.
+"""
 
 import os
 import re
@@ -8,7 +11,7 @@ from pathlib import Path
 from hxfoam.errors import bad_input, quoted
 from hxfoam.mesh.foamfile import Dictionary, FoamFile, FoamFileError, Item, Unresolved
 
-# Types that compile or run code; and text that OpenFOAM would expand, or follow out of the case.
+# OpenFOAM types that compile or run code, and text that OpenFOAM would expand or follow out of the case.
 _RUNS_CODE = re.compile(r'"?(coded|systemCall|externalCoupled|.*Coded)\w*"?')
 _LEADS_OUT = re.compile(r'\$|^"?[/~]|^"?<(?!case>|constant>|system>)|(^|["/>])\.\.($|["/])')
 _LIBRARY_KEYS = ("libs", "functionObjectLibs", "motionSolverLibs")
@@ -17,9 +20,9 @@ _LISTS_OF_DICTIONARIES = ("boundary", "cellZones", "faceZones", "pointZones")
 
 
 def refuse_links_out(folder: Path, entries: Iterable[str], is_unread: Callable[[Path], bool] = lambda _: False) -> None:
-    """Raise InputError if these entries are or hold a link out of the folder, a pipe or a device.
+    """Raise InputError if one of these entries is or contains a link out of the folder, a pipe or a device.
 
-    A link may lead anywhere if it `is_unread`.
+    A link for which `is_unread` is true may lead anywhere, since hxfoam never follows it.
     """
     root = folder.resolve()
     for path in (path for name in entries for path in _walk(folder / name)):
@@ -33,7 +36,7 @@ def refuse_links_out(folder: Path, entries: Iterable[str], is_unread: Callable[[
 
 
 def _walk(path: Path) -> Iterator[Path]:
-    """A path and all below it, without following links."""
+    """Yield a path and everything below it, without following links."""
     yield path
     if not path.is_symlink():
         for parent, folders, files in os.walk(path):
@@ -47,13 +50,16 @@ def refuse_code(case: Path, unfinished: Iterable[Path] = ()) -> None:
     """
     skipped = set(unfinished)
     for path in _walk(case):
-        if path.is_file() and skipped.isdisjoint(path.parents) and (found := _active_content(path)):
-            cause = f"{found}, and hxfoam runs nothing that it finds in an output folder"
+        if path.is_file() and skipped.isdisjoint(path.parents) and (finding := _active_content(path)):
+            cause = f"{finding}, and hxfoam runs nothing that it finds in an output folder"
             raise bad_input(path, "", cause, "If you trust it, solve with Allrun and then `hxfoam post`; or remove it")
 
 
 def _active_content(path: Path) -> str | None:
-    """What in a file would make OpenFOAM do more than read it. It reads none that lacks a header."""
+    """Describe what in a file would make OpenFOAM run code or open another file, or return None.
+
+    Files without a FoamFile header are safe, since OpenFOAM does not read them.
+    """
     name = path.name.removesuffix(".gz")
     if name.startswith((".", "log.")) or "postProcessing" in path.parts[-5:-1]:
         return None
@@ -61,8 +67,8 @@ def _active_content(path: Path) -> str | None:
         return None
     try:
         file = FoamFile.open(path.with_name(name))
-        if found := next(_active_items(file.header), None):
-            return found
+        if finding := next(_active_items(file.header), None):
+            return finding
         if name in _ONLY_NUMBERS or file.kind.endswith("List"):
             return None
         return next(
@@ -73,6 +79,7 @@ def _active_content(path: Path) -> str | None:
 
 
 def _active_items(item: Item) -> Iterator[str]:
+    """Yield a description of each unsafe item in a parsed dictionary, list or value."""
     if isinstance(item, Unresolved):
         yield f"it holds {quoted(item.text)}"
     elif isinstance(item, str) and (_RUNS_CODE.fullmatch(item) or _LEADS_OUT.search(item)):

@@ -1,4 +1,4 @@
-"""From a test rig's log to steady points, their conductance, and film coefficients."""
+"""The `reduce` command, which turns a test rig's log into steady points with their UA and film coefficients."""
 
 from hxfoam.workflows.reduce.job import reduce
 

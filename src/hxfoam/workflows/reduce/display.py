@@ -1,14 +1,14 @@
-"""A reduction in words and cells, for the terminal and the report."""
+"""The results of `reduce` as tables and sentences, for both the terminal and the report."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from hxfoam.results.keys.reduction import PowerLaw, ReduceResult, RigPoint, SeriesRecord, SideConductance
-from hxfoam.workflows.reduce.record import FIELDS, Field, figure_of
+from hxfoam.workflows.reduce.record import FIELDS, OutputField, value_of
 
 SHOWN_POINTS = 100
-# The figures that are fitted against Re, with their symbols.
-LAWS = {"nusselt": "Nu", "j": "j", "f": "f"}
+# The quantities that are fitted as power laws of Re, with their symbols.
+FITTED_QUANTITIES = {"nusselt": "Nu", "j": "j", "f": "f"}
 
 _NAMES = list(FIELDS)
 _BALANCE_START = _NAMES.index("air_duty")
@@ -21,32 +21,34 @@ _GROUPS = {
 _IN_PERCENT = FIELDS["imbalance"]
 
 
-class ShownTable(NamedTuple):
-    """One group of figures as text, a row for each point."""
+class TextTable(NamedTuple):
+    """One group of quantities as text, with a row for each point."""
 
     title: str
     headers: list[str]
     rows: list[list[str]]
 
 
-def tables(result: ReduceResult) -> Iterator[ShownTable]:
-    """The groups of figures that this result has."""
+def tables(result: ReduceResult) -> Iterator[TextTable]:
+    """Yield a table for each group of quantities that this result has."""
     points = result["points"][:SHOWN_POINTS]
-    part = f" (the first {len(points)} of {len(result['points'])})" if len(points) < len(result["points"]) else ""
+    title_suffix = (
+        f" (the first {len(points)} of {len(result['points'])})" if len(points) < len(result["points"]) else ""
+    )
     for title, names in _GROUPS.items():
         if fields := [FIELDS[name] for name in names if FIELDS[name].key in points[0]]:
             rows = [[str(number), *(_cell(point, field) for field in fields)] for number, point in enumerate(points, 1)]
-            yield ShownTable(title + part, ["Point", *map(_header, fields)], rows)
+            yield TextTable(title + title_suffix, ["Point", *map(_header, fields)], rows)
 
 
-def _header(field: Field) -> str:
+def _header(field: OutputField) -> str:
     unit = "%" if field is _IN_PERCENT else field.unit.replace("deg", "°")
     return field.label if unit == "-" else f"{field.label}, {unit}"
 
 
-def _cell(point: RigPoint, field: Field) -> str:
-    """A figure to four digits, with its interval to two."""
-    value = figure_of(point, field)
+def _cell(point: RigPoint, field: OutputField) -> str:
+    """Format a value to four significant digits, with its 95 % confidence interval to two."""
+    value = value_of(point, field)
     if value is None:
         return "–"
     scale = 100 if field is _IN_PERCENT else 1
@@ -62,9 +64,9 @@ def _cell(point: RigPoint, field: Field) -> str:
 
 
 def fit_lines(result: ReduceResult) -> Iterator[str]:
-    """A sentence for each fitted law, or one that says why there is none."""
+    """Yield a sentence for each fitted correlation, or one that says why there is none."""
     for name, law in result["fits"].items():
-        yield f"{str(result['side']).capitalize()} side: {_power_law_text(LAWS[name], law)}"
+        yield f"{str(result['side']).capitalize()} side: {_power_law_text(FITTED_QUANTITIES[name], law)}"
     if series := result["series"]:
         yield from _series_lines(series)
     elif not result["fits"]:
@@ -75,10 +77,10 @@ def _power_law_text(symbol: str, law: PowerLaw) -> str:
     low, high = law["reynolds_range"]
     text = f"{symbol} = {law['C']:.4g}·Re^{law['n']:.3f} for Re {low:.0f} to {high:.0f}"
     text += f", within {100 * law['max_error']:.1f} %"
-    least_c, most_c = law["C_interval"]
-    least_n, most_n = law["n_interval"]
-    if least_n is not None:
-        text += f" (95 %: C {least_c:.3g} to {most_c:.3g}, n {least_n:.3f} to {most_n:.3f})"
+    c_low, c_high = law["C_interval"]
+    n_low, n_high = law["n_interval"]
+    if n_low is not None:
+        text += f" (95 %: C {c_low:.3g} to {c_high:.3g}, n {n_low:.3f} to {n_high:.3f})"
     return text
 
 

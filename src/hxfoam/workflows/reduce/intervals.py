@@ -1,4 +1,4 @@
-"""95 % confidence intervals: of the mean of a time series, and of a power law."""
+"""The 95 % confidence intervals of the mean of a time series, and of the constants of a fitted power law."""
 
 import numpy as np
 from scipy.special import stdtrit
@@ -8,14 +8,14 @@ from hxfoam.physics.numerics import Array
 from hxfoam.results.keys.reduction import PowerLaw
 
 QUANTILE = 0.975  # of Student's t, for a two-sided 95 % interval
-# Autocovariances are summed up to a lag of a quarter of the series: a pair of lags for each so many samples.
+# At most one pair of lags is summed for this many samples, so the lags reach a quarter of the series' length.
 SAMPLES_PER_PAIR = 8
 # The half-width of ln C is never taken above this, which keeps its exponential finite.
-_WIDEST_LOGARITHM = 500
+_MAX_LOG_HALF_WIDTH = 500
 
 
 def half_width(series: Array) -> float:
-    """Half of the interval of a series' mean, t·√(Σγ/n), where the autocovariances γ are summed over lags −M to M.
+    """Return the half-width of the interval of a series' mean, t·√(Σγ/n), with autocovariances γ of lags −M to M.
 
     Student's t has n/(2M + 1) degrees of freedom. The result is never below that for independent samples, t·s/√n.
     """
@@ -34,15 +34,18 @@ def half_width(series: Array) -> float:
 
 
 def _last_lag(covariance: Array) -> int:
-    """M ends where the sums of neighbouring pairs of autocovariances stop being positive (Geyer's rule)."""
-    most_pairs = len(covariance) // SAMPLES_PER_PAIR
-    pairs = covariance[: 2 * most_pairs].reshape(-1, 2).sum(axis=1)
+    """Return the last lag M before the sums of adjacent pairs of autocovariances stop being positive (Geyer's rule)."""
+    max_pairs = len(covariance) // SAMPLES_PER_PAIR
+    pairs = covariance[: 2 * max_pairs].reshape(-1, 2).sum(axis=1)
     positive_pairs = int(np.argmax(np.append(pairs, 0) <= 0))
     return max(2 * positive_pairs - 1, 0)
 
 
 def power_law(reynolds: Array, values: Array) -> PowerLaw | None:
-    """C·Re^n by least squares on the logarithms, over the positive points. None without two Reynolds numbers."""
+    """Fit C·Re^n to the positive points, by least squares on the logarithms.
+
+    Return None unless there are at least two distinct Reynolds numbers.
+    """
     is_usable = (reynolds > 0) & (values > 0)
     reynolds = reynolds[is_usable]
     if count_levels(reynolds) < 2:
@@ -51,15 +54,19 @@ def power_law(reynolds: Array, values: Array) -> PowerLaw | None:
     y = np.log(values[is_usable])
     exponent, constant = np.polyfit(x, y, 1)
     residuals = constant + exponent * x - y
-    freedom = len(x) - 2
-    scatter = stdtrit(freedom, QUANTILE) * np.sqrt(residuals @ residuals / freedom) if freedom else np.nan
-    of_exponent = scatter / np.sqrt(len(x) * x.var())
-    of_constant = min(of_exponent * np.sqrt(np.mean(x**2)), _WIDEST_LOGARITHM)
+    degrees_of_freedom = len(x) - 2
+    scatter = (
+        stdtrit(degrees_of_freedom, QUANTILE) * np.sqrt(residuals @ residuals / degrees_of_freedom)
+        if degrees_of_freedom
+        else np.nan
+    )
+    exponent_half_width = scatter / np.sqrt(len(x) * x.var())
+    constant_half_width = min(exponent_half_width * np.sqrt(np.mean(x**2)), _MAX_LOG_HALF_WIDTH)
     return PowerLaw(
         C=np.exp(constant),
         n=exponent,
-        C_interval=[np.exp(constant - of_constant), np.exp(constant + of_constant)],
-        n_interval=[exponent - of_exponent, exponent + of_exponent],
+        C_interval=[np.exp(constant - constant_half_width), np.exp(constant + constant_half_width)],
+        n_interval=[exponent - exponent_half_width, exponent + exponent_half_width],
         reynolds_range=[reynolds.min(), reynolds.max()],
         max_error=np.abs(np.expm1(residuals)).max(),
     )

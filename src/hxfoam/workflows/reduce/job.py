@@ -1,4 +1,4 @@
-"""The verb `reduce`: read the log, find its points, derive their figures, fit, and write."""
+"""The `reduce` command: read the log, find its steady points, derive UA and h, fit correlations, and write results."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -22,13 +22,13 @@ from hxfoam.workflows.arguments import PathLike
 from hxfoam.workflows.output.claim import claim
 from hxfoam.workflows.output.folder import CASE_FOLDER, stage_for
 from hxfoam.workflows.output.manifest import RESULT
-from hxfoam.workflows.reduce.balance import SIDES, Figures, balance
-from hxfoam.workflows.reduce.display import LAWS
+from hxfoam.workflows.reduce.balance import SIDES, Quantities, balance
+from hxfoam.workflows.reduce.display import FITTED_QUANTITIES
 from hxfoam.workflows.reduce.films import films, sides_of
 from hxfoam.workflows.reduce.intervals import power_law
-from hxfoam.workflows.reduce.points import Points, steady_points
+from hxfoam.workflows.reduce.points import SteadyPoints, steady_points
 from hxfoam.workflows.reduce.record import point_records, point_warnings, points_csv
-from hxfoam.workflows.reduce.steady import Criteria
+from hxfoam.workflows.reduce.steady import SteadinessCriteria
 from hxfoam.workflows.reduce.wilson import series_fit
 
 
@@ -59,25 +59,25 @@ def reduce(
     Either `case` describes the rig, or `coolant` with `width` and `height`.
 
     Args:
-        log: a table: a time log, or one row for each steady point.
-        case: gives the fluids, the face, the passes and any geometry.
+        log: a time log, or a table with one row for each steady point.
+        case: a case that gives the fluids, the face, the passes and any geometry.
         out: a folder for result.json, points.csv and the report.
         core: the core's name, if the case has several.
-        side: `air` or `coolant`: whose film coefficient to find.
+        side: the side whose film coefficient is sought, `air` or `coolant`.
         coolant: a liquid's name, instead of a case.
-        width: of the face, for a log of velocity.
-        height: of the face, likewise.
+        width: the face width, for a log of air velocity.
+        height: the face height, for a log of air velocity.
         window: how long the rig must be steady.
-        flow_tolerance: the most drift and scatter of a flow in a window.
-        temperature_tolerance: the most drift and scatter of a temperature in a window.
-        sheet: which of a workbook's to read.
+        flow_tolerance: the largest drift and scatter of a flow in a window.
+        temperature_tolerance: the largest drift and scatter of a temperature in a window.
+        sheet: the worksheet to read from a workbook.
         columns: `QUANTITY=HEADER` for each column that is not recognised by its header.
-        decimal: the decimal mark, where the table leaves it in doubt.
+        decimal: the decimal mark, if it is ambiguous in the table.
         units: `QUANTITY=UNIT` for each column whose header has no unit.
         select: `HEADER=VALUE` to keep only some rows.
         air_flow: a constant mass flow, volume flow or face velocity, if it was not logged.
         coolant_flow: a constant mass or volume flow, if it was not logged.
-        interval: between samples, if the time was not logged.
+        interval: the time between samples, if the time was not logged.
 
     Raises:
         InputError: if the log or an argument cannot be used.
@@ -106,8 +106,10 @@ def reduce(
     return result
 
 
-def _criteria(window: str | float, flow_tolerance: str | float, temperature_tolerance: str | float) -> Criteria:
-    criteria = Criteria(
+def _criteria(
+    window: str | float, flow_tolerance: str | float, temperature_tolerance: str | float
+) -> SteadinessCriteria:
+    criteria = SteadinessCriteria(
         window=positive_option("--window", window, "time"),
         flow=positive_option("--flow-tolerance", flow_tolerance, "fraction"),
         temperature=positive_option("--temperature-tolerance", temperature_tolerance, "temperature difference"),
@@ -118,22 +120,27 @@ def _criteria(window: str | float, flow_tolerance: str | float, temperature_tole
 
 
 def reduce_table(
-    log: Table, rig: Rig, criteria: Criteria, sides: Sides | None, side: str
-) -> tuple[Points, ReduceResult]:
-    """A log's points, and their record. With the core's `sides`, h, j and f are found for `side`."""
+    log: Table, rig: Rig, criteria: SteadinessCriteria, sides: Sides | None, side: str
+) -> tuple[SteadyPoints, ReduceResult]:
+    """Return a log's steady points and their result record.
 
-    def derive(measured: Figures) -> Figures:
-        figures = balance(measured, rig)
-        return figures if sides is None else figures | films(figures, rig, sides, side)
+    Given the core's `sides`, h, j and f are found for `side`.
+    """
+
+    def derive(measured: Quantities) -> Quantities:
+        quantities = balance(measured, rig)
+        return quantities if sides is None else quantities | films(quantities, rig, sides, side)
 
     points = steady_points(log, rig, criteria, derive)
     log = points.log
-    figures = points.figures
-    if np.isnan(figures["ua"]).all():
-        first = figures["effectiveness"][0]
+    quantities = points.quantities
+    if np.isnan(quantities["ua"]).all():
+        first = quantities["effectiveness"][0]
         cause = f"no point has an effectiveness that this core can reach (the first is {first:.3g})"
         raise log.error(points.table.place(0), cause, "Check the columns, their units and the coolant")
-    laws = {name: power_law(figures["reynolds"], figures[name]) for name in LAWS if name in figures}
+    laws = {
+        name: power_law(quantities["reynolds"], quantities[name]) for name in FITTED_QUANTITIES if name in quantities
+    }
     steady = SteadyCriteria(window_s=criteria.window, flow=criteria.flow, temperature_K=criteria.temperature)
     warnings = [*log.warnings, *point_warnings(log, points)]
     if rig.core and rig.core.split:
@@ -148,17 +155,17 @@ def reduce_table(
         air=rig.air.name,
         coolant=rig.coolant.name,
         passes=len(rig.arrangement.shares),
-        steady=steady if points.stretches else None,
+        steady=steady if points.periods else None,
         side=None if sides is None else side,
         fits={name: law for name, law in laws.items() if law},
-        series=series_fit(figures) if sides is None else None,
+        series=series_fit(quantities) if sides is None else None,
         points=point_records(log, points),
     )
     return points, plain(result)
 
 
 def _write(out: Path, source: Source, files: dict[str, str]) -> None:
-    """Put these texts, by their names, into the output folder: all of them or none."""
+    """Write the files, given as text by name, into the output folder: all of them or none."""
     with claim(out, CASE_FOLDER) as folder:
         stage = stage_for(folder, source)
         stage.start(source)

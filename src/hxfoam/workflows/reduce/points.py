@@ -1,4 +1,7 @@
-"""A log's steady points: their means, the figures derived from those, and how uncertain each is."""
+"""A log's steady points: the means over each steady period, the quantities derived from them, and their uncertainty.
+
+A *role* is the quantity that a column of the log holds, such as `air_inlet_temperature`.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -12,30 +15,35 @@ from hxfoam.inputs.tables.clock import CLOCK
 from hxfoam.inputs.tables.roles import AIR_FLOWS, COOLANT_FLOWS
 from hxfoam.model.table import Table
 from hxfoam.physics.numerics import TINY, floats
-from hxfoam.workflows.reduce.balance import SIDES, Figures
+from hxfoam.workflows.reduce.balance import SIDES, Quantities
 from hxfoam.workflows.reduce.intervals import half_width
-from hxfoam.workflows.reduce.steady import FEWEST_SAMPLES, PAUSE, Criteria, steady_stretches
+from hxfoam.workflows.reduce.steady import MIN_SAMPLES, PAUSE_FRACTION, SteadinessCriteria, steady_periods
 
 _FLOWS = (*AIR_FLOWS, *COOLANT_FLOWS)
-# A slope is found by changing a signal by this share of its value, or of this much in SI if it is about zero.
-_NUDGE = 1e-6
+# The relative step of the finite differences. It is also the least magnitude, in SI units, that a signal is given.
+_RELATIVE_STEP = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Points:
+class SteadyPoints:
     """The steady points of a log."""
 
-    log: Table  # without any samples that were found to be strays
-    table: Table  # the means, each at the line where its stretch begins
-    stretches: list[slice]  # of the log; none if each row is a point
-    figures: Figures
-    intervals: Figures  # half-widths at 95 %
+    log: Table  # the log, without the samples that were rejected as outliers
+    table: Table  # the means over each steady period, each with the line number where its period begins
+    periods: list[slice]  # the log's rows in each steady period; empty if each row is a point
+    quantities: Quantities
+    intervals: Quantities  # the half-widths of the 95 % confidence intervals
 
 
-def steady_points(log: Table, rig: Rig, criteria: Criteria, derive: Callable[[Figures], Figures]) -> Points:
-    """The steady stretches of a log against time, or else its rows. `derive` adds to what was measured."""
+def steady_points(
+    log: Table, rig: Rig, criteria: SteadinessCriteria, derive: Callable[[Quantities], Quantities]
+) -> SteadyPoints:
+    """Return one point for each steady period of a time log, or one for each row of a table without time.
 
-    def figures_of(table: Table) -> Figures:
+    `derive` adds the derived quantities to the measured ones.
+    """
+
+    def quantities_of(table: Table) -> Quantities:
         return derive(_measured(table, rig))
 
     flows = floats([log.values(role) for role in _FLOWS if role in log])
@@ -48,40 +56,46 @@ def steady_points(log: Table, rig: Rig, criteria: Criteria, derive: Callable[[Fi
     if "time" not in log:
         rows = log.only(np.all(flows != 0, axis=0))  # a negative flow stays, to be refused
         _check_temperatures(rows, rig)
-        return Points(log, rows, [], figures_of(rows), {})
-    stretches = [stretch for stretch in _stretches(log, criteria) if is_flowing[stretch].all()]
-    if not stretches:
+        return SteadyPoints(log, rows, [], quantities_of(rows), {})
+    periods = [period for period in _find_periods(log, criteria) if is_flowing[period].all()]
+    if not periods:
         cause = (
-            f"nowhere do {FEWEST_SAMPLES} samples or more stay within {100 * criteria.flow:g} % in flow and "
+            f"nowhere do {MIN_SAMPLES} samples or more stay within {100 * criteria.flow:g} % in flow and "
             f"{criteria.temperature:g} K for {criteria.window:g} s"
         )
         remedy = "Change --window, --flow-tolerance or --temperature-tolerance; if each row is a point, remove the time"
         raise log.error("", cause, remedy)
-    log, stretches = _without_strays(log, stretches)
-    means = _means(log, stretches)
+    log, periods = _without_outliers(log, periods)
+    means = _means(log, periods)
     _check_temperatures(means, rig)
-    return Points(log, means, stretches, figures_of(means), _intervals(log, means, stretches, figures_of))
+    return SteadyPoints(log, means, periods, quantities_of(means), _intervals(log, means, periods, quantities_of))
 
 
-def _has_clock_for_each_point(log: Table, criteria: Criteria) -> bool:
-    """Whether the log's clock only notes when each steady point was read."""
+def _has_clock_for_each_point(log: Table, criteria: SteadinessCriteria) -> bool:
+    """Return whether the time column only records when each steady point was read."""
     if "time" not in log or log.columns["time"].unit_text != CLOCK:
         return False
-    return bool(np.median(np.diff(log.values("time"))) > PAUSE * criteria.window)
+    return bool(np.median(np.diff(log.values("time"))) > PAUSE_FRACTION * criteria.window)
 
 
-def _without_strays(log: Table, stretches: list[slice]) -> tuple[Table, list[slice]]:
-    """Δp does not decide what is steady, so a run of bad readings of it may lie within a stretch."""
-    failed = {log.columns[role].header: strays(log.columns[role], stretches) for role in DROPS if role in log}
-    if not failed:
-        return log, stretches
-    kept_before = np.append(0, np.cumsum(~np.any(list(failed.values()), axis=0))).tolist()
-    shifted = [slice(kept_before[stretch.start], kept_before[stretch.stop]) for stretch in stretches]
-    return without_rows(log, failed, "Δp is far from the rest of its point"), shifted
+def _without_outliers(log: Table, periods: list[slice]) -> tuple[Table, list[slice]]:
+    """Remove the rows with outliers in Δp.
+
+    Steadiness is not judged on Δp, so a steady period may hold bad readings of it.
+    """
+    outliers = {log.columns[role].header: strays(log.columns[role], periods) for role in DROPS if role in log}
+    if not outliers:
+        return log, periods
+    kept_before = np.append(0, np.cumsum(~np.any(list(outliers.values()), axis=0))).tolist()
+    shifted = [slice(kept_before[period.start], kept_before[period.stop]) for period in periods]
+    return without_rows(log, outliers, "Δp is far from the rest of its point"), shifted
 
 
-def _stretches(log: Table, criteria: Criteria) -> list[slice]:
-    """Flows and duty are judged by their logarithm, which makes their tolerance relative."""
+def _find_periods(log: Table, criteria: SteadinessCriteria) -> list[slice]:
+    """Return the steady periods.
+
+    Flows and duty are judged by their logarithms, which makes their tolerance relative.
+    """
     channels = [
         column.values / criteria.temperature
         if role.endswith("temperature")
@@ -89,53 +103,60 @@ def _stretches(log: Table, criteria: Criteria) -> list[slice]:
         for role, column in log.columns.items()
         if role not in ("time", *DROPS)
     ]
-    return steady_stretches(log.values("time"), floats(channels), criteria.window)
+    return steady_periods(log.values("time"), floats(channels), criteria.window)
 
 
-def _means(log: Table, stretches: list[slice]) -> Table:
+def _means(log: Table, periods: list[slice]) -> Table:
+    """Return a table with one row for each steady period, which holds the mean of each column."""
     columns = {
-        role: replace(column, written=floats([column.written[stretch].mean() for stretch in stretches]))
+        role: replace(column, written=floats([column.written[period].mean() for period in periods]))
         for role, column in log.columns.items()
     }
-    return replace(log, columns=columns, lines=log.lines[[stretch.start for stretch in stretches]])
+    return replace(log, columns=columns, lines=log.lines[[period.start for period in periods]])
 
 
 def _check_temperatures(table: Table, rig: Rig) -> None:
-    """Refuse a point at which a fluid changes phase or has no data."""
+    """Raise InputError for a point at which a fluid changes phase or has no property data."""
     for side in SIDES:
         for role in (f"{side}_inlet_temperature", f"{side}_outlet_temperature"):
             if role in table:
                 temperature_column(table, role, rig.fluid(side))
 
 
-def _measured(table: Table, rig: Rig) -> Figures:
-    """The columns in SI, with each flow as a mass flow."""
-    figures = {role: table.values(role) for role in table.columns if role not in (*_FLOWS, "time")}
+def _measured(table: Table, rig: Rig) -> Quantities:
+    """Return the columns in SI units, with each flow converted to a mass flow."""
+    quantities = {role: table.values(role) for role in table.columns if role not in (*_FLOWS, "time")}
     for side, roles in zip(SIDES, (AIR_FLOWS, COOLANT_FLOWS), strict=True):
         if role := table.first_of(*roles):
-            inlet = figures[f"{side}_inlet_temperature"]
-            figures[f"{side}_mass_flow"] = mass_flows(table, role, rig.fluid(side), inlet, rig.area)
-    return figures
+            inlet = quantities[f"{side}_inlet_temperature"]
+            quantities[f"{side}_mass_flow"] = mass_flows(table, role, rig.fluid(side), inlet, rig.area)
+    return quantities
 
 
-def _intervals(log: Table, means: Table, stretches: list[slice], figures_of: Callable[[Table], Figures]) -> Figures:
-    """Each figure, linearised about the means, is a time series; so signals that vary together are allowed for."""
+def _intervals(
+    log: Table, means: Table, periods: list[slice], quantities_of: Callable[[Table], Quantities]
+) -> Quantities:
+    """Return the half-width of the 95 % confidence interval of each quantity at each point.
+
+    Each quantity is linearised about the means, which gives it a time series of its own. That allows for correlation
+    between the signals.
+    """
     roles = [role for role in log.columns if role != "time"]
-    base = figures_of(means)
-    by_role = [_slopes(means, role, base, figures_of) for role in roles]
+    base = quantities_of(means)
+    by_role = [_slopes(means, role, base, quantities_of) for role in roles]
     samples = floats([log.columns[role].written for role in roles])
-    changes = [samples[:, stretch] - samples[:, stretch.start, None] for stretch in stretches]
+    changes = [samples[:, period] - samples[:, period.start, None] for period in periods]
     intervals = {}
     for name in base:
-        slopes = floats([of_role[name] for of_role in by_role])  # with the axes (signal, point)
+        slopes = floats([role_slopes[name] for role_slopes in by_role])  # with the axes (signal, point)
         intervals[name] = floats([half_width(slopes[:, point] @ change) for point, change in enumerate(changes)])
     return intervals
 
 
-def _slopes(means: Table, role: str, base: Figures, figures_of: Callable[[Table], Figures]) -> Figures:
-    """The derivative of each figure by one signal, in the unit that the log writes it in."""
+def _slopes(means: Table, role: str, base: Quantities, quantities_of: Callable[[Table], Quantities]) -> Quantities:
+    """Return the derivative of each quantity with respect to one signal, in the log's unit for that signal."""
     column = means.columns[role]
-    step = _NUDGE * np.maximum(np.abs(column.values), _NUDGE) / column.unit.factor
-    nudged = replace(column, written=column.written + step)
-    changed = figures_of(replace(means, columns=means.columns | {role: nudged}))
+    step = _RELATIVE_STEP * np.maximum(np.abs(column.values), _RELATIVE_STEP) / column.unit.factor
+    perturbed = replace(column, written=column.written + step)
+    changed = quantities_of(replace(means, columns=means.columns | {role: perturbed}))
     return {name: (changed[name] - values) / step for name, values in base.items()}

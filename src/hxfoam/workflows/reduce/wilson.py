@@ -1,22 +1,22 @@
-"""Without geometry: the two sides' resistances, told apart by how UA follows each flow (a Wilson plot)."""
+"""Separating the two sides' thermal resistances by how UA varies with each flow (a Wilson plot)."""
 
 import numpy as np
 
 from hxfoam.exchangers.characteristic.series import AIR_EXPONENTS, COOLANT_EXPONENTS, count_levels, fit_series
 from hxfoam.physics.numerics import Array
 from hxfoam.results.keys.reduction import SeriesRecord, SideConductance
-from hxfoam.workflows.reduce.balance import Figures
+from hxfoam.workflows.reduce.balance import Quantities
 
-FEWEST_POINTS = 6  # one more than the fit can have constants
-LEAST_SPREAD = 0.05  # of the coolant's flow at one air flow: a rig's scatter
-LEVELS_FOR_AN_EXPONENT = 3
+MIN_POINTS = 6  # one more than the fit's largest number of constants
+MIN_SPREAD = 0.05  # the coolant flow must vary by this fraction at a given air flow, to exceed a rig's scatter
+LEVELS_FOR_AN_EXPONENT = 3  # with fewer distinct flows, a side's exponent is assumed instead of fitted
 
 
-def series_fit(points: Figures) -> SeriesRecord | None:
-    """Each side's conductance as C·ṁ^n. None unless the flows were varied independently."""
+def series_fit(points: Quantities) -> SeriesRecord | None:
+    """Fit each side's conductance as C·ṁ^n. Return None unless the two flows were varied independently."""
     has_ua = points["ua"] > 0
     air, coolant, ua = (points[name][has_ua] for name in ("air_mass_flow", "coolant_mass_flow", "ua"))
-    if len(ua) < FEWEST_POINTS or not _are_independent(air, coolant):
+    if len(ua) < MIN_POINTS or not _are_independent(air, coolant):
         return None
     fit = fit_series(air, coolant, ua, np.ones(len(ua)))
     return SeriesRecord(
@@ -28,18 +28,18 @@ def series_fit(points: Figures) -> SeriesRecord | None:
 
 
 def _are_independent(air: Array, coolant: Array) -> bool:
-    """Whether both flows vary, and the coolant's otherwise than as a power of the air's."""
+    """Return whether both flows vary, and the coolant flow is not simply a power of the air flow."""
     if min(count_levels(air), count_levels(coolant)) < 2:
         return False
     x = np.log(air)
     y = np.log(coolant)
-    return bool(np.std(y - np.polyval(np.polyfit(x, y, 1), x)) >= LEAST_SPREAD)
+    return bool(np.std(y - np.polyval(np.polyfit(x, y, 1), x)) >= MIN_SPREAD)
 
 
 def _conductance(
     flow: Array, resistance: float, exponent: float, bounds: tuple[float, float]
 ) -> SideConductance | None:
-    """One side of the fit, from its resistance at 1 kg/s. None if it shows none."""
+    """Return one side's record from its resistance at 1 kg/s, in K/W. Return None if that resistance is zero."""
     if not resistance:
         return None
     if count_levels(flow) < LEVELS_FOR_AN_EXPONENT:

@@ -1,4 +1,4 @@
-"""The smallest width, height or depth that meets a duty within limits on both pressure drops."""
+"""The `size` command, which finds the smallest width, height or depth that meets a duty within pressure-drop limits."""
 
 from hxfoam.workflows.size.job import size
 

@@ -1,4 +1,4 @@
-"""One case at many points."""
+"""The `sweep` command, which solves one case at many points. A point is a set of overrides of the case's keys."""
 
 from hxfoam.workflows.sweep.job import sweep
 

@@ -1,9 +1,10 @@
-"""Rating together the points of a sweep that differ only in their operating conditions.
+"""Rating in batches, as arrays, the points of a sweep that differ only in their operating conditions.
 
-A point that is refused, or in any doubt, is left out. It then goes the general way, which words its error.
+A point that is refused or fails in a batch is left out. It is then rated alone, so that its error can be reported.
 """
 
 import contextlib
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -22,17 +23,17 @@ from hxfoam.results.case_results import warnings_of
 from hxfoam.results.checks import checks_of
 from hxfoam.results.record import air_path_records, elements_record, performance_record, plain
 from hxfoam.workflows.sweep.points import Point
-from hxfoam.workflows.sweep.study import Answer, Study, row_figures
+from hxfoam.workflows.sweep.study import PointResult, Study, row_figures
 
-# Fewer points than this go the general way, which keeps their answers for a later command.
-FEWEST = 4
-# A batch has at most so many points, and so many cells of the duct's section over all of them.
-MOST_POINTS = 1000
-MOST_CELLS = 100_000
+# Fewer points than this are rated one by one, which also stores their results for a later command.
+MIN_BATCH_POINTS = 4
+# The limits on a batch's points, and on its points times the cells of the duct's cross-section.
+MAX_BATCH_POINTS = 1000
+MAX_BATCH_CELLS = 100_000
 
 
-def rate_batches(study: Study, points: list[Point]) -> Iterator[dict[int, Answer]]:
-    """Answers by the point's index, a batch at a time."""
+def rate_batches(study: Study, points: list[Point]) -> Iterator[dict[int, PointResult]]:
+    """Yield the results of each batch, by the index of the point."""
     if study.model != "rate":
         return
     groups: dict[str, dict[int, Point]] = defaultdict(dict)
@@ -40,15 +41,15 @@ def rate_batches(study: Study, points: list[Point]) -> Iterator[dict[int, Answer
         all_but_conditions = [key if is_operating(key, value) else (key, value) for key, value in point.items()]
         groups[repr(all_but_conditions)][index] = point
     for group in groups.values():
-        for case, alike in _alike(study, group):
+        for case, matching in _points_by_case(study, group):
             with contextlib.suppress(HxfoamError):
-                yield from _in_batches(System.of(case), alike)
+                yield from _rate_in_batches(System.of(case), matching)
 
 
-def _alike(study: Study, waiting: dict[int, Point]) -> Iterator[tuple[Case, dict[int, OperatingPoint]]]:
-    """Each case that some of the points share, with those points."""
+def _points_by_case(study: Study, waiting: dict[int, Point]) -> Iterator[tuple[Case, dict[int, OperatingPoint]]]:
+    """Yield each case that several points share, with the operating conditions of those points by index."""
     reader = None
-    while len(waiting) >= FEWEST:
+    while len(waiting) >= MIN_BATCH_POINTS:
         first = next(iter(waiting))
         try:
             case = study.load(waiting[first])
@@ -58,30 +59,33 @@ def _alike(study: Study, waiting: dict[int, Point]) -> Iterator[tuple[Case, dict
         if case.target:  # each point is a search of its own
             return
         reader = reader or PointReader(case)
-        read = {index: point for index, settings in waiting.items() if (point := reader.read(settings))}
-        wanted = reader.likeness(read[first]) if first in read else None
-        alike = {index: point for index, point in read.items() if reader.likeness(point) == wanted}
-        if len(alike) >= FEWEST:
-            yield case, alike
-        waiting = {index: waiting[index] for index in read if index not in alike}
+        operating_points = {index: point for index, settings in waiting.items() if (point := reader.read(settings))}
+        likeness = reader.likeness(operating_points[first]) if first in operating_points else None
+        matching = {index: point for index, point in operating_points.items() if reader.likeness(point) == likeness}
+        if len(matching) >= MIN_BATCH_POINTS:
+            yield case, matching
+        waiting = {index: waiting[index] for index in operating_points if index not in matching}
 
 
-def _in_batches(system: System, points: dict[int, OperatingPoint]) -> Iterator[dict[int, Answer]]:
-    size = min(MOST_POINTS, 1 + MOST_CELLS // system.cells[elements].areas.size)
-    waiting = np.array_split(list(points), -(-len(points) // size))[::-1]
+def _rate_in_batches(system: System, points: dict[int, OperatingPoint]) -> Iterator[dict[int, PointResult]]:
+    """Rate the operating points in batches of limited size, and yield each batch's results by index."""
+    # Batches are taken from the end of `waiting`, so it is reversed.
+    size = min(MAX_BATCH_POINTS, 1 + MAX_BATCH_CELLS // system.cells[elements].areas.size)
+    waiting = np.array_split(list(points), math.ceil(len(points) / size))[::-1]
     while waiting:
         indices = waiting.pop().tolist()
         try:
             with np.errstate(all="ignore"):
-                answers = _answers(system.rate(stack([points[index] for index in indices])))
-        except (HxfoamError, ArithmeticError, ValueError):  # one point stops them all: try each half without the other
-            waiting += np.array_split(indices, 2) if len(indices) >= 2 * FEWEST else []
+                results = _batch_results(system.rate(stack([points[index] for index in indices])))
+        except (HxfoamError, ArithmeticError, ValueError):  # one bad point fails the batch, so retry each half
+            if len(indices) >= 2 * MIN_BATCH_POINTS:
+                waiting += np.array_split(indices, 2)
         else:
-            yield {index: answer for index, answer in zip(indices, answers, strict=True) if answer}
+            yield {index: result for index, result in zip(indices, results, strict=True) if result}
 
 
-def _answers(batch: Rating) -> list[Answer | None]:
-    """None for a point that is refused."""
+def _batch_results(batch: Rating) -> list[PointResult | None]:
+    """Return the result of each point of a rated batch, or None for a point that is refused."""
     warnings = warnings_of(batch, {rated.core.name: tuple(checks_of(batch, rated, None)) for rated in batch.cores})
     count = len(warnings)
     cores = {
@@ -94,6 +98,6 @@ def _answers(batch: Rating) -> list[Answer | None]:
     columns = row_figures(cores, air_path_records(batch, batch.paths))
     rows = zip(*(plain(np.broadcast_to(values, count).tolist()) for values in columns.values()), strict=True)
     return [
-        None if refused else Answer("rated", dict(zip(columns, row, strict=True)), own)
-        for row, own, refused in zip(rows, warnings, by_point(refusals(batch), count), strict=True)
+        None if refused else PointResult("rated", dict(zip(columns, row, strict=True)), point_warnings)
+        for row, point_warnings, refused in zip(rows, warnings, by_point(refusals(batch), count), strict=True)
     ]

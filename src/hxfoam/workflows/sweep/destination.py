@@ -1,4 +1,4 @@
-"""A sweep's folder, and its table."""
+"""A sweep's output folder, and its table sweep.csv."""
 
 import contextlib
 import csv
@@ -10,27 +10,29 @@ from pathlib import Path
 
 from hxfoam._files import read_json, write_atomically
 from hxfoam.results.keys.sweep import SweepRow
-from hxfoam.workflows.output.claim import Owner, claim
+from hxfoam.workflows.output.claim import FolderKind, claim
 from hxfoam.workflows.sweep.points import NUMBER
 
-MARK = "hxfoam-sweep.json"
-OWNER = {"written_by": "hxfoam sweep", "format": 1}
+MARKER_FILE = "hxfoam-sweep.json"
+MARKER_CONTENTS = {"written_by": "hxfoam sweep", "format": 1}
 
 
-SWEEP_FOLDER = Owner("a sweep", MARK, lambda folder: read_json(folder / MARK) == OWNER, ("points", "slurm"))
+SWEEP_FOLDER = FolderKind(
+    "a sweep", MARKER_FILE, lambda folder: read_json(folder / MARKER_FILE) == MARKER_CONTENTS, ("points", "slurm")
+)
 
 
 @contextlib.contextmanager
 def claimed(folder: Path) -> Iterator[None]:
-    """Hold a folder that is new, empty or a sweep's own, against every other hxfoam."""
+    """Lock a folder that is new, empty or an earlier sweep's, and mark it as a sweep's."""
     with claim(folder, SWEEP_FOLDER):
-        write_atomically(folder / MARK, json.dumps(OWNER) + "\n")
+        write_atomically(folder / MARKER_FILE, json.dumps(MARKER_CONTENTS) + "\n")
         (folder / "points").mkdir(exist_ok=True)
         yield
 
 
 def as_csv(rows: list[SweepRow]) -> str:
-    """All rows have the same keys."""
+    """Return the text of sweep.csv. All rows must have the same keys."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(_cell, rows[0]))
@@ -39,7 +41,9 @@ def as_csv(rows: list[SweepRow]) -> str:
 
 
 def _cell(value: object) -> object:
-    """Text stays on one line, and is never taken for a formula by a spreadsheet.
+    """Return a value for a CSV cell.
+
+    Text is kept on one line, and escaped so that no spreadsheet takes it for a formula.
 
     >>> _cell("=1+1"), _cell("-1.5")
     ("'=1+1", '-1.5')

@@ -1,4 +1,4 @@
-"""A sweep's curves, parity plots and face maps."""
+"""The charts of a sweep's report: curves, parity plots and face maps."""
 
 import math
 import re
@@ -17,7 +17,7 @@ from hxfoam.results.maps import FaceMap
 from hxfoam.workflows.sweep.points import number_and_unit
 
 T = TypeVar("T")
-# Title and factor.
+# By result key, the chart's title and the factor that converts the value to the title's unit.
 QUANTITIES = {
     "duty_W": ("Duty, kW", 1e-3),
     "air_dp_Pa": ("Air Δp, Pa", 1.0),
@@ -31,28 +31,33 @@ QUANTITIES = {
 
 
 @dataclass(frozen=True, eq=False)
-class Curves:
-    label: str
-    x: Array
-    series: dict[str, list[int]]  # the rows of each
-    joined: bool
-    left_out: int = 0
+class SweepCurves:
+    """How the points of a sweep are arranged into curves."""
+
+    label: str  # of the x axis
+    x: Array  # the x value of each row
+    series: dict[str, list[int]]  # the row indices of each curve, by its label
+    joined: bool  # whether lines join the points
+    left_out: int = 0  # how many curves are not drawn
 
 
 @dataclass(frozen=True, eq=False)
-class Face:
+class LabelledFaceMap:
+    """A core's face map at one point of the sweep."""
+
     label: str
     map: FaceMap
 
 
-def spread(items: Sequence[T], most: int) -> list[T]:
-    """At most so many of the items, evenly spaced from the first to the last."""
-    return [items[i] for i in np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)]
+def evenly_spaced(items: Sequence[T], limit: int) -> list[T]:
+    """Return at most `limit` of the items, evenly spaced from the first to the last."""
+    return [items[i] for i in np.linspace(0, len(items) - 1, min(limit, len(items))).round().astype(int)]
 
 
-def short(text: str, most: int = 44) -> str:
-    text = "".join(c if c.isprintable() and ord(c) < 0x2300 else "?" for c in text)  # what the font has
-    return text if len(text) <= most else text[: most - 1] + "…"
+def shortened(text: str, limit: int = 44) -> str:
+    """Return text for a chart, cut to `limit` characters."""
+    text = "".join(c if c.isprintable() and ord(c) < 0x2300 else "?" for c in text)  # the font lacks the others
+    return text if len(text) <= limit else text[: limit - 1] + "…"
 
 
 def _brief(key: str) -> str:
@@ -60,79 +65,93 @@ def _brief(key: str) -> str:
 
 
 def _legend(label: str) -> str:
-    return short(re.sub(r"\d+\.\d{6,}", lambda number: f"{float(number[0]):.4g}", label), 70)
+    return shortened(re.sub(r"\d+\.\d{6,}", lambda number: f"{float(number[0]):.4g}", label), 70)
 
 
 def column(rows: list[SweepRow], core: str, model: str, quantity: str) -> Array:
+    """Return one quantity of a core and model for all rows, in the unit of its chart."""
     key = f"{core}.{model}.{quantity}"
     return floats([row.get(key) for row in rows]) * QUANTITIES[quantity][1]
 
 
-def lay_out(keys: list[str], rows: list[SweepRow]) -> Curves:
-    """Against the numeric key with most values, a curve for each combination of the others."""
+def arrange_curves(keys: list[str], rows: list[SweepRow]) -> SweepCurves:
+    """Arrange the rows along the numeric key with most values, with a curve for each combination of the others."""
     levels = {key: {text: number_and_unit(text) for text in {row[key] for row in rows}} for key in keys}
-    units = {key: {q and q[1] for q in found.values()} for key, found in levels.items()}
+    units = {key: {q and q[1] for q in quantities.values()} for key, quantities in levels.items()}
     numeric = [key for key in keys if len(levels[key]) > 1 and len(units[key]) == 1 and None not in units[key]]
     if not numeric:
-        return Curves("Point", np.arange(1, len(rows) + 1), {"": list(range(len(rows)))}, False)
-    along = max(numeric, key=lambda key: len(levels[key]))
-    x = floats([(levels[along][row[along]] or (0,))[0] for row in rows])
-    others = [key for key in keys if key != along and len(levels[key]) > 1]
+        return SweepCurves("Point", np.arange(1, len(rows) + 1), {"": list(range(len(rows)))}, False)
+    x_key = max(numeric, key=lambda key: len(levels[key]))
+    x = floats([(levels[x_key][row[x_key]] or (0,))[0] for row in rows])
+    others = [key for key in keys if key != x_key and len(levels[key]) > 1]
     series = defaultdict(list)
     for index, row in enumerate(rows):
         series[", ".join(f"{_brief(key)} = {row[key]}" for key in others)].append(index)
-    label = ", ".join(filter(None, (_brief(along), units[along].pop())))
+    label = ", ".join(filter(None, (_brief(x_key), units[x_key].pop())))
     if len(series) > len(rows) / 2:
-        return Curves(label, x, {"": list(range(len(rows)))}, False)
-    shown = {name: sorted(series[name], key=x.__getitem__) for name in spread(list(series), len(SERIES))}
-    return Curves(label, x, shown, True, len(series) - len(shown))
+        return SweepCurves(label, x, {"": list(range(len(rows)))}, False)
+    shown = {name: sorted(series[name], key=x.__getitem__) for name in evenly_spaced(list(series), len(SERIES))}
+    return SweepCurves(label, x, shown, True, len(series) - len(shown))
 
 
-def curve_figure(curves: Curves, rows: list[SweepRow], core: str, model: str) -> Figure:
+def curve_figure(curves: SweepCurves, rows: list[SweepRow], core: str, model: str) -> Figure:
+    """Plot up to six quantities that vary over the sweep. The analytic model is drawn in grey for comparison."""
     values = {name: column(rows, core, model, name) for name in QUANTITIES}
     varying = [name for name, v in values.items() if np.nanmax(v) - np.nanmin(v) > 1e-5 * np.nanmax(np.abs(v))]
     names = varying[:6] or ["duty_W"]
     count = min(len(names), 3)
-    lines = math.ceil(len(names) / 3)
-    room = 0.2 * ((len(curves.series) + 1) // 2) + 0.1 if len(curves.series) > 1 else 0
-    height = 2.6 * lines + room
+    chart_rows = math.ceil(len(names) / 3)
+    legend_height = 0.2 * ((len(curves.series) + 1) // 2) + 0.1 if len(curves.series) > 1 else 0
+    height = 2.6 * chart_rows + legend_height
     figure = Figure(figsize=(WIDTH, height))
-    margins = {"left": 0.07, "right": 0.98, "bottom": (0.5 + room) / height, "top": 1 - 0.3 / height}
-    grid = figure.add_gridspec(lines, count, wspace=0.33, hspace=0.48, **margins)
+    margins = {"left": 0.07, "right": 0.98, "bottom": (0.5 + legend_height) / height, "top": 1 - 0.3 / height}
+    grid = figure.add_gridspec(chart_rows, count, wspace=0.33, hspace=0.48, **margins)
     for place, name in enumerate(names):
         chart = figure.add_subplot(grid[divmod(place, count)])
-        lumped = column(rows, core, "analytic", name)
-        for colour, (label, own) in zip(SERIES, curves.series.items(), strict=False):
-            marker = "o" if len(own) <= 30 else "" if curves.joined else "."
+        analytic = column(rows, core, "analytic", name)
+        for colour, (label, indices) in zip(SERIES, curves.series.items(), strict=False):
+            dense_marker = "" if curves.joined else "."
+            marker = "o" if len(indices) <= 30 else dense_marker
             line = "-" if curves.joined else ""
             chart.plot(
-                curves.x[own], values[name][own], color=colour, ls=line, marker=marker, ms=4, label=_legend(label)
+                curves.x[indices],
+                values[name][indices],
+                color=colour,
+                ls=line,
+                marker=marker,
+                ms=4,
+                label=_legend(label),
             )
-            chart.plot(curves.x[own], lumped[own], ":" if curves.joined else "_", color=GREY, linewidth=1)
-        chart.set(title=QUANTITIES[name][0], xlabel=short(curves.label))
+            chart.plot(curves.x[indices], analytic[indices], ":" if curves.joined else "_", color=GREY, linewidth=1)
+        chart.set(title=QUANTITIES[name][0], xlabel=shortened(curves.label))
         chart.locator_params(nbins=5)
         chart.locator_params("x", nbins=8, integer=curves.label == "Point")
         chart.grid(color="#e6eaee", linewidth=0.7)
-    if room:
+    if legend_height:
         figure.legend(*chart.get_legend_handles_labels(), loc="lower center", ncols=2)
     return figure
 
 
 def parity_figure(rows: list[SweepRow], core: str, model: str) -> Figure:
+    """Plot the duty and air Δp of `model` against those of the simpler models, and the difference in duty."""
     figure, charts = panels(3, 2.9)
     references = {"analytic": BLUE} | ({"elements": ORANGE} if model == "cfd" else {})
     size = 6 if len(rows) < 200 else 2
     for (reference, colour), marker in zip(references.items(), "o+", strict=False):
         style = {"linestyle": "", "marker": marker, "markersize": size, "color": colour, "label": reference}
         for chart, name in zip(charts, ("duty_W", "air_dp_Pa"), strict=False):
-            theirs = column(rows, core, reference, name)
-            ours = column(rows, core, model, name)
-            ends = [np.nanmin([theirs, ours]), np.nanmax([theirs, ours])]
+            reference_values = column(rows, core, reference, name)
+            model_values = column(rows, core, model, name)
+            ends = [np.nanmin([reference_values, model_values]), np.nanmax([reference_values, model_values])]
             chart.plot(ends, ends, color=GREY, linewidth=0.8, zorder=3)
-            chart.plot(theirs, ours, **style)
+            chart.plot(reference_values, model_values, **style)
             chart.set(title=QUANTITIES[name][0], xlabel=" or ".join(references))
             if name == "duty_W":
-                charts[2].plot(theirs, 100 * (ours / np.where(np.abs(theirs) > 1e-6, theirs, np.nan) - 1), **style)
+                charts[2].plot(
+                    reference_values,
+                    100 * (model_values / np.where(np.abs(reference_values) > 1e-6, reference_values, np.nan) - 1),
+                    **style,
+                )
     charts[0].set_ylabel(model)
     charts[2].set(title="Difference in duty, %", xlabel="Duty, kW")
     for chart in charts:
@@ -143,42 +162,44 @@ def parity_figure(rows: list[SweepRow], core: str, model: str) -> Figure:
 
 
 @dataclass(frozen=True)
-class _Layer:
+class _MapQuantity:
+    """One quantity of the face maps, which is drawn as a row of pictures."""
+
     title: str
     field: str
     colours: str
-    least_span: float  # of the colour scale
+    min_span: float  # the smallest range of the colour scale
 
-    def varies(self, faces: list[Face]) -> bool:
-        return any(np.nanstd(face.map.fields[self.field]) > 0.02 * self.least_span for face in faces)
+    def varies(self, faces: list[LabelledFaceMap]) -> bool:
+        return any(np.nanstd(face.map.fields[self.field]) > 0.02 * self.min_span for face in faces)
 
 
 INLET_LAYERS = (
-    _Layer("Mass flux, kg/(m²·s)", "air_mass_flux_kg_m2s", "viridis", least_span=0.05),
-    _Layer("Air inlet, °C", "air_inlet_C", "inferno", least_span=0.5),
+    _MapQuantity("Mass flux, kg/(m²·s)", "air_mass_flux_kg_m2s", "viridis", min_span=0.05),
+    _MapQuantity("Air inlet, °C", "air_inlet_C", "inferno", min_span=0.5),
 )
-OUTLET_LAYER = _Layer("Air outlet, °C", "air_outlet_C", "inferno", least_span=0.5)
+OUTLET_LAYER = _MapQuantity("Air outlet, °C", "air_outlet_C", "inferno", min_span=0.5)
 
 
-def map_figure(faces: list[Face]) -> Figure:
-    """A column a point. Each row has one colour scale; one of the inlet is drawn only if it is uneven."""
+def map_figure(faces: list[LabelledFaceMap]) -> Figure:
+    """Draw the face maps, with a column for each point and one colour scale a row. Uniform inlet maps are left out."""
     layers = [*(layer for layer in INLET_LAYERS if layer.varies(faces)), OUTLET_LAYER]
     aspect = max(np.ptp(face.map.z_edges_m) / np.ptp(face.map.y_edges_m) for face in faces)
     step = min(8.0 / len(faces), 2.0)  # this and the lengths below are in inches
-    wide = 0.92 * step
-    tall = float(np.clip(wide * aspect, 0.7, 2.2))
-    height = len(layers) * (tall + 0.55)
+    map_width = 0.92 * step
+    map_height = float(np.clip(map_width * aspect, 0.7, 2.2))
+    height = len(layers) * (map_height + 0.55)
     figure = Figure(figsize=(WIDTH, height))
     for line, layer in enumerate(layers):
-        bottom = 1 - (line * (tall + 0.55) + tall + 0.3) / height
+        bottom = 1 - (line * (map_height + 0.55) + map_height + 0.3) / height
         fields = [face.map.fields[layer.field] for face in faces]
-        scale = colour_range(np.concatenate([values[np.isfinite(values)] for values in fields]), layer.least_span)
+        scale = colour_range(np.concatenate([values[np.isfinite(values)] for values in fields]), layer.min_span)
         for place, (face, values) in enumerate(zip(faces, fields, strict=True)):
-            chart = figure.add_axes(((0.1 + place * step) / WIDTH, bottom, wide / WIDTH, tall / height))
+            chart = figure.add_axes(((0.1 + place * step) / WIDTH, bottom, map_width / WIDTH, map_height / height))
             image = chart.pcolormesh(face.map.y_edges_m, face.map.z_edges_m, values.T, cmap=layer.colours)
             image.set_clim(**scale)
-            chart.set(xticks=[], yticks=[], xlabel=short(face.label, 14), frame_on=False, aspect=scaling(aspect))
-        figure.text(0.1 / WIDTH, bottom + (tall + 0.08) / height, layer.title, size=10)
-        bar = figure.add_axes(((0.15 + len(faces) * step) / WIDTH, bottom, 0.013, tall / height))
+            chart.set(xticks=[], yticks=[], xlabel=shortened(face.label, 14), frame_on=False, aspect=scaling(aspect))
+        figure.text(0.1 / WIDTH, bottom + (map_height + 0.08) / height, layer.title, size=10)
+        bar = figure.add_axes(((0.15 + len(faces) * step) / WIDTH, bottom, 0.013, map_height / height))
         figure.colorbar(image, cax=bar).outline.set_visible(False)
     return figure

@@ -1,4 +1,4 @@
-"""The sweep: plan the points, solve those that are not done, and write the table and the report."""
+"""The `sweep` command: plan the points, solve those without a stored result, and write the table and the report."""
 
 import contextlib
 import logging
@@ -20,19 +20,19 @@ from hxfoam.workflows.arguments import PathLike, check_count
 from hxfoam.workflows.output.fingerprint import Stamps
 from hxfoam.workflows.sweep.batch import rate_batches
 from hxfoam.workflows.sweep.destination import as_csv, claimed
-from hxfoam.workflows.sweep.local import Finished, solve_locally
+from hxfoam.workflows.sweep.local import OnPointFinished, solve_locally
 from hxfoam.workflows.sweep.points import Point, Vary, as_text, plan_points, without_remarks
 from hxfoam.workflows.sweep.points_file import REMARK
-from hxfoam.workflows.sweep.slurm import Cluster, Ledger, cluster_of, solve_on_slurm
-from hxfoam.workflows.sweep.study import FAILED, QUEUED, Answer, Stale, Study
+from hxfoam.workflows.sweep.slurm import JobRegister, SlurmOptions, slurm_options, solve_on_slurm
+from hxfoam.workflows.sweep.study import FAILED, QUEUED, PointResult, StaleResult, Study
 
-Progress = Callable[[int, int, int], None]
-# So many points are tried for one that loads, before a fault is taken to spoil them all.
-TRIED = 24
-# The sweep has the first of these that any of its points has.
+SweepProgress = Callable[[int, int, int], None]
+# If none of this many sampled points loads, an error that they share is taken to affect all points.
+SAMPLED_POINTS = 24
+# A sweep's status and exit status are the first of these that any of its points has.
 STATUSES = QUEUED, FAILED, "not converged", "converged", "rated"
 EXIT_STATUSES = SolverError.exit_status, InputError.exit_status, NotConvergedError.exit_status, 0
-_MARK = "the varied key"
+_MARKER = "the varied key"
 
 
 def sweep(
@@ -50,7 +50,7 @@ def sweep(
     account: str | None = None,
     time: str | int | None = None,
     wait: bool = True,
-    progress: Progress | None = None,
+    progress: SweepProgress | None = None,
     openfoam: str | int | None = None,
 ) -> SweepResult:
     """Solve a case at many points, and write sweep.csv and report.html.
@@ -64,24 +64,24 @@ def sweep(
         points: a CSV file with a column for each key and a row for each point, which is crossed with `vary`.
         overrides: changes to every point, as for `load`.
         model: `rate` or `cfd`.
-        jobs: how many points to solve at a time. By default enough to fill the cores.
+        jobs: how many points to solve at a time. By default enough to use all processors.
         np: the number of MPI ranks for each CFD point.
         executor: `local` or `slurm`.
-        partition: for Slurm.
-        account: for Slurm.
+        partition: the Slurm partition.
+        account: the Slurm account.
         time: each Slurm job's limit: minutes, `2h` or `[DAYS-]HH:MM:SS`. By default an hour.
         wait: whether to wait for Slurm's jobs. If not, the same call collects them later.
         progress: called with the numbers of points done, failed and in all.
         openfoam: the release for CFD points, as for `run`. Points that another one solved are solved again.
 
     Raises:
-        InputError: for a fault that spoils every point. Nothing was written.
+        InputError: for an error that affects every point. Nothing was written.
         SolverError: if OpenFOAM or Slurm is needed and missing.
     """
     from hxfoam.workflows.sweep.page import render_sweep
 
     _check_options(model, executor, jobs, np)
-    cluster = cluster_of(partition, account, time, wait) if executor == "slurm" else None
+    cluster = slurm_options(partition, account, time, wait) if executor == "slurm" else None
     if cluster is None and (partition or account or time or not wait):
         raise bad_input("sweep", "", "--partition, --account, --time and --no-wait need Slurm", "Add --executor slurm")
     document, file = (case.source.document, Path(case.source.file)) if isinstance(case, Case) else open_document(case)
@@ -94,10 +94,10 @@ def sweep(
     study = Study(file.absolute(), document, model, np, Path(out).resolve(), release, release_here)
     _check_points(study, plan)
     with claimed(study.folder):
-        answers = _with_release_warnings(_solve(study, plan, jobs, cluster, progress or (lambda *_: None)))
-        record = _record(study, columns, rows, answers)
+        point_results = _with_release_warnings(_solve(study, plan, jobs, cluster, progress or (lambda *_: None)))
+        record = _record(study, columns, rows, point_results)
         write_atomically(study.folder / "sweep.csv", as_csv(record["points"]))
-        write_atomically(study.folder / "report.html", render_sweep(study, plan, answers, record))
+        write_atomically(study.folder / "report.html", render_sweep(study, plan, point_results, record))
     return record
 
 
@@ -112,28 +112,28 @@ def _check_options(model: str, executor: str, jobs: int | None, ranks: int) -> N
 
 
 def _release_here(stated: str | int | None, model: str) -> Release | None:
-    """The release that would solve the points on this machine."""
+    """Return the OpenFOAM release that would solve the points on this machine, or None."""
     if model != "cfd":
         if stated is not None:
             raise bad_input("--openfoam", "", "only the CFD runs OpenFOAM", "Add --model cfd, or leave it out")
         return None
     if stated is not None:
         return usable_release(stated)
-    with contextlib.suppress(SolverError):  # it is missed only if a point is left to solve
+    with contextlib.suppress(SolverError):  # OpenFOAM is needed only if a point is left to solve
         return find_openfoam().release
     return None
 
 
 def _check_points(study: Study, plan: list[Point]) -> None:
-    """Refuse what would spoil every point, such as a misspelt key, before anything is written."""
+    """Raise InputError for what affects every point, such as a misspelt key, before anything is written."""
     file = study.file.name
     for point in {tuple(point): point for point in plan}.values():
-        for key in point:  # a key that a later one replaces leaves no trace
-            marked = with_overrides(study.document, point | {key: {_MARK: 0}}, file)
-            if _MARK not in repr(marked):
+        for key in point:  # a marker value disappears if a later key replaces this one
+            marked = with_overrides(study.document, point | {key: {_MARKER: 0}}, file)
+            if _MARKER not in repr(marked):
                 raise bad_input(file, key, "another varied key replaces this one", "Vary only one of them")
     errors = []
-    for point in [*plan[:: len(plan) // TRIED + 1], plan[-1]]:
+    for point in [*plan[:: len(plan) // SAMPLED_POINTS + 1], plan[-1]]:
         try:
             study.load(point)
             return
@@ -141,58 +141,67 @@ def _check_points(study: Study, plan: list[Point]) -> None:
             errors.append(error)
     if shared := [problem for problem in errors[0].problems if all(problem in e.problems for e in errors)]:
         raise InputError(*shared)
-    if len(plan) < TRIED:
+    if len(plan) < SAMPLED_POINTS:
         raise errors[0]
 
 
 @dataclass
-class _Tally:
-    """The answers so far, by the point's index."""
+class _CollectedResults:
+    """The results so far, by the index of the point. Each addition is reported to the progress callback."""
 
     total: int
-    progress: Progress
-    answers: dict[int, Answer] = field(default_factory=dict)
+    progress: SweepProgress
+    point_results: dict[int, PointResult] = field(default_factory=dict)
     failed: int = 0
 
-    def add(self, answers: dict[int, Answer]) -> None:
-        self.answers |= answers
-        self.failed += sum(answer.status == FAILED for answer in answers.values())
-        self.progress(len(self.answers), self.failed, self.total)
+    def add(self, point_results: dict[int, PointResult]) -> None:
+        self.point_results |= point_results
+        self.failed += sum(point_result.status == FAILED for point_result in point_results.values())
+        self.progress(len(self.point_results), self.failed, self.total)
 
 
 def _solve(
-    study: Study, plan: list[Point], jobs: int | None, cluster: Cluster | None, progress: Progress
-) -> list[Answer]:
-    """Each point's answer: from a batch, from an earlier command, or solved on its own."""
-    tally = _Tally(len(plan), progress)
-    for batch in rate_batches(study, plan):  # quicker to rate again than to keep
-        tally.add(batch)
-    indices = defaultdict(list)  # of the points that have each name
+    study: Study, plan: list[Point], jobs: int | None, cluster: SlurmOptions | None, progress: SweepProgress
+) -> list[PointResult]:
+    """Return each point's result: rated in a batch, stored by an earlier command, or solved on its own."""
+    results = _CollectedResults(len(plan), progress)
+    for batch in rate_batches(study, plan):  # these are not stored, since rating them again is quicker
+        results.add(batch)
+    indices = defaultdict(list)  # the indices of the points with each name; repeated points share one
     for index, point in enumerate(plan):
-        if index not in tally.answers:
+        if index not in results.point_results:
             indices[study.name_of(point)].append(index)
 
-    kept: dict[int, Answer] = {}
-    left: dict[str, Point] = {}
-    known: dict[str, Stamps] = {}
+    reused: dict[int, PointResult] = {}
+    unsolved: dict[str, Point] = {}
+    stamp_cache: dict[str, Stamps] = {}
     reasons: Counter[str] = Counter()
     for name, (first, *_) in indices.items():
-        stored = study.stored(plan[first], known)
-        if isinstance(stored, Answer) and stored.status != FAILED:
-            kept |= dict.fromkeys(indices[name], stored)
+        stored = study.stored(plan[first], stamp_cache)
+        if isinstance(stored, PointResult) and stored.status != FAILED:
+            reused |= dict.fromkeys(indices[name], stored)
         else:
-            left[name] = plan[first]
-        if isinstance(stored, Stale):
+            unsolved[name] = plan[first]
+        if isinstance(stored, StaleResult):
             reasons[stored.reason] += 1
-    _say_why(study, reasons, new_count=len(left) - reasons.total())
-    tally.add(kept)
+    _log_reasons_to_solve_again(study, reasons, new_count=len(unsolved) - reasons.total())
+    results.add(reused)
 
-    _solve_singly(study, left, jobs, cluster, lambda name, answer: tally.add(dict.fromkeys(indices[name], answer)))
-    return [tally.answers.get(index) or Answer(QUEUED) for index in range(len(plan))]
+    _solve_singly(
+        study,
+        unsolved,
+        jobs,
+        cluster,
+        lambda name, point_result: results.add(dict.fromkeys(indices[name], point_result)),
+    )
+    return [results.point_results.get(index) or PointResult(QUEUED) for index in range(len(plan))]
 
 
-def _say_why(study: Study, reasons: Counter[str], new_count: int) -> None:
-    """`reasons` counts the points whose stored answers are stale, and `new_count` those that have none."""
+def _log_reasons_to_solve_again(study: Study, reasons: Counter[str], new_count: int) -> None:
+    """Log why stored results are not reused.
+
+    `reasons` counts the points with stale results, and `new_count` those with none.
+    """
     log = logging.getLogger("hxfoam")
     for reason, count in reasons.items():
         log.warning("note: %s solved again, since %s.", "1 point is" if count == 1 else f"{count} points are", reason)
@@ -201,46 +210,50 @@ def _say_why(study: Study, reasons: Counter[str], new_count: int) -> None:
 
 
 def _solve_singly(
-    study: Study, points: dict[str, Point], jobs: int | None, cluster: Cluster | None, finished: Finished
+    study: Study, points: dict[str, Point], jobs: int | None, cluster: SlurmOptions | None, finished: OnPointFinished
 ) -> None:
-    ledger = Ledger(study)
+    """Solve the points one by one, on Slurm or on this machine."""
+    job_register = JobRegister(study)
     if cluster:
-        solve_on_slurm(ledger, points, cluster, jobs, finished)
+        solve_on_slurm(job_register, points, cluster, jobs, finished)
     elif points:
-        if points.keys() & ledger.jobs.keys() and points.keys() & ledger.live():
-            remedy = f"Add --executor slurm to collect them, or run `scancel --name {ledger.job_name}`"
+        if points.keys() & job_register.jobs.keys() and points.keys() & job_register.active_points():
+            remedy = f"Add --executor slurm to collect them, or run `scancel --name {job_register.job_name}`"
             raise bad_input(study.folder, "", "Slurm jobs are at work on these points", remedy)
         if study.model == "cfd":
             find_openfoam(study.ranks, study.release)
         solve_locally(study, points, jobs, finished)
 
 
-def _with_release_warnings(answers: list[Answer]) -> list[Answer]:
-    """A cluster's nodes may have solved the points with different releases of OpenFOAM."""
-    releases = sorted({answer.openfoam for answer in answers if answer.openfoam})
+def _with_release_warnings(point_results: list[PointResult]) -> list[PointResult]:
+    """Add a warning to each result if a cluster's nodes solved the points with different OpenFOAM releases."""
+    releases = sorted({point_result.openfoam for point_result in point_results if point_result.openfoam})
     if len(releases) < 2:
-        return answers
+        return point_results
     warning = f"The points were solved by OpenFOAM {' and '.join(releases)}. Choose one with --openfoam."
-    return [replace(answer, warnings=[*answer.warnings, warning]) for answer in answers]
+    return [replace(point_result, warnings=[*point_result.warnings, warning]) for point_result in point_results]
 
 
-def _rows(study: Study, columns: list[str], plan: list[Point], answers: list[Answer]) -> Iterator[SweepRow]:
-    """All have the same columns, with None for a figure that a point lacks. `columns` are keys and remarks."""
-    layouts = dict.fromkeys(tuple(answer.figures) for answer in answers)
+def _rows(study: Study, columns: list[str], plan: list[Point], point_results: list[PointResult]) -> Iterator[SweepRow]:
+    """Yield the rows of sweep.csv, with None for a value that a point lacks.
+
+    `columns` are the varied keys and remarks.
+    """
+    layouts = dict.fromkeys(tuple(point_result.figures) for point_result in point_results)
     blanks: SweepRow = dict.fromkeys(key for layout in layouts for key in layout)
-    for point, answer in zip(plan, answers, strict=True):
+    for point, point_result in zip(plan, point_results, strict=True):
         row: SweepRow = {key: as_text(point.get(key, "")) for key in columns}
-        row |= {"status": answer.status, "error": answer.error, **blanks, **answer.figures}
+        row |= {"status": point_result.status, "error": point_result.error, **blanks, **point_result.figures}
         if study.model == "cfd":
             folder = f"points/{study.name_of(without_remarks(point))}"
             row["folder"] = folder if (study.folder / folder).is_dir() else ""
-        row["warnings"] = " ".join(answer.warnings)
+        row["warnings"] = " ".join(point_result.warnings)
         yield row
 
 
-def _record(study: Study, columns: list[str], plan: list[Point], answers: list[Answer]) -> SweepResult:
-    counts = Counter(answer.status for answer in answers)
-    codes = {answer.exit_status for answer in answers}
+def _record(study: Study, columns: list[str], plan: list[Point], point_results: list[PointResult]) -> SweepResult:
+    counts = Counter(point_result.status for point_result in point_results)
+    codes = {point_result.exit_status for point_result in point_results}
     return {
         "format": FORMAT,
         "version": __version__,
@@ -250,5 +263,5 @@ def _record(study: Study, columns: list[str], plan: list[Point], answers: list[A
         "exit_status": 0 if QUEUED in counts else next(code for code in EXIT_STATUSES if code in codes),
         "counts": dict(counts),
         "keys": [key for key in columns if not key.startswith(REMARK)],
-        "points": list(_rows(study, columns, plan, answers)),
+        "points": list(_rows(study, columns, plan, point_results)),
     }

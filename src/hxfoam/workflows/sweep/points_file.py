@@ -1,4 +1,4 @@
-"""A table of points, as text or a workbook: a column a key, a row a point."""
+"""Reading a sweep's points file: a text table or a workbook with a column for each key and a row for each point."""
 
 import logging
 import re
@@ -21,28 +21,33 @@ from hxfoam.keys import Toml, need
 from hxfoam.units import tidy
 from hxfoam.workflows.sweep.point_keys import is_key, resembles_a_key, spelled_as_in_case
 
-# Before its header, this marks a column that sets no key, and is only copied into the sweep's table.
+# This prefix marks a column of remarks, which sets no key and is only copied into the sweep's table.
 REMARK = "# "
 _KEY = re.compile(rf"name$|(?:{'|'.join(CaseKeys.model_fields)})\.\S", re.IGNORECASE)
 _HEADER = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\))?", re.DOTALL)
-_FLAGS = {"true": "true", "false": "false"}  # spreadsheets save them in capitals
+_BOOLEANS = {"true": "true", "false": "false"}  # spreadsheets save them in capitals
 _NOTE = re.compile(r"\*|(notes?|remarks?|comments?|source) ?:", re.IGNORECASE)
 _SENTENCE = re.compile(r"[^\W\d]+(?:[,:]? [^\s*+<>=]+)+")
-# Where a column of numbers has one of these on top, it is taken for a unit, to be refused if it is not known.
+# Text of this form at the top of a column of numbers is taken as a unit, and is refused if it is unknown.
 _UNKNOWN_UNIT = re.compile(r"\[.+\]|°?[^\W\d]{2,}[\w/]*")
 
 
 @dataclass(frozen=True)
 class _Row:
+    """The cells of one row, with its line number in the file."""
+
     line: int
     cells: list[str]
 
 
 def read_points(path: Path, document: Toml) -> tuple[list[str], list[dict[str, object]]]:
-    """The keys, as the case's `document` spells them, and the points. An empty cell leaves the case's own value."""
-    sheet, top = _sheet_of_points(path)
-    headers = sheet.rows[top]
-    units, rows = _units_and_points(path, sheet, top)
+    """Return the keys, spelled as in the case's `document`, and the points.
+
+    An empty cell keeps the case's own value.
+    """
+    sheet, header_index = _sheet_of_points(path)
+    headers = sheet.rows[header_index]
+    units, rows = _units_and_points(path, sheet, header_index)
     columns: dict[str, list[object]] = {}
     for index, header in enumerate(headers):
         cells = [cell_at(row.cells, index) for row in rows]
@@ -61,7 +66,9 @@ def read_points(path: Path, document: Toml) -> tuple[list[str], list[dict[str, o
         except BadValue as error:
             raise error.at(str(path), name) from None
         if key in columns:
-            raise bad_input(path, f"line {sheet.lines[top]}", f"{quoted(name)} heads two columns", "Remove one")
+            raise bad_input(
+                path, f"line {sheet.lines[header_index]}", f"{quoted(name)} heads two columns", "Remove one"
+            )
         columns[key] = values
     points = zip(*columns.values(), strict=True)
     return list(columns), [{k: v for k, v in zip(columns, point, strict=True) if v is not None} for point in points]
@@ -73,6 +80,7 @@ def _name_and_unit(header: str) -> tuple[str, str]:
 
 
 def _one_unit(in_header: str, below_header: str) -> str:
+    """Return a column's unit from its header or from the row of units. Raise BadValue if the two disagree."""
     stated = {unit for unit in (in_header, unwrapped(below_header)) if not is_missing(unit)}
     if len({tidy(unit) for unit in stated}) > 1:
         raise BadValue(f"its header says {quoted(in_header)}, but the row of units {quoted(below_header)}", "Keep one")
@@ -80,7 +88,7 @@ def _one_unit(in_header: str, below_header: str) -> str:
 
 
 def _checked_remarks(path: Path, name: str, cells: list[str]) -> list[str]:
-    """A column that is no key must not be one that was meant to be."""
+    """Return the cells of a column of remarks. Raise BadValue if the column looks as if it was meant to set a key."""
     if REMARKS.fullmatch(name) or BOOKKEEPING.fullmatch(name):
         return cells
     if resembles_a_key(name) or any(map(holds_number, cells)):
@@ -95,12 +103,12 @@ def _warn(path: Path, text: str) -> None:
 
 
 def _sheet_of_points(path: Path) -> tuple[Sheet, int]:
-    """The one sheet that names keys of a case, and the index of the row that does."""
+    """Return the one worksheet that names keys of a case, and the index of its header row."""
     try:
         sheets = read_sheets(read_bytes(path), _keys_score)
     except BadValue as error:
         raise error.at(str(path), "") from None
-    headed = [(sheet, top) for sheet in sheets if (top := _header_row(sheet)) is not None]
+    headed = [(sheet, header_index) for sheet in sheets if (header_index := _header_row(sheet)) is not None]
     if not headed:
         remedy = "Head the columns with dotted keys, such as air.velocity [m/s]"
         raise bad_input(path, "", "no line names keys of a case", remedy)
@@ -115,7 +123,10 @@ def _keys_in(row: list[str]) -> int:
 
 
 def _keys_score(rows: Rows, delimiter: str) -> float:
-    """The keys in the header. Spaces never delimit; with one column a comma does, so that "1,5" is refused."""
+    """Score a candidate delimiter by the number of keys that it finds in the header.
+
+    A space is never chosen. A comma wins a tie, so that "1,5" in a single column is refused.
+    """
     return -1 if delimiter == " " else next(filter(None, map(_keys_in, rows)), 0) + 0.5 * (delimiter == ",")
 
 
@@ -124,30 +135,30 @@ def _header_row(sheet: Sheet) -> int | None:
     return next(rows, None)
 
 
-def _units_and_points(path: Path, sheet: Sheet, top: int) -> tuple[list[str], list[_Row]]:
-    """The cells of the row of units, if there is one, and the rows that are points."""
-    headers = sheet.rows[top]
+def _units_and_points(path: Path, sheet: Sheet, header_index: int) -> tuple[list[str], list[_Row]]:
+    """Return the cells of the row of units, if there is one, and the rows that are points."""
+    headers = sheet.rows[header_index]
     keys = [index for index, header in enumerate(headers) if is_key(_name_and_unit(header)[0])]
     settings = [index for index in keys if _name_and_unit(headers[index])[0].lower() != "name"]
-    rows = _rows(path, sheet, top, settings)
+    rows = _rows(path, sheet, header_index, settings)
     units = rows.pop(0) if rows and _is_row_of_units(path, rows, settings) else None
     rows = _without_notes(path, rows, headers, settings)
     if not rows:
         raise bad_input(path, "", "there are no points below the header", "Add a row for each point")
     for row in rows:
         _check_width(path, row, headers, keys, sheet.delimiter)
-    _refuse_torn_decimals(path, rows, headers, keys, sheet.delimiter)
+    _refuse_split_decimals(path, rows, headers, keys, sheet.delimiter)
     name = rows[-1].cells[0]
     if len(rows) > 1 and name.lower().rstrip(":") in ("total", "sum", "mean", "average"):
         raise bad_input(path, f"line {rows[-1].line}", f"a row named {quoted(name)} is no point", "Remove or rename it")
     return units.cells if units else [], rows
 
 
-def _rows(path: Path, sheet: Sheet, top: int, settings: list[int]) -> list[_Row]:
-    """The rows below the header, without comments and repeats of the header. A comment may be the row of units."""
-    headers = sheet.rows[top]
+def _rows(path: Path, sheet: Sheet, header_index: int, settings: list[int]) -> list[_Row]:
+    """Return the rows below the header, without comments and repeated headers. The row of units may be a comment."""
+    headers = sheet.rows[header_index]
     rows: list[_Row] = []
-    for line, cells in zip(sheet.lines[top + 1 :], sheet.rows[top + 1 :], strict=True):
+    for line, cells in zip(sheet.lines[header_index + 1 :], sheet.rows[header_index + 1 :], strict=True):
         place = f"line {line}"
         is_units = not rows and len(cells) == len(headers) and _are_units([cells[index] for index in settings])
         if line in sheet.comments and not is_units:
@@ -172,18 +183,20 @@ def _are_units(cells: list[str]) -> bool:
 
 
 def _is_row_of_units(path: Path, rows: list[_Row], settings: list[int]) -> bool:
-    """Whether the first row is. Were it taken for a point, the numbers below it would pass for SI."""
-    tops = {index: top for index in settings if not is_missing(unwrapped(top := cell_at(rows[0].cells, index)))}
+    """Return whether the first row holds units. If it were taken for a point, the numbers below would be read as SI."""
+    first_cells = {
+        index: cell for index in settings if not is_missing(unwrapped(cell := cell_at(rows[0].cells, index)))
+    }
     units = [
         index
-        for index, top in tops.items()
-        if not is_number(top) and (is_unit(top) or _UNKNOWN_UNIT.fullmatch(top)) and _has_numbers(rows[1:], index)
+        for index, cell in first_cells.items()
+        if not is_number(cell) and (is_unit(cell) or _UNKNOWN_UNIT.fullmatch(cell)) and _has_numbers(rows[1:], index)
     ]
-    others = [top for index, top in tops.items() if index not in units and not _are_units([top])]
-    if any(is_unit(tops[index]) for index in units) and others:
+    others = [cell for index, cell in first_cells.items() if index not in units and not _are_units([cell])]
+    if any(is_unit(first_cells[index]) for index in units) and others:
         cause = f"this row has units, but also {quoted(others[0])}"
         raise bad_input(path, f"line {rows[0].line}", cause, "In a row of units, write - where there is none")
-    return not others and (bool(units) or (len(rows) == 1 and _are_units(list(tops.values()))))
+    return not others and (bool(units) or (len(rows) == 1 and _are_units(list(first_cells.values()))))
 
 
 def _has_numbers(rows: list[_Row], index: int) -> bool:
@@ -191,7 +204,7 @@ def _has_numbers(rows: list[_Row], index: int) -> bool:
 
 
 def _without_notes(path: Path, rows: list[_Row], headers: list[str], settings: list[int]) -> list[_Row]:
-    """A note is marked as one, or is a sentence alone on its line where no point could have it."""
+    """Remove the rows that are notes: those marked as such, and sentences alone on a line that cannot be a point."""
     starts_with_numbers = 0 in settings and _has_numbers(rows, 0)
     points = []
     for row in rows:
@@ -206,20 +219,23 @@ def _without_notes(path: Path, rows: list[_Row], headers: list[str], settings: l
 
 
 def _check_width(path: Path, row: _Row, headers: list[str], keys: list[int], delimiter: str | None) -> None:
-    """Remarks may be left off the end of a row, and may stand under an empty header."""
+    """Raise InputError if a row has too few or too many cells.
+
+    Remarks may be left off, or stand under an empty header.
+    """
     place = f"line {row.line}"
     unheaded = [(index, cell) for index, cell in enumerate(row.cells) if cell and not cell_at(headers, index)]
     if any(len(row.cells) > len(headers) or not is_words(cell) for _, cell in unheaded):
-        remedy = "Name its key, or put quotes round a value that holds a comma"
+        remedy = "Name its key, or put quotes around a value that holds a comma"
         raise bad_input(path, place, "a value stands in a column without a header", remedy)
     if delimiter and len(row.cells) <= max(keys, default=0):
         raise bad_input(path, place, "this row has fewer cells than the header", "Complete or remove it")
 
 
-def _refuse_torn_decimals(
+def _refuse_split_decimals(
     path: Path, rows: list[_Row], headers: list[str], keys: list[int], delimiter: str | None
 ) -> None:
-    """Where rows leave their remarks off, "1,5" would pass for a 1 and a remark."""
+    """Raise InputError if a decimal comma may have split a number, so that "1,5" would be read as 1 and a remark."""
     after_keys = max(keys, default=0) + 1
     if delimiter == "," and any(len(row.cells) < len(headers) for row in rows):
         for row in rows:
@@ -229,7 +245,7 @@ def _refuse_torn_decimals(
 
 
 def _column(cells: list[str], unit: str, delimiter: str | None) -> list[object]:
-    """The values as `--set` would read them, each number with the header's unit."""
+    """Return a column's values as `--set` would read them, each number with the column's unit."""
     if UNSAVED in cells:
         raise BadValue("a formula has no saved value", "Open the workbook in a spreadsheet program and save it")
     cells = [tidy(cell) if is_number(tidy(cell)) else cell.replace("\u00a0", " ") for cell in cells]
@@ -239,4 +255,6 @@ def _column(cells: list[str], unit: str, delimiter: str | None) -> list[object]:
     numbers = [cell for cell in cells if is_number(cell)]
     values = parse_columns([Digits(numbers)], delimiter, None)[0].tolist() if numbers else []
     texts = {cell: f"{value:.15g} {unit}".strip() for cell, value in zip(numbers, values, strict=True)}
-    return [parse_value(texts.get(cell) or _FLAGS.get(cell.lower(), shown(cell))) if cell else None for cell in cells]
+    return [
+        parse_value(texts.get(cell) or _BOOLEANS.get(cell.lower(), shown(cell))) if cell else None for cell in cells
+    ]

@@ -1,7 +1,7 @@
-"""Solving points as a Slurm job array, through submitit.
+"""Solving the points of a sweep as a Slurm job array, through submitit.
 
-Jobs leave their answers in the sweep's folder, and a ledger there says which job has which point, so any later
-command can collect them. Whether a job lives is asked of squeue; submitit's sacct needs an accounting database.
+Jobs store their results in the sweep's folder. The file slurm/jobs.json there records which job has which point, so any
+later command can collect them. Job states come from squeue, since submitit's sacct needs an accounting database.
 """
 
 import contextlib
@@ -17,36 +17,40 @@ from dataclasses import dataclass
 from hxfoam._files import uninterrupted, write_atomically
 from hxfoam.errors import SolverError, bad_input, quoted
 from hxfoam.workflows.output.fingerprint import Stamps
-from hxfoam.workflows.sweep.local import Finished, collected
+from hxfoam.workflows.sweep.local import OnPointFinished, collected
 from hxfoam.workflows.sweep.points import Point
-from hxfoam.workflows.sweep.study import Stale, Study
+from hxfoam.workflows.sweep.study import StaleResult, Study
 from hxfoam.workflows.sweep.worker import solve_all
 
 LARGEST_ARRAY = 1000  # Slurm's usual MaxArraySize
-RATED_IN_A_JOB = 200
-LONGEST_PAUSE = 30.0
+RATED_POINTS_PER_JOB = 200  # without CFD, one job rates this many points
+MAX_POLL_INTERVAL = 30.0  # the longest time between two calls of squeue, in s
 
 
 @dataclass(frozen=True)
-class Cluster:
+class SlurmOptions:
+    """The user's options for Slurm. `minutes` is each job's time limit."""
+
     partition: str | None
     account: str | None
     minutes: int
     wait: bool
 
 
-def cluster_of(partition: str | None, account: str | None, limit: str | int | None, wait: bool) -> Cluster:
+def slurm_options(partition: str | None, account: str | None, limit: str | int | None, wait: bool) -> SlurmOptions:
+    """Return the checked Slurm options. Raise SolverError if Slurm's programs are not on the PATH."""
     for option, value in (("--partition", partition), ("--account", account)):
         if value is not None and not re.fullmatch(r"[\w.,@+/:-]+", value):
             raise bad_input(option, "", f"{quoted(value)} is not a name in Slurm", "Check it with sinfo or sacctmgr")
     minutes = _minutes("60" if limit is None else str(limit))
     if missing := [program for program in ("sbatch", "squeue", "srun") if shutil.which(program) is None]:
         raise SolverError(f"Slurm was not found: there is no {missing[0]} on PATH. Run this on a login node.")
-    return Cluster(partition, account, minutes, wait)
+    return SlurmOptions(partition, account, minutes, wait)
 
 
 def _minutes(text: str) -> int:
-    """
+    """Return a time limit in whole minutes, rounded up.
+
     >>> _minutes("90"), _minutes("1:30:00"), _minutes("1-00:00:01"), _minutes("2 h")
     (90, 90, 1441, 120)
     """
@@ -60,8 +64,8 @@ def _minutes(text: str) -> int:
     return math.ceil(minutes)
 
 
-class Ledger:
-    """The job of each point that was submitted and is not yet collected."""
+class JobRegister:
+    """The Slurm job of each point that has been submitted and not yet collected."""
 
     def __init__(self, study: Study) -> None:
         self.study = study
@@ -78,20 +82,23 @@ class Ledger:
     def save(self) -> None:
         write_atomically(self.logs / "jobs.json", json.dumps(self.jobs, indent=2))
 
-    def live(self) -> set[str]:
-        """The points whose jobs wait or run."""
+    def active_points(self) -> set[str]:
+        """Return the names of the points whose jobs are pending or running."""
         if not self.jobs:
             return set()
         command = ["squeue", "--noheader", "--all", "--array", "--format=%i", f"--name={self.job_name}"]
         try:
             listed = subprocess.run(command, capture_output=True, text=True, check=True, timeout=120).stdout
         except (OSError, subprocess.SubprocessError) as error:
-            said = " ".join(str(getattr(error, "stderr", "") or error).split())
-            raise SolverError(f"squeue failed: {said}. The jobs are left alone; run the same command later.") from None
+            message = " ".join(str(getattr(error, "stderr", "") or error).split())
+            raise SolverError(
+                f"squeue failed: {message}. The jobs are left alone; run the same command later."
+            ) from None
         alive = set(listed.split())
         return {name for name, job in self.jobs.items() if job in alive}
 
-    def submit(self, points: dict[str, Point], cluster: Cluster, jobs: int | None) -> None:
+    def submit(self, points: dict[str, Point], cluster: SlurmOptions, jobs: int | None) -> None:
+        """Submit the points as job arrays, with at most `jobs` running at once, and record their job IDs."""
         import submitit
 
         executor = submitit.SlurmExecutor(self.logs, max_num_timeout=0)
@@ -109,22 +116,23 @@ class Ledger:
             setup=["export OPENBLAS_NUM_THREADS=1"],
         )
         names = list(points)
-        size = 1 if self.study.model == "cfd" else RATED_IN_A_JOB
+        size = 1 if self.study.model == "cfd" else RATED_POINTS_PER_JOB
         tasks = [names[i : i + size] for i in range(0, len(names), size)]
         for array in (tasks[i : i + LARGEST_ARRAY] for i in range(0, len(tasks), LARGEST_ARRAY)):
             work = [[points[name] for name in task] for task in array]
-            # No job may go unrecorded.
+            # An interruption between submitting and saving would leave jobs that no command knows of.
             try:
                 with uninterrupted():
                     submitted = executor.map_array(solve_all, [self.study] * len(work), work)
                     self.jobs |= {name: job.job_id for task, job in zip(array, submitted, strict=True) for name in task}
                     self.save()
             except submitit.core.utils.FailedJobError as error:
-                said = " ".join(str(error).split())[:400]
+                message = " ".join(str(error).split())[:400]
                 remedy = "Check --partition, --account, --time, --np."
-                raise SolverError(f"Slurm refused the jobs: {said}. {remedy}") from None
+                raise SolverError(f"Slurm refused the jobs: {message}. {remedy}") from None
 
-    def lost(self, name: str) -> str:
+    def lost_job_message(self, name: str) -> str:
+        """Return the error message for a point whose job ended without a result."""
         job = self.jobs[name]
         return (
             f"Slurm job {job} ended without a result: it was cancelled, or ran out of time or memory. "
@@ -133,32 +141,39 @@ class Ledger:
 
 
 def solve_on_slurm(
-    ledger: Ledger, points: dict[str, Point], cluster: Cluster, jobs: int | None, finished: Finished
+    job_register: JobRegister,
+    points: dict[str, Point],
+    cluster: SlurmOptions,
+    jobs: int | None,
+    finished: OnPointFinished,
 ) -> None:
-    """Submit the points that have no job, and collect. A failed point is submitted again only once all are in."""
-    study = ledger.study
-    live = ledger.live()
-    # A job that has ended with an answer to other inputs counts for nothing.
-    ended = [name for name in points if name in ledger.jobs and name not in live]
-    known: dict[str, Stamps] = {}
-    outdated = {name for name in ended if isinstance(study.stored(points[name], known), Stale)}
-    if new := {name: point for name, point in points.items() if name not in ledger.jobs or name in outdated}:
+    """Submit the points that have no job, and collect the results.
+
+    A failed point is submitted again only after all jobs have been collected.
+    """
+    study = job_register.study
+    active_points = job_register.active_points()
+    # A finished job whose result is for other inputs is treated as never submitted.
+    ended = [name for name in points if name in job_register.jobs and name not in active_points]
+    stamp_cache: dict[str, Stamps] = {}
+    outdated = {name for name in ended if isinstance(study.stored(points[name], stamp_cache), StaleResult)}
+    if new := {name: point for name, point in points.items() if name not in job_register.jobs or name in outdated}:
         for name in new:
             study.record_of(name).unlink(missing_ok=True)
-        ledger.submit(new, cluster, jobs)
-        live |= new.keys()
+        job_register.submit(new, cluster, jobs)
+        active_points |= new.keys()
     waiting = set(points)
-    pause = 0.5
+    poll_interval = 0.5
     while True:
-        known = {}
-        for name in waiting - live:
-            finished(name, collected(study.stored(points[name], known), ledger.lost(name)))
-        waiting &= live
+        stamp_cache = {}
+        for name in waiting - active_points:
+            finished(name, collected(study.stored(points[name], stamp_cache), job_register.lost_job_message(name)))
+        waiting &= active_points
         if not waiting or not cluster.wait:
             break
-        time.sleep(pause)
-        live = ledger.live()
-        pause = min(pause * 1.2, LONGEST_PAUSE)
-    if not waiting and ledger.jobs:
-        ledger.jobs = {name: job for name, job in ledger.jobs.items() if name in live}
-        ledger.save()
+        time.sleep(poll_interval)
+        active_points = job_register.active_points()
+        poll_interval = min(poll_interval * 1.2, MAX_POLL_INTERVAL)
+    if not waiting and job_register.jobs:
+        job_register.jobs = {name: job for name, job in job_register.jobs.items() if name in active_points}
+        job_register.save()

@@ -1,4 +1,8 @@
-"""What all points of a sweep share, and how one of them is loaded, solved and kept."""
+"""What all points of a sweep share, and how one point is loaded, solved and stored.
+
+Each point's result is stored in points/NAME.json with the stamps of the software and files that it depends on (see
+`output/fingerprint.py`). It is *stale*, and is solved again, if one of them has changed.
+"""
 
 import contextlib
 import hashlib
@@ -37,45 +41,46 @@ _RECORDS_SAMPLED = 50
 
 
 @dataclass(frozen=True)
-class Answer:
-    """What became of a point."""
+class PointResult:
+    """The result of one point. Its fields are stored by name in the point's record."""
 
     status: str
-    figures: dict[str, float | None] = field(default_factory=dict)  # by their dotted names
+    figures: dict[str, float | None] = field(default_factory=dict)  # the numbers of its row, by their dotted names
     warnings: list[str] = field(default_factory=list)
     error: str = ""
     exit_status: int = 0
     openfoam: str | None = None  # the release that solved it
 
 
-def failure(error: str, exit_status: int = SolverError.exit_status) -> Answer:
-    return Answer(FAILED, error=error, exit_status=exit_status)
+def failure(error: str, exit_status: int = SolverError.exit_status) -> PointResult:
+    """Return the result of a point that failed with this error message."""
+    return PointResult(FAILED, error=error, exit_status=exit_status)
 
 
 @dataclass(frozen=True)
-class Stale:
-    """A stored answer that may not be reused."""
+class StaleResult:
+    """The reason why a stored result cannot be reused."""
 
     reason: str
 
 
 @dataclass(frozen=True)
 class Study:
-    """A sweep's case, model and folder."""
+    """A sweep's case, model and output folder. It is pickled for worker processes and Slurm jobs."""
 
     file: Path  # absolute, since a point may be solved in another process
-    document: dict[str, object]  # of the case file, with the overrides
+    document: dict[str, object]  # the contents of the case file, with the overrides
     model: str
     ranks: int
     folder: Path
-    release: Release | None = None  # of OpenFOAM, if it is known before a point is solved
-    release_here: Release | None = None  # the one that this machine would use, which a cluster's nodes may not
+    release: Release | None = None  # the OpenFOAM release, if it is known before a point is solved
+    release_here: Release | None = None  # this machine's release, which may differ from that of a cluster's nodes
 
-    def load(self, point: Point, opening: Callable[[Path], None] = lambda _: None) -> Case:
-        """The case at one point. `opening` is told of each file that it reads."""
+    def load(self, point: Point, on_open: Callable[[Path], None] = lambda _: None) -> Case:
+        """Return the case at one point. `on_open` is called with each file that is read."""
 
         def locate(name: str) -> Path:
-            opening(path := self._path_of(name))
+            on_open(path := self._path_of(name))
             return path
 
         return build_case(with_overrides(self.document, point, self.file.name), self.file.name, locate)
@@ -87,7 +92,10 @@ class Study:
         return path
 
     def name_of(self, point: Point) -> str:
-        """From its model and its keys, so that a sweep may grow. Its record has all else that it depends on."""
+        """Return a point's name, a digest of its model and keys.
+
+        It does not depend on the point's place in the sweep, so points can be added later.
+        """
         document = with_overrides(self.document, point, self.file.name)
         inputs = json.dumps([self.model, str(self.file.parent), document], default=str)
         return hashlib.sha256(inputs.encode()).hexdigest()[:12]
@@ -100,77 +108,89 @@ class Study:
         return user_case_stamps(path) if "flow" in self.document and path.is_dir() else content_stamps(path)
 
     def record_of(self, name: str) -> Path:
+        """Return the path of the file that stores a point's result."""
         return self.folder / "points" / f"{name}.json"
 
     def solve(self, point: Point) -> None:
-        """Solve a point and keep its answer, whatever that is."""
+        """Solve a point and store its result, even if that is a failure."""
         name = self.name_of(point)
         files: dict[str, Stamps] = {}
         record = {"software": software_stamps(), "release_here": str(self.release_here or ""), "files": files}
         try:
             case = self.load(point, lambda path: files.update({str(path): self._stamps(path)}))
             folder = self.folder / "points" / name
-            answer = _answer(
+            point_result = _from_result(
                 run(case, folder, self.ranks, openfoam=self._openfoam) if self.model == "cfd" else rate(case)
             )
         except NotConvergedError as error:
-            answer = _answer(cast(Result, error.result), str(error), error.exit_status)
+            point_result = _from_result(cast(Result, error.result), str(error), error.exit_status)
         except HxfoamError as error:
-            answer = failure(str(error), error.exit_status)
-        except Exception as error:  # a fault of ours at one point must not cost the others
-            answer = failure(f"hxfoam failed with {type(error).__name__}: {error}")
-        write_atomically(self.record_of(name), json.dumps(record | {"answer": asdict(answer)}))
+            point_result = failure(str(error), error.exit_status)
+        except Exception as error:  # a bug at one point must not stop the others
+            point_result = failure(f"hxfoam failed with {type(error).__name__}: {error}")
+        write_atomically(self.record_of(name), json.dumps(record | {"answer": asdict(point_result)}))
 
-    def stored(self, point: Point, known: dict[str, Stamps]) -> Answer | Stale | None:
-        """A point's answer, or why it no longer holds; None if there is none. `known` remembers files between calls."""
+    def stored(self, point: Point, stamp_cache: dict[str, Stamps]) -> PointResult | StaleResult | None:
+        """Return a point's stored result, the reason why it is stale, or None if there is none.
+
+        `stamp_cache` saves stamping the same files for each point.
+        """
         path = self.record_of(self.name_of(point))
         if not path.exists():
             return None
         record = read_json(path)
         try:
-            answer = Answer(**record["answer"])
+            point_result = PointResult(**record["answer"])
             reason = (
                 software_change(record["software"])
-                or self._release_change(answer, record["release_here"])
-                or self._file_change(point, record["files"], known)
+                or self._release_change(point_result, record["release_here"])
+                or self._file_change(point, record["files"], stamp_cache)
             )
         except (KeyError, TypeError, AttributeError):
-            reason = "the stored answer cannot be read"
-        return Stale(reason) if reason else answer
+            reason = "the stored result cannot be read"
+        return StaleResult(reason) if reason else point_result
 
     def has_points_of_first_releases(self) -> bool:
-        """Those recorded no software, and gave their points other names."""
+        """Return whether the folder has points from hxfoam 0.1.0, which recorded no software and named points
+        differently.
+        """
         records = map(read_json, itertools.islice((self.folder / "points").glob("*.json"), _RECORDS_SAMPLED))
         return any("answer" in record and "software" not in record for record in records)
 
-    def _release_change(self, answer: Answer, release_here_before: str) -> str | None:
-        """Where a cluster's nodes choose the release, a change shows only in that of the submitting machine."""
-        before = answer.openfoam if self.release else release_here_before
+    def _release_change(self, point_result: PointResult, release_here_before: str) -> str | None:
+        """Describe a change of the OpenFOAM release, or return None.
+
+        If a cluster's nodes choose their release, only that of the submitting machine can be compared.
+        """
+        before = point_result.openfoam if self.release else release_here_before
         now = self.release or self.release_here
         return f"OpenFOAM was {before}, and is now {now}" if before and now and before != str(now) else None
 
-    def _file_change(self, point: Point, before: dict[str, Stamps], known: dict[str, Stamps]) -> str | None:
-        """Only files that the case itself names are opened, whatever the record says."""
+    def _file_change(self, point: Point, before: dict[str, Stamps], stamp_cache: dict[str, Stamps]) -> str | None:
+        """Describe the first input file that has changed, or return None.
+
+        For safety, only files that the case itself names are opened, whatever the record lists.
+        """
         named = {str(self._path_of(name)) for name in named_files(with_overrides(self.document, point, self.file.name))}
         for path, stamps in before.items():
             if path not in named:
                 return "the case names other files"
-            if path not in known:
-                known[path] = self._stamps(Path(path))
-            if changed := differences(stamps, known[path]):
+            if path not in stamp_cache:
+                stamp_cache[path] = self._stamps(Path(path))
+            if changed := differences(stamps, stamp_cache[path]):
                 name = changed[0]
                 shown = name if name.startswith("$") else os.path.relpath(Path(path, name), self.file.parent)
                 return f"{shown} has changed"
         return None
 
 
-def _answer(result: Result, error: str = "", exit_status: int = 0) -> Answer:
+def _from_result(result: Result, error: str = "", exit_status: int = 0) -> PointResult:
     openfoam = result["run"]["openfoam"] if "run" in result else None
-    return Answer(result["status"], figures_of(result), result["warnings"], error, exit_status, openfoam)
+    return PointResult(result["status"], figures_of(result), result["warnings"], error, exit_status, openfoam)
 
 
 def figures_of(result: Result) -> dict[str, float | None]:
-    """The numbers of a result that belong in a row."""
+    """Return the numbers of a result that belong in a row of sweep.csv."""
     cores = {name: _only(core, MODELS) for name, core in result["cores"].items()}
     return row_figures(cores, _only(result, ("duct", "fan", "target", "run")))
 
@@ -180,9 +200,9 @@ def _only(record: Mapping[str, object], keys: tuple[str, ...]) -> dict[str, obje
 
 
 def row_figures(cores: Mapping[str, object], others: Mapping[str, object]) -> dict[str, PerPoint]:
-    """The numbers that belong in a row, under dotted names. `cores` has each one's records by model.
+    """Return the numbers that belong in a row, by their dotted names. `cores` has each core's records by model.
 
-    Where a core is named like one of the `others`, its own figures stand.
+    If a core has the same name as one of the `others`, the core's numbers take precedence.
     """
     figures = dict(_flattened(cores, ""))
     return figures | {key: value for key, value in _flattened(others, "") if key not in figures}
@@ -191,7 +211,7 @@ def row_figures(cores: Mapping[str, object], others: Mapping[str, object]) -> di
 def _flattened(node: Mapping[str, object], prefix: str) -> Iterator[tuple[str, object]]:
     for key, value in node.items():
         if isinstance(value, dict):
-            if key != "lmtd" or not prefix:  # which only restates the duty
+            if key != "lmtd" or not prefix:  # the LMTD record only restates the duty
                 yield from _flattened(value, f"{prefix}{key}.")
         elif not isinstance(value, str | list):
             yield prefix + key, value

@@ -1,4 +1,4 @@
-"""A process that solves the points sent to its standard input, and stops as soon as that closes."""
+"""The code that runs in a sweep's worker processes and Slurm jobs."""
 
 import os
 import pickle
@@ -12,7 +12,7 @@ from hxfoam.workflows.sweep.study import Study
 
 
 def solve_all(study: Study, points: list[Point]) -> None:
-    """The body of a cluster's job."""
+    """Solve and store the points of one Slurm job."""
     _exit_on_termination()
     for point in points:
         study.solve(point)
@@ -23,8 +23,12 @@ def _exit_on_termination() -> None:
 
 
 def serve() -> None:
+    """Solve the points that arrive pickled on standard input, and write one byte for each.
+
+    Exit as soon as the input closes.
+    """
     _exit_on_termination()
-    orders = os.fdopen(os.dup(0), "rb")
+    requests = os.fdopen(os.dup(0), "rb")
     replies = os.dup(1)
     os.dup2(2, 1)  # whatever a library prints is not a reply
     tasks: queue.SimpleQueue[tuple[Study, Point]] = queue.SimpleQueue()
@@ -32,7 +36,7 @@ def serve() -> None:
     def listen() -> None:
         try:
             while True:
-                tasks.put(pickle.load(orders))
+                tasks.put(pickle.load(requests))
         except (EOFError, pickle.UnpicklingError):  # also when the sweep is killed outright
             signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
 

@@ -1,4 +1,4 @@
-"""What `run` and `post` do for a case with [flow], once the output folder is theirs."""
+"""The entry points of `run` and `post` for a case with [flow], which manage its output folder."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -16,17 +16,20 @@ from hxfoam.solving.user_case.checkpoint import load_checkpoint
 from hxfoam.workflows.output.claim import claim
 from hxfoam.workflows.output.fingerprint import flow_fingerprint
 from hxfoam.workflows.output.folder import CASE_FOLDER, stage_for
-from hxfoam.workflows.output.manifest import KEPT_CORES
+from hxfoam.workflows.output.manifest import STORED_CORES
 from hxfoam.workflows.result_files import write_results
 from hxfoam.workflows.user_case.job import FLOW, UserCaseRun
 from hxfoam.workflows.user_case.plan import plan_run
-from hxfoam.workflows.user_case.stored_cores import keep_cores, kept_views, measure_kept
+from hxfoam.workflows.user_case.stored_cores import measure_stored_cores, store_cores, stored_views
 
 
 def run_in_user_case(
-    case: Case, out: Path, ranks: int, release: ReleaseName | None, show: Callable[[Progress], None]
+    case: Case, out: Path, ranks: int, release: ReleaseName | None, show_progress: Callable[[Progress], None]
 ) -> Result:
-    """An interrupted run goes on where it stopped, if nothing that it depends on has changed."""
+    """Solve the cores in a copy of the user's case, and write the results.
+
+    An interrupted run is resumed if nothing that it depends on has changed.
+    """
     try:
         plan = plan_run(case, ranks, release)
     except FoamFileError as error:
@@ -48,8 +51,8 @@ def run_in_user_case(
             stage.mark_generated()
         with stage.solving(may_be_edited=False):
             try:
-                flow, views = UserCaseRun.prepare(plan, foam, stage.foam, show, checkpoint).solve()
-                keep_cores(flow, views, stage.path / KEPT_CORES)
+                flow, views = UserCaseRun.prepare(plan, foam, stage.foam, show_progress, checkpoint).solve()
+                store_cores(flow, views, stage.path / STORED_CORES)
             except (OSError, FoamFileError) as error:
                 raise SolverError(f"The copy of the case in {stage.foam} cannot be used: {error}.") from None
         result = write_results(_results(flow, views), stage.path)
@@ -58,9 +61,9 @@ def run_in_user_case(
 
 
 def post_user_case(case: Case, folder: Path) -> Result:
-    """`case` is the folder's stored one, whose flow is the cores' cells that the run kept."""
+    """Measure the cores' stored sub-mesh again, and rewrite the results. `case` is the folder's stored case."""
     try:
-        return write_results(_results(measure_kept(case), kept_views(case)), folder)
+        return write_results(_results(measure_stored_cores(case), stored_views(case)), folder)
     except (ValueError, TypeError, KeyError, AttributeError, StopIteration) as error:
         raise SolverError(f"The solution in {folder} cannot be read ({error}). Solve it again.") from error
 

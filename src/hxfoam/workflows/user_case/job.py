@@ -1,4 +1,8 @@
-"""`run` for a case with [flow]: copy the user's case, choose the source of flow, converge, and gather the facts."""
+"""One run in a user's case: copy the case, choose how its flow is solved, converge the coupling, and summarise.
+
+If the user's solver has an energy equation, the cores are heat sources in it. Otherwise, or if the flow is already
+solved, a second case solves the temperature on the *frozen* flow, whose face flux is held fixed.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -29,38 +33,43 @@ from hxfoam.solving.user_case.installed_cores import InstalledCores, InstalledSo
 from hxfoam.solving.user_case.run_summary import FlowFacts
 from hxfoam.solving.user_case.solver_intervals import SolverIntervals
 from hxfoam.units import celsius
-from hxfoam.workflows.user_case.plan import Plan
+from hxfoam.workflows.user_case.plan import UserCasePlan
 from hxfoam.workflows.user_case.views import user_case_views
 from hxfoam.workflows.user_case.working_copy import has_our_temperature, leave_temperature, make_copy, reconstruct
 
-FLOW, HEAT = "flow", "heat"  # the two cases in foam/
-SAME_TEMPERATURE = 1.0  # K
-NOTABLE_CHANGE = 0.01  # in the flow through a core
+FLOW, HEAT = "flow", "heat"  # the folders in foam/ of the copied case and of the frozen-flow heat case
+SAME_TEMPERATURE = 1.0  # temperatures within this many K count as equal
+NOTABLE_CHANGE = 0.01  # a larger relative change of the flow through a core gets a warning
 
 
 @dataclass
 class UserCaseRun:
-    plan: Plan
+    """A run in the copy of a user's case, which collects notes and warnings as it goes."""
+
+    plan: UserCasePlan
     foam: Installation
     folder: Path
-    subdomains: Subdomains  # the copy, at the time that it starts from
+    subdomains: Subdomains  # the copied case, at its start time
     cores: InstalledCores
     case_heat: CaseHeat
     heat: FrozenHeat
-    stages: SolverIntervals | None  # None if the flow is taken as it is
+    intervals: SolverIntervals | None  # runs the user's solver in intervals; None if the flow is already solved
     notes: list[str]
     warnings: list[str] = field(default_factory=list)
 
     @classmethod
     def prepare(
         cls,
-        plan: Plan,
+        plan: UserCasePlan,
         foam: Installation,
         folder: Path,
-        show: Callable[[Progress], None],
+        show_progress: Callable[[Progress], None],
         checkpoint: Checkpoint | None,
     ) -> "UserCaseRun":
-        """With a `checkpoint`, the copy that is in the folder goes on from there."""
+        """Copy the user's case and set up the solvers.
+
+        With a `checkpoint`, resume the copy that is already in the folder.
+        """
         notes: list[str] = []
         if checkpoint:
             remove(folder / HEAT)
@@ -71,55 +80,60 @@ class UserCaseRun:
         cores = InstalledCores.of(plan.case, submesh)
         case_heat = CaseHeat.of(plan.case, plan.models, subdomains)
         heat = FrozenHeat.prepare(foam, cores, folder / HEAT, subdomains, case_heat.constant)
-        stages = None
+        intervals = None
         if plan.solver:
             solver = FlowSolver(foam, plan.solver, folder / FLOW, subdomains)
-            stages = SolverIntervals.prepare(solver, cores, set(plan.own_resistances()), show)
+            intervals = SolverIntervals.prepare(solver, cores, set(plan.own_resistances()), show_progress)
             if checkpoint:
-                stages.resume(checkpoint)
-                notes.append(f"The run was interrupted, and went on from iteration {stages.iterations}.")
-        return cls(plan, foam, folder, subdomains, cores, case_heat, heat, stages, notes)
+                intervals.resume(checkpoint)
+                notes.append(f"The run was interrupted, and went on from iteration {intervals.iterations}.")
+        return cls(plan, foam, folder, subdomains, cores, case_heat, heat, intervals, notes)
 
     def solve(self) -> tuple[FlowResults, Views | None]:
-        stages = self.stages
+        """Run the coupling iterations to convergence, and return the results and the report's views."""
+        intervals = self.intervals
         run = Run(self.cores.submesh.whole_cells, 0, str(self.foam.dialect.release), turbulence_of(self.folder / FLOW))
-        if stages and stages.flow.solver.energy:
-            return self._in_energy_equation(EnergySolver(self.cores, stages, self.case_heat, run))
-        if stages:
+        if intervals and intervals.flow.solver.energy:
+            return self._solve_in_energy_equation(EnergySolver(self.cores, intervals, self.case_heat, run))
+        if intervals:
             eddy_fields = () if run.turbulence == "laminar" else ("nut",)
-            return self._on_frozen_flux(converge(IsothermalSolver(self.heat, stages, eddy_fields, run)))
-        return self._on_frozen_flux(converge(FinishedFlow(self.heat, self._finished_flow(), run)))
+            return self._frozen_flow_results(converge(IsothermalSolver(self.heat, intervals, eddy_fields, run)))
+        return self._frozen_flow_results(converge(FinishedFlow(self.heat, self._finished_flow(), run)))
 
-    def _in_energy_equation(self, source: EnergySolver) -> tuple[FlowResults, Views | None]:
+    def _solve_in_energy_equation(self, source: EnergySolver) -> tuple[FlowResults, Views | None]:
+        """Converge with the cores as heat sources in the energy equation of the user's solver."""
         solution = converge(source)
         air = source.solved_air
         eddy_fields = () if solution.run.turbulence == "laminar" else ("alphat", "nut")
         flow = FrozenFlow(air.state, air.suffix, self.plan.case.air, eddy_fields=eddy_fields)
         self.heat.trace(flow)
-        facts = self._facts(solution, air, self.case_heat.in_solution(air), in_solver=True)
+        facts = self._run_summary(solution, air, self.case_heat.in_solution(air), in_solver=True)
         views = user_case_views(self.plan.case, flow, air.state, air.flow_case.name_of("T") or "T")
         self._reconstruct(air.state, None)
         return FlowResults(solution, facts, self.heat.solver.tracers), views
 
-    def _on_frozen_flux(self, solution: InstalledSolution) -> tuple[FlowResults, Views | None]:
+    def _frozen_flow_results(self, solution: InstalledSolution) -> tuple[FlowResults, Views | None]:
+        """Return the results of a converged frozen-flow solution, and write its temperature into the copied case."""
         heat = self.heat
         flow = need(heat.flow)
-        self._tell_of_flux()
+        self._report_flux_correction()
         name = leave_temperature(flow.subdomains, heat.solver.air)
         self.notes.append(f"For ParaView, the air's temperature is the field {name} in foam/{FLOW}/case.foam.")
         sources = {cells.name: power for cells, power in heat.heated.items()}
-        facts = self._facts(solution, heat.solved_air(flow), sources, in_solver=False)
+        facts = self._run_summary(solution, heat.solved_air(flow), sources, in_solver=False)
         pairs = zip(solution.cores, self.cores.zones, strict=True)
         duty = max(core.cfd.performance.duty_scale / zone.placement.factor for core, zone in pairs)
-        theirs = self._own_energy_solution(flow)
-        left_out = self.case_heat.left_out(theirs, self.cores.submesh, facts.boundary_heat, heat.boundaries, duty)
+        user_solution = self._user_energy_solution(flow)
+        left_out = self.case_heat.left_out(
+            user_solution, self.cores.submesh, facts.boundary_heat, heat.boundaries, duty
+        )
         facts = replace(facts, left_out=left_out, heat_solutions=heat.solutions)
         views = user_case_views(self.plan.case, flow, heat.solver.air, "T")
         self._reconstruct(flow.subdomains, name)
         return FlowResults(solution, facts, heat.solver.tracers), views
 
     def _finished_flow(self) -> FrozenFlow:
-        """The time average if there is one, and else the instant."""
+        """Return the already solved flow: its time average if there is one, or else the instantaneous fields."""
         subdomains = self.subdomains
         eddy_fields = ("alphat", "nut") if energy_field(self.plan.dictionaries) else ("nut",)
         flow = FrozenFlow(subdomains, "Mean", self.plan.case.air, eddy_fields=eddy_fields)
@@ -129,32 +143,37 @@ class UserCaseRun:
             write_mean_flux(self.foam, flow, self.folder / "mean-flux")
             self.warnings.append(
                 "The case has UMean but no phiMean, so the flux was interpolated from it and made conservative. "
-                "That is rough near a core: have the solver average phi too."
+                "That is inaccurate near a core: have the solver average phi too."
             )
         if not subdomains.has("phiMean"):
             return replace(flow, suffix="")
-        self.notes.append("Heat is carried on the time-averaged flux. Mixing by resolved eddies is not in it.")
+        self.notes.append("Heat is carried on the time-averaged flux, which leaves out mixing by resolved eddies.")
         return flow
 
-    def _own_energy_solution(self, flow: FrozenFlow) -> SolvedAir | None:
-        """That of a finished case whose solver had an energy equation."""
+    def _user_energy_solution(self, flow: FrozenFlow) -> SolvedAir | None:
+        """Return the user's own temperature solution, if the case was already solved with an energy equation."""
         subdomains = flow.subdomains
         if (
-            self.stages
+            self.intervals
             or not (energy_field(self.plan.dictionaries) and subdomains.has("T"))
             or has_our_temperature(subdomains)
         ):
             return None
         return SolvedAir(subdomains, flow.air, flow.suffix)
 
-    def _facts(
+    def _run_summary(
         self, solution: InstalledSolution, air: SolvedAir, sources: dict[str, float], in_solver: bool
     ) -> FlowFacts:
+        """Return the summary of the run.
+
+        `sources` are the case's other heat sources in W, and `in_solver` says whether the user's solver had the energy
+        equation.
+        """
         case = self.plan.case
-        stages = self.stages
+        intervals = self.intervals
         boundaries = self.heat.boundaries
-        own_resistances = self.plan.own_resistances() if stages else {}
-        self._tell_of_temperatures(boundaries, in_solver)
+        own_resistances = self.plan.own_resistances() if intervals else {}
+        self._report_boundary_temperatures(boundaries, in_solver)
         self.warnings += [*air.warnings(), *self.case_heat.warnings(in_solver)]
         self.warnings += [
             f"{name}: the case gives the zone {zone} a resistance of its own, so none was added. "
@@ -164,16 +183,16 @@ class UserCaseRun:
         names = [core.name for core in case.cores]
         has_other_heat = bool(sources or self.case_heat.others)
         is_one_temperature = bool(np.allclose(boundaries.temperatures, case.air.temperature))
-        corrections = stages.corrections if stages else {}
-        is_compressible = stages is not None and stages.flow.solver.is_compressible
+        corrections = intervals.corrections if intervals else {}
+        is_compressible = intervals is not None and intervals.flow.solver.is_compressible
         return FlowFacts(
-            solver=stages.flow.solver.application if stages else "",
+            solver=intervals.flow.solver.application if intervals else "",
             openfoam=solution.run.openfoam,
             time=air.state.time,
             cells=solution.run.cells,
             turbulence=solution.run.turbulence,
-            speeds={name: stages.speeds(name).tolist() if stages else [] for name in names},
-            averaged=stages.averaged if stages else 0,
+            speeds={name: intervals.speeds(name).tolist() if intervals else [] for name in names},
+            averaged=intervals.averaged if intervals else 0,
             boundary_heat=air.boundary_heat(),
             sources=sources,
             is_only_heat=len(names) == 1 and is_one_temperature and not has_other_heat,
@@ -186,7 +205,8 @@ class UserCaseRun:
             uncorrected=[name for name, correction in corrections.items() if not correction.is_correctable],
         )
 
-    def _tell_of_flux(self) -> None:
+    def _report_flux_correction(self) -> None:
+        """Report how much the continuity correction changed the air flow through the cores."""
         if (change := self.heat.flux_change) is not None:
             messages = self.warnings if change > NOTABLE_CHANGE else self.notes
             messages.append(
@@ -194,7 +214,8 @@ class UserCaseRun:
                 f"through a core by up to {change:.2%}."
             )
 
-    def _tell_of_temperatures(self, boundaries: Boundaries, in_solver: bool) -> None:
+    def _report_boundary_temperatures(self, boundaries: Boundaries, in_solver: bool) -> None:
+        """Report the boundary temperatures that were taken from the user's T field."""
         air = self.plan.case.air.temperature
         entering = boundaries.entering_temperatures
         if boundaries.taken_over and len(entering) and np.abs(entering - air).min() > SAME_TEMPERATURE:
@@ -207,5 +228,6 @@ class UserCaseRun:
             self.notes.append(f"These patches have the temperatures of the case's own T: {patches}.")
 
     def _reconstruct(self, subdomains: Subdomains, our_temperature: str | None) -> None:
+        """Reconstruct the copied case, if hxfoam decomposed it."""
         if subdomains.count > self.plan.state.count:
             reconstruct(self.foam, self.folder / FLOW, subdomains.time, our_temperature)

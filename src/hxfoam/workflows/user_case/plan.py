@@ -1,4 +1,4 @@
-"""What is settled about a run in a user's case before anything is written."""
+"""The checks and decisions about a run in a user's case that are made before anything is written."""
 
 import re
 from dataclasses import dataclass
@@ -18,34 +18,40 @@ from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.model.case import Case
 from hxfoam.model.user_flow import UserFlow
 
-# A zone is one layer deep if single cells span it from front to back over more than this fraction of its face.
-ONE_LAYER = 0.5
+# A zone counts as one layer deep if single cells reach from its inlet to its outlet over more than this fraction of its
+# face.
+ONE_LAYER_FRACTION = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class UserCasePlan:
+    """What has been read from the user's case, and how it is to be run."""
+
     case: Case
     flow: UserFlow
-    state: Subdomains  # of the user's case, to start from
+    state: Subdomains  # the time and decomposition of the user's case to start from
     ranks: int
-    solver: UserSolver | None  # None if their flow is taken as it is
+    solver: UserSolver | None  # None if the flow is already solved and is used as it is
     models: UserModels
     dictionaries: Dictionaries
 
     def own_resistances(self) -> dict[str, str]:
-        """The cores that the case gives a resistance itself, each with that zone: its own, or one that overlaps it."""
+        """Return the cores that the user's case already gives a porous resistance, each with the zone that has it.
+
+        That is the core's own zone, or one that overlaps it.
+        """
         submesh = self.flow.submesh
         return {
             name: zone
             for zone, cells in submesh.mesh.zones.items()
-            if any(_names(pattern, zone) for pattern in self.models.resisting)
-            for name, own in submesh.selected.items()
-            if np.isin(own, cells).any()
+            if any(_matches(pattern, zone) for pattern in self.models.resisting)
+            for name, core_cells in submesh.selected.items()
+            if np.isin(core_cells, cells).any()
         }
 
 
-def plan_run(case: Case, ranks: int, release: ReleaseName | None = None) -> Plan:
-    """Raises InputError, or FoamFileError, if the user's case cannot be run."""
+def plan_run(case: Case, ranks: int, release: ReleaseName | None = None) -> UserCasePlan:
+    """Read and check the user's case. Raise InputError or FoamFileError if it cannot be run."""
     flow = need(case.flow)
     state = state_to_copy(flow.folder, flow.states, ranks)
     dictionaries = resolved_dictionaries(flow.folder, release)
@@ -59,23 +65,29 @@ def plan_run(case: Case, ranks: int, release: ReleaseName | None = None) -> Plan
             cause = "its zone is one cell deep, and would let far too much air through whatever its resistance"
             remedy = "Mesh it with at least two layers of cells, or make the zone deeper and state the core's `depth`"
             raise bad_input(case.source.file, f"cores.{name}", cause, remedy)
-    return Plan(case, flow, state, max(ranks, state.count), solver, read_models(dictionaries), dictionaries)
+    return UserCasePlan(case, flow, state, max(ranks, state.count), solver, read_models(dictionaries), dictionaries)
 
 
 def is_one_layer(flow: UserFlow, core: str) -> bool:
-    """Pressure and velocity stand in the same cells, so the momentum of a single layer never feels its resistance."""
+    """Return whether a core's zone is only one cell deep.
+
+    On OpenFOAM's collocated grid, the face fluxes then hardly feel its resistance.
+    """
     mesh = flow.submesh.mesh
     frame = flow.placements[core].frame
     cells = mesh.cells(flow.submesh.selected[core])
     rim = find_rim(mesh, cells, np.ones(len(mesh.owner) - len(mesh.neighbour), bool))
-    front, back, _ = rim.sides(frame)
-    shadows = np.abs(cells.face_areas[rim.entries] @ frame.axes[0])
+    inlet, outlet, _ = rim.sides(frame)
+    projected_areas = np.abs(cells.face_areas[rim.entries] @ frame.axes[0])
     members = cells.members[rim.entries]
-    at_front, at_back = (np.bincount(members[side], shadows[side], len(cells.labels)) for side in (front, back))
-    return bool(np.minimum(at_front, at_back).sum() > ONE_LAYER * at_front.sum())
+    inlet_areas, outlet_areas = (
+        np.bincount(members[side], projected_areas[side], len(cells.labels)) for side in (inlet, outlet)
+    )
+    return bool(np.minimum(inlet_areas, outlet_areas).sum() > ONE_LAYER_FRACTION * inlet_areas.sum())
 
 
-def _names(pattern: str, zone: str) -> bool:
+def _matches(pattern: str, zone: str) -> bool:
+    """Return whether a zone's name equals `pattern`, or matches it as a regular expression."""
     try:
         return pattern == zone or re.fullmatch(pattern, zone) is not None
     except re.error:

@@ -1,4 +1,6 @@
-"""The cores' cells and their fields as a small case of its own, so that an output folder needs no linked mesh."""
+"""Storing the cores' cells and fields as a small OpenFOAM case, so that an output folder needs no link to the user's
+mesh.
+"""
 
 import json
 from dataclasses import asdict
@@ -29,20 +31,21 @@ from hxfoam.solving.user_case.run_summary import FlowFacts
 TIME = "1"
 FACTS = "flow.json"
 VIEWS = "views.npz"
-# The fields of the cores' sources, K·(T_source − T).
+# The names of the fields K and T_source in the cores' heat source, K·(T_source − T).
 SOURCE_CONDUCTANCE, SOURCE_TEMPERATURE = "K_source", "T_source"
 
 
-def keep_cores(results: FlowResults, views: Views | None, folder: Path) -> None:
+def store_cores(results: FlowResults, views: Views | None, folder: Path) -> None:
+    """Write the cores' sub-mesh and fields, the report's views and the run's summary to `folder`."""
     air = results.solution.air
     mesh = air.fields.mesh
     keep_air(air.fields, folder, TIME)
     conductance = np.zeros(mesh.cell_count)
     temperature = air.fields.temperature[: mesh.cell_count].copy()
-    for own, source in zip(air.air, results.solution.sources, strict=True):
-        core = own.zone.core
-        conductance[own.zone.cells.cells.labels] = source.conductance
-        temperature[own.zone.cells.cells.labels] = source.temperature
+    for core_air, source in zip(air.air, results.solution.sources, strict=True):
+        core = core_air.zone.core
+        conductance[core_air.zone.cells.cells.labels] = source.conductance
+        temperature[core_air.zone.cells.cells.labels] = source.temperature
         write_field(folder / TIME / tracer_of(core), SHARE, mesh, results.tracers[core.name])
     write_field(folder / TIME / SOURCE_CONDUCTANCE, CONDUCTANCE, mesh, conductance)
     write_field(folder / TIME / SOURCE_TEMPERATURE, TEMPERATURE, mesh, temperature)
@@ -51,8 +54,11 @@ def keep_cores(results: FlowResults, views: Views | None, folder: Path) -> None:
     write_atomically(folder / FACTS, json.dumps(asdict(results.facts), indent=1) + "\n")
 
 
-def measure_kept(case: Case) -> FlowResults:
-    """From a case whose flow is a folder that `keep_cores` wrote. Whether that run converged is among its facts."""
+def measure_stored_cores(case: Case) -> FlowResults:
+    """Measure the cores again in a folder that `store_cores` wrote.
+
+    Whether the run converged is read from its summary.
+    """
     flow = need(case.flow)
     submesh = flow.submesh
     subdomains = flow.states[0]
@@ -62,7 +68,7 @@ def measure_kept(case: Case) -> FlowResults:
         conductance, temperature = (
             submesh.values(subdomains, name)[0] for name in (SOURCE_CONDUCTANCE, SOURCE_TEMPERATURE)
         )
-        labels = [own.zone.cells.cells.labels for own in air.air]
+        labels = [core_air.zone.cells.cells.labels for core_air in air.air]
         sources = tuple(CellSource(conductance[cells], temperature[cells]) for cells in labels)
         cores = air.measured(sources)
     else:
@@ -73,23 +79,29 @@ def measure_kept(case: Case) -> FlowResults:
     )
 
 
-def kept_views(case: Case) -> Views | None:
-    """None in a folder that has none."""
+def stored_views(case: Case) -> Views | None:
+    """Return the report's stored views, or None if the folder has none."""
     path = need(case.flow).folder / VIEWS
     return load_views(path) if path.exists() else None
 
 
 def _from_coolant_regions(air: RatedAir, folder: Path) -> tuple[tuple[CellSource, ...], tuple[MeasuredCore, ...]]:
-    """Formats 2 and 3 solved each coolant in a region, with only its part of the flow in a half or a slice."""
+    """Return the heat sources and measured cores of a folder of format 2 or 3.
+
+    Those formats solved each coolant in a mesh region, which has only its fraction of the flow in a half model or a 2D
+    slice.
+    """
     sources = []
     cores = []
-    for index, (rated, own) in enumerate(zip(air.rating.cores, air.air, strict=True)):
-        kept = folder / region_of(rated.core)
-        region = Region(read_mesh(kept / "polyMesh"), kept, flux_factor=own.zone.placement.factor)
-        cells = own.zone.cells
+    for index, (rated, core_air) in enumerate(zip(air.rating.cores, air.air, strict=True)):
+        region_folder = folder / region_of(rated.core)
+        region = Region(
+            read_mesh(region_folder / "polyMesh"), region_folder, flux_factor=core_air.zone.placement.factor
+        )
+        cells = core_air.zone.cells
         temperature = air.fields.temperature[cells.cells.labels]
-        entering = own.inflow.mean(air.rating.case.air)
-        solved = SolvedCore(cells, own.found, entering, temperature, region, is_adopted=True)
+        entering = core_air.inflow.mean(air.rating.case.air)
+        solved = SolvedCore(cells, core_air.found, entering, temperature, region, is_adopted=True)
         sources.append(source_in(solved))
         cores.append(unlisted_coupling(rated).measure(rated, elements_of(air.rating, index), solved))
     return tuple(sources), tuple(cores)

@@ -1,4 +1,4 @@
-"""The copy of the user's case: made ready for the cores, and left ready for ParaView."""
+"""The working copy of the user's case: preparing it for the cores, and leaving it ready for ParaView."""
 
 import re
 from pathlib import Path
@@ -15,11 +15,14 @@ from hxfoam.cfd.user_case.user_models import MODEL_FILES
 from hxfoam.cfd.user_case.working_copy import append, copy_case
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.mesh.submesh import SubMesh, cut_out
-from hxfoam.workflows.user_case.plan import Plan
+from hxfoam.workflows.user_case.plan import UserCasePlan
 
 
-def make_copy(plan: Plan, foam: Installation, folder: Path, notes: list[str]) -> tuple[Subdomains, SubMesh]:
-    """The copy, shared among the ranks, and the cores' cells in it. What a reader should know is added to `notes`."""
+def make_copy(plan: UserCasePlan, foam: Installation, folder: Path, notes: list[str]) -> tuple[Subdomains, SubMesh]:
+    """Copy and decompose the case, and return it with the cores' sub-mesh.
+
+    Notes for the report are added to `notes`.
+    """
     subdomains = copy_case(plan.flow.folder, plan.state, folder)
     for name, text in (plan.dictionaries.expanded or {}).items():
         templates.save(folder / EXPANDED / name, text.decode("latin-1"))
@@ -34,7 +37,7 @@ def make_copy(plan: Plan, foam: Installation, folder: Path, notes: list[str]) ->
         if subdomains.has("T"):  # hxfoam reads it before any solver has written it out
             expand_field(foam, folder, root / subdomains.time / "T")
     if plan.solver and plan.solver.energy:
-        _state_temperatures(subdomains, plan.flow.temperatures)
+        _write_boundary_temperatures(subdomains, plan.flow.temperatures)
     is_cut_into_slabs = plan.ranks > 1 and state_ranks(foam, folder, plan.ranks)
     if subdomains.count < plan.ranks:
         subdomains = decompose(foam, folder, subdomains, plan.ranks)
@@ -42,14 +45,14 @@ def make_copy(plan: Plan, foam: Installation, folder: Path, notes: list[str]) ->
             notes.append(f"The case has no decomposition for {plan.ranks} ranks, so it was cut into slabs.")
     is_as_read = subdomains.count == plan.state.count and plan.state is plan.flow.states[0]
     submesh = plan.flow.submesh if is_as_read else cut_out(subdomains, plan.flow.selections)
-    _zone_the_boxes(plan, subdomains, submesh, foam.dialect.zone_class)
+    _add_box_zones(plan, subdomains, submesh, foam.dialect.zone_class)
     return subdomains, submesh
 
 
 def leave_temperature(subdomains: Subdomains, heated: Subdomains) -> str:
-    """Put the temperature of the `heated` air beside the flow's fields, and return the name that it has there."""
-    is_theirs = subdomains.has("T") and not has_our_temperature(subdomains)
-    name = "T_hxfoam" if is_theirs else "T"
+    """Write the temperature field of `heated` beside the flow's fields, and return the name that it has there."""
+    has_user_temperature = subdomains.has("T") and not has_our_temperature(subdomains)
+    name = "T_hxfoam" if has_user_temperature else "T"
     for root, source in zip(subdomains.roots, heated.roots, strict=True):
         content = (source / heated.time / heated.region / "T").read_bytes()
         renamed = re.sub(rb"object\s+T;", f"object {name};".encode(), content, count=1)
@@ -58,38 +61,42 @@ def leave_temperature(subdomains: Subdomains, heated: Subdomains) -> str:
 
 
 def has_our_temperature(subdomains: Subdomains) -> bool:
-    """Whether the field T is the result of an earlier run, and nothing of the user's."""
+    """Return whether the field T was written by an earlier run of hxfoam, and not by the user."""
     return OUR_TEMPERATURE in subdomains.open(0, subdomains.time, "T").dictionary()
 
 
 def reconstruct(foam: Installation, folder: Path, time: str, our_temperature: str | None) -> None:
-    """Join up a case that was decomposed here."""
+    """Run reconstructPar, and mark the temperature field that hxfoam wrote, if there is one."""
     run_command(foam, folder, ["reconstructPar", "-time", time])
     if our_temperature:
         append(folder / time / our_temperature, f"{OUR_TEMPERATURE} yes;")
 
 
 def _remove_unread_models(folder: Path, line: str) -> None:
-    """OpenFOAM passes over a model file without a dictionary's header, and so would over the cores in it."""
+    """Remove fvOptions or fvModels files that lack a dictionary header.
+
+    OpenFOAM ignores such a file, and would ignore the cores if they were added to it.
+    """
     for name in {name for names in MODEL_FILES[line].values() for name in names}:
         if not Dictionaries(folder).is_dictionary(name):
             (folder / name).unlink(missing_ok=True)
 
 
-def _state_temperatures(subdomains: Subdomains, temperatures: dict[str, float]) -> None:
-    """Give a solver that has a temperature of its own those of flow.temperatures."""
+def _write_boundary_temperatures(subdomains: Subdomains, temperatures: dict[str, float]) -> None:
+    """Write the boundary temperatures of flow.temperatures into the solver's own T field."""
     for rank, root in enumerate(subdomains.roots if temperatures else ()):
         walls = {patch.name for patch in subdomains.topology(rank).patches if patch.kind == "wall"}
         text = templates.render("user_case/temperatures", "", stated=temperatures, walls=walls)
         append(root / subdomains.time / "T", text)
 
 
-def _zone_the_boxes(plan: Plan, subdomains: Subdomains, submesh: SubMesh, kind: str) -> None:
-    """Give each core that was placed by a box a cell zone in the copy."""
+def _add_box_zones(plan: UserCasePlan, subdomains: Subdomains, submesh: SubMesh, kind: str) -> None:
+    """Add a cell zone to the copy for each core that was placed by a box."""
     boxed = [core for core in plan.case.cores if plan.flow.selections[core.name].zone is None]
-    own = [
-        subdomains.topology(rank).zones for rank in range(subdomains.count if boxed else 0)
-    ]  # before any rank has a new file
-    for root, share, zones in zip(subdomains.roots, submesh.shares, own, strict=False):
-        ours = {f"hxfoam.{core.word}": share.own_labels(submesh.selected[core.name]) for core in boxed}
-        templates.write(root / "constant/polyMesh/cellZones", "polyMesh/cellZones", zones=zones | ours, kind=kind)
+    if not boxed:
+        return
+    # The zones of all subdomains are read before any of their files is replaced.
+    existing_zones = [subdomains.topology(rank).zones for rank in range(subdomains.count)]
+    for root, in_subdomain, zones in zip(subdomains.roots, submesh.shares, existing_zones, strict=False):
+        new_zones = {f"hxfoam.{core.word}": in_subdomain.own_labels(submesh.selected[core.name]) for core in boxed}
+        templates.write(root / "constant/polyMesh/cellZones", "polyMesh/cellZones", zones=zones | new_zones, kind=kind)

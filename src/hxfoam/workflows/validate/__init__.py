@@ -1,4 +1,4 @@
-"""Rerunning every comparison with closed forms, measurements and other models."""
+"""The `validate` command, which reruns every comparison with closed forms, measurements and other models."""
 
 from hxfoam.workflows.validate.job import validate
 

@@ -1,4 +1,4 @@
-"""The result in words and table cells, for the terminal and the report alike."""
+"""The results of `validate` as sentences and table cells, for both the terminal and the report."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -12,30 +12,43 @@ INPUTS = "inputs"
 
 
 def section_of(group: Record) -> str:
-    """A group's kind; but those that only return their inputs stand apart."""
+    """Return the report section of a group: its kind, or `inputs` if it only reproduces the model's own input data."""
     return INPUTS if group["inputs"] else group["kind"]
 
 
 def verdict(result: Record) -> str:
+    """Return the sentences that summarise the validation."""
     counts = result["counts"]
     failed = [group["name"] for group in result["groups"] if group["status"] == "failed"]
-    opening = f"Failed: {', '.join(failed)}" if failed else "Passed" if counts["passed"] else "Nothing was checked"
+    if failed:
+        opening = f"Failed: {', '.join(failed)}"
+    elif counts["passed"]:
+        opening = "Passed"
+    else:
+        opening = "Nothing was checked"
     returned = counts["inputs_returned"]
-    inputs = f" Besides, {returned} input points come back, which validates nothing." if returned else ""
-    left = f" {len(result['not_run'])} group(s) were not run." if result["not_run"] else ""
+    inputs = f" Besides, {returned} input points are reproduced, which validates nothing." if returned else ""
+    not_run = f" {len(result['not_run'])} group(s) were not run." if result["not_run"] else ""
     return (
         f"{opening}. {counts['passed']} figures are within tolerance, {counts['failed']} outside, and "
-        f"{counts['information']} have none.{inputs}{left}"
+        f"{counts['information']} have none.{inputs}{not_run}"
     )
 
 
 def _figure(value: float | None, unit: str) -> str:
     if value is None:
         return "–"
-    return f"{value:.{0 if abs(value) >= 1e4 else 1 if abs(value) >= 100 else 3}f} {unit}".strip().replace("-", "−")
+    if abs(value) >= 1e4:
+        decimals = 0
+    elif abs(value) >= 100:
+        decimals = 1
+    else:
+        decimals = 3
+    return f"{value:.{decimals}f} {unit}".strip().replace("-", "−")
 
 
 def error_text(finding: Record) -> str:
+    """Format a finding's error, in per cent if it is relative and otherwise in its unit."""
     if (error := finding["error"]) is None:
         return "–"
     if not finding["relative"]:
@@ -44,6 +57,7 @@ def error_text(finding: Record) -> str:
 
 
 def cells(finding: Record) -> list[str]:
+    """Return a finding's table row, in the order of `HEADERS`."""
     tolerance = finding["tolerance"]
     unit = finding["unit"]
     scale, sign = (100, "%") if finding["relative"] else (1, unit)

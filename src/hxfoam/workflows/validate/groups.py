@@ -3,24 +3,26 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from hxfoam.workflows.validate import closed_forms, condensers, measurements, meshes, stock
-from hxfoam.workflows.validate.bench import Bench
-from hxfoam.workflows.validate.findings import Finding, MapRow
+from hxfoam.workflows.validate import builtin_source, closed_forms, condensers, measurements, meshes
+from hxfoam.workflows.validate.bench import GroupRunner
+from hxfoam.workflows.validate.findings import Finding, OutletMaps
 
 
 @dataclass(frozen=True)
-class Group:
+class ComparisonGroup:
+    """A named set of comparisons, which `--only` can select."""
+
     name: str
     kind: str
     title: str
-    compare: Callable[[Bench], Iterable[Finding | MapRow]]
+    compare: Callable[[GroupRunner], Iterable[Finding | OutletMaps]]
     note: str  # what the reference is, and what agreement with it does not show
-    inputs: bool = False  # its references are what the model was made from
+    inputs: bool = False  # whether its references are the data that the model was fitted to
 
 
 VERIFICATION, VALIDATION, COMPARISON = KINDS = "verification", "validation", "comparison"
 GROUPS = (
-    Group(
+    ComparisonGroup(
         "radiator",
         VERIFICATION,
         "The reference radiator",
@@ -28,68 +30,72 @@ GROUPS = (
         "Against exact ε-NTU from the ht library and the Darcy–Forchheimer law, with the UA, G and H that hxfoam "
         "takes from the tables. The coolant's duty is compared with the air's. Default mesh.",
     ),
-    Group(
+    ComparisonGroup(
         "corners",
         VERIFICATION,
-        "Corners of NTU and C_r",
+        "Extremes of NTU and C_r",
         closed_forms.corners,
-        "Against ht, on default meshes. The ratio is the coolant's capacity rate over the air's; the coolant's "
-        "inlet follows it. The air enters at 20 °C.",
+        "Against ht, on default meshes. Each case names its NTU, the ratio C_coolant/C_air and the coolant's "
+        "inlet temperature. The air enters at 20 °C.",
     ),
-    Group(
+    ComparisonGroup(
         "coolprop",
         VERIFICATION,
-        "Properties that follow temperature",
+        "Temperature-dependent properties",
         closed_forms.coolprop_fluids,
         "Against the analytic model, both with CoolProp's fluids. Default mesh.",
     ),
-    Group("passes", VERIFICATION, "Passes side by side", closed_forms.passes, "Against ht, by pass. 60 mm cells."),
-    Group(
+    ComparisonGroup(
+        "passes", VERIFICATION, "Passes side by side", closed_forms.passes, "Against ht, by pass. 60 mm cells."
+    ),
+    ComparisonGroup(
         "stack",
         VERIFICATION,
         "A full-face stack",
         closed_forms.stack,
         "Against an independent grid of 120 × 60 cells and the Darcy–Forchheimer law. Default mesh.",
     ),
-    Group(
+    ComparisonGroup(
         "fan",
         VERIFICATION,
         "A fan's operating point",
         closed_forms.fan,
         "Against the point where a straight fan curve meets the Darcy–Forchheimer law. 60 mm cells.",
     ),
-    Group(
+    ComparisonGroup(
         "saturated",
         VERIFICATION,
         "A condenser, saturated in and out",
         condensers.saturated,
         "Against C_air·ΔT·(1 − exp(−NTU)). 60 mm cells.",
     ),
-    Group(
+    ComparisonGroup(
         "three-zones",
         VERIFICATION,
-        "A condenser with three zones, in uneven air",
+        "A condenser with three zones, in non-uniform inflow",
         condensers.three_zones,
         "Each stream's change of enthalpy is CoolProp's, from the reported inlet and outlet states. 60 mm cells. The "
         "CFD takes the refrigerant's temperatures and conductance from the elements model, so agreement with that "
         "shows only that OpenFOAM passes the heat that it is told to; it does not check the refrigerant's side.",
     ),
-    Group(
+    ComparisonGroup(
         "s-duct",
         VERIFICATION,
         "An inclined radiator on a mesh in Gmsh's format",
         meshes.s_duct,
         "Against the elements model, given the air that reached the face in the CFD.",
     ),
-    Group(
+    ComparisonGroup(
         "mesh",
         VERIFICATION,
         "Mesh convergence",
         meshes.convergence,
         "Against ht at NTU 3 and C_r 1. The error must fall: each mesh's tolerance is the error of the one before.",
     ),
-    Group("mpi", VERIFICATION, "Serial against MPI", meshes.mpi, "Against the same mesh on one rank. 60 mm cells."),
-    Group(
+    ComparisonGroup(
+        "mpi", VERIFICATION, "Serial against MPI", meshes.mpi, "Against the same mesh on one rank. 60 mm cells."
+    ),
+    ComparisonGroup(
         "dp-table",
         VALIDATION,
         "The radiator's Δp table",
@@ -98,15 +104,15 @@ GROUPS = (
         "prediction.",
         inputs=True,
     ),
-    Group(
+    ComparisonGroup(
         "q-table",
         VALIDATION,
         "The radiator's Q-table",
         measurements.heat_table,
-        "Petřík (2023). UA is taken from these points, so this shows that they come back; it is no prediction.",
+        "Petřík (2023). UA is taken from these points, so this shows that they are reproduced; it is no prediction.",
         inputs=True,
     ),
-    Group(
+    ComparisonGroup(
         "fibres",
         VALIDATION,
         "Hollow fibres, each point left out",
@@ -114,14 +120,14 @@ GROUPS = (
         "Kroulíková (2022). Each point is predicted from the other eight. The tolerances are wider at the edges "
         "of the range of air speeds. The rig is accurate to 5 %.",
     ),
-    Group(
+    ComparisonGroup(
         "plate-bar",
         VALIDATION,
         "Plate-and-bar coolers from their geometry",
         measurements.plate_bar_from_geometry,
         "Buben (2020). No constant is tuned, but Davenport's f was chosen as the closest to these measurements.",
     ),
-    Group(
+    ComparisonGroup(
         "plate-bar-defaults",
         VALIDATION,
         "The same, with the default correlations",
@@ -129,14 +135,14 @@ GROUPS = (
         "What a user gets who chooses nothing. Δp is stated as it is, with no tolerance: the core is deeper than any "
         "that Chang's f was fitted to.",
     ),
-    Group(
+    ComparisonGroup(
         "plate-bar-scaled",
         VALIDATION,
         "The same, scaled from their end points",
         measurements.plate_bar_scaled,
         "The middle point is predicted from the geometry and the slowest and fastest points.",
     ),
-    Group(
+    ComparisonGroup(
         "fibres-geometry",
         VALIDATION,
         "Hollow fibres from their geometry",
@@ -144,22 +150,22 @@ GROUPS = (
         "Stated as they are, with no tolerance. The fibres are taken as the in-line bank that they are wound as; "
         "their measured Δp is nearer to that of a staggered bank.",
     ),
-    Group(
+    ComparisonGroup(
         "achp",
         VALIDATION,
         "ACHP's microchannel condenser",
         condensers.achp,
         "Purdue University's worked example is another model, not a measurement, so it has no tolerance.",
     ),
-    Group(
+    ComparisonGroup(
         "stock",
         COMPARISON,
-        "OpenFOAM's stock lumped source",
-        stock.stock_source,
-        "Against the elements model, given the air that reached the face in hxfoam's CFD. The stock source sees "
-        "only the total flow and one inlet temperature, and is held to a tolerance only in even air. Its Δp is "
+        "OpenFOAM's built-in lumped source",
+        builtin_source.lumped_source,
+        "Against the elements model, given the air that reached the face in hxfoam's CFD. The built-in source sees "
+        "only the total flow and one inlet temperature, and is held to a tolerance only in uniform inflow. Its Δp is "
         "from inlet to outlet, the others' across the core. Spread is the standard deviation over the face. The "
-        "uneven temperature is a sine of ±10 K across the width; the uneven velocity rises from 0.5 to 3.5 m/s up "
-        "the height, 10 mm before the core.",
+        "non-uniform temperature is a sine of ±10 K across the width; the non-uniform velocity rises from 0.5 to "
+        "3.5 m/s over the height, 10 mm upstream of the core.",
     ),
 )

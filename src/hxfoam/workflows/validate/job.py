@@ -1,4 +1,4 @@
-"""Running the groups, and writing what they found."""
+"""The `validate` command: run the chosen groups of comparisons, and write their results."""
 
 import os
 import time
@@ -16,9 +16,9 @@ from hxfoam.results.record import FORMAT, as_json, plain
 from hxfoam.workflows.output.claim import claim
 from hxfoam.workflows.output.folder import CASE_FOLDER, stage_for
 from hxfoam.workflows.output.manifest import RESULT
-from hxfoam.workflows.validate.bench import Bench, Record
-from hxfoam.workflows.validate.findings import Finding, MapRow
-from hxfoam.workflows.validate.groups import GROUPS, KINDS, Group
+from hxfoam.workflows.validate.bench import GroupRunner, Record
+from hxfoam.workflows.validate.findings import Finding, OutletMaps
+from hxfoam.workflows.validate.groups import GROUPS, KINDS, ComparisonGroup
 from hxfoam.workflows.validate.page import render
 
 
@@ -44,19 +44,21 @@ def validate(
         SolverError: if the stated release is not installed.
     """
     start = time.monotonic()
-    groups = _chosen([only] if isinstance(only, str) else list(only))
+    groups = _chosen_groups([only] if isinstance(only, str) else list(only))
     release = _release(openfoam)
     with claim(Path(out), CASE_FOLDER) as folder:
         stage = stage_for(folder, source := Source("", {}, {}, None))
         stage.start(source)
         records = []
-        rows: list[MapRow] = []
+        rows: list[OutletMaps] = []
         with stage.solving():
             for number, group in enumerate(groups, 1):
                 if progress:
                     progress(f"[{number}/{len(groups)}] {group.name}: {group.title}")
-                findings, fault = _attempt(group, Bench(stage.foam / group.name, release), rows)
-                records.append(_record(group, findings, fault and fault.replace(str(stage.path), str(folder))))
+                findings, error_message = _run_group(group, GroupRunner(stage.foam / group.name, release), rows)
+                records.append(
+                    _record(group, findings, error_message and error_message.replace(str(stage.path), str(folder)))
+                )
         result = _result(records, release, time.monotonic() - start)
         write_atomically(stage.path / "report.html", render(result, rows))
         write_atomically(stage.path / RESULT, as_json(result))
@@ -64,7 +66,8 @@ def validate(
     return cast(ValidateResult, result)
 
 
-def _chosen(names: list[str]) -> list[Group]:
+def _chosen_groups(names: list[str]) -> list[ComparisonGroup]:
+    """Return the groups that these names or kinds select; all groups if there are no names."""
     known = [*KINDS, *(group.name for group in GROUPS)]
     for name in names:
         if name not in known:
@@ -72,15 +75,15 @@ def _chosen(names: list[str]) -> list[Group]:
     return [group for group in GROUPS if not names or group.name in names or group.kind in names]
 
 
-def _attempt(group: Group, bench: Bench, rows: list[MapRow]) -> tuple[list[Finding], str | None]:
-    """What the group found, and what stopped it. Its maps are added to `rows`."""
+def _run_group(group: ComparisonGroup, runner: GroupRunner, rows: list[OutletMaps]) -> tuple[list[Finding], str | None]:
+    """Run a group, and return its findings and the error that stopped it, if any. Its maps are added to `rows`."""
     findings: list[Finding] = []
     try:
-        for item in group.compare(bench):
-            if isinstance(item, MapRow):
+        for item in group.compare(runner):
+            if isinstance(item, OutletMaps):
                 rows.append(item)
             else:
-                _ = item.error  # a figure that is missing is this group's fault
+                _ = item.error  # raises here if a value is missing, so that only this group fails
                 findings.append(item)
     except HxfoamError as error:
         return findings, str(error)
@@ -89,22 +92,26 @@ def _attempt(group: Group, bench: Bench, rows: list[MapRow]) -> tuple[list[Findi
     return findings, None
 
 
-def _record(group: Group, findings: list[Finding], fault: str | None) -> Record:
-    marks = {finding.passed for finding in findings}
+def _record(group: ComparisonGroup, findings: list[Finding], error_message: str | None) -> Record:
+    outcomes = {finding.passed for finding in findings}
+    if error_message is not None or False in outcomes:
+        status = "failed"
+    else:
+        status = "passed" if True in outcomes else "information"
     return {
         "name": group.name,
         "kind": group.kind,
         "inputs": group.inputs,
         "title": group.title,
         "note": group.note,
-        "status": "failed" if fault is not None or False in marks else "passed" if True in marks else "information",
-        "fault": fault,
+        "status": status,
+        "fault": error_message,
         "findings": [vars(finding) | {"error": finding.error, "passed": finding.passed} for finding in findings],
     }
 
 
 def _release(stated: str | int | None) -> str | None:
-    """The release that will solve. Without one, the groups that need none can still run."""
+    """Return the OpenFOAM release that will solve, or None. Without one, the groups that need no CFD can still run."""
     if stated is not None:
         return find_openfoam(release=stated).version
     try:
@@ -114,13 +121,16 @@ def _release(stated: str | int | None) -> str | None:
 
 
 def _counts(records: list[Record]) -> dict[str, int]:
-    """An input that comes back is counted apart from the passes; one that does not is a failure like any other."""
-    marks = [(finding["passed"], record["inputs"]) for record in records for finding in record["findings"]]
+    """Count the findings by outcome.
+
+    Reproduced input data is counted apart from the passes, but can fail like any other.
+    """
+    outcomes = [(finding["passed"], record["inputs"]) for record in records for finding in record["findings"]]
     return {
-        "passed": marks.count((True, False)),
-        "failed": sum(passed is False for passed, _ in marks),
-        "information": sum(passed is None for passed, _ in marks),
-        "inputs_returned": marks.count((True, True)),
+        "passed": outcomes.count((True, False)),
+        "failed": sum(passed is False for passed, _ in outcomes),
+        "information": sum(passed is None for passed, _ in outcomes),
+        "inputs_returned": outcomes.count((True, True)),
     }
 
 
