@@ -9,6 +9,7 @@ Release 6f31e9c wrote format-3.tar.xz on OpenFOAM v1912. Files that `post` does 
 | flow-coil | rhoSimpleFoam; a coil with passes in depth, stated 10 % wider than its zone |
 | flow-slice | solve = false; a 2D slice of a core that is stated 10 % wider than its zone |
 | duct-coil, duct-condenser | the same coil and condenser in a generated duct |
+| duct-condensing-coil | a finned-tube condenser with passes in depth, in a generated duct |
 | own-mesh | mesh.file; a core that is stated 10 % higher than its zone |
 """
 
@@ -21,6 +22,7 @@ from released import surface
 from support import read_map, read_result
 
 import hxfoam
+from hxfoam.workflows.output.manifest import stored_case
 
 FOLDERS = (
     "flow-two-cores",
@@ -29,6 +31,7 @@ FOLDERS = (
     "flow-slice",
     "duct-coil",
     "duct-condenser",
+    "duct-condensing-coil",
     "own-mesh",
 )
 FIGURES = (
@@ -84,6 +87,21 @@ def test_a_format_3_folder_opens_whole(tmp_path, name):
     if name.startswith("flow"):
         assert now["flow"]["boundary_heat_W"] == same(before["flow"]["boundary_heat_W"])
     assert all(core in (folder / "report.html").read_text() for core in before["cores"])
+
+
+@pytest.mark.parametrize(("name", "fins_cut"), [("duct-condensing-coil", True), ("duct-coil", False)])
+def test_only_coils_of_one_phase_had_conduction_through_their_fins(tmp_path, name, fins_cut):
+    folder = unpacked(name, tmp_path)
+    (folder / "result.json").unlink()  # as after `hxfoam generate` and Allrun
+    (core,) = stored_case(folder).cores
+    assert core.heat.construction.geometry.fins_cut == fins_cut
+
+
+def test_a_condensing_coil_keeps_the_duty_of_its_elements_model(tmp_path):
+    folder = unpacked("duct-condensing-coil", tmp_path)
+    before = read_result(folder)["cores"]["coil"]["elements"]
+    now = hxfoam.post(folder)["cores"]["coil"]["elements"]
+    assert now["duty_W"] == same(before["duty_W"])
 
 
 def test_a_format_3_folder_keeps_its_views(tmp_path):

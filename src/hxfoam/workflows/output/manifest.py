@@ -17,7 +17,7 @@ from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.loader import build_case, plain_words
 from hxfoam.model.case import Case, Source
 from hxfoam.workflows.output.fingerprint import software_stamps
-from hxfoam.workflows.output.migration import format_1_layout, migrated
+from hxfoam.workflows.output.migration import format_1_layout, migrated, with_cut_condenser_fins
 from hxfoam.workflows.output.resolved_inputs import checksums, read_resolved
 from hxfoam.workflows.output.solved_sizes import with_solved_sizes
 from hxfoam.workflows.output.trust import refuse_links_out
@@ -92,6 +92,8 @@ def _migrated_case(manifest: Manifest, result: dict[str, Any], locate: Callable[
     document, size_warnings = with_solved_sizes(document, result, CaseReader(file, locate))
     old_format = max(manifest["format"], 1)
     case = build_case(document, file, locate, old_format=old_format)
+    if (restated := with_cut_condenser_fins(document, case)) != document:
+        case = build_case(restated, file, locate, old_format=old_format)
     return replace(case, warnings=(*case.warnings, *size_warnings))
 
 

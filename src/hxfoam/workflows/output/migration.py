@@ -8,6 +8,8 @@ from typing import Any
 
 from hxfoam.cfd.case_layout import CaseLayout
 from hxfoam.cfd.dialects import Release
+from hxfoam.model.case import Case
+from hxfoam.model.stream import RefrigerantStream
 from hxfoam.surfaces import bank_drop, bank_heat
 from hxfoam.surfaces.catalogue import correlations_for
 
@@ -40,6 +42,20 @@ def migrated(document: Document, written_in: int, result: Document) -> Document:
         with contextlib.suppress(*_DAMAGED_DOCUMENT_ERRORS):
             for core in document["cores"].values():
                 _leave_uncorrected(core)
+    return document
+
+
+def with_cut_condenser_fins(document: Document, case: Case) -> Document:
+    """Return a copy of the document in which no finned-tube condenser has fin conduction between its passes.
+
+    Up to format 3, only coils with a single-phase coolant had it. Whether a coolant condenses can depend on its
+    state and on the air's, so that is taken from `case`, which was built from this document.
+    """
+    document = copy.deepcopy(document)
+    condensers = {core.name for core in case.cores if isinstance(core.coolant, RefrigerantStream)}
+    for name, geometry in _geometries(document):
+        if name in condensers and geometry.get("type") == "finned_tube":
+            geometry["fins_cut"] = True
     return document
 
 
