@@ -1,7 +1,7 @@
 """Interpolation in which each operating point of a batch may have a curve of its own."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -78,6 +78,17 @@ class MonotoneCubic:
 
     @cached_property
     def _pchip(self) -> PchipInterpolator:
-        if len(self.knots) == 1:  # scipy needs two
-            return PchipInterpolator([self.knots[0], self.knots[0] + 1], self.values[[0, 0]])
-        return PchipInterpolator(self.knots, self.values)
+        return _interpolator(floats(self.knots).tobytes(), floats(self.values).tobytes(), self.values.shape)
+
+
+@lru_cache(maxsize=16)
+def _interpolator(knot_bytes: bytes, value_bytes: bytes, shape: tuple[int, ...]) -> PchipInterpolator:
+    """Return scipy's interpolator for two arrays, which are passed as bytes so that the result can be cached.
+
+    An iteration asks for the same curves hundreds of times, and building them costs far more than evaluating them.
+    """
+    knots = np.frombuffer(knot_bytes)
+    values = np.frombuffer(value_bytes).reshape(shape)
+    if len(knots) == 1:  # scipy needs two
+        return PchipInterpolator([knots[0], knots[0] + 1], values[[0, 0]])
+    return PchipInterpolator(knots, values)
