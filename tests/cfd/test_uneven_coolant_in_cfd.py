@@ -3,13 +3,11 @@
 import numpy as np
 import pytest
 from meshes import own_case, write_duct
-from support import AIR_CAPACITY, CORE, SMALL, installed, only_core, radiator, read_map
+from support import AIR_CAPACITY, CORE, SMALL, only_core, radiator, read_map
 from tube_sums import PLAIN, power_law, power_law_table, ragged, tube_by_tube
 from user_cases import duct, give_flow, in_case, simple_core
 
 import hxfoam
-from hxfoam.cfd.setup import Setup
-from hxfoam.rating.system import rate_case
 
 
 @pytest.mark.pictures
@@ -29,15 +27,14 @@ def test_sixty_tubes_in_two_passes_on_twelve_rows(tmp_path):
 
 
 def test_tetrahedra_keep_the_coolant_out_of_blocked_tubes(tmp_path):
-    changes = own_case(write_duct(tmp_path / "m.msh", tets=True)) | {f"{CORE}.coolant.distribution": [0, 0, 1, 2, 3]}
-    (coolant,) = Setup(rate_case(radiator(changes)), 1, installed().dialect.release).coolants
-    mesh = coolant.region.mesh
-    outlet = mesh.patch("outlet").faces
-    heights = mesh.face_geometry(outlet)[0][:, 2] / 0.2
-    leaving = coolant.region.flux[outlet]
-    assert leaving.sum() == pytest.approx(1)
-    assert leaving[heights < 0.2].sum() == 0
-    assert leaving @ heights == pytest.approx((0.5 + 2 * 0.7 + 3 * 0.9) / 6, abs=0.05)
+    """The two lowest of five tubes are blocked, and the cells follow no tube."""
+    fractions = [0, 0, 1, 2, 3]
+    changes = own_case(write_duct(tmp_path / "m.msh", tets=True)) | {f"{CORE}.coolant.distribution": fractions}
+    cfd = only_core(hxfoam.run(radiator(changes), tmp_path / "out"))["cfd"]
+    air_capacity = 2 * 0.06 * 1.18415 * 1003.62
+    assert cfd["duty_W"] == pytest.approx(tube_by_tube(fractions, ua=260, air=air_capacity, flow=0.1), rel=0.01)
+    face = read_map(tmp_path / "out")
+    assert face["air_outlet_C"][face["z_m"] < 0.04] == pytest.approx(20, abs=0.5)
 
 
 def test_a_mirrored_half_of_a_users_case_carries_the_tubes_of_both_halves(tmp_path):

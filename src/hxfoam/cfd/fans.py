@@ -67,7 +67,8 @@ def fan_discs(drive: Drive, shroud: Shroud, mesh: PolyMesh, settings: FanSetting
         radii = np.linalg.norm(from_centre, axis=1)
         tangential = np.cross([1.0, 0, 0], from_centre) / np.maximum(radii, 1e-6 * shroud.diameter)[:, None]
         density = drive.point.air.fluid.density(temperature)
-        swirl = drive.swirl(volume_flow, density)
+        # A meshed disc is stepped, and its own mean radius must give the fan's torque.
+        swirl = drive.swirl(volume_flow, density) * shroud.mean_radius / np.average(radii, weights=areas)
         speed = volume_flow / areas.sum()
         velocity = floats([speed, 0, 0]) + swirl * tangential
         discs.append(FanDisc(intake_patch(index), discharge_patch(index), volume_flow, speed, velocity, temperature))
