@@ -16,7 +16,9 @@ validation:
 nav:
   - Gallery: index.md
   - Start:
+      - Installing: installing.md
       - Tutorial: tutorial.md
+      - Python: python.md
   - Cores:
       - Case file: case-file.md
       - Tables: tables.md

@@ -12,7 +12,7 @@ import hxfoam
 from hxfoam.results.maps import FIELDS
 
 PAGE = Path(__file__).resolve().parents[1] / "docs/reference.md"
-VERBS = "load rate generate run post face_maps fit compare size sweep reduce export validate to_frame".split()  # noqa: SIM905
+FUNCTIONS = "load rate generate run post face_maps fit compare size sweep reduce export validate to_frame".split()  # noqa: SIM905
 INTRODUCTION = """\
 # Reference
 
@@ -132,7 +132,7 @@ def all_records() -> list[type]:
                 for inner in records_in(kind):
                     visit(inner)
 
-    for name in VERBS:
+    for name in FUNCTIONS:
         for record in returned_records(name):
             visit(record)
     return list(found)
@@ -149,7 +149,7 @@ def widest_base(record: type, records: list[type]) -> type | None:
 def page() -> str:
     records = all_records()
     parts = [INTRODUCTION.strip(), "## Functions"]
-    parts += [part for name in VERBS for part in function_section(name)]
+    parts += [part for name in FUNCTIONS for part in function_section(name)]
     parts += [*map_section(), "## Results"]
     parts += [part for record in records for part in record_section(record, widest_base(record, records))]
     return "\n\n".join(parts) + "\n"

@@ -11,12 +11,14 @@ if "PYTEST_XDIST_WORKER" not in os.environ:  # an empty cache for this run, whic
     atexit.register(shutil.rmtree, os.environ["XDG_CACHE_HOME"], ignore_errors=True)
 
 import pytest
+import tiers
 from support import RADIATOR, ROOT, command
 
 LONGEST = "examples[validation.md]", "examples[tutorial.md]", "the_shipped_car", "the_cooling_pack", "an_array_is"
 
 
 def pytest_configure(config):
+    config.pluginmanager.register(tiers)
     # The tests start hxfoam hundreds of times. Under PYTHONDONTWRITEBYTECODE, each start would compile it anew.
     if "PYTEST_XDIST_WORKER" not in os.environ:
         compileall.compile_dir(ROOT / "src", quiet=2)

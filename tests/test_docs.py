@@ -51,6 +51,7 @@ def sections(page):
     return by_anchor
 
 
+@pytest.mark.openfoam
 @pytest.mark.parametrize("page", [p for p in PAGES if re.search("```(sh|python)", p.read_text())], ids=lambda p: p.name)
 def test_examples(page, tmp_path):
     """Run a page's `sh` and `python` blocks as a reader would. A block under `<!-- file: NAME -->` is saved."""
@@ -68,7 +69,7 @@ def test_examples(page, tmp_path):
 def test_the_reference_is_current():
     """Making it fails if an argument or a key is not documented."""
     script = runpy.run_path(str(ROOT / "scripts/reference.py"))
-    assert set(script["VERBS"]) == {name for name in hxfoam.__all__ if inspect.isfunction(getattr(hxfoam, name))}
+    assert set(script["FUNCTIONS"]) == {name for name in hxfoam.__all__ if inspect.isfunction(getattr(hxfoam, name))}
     assert script["PAGE"].read_text() == script["page"](), "Run python scripts/reference.py"
 
 
@@ -157,6 +158,7 @@ def test_the_gallery_has_every_shipped_example(entries):
         assert re.search(rf" {entry.name}\.(toml|csv)\b", entry.commands), f"{entry.name} runs another example"
 
 
+@pytest.mark.slow
 def test_a_gallery_picture_is_the_selected_figure_of_a_real_report(gallery, entries, tmp_path):
     entry = entries["two-pass"]
     results = tmp_path / "results"

@@ -7,14 +7,16 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from support import installed
+from support import default_dialect, installed
 
-EXAMPLES = Path(os.environ.get("FOAM_TUTORIALS", "/usr/share/doc/openfoam-examples/examples"))
+BUNDLED = Path(os.environ.get("WM_PROJECT_DIR", os.devnull), "tutorials")  # conda sets no FOAM_TUTORIALS
+PACKAGED = "/usr/share/doc/openfoam-examples/examples"
+EXAMPLES = Path(os.environ.get("FOAM_TUTORIALS") or (BUNDLED if (BUNDLED / "heatTransfer").is_dir() else PACKAGED))
 HEADER = "FoamFile { version 2.0; format ascii; class dictionary; object dictionary; }\n"
 
 
 def is_org():
-    return installed().release.is_org
+    return default_dialect().release.is_org
 
 
 def foam(case, *command):

@@ -32,6 +32,7 @@ def run(tmp_path, *options, env):
     return command("run", RADIATOR, "--out", tmp_path / "out", *flags(SMALL), *options, env=env)
 
 
+@pytest.mark.openfoam
 def test_doctor_lists_every_release_with_what_is_known_of_it(tmp_path):
     for release in BANNERS:
         package(tmp_path, release)
@@ -50,12 +51,14 @@ def test_doctor_lists_every_release_with_what_is_known_of_it(tmp_path):
     assert "flow cannot be held fixed" in ours["12"]["note"]
 
 
+@pytest.mark.slow
 def test_the_sourced_release_is_used_and_an_untried_one_is_noted(tmp_path):
     done = run(tmp_path, env=package(tmp_path, "14"))
     assert done.stderr.count("note: hxfoam was run on OpenFOAM 13, never on 14") == 1
     assert "OpenFOAM-14" in (tmp_path / "out/foam/log.foamMultiRun").read_text()
 
 
+@pytest.mark.slow
 def test_a_stated_release_runs_free_of_the_sourced_one(tmp_path):
     package(tmp_path, "v2306")
     run(tmp_path, "--openfoam", "2306", env=package(tmp_path, "14") | {"FOAM_LEFT_OVER": "mixed"})
@@ -71,11 +74,13 @@ def test_a_release_that_cannot_work_is_refused_with_the_reason(tmp_path):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.openfoam
 def test_a_missing_release_names_those_that_are_there(tmp_path):
     with pytest.raises(hxfoam.SolverError, match=f"v3012 was not found .installed: {installed().version}"):
         hxfoam.run(radiator(SMALL), tmp_path, openfoam="v3012")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("release", "present", "absent"),
     [
@@ -96,6 +101,7 @@ def test_generate_writes_for_a_release_that_is_not_here(tmp_path, release, prese
     assert (done.returncode, f"Source OpenFOAM {release} first" in done.stderr) == (3, True)
 
 
+@pytest.mark.openfoam
 @pytest.mark.parametrize("written_for_it", [False, True])
 def test_another_releases_solution_is_kept_and_never_resumed(tmp_path, written_for_it):
     other = "14" if installed().release.is_org else "v2306"
@@ -111,6 +117,7 @@ def test_another_releases_solution_is_kept_and_never_resumed(tmp_path, written_f
     assert list(tmp_path.glob("previous/foam/[1-9]*"))
 
 
+@pytest.mark.openfoam
 def test_a_sweep_solves_again_what_another_release_solved(tmp_path):
     def sweep():
         return hxfoam.sweep(radiator(SMALL), tmp_path, {"air.velocity": [3]}, model="cfd")

@@ -15,6 +15,8 @@ from hxfoam.cfd.user_case.mean_flux import write_mean_flux
 from hxfoam.mesh.reading import read_mesh
 from hxfoam.mesh.subdomains import Subdomains
 
+pytestmark = pytest.mark.openfoam
+
 AIR = SimpleNamespace(temperature=293.15, fluid=SimpleNamespace(density=lambda _: DENSITY))
 FLOW = 2 * 0.42 * DENSITY
 BLOCKS = [(0.1, 5, ""), (0.04, 4, "radiator"), (0.1, 5, "")]

@@ -7,6 +7,8 @@ from support import SMALL, installed, only_core, radiator, read_result
 
 import hxfoam
 
+pytestmark = pytest.mark.openfoam
+
 
 def without_python(tmp_path):
     """An environment whose Pythons fail if they are called."""

@@ -21,6 +21,8 @@ from support import (
 
 import hxfoam
 
+pytestmark = pytest.mark.openfoam
+
 TUBES = (np.arange(fine_grid.STATIONS) + 0.5) / fine_grid.STATIONS
 
 

@@ -21,6 +21,7 @@ def solved(tmp_path, changes, name="out", ranks=1):
     return only_core(hxfoam.run(radiator(changes), tmp_path / name, np=ranks))["cfd"]
 
 
+@pytest.mark.openfoam
 @pytest.mark.pictures
 def test_a_rotated_mesh_in_millimetres_gives_the_aligned_result(tmp_path):
     aligned = solved(tmp_path, own_case(write_duct(tmp_path / "a.msh")), "a")
@@ -34,6 +35,7 @@ def test_a_rotated_mesh_in_millimetres_gives_the_aligned_result(tmp_path):
     assert read_map(tmp_path / "b")["air_outlet_C"] == pytest.approx(read_map(tmp_path / "a")["air_outlet_C"], abs=0.05)
 
 
+@pytest.mark.openfoam
 def test_tetrahedra_rerun_without_the_users_file(tmp_path):
     cfd = solved(tmp_path, own_case(write_duct(tmp_path / "m.msh", tets=True, turn=TURN), TURN))
     assert cfd["duty_W"] == pytest.approx(DUTY, rel=0.01)
@@ -46,11 +48,13 @@ def test_tetrahedra_rerun_without_the_users_file(tmp_path):
     assert only_core(hxfoam.post(tmp_path / "out"))["cfd"]["duty_W"] == pytest.approx(cfd["duty_W"], rel=1e-3)
 
 
+@pytest.mark.openfoam
 def test_passes_on_tetrahedra(tmp_path):
     cfd = solved(tmp_path, own_case(write_duct(tmp_path / "m.msh", tets=True), passes=[0.55, 0.45]))
     assert cfd["duty_W"] == pytest.approx(side_by_side_duty(260, AIR, 400, 80, [0.55, 0.45]), rel=0.01)
 
 
+@pytest.mark.openfoam
 def test_five_rows_on_a_stepped_zone_with_a_stated_height(tmp_path):
     """The zone is four cells deep and leans by two. The real core is a quarter higher than the duct."""
 
@@ -65,6 +69,7 @@ def test_five_rows_on_a_stepped_zone_with_a_stated_height(tmp_path):
     assert cfd["air_dp_Pa"] == pytest.approx(0.04 * (1e7 * 1.855e-5 * 1.6 + 100 * 1.18415 * 1.6**2), rel=0.05)
 
 
+@pytest.mark.openfoam
 def test_a_zone_of_the_wrong_depth_chosen_by_a_box(tmp_path):
     changes = own_case(write_duct(tmp_path / "m.msh"), depth=0.04) | {
         "cores.radiator.box": [[-0.01, -1, -1], [0.05, 1, 1]]
@@ -73,6 +78,7 @@ def test_a_zone_of_the_wrong_depth_chosen_by_a_box(tmp_path):
     assert (cfd["duty_W"], cfd["air_dp_Pa"]) == pytest.approx((DUTY, DROP), rel=0.005)
 
 
+@pytest.mark.openfoam
 def test_two_cores_that_touch_in_an_openfoam_mesh(tmp_path):
     mesh = hxfoam.generate(radiator(own_case(write_duct(tmp_path / "m.msh"))), tmp_path / "source")
     before = {p: p.read_bytes() for p in mesh.rglob("*") if p.is_file()}
@@ -86,6 +92,7 @@ def test_two_cores_that_touch_in_an_openfoam_mesh(tmp_path):
     assert all(path.read_bytes() == content for path, content in before.items())
 
 
+@pytest.mark.openfoam
 @pytest.mark.pictures
 def test_an_stl_obstacle(tmp_path):
     corners = np.array([[-1, 0, 0], [1, 0, 0], [0, -1, 0], [0, 1, 0], [0, 0, -1], [0, 0, 1]]) * [60.0, 120, 120]
@@ -100,6 +107,7 @@ def test_an_stl_obstacle(tmp_path):
     assert np.hypot(face["y_m"] - 0.3, face["z_m"] - 0.35)[np.argmin(face["air_mass_flux_kg_m2s"])] < 0.1
 
 
+@pytest.mark.openfoam
 def test_the_s_duct(tmp_path):
     assert all(check["passed"] for check in only_core(hxfoam.run(CASES / "s-duct.toml", tmp_path))["checks"])
 

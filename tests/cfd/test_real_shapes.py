@@ -24,6 +24,8 @@ from user_cases import (
 
 import hxfoam
 
+pytestmark = pytest.mark.openfoam
+
 DUTY = exact_duty(1500, 2 * 0.42 * DENSITY * SPECIFIC_HEAT, 2000, 80)
 
 

@@ -85,6 +85,7 @@ def test_a_zone_downstream_of_a_non_conformal_couple(unpacked):
     assert measured["air_dp_Pa"] == pytest.approx(0.04 * (1e7 * 1.855e-5 * 2 + 150 * 1.18415 * 2**2 / 2), rel=0.02)
 
 
+@pytest.mark.openfoam
 def test_a_non_conformal_couple_is_stitched(unpacked, tmp_path):
     keys = {"air": {"temperature": "20 degC", "fluid": CONSTANT_AIR, "velocity": 2}, "duct": {"walls": "slip"}}
     keys |= {"mesh": {"file": str(unpacked / "13/coupled")}, "cores": {"core": simple_core(30, 0.02, zone="core")}}

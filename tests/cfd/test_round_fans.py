@@ -10,6 +10,8 @@ from support import only_core
 import hxfoam
 from hxfoam.mesh.region import read_region
 
+pytestmark = pytest.mark.openfoam
+
 COARSE = {"mesh.cell_size": "60 mm", "mesh.core_layers": 4, "duct.downstream": "80 mm", "solver.tolerance": 2e-4}
 
 

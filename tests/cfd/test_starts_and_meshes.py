@@ -6,6 +6,7 @@ import hxfoam
 from hxfoam.physics.richardson import convergence
 
 
+@pytest.mark.openfoam
 def test_a_cold_start_reaches_the_answer_of_a_warm_one(tmp_path):
     warm, cold = (
         only_core(hxfoam.run(hxfoam.load(CASES / "two-pass.toml", SMALL | {"solver.start": start}), tmp_path / start))[
@@ -17,6 +18,7 @@ def test_a_cold_start_reaches_the_answer_of_a_warm_one(tmp_path):
     assert warm["air_dp_Pa"] == pytest.approx(cold["air_dp_Pa"], rel=3e-4)
 
 
+@pytest.mark.openfoam
 def test_a_mesh_studys_band_holds_the_exact_duty_and_outlasts_post(tmp_path):
     result = hxfoam.run(
         radiator(SMALL | {"mesh.core_layers": 4}, heat__ua=3000, coolant__mass_flow=0.28), tmp_path, mesh_study=True

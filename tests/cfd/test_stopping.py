@@ -3,12 +3,14 @@
 import subprocess
 
 import pytest
-from support import SMALL, installed, radiator
+from support import SMALL, default_dialect, radiator
 from tutorials import edit
 
 import hxfoam
 
-SOLVER_LOG = f"log.{installed().dialect.heat_solver}"
+pytestmark = pytest.mark.openfoam
+
+SOLVER_LOG = f"log.{default_dialect().heat_solver}"
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,8 @@ from user_cases import duct, give_flow, in_case, simple_core
 
 import hxfoam
 
+pytestmark = pytest.mark.openfoam
+
 
 @pytest.mark.pictures
 def test_sixty_tubes_in_two_passes_on_twelve_rows(tmp_path):

@@ -5,6 +5,8 @@ from support import AIR_CAPACITY, SMALL, exact_duty, installed, only_core, radia
 
 import hxfoam
 
+pytestmark = pytest.mark.openfoam
+
 
 @pytest.mark.parametrize(
     ("ntu", "coolant_over_air", "coolant_inlet"),

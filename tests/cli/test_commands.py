@@ -12,6 +12,7 @@ def test_json_is_alone_on_standard_output_and_rate_needs_no_openfoam():
     assert "warning:" in done.stderr
 
 
+@pytest.mark.slow
 def test_fit_prints_a_block_that_a_case_accepts(tmp_path):
     done = command("fit", CASES / "radiator-dp.csv", "--depth", "40 mm", cwd=tmp_path)
     assert (tmp_path / "radiator-dp-fit.png").read_bytes().startswith(b"\x89PNG")
@@ -41,6 +42,7 @@ def test_new_lists_copies_and_never_overwrites(tmp_path):
     assert (tmp_path / "radiator.toml").read_text() == "mine"
 
 
+@pytest.mark.openfoam
 def test_doctor():
     assert command("doctor").returncode == 0
     done = command("doctor", env={"PATH": "/nonexistent"})
@@ -48,6 +50,7 @@ def test_doctor():
     assert "openfoam" in done.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("verb", ["rate", "generate", "run"])
 def test_a_foreign_folder_is_never_touched(tmp_path, verb):
     (tmp_path / "result.json").write_text("mine")
@@ -62,6 +65,7 @@ def test_missing_openfoam(tmp_path):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("script", "words"), [("exit 0", "before it had finished"), ("echo End", "without writing its fields")]
 )
@@ -72,6 +76,7 @@ def test_a_solver_that_only_claims_success(tmp_path, script, words):
     assert not (tmp_path / "out/result.json").exists()
 
 
+@pytest.mark.openfoam
 def test_not_converged_is_written_and_marked(tmp_path):
     done = command("run", RADIATOR, "--out", tmp_path, "--json", *flags(SMALL | {"solver.max_iterations": 12}))
     assert done.returncode == 4

@@ -10,11 +10,13 @@ import time
 from pathlib import Path
 
 import pytest
-from support import CASES, COMMAND, RADIATOR, SMALL, command, flags, installed, only_core, radiator, read_result
+from support import CASES, COMMAND, RADIATOR, SMALL, command, default_dialect, flags, only_core, radiator, read_result
 
 import hxfoam
 
-SOLVER = installed().dialect.heat_solver
+pytestmark = pytest.mark.openfoam
+
+SOLVER = default_dialect().heat_solver
 SLOW = flags({"mesh.cell_size": "18 mm", "mesh.core_layers": 8})
 
 

@@ -41,6 +41,7 @@ def air_gain(result):
     return result["air_mass_flow_kg_s"] * (last - first)
 
 
+@pytest.mark.openfoam
 @pytest.mark.pictures
 def test_saturated_in_and_out(tmp_path):
     case = with_ua(SMALL, fluid="R134a", saturation_temperature="55 degC", quality=1, mass_flow=0.1)
@@ -51,6 +52,7 @@ def test_saturated_in_and_out(tmp_path):
     assert core["cfd"]["outlet_quality"] == pytest.approx(1 - exact / (0.1 * latent), abs=0.002)
 
 
+@pytest.mark.openfoam
 @pytest.mark.pictures
 def test_three_zones_in_uneven_air_and_the_folder_reruns_by_itself(tmp_path):
     case = condenser(SMALL | {"air.velocity": {"expression": "1.8 + 2.5*y"}})
@@ -123,6 +125,7 @@ def test_a_stated_subcooling(known):
     assert bubble - 273.15 - result["coolant_outlet_C"] == pytest.approx(6, abs=0.02)
 
 
+@pytest.mark.openfoam
 def test_a_fan_and_a_subcooling_in_the_cfd(tmp_path):
     case = with_ua(SMALL | straight_fan(tmp_path), fluid="R134a", superheat=25, mass_flow=0.06, subcooling=5)
     result = hxfoam.run(case, tmp_path / "out")
@@ -188,6 +191,7 @@ def test_kim_and_mudawar(flux, quality, gradient, film):
     assert flow.film("kim-mudawar", quality) == pytest.approx(film, rel=0.001)
 
 
+@pytest.mark.openfoam
 def test_air_that_is_partly_hotter_than_the_refrigerant(tmp_path):
     case = condenser(SMALL | {"air.temperature": {"expression": "20 + 100*y", "unit": "degC"}})
     core = only_core(hxfoam.run(case, tmp_path))

@@ -11,6 +11,7 @@ def duty(bar, air="20 degC", **keys):
     return hxfoam.rate(case)["cores"]["c"]["elements"]["duty_W"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("air", ["10 degC", "20 degC", "35 degC"])
 def test_the_duty_has_no_step_of_a_percent(air):
     assert duty(73.76, air) == pytest.approx(duty(73.8, air), rel=0.01)

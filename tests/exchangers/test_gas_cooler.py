@@ -126,6 +126,7 @@ def test_an_effectiveness_is_not_trusted_across_the_peak():
     assert "do not give your data back" in " ".join(hxfoam.rate(case)["warnings"])
 
 
+@pytest.mark.openfoam
 def test_the_cfd_converges_on_it(tmp_path):
     case = coil(rows=2, passes=2, pass_layout="front_to_back")
     result = hxfoam.run(hxfoam.load(case, {"mesh.cell_size": "200 mm", "solver.start": "uniform"}), tmp_path / "out")

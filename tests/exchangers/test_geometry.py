@@ -88,6 +88,7 @@ def test_more_fins_pass_more_heat_and_cost_more_pressure():
     assert all(np.all(np.diff([result[key] for result in results]) < 0) for key in ("duty_W", "air_dp_Pa"))
 
 
+@pytest.mark.openfoam
 def test_a_geometry_runs_and_exports(tmp_path):
     result = hxfoam.run(hxfoam.load(LOUVERED, SMALL), tmp_path / "run")
     assert not result["warnings"]
@@ -106,6 +107,7 @@ def test_compare_lists_each_correlation_and_use_outside_a_range_warns(tmp_path):
     assert "chang-wang is used outside its range" in " ".join(hxfoam.rate(PLAIN)["warnings"])
 
 
+@pytest.mark.slow
 def test_size_finds_the_fewest_channels_or_names_the_limit():
     size = hxfoam.size(PLAIN, "22 kW", max_air_dp=60)["size"]
     enough, fewer = (

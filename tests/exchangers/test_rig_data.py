@@ -32,6 +32,7 @@ def test_heating_is_not_counted_twice(tmp_path):
     assert abs(np.mean([predicted_from(LINES, line, tmp_path)[1] for line in LINES])) < 0.005
 
 
+@pytest.mark.slow
 def test_a_long_noisy_log_gives_back_its_law(tmp_path):
     random = np.random.default_rng(5)
     flows = random.uniform([0.4, 1], [2, 4], (100, 2))

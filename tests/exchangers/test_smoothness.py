@@ -106,6 +106,7 @@ def test_a_condenser_has_no_steps_where_its_flow_changes_regime():
     assert np.abs(np.diff(found)).max() < 0.02
 
 
+@pytest.mark.slow
 def test_size_finds_what_a_scan_finds_although_duty_dips():
     depths = np.arange(380, 470, 2) / 1e4
     duties = np.array([only_core(hxfoam.rate(core_of("louvered", depth=d)))["elements"]["duty_W"] for d in depths])

@@ -48,6 +48,7 @@ def test_a_mesh_over_the_limit_is_refused(tmp_path, mesh):
         hxfoam.generate(radiator(mesh), tmp_path)
 
 
+@pytest.mark.openfoam
 def test_equal_inlet_temperatures_give_no_duty(tmp_path):
     core = only_core(hxfoam.run(radiator(SMALL, coolant__temperature="20 degC"), tmp_path))
     assert core["analytic"]["duty_W"] == 0

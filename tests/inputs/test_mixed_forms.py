@@ -12,6 +12,8 @@ import hxfoam
 from hxfoam.inputs.tables.options import Options
 from hxfoam.inputs.tables.reader import read_table
 
+pytestmark = pytest.mark.slow
+
 AIR = [0.5, 1.0, 1.5, 2.0]  # kg/s
 COOLANT = [1e-3, 2e-3]  # m³/s
 DUTY = np.array([[20_900, 22_000], [32_500, 35_600], [40_100, 45_300], [45_800, 52_700]])

@@ -103,6 +103,7 @@ def test_a_reference_stays_the_core_in_the_file(with_reference):
     assert (tested.geometry.channels, tested.geometry.air.passages.pitch) == (41, pytest.approx(2.4e-3))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "vary", "duty"),
     [

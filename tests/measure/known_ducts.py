@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 from meshes import write_duct
-from support import installed, only_core
+from support import default_dialect, only_core
 from tutorials import edit, foam, is_org
 from user_cases import duct, write, write_field
 
@@ -32,7 +32,7 @@ def porosity(zone, f=600, across=20, e1=(1, 0, 0)):
     """Forchheimer's resistance, ½·f·ρ·v² for each metre."""
     axes = f"e1 ({e1[0]} {e1[1]} 0); e2 ({-e1[1]} {e1[0]} 0);"
     frame = f"type cartesian; coordinateRotation {{ type axesRotation; {axes} }}" if is_org() else axes
-    kind = installed().dialect.porosity_source
+    kind = default_dialect().porosity_source
     return f"""{zone}Porosity {{ type {kind}; {kind}Coeffs {{ selectionMode cellZone; cellZone {zone};
     type DarcyForchheimer; d (0 0 0); f ({f} {f * across} {f * across});
     coordinateSystem {{ origin (0 0 0); {frame} }} }} }}"""
@@ -193,7 +193,7 @@ def with_fan_baffle(case, position, rise):
 
 
 def _write(case, mesh, cyclic=()):
-    write_mesh(mesh, case / "constant/polyMesh", installed().dialect.zone_class)
+    write_mesh(mesh, case / "constant/polyMesh", default_dialect().zone_class)
     for name, other in zip(cyclic, reversed(cyclic), strict=True):
         edit(case / "constant/polyMesh/boundary", rf"\b{name}\s*\{{", f"{name} {{ neighbourPatch {other};")
 

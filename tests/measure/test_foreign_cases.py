@@ -11,6 +11,8 @@ from tutorials import HEADER, angled_duct, control, copied, edit, foam, is_org, 
 import hxfoam
 from hxfoam.mesh.reading import read_mesh
 
+pytestmark = pytest.mark.openfoam
+
 
 @pytest.fixture(scope="module")
 def compressible(tmp_path_factory):

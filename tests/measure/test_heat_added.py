@@ -24,6 +24,8 @@ import hxfoam
 from hxfoam.measure.stored_air import KEPT, keep_air
 from hxfoam.mesh.submesh import Selection, cut_out
 
+pytestmark = pytest.mark.openfoam
+
 WATTS = {"first": 2000.0, "core": 3000.0}
 DIFFUSIVE = 0.004  # a Prandtl number that makes the cell Péclet number about 6
 

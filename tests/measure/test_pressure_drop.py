@@ -25,6 +25,8 @@ import hxfoam
 from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.mesh.submesh import Selection, cut_out
 
+pytestmark = pytest.mark.openfoam
+
 CORE = (porosity("core"),)
 FAN_RISE = 100.0
 

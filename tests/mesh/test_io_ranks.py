@@ -10,6 +10,8 @@ from user_cases import duct, in_case, write
 import hxfoam
 from hxfoam.mesh.subdomains import FLOW_FIELDS, states_of
 
+pytestmark = pytest.mark.openfoam
+
 REFUSAL = r"processors4_0-1: .*ioRanks.*FOAM_IORANKS='\(0 2\)'.*reconstructPar -latestTime"
 
 

@@ -14,7 +14,7 @@ from hxfoam.cfd.running.times import latest_time
 from hxfoam.mesh.foamfile import FoamFileError
 from hxfoam.mesh.region import read_region
 
-pytestmark = pytest.mark.xdist_group("mutated")
+pytestmark = [pytest.mark.xdist_group("mutated"), pytest.mark.openfoam]
 MESH_FILES = "points", "faces", "owner", "neighbour", "boundary", "cellZones"
 JUNK = b"(", b")", b"{", b"}", b";", b'"', b"/*", b"//", b"#", b"$x", b"-", b"9999999999", b"\0", b"\xff", b" 0 ", b"e"
 

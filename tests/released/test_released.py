@@ -53,6 +53,7 @@ def test_case_keys(case, section):
     assert all(map(is_known, RELEASED["case_keys"][case][section]))
 
 
+@pytest.mark.openfoam
 def test_result_keys(tmp_path):
     for name, result in surface.results(tmp_path).items():
         now = set(surface.key_paths(result))

@@ -49,6 +49,7 @@ def test_a_departure_is_noticed():
     assert len(faults(result, hxfoam.Result)) == 3
 
 
+@pytest.mark.openfoam
 def test_a_result_of_each_verb(tmp_path):
     for name, result in surface.results(tmp_path).items():
         assert faults(result, TYPES.get(name, hxfoam.Result)) == [], name

@@ -31,7 +31,8 @@ def to_frame(result: Mapping[str, Any] | str | os.PathLike[str]) -> pd.DataFrame
     """Give any result as a pandas table, with a row for each core and model, point, correlation or finding.
 
     A column is named by its result key, which ends in its unit; nested keys are joined by dots. What the rows share is
-    repeated in each, and a list stays a list in its cell.
+    repeated in each, and a list stays a list in its cell. [Python](python.md#results-as-tables) lists the rows of each
+    kind of result.
 
     Args:
         result: what a function of hxfoam returned; or a JSON file that holds it; or a folder with a result.json.

@@ -123,6 +123,7 @@ def rated_pack():
     return hxfoam.rate(CASES / "cooling-pack.toml")["cores"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", FORMATS)
 def test_every_core_of_a_pack_is_exported_at_the_fans_flow(target, rated_pack):
     rated = rated_pack
@@ -167,6 +168,7 @@ def test_a_users_fv_options_stops_the_whole_export(tmp_path):
     assert {path.name for path in tmp_path.rglob("*")} == {"constant", "fvOptions"}
 
 
+@pytest.mark.slow
 def test_the_command():
     done = command("export", RADIATOR, "--format", "starccm", "--set", "air.velocity=4 m/s", "--json")
     assert json.loads(done.stdout)["cores"]["radiator"]["analytic"]["air_mass_flow_kg_s"] == pytest.approx(2 * AIR_FLOW)

@@ -11,6 +11,7 @@ from hxfoam.workflows.export.stock_case import run_stock_case
 DROP = 0.03 * (1e7 * 1.855e-5 * 2 + 0.5 * 150 * 1.18415 * 2**2)
 
 
+@pytest.mark.openfoam
 def test_the_reference_radiator_gives_the_analytic_duty_and_drop(tmp_path):
     case = radiator()
     stock, analytic = run_stock_case(case, tmp_path), only_core(hxfoam.rate(case))["analytic"]
@@ -21,6 +22,7 @@ def test_the_reference_radiator_gives_the_analytic_duty_and_drop(tmp_path):
         assert name == "README.txt" or (tmp_path / name).read_text() == text
 
 
+@pytest.mark.openfoam
 @pytest.mark.parametrize(
     ("temperature", "capacity", "passes"), [(90, 400, 1), (5, 8000, 1), (90, 1500, 2)], ids=["weak", "cold", "passes"]
 )
@@ -31,6 +33,7 @@ def test_closed_forms(tmp_path, temperature, capacity, passes):
     assert stock.pressure_drop == pytest.approx(DROP, rel=0.02)
 
 
+@pytest.mark.openfoam
 def test_a_stack_with_hostile_names(tmp_path):
     cores = {'=1+1 "a"; #include\n}': plain_core(500, 60, 3000), "2nd $x/../y": plain_core(900, 100, 5000, gap=0.02)}
     stock = run_stock_case(radiator({"cores": cores}), tmp_path)
@@ -40,6 +43,7 @@ def test_a_stack_with_hostile_names(tmp_path):
     assert stock.pressure_drop == pytest.approx(2 * DROP, rel=0.02)
 
 
+@pytest.mark.openfoam
 def test_a_fixed_duty_is_met(tmp_path):
     core = plain_core(1200, 90, 8000)
     del core["coolant"]["temperature"]
@@ -47,6 +51,7 @@ def test_a_fixed_duty_is_met(tmp_path):
     assert run_stock_case(radiator({CORE: core}), tmp_path).duty == pytest.approx(30e3, rel=0.005)
 
 
+@pytest.mark.openfoam
 def test_the_error_with_variable_density_is_within_the_warning(tmp_path):
     case = radiator({"air.fluid": "Air"})
     stock, analytic = run_stock_case(case, tmp_path), only_core(hxfoam.rate(case))["analytic"]
@@ -56,6 +61,7 @@ def test_the_error_with_variable_density_is_within_the_warning(tmp_path):
     assert 0 < stock.pressure_drop / analytic["air_dp_Pa"] - 1 < bound
 
 
+@pytest.mark.openfoam
 def test_a_profile_arrives_where_the_case_puts_it(tmp_path):
     profile = {"expression": "10 + 20*y + 5*z", "unit": "degC"}
     stock = run_stock_case(radiator({"air.temperature": profile, CORE: plain_core(0.01, 90, 8000)}), tmp_path, (4, 3))
@@ -63,6 +69,7 @@ def test_a_profile_arrives_where_the_case_puts_it(tmp_path):
     assert stock.air_outlet == pytest.approx(283.15 + np.add.outer(20 * y, 5 * z), abs=0.02)
 
 
+@pytest.mark.openfoam
 def test_the_stock_source_is_blind_to_uneven_velocity(tmp_path):
     case = radiator({"air.velocity": {"expression": "0.8 + 4*y", "unit": "m/s"}, CORE: plain_core(1200, 90, 8000)})
     assert run_stock_case(case, tmp_path).duty == pytest.approx(exact_duty(1200, AIR_CAPACITY, 8000, 70), rel=0.005)

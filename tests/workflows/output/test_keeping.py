@@ -19,6 +19,7 @@ def kept(out):
     return [contents(folder / "foam") for folder in out.glob("previous*")]
 
 
+@pytest.mark.openfoam
 @pytest.mark.parametrize("verb", VERBS)
 @pytest.mark.parametrize("speed", [2, 3], ids=["same inputs", "other inputs"])
 def test_a_case_solved_by_allrun_is_kept(tmp_path, verb, speed):
@@ -29,6 +30,7 @@ def test_a_case_solved_by_allrun_is_kept(tmp_path, verb, speed):
     assert kept(tmp_path) == [solved]
 
 
+@pytest.mark.openfoam
 @pytest.mark.parametrize("verb", VERBS)
 @pytest.mark.parametrize("first", ["generate", "run"])
 def test_edits_are_kept(tmp_path, first, verb):
@@ -40,6 +42,7 @@ def test_edits_are_kept(tmp_path, first, verb):
     assert kept(tmp_path) == [edited]
 
 
+@pytest.mark.openfoam
 def test_every_solution_is_kept_and_opens_and_the_user_is_told(tmp_path):
     duties = [only_core(hxfoam.run(radiator(TINY | {"air.velocity": v}), tmp_path))["cfd"]["duty_W"] for v in (3, 4)]
     done = command("rate", RADIATOR, "--out", tmp_path, *flags(TINY))
@@ -47,6 +50,7 @@ def test_every_solution_is_kept_and_opens_and_the_user_is_told(tmp_path):
     assert [only_core(hxfoam.post(tmp_path / name))["cfd"]["duty_W"] for name in ("previous-1", "previous")] == duties
 
 
+@pytest.mark.openfoam
 def test_what_can_be_made_again_is_not_piled_up(tmp_path):
     for verb in ("rate", "generate", "rate", "generate", "run", "run"):
         VERBS[verb](radiator(TINY), tmp_path)

@@ -9,6 +9,7 @@ import hxfoam
 from hxfoam.workflows.output.migration import migrated
 
 
+@pytest.mark.openfoam
 def test_a_coil_whose_fins_conducted_nothing(tmp_path):
     case = hxfoam.load(CASES / "dry-cooler.toml", {"cores.coil.geometry.fins_cut": True, "mesh.cell_size": "100 mm"})
     solved = hxfoam.run(case, tmp_path)

@@ -210,6 +210,7 @@ def test_a_changed_default_leaves_a_stored_case_as_it_was(default, tmp_path, lat
     assert hxfoam.rate(stored_case(folder)) == before
 
 
+@pytest.mark.openfoam
 def test_a_run_is_resumed_only_with_the_same_resolved_inputs(tmp_path, later_release):
     def generated_and_marked():
         foam = hxfoam.generate(hxfoam.load(RADIATOR, TINY), tmp_path)
@@ -239,6 +240,7 @@ def out(solved, tmp_path):
     return shutil.copytree(solved, tmp_path / "out")
 
 
+@pytest.mark.openfoam
 @pytest.mark.xdist_group("resolved")
 def test_post_needs_neither_the_tables_files_nor_their_reader(out, break_the_reader):
     before = hxfoam.post(out)
@@ -250,6 +252,7 @@ def test_post_needs_neither_the_tables_files_nor_their_reader(out, break_the_rea
     assert "radiator-dp.csv" in (out / "report.html").read_text()
 
 
+@pytest.mark.openfoam
 @pytest.mark.xdist_group("resolved")
 def test_a_file_that_an_editor_has_saved_again_is_read(out):
     before = hxfoam.post(out)
@@ -286,6 +289,7 @@ DAMAGE = [
 ]
 
 
+@pytest.mark.openfoam
 @pytest.mark.xdist_group("resolved")
 @pytest.mark.parametrize(("damage", "message"), DAMAGE, ids=[message for _, message in DAMAGE])
 def test_a_damaged_entry_is_named(out, damage, message):
@@ -299,6 +303,7 @@ def test_a_damaged_entry_is_named(out, damage, message):
     assert str(caught.value).endswith("or run the case again.")
 
 
+@pytest.mark.openfoam
 @pytest.mark.xdist_group("resolved")
 @pytest.mark.parametrize(
     ("content", "message"),
@@ -316,6 +321,7 @@ def test_a_damaged_file_is_named(out, content, message):
         hxfoam.post(out)
 
 
+@pytest.mark.openfoam
 @pytest.mark.xdist_group("resolved")
 def test_the_command_names_a_missing_file(out):
     (out / "inputs/resolved.json").unlink()

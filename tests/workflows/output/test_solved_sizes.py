@@ -43,6 +43,7 @@ MIRROR = "symmetryPlane"
 SLICE = {"top": "empty", "bottom": "empty"}
 
 
+@pytest.mark.openfoam
 @pytest.mark.parametrize(
     ("sides", "stated", "solved"),
     [

@@ -6,12 +6,12 @@ import re
 import shutil
 
 import pytest
-from support import installed, radiator
+from support import default_dialect, radiator
 
 import hxfoam
 
 pytestmark = pytest.mark.xdist_group("trust")
-SOURCES = f"constant/air/{next(iter(installed().dialect.air_model_files))}"
+SOURCES = f"constant/air/{next(iter(default_dialect().air_model_files))}"
 TINY = {"mesh.cell_size": "150 mm"}
 
 
@@ -33,6 +33,7 @@ def change_manifest(out, change):
     (out / "hxfoam.json").write_text(json.dumps(manifest))
 
 
+@pytest.mark.openfoam
 @pytest.mark.parametrize("options", [{}, {"zone": "radiator"}])
 def test_python_in_a_fields_dimensions_is_not_run(out, tmp_path, options):
     (field,) = out.glob("foam/[1-9]*/air/T")
@@ -43,6 +44,7 @@ def test_python_in_a_fields_dimensions_is_not_run(out, tmp_path, options):
     assert not (tmp_path / "ran").exists()
 
 
+@pytest.mark.openfoam
 def test_post_opens_no_included_file(out, tmp_path):
     os.mkfifo(tmp_path / "pipe")  # opening it would never return
     for file in (*out.glob("foam/[1-9]*/air/[TpU]"), out / "foam/system/controlDict"):
@@ -50,6 +52,7 @@ def test_post_opens_no_included_file(out, tmp_path):
     assert hxfoam.post(out)["status"] == "converged"
 
 
+@pytest.mark.openfoam
 @pytest.mark.parametrize("stored", ["../outside.csv", "inputs/../../outside.csv", "ABSOLUTE", 5])
 def test_a_stored_table_is_read_from_the_folder_alone(out, tmp_path, stored):
     outside = shutil.copy(next(out.glob("inputs/*-dp.csv")), tmp_path / "outside.csv")
@@ -60,6 +63,7 @@ def test_a_stored_table_is_read_from_the_folder_alone(out, tmp_path, stored):
         hxfoam.post(out)
 
 
+@pytest.mark.openfoam
 @pytest.mark.parametrize("key", ["format", "case", "files", "case_file", "resolved"])
 def test_a_damaged_manifest_is_named(out, key):
     change_manifest(out, lambda manifest: manifest.update({key: None}))
@@ -67,6 +71,7 @@ def test_a_damaged_manifest_is_named(out, key):
         hxfoam.post(out)
 
 
+@pytest.mark.openfoam
 @pytest.mark.parametrize("entry", ["maps", "maps/radiator.csv", ".hxfoam.lock", "inputs", "foam/constant", "pending"])
 @pytest.mark.parametrize("verb", ["post", "rate"])
 def test_a_link_out_of_the_folder_is_not_followed(out, tmp_path, entry, verb):
@@ -80,6 +85,7 @@ def test_a_link_out_of_the_folder_is_not_followed(out, tmp_path, entry, verb):
     assert {path: path.stat().st_mtime_ns for path in tmp_path.glob("target/**/*")} == before
 
 
+@pytest.mark.openfoam
 def test_a_link_where_a_file_is_first_written_is_replaced(out, tmp_path):
     (tmp_path / "mine").write_text("mine")
     (out / ".report.html.partial").symlink_to(tmp_path / "mine")
@@ -87,6 +93,7 @@ def test_a_link_where_a_file_is_first_written_is_replaced(out, tmp_path):
     assert (tmp_path / "mine").read_text() == "mine"
 
 
+@pytest.mark.openfoam
 @pytest.mark.parametrize(
     ("file", "entry"),
     [

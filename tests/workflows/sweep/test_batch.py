@@ -42,6 +42,7 @@ def test_impossible_points_are_left_to_the_general_way():
     assert set(batched(radiator(REAL), vary)[2]) == {0, 2, 4, 6}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "vary"),
     [

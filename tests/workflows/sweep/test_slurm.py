@@ -9,6 +9,8 @@ import time
 import pytest
 from support import AIR_CAPACITY, COMMAND, CORE, RADIATOR, SMALL, exact_duty, flags
 
+pytestmark = [pytest.mark.openfoam, pytest.mark.slurm]
+
 CONFIGURATION = """
 ClusterName=test
 SlurmctldHost=localhost(127.0.0.1)

@@ -49,6 +49,7 @@ def solved_study(case):
     return study
 
 
+@pytest.mark.openfoam
 def test_each_file_that_the_solver_reads_counts(case):
     study = solved_study(case)
     loaded = study.load(POINT)
@@ -64,6 +65,7 @@ def test_each_file_that_the_solver_reads_counts(case):
         assert fingerprint.flow_fingerprint(loaded) == before
 
 
+@pytest.mark.openfoam
 def test_a_variable_counts_but_notes_logs_and_outputs_do_not(case, monkeypatch):
     study = solved_study(case)
     for name in ("notes.txt", "log.simpleFoam", "points.csv", "out/hxfoam.json", "postProcessing/0/p.dat"):

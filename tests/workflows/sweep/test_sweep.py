@@ -48,6 +48,7 @@ def test_the_q_table_is_regenerated(tmp_path):
     assert values(record, "duty_W") == pytest.approx(table.ravel(), rel=5e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "key", "sign"),
     [
@@ -62,6 +63,7 @@ def test_more_coolant_makes_a_duty_easier(tmp_path, changes, key, sign):
     assert np.all(sign * np.diff(values(record, key)) > 0)
 
 
+@pytest.mark.slow
 def test_profiles_are_resumed_until_an_input_changes(tmp_path):
     case, out = copy_example("radiator", tmp_path), tmp_path / "out"
 
@@ -102,6 +104,7 @@ def at_work_in(folder):
     return [p for p in Path("/proc").glob("[0-9]*/cwd") if p.exists() and p.resolve().is_relative_to(folder)]
 
 
+@pytest.mark.openfoam
 def test_cfd_in_parallel_is_interrupted_and_resumed(tmp_path):
     settings = flags(SMALL | {f"{CORE}.heat.ua": 1500})
     arguments = ["sweep", RADIATOR, "--vary", f"{FLOW}=1,2", "--model=cfd", "--jobs=2", "--out", tmp_path, *settings]

@@ -72,6 +72,7 @@ def test_the_files_outside_a_case_are_found(tmp_path):
     assert outside_files(case) == sorted([*files, common / "later"])
 
 
+@pytest.mark.openfoam
 def test_openfoam_reads_the_same_in_the_copy(tmp_path):
     """Even once the originals, and the copy's first time, are gone."""
     case = tmp_path / "study/case"
@@ -160,6 +161,7 @@ def test_a_viscosity_in_any_spelling(tmp_path, entry):
     assert read_solver(Dictionaries(tmp_path)).viscosity == pytest.approx(1.5e-5)
 
 
+@pytest.mark.openfoam
 @pytest.mark.parametrize("entry", ["nu 1 [furlong^2/s];", "nu $undefined;"])
 def test_a_viscosity_is_never_guessed(tmp_path, entry):
     write_solver(tmp_path)
@@ -168,6 +170,7 @@ def test_a_viscosity_is_never_guessed(tmp_path, entry):
         read_solver(resolved_dictionaries(tmp_path, None))
 
 
+@pytest.mark.openfoam
 def test_openfoam_resolves_what_the_reader_cannot(tmp_path):
     write_solver(tmp_path)
     write(tmp_path, PROPERTIES, "air hot; nu 1e-5;\n#ifeq $air hot\nnu 2e-5;\n#endif")
@@ -181,6 +184,7 @@ def test_openfoam_resolves_what_the_reader_cannot(tmp_path):
     assert fingerprint(tmp_path) == before
 
 
+@pytest.mark.openfoam
 def test_a_solved_case_with_many_such_traits_on_two_ranks(tmp_path, monkeypatch):
     """It is only decomposed, has no zones, and names its times 0.00, 1.00 and so on. Its air enters at 30 °C."""
     case = duct(tmp_path / "study/case", blocks=[(0.1, 5, ""), (0.04, 4, ""), (0.1, 5, "")], across=(3, 1))
@@ -213,6 +217,7 @@ def test_a_solved_case_with_many_such_traits_on_two_ranks(tmp_path, monkeypatch)
     assert cfd["resistance_factor"] == pytest.approx(1, abs=0.03)  # a misread viscosity would make it 0.3
 
 
+@pytest.mark.openfoam
 @pytest.mark.skipif(is_org(), reason="openfoam.org has no cyclicACMI")
 def test_an_acmi_that_overlaps_in_part(tmp_path):
     """A duct of half the width, without a shared point, opens into that of the core."""
@@ -241,6 +246,7 @@ def test_an_acmi_that_overlaps_in_part(tmp_path):
     assert sum(result["flow"]["boundary_heat_W"].values()) == pytest.approx(cfd["duty_W"], rel=0.002)
 
 
+@pytest.mark.openfoam
 def test_a_dummy_mpi_library_is_replaced_or_reported(tmp_path, monkeypatch):
     dummy = put(tmp_path / "dummy/libPstream.so", "")
     monkeypatch.setattr(installation, "pstream_library", lambda *_: dummy)
@@ -250,6 +256,7 @@ def test_a_dummy_mpi_library_is_replaced_or_reported(tmp_path, monkeypatch):
     assert installation.find_openfoam(ranks=2).rank_environment == (f"LD_PRELOAD={real}",)
 
 
+@pytest.mark.openfoam
 def test_a_core_in_still_air_is_refused(tmp_path):
     """Conduction alone takes its heat, which would be mistaken for air that enters at thousands of kelvin."""
     case = duct(tmp_path / "case", "rhoSimpleFoam", velocity=1e-8, iterations=6, across=(1, 1))

@@ -11,6 +11,8 @@ from user_cases import DENSITY, SPECIFIC_HEAT, duct, even, give_flow, in_case, l
 import hxfoam
 from hxfoam.report.summary import verdict
 
+pytestmark = pytest.mark.openfoam
+
 AREA = 0.42
 
 

@@ -23,6 +23,8 @@ from user_cases import (
 import hxfoam
 from hxfoam.mesh.subdomains import Subdomains
 
+pytestmark = pytest.mark.openfoam
+
 AIR = 2 * 0.42 * DENSITY * SPECIFIC_HEAT
 COOLANT = 0.5 * 4000
 DUTY = exact_duty(1500, AIR, COOLANT, 80)

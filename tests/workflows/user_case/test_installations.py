@@ -10,7 +10,10 @@ from user_cases import duct, fingerprint, in_case, simple_core, write, write_fie
 
 import hxfoam
 
+pytestmark = pytest.mark.openfoam
 
+
+@pytest.mark.slow
 @pytest.mark.skipif(is_org(), reason="the example is a case for openfoam.com")
 def test_the_shipped_car_on_two_ranks(tmp_path):
     assert command("new", "car", tmp_path / "car").returncode == 0

@@ -13,6 +13,8 @@ from user_cases import DENSITY, SPECIFIC_HEAT, duct, even, fingerprint, give_flo
 
 import hxfoam
 
+pytestmark = pytest.mark.openfoam
+
 AIR = 2 * 0.42 * DENSITY * SPECIFIC_HEAT
 ITERATIONS, WRITE_INTERVAL = 600, 40
 

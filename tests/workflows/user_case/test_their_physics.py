@@ -11,6 +11,8 @@ from user_cases import G, H, duct, in_case, simple_core, write_field
 import hxfoam
 from hxfoam.report.summary import verdict
 
+pytestmark = pytest.mark.openfoam
+
 AIR = {"density": DENSITY, "specific_heat": SPECIFIC_HEAT, "viscosity": 2e-5, "conductivity": 0.026}
 CAPACITY = SPEED * AREA * DENSITY * SPECIFIC_HEAT
 HEATER_AND_CORE = ((0.1, 3, ""), (0.1, 3, "heater"), (0.1, 3, ""), (0.04, 3, "radiator"), (0.1, 4, ""))

@@ -9,6 +9,8 @@ from user_cases import DENSITY, SPECIFIC_HEAT, duct, fingerprint, in_case, law, 
 
 import hxfoam
 
+pytestmark = pytest.mark.openfoam
+
 DUTY = exact_duty(1500, 2 * 0.42 * DENSITY * SPECIFIC_HEAT, 2000, 80)
 MODELS = "constant/fvModels" if is_org() else "constant/fvOptions"
 

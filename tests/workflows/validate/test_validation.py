@@ -29,6 +29,7 @@ def group(name, *values, tolerance=0.01):
     return ComparisonGroup(name, "verification", name, compare, "")
 
 
+@pytest.mark.openfoam
 def test_cheap_groups_pass_and_information_is_no_pass(tmp_path, monkeypatch, capsys):
     only = [word for name in ("saturated", "plate-bar-scaled", "achp") for word in ("--only", name)]
     assert command(monkeypatch, "--out", tmp_path, "--json", *only) == 0
