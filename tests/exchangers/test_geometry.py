@@ -93,7 +93,7 @@ def test_a_geometry_runs_and_exports(tmp_path):
     result = hxfoam.run(hxfoam.load(LOUVERED, SMALL), tmp_path / "run")
     assert not result["warnings"]
     assert all(check["passed"] for check in only_core(result)["checks"])
-    assert "Where the thermal resistance lies" in (tmp_path / "run/report.html").read_text()
+    assert "Breakdown of the thermal resistance" in (tmp_path / "run/report.html").read_text()
     assert command("export", PLAIN, "--format", "fluent", "--out", tmp_path / "export").returncode == 0
 
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 from hxfoam.cfd.case_layout import CaseLayout
 from hxfoam.cfd.couplings.choice import coupling_of
 from hxfoam.cfd.names import AIR, back_zone, front_zone, intake_patch
-from hxfoam.cfd.running.monitors import DROP_SLACK, Monitor
-from hxfoam.cfd.running.residuals import Equation
+from hxfoam.cfd.running.monitors import DP_TOLERANCE_FACTOR, Monitor
+from hxfoam.cfd.running.solver_log import Equation
 from hxfoam.physics.numerics import Values
 from hxfoam.rating.rated import CoreRating, Rating
 
@@ -23,7 +23,9 @@ def monitors(rating: Rating, layout: CaseLayout) -> list[Monitor]:
     fan_rise = abs(rating.drive.point_on(rating.paths["elements"]).rise) if case.shroud else 0.0
     of_cores = []
     for rated in rating.cores:
-        pressure_tolerance = max(DROP_SLACK * tolerance * max(abs(rated.analytic.air_drop), fan_rise) / 2, 1e-8)
+        pressure_tolerance = max(
+            DP_TOLERANCE_FACTOR * tolerance * max(abs(rated.analytic.air_drop), fan_rise) / 2, 1e-8
+        )
         of_cores += [
             *coupling_of(rated, layout).duty_monitors(rated, tolerance),
             *_pressure_monitors(rated, pressure_tolerance),
@@ -31,7 +33,7 @@ def monitors(rating: Rating, layout: CaseLayout) -> list[Monitor]:
     rise = sum(rated.analytic.duty_scale for rated in rating.cores) / max(r.analytic.air_capacity for r in rating.cores)
     # The jet of a pulling fan entrains ambient air, so the temperature is taken at its intake.
     outlet_patch = intake_patch(0) if case.shroud and case.fan and case.fan.pulling else "outlet"
-    return [*of_cores, Monitor("airOut", AIR, outlet_patch, "T", DROP_SLACK * tolerance * rise)]
+    return [*of_cores, Monitor("airOut", AIR, outlet_patch, "T", DP_TOLERANCE_FACTOR * tolerance * rise)]
 
 
 def flow_monitors(rating: Rating, layout: CaseLayout) -> list[Monitor]:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from hxfoam.errors import NotConvergedError
-from hxfoam.report.summary import model_table, percent, sought, verdict
+from hxfoam.report.summary import model_table, percent, summary_sentences, verdict
 from hxfoam.results.keys.case import CoreRecord, Result
 from hxfoam.results.keys.fit import FitResult
 from hxfoam.results.keys.zone import ZoneResult
@@ -154,7 +154,7 @@ def _input_summary(name: str, core: CoreRecord) -> str:
 
 
 def _print_closing_lines(result: Result) -> None:
-    for line in sought(result):
+    for line in summary_sentences(result):
         say(line)
     if run := result.get("run"):
         say(f"{run['cells']} cells, {run['iterations']} iterations, OpenFOAM {run['openfoam']}")

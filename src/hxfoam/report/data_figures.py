@@ -28,7 +28,7 @@ def _draw_operating_point(chart: Axes, point: Line, label: str = "", colour: str
     _draw(chart, point, colour, label=label, marker="D", linestyle="", markersize=7, zorder=5, markeredgecolor="white")
 
 
-def drop_figure(curve: PressureDropCurve) -> Figure:
+def pressure_drop_figure(curve: PressureDropCurve) -> Figure:
     """Draw the pressure-drop table with its fit, and beside it the error of the fit."""
     figure, (pressure_drops, fit_errors) = panels(2)
     _draw(pressure_drops, curve.law, BLUE, label="Darcy–Forchheimer fit, air not heated")

@@ -15,7 +15,7 @@ from hxfoam.exchangers.characteristic.heat_table import MeasuredConductance
 from hxfoam.exchangers.performance import Resolved
 from hxfoam.model.case import Case
 from hxfoam.model.data import DropData
-from hxfoam.report.data_figures import convergence_figure, drop_figure, fan_figure, heat_figure, speeds_figure
+from hxfoam.report.data_figures import convergence_figure, fan_figure, heat_figure, pressure_drop_figure, speeds_figure
 from hxfoam.report.drawing import png
 from hxfoam.report.field_figures import face_figure, face_layers
 from hxfoam.report.listings import listed_keys, listed_table
@@ -24,10 +24,10 @@ from hxfoam.report.phase_figure import phase_figure
 from hxfoam.report.residual_figure import residual_figure
 from hxfoam.report.scene_figure import scene_figure
 from hxfoam.report.section_figure import section_figure, stretch
-from hxfoam.report.summary import MODELS, ModelTable, fixed, model_table, percent, sought, verdict
+from hxfoam.report.summary import MODELS, ModelTable, fixed, model_table, percent, summary_sentences, verdict
 from hxfoam.report.tubes_figure import tubes_figure
 from hxfoam.results.case_results import CaseResults, CoreResults
-from hxfoam.results.curves import Line, drop_curve, fan_curves, heat_curves, monitor_convergence
+from hxfoam.results.curves import Line, fan_curves, heat_curves, monitor_convergence, pressure_drop_curve
 from hxfoam.results.keys.case import CoreRecord, Result
 from hxfoam.results.keys.model import ResolvedFigures
 from hxfoam.results.losses import DutyLosses, duty_losses
@@ -90,7 +90,7 @@ def render_report(results: CaseResults, result: Result) -> str:
         case=case,
         result=result,
         verdict=verdict(result),
-        sought=sought(result),
+        summary_sentences=summary_sentences(result),
         cores=cores,
         pictures=pictures,
         residuals=residuals,
@@ -150,7 +150,9 @@ def _core_pictures(case: Case, results: CoreResults, mapped: Resolved) -> dict[s
         pictures["tubes"] = png(tubes_figure, core.split, tubes)
     if isinstance(core.pressure_drop, DropData):
         point = Line.of(best.performance.air_flow / core.area, best.performance.air_drop)
-        pictures["drop"] = png(drop_figure, drop_curve(core.pressure_drop, characteristic.porous, core.depth, point))
+        pictures["drop"] = png(
+            pressure_drop_figure, pressure_drop_curve(core.pressure_drop, characteristic.porous, core.depth, point)
+        )
     if isinstance(characteristic.conductance, MeasuredConductance):
         pictures["heat"] = png(heat_figure, heat_curves(characteristic.conductance, best.performance))
     return pictures

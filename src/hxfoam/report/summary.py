@@ -138,7 +138,7 @@ def verdict(result: Result | ZoneResult) -> Verdict:
     return Verdict("good", f"{start}, and the models agree." if status == "converged" else f"{start}.")
 
 
-def sought(result: Result) -> list[str]:
+def summary_sentences(result: Result) -> list[str]:
     """Return a sentence on each further finding: a target, a size, the mesh study, recirculation or the fan."""
     sentences = []
     if "target" in result:
@@ -180,7 +180,7 @@ def _tubes_sentence(name: str, core: CoreRecord) -> str:
     span = " to ".join(dict.fromkeys(f"{flow:.2f}" for flow in (min(open_flows), max(open_flows))))
     tubes = f"The {'tubes' if len(open_flows) == len(flows) else 'open tubes'} of {name}"
     uniformity = f"uniformity {core['elements']['coolant_uniformity']:.3f}"
-    caveat = "The analytic duty is that of even coolant."
+    caveat = "The analytic duty is that of a uniform coolant flow."
     return f"{tubes} carry {span} times the mean flow ({uniformity}). {caveat}"
 
 

@@ -96,7 +96,7 @@ class CaseResults:
     def status(self) -> str:
         if self.solution is None:
             return "rated"
-        return "not converged" if self.solution.faults else "converged"
+        return "not converged" if self.solution.convergence_failures else "converged"
 
     @property
     def paths(self) -> dict[str, AirPath]:
@@ -150,7 +150,9 @@ class CaseResults:
     @cached_property
     def warnings(self) -> list[str]:
         """The convergence failures, followed by all other warnings."""
-        failures = [f"Not converged: {failure}." for failure in self.solution.faults] if self.solution else []
+        failures = (
+            [f"Not converged: {failure}." for failure in self.solution.convergence_failures] if self.solution else []
+        )
         return list(dict.fromkeys([*failures, *(self.flow.warnings() if self.flow else self._duct_warnings())]))
 
     @property

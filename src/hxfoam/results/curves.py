@@ -46,7 +46,7 @@ class PressureDropCurve:
     operating_point: Line | None
 
 
-def drop_curve(data: DropData, fit: PorousFit, depth: float, point: Line | None = None) -> PressureDropCurve:
+def pressure_drop_curve(data: DropData, fit: PorousFit, depth: float, point: Line | None = None) -> PressureDropCurve:
     """Return the fitted law and its table. `point` is the operating point, as pressure drop against mass flux."""
     temperature = float(data.air_inlet.mean())
     density = float(data.air.density(temperature))

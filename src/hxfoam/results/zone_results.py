@@ -42,7 +42,7 @@ class ZoneResults:
     fluid: Fluid  # only its specific heat, and how its density varies, are known
     has_temperature: bool
     rating: Rating | None  # its first core is the zone's, on the air that was measured
-    doubts: tuple[str, ...]
+    case_warnings: tuple[str, ...]
     notes: tuple[str, ...]
 
     @property
@@ -83,7 +83,7 @@ class ZoneResults:
         ]
 
     def warnings(self) -> Iterator[str]:
-        yield from self.doubts
+        yield from self.case_warnings
         yield from self.zone.warnings()
         if self.rating is None:
             return

@@ -21,7 +21,7 @@ ENERGY_BALANCE_TOLERANCE = 5e-4
 
 
 @dataclass(frozen=True)
-class Run:
+class CfdRun:
     """The size of a CFD run, and what it was solved with. The field names are result keys."""
 
     cells: int
@@ -37,7 +37,7 @@ class Solution(ABC):
     rating: Rating
     cores: tuple[MeasuredCore, ...]
     mismatches: tuple[Mismatch, ...]  # the errors in the settings that it was solved with
-    run: Run
+    run: CfdRun
 
     @property
     def worst_mismatch(self) -> float:
@@ -46,14 +46,14 @@ class Solution(ABC):
 
     @property
     @abstractmethod
-    def faults(self) -> list[str]:
+    def convergence_failures(self) -> list[str]:
         """The reasons why the solution does not count as converged. The list is empty if it has converged."""
 
     @abstractmethod
-    def checked(self) -> Rating:
+    def rating_on_cfd_inflow(self) -> Rating:
         """Return the rating in which the elements model has the air and coolant that the CFD brought to each core."""
 
-    def _unmet_settings(self) -> Iterator[str]:
+    def _unconverged_settings(self) -> Iterator[str]:
         """Describe each setting whose error is above its convergence limit."""
         for mismatch in self.mismatches:
             if not abs(mismatch.size) <= mismatch.limit:
@@ -74,7 +74,7 @@ class DuctSolution(Solution):
     stalled_residuals: list[ResidualReduction] | None  # None if a log is missing
     updated_settings: Settings  # for the next coupling iteration
 
-    def checked(self) -> Rating:
+    def rating_on_cfd_inflow(self) -> Rating:
         cores = []
         air = self.rating.point.air
         for rated, measured in zip(self.rating.cores, self.cores, strict=True):
@@ -86,7 +86,7 @@ class DuctSolution(Solution):
         return replace(self.rating, cores=tuple(cores))
 
     @property
-    def faults(self) -> list[str]:
+    def convergence_failures(self) -> list[str]:
         failures = []
         if not self.monitors_converged:
             failures.append(f"duty and Δp had not converged after {self.run.iterations} iterations")
@@ -97,5 +97,6 @@ class DuctSolution(Solution):
             if not abs(result.imbalance) <= ENERGY_BALANCE_TOLERANCE
         ]
         return failures + [
-            f"{mismatch}, which `hxfoam run` adjusts and Allrun alone does not" for mismatch in self._unmet_settings()
+            f"{mismatch}, which `hxfoam run` adjusts and Allrun alone does not"
+            for mismatch in self._unconverged_settings()
         ]

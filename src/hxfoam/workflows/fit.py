@@ -11,7 +11,7 @@ from hxfoam.inputs.document import as_toml
 from hxfoam.inputs.tables.flags import TableFlags
 from hxfoam.model.data import DropData
 from hxfoam.physics.porous import PorousFit
-from hxfoam.results.curves import drop_curve
+from hxfoam.results.curves import pressure_drop_curve
 from hxfoam.results.keys.fit import FitPoint, FitResult
 from hxfoam.results.record import FORMAT, plain, porous_record
 from hxfoam.units import celsius
@@ -71,10 +71,12 @@ def fit(
     standalone = read_bare_table(Path(table), options, TableFlags(sheet, decimal, columns, units, select, ignore))
     porous_fit = fit_drop(standalone.data, standalone.depth)
     if plot is not None:
-        from hxfoam.report.data_figures import drop_figure
+        from hxfoam.report.data_figures import pressure_drop_figure
         from hxfoam.report.drawing import png, save_png
 
-        save_png(Path(plot), png(drop_figure, drop_curve(standalone.data, porous_fit, standalone.depth)))
+        save_png(
+            Path(plot), png(pressure_drop_figure, pressure_drop_curve(standalone.data, porous_fit, standalone.depth))
+        )
     return _record(standalone.data, porous_fit, standalone.depth, standalone.transverse_factor, standalone.warnings)
 
 

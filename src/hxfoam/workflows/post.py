@@ -18,7 +18,7 @@ from hxfoam.results.keys.zone import ZoneResult
 from hxfoam.results.record import as_json
 from hxfoam.results.zone_results import ZoneResults, zone_record
 from hxfoam.solving.generated_case.evaluation import evaluate_solution
-from hxfoam.solving.generated_case.mesh_study import kept_study
+from hxfoam.solving.generated_case.mesh_study import stored_mesh_study
 from hxfoam.workflows.arguments import PathLike
 from hxfoam.workflows.output.claim import claim
 from hxfoam.workflows.output.folder import CASE_FOLDER, stage_for
@@ -113,7 +113,7 @@ def _post_run(folder: Path) -> Result:
     setup = Setup(rating, ranks=1, release=layout.release)
     with claim(folder, CASE_FOLDER) as locked_folder:
         solution = evaluate_solution(setup.rating, locked_folder / "foam", layout)
-        study = cast(MeshStudyRecord | None, kept_study(locked_folder / RESULT, solution))
+        study = cast(MeshStudyRecord | None, stored_mesh_study(locked_folder / RESULT, solution))
         result = write_results(solved_results(setup, solution, locked_folder / "foam", study), locked_folder)
     require_converged(result, locked_folder)
     return result
@@ -136,7 +136,7 @@ def _post_zone(case: Path, request: ZoneRequest, out: PathLike | None) -> ZoneRe
 
 
 def _write_zone(results: ZoneResults, result: ZoneResult, out: Path) -> None:
-    from hxfoam.report.survey import render_survey
+    from hxfoam.report.zone_report import render_zone_report
 
     with claim(out, CASE_FOLDER) as folder:
         no_case = Source("", {}, {}, None)
@@ -144,6 +144,6 @@ def _write_zone(results: ZoneResults, result: ZoneResult, out: Path) -> None:
         stage.start(no_case)
         file = map_names({results.zone_name: "zone"})[results.zone_name]
         write_maps(stage.path / "maps", file, np.zeros(3), results.face)
-        write_atomically(stage.path / "report.html", render_survey(results, result))
+        write_atomically(stage.path / "report.html", render_zone_report(results, result))
         write_atomically(stage.path / RESULT, as_json(result))
         stage.publish()

@@ -21,7 +21,7 @@ def solved_results(setup: Setup, solution: DuctSolution, foam: Path, study: Mesh
     """Return the results of the OpenFOAM case in `foam`, with the report's views and the mesh quality findings."""
     warnings, remarks = mesh_findings(foam)
     return CaseResults(
-        rating=solution.checked(),
+        rating=solution.rating_on_cfd_inflow(),
         solution=solution,
         views=_views(setup.rating.case, solution.air),
         mesh_warnings=(*setup.mesh_warnings, *warnings),

@@ -176,7 +176,7 @@ class _ZoneSurvey:
             fluid=self.solved.fluid,
             has_temperature=self.state.has("T"),
             rating=rating,
-            doubts=(*divergence_in(self.state), *self.solved.warnings(), *self.warnings),
+            case_warnings=(*divergence_in(self.state), *self.solved.warnings(), *self.warnings),
             notes=tuple(self.notes),
         )
 

@@ -20,11 +20,11 @@ from hxfoam.rating.rated import Rating
 
 FLOW = "flow"  # the folder of the separate flow case
 # The fields that the flow solver passes to the heat solver.
-HANDED_OVER = ("U", "p", "phi", "k", "omega", "nut", "alphat")
+FROZEN_FLOW_FIELDS = ("U", "p", "phi", "k", "omega", "nut", "alphat")
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
+class SolverJob:
     """One solver in one case folder.
 
     A heat job has the air and the coolants as regions; a flow job has only the air.
@@ -84,13 +84,13 @@ def releases_that_solved(case: Path, layout: CaseLayout) -> set[Release]:
     return {release for log in logs if (release := dialect.release_in(log))}
 
 
-def jobs(rating: Rating, case: Path, layout: CaseLayout, ranks: int = 1) -> tuple[Job, Job]:
+def jobs(rating: Rating, case: Path, layout: CaseLayout, ranks: int = 1) -> tuple[SolverJob, SolverJob]:
     """Return the job that solves the air flow and the job that solves heat. They may be the same job."""
     dialect = layout.dialect
     coolants = tuple(map(region_of, rating.case.cores))
     heat = heat_equations(rating, layout)
     if not layout.flow_apart:
-        both = Job(dialect, case, coolants, monitors(rating, layout), [Equation(AIR, "p_rgh"), *heat], ranks)
+        both = SolverJob(dialect, case, coolants, monitors(rating, layout), [Equation(AIR, "p_rgh"), *heat], ranks)
         return both, both
-    flow = Job(dialect, case / FLOW, (), flow_monitors(rating, layout), [Equation("", "p")], ranks)
-    return flow, Job(dialect, case, coolants, monitors(rating, layout), heat, ranks)
+    flow = SolverJob(dialect, case / FLOW, (), flow_monitors(rating, layout), [Equation("", "p")], ranks)
+    return flow, SolverJob(dialect, case, coolants, monitors(rating, layout), heat, ranks)

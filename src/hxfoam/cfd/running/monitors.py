@@ -13,9 +13,9 @@ with warnings.catch_warnings():  # importing fluidfoam would turn on all depreca
 
 # A monitor has converged when its last value is close to its means over each of these numbers of iterations. A single
 # mean would not do, since an oscillating value crosses it now and then.
-WINDOWS = (2, 5, 10)
+CONVERGENCE_WINDOWS = (2, 5, 10)
 # The pressure drop's tolerance is this many times the duty's, since it is an order less accurate on any practical mesh.
-DROP_SLACK = 5
+DP_TOLERANCE_FACTOR = 5
 
 
 @dataclass(frozen=True)
@@ -44,14 +44,14 @@ class MonitorHistory:
 
     def unconverged(self, monitors: list[Monitor]) -> list[str]:
         """Return the names of the monitors that do not meet the solver's stopping criterion."""
-        if len(self.iterations) <= max(WINDOWS):
+        if len(self.iterations) <= max(CONVERGENCE_WINDOWS):
             return [monitor.name for monitor in monitors]
         return [monitor.name for monitor in monitors if not self._has_converged(monitor)]
 
     def _has_converged(self, monitor: Monitor) -> bool:
         values = self.values[monitor.name]
         tolerance = 1.01 * monitor.tolerance  # the solver's own tolerance is rounded to three digits
-        return all(abs(values[-1] - values[-window:].mean()) <= tolerance for window in WINDOWS)
+        return all(abs(values[-1] - values[-window:].mean()) <= tolerance for window in CONVERGENCE_WINDOWS)
 
 
 def read_history(case: Path, monitors: list[Monitor], until: int) -> MonitorHistory:

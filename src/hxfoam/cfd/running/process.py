@@ -148,7 +148,7 @@ def _stopping_on_signals(runner: SupervisedRunner, case: Path, can_write: bool) 
 
 
 _DISK_SPACE_REMEDY = "Free some disk space and run the same command again; it resumes."
-DIVERGED = "Check the flows, G and H, then try a finer mesh or a lower transverse_factor."
+DIVERGENCE_REMEDY = "Check the flows, G and H, then try a finer mesh or a lower transverse_factor."
 _SIGNS_OF_DIVERGENCE = re.compile(
     r"sigFpe::sigHandler|Floating point exception \(|Negative initial temp|Maximum number of iter"
     r"|out of range .*\n.*of table (hs|rho|Cp|mu)\b"  # a temperature has left the tables of properties
@@ -165,13 +165,13 @@ def _failure_cause(status: int, tail: str, case: Path) -> str:
     if "No space left" in tail or "quota exceeded" in tail or disk_is_full(case):
         return f"the disk is full. {_DISK_SPACE_REMEDY}"
     if _SIGNS_OF_DIVERGENCE.search(tail):
-        return f"the solution diverged. {DIVERGED}"
+        return f"the solution diverged. {DIVERGENCE_REMEDY}"
     if fatal := re.search(r"FOAM FATAL (?:IO )?ERROR[^\n]*\n(.*?)(?:\n\s*From |\Z)", tail, re.DOTALL):
         return f"OpenFOAM reported {' '.join(fatal[1].split())[:400]!r}."
     rank = re.search(r"exited on signal (\d+)", tail)
     number = int(rank[1]) if rank else status - 128 if status > 0 else -status
     if number == signal.SIGFPE:
-        return f"the solution diverged. {DIVERGED}"
+        return f"the solution diverged. {DIVERGENCE_REMEDY}"
     if number in set(signal.Signals):
         hint = {signal.SIGKILL: ", often for lack of memory", signal.SIGXFSZ: " at the limit on file size"}
         name = signal.Signals(number)

@@ -7,8 +7,7 @@ from the elements model are already close to the solution.
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from hxfoam.cfd.running.solver_log import Equation as Equation
-from hxfoam.cfd.running.solver_log import SolverLog
+from hxfoam.cfd.running.solver_log import Equation, SolverLog
 
 # A residual must fall to this fraction of its highest value, unless it is below the negligible residual.
 REQUIRED_REDUCTION = 0.1

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from hxfoam.cfd.running.installation import Installation
-from hxfoam.cfd.running.jobs import Job
-from hxfoam.cfd.running.monitors import WINDOWS, MonitorHistory
-from hxfoam.cfd.running.process import DIVERGED, STOP_FILE, disk_is_full, run_command
+from hxfoam.cfd.running.jobs import SolverJob
+from hxfoam.cfd.running.monitors import CONVERGENCE_WINDOWS, MonitorHistory
+from hxfoam.cfd.running.process import DIVERGENCE_REMEDY, STOP_FILE, disk_is_full, run_command
 from hxfoam.cfd.running.times import keep_only, latest_time, processors
 from hxfoam.errors import SolverError
 
@@ -29,13 +29,13 @@ Watcher = Callable[[int, dict[str, float]], None]
 class _LogFollower:
     """Reads the solver's output line by line, passes the monitored values on, and stops a run that has failed."""
 
-    job: Job
+    job: SolverJob
     volumes: list[tuple[str, float]]  # the name and volume, in m³, of each core whose overlap is yet to be checked
     watch: Watcher
     iteration: int = 0
     current_monitor: str = ""  # the monitor whose value comes next
     values: dict[str, float] = field(default_factory=dict)
-    recent: deque[dict[str, float]] = field(default_factory=lambda: deque(maxlen=max(WINDOWS) + 1))
+    recent: deque[dict[str, float]] = field(default_factory=lambda: deque(maxlen=max(CONVERGENCE_WINDOWS) + 1))
 
     def __call__(self, line: str) -> None:
         patterns = self.job.dialect.log
@@ -59,7 +59,9 @@ class _LogFollower:
 
     def _record_value(self, value: float) -> None:
         if not abs(value) < DIVERGED_VALUE:
-            raise SolverError(f"{self.job.solver} failed: the solution diverged. {DIVERGED} Log: {self.job.log}")
+            raise SolverError(
+                f"{self.job.solver} failed: the solution diverged. {DIVERGENCE_REMEDY} Log: {self.job.log}"
+            )
         self.values[self.current_monitor] = value
         self.current_monitor = ""
         if len(self.values) == len(self.job.monitors):
@@ -75,12 +77,12 @@ class _LogFollower:
             (self.job.folder / STOP_FILE).touch()
 
 
-def resumed_time(job: Job) -> int:
+def resumed_time(job: SolverJob) -> int:
     """Return the last iteration whose fields are complete, decomposed or not, or 0 if there is none."""
     return max(latest_time(job.folder), latest_time(job.folder, decomposed=True))
 
 
-def solve(foam: Installation, job: Job, volumes: dict[str, float], watch: Watcher, end: int) -> int:
+def solve(foam: Installation, job: SolverJob, volumes: dict[str, float], watch: Watcher, end: int) -> int:
     """Continue from the last complete fields until the solution has converged or iteration `end` is reached.
 
     `volumes` holds the volume of each core in m³, by name and in the order of their coolant regions. The last iteration
@@ -115,7 +117,7 @@ def _iterate(foam: Installation, follower: _LogFollower, start: int) -> int:
     return time
 
 
-def _reconstruct(foam: Installation, job: Job, time: int) -> None:
+def _reconstruct(foam: Installation, job: SolverJob, time: int) -> None:
     """Reconstruct the fields at this iteration, and remove the processor folders."""
     if job.ranks > 1 and latest_time(job.folder) != time:
         log = run_command(foam, job.folder, ["reconstructPar", *job.options, "-latestTime"])
@@ -125,7 +127,7 @@ def _reconstruct(foam: Installation, job: Job, time: int) -> None:
         shutil.rmtree(folder)
 
 
-def _unwritten_fields_error(job: Job, log: Path) -> SolverError:
+def _unwritten_fields_error(job: SolverJob, log: Path) -> SolverError:
     cause = "the disk is full." if disk_is_full(job.folder) else "is the disk full or read-only?"
     return SolverError(
         f"OpenFOAM ended without writing its fields: {cause} Run the command again to resume. Log: {log}"

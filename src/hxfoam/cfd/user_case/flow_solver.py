@@ -23,7 +23,7 @@ from hxfoam.mesh.foamfile import exists
 from hxfoam.mesh.subdomains import Subdomains, times_in
 from hxfoam.physics.numerics import Array
 
-MEAN = "Mean_hxfoam"  # the suffix of the averaged fields' names
+MEAN_SUFFIX = "Mean_hxfoam"  # the suffix of the averaged fields' names
 # The fields that are averaged besides the flux, where the case has them. The second group needs an energy equation.
 AVERAGED = ("U", "p", "p_rgh", "nut")
 AVERAGED_WITH_ENERGY = ("T", "alphat", "rho")
@@ -185,7 +185,7 @@ class FlowSolver:
         if time == self.subdomains.time or len(reader.speeds) < len(cores):
             raise SolverError(f"{self.solver.application} ended without writing its fields. Log: {log}")
         self.subdomains = go_on_from(self.subdomains, time)
-        is_averaged = float(time) > end - step / 2 and self.subdomains.has(f"phi{MEAN}")
+        is_averaged = float(time) > end - step / 2 and self.subdomains.has(f"phi{MEAN_SUFFIX}")
         return reader.interval(averaged if is_averaged else 0)
 
     @property

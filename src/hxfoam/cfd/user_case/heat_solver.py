@@ -21,7 +21,7 @@ from hxfoam.cfd.dialects.dialect import LogLines
 from hxfoam.cfd.meshing.mesh_files import write_mesh
 from hxfoam.cfd.names import AIR, region_of
 from hxfoam.cfd.running.installation import Installation
-from hxfoam.cfd.running.jobs import Job
+from hxfoam.cfd.running.jobs import SolverJob
 from hxfoam.cfd.running.process import STOP_FILE, run_command
 from hxfoam.cfd.running.solver import OVERLAP_TOLERANCE
 from hxfoam.cfd.thermo import Thermo
@@ -53,7 +53,7 @@ def tracer_of(core: Core) -> str:
 class _LogFollower:
     """Reads the solver's log line by line, checks each region's mapping, and stops the solver when h has converged."""
 
-    job: Job
+    job: SolverJob
     volumes: list[tuple[str, float]]  # the name and volume in m³ of each core whose mapping is still to come
     tolerance: float
     min_iterations: int
@@ -114,9 +114,9 @@ class HeatSolver:
         return Subdomains(self.roots, AIR, self.time)
 
     @property
-    def job(self) -> Job:
+    def job(self) -> SolverJob:
         regions = tuple(region_of(region.core) for region in self.regions)
-        return Job(self.foam.dialect, self.folder, regions, [], [], self.flow.count)
+        return SolverJob(self.foam.dialect, self.folder, regions, [], [], self.flow.count)
 
     def _root_of(self, core: Core) -> Path:
         """Return the directory of the subdomain that holds a core's region."""

@@ -5,7 +5,7 @@ from pathlib import Path
 from hxfoam.cfd.running.installation import Installation
 from hxfoam.cfd.running.process import run_command
 from hxfoam.cfd.user_case.dictionaries import read_dictionary
-from hxfoam.cfd.user_case.flow_solver import MEAN
+from hxfoam.cfd.user_case.flow_solver import MEAN_SUFFIX
 from hxfoam.cfd.user_case.working_copy import append
 from hxfoam.mesh.foamfile import exists
 from hxfoam.mesh.subdomains import Subdomains
@@ -27,7 +27,7 @@ def state_ranks(foam: Installation, folder: Path, ranks: int) -> bool:
 def decompose(foam: Installation, folder: Path, subdomains: Subdomains, ranks: int) -> Subdomains:
     """Run decomposePar on an undecomposed case, and return its subdomains."""
     # Unless a flux is marked as oriented, openfoam.com does not change its sign on the faces that it flips.
-    for name in filter(subdomains.has, ("phi", "phiMean", f"phi{MEAN}")):
+    for name in filter(subdomains.has, ("phi", "phiMean", f"phi{MEAN_SUFFIX}")):
         append(folder / subdomains.time / name, "oriented oriented;")
     run_command(foam, folder, ["decomposePar", "-time", subdomains.time])
     return Subdomains(tuple(folder / f"processor{rank}" for rank in range(ranks)), "", subdomains.time)

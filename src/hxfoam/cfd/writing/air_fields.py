@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from hxfoam.cfd.boundaries import AirBoundaries
-from hxfoam.cfd.running.jobs import Job
+from hxfoam.cfd.running.jobs import SolverJob
 from hxfoam.cfd.start import InitialFields
 from hxfoam.mesh.region import Region
 from hxfoam.physics.numerics import Array
@@ -11,7 +11,7 @@ from hxfoam.physics.numerics import Array
 TURBULENT_FIELDS = ("k", "omega", "nut", "alphat")
 
 
-def write_air_start(job: Job, boundaries: AirBoundaries, start: InitialFields | None) -> None:
+def write_air_start(job: SolverJob, boundaries: AirBoundaries, start: InitialFields | None) -> None:
     """Write the air's fields in 0/. Without `start`, they are uniform."""
     templates = {name: name for name in ("U", "T", "p")}
     if job.solves_heat:
@@ -31,7 +31,7 @@ def write_air_start(job: Job, boundaries: AirBoundaries, start: InitialFields | 
         )
 
 
-def adjust_fans(job: Job, boundaries: AirBoundaries, time: int, solved: Region, moves_inlet: bool) -> None:
+def adjust_fans(job: SolverJob, boundaries: AirBoundaries, time: int, solved: Region, moves_inlet: bool) -> None:
     """Write new boundary values of round fans into the fields that were `solved` at `time`.
 
     Everything else is changed as little as possible, since the pressure oscillates for dozens of iterations after any
@@ -46,6 +46,6 @@ def adjust_fans(job: Job, boundaries: AirBoundaries, time: int, solved: Region, 
         job.dialect.write(folder / "p_rgh", "air/p", boundaries=boundaries, pressure=pressure, has_p_rgh=True)
 
 
-def adjust_air_inlet(job: Job, boundaries: AirBoundaries, time: int, velocity: Array) -> None:
+def adjust_air_inlet(job: SolverJob, boundaries: AirBoundaries, time: int, velocity: Array) -> None:
     """Rewrite the field U at `time` with new boundary values and the solved `velocity` in the cells."""
     job.dialect.write(job.folder / str(time) / job.region / "U", "air/U", boundaries=boundaries, velocity=velocity)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hxfoam.cfd.running.jobs import Job
+from hxfoam.cfd.running.jobs import SolverJob
 from hxfoam.cfd.setup import Turbulence
 from hxfoam.cfd.thermo import Thermo
 from hxfoam.cfd.writing.controls import write_decomposition
@@ -67,7 +67,7 @@ class AirRegion:
         return bool(self.heated_by)
 
 
-def write_air_region(job: Job, air: AirRegion) -> None:
+def write_air_region(job: SolverJob, air: AirRegion) -> None:
     """Write all files of the air region except its mesh and fields."""
     dialect = job.dialect
     constant = job.folder / "constant" / job.region
@@ -80,5 +80,5 @@ def write_air_region(job: Job, air: AirRegion) -> None:
     write_decomposition(job, job.region)
 
 
-def write_air_schemes(job: Job, air: AirRegion) -> None:
+def write_air_schemes(job: SolverJob, air: AirRegion) -> None:
     job.dialect.write(job.folder / "system" / job.region / "fvSchemes", "air/fvSchemes", air=air)

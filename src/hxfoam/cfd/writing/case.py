@@ -10,8 +10,8 @@ from hxfoam.cfd.coolants import first_settings
 from hxfoam.cfd.meshing.mesh_files import write_mesh
 from hxfoam.cfd.names import AIR, skin_zone
 from hxfoam.cfd.running.installation import MPI_ENVIRONMENT
-from hxfoam.cfd.running.jobs import HANDED_OVER, Job, jobs
-from hxfoam.cfd.running.monitors import WINDOWS
+from hxfoam.cfd.running.jobs import FROZEN_FLOW_FIELDS, SolverJob, jobs
+from hxfoam.cfd.running.monitors import CONVERGENCE_WINDOWS
 from hxfoam.cfd.setup import Setup
 from hxfoam.cfd.start import rated_start
 from hxfoam.cfd.writing.air_fields import write_air_start
@@ -44,7 +44,7 @@ def write_case(setup: Setup, folder: Path) -> None:
     write_coolant_start(heat, setup.coolants, settings, start.coolants if start else None)
 
 
-def air_region(setup: Setup, job: Job, layout: CaseLayout) -> AirRegion:
+def air_region(setup: Setup, job: SolverJob, layout: CaseLayout) -> AirRegion:
     """Return the air region's models for one job, which solves the flow, the heat, or both."""
     case = setup.rating.case
     is_frozen = job.solves_heat and layout.flow_apart
@@ -74,9 +74,9 @@ def _porous_zones(setup: Setup) -> tuple[PorousZone, ...]:
     )
 
 
-def _write_scripts(case: Case, flow: Job, heat: Job) -> None:
+def _write_scripts(case: Case, flow: SolverJob, heat: SolverJob) -> None:
     """Write Allrun and Allclean, and the empty file that ParaView opens."""
-    constants = {"handed_over": HANDED_OVER, "mpi": MPI_ENVIRONMENT, "windows": WINDOWS}
+    constants = {"handed_over": FROZEN_FLOW_FIELDS, "mpi": MPI_ENVIRONMENT, "windows": CONVERGENCE_WINDOWS}
     for name in ("Allrun", "Allclean"):
         script = heat.folder / name
         heat.dialect.write(script, name, case=case, flow=flow, heat=heat, **constants)

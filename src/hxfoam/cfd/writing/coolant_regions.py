@@ -7,7 +7,7 @@ import numpy as np
 from hxfoam.cfd.coolants import Coolant, Settings
 from hxfoam.cfd.meshing.mesh_files import write_mesh
 from hxfoam.cfd.names import region_of
-from hxfoam.cfd.running.jobs import Job
+from hxfoam.cfd.running.jobs import SolverJob
 from hxfoam.cfd.writing.controls import write_decomposition
 from hxfoam.exchangers.core_cells import CoolantFields, pass_patches, tube_direction
 from hxfoam.mesh.region import Region
@@ -15,7 +15,7 @@ from hxfoam.model.stream import Stream
 from hxfoam.physics.numerics import Array
 
 
-def write_coolant_regions(job: Job, coolants: Sequence[Coolant], undivided: bool = False) -> None:
+def write_coolant_regions(job: SolverJob, coolants: Sequence[Coolant], undivided: bool = False) -> None:
     """Write the regions' meshes and dictionaries.
 
     Each region is decomposed into slices like the air or, if `undivided`, lies whole on one rank.
@@ -40,7 +40,7 @@ def write_coolant_regions(job: Job, coolants: Sequence[Coolant], undivided: bool
 
 
 def write_coolant_start(
-    job: Job, coolants: Sequence[Coolant], settings: Settings, temperatures: Sequence[Array] | None = None
+    job: SolverJob, coolants: Sequence[Coolant], settings: Settings, temperatures: Sequence[Array] | None = None
 ) -> None:
     """Write the coolants' fields in 0/. Without `temperatures`, each coolant starts at its inlet temperature."""
     for index, coolant in enumerate(coolants):
@@ -51,7 +51,7 @@ def write_coolant_start(
             job.dialect.write(job.folder / "0" / region_of(coolant.core) / name, template, stream=stream)
 
 
-def adjust_coolants(job: Job, coolants: Sequence[Coolant], settings: Settings, time: int) -> None:
+def adjust_coolants(job: SolverJob, coolants: Sequence[Coolant], settings: Settings, time: int) -> None:
     """Write new settings into a solved time directory, from which the solver restarts."""
     for coolant, stream, fields in zip(coolants, settings.coolants, settings.fields, strict=True):
         solved = Region(coolant.region.mesh, job.folder / str(time) / region_of(coolant.core))
@@ -59,7 +59,7 @@ def adjust_coolants(job: Job, coolants: Sequence[Coolant], settings: Settings, t
 
 
 def _write_settings(
-    job: Job, time: int, coolant: Coolant, stream: Stream, fields: CoolantFields, temperature: Array | float
+    job: SolverJob, time: int, coolant: Coolant, stream: Stream, fields: CoolantFields, temperature: Array | float
 ) -> None:
     """Write the fields that depend on the settings. A temperature in `fields` overrides the argument `temperature`."""
     write = job.dialect.write

@@ -30,7 +30,7 @@ from hxfoam.rating.measured_air import elements_on
 from hxfoam.rating.rated import CoreRating, Rating
 from hxfoam.solving.generated_case.fans import evaluate_shroud
 from hxfoam.solving.generated_case.settings import DENSITY_TOLERANCE, update_settings
-from hxfoam.solving.solution import DuctSolution, Run
+from hxfoam.solving.solution import CfdRun, DuctSolution
 
 # Near the operating point, a duct's pressure drop goes with this power of the flow. The value affects only how
 # quickly a fan's operating point is found.
@@ -81,7 +81,7 @@ def _evaluate(rating: Rating, folder: Path, layout: CaseLayout, time: int) -> Du
     )
     logs = {job: log for job in times if (log := job.read_log())}
     stalled = [residual for job, log in logs.items() for residual in job.stalled_residuals(log)]
-    run = Run(
+    run = CfdRun(
         cells=sum(region.mesh.cell_count for region in (air, *coolants)),
         iterations=times[flow],
         openfoam=str(layout.dialect.release_in(heat.log) or "unknown"),

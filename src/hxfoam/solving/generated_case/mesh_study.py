@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from hxfoam.cfd.running.installation import Installation
-from hxfoam.cfd.running.monitors import DROP_SLACK
+from hxfoam.cfd.running.monitors import DP_TOLERANCE_FACTOR
 from hxfoam.cfd.setup import Setup
 from hxfoam.cfd.writing.case import write_case
 from hxfoam.errors import bad_input
@@ -72,7 +72,7 @@ def study_meshes(
     }
     return {
         "cells": [one.run.cells for one in solutions],
-        "converged": [not one.faults for one in solutions],
+        "converged": [not one.convergence_failures for one in solutions],
         "cores": cores,
     }
 
@@ -94,11 +94,11 @@ def _core_study(setups: list[Setup], solutions: list[Solution], index: int) -> d
 
     return {
         "duty_W": extrapolated([result.duty for result in results], tolerance),
-        "air_dp_Pa": extrapolated([result.air_drop for result in results], DROP_SLACK * tolerance),
+        "air_dp_Pa": extrapolated([result.air_drop for result in results], DP_TOLERANCE_FACTOR * tolerance),
     }
 
 
-def kept_study(result: Path, solution: Solution) -> dict[str, Any] | None:
+def stored_mesh_study(result: Path, solution: Solution) -> dict[str, Any] | None:
     """Return the mesh study in an earlier result file, if its middle mesh is this solution."""
     with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
         study = json.loads(result.read_bytes())["mesh_study"]

@@ -13,7 +13,7 @@ from hxfoam.cfd.coolants import core_volumes
 from hxfoam.cfd.monitoring import drop_of, duty_of
 from hxfoam.cfd.names import AIR
 from hxfoam.cfd.running.installation import Installation
-from hxfoam.cfd.running.jobs import HANDED_OVER, Job, jobs
+from hxfoam.cfd.running.jobs import FROZEN_FLOW_FIELDS, SolverJob, jobs
 from hxfoam.cfd.running.solver import resumed_time, solve
 from hxfoam.cfd.running.times import keep_only
 from hxfoam.cfd.setup import Setup
@@ -48,8 +48,8 @@ class GeneratedCase(FlowSource[DuctSolution]):
     foam: Installation
     setup: Setup
     layout: CaseLayout
-    flow: Job
-    heat: Job
+    flow: SolverJob
+    heat: SolverJob
     show: Callable[[Progress], None]
     has_large_mismatch: bool  # whether the settings are still far from converged
     damping_iteration: int = ITERATIONS_BEFORE_DAMPING  # the iteration from which the flow is damped
@@ -145,7 +145,7 @@ class GeneratedCase(FlowSource[DuctSolution]):
         """Reset the heat case, with the flow at this iteration as its frozen flow."""
         keep_only(self.heat.folder, 0)
         shutil.rmtree(self.heat.folder / "postProcessing", ignore_errors=True)
-        for file in (self.flow.folder / str(time) / name for name in HANDED_OVER):
+        for file in (self.flow.folder / str(time) / name for name in FROZEN_FLOW_FIELDS):
             if file.exists():
                 shutil.copy(file, self.heat.folder / "0" / AIR)
 
@@ -155,7 +155,7 @@ class GeneratedCase(FlowSource[DuctSolution]):
         shutil.copy(solution.air.fields / "T", latest / ".T")
         (latest / ".T").replace(latest / "T")
 
-    def _solve(self, job: Job, end: int, shown_iteration: int | None = None) -> int:
+    def _solve(self, job: SolverJob, end: int, shown_iteration: int | None = None) -> int:
         """Run a job and return its last iteration. `shown_iteration` is displayed in place of the job's own."""
         cores = self.setup.rating.cores
 

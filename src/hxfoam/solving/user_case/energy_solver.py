@@ -15,7 +15,7 @@ from hxfoam.keys import need
 from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.physics.numerics import Array
 from hxfoam.solving.flow_source import FlowSource
-from hxfoam.solving.solution import Run
+from hxfoam.solving.solution import CfdRun
 from hxfoam.solving.user_case.case_heat import CaseHeat, heat_capacity
 from hxfoam.solving.user_case.inlet_prediction import InletPrediction
 from hxfoam.solving.user_case.installed_cores import InstalledCores, InstalledSolution, RatedAir
@@ -36,7 +36,7 @@ class EnergySolver(FlowSource[InstalledSolution]):
     cores: InstalledCores
     intervals: SolverIntervals
     case_heat: CaseHeat
-    run: Run
+    run: CfdRun
     sets: SourceSets | None = None  # the sources that the solver has now
     prediction: InletPrediction = field(default_factory=InletPrediction)
     is_drifting: bool = False

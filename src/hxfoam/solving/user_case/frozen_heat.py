@@ -12,7 +12,7 @@ from hxfoam.cfd.couplings.heat_source import HeatSource
 from hxfoam.cfd.meshing.adopted_mesh import source_region
 from hxfoam.cfd.meshing.domain import CoolantRegion
 from hxfoam.cfd.running.installation import Installation
-from hxfoam.cfd.running.process import DIVERGED
+from hxfoam.cfd.running.process import DIVERGENCE_REMEDY
 from hxfoam.cfd.thermo import Thermo, fit_thermo
 from hxfoam.cfd.user_case.continuity import made_conservative
 from hxfoam.cfd.user_case.frozen_air import Boundaries, FrozenFlow
@@ -24,7 +24,7 @@ from hxfoam.measure.core_zone import CoreZone
 from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.rating.rated import CoreRating
-from hxfoam.solving.solution import Run
+from hxfoam.solving.solution import CfdRun
 from hxfoam.solving.user_case.inlet_prediction import InletPrediction
 from hxfoam.solving.user_case.installed_cores import InstalledCores, InstalledSolution, RatedAir
 
@@ -93,7 +93,7 @@ class FrozenHeat:
         self.boundaries = self.solver.write_air(flow, need(self.cores.case.flow).temperatures, list(self.heated))
         self.sources = self.prediction.first_sources(air)
 
-    def solve(self, run: Run) -> InstalledSolution:
+    def solve(self, run: CfdRun) -> InstalledSolution:
         """Solve the heat with the present sources, and measure the cores."""
         flow = need(self.flow)
         rating = need(self.air).rating
@@ -103,7 +103,7 @@ class FrozenHeat:
         try:
             has_converged = self.solver.solve(self.sources, ROUGH if self.is_rough else FINE, is_tracing)
         except SolverError as error:
-            if DIVERGED in str(error):
+            if DIVERGENCE_REMEDY in str(error):
                 self._refuse_lone_heat()
             raise
         self.is_traced |= is_tracing

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from hxfoam.cfd.user_case.flow_solver import AddedHeat
 from hxfoam.cfd.user_case.frozen_air import FrozenFlow
 from hxfoam.solving.flow_source import FlowSource
-from hxfoam.solving.solution import Run
+from hxfoam.solving.solution import CfdRun
 from hxfoam.solving.user_case.frozen_heat import FrozenHeat
 from hxfoam.solving.user_case.installed_cores import InstalledSolution, RatedAir
 from hxfoam.solving.user_case.solver_intervals import SolverIntervals
@@ -29,7 +29,7 @@ class FinishedFlow(FlowSource[InstalledSolution]):
 
     heat: FrozenHeat
     flow: FrozenFlow
-    run: Run
+    run: CfdRun
 
     def advance(self, is_last: bool) -> InstalledSolution:
         if self.heat.flow is None:
@@ -54,7 +54,7 @@ class IsothermalSolver(FlowSource[InstalledSolution]):
     heat: FrozenHeat
     intervals: SolverIntervals
     eddy_fields: tuple[str, ...]
-    run: Run
+    run: CfdRun
     is_flow_due: bool = True
 
     def advance(self, is_last: bool) -> InstalledSolution:

@@ -151,10 +151,10 @@ class InstalledSolution(Solution):
     solver_failures: tuple[str, ...]  # why the solver itself had not converged
 
     @property
-    def faults(self) -> list[str]:
-        return [*self.solver_failures, *self._unmet_settings()]
+    def convergence_failures(self) -> list[str]:
+        return [*self.solver_failures, *self._unconverged_settings()]
 
-    def checked(self) -> Rating:
+    def rating_on_cfd_inflow(self) -> Rating:
         return self.rating
 
     def imbalance(self, leaving: Iterable[float], added: Iterable[float]) -> float:

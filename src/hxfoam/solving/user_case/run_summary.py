@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from hxfoam.solving.solution import Run
+from hxfoam.solving.solution import CfdRun
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,8 @@ class FlowFacts:
     left_out: dict[str, float | None] = field(default_factory=dict)  # the case's heat that is not in the solution, in W
 
     @property
-    def run(self) -> Run:
-        return Run(self.cells, len(next(iter(self.speeds.values()))), self.openfoam, self.turbulence)
+    def run(self) -> CfdRun:
+        return CfdRun(self.cells, len(next(iter(self.speeds.values()))), self.openfoam, self.turbulence)
 
     def flow_spread(self, core: str) -> float:
         """Return the standard deviation of a core's flow over the averaged iterations, as a fraction of its mean."""

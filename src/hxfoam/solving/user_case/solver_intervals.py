@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from hxfoam.cfd.user_case.flow_solver import MEAN, AddedCore, AddedHeat, FlowSolver, SolverInterval
+from hxfoam.cfd.user_case.flow_solver import MEAN_SUFFIX, AddedCore, AddedHeat, FlowSolver, SolverInterval
 from hxfoam.exchangers.core_cells import MeasuredCore, Mismatch
 from hxfoam.keys import need
 from hxfoam.physics.numerics import Array
@@ -103,7 +103,7 @@ class SolverIntervals:
     @property
     def suffix(self) -> str:
         """Return the suffix of the fields that represent the last interval: "Mean" if they were averaged."""
-        return MEAN if self.averaged else ""
+        return MEAN_SUFFIX if self.averaged else ""
 
     @property
     def is_on_plan(self) -> bool:
@@ -191,7 +191,7 @@ class SolverIntervals:
         """Run an interval, or the rest of one that was `begun`. The rest is at least long enough for an average."""
         flow = self.flow
         rest = length - (begun.iterations if begun else 0)
-        if begun and rest <= 0 and flow.subdomains.has(f"phi{MEAN}"):
+        if begun and rest <= 0 and flow.subdomains.has(f"phi{MEAN_SUFFIX}"):
             return replace(begun, averaged=min(math.ceil(AVERAGED * length), begun.iterations))
         rest = max(rest, min(length, FEWEST_ITERATIONS))
         cores = self.added_cores()

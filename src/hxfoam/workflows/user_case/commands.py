@@ -55,7 +55,7 @@ def run_in_user_case(
                 store_cores(flow, views, stage.path / STORED_CORES)
             except (OSError, FoamFileError) as error:
                 raise SolverError(f"The copy of the case in {stage.foam} cannot be used: {error}.") from None
-        result = write_results(_results(flow, views), stage.path)
+        result = write_results(_results(flow, views, stage.path), stage.path)
         stage.publish()
     return result
 
@@ -63,10 +63,12 @@ def run_in_user_case(
 def post_user_case(case: Case, folder: Path) -> Result:
     """Measure the cores' stored sub-mesh again, and rewrite the results. `case` is the folder's stored case."""
     try:
-        return write_results(_results(measure_stored_cores(case), stored_views(case)), folder)
+        return write_results(_results(measure_stored_cores(case), stored_views(case), folder), folder)
     except (ValueError, TypeError, KeyError, AttributeError, StopIteration) as error:
         raise SolverError(f"The solution in {folder} cannot be read ({error}). Solve it again.") from error
 
 
-def _results(flow: FlowResults, views: Views | None) -> CaseResults:
-    return CaseResults(flow.solution.checked(), flow.solution, views, flow=flow)
+def _results(flow: FlowResults, views: Views | None, folder: Path) -> CaseResults:
+    return CaseResults(
+        flow.solution.rating_on_cfd_inflow(), flow.solution, views, flow=flow.with_solver_log(folder / "foam" / FLOW)
+    )

@@ -12,7 +12,7 @@ import numpy as np
 
 from hxfoam._files import remove
 from hxfoam.cfd.running.installation import Installation
-from hxfoam.cfd.user_case.flow_solver import MEAN, FlowSolver
+from hxfoam.cfd.user_case.flow_solver import MEAN_SUFFIX, FlowSolver
 from hxfoam.cfd.user_case.frozen_air import Boundaries, FrozenFlow
 from hxfoam.cfd.user_case.mean_flux import write_mean_flux
 from hxfoam.cfd.user_case.user_setup import energy_field, turbulence_of
@@ -23,7 +23,7 @@ from hxfoam.mesh.subdomains import Subdomains, layouts
 from hxfoam.mesh.submesh import cut_out
 from hxfoam.results.flow import FlowResults
 from hxfoam.solving.flow_source import Progress, converge
-from hxfoam.solving.solution import Run
+from hxfoam.solving.solution import CfdRun
 from hxfoam.solving.user_case.case_heat import CaseHeat
 from hxfoam.solving.user_case.checkpoint import Checkpoint
 from hxfoam.solving.user_case.energy_solver import EnergySolver
@@ -92,7 +92,9 @@ class UserCaseRun:
     def solve(self) -> tuple[FlowResults, Views | None]:
         """Run the coupling iterations to convergence, and return the results and the report's views."""
         intervals = self.intervals
-        run = Run(self.cores.submesh.whole_cells, 0, str(self.foam.dialect.release), turbulence_of(self.folder / FLOW))
+        run = CfdRun(
+            self.cores.submesh.whole_cells, 0, str(self.foam.dialect.release), turbulence_of(self.folder / FLOW)
+        )
         if intervals and intervals.flow.solver.energy:
             return self._solve_in_energy_equation(EnergySolver(self.cores, intervals, self.case_heat, run))
         if intervals:
@@ -137,8 +139,8 @@ class UserCaseRun:
         subdomains = self.subdomains
         eddy_fields = ("alphat", "nut") if energy_field(self.plan.dictionaries) else ("nut",)
         flow = FrozenFlow(subdomains, "Mean", self.plan.case.air, eddy_fields=eddy_fields)
-        if subdomains.has(f"phi{MEAN}"):
-            return replace(flow, suffix=MEAN)
+        if subdomains.has(f"phi{MEAN_SUFFIX}"):
+            return replace(flow, suffix=MEAN_SUFFIX)
         if subdomains.has("UMean") and not subdomains.has("phiMean"):
             write_mean_flux(self.foam, flow, self.folder / "mean-flux")
             self.warnings.append(
@@ -197,7 +199,7 @@ class UserCaseRun:
             sources=sources,
             is_only_heat=len(names) == 1 and is_one_temperature and not has_other_heat,
             felt_heat={name: is_compressible or name in corrections for name in names},
-            faults=solution.faults,
+            faults=solution.convergence_failures,
             warnings=self.warnings,
             notes=[*self.notes, *self.case_heat.notes()],
             in_solver=in_solver,

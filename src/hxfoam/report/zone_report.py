@@ -9,7 +9,7 @@ from hxfoam.results.keys.zone import ZoneResult
 from hxfoam.results.zone_results import ZoneResults
 
 
-def render_survey(results: ZoneResults, result: ZoneResult) -> str:
+def render_zone_report(results: ZoneResults, result: ZoneResult) -> str:
     """Return the HTML report of a zone. `result` is the record of `results`."""
     record = result["cores"][results.zone_name]
     pictures = {}
