@@ -29,7 +29,7 @@ from hxfoam.cfd.user_case.user_setup import MODULES, SOLVERS, solver_name
 from hxfoam.cfd.user_case.working_copy import append
 from hxfoam.errors import InputError
 from hxfoam.inputs.loader import load_case
-from hxfoam.mesh.subdomains import FLOW_FIELDS, states_of
+from hxfoam.mesh.subdomains import FLOW_FIELDS, stored_states
 from hxfoam.workflows.user_case.plan import is_one_layer
 
 RAN, REFUSED, FAILED = "ran", "refused", "FAILED"
@@ -122,12 +122,12 @@ def mesh(foam: Installation, tutorial: Path, folder: Path, limit: float) -> Path
     case = Path(started.read_text().strip())
     logs = [log for log in case.glob("log.*") if log.stat().st_mtime <= started.stat().st_mtime]
     has_failed = any(MESHING_FAILURE.search(log.read_text(errors="replace")) for log in logs)
-    return NO_MESH if has_failed or not states_of(case, "", FLOW_FIELDS) else case
+    return NO_MESH if has_failed or not stored_states(case, "", FLOW_FIELDS) else case
 
 
 def case_files(case: Path) -> Iterator[tuple[str, str]]:
     """Yield case files for a core of a few cells at one random position after another, in both air directions."""
-    polymesh = states_of(case, "", FLOW_FIELDS)[0].mesh(0)
+    polymesh = stored_states(case, "", FLOW_FIELDS)[0].mesh(0)
     # In a two-dimensional case, the air cannot flow along the normal of the empty or wedge patches.
     flat = [patch.faces[:1] for patch in polymesh.patches if patch.kind in ("empty", "wedge") and patch.size]
     normals = {int(np.abs(polymesh.face_geometry(face)[1]).argmax()) for face in flat}

@@ -27,7 +27,7 @@ def test_the_folder_runs_by_itself_to_the_same_answer(reference_run, tmp_path):
         hxfoam.post(copy)
     subprocess.run(["./Allrun"], cwd=copy / "foam", check=True, env=without_python(tmp_path))
     again, first = hxfoam.post(copy), read_result(reference_run[0])
-    if installed().dialect.stops_when_settled:
+    if installed().dialect.stops_when_converged:
         assert again == first
     # Otherwise the solver is stopped from outside, an iteration sooner or later.
     assert again["status"] == "converged"

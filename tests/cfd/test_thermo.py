@@ -11,7 +11,7 @@ from hxfoam.cfd.thermo import fit_thermo
 @pytest.mark.parametrize("hottest", [330.0, 500.0])
 def test_a_table_of_air_is_coolprops(hottest):
     fluid = radiator({"air.fluid": "Air"}).air.fluid
-    table = fit_thermo(fluid, (290.0, hottest), (290.0, hottest), moving=True).tabulated()
+    table = fit_thermo(fluid, (290.0, hottest), (290.0, hottest), solves_flow=True).tabulated()
     temperatures = np.random.default_rng(13).uniform(291, hottest, 50)
 
     def tabulated(values, at=temperatures):

@@ -1,8 +1,10 @@
 """A user's porosity must lie in cell zones of the mesh, or its overlap with a core cannot be found."""
 
 import pytest
-from user_cases import write
+from tutorials import is_org
+from user_cases import duct, in_case, write
 
+import hxfoam
 from hxfoam.cfd.user_case.dictionaries import Dictionaries
 from hxfoam.cfd.user_case.user_models import read_models
 from hxfoam.errors import InputError
@@ -44,3 +46,12 @@ def test_a_porosity_in_a_zone_of_the_mesh_is_accepted(tmp_path, selection, zone)
     models = models_with(tmp_path, COM, selection)
     models.require_porosities_in(zones)
     assert list(filter(models.porosities[0].acts_on, zones)) == [zone]
+
+
+def test_run_refuses_a_porosity_on_all_cells_before_it_writes(tmp_path):
+    case = duct(tmp_path / "case")
+    _, file, kind = ORG if is_org() else COM
+    write(case, file, f"screen {{ type {kind}; cellZone all; }}")
+    with pytest.raises(InputError, match=r"screen: this porosity acts on 'all'.*second resistance"):
+        hxfoam.run(in_case(case), tmp_path / "out")
+    assert not (tmp_path / "out").exists()

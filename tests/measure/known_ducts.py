@@ -12,12 +12,12 @@ import hxfoam
 from hxfoam.cfd.meshing.mesh_files import write_mesh
 from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.measure.zone import ZoneFaces, heat_added
-from hxfoam.mesh.frame import find_rim
+from hxfoam.mesh.frame import find_zone_boundary
 from hxfoam.mesh.importing import import_mesh
-from hxfoam.mesh.polymesh import box_mesh, carve
+from hxfoam.mesh.polymesh import box_mesh, subset_mesh
 from hxfoam.mesh.reading import read_mesh
-from hxfoam.mesh.subdomains import states_of
-from hxfoam.mesh.submesh import Selection, cut_out
+from hxfoam.mesh.subdomains import stored_states
+from hxfoam.mesh.submesh import CellSelection, extract_submesh
 
 SPEED, INLET = 2.0, 293.15
 SIZE = 0.3, 0.2
@@ -168,7 +168,7 @@ def with_stepped_core(case, run, rise, depth=0.04, cell=0.01):
         patches[faces[(beyond > low) & (beyond < high)]] = index
     patches[mesh.patch("-z").start :] = 4
     kinds = {"inlet": "patch", "outlet": "patch", "lower": "cyclic", "upper": "cyclic", "sides": "empty"}
-    _write(case, carve(mesh, is_kept, patches, [*kinds.items()]), ("lower", "upper"))
+    _write(case, subset_mesh(mesh, is_kept, patches, [*kinds.items()]), ("lower", "upper"))
     edit(case / "0/U", rf"\({SPEED} 0 0\)", f"({SPEED * normal[0]} {SPEED * normal[1]} 0)")
     return normal
 
@@ -182,7 +182,7 @@ def with_fan_baffle(case, position, rise):
     is_fan = np.isclose(mesh.face_geometry(np.arange(len(mesh.owner)))[0][:, 0], position)
     patches[is_fan] = len(mesh.patches)
     kinds = [*((patch.name, patch.kind) for patch in mesh.patches), ("fan", "cyclic")]
-    mesh = carve(mesh, np.ones(mesh.cell_count, bool), patches, kinds)
+    mesh = subset_mesh(mesh, np.ones(mesh.cell_count, bool), patches, kinds)
     *others, both = mesh.patches
     half = both.size // 2
     halves = replace(both, name="intake", size=half), replace(both, name="exhaust", start=both.start + half, size=half)
@@ -203,15 +203,15 @@ class Solved:
 
     def __init__(self, case):
         self.case = case
-        self.state = states_of(case, "", ("p",))[0]
+        self.state = stored_states(case, "", ("p",))[0]
         self.air = SolvedAir(self.state, stated_density=DENSITY, stated_specific_heat=SPECIFIC_HEAT)
 
     def zone(self, name="core"):
-        submesh = cut_out(self.state, {name: Selection(name)})
+        submesh = extract_submesh(self.state, {name: CellSelection(name)})
         fields = self.air.fields(submesh)
         cells = fields.mesh.cells(submesh.selected[name])
         is_open = fields.flux[len(fields.mesh.neighbour) :] != 0
-        return ZoneFaces(fields, cells, find_rim(fields.mesh, cells, is_open))
+        return ZoneFaces(fields, cells, find_zone_boundary(fields.mesh, cells, is_open))
 
     def figures(self, name="core"):
         """As `post --zone` gives them."""

@@ -22,7 +22,7 @@ from user_cases import write, write_field
 
 import hxfoam
 from hxfoam.measure.stored_air import KEPT, keep_air
-from hxfoam.mesh.submesh import Selection, cut_out
+from hxfoam.mesh.submesh import CellSelection, extract_submesh
 
 pytestmark = pytest.mark.openfoam
 
@@ -102,8 +102,8 @@ def test_gradients_reach_across_processors(tetrahedra, tmp_path):
 @pytest.mark.xdist_group("tetrahedra")
 def test_a_kept_submesh_measures_as_its_case(tetrahedra, tmp_path):
     """The submesh is larger than the zone needs, so it is cut again."""
-    ahead = Selection(None, np.array([[-0.06, -1, -1], [0, 1, 1]]))
-    submesh = cut_out(tetrahedra.state, {"core": Selection("core"), "ahead": ahead})
+    ahead = CellSelection(None, np.array([[-0.06, -1, -1], [0, 1, 1]]))
+    submesh = extract_submesh(tetrahedra.state, {"core": CellSelection("core"), "ahead": ahead})
     keep_air(tetrahedra.air.fields(submesh), tmp_path, "1")
     assert main_figures(Solved(tmp_path)) == pytest.approx(main_figures(tetrahedra), rel=1e-9)
     (tmp_path / "1" / KEPT).write_bytes((tmp_path / "1" / KEPT).read_bytes()[:2000])

@@ -23,7 +23,7 @@ from tutorials import edit
 
 import hxfoam
 from hxfoam.measure.solved_air import SolvedAir
-from hxfoam.mesh.submesh import Selection, cut_out
+from hxfoam.mesh.submesh import CellSelection, extract_submesh
 
 pytestmark = pytest.mark.openfoam
 
@@ -71,7 +71,7 @@ def test_a_fan_baffle_on_the_back_of_the_core(tmp_path):
 
     average = shutil.copy(tmp_path / "300/p", tmp_path / "300/pMean")  # which has no condition with a jump
     edit(average, r"type +fixedJump;[^}]*", "type cyclic;")
-    submesh = cut_out(solved.state, {"core": Selection("core")})
+    submesh = extract_submesh(solved.state, {"core": CellSelection("core")})
     instant, mean = (SolvedAir(solved.state, None, end, stated_density=DENSITY).fields(submesh) for end in ("", "Mean"))
     assert mean.faces.pressure == pytest.approx(instant.faces.pressure)
 

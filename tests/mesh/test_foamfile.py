@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hxfoam.mesh.field import Field
+from hxfoam.mesh.field import FoamField
 from hxfoam.mesh.foamfile import FoamFile, FoamFileError
 from hxfoam.mesh.polymesh import box_mesh
 
@@ -21,7 +21,7 @@ def parsed(body, header="format ascii;"):
 
 
 def field(body, **options):
-    return Field.read(parsed(body), MESH, **options)
+    return FoamField.read(parsed(body), MESH, **options)
 
 
 @pytest.mark.parametrize(

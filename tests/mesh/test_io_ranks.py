@@ -8,7 +8,7 @@ from tutorials import foam, is_org
 from user_cases import duct, in_case, write
 
 import hxfoam
-from hxfoam.mesh.subdomains import FLOW_FIELDS, states_of
+from hxfoam.mesh.subdomains import FLOW_FIELDS, stored_states
 
 pytestmark = pytest.mark.openfoam
 
@@ -36,7 +36,7 @@ def test_the_case_is_refused_until_it_is_reconstructed(case, tmp_path):
     with pytest.raises(hxfoam.InputError, match=REFUSAL):
         hxfoam.post(case, zone="radiator")
     with_io_ranks(case, "reconstructPar", "-latestTime")
-    assert [state.time for state in states_of(case, "", FLOW_FIELDS)] == ["5", "0"]
+    assert [state.time for state in stored_states(case, "", FLOW_FIELDS)] == ["5", "0"]
 
 
 def test_a_mesh_that_is_only_decomposed_is_refused_until_it_is_reconstructed(case, tmp_path):
@@ -46,4 +46,4 @@ def test_a_mesh_that_is_only_decomposed_is_refused_until_it_is_reconstructed(cas
     if not is_org():
         with_io_ranks(case, "reconstructParMesh", "-constant")
     with_io_ranks(case, "reconstructPar", "-latestTime")
-    assert states_of(case, "", FLOW_FIELDS)[0].zone_names == ["radiator"]
+    assert stored_states(case, "", FLOW_FIELDS)[0].zone_names == ["radiator"]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hxfoam.cfd.fans import FanDisc, FanSettings, fan_discs, rated_fans
-from hxfoam.cfd.setup import Setup, Turbulence
+from hxfoam.cfd.setup import CaseSetup, InletTurbulence
 from hxfoam.physics.numerics import Array
 
 
@@ -19,7 +19,7 @@ class AirBoundaries:
     inlet_velocity: Array  # in m/s
     inlet_temperature: Array  # in K
     mean_temperature: float  # of the air at the inlet, in K
-    turbulence: Turbulence | None
+    turbulence: InletTurbulence | None
     outlet_pressure: float  # in Pa
     backflow_temperature: float  # of any air that re-enters through the outlet, in K
     no_slip_patches: tuple[str, ...]  # all other walls are slip walls
@@ -32,7 +32,7 @@ class AirBoundaries:
         return np.average(self.inlet_velocity, axis=0, weights=self.inlet_areas)
 
 
-def air_boundaries(setup: Setup, mass_flow: float, fans: FanSettings | None = None) -> AirBoundaries:
+def air_boundaries(setup: CaseSetup, mass_flow: float, fans: FanSettings | None = None) -> AirBoundaries:
     """Return the boundary values, with the inlet's profile scaled to `mass_flow` in kg/s and normal to each face.
 
     Without `fans`, any round fans have the settings of the rating.

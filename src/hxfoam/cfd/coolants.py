@@ -19,7 +19,7 @@ from hxfoam.rating.rated import Rating
 
 
 @dataclass(frozen=True, eq=False)
-class Coolant:
+class CoupledCoolant:
     """A core's coolant in the CFD: the region that overlaps the core, its properties, and its coupling to the air."""
 
     zone: CoreCells  # the core's cells in the air region
@@ -33,7 +33,7 @@ class Coolant:
 
 
 @dataclass(frozen=True, eq=False)
-class Settings:
+class CouplingSettings:
     """The inputs of the CFD that may be adjusted between coupling iterations."""
 
     mass_flow: float  # of the air, in kg/s
@@ -48,7 +48,7 @@ def coolants_of(
     zones: Sequence[CoreCells],
     regions: Sequence[CoolantRegion],
     possible: tuple[float, float],
-) -> list[Coolant]:
+) -> list[CoupledCoolant]:
     """Return each core's coolant, with its flow divided among the tubes as in the rating.
 
     `possible` is the range of temperatures that the solver may reach, in K.
@@ -56,21 +56,21 @@ def coolants_of(
     coolants = []
     for rated, zone, region in zip(rating.cores, zones, regions, strict=True):
         coupling = coupling_of(rated, layout)
-        thermo = fit_thermo(coupling.region_fluid(rated), rated.elements.coolant_range, possible, moving=False)
+        thermo = fit_thermo(coupling.region_fluid(rated), rated.elements.coolant_range, possible, solves_flow=False)
         tubes = rated.elements.performance.tubes
         zone = zone.carrying(tubes)
         if tubes and region.flux is not None and region.flux.any():
             region = replace(region, flux=coolant_flux(region.mesh, zone, tube_direction(zone.core, zone.frame)))
-        coolants.append(Coolant(zone, region, thermo, coupling))
+        coolants.append(CoupledCoolant(zone, region, thermo, coupling))
     return coolants
 
 
-def core_volumes(coolants: Sequence[Coolant]) -> dict[str, float]:
+def core_volumes(coolants: Sequence[CoupledCoolant]) -> dict[str, float]:
     """Return by core the volume, in m³, over which its coolant region must overlap the air region."""
     return {coolant.core.name: float(coolant.zone.cells.volumes.sum()) for coolant in coolants}
 
 
-def first_settings(rating: Rating, coolants: Sequence[Coolant]) -> Settings:
+def first_settings(rating: Rating, coolants: Sequence[CoupledCoolant]) -> CouplingSettings:
     """Return the settings for the first coupling iteration, which are those of the elements model."""
     rated_elements = dict(enumerate(rated.elements for rated in rating.cores))
     streams = []
@@ -80,4 +80,4 @@ def first_settings(rating: Rating, coolants: Sequence[Coolant]) -> Settings:
         passage = coolant.zone.coolant_passage(coolant.region.mesh, coolant.region.flux)
         rate_on = partial(elements_on, rating.case, rated.exchanger, rated_elements)
         fields.append(coolant.coupling.first_fields(rated, rate_on, coolant.zone, passage))
-    return Settings(rating.paths["elements"].mass_flow, tuple(streams), tuple(fields))
+    return CouplingSettings(rating.paths["elements"].mass_flow, tuple(streams), tuple(fields))

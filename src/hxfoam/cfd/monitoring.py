@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from hxfoam.cfd.case_layout import CaseLayout
 from hxfoam.cfd.couplings.choice import coupling_of
-from hxfoam.cfd.names import AIR, back_zone, front_zone, intake_patch
+from hxfoam.cfd.names import AIR, downstream_zone, intake_patch, upstream_zone
 from hxfoam.cfd.running.monitors import DP_TOLERANCE_FACTOR, Monitor
 from hxfoam.cfd.running.solver_log import Equation
 from hxfoam.physics.numerics import Values
@@ -56,14 +56,14 @@ def heat_equations(rating: Rating, layout: CaseLayout) -> list[Equation]:
     return [Equation(region, "h") for region in [AIR, *coolants] if working]
 
 
-def duty_of(rated: CoreRating, layout: CaseLayout, values: Mapping[str, Values]) -> Values:
+def monitored_duty(rated: CoreRating, layout: CaseLayout, values: Mapping[str, Values]) -> Values:
     """Return a core's duty in W, from the monitors' values by name."""
     coupling = coupling_of(rated, layout)
     first, second = (values[monitor.name] for monitor in coupling.duty_monitors(rated, tolerance=0))
     return coupling.monitored_duty(rated, first, second)
 
 
-def drop_of(rated: CoreRating, values: Mapping[str, Values]) -> Values:
+def monitored_pressure_drop(rated: CoreRating, values: Mapping[str, Values]) -> Values:
     """Return a core's pressure drop in Pa, from the monitors' values by name."""
     upstream, downstream = (values[monitor.name] for monitor in _pressure_monitors(rated, tolerance=0))
     return upstream - downstream
@@ -72,6 +72,6 @@ def drop_of(rated: CoreRating, values: Mapping[str, Values]) -> Values:
 def _pressure_monitors(rated: CoreRating, tolerance: float) -> tuple[Monitor, Monitor]:
     core = rated.core
     return (
-        Monitor(f"{core.word}.pFront", AIR, front_zone(core), "p", tolerance),
-        Monitor(f"{core.word}.pBack", AIR, back_zone(core), "p", tolerance),
+        Monitor(f"{core.word}.pFront", AIR, upstream_zone(core), "p", tolerance),
+        Monitor(f"{core.word}.pBack", AIR, downstream_zone(core), "p", tolerance),
     )

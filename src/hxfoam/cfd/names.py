@@ -21,12 +21,12 @@ def region_of(core: Core) -> str:
     return f"coolant_{core.word}"
 
 
-def front_zone(core: Core) -> str:
+def upstream_zone(core: Core) -> str:
     """Return the name of the zone of cells just upstream of a core."""
     return f"{core.word}.front"
 
 
-def back_zone(core: Core) -> str:
+def downstream_zone(core: Core) -> str:
     """Return the name of the zone of cells just downstream of a core."""
     return f"{core.word}.back"
 

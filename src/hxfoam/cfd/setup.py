@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from hxfoam.cfd.case_layout import CaseLayout
-from hxfoam.cfd.coolants import Coolant, coolants_of
+from hxfoam.cfd.coolants import CoupledCoolant, coolants_of
 from hxfoam.cfd.couplings.choice import source_cores
 from hxfoam.cfd.dialects import Release
 from hxfoam.cfd.meshing.domain import Domain, generated_domain, own_domain
@@ -18,7 +18,7 @@ EDDY_SIZE = 0.02
 
 
 @dataclass(frozen=True)
-class Turbulence:
+class InletTurbulence:
     """The turbulence at the inlet."""
 
     k: float  # in m²/s²
@@ -26,7 +26,7 @@ class Turbulence:
 
 
 @dataclass(frozen=True, eq=False)
-class Setup:
+class CaseSetup:
     """A rated case with its meshes, turbulence and fluid properties, each computed when first needed."""
 
     rating: Rating
@@ -55,7 +55,7 @@ class Setup:
         return generated_domain(case, self.grid, self.ranks, self.release)
 
     @cached_property
-    def turbulence(self) -> Turbulence | None:
+    def turbulence(self) -> InletTurbulence | None:
         """The inlet's turbulence, or None for laminar flow. By default, a flow with shear layers or wakes is turbulent.
 
         With the intensity I and the length scale L, k = 1.5·(I·U)² and ω = √k/(C_μ^¼·L).
@@ -69,7 +69,7 @@ class Setup:
         area = duct.inlet_area
         speed = self.rating.paths["elements"].mass_flow / (area * float(case.air.fluid.density(case.air.temperature)))
         k = 1.5 * (duct.turbulence_intensity * speed) ** 2
-        return Turbulence(k, math.sqrt(k) / (0.09**0.25 * EDDY_SIZE * math.sqrt(area)))
+        return InletTurbulence(k, math.sqrt(k) / (0.09**0.25 * EDDY_SIZE * math.sqrt(area)))
 
     @cached_property
     def _temperature_range(self) -> tuple[float, float]:
@@ -80,5 +80,5 @@ class Setup:
         return air_thermo(self.rating, self._temperature_range)
 
     @cached_property
-    def coolants(self) -> list[Coolant]:
+    def coolants(self) -> list[CoupledCoolant]:
         return coolants_of(self.rating, self.layout, self.domain.zones, self.domain.coolants, self._temperature_range)

@@ -75,13 +75,13 @@ def air_thermo(rating: Rating, possible: tuple[float, float]) -> Thermo:
     """Fit the air's properties, most closely over the temperatures that the elements model has on the cores' faces."""
     faces = [rated.elements.face for rated in rating.cores]
     expected = np.concatenate([t.ravel() for face in faces for t in (face.inflow.temperature, face.air_outlet)])
-    return fit_thermo(rating.case.air.fluid, (expected.min(), expected.max()), possible, moving=True)
+    return fit_thermo(rating.case.air.fluid, (expected.min(), expected.max()), possible, solves_flow=True)
 
 
-def fit_thermo(fluid: Fluid, expected: tuple[float, float], possible: tuple[float, float], moving: bool) -> Thermo:
+def fit_thermo(fluid: Fluid, expected: tuple[float, float], possible: tuple[float, float], solves_flow: bool) -> Thermo:
     """Fit a fluid's properties closely over the `expected` temperatures, and roughly over the `possible` ones.
 
-    A coolant's flow is prescribed (`moving` is false), so only its specific heat varies with temperature.
+    A coolant's flow is prescribed (`solves_flow` is false), so only its specific heat varies with temperature.
     """
     limits = max(possible[0] - MARGIN, 1.0), possible[1] + MARGIN
     temperatures = np.concatenate([np.linspace(*expected, 100), np.linspace(*limits, 50)])
@@ -99,7 +99,7 @@ def fit_thermo(fluid: Fluid, expected: tuple[float, float], possible: tuple[floa
         return np.pad(coefficients, (0, length - len(coefficients)))
 
     inlet = np.full(len(temperatures), expected[1])
-    volumes = 1 / fluid.density(temperatures if moving else inlet)
-    viscosities = fluid.viscosity(temperatures) if moving else np.full(len(temperatures), 1e-3)
+    volumes = 1 / fluid.density(temperatures if solves_flow else inlet)
+    viscosities = fluid.viscosity(temperatures) if solves_flow else np.full(len(temperatures), 1e-3)
     specific_heats = fitted(fluid.specific_heat(temperatures), 6, 8)
     return Thermo(fluid.name, fitted(volumes, 2, 3), specific_heats, fitted(viscosities, 4, 8), limits)

@@ -15,7 +15,7 @@ from hxfoam.mesh.bins import Bins
 from hxfoam.mesh.frame import Frame
 from hxfoam.mesh.passage import Passage, passage
 from hxfoam.mesh.polymesh import Cells, PolyMesh
-from hxfoam.mesh.slab import Cut
+from hxfoam.mesh.zone_shape import SymmetryCut
 from hxfoam.model.coolant_split import Overlap
 from hxfoam.model.core import Core
 from hxfoam.model.stream import Stream
@@ -50,7 +50,7 @@ class CoreCells:
     centres: Array  # of the cells in the core's frame, in m
     passes: Ints  # the index of the pass that each cell belongs to
     partners: Ints  # the index of the cell of the coolant mesh that each cell overlaps
-    cut: Cut | None = None  # set if the cells are only a half or a slice, which is stretched to the whole core
+    cut: SymmetryCut | None = None  # set if the cells are only a half or a slice, which is stretched to the whole core
     relative_flows: Values = 1.0  # the coolant's mass flux in each cell, divided by the mean of its pass
 
     @cached_property

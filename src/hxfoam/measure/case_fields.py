@@ -11,7 +11,7 @@ from hxfoam.cfd.user_case.dictionaries import read_dictionary
 from hxfoam.cfd.user_case.frozen_air import TURBULENT_PRANDTL
 from hxfoam.measure.external_fluid import CaseProperties
 from hxfoam.measure.schemes import Schemes
-from hxfoam.mesh.field import Field
+from hxfoam.mesh.field import FoamField
 from hxfoam.mesh.foamfile import exists
 from hxfoam.mesh.polymesh import PolyMesh
 from hxfoam.mesh.subdomains import Subdomains
@@ -67,7 +67,7 @@ class SolvedCase:
         pressure = subdomains.open(
             0, subdomains.time, subdomains.region, self.name_of("p", "p_rgh") or "p"
         ).dictionary()
-        return not Field(pressure, _NO_MESH, is_vector=False).has_mass
+        return not FoamField(pressure, _NO_MESH, is_vector=False).has_mass
 
     @cached_property
     def schemes(self) -> Schemes | None:

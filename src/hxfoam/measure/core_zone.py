@@ -11,10 +11,10 @@ from hxfoam.exchangers.face import Inflow
 from hxfoam.measure.air_fields import AirFields
 from hxfoam.measure.face_chart import FaceChart, flat_chart
 from hxfoam.measure.zone import ZoneFaces, measure_on, unfolded
-from hxfoam.mesh.frame import find_rim
+from hxfoam.mesh.frame import find_zone_boundary
 from hxfoam.mesh.polymesh import PolyMesh
-from hxfoam.mesh.slab import Placement
 from hxfoam.mesh.submesh import SubMesh
+from hxfoam.mesh.zone_shape import Placement
 from hxfoam.model.core import Core
 from hxfoam.physics.numerics import TINY, Array, Mask
 
@@ -61,7 +61,7 @@ class CoreZone:
     def air(self, fields: AirFields) -> "CoreAir":
         """Measure the air in this core from the sub-mesh's `fields`."""
         air = fields.stretched(self.mesh, self.placement.factor)
-        rim = find_rim(self.mesh, self.cells.cells, open_faces(self.mesh, air.flux))
+        rim = find_zone_boundary(self.mesh, self.cells.cells, open_faces(self.mesh, air.flux))
         faces = ZoneFaces(air, self.cells.cells, rim)
         chart = flat_chart(self.mesh, self.cells.cells, rim, self.cells.frame)
         return CoreAir(self, faces, chart, measure_on(faces, chart))

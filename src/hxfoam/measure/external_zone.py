@@ -11,10 +11,10 @@ from hxfoam.exchangers.face import FaceMap, Inflow
 from hxfoam.measure.core_zone import doubts_about
 from hxfoam.measure.face_chart import FaceChart, is_stepped
 from hxfoam.measure.zone import ZoneFaces, measure_on, unfolded
-from hxfoam.mesh.frame import Rim, axes_from
+from hxfoam.mesh.frame import ZoneBoundary, axes_from
 from hxfoam.mesh.polymesh import Cells
-from hxfoam.mesh.slab import Cut
 from hxfoam.mesh.subdomains import Subdomains
+from hxfoam.mesh.zone_shape import SymmetryCut
 from hxfoam.physics.numerics import Array
 
 # Faces agree on a direction if this fraction of the flow's ∫n·nᵀ lies along it.
@@ -30,7 +30,7 @@ class ForeignZone:
     faces: ZoneFaces
     chart: FaceChart
     direction: Array  # the mean direction of the air through the zone
-    cut: Cut | None  # set if the zone is a half or a slice, stretched to the whole core's size
+    cut: SymmetryCut | None  # set if the zone is a half or a slice, stretched to the whole core's size
     is_bent: bool
 
     def __post_init__(self) -> None:
@@ -67,7 +67,7 @@ class ForeignZone:
             yield f"Pressure rises through the zone, by {-self.air.drop:.3g} Pa: its Δp is negative. Check the flow."
 
 
-def flow_axes(cells: Cells, rim: Rim, outflow: Array) -> Array:
+def flow_axes(cells: Cells, rim: ZoneBoundary, outflow: Array) -> Array:
     """Return axes of which the first follows the flow and the second is horizontal.
 
     `outflow` is the mass flow out of each face of each cell. The first axis is normal to the faces that the flow

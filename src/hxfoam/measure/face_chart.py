@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hxfoam.mesh.bins import Bins, even_bins, face_bins
-from hxfoam.mesh.frame import Frame, Rim
+from hxfoam.mesh.bins import Bins, face_bins, uniform_bins
+from hxfoam.mesh.frame import Frame, ZoneBoundary
 from hxfoam.mesh.polymesh import Cells, PolyMesh
 from hxfoam.physics.numerics import Array, Mask, floats
 
@@ -33,7 +33,7 @@ class FaceChart:
     through: Array  # the unit vector along the depth: one for all cells, or one for each
 
 
-def flat_chart(mesh: PolyMesh, cells: Cells, rim: Rim, frame: Frame) -> FaceChart:
+def flat_chart(mesh: PolyMesh, cells: Cells, rim: ZoneBoundary, frame: Frame) -> FaceChart:
     """Return the chart of a flat zone, whose axes and size `frame` gives."""
     front, back, side = rim.sides(frame)
     corners = mesh.points[mesh.corners_of(cells.faces[rim.entries[front]])[1]]
@@ -42,7 +42,7 @@ def flat_chart(mesh: PolyMesh, cells: Cells, rim: Rim, frame: Frame) -> FaceChar
     return FaceChart(frame.size, front, back, side, bins, *places, frame.axes[0])
 
 
-def bent_chart(cells: Cells, rim: Rim, outflow: Array, tubes: Array | None) -> FaceChart:
+def bent_chart(cells: Cells, rim: ZoneBoundary, outflow: Array, tubes: Array | None) -> FaceChart:
     """Return the chart of a zone that is bent about one axis, such as a V, an L or a U.
 
     `outflow` is the mass flow out of each face of each cell.
@@ -72,11 +72,11 @@ def bent_chart(cells: Cells, rim: Rim, outflow: Array, tubes: Array | None) -> F
     if tubes is not None and abs(tubes @ straight) < np.cos(np.pi / 4):
         size, cell_places = size[[0, 2, 1]], cell_places[:, [0, 2, 1]]
     side = rim.is_open & ~front & ~back
-    bins = even_bins(len(entries), size)
+    bins = uniform_bins(len(entries), size)
     return FaceChart(size, front, back, side, bins, cell_places[cells.members], cell_places, normals[nearest])
 
 
-def _front_and_back(cells: Cells, rim: Rim, outflow: Array) -> tuple[Mask, Mask]:
+def _front_and_back(cells: Cells, rim: ZoneBoundary, outflow: Array) -> tuple[Mask, Mask]:
     """Assign each open face to the front if most air around it enters, so that an eddy does not move the front."""
     from scipy.spatial import KDTree
 
@@ -110,7 +110,7 @@ def _surface_normals(centres: Array, areas: Array) -> Array:
     return summed / np.linalg.norm(summed, axis=1)[:, None]
 
 
-def _true_area(cells: Cells, rim: Rim, side: Mask) -> float:
+def _true_area(cells: Cells, rim: ZoneBoundary, side: Mask) -> float:
     areas = cells.face_areas[rim.entries[side]]
     return float(np.sum(areas * _surface_normals(cells.face_centres[rim.entries[side]], areas)))
 

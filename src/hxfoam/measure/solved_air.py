@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from hxfoam.cfd.names import AIR
-from hxfoam.cfd.user_case.frozen_air import OUR_TEMPERATURE
+from hxfoam.cfd.user_case.frozen_air import HXFOAM_RESULT_KEY
 from hxfoam.measure.air_fields import AirFields, FaceValues
 from hxfoam.measure.boundary_heat import boundary_heat
 from hxfoam.measure.case_fields import CaseFields, SolvedCase
@@ -118,7 +118,7 @@ class SolvedAir:
         subdomains = case.subdomains
         if not (case.is_kinematic and subdomains.has("T")):
             return False
-        return OUR_TEMPERATURE in subdomains.open(0, subdomains.time, subdomains.region, "T").dictionary()
+        return HXFOAM_RESULT_KEY in subdomains.open(0, subdomains.time, subdomains.region, "T").dictionary()
 
     @property
     def _is_free_of_oscillation(self) -> bool:

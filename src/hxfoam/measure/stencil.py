@@ -11,7 +11,7 @@ import numpy as np
 
 from hxfoam.measure.schemes import GradScheme, LaplacianScheme
 from hxfoam.mesh.polymesh import Cells, PolyMesh
-from hxfoam.mesh.submesh import CUT
+from hxfoam.mesh.submesh import EXPOSED_PATCH
 from hxfoam.physics.numerics import TINY, Array, Ints, Mask, floats
 
 # OpenFOAM takes a face's distance from cell to cell, along its normal, as at least this fraction of |d|.
@@ -60,7 +60,7 @@ class Stencil:
         for patch in mesh.patches:
             on_patch = (faces >= patch.start) & (faces < patch.start + patch.size)
             is_cyclic[on_patch] = patch.kind.startswith("cyclic")
-            is_coupled = patch.kind.startswith(("cyclic", "processor")) or patch.name == CUT
+            is_coupled = patch.kind.startswith(("cyclic", "processor")) or patch.name == EXPOSED_PATCH
             from_neighbour[on_patch] = -from_owner[on_patch] if is_coupled else 0.0
         sides = mesh.owner[faces], mesh.across(faces, np.ones(len(faces)))
         areas = cells.face_areas[entries]

@@ -52,7 +52,7 @@ def kept_fluid(subdomains: Subdomains) -> Fluid:
 def kept_fields(subdomains: Subdomains, submesh: SubMesh) -> AirFields:
     """Return the stored fields in a sub-mesh of the stored mesh."""
     stored = _arrays(subdomains)
-    (share,) = submesh.shares
+    (share,) = submesh.addressing
     faces = share.faces[submesh.face_order]
     flipped = share.flipped[submesh.face_order]
     signs = np.where(flipped, -1.0, 1.0)

@@ -13,10 +13,10 @@ from hxfoam.exchangers.core_cells import ZoneAir
 from hxfoam.exchangers.face import Inflow
 from hxfoam.measure.air_fields import AirFields
 from hxfoam.measure.face_chart import FaceChart, flat_chart
-from hxfoam.mesh.frame import Frame, Rim, find_rim
+from hxfoam.mesh.frame import Frame, ZoneBoundary, find_zone_boundary
 from hxfoam.mesh.passage import passage
 from hxfoam.mesh.polymesh import Cells
-from hxfoam.mesh.slab import Cut
+from hxfoam.mesh.zone_shape import SymmetryCut
 from hxfoam.physics.numerics import TINY, Array, Ints, Mask, floats, midpoints
 
 # A face's net flow has a temperature only if it is at least this fraction of all that crosses the face, either way.
@@ -29,7 +29,7 @@ class ZoneFaces:
 
     air: AirFields
     cells: Cells
-    rim: Rim
+    rim: ZoneBoundary
 
     @cached_property
     def outflow(self) -> Array:
@@ -116,10 +116,14 @@ class ZoneFaces:
 def heat_added(fields: AirFields, labels: Ints) -> float:
     """Return the heat that the air gains in these cells, in W. They must be selected cells of the sub-mesh."""
     cells = fields.mesh.cells(labels)
-    return float(ZoneFaces(fields, cells, find_rim(fields.mesh, cells)).cell_duties().sum()) if len(labels) else 0.0
+    return (
+        float(ZoneFaces(fields, cells, find_zone_boundary(fields.mesh, cells)).cell_duties().sum())
+        if len(labels)
+        else 0.0
+    )
 
 
-def measure_zone(air: AirFields, cells: Cells, rim: Rim, frame: Frame) -> ZoneAir:
+def measure_zone(air: AirFields, cells: Cells, rim: ZoneBoundary, frame: Frame) -> ZoneAir:
     """Measure flow, temperatures, duty and pressure drop of a flat core."""
     return measure_on(ZoneFaces(air, cells, rim), flat_chart(air.mesh, cells, rim, frame))
 
@@ -200,7 +204,7 @@ def _scaled_to(values: Array, total: float) -> Array:
     return values * total / values.sum() if values.sum() else values
 
 
-def unfolded(inflow: Inflow, cut: Cut | None) -> Inflow:
+def unfolded(inflow: Inflow, cut: SymmetryCut | None) -> Inflow:
     """Return the inflow over a whole core from that on its symmetric half, which was stretched to the whole's size."""
     if cut is None or cut.is_slice:
         return inflow

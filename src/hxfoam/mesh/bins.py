@@ -51,10 +51,10 @@ def face_bins(corners: Array, count: int, size: Array) -> Bins:
     y, z = (values[np.concatenate([[True], np.diff(values) > 1e-5 * np.ptp(values)])] for values in (y, z))
     if (len(y) - 1) * (len(z) - 1) == count and np.ptp(corners[:, 0]) < 1e-3 * size[0]:
         return Bins(y, z, True)
-    return even_bins(count, size)
+    return uniform_bins(count, size)
 
 
-def even_bins(count: int, size: Array) -> Bins:
+def uniform_bins(count: int, size: Array) -> Bins:
     """Return square bins of about four faces each, for `count` mesh faces on a core of `size` in m."""
     side = 2 * np.sqrt(size[1] * size[2] / count)
     y, z = (np.linspace(0, size[axis], int(np.clip(round(size[axis] / side), 1, MOST_BINS)) + 1) for axis in (1, 2))

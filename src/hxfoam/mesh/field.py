@@ -15,7 +15,7 @@ _NAMED_DIMENSIONS = re.compile(r"[A-Za-z0-9^*/+. -]*")
 
 
 @dataclass(frozen=True, eq=False)
-class Field:
+class FoamField:
     """A field's values in the cells (or on the internal faces) and on the patches.
 
     Every method raises `FoamFileError` if the file is damaged or does not fit the mesh.
@@ -26,7 +26,7 @@ class Field:
     is_vector: bool
 
     @classmethod
-    def read(cls, file: FoamFile, mesh: PolyMesh, is_vector: bool = False) -> "Field":
+    def read(cls, file: FoamFile, mesh: PolyMesh, is_vector: bool = False) -> "FoamField":
         """Parse a field file, and check that it is complete and has valid dimensions."""
         field = cls(file.dictionary(), mesh, is_vector)
         field.entries.child("boundaryField")  # the last entry: without it, the file is cut short

@@ -35,7 +35,7 @@ def axes_from(air: Array, across: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Rim:
+class ZoneBoundary:
     """The faces that bound a cell zone."""
 
     entries: Ints  # indices into the per-face arrays of the zone's `Cells`
@@ -52,7 +52,7 @@ class Rim:
         return upstream, self.is_open & ~side & ~upstream, side
 
 
-def find_rim(mesh: PolyMesh, cells: Cells, open_boundary: Mask | None = None) -> Rim:
+def find_zone_boundary(mesh: PolyMesh, cells: Cells, open_boundary: Mask | None = None) -> ZoneBoundary:
     """Return the faces that bound these cells.
 
     Internal faces are open. `open_boundary` marks those of the mesh's boundary faces that are open too.
@@ -66,10 +66,10 @@ def find_rim(mesh: PolyMesh, cells: Cells, open_boundary: Mask | None = None) ->
         beyond[is_open] = mesh.cells(outside).centres[inverse]
     if open_boundary is not None:
         is_open[~is_open] = open_boundary[faces[~is_open] - len(mesh.neighbour)]
-    return Rim(entries, beyond, is_open)
+    return ZoneBoundary(entries, beyond, is_open)
 
 
-def measure_frame(mesh: PolyMesh, cells: Cells, boundary: Rim, axes: Array) -> Frame:
+def measure_frame(mesh: PolyMesh, cells: Cells, boundary: ZoneBoundary, axes: Array) -> Frame:
     """Return the box that a zone fills.
 
     A zone with stair-stepped faces gets the box that has its volume, open frontal area and proportions.

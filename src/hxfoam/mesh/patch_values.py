@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hxfoam.mesh.field import Field
+from hxfoam.mesh.field import FoamField
 from hxfoam.mesh.polymesh import Patch, PolyMesh
 from hxfoam.physics.numerics import Array, Ints, Mask, floats
 
@@ -25,7 +25,7 @@ class CyclicPair:
         distances = np.split(wall_distances(mesh, np.concatenate([first.faces, second.faces])), 2)
         return cls(first, second, distances[1] / (distances[0] + distances[1]))
 
-    def values(self, field: Field, with_jumps: Field) -> tuple[Array, Array]:
+    def values(self, field: FoamField, with_jumps: FoamField) -> tuple[Array, Array]:
         """Return the values on the first and on the second half, interpolated from the cells.
 
         The written values are not used, since they differ between releases and may leave out the jump.
@@ -47,7 +47,9 @@ class PatchValues:
     slips: Mask  # where a vector is the tangential component of its owner cell's
 
     @classmethod
-    def of(cls, field: Field, cyclics: Sequence[CyclicPair] = (), with_jumps: Field | None = None) -> "PatchValues":
+    def of(
+        cls, field: FoamField, cyclics: Sequence[CyclicPair] = (), with_jumps: FoamField | None = None
+    ) -> "PatchValues":
         """Read all boundary faces.
 
         `with_jumps` is the field whose conditions state the jumps, if not `field` itself.

@@ -149,7 +149,7 @@ class Cells:
         )
 
 
-def carve(mesh: PolyMesh, keep: Mask, face_patch: Ints, patches: list[tuple[str, str]]) -> PolyMesh:
+def subset_mesh(mesh: PolyMesh, keep: Mask, face_patch: Ints, patches: list[tuple[str, str]]) -> PolyMesh:
     """Return the subset of the mesh that has the cells in `keep`, with new `patches` given as names and types.
 
     `face_patch` indexes `patches` for every face that is to be a boundary, and is −1 elsewhere. An

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from hxfoam.mesh.field import Field
+from hxfoam.mesh.field import FoamField
 from hxfoam.mesh.foamfile import FoamFile
 from hxfoam.mesh.polymesh import Patch, PolyMesh
 from hxfoam.mesh.reading import read_mesh
@@ -21,9 +21,9 @@ class Region:
     elsewhere: dict[str, Path] = field(default_factory=dict)
     flux_factor: float = 1.0  # multiplies `phi`, where the region is a half or a slice of the real one
 
-    def _field(self, name: str) -> Field:
+    def _field(self, name: str) -> FoamField:
         file = FoamFile.open(self.elsewhere.get(name, self.fields / name))
-        return Field.read(file, self.mesh, is_vector=name == "U")
+        return FoamField.read(file, self.mesh, is_vector=name == "U")
 
     def cells(self, name: str) -> Array:
         """Return the named field's value in each cell."""

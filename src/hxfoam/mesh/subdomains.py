@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from hxfoam.errors import bad_input
-from hxfoam.mesh.field import Field
+from hxfoam.mesh.field import FoamField
 from hxfoam.mesh.foamfile import FoamFile, FoamFileError, exists
 from hxfoam.mesh.polymesh import PolyMesh
 from hxfoam.mesh.reading import parse_mesh, parse_patches, parse_zones
@@ -29,7 +29,7 @@ def times_in(folder: Path) -> list[str]:
     return sorted((path.name for path in folder.glob("*") if path.is_dir() and _TIME.fullmatch(path.name)), key=float)
 
 
-def layouts(case: Path) -> list[tuple[Path, ...]]:
+def storage_forms(case: Path) -> list[tuple[Path, ...]]:
     """Return the roots of each form in which the case may be stored: undecomposed, decomposed and collated.
 
     Raises InputError if the mesh or the latest time is stored only in the directories that `ioRanks` writes.
@@ -67,7 +67,7 @@ def _latest_time(roots: list[Path]) -> float:
 def regions_of(case: Path) -> list[str]:
     """Return the names of the regions that have a mesh. The default region has an empty name."""
     names = []
-    for roots in layouts(case):
+    for roots in storage_forms(case):
         constant = roots[0] / "constant"
         if exists(constant / "polyMesh/faces"):
             names.append("")
@@ -79,7 +79,7 @@ def regions_of(case: Path) -> list[str]:
 class Subdomains:
     """The subdomains of one region at one time. Reading raises FoamFileError if a file is damaged."""
 
-    roots: tuple[Path, ...]  # one of the tuples from `layouts`
+    roots: tuple[Path, ...]  # one of the tuples from `storage_forms`
     region: str  # empty for the default region
     time: str  # the name of the time directory
     _collated: dict[Path, list[FoamFile]] = field(default_factory=dict, repr=False)
@@ -156,17 +156,17 @@ class Subdomains:
         """Return whether the time directory holds a field of this name."""
         return exists(self.roots[0] / self.time / self.region / name)
 
-    def field(self, rank: int, name: str, mesh: PolyMesh) -> Field:
+    def field(self, rank: int, name: str, mesh: PolyMesh) -> FoamField:
         """Read a subdomain's field, given that subdomain's mesh."""
         file = self.open(rank, self.time, self.region, name)
-        return Field.read(file, mesh, is_vector=file.kind == "volVectorField" or name == "U")
+        return FoamField.read(file, mesh, is_vector=file.kind == "volVectorField" or name == "U")
 
 
-def states_of(case: Path, region: str, fields: tuple[str, ...]) -> list[Subdomains]:
+def stored_states(case: Path, region: str, fields: tuple[str, ...]) -> list[Subdomains]:
     """Return the case at every time that has a mesh and one of these fields, latest first.
 
     Where a time is stored both reconstructed and decomposed, the reconstructed one comes first.
     """
-    stored = [Subdomains(roots, region, time) for roots in layouts(case) for time in times_in(roots[0])]
+    stored = [Subdomains(roots, region, time) for roots in storage_forms(case) for time in times_in(roots[0])]
     usable = [subdomains for subdomains in stored if any(map(subdomains.has, fields)) and subdomains.has_mesh]
     return sorted(usable, key=lambda subdomains: -float(subdomains.time))

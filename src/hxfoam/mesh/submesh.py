@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hxfoam.mesh.field import Field
+from hxfoam.mesh.field import FoamField
 from hxfoam.mesh.foamfile import FoamFileError
 from hxfoam.mesh.patch_values import CyclicPair, PatchValues
 from hxfoam.mesh.polymesh import Patch, PolyMesh
@@ -17,12 +17,12 @@ from hxfoam.mesh.reading import FARTHEST_POINT
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.physics.numerics import Array, Ints, Mask
 
-CUT = "hxfoam.cut"  # the patch of the exposed internal faces, where the sub-mesh ends and the mesh continues
+EXPOSED_PATCH = "hxfoam.cut"  # the patch of the exposed internal faces, where the sub-mesh ends and the mesh continues
 _INTERNAL = -1  # marks an internal face in an array of patch indices
 
 
 @dataclass(frozen=True, eq=False)
-class Selection:
+class CellSelection:
     """A choice of cells: those of a cell zone or, without a zone, those whose centres lie in a box."""
 
     zone: str | None
@@ -54,7 +54,7 @@ class BoundaryTopology:
         internal = len(mesh.neighbour)
         return cls(mesh.cell_count, internal, mesh.owner[internal:].copy(), mesh.patches, cyclics)
 
-    def field(self, subdomains: Subdomains, rank: int, name: str) -> Field:
+    def field(self, subdomains: Subdomains, rank: int, name: str) -> FoamField:
         """Read a subdomain's field on a placeholder mesh, which has the right numbers of cells and internal faces."""
         internal = np.full(self.internal_faces, self.cell_count - 1, np.int32)
         owner = np.concatenate([internal, self.boundary_owners])
@@ -92,7 +92,7 @@ class SubMesh:
     mesh: PolyMesh
     selected: dict[str, Ints]  # the cells of each selection, by its name
     whole_cells: int  # the number of cells in the whole mesh
-    shares: tuple[SubdomainAddressing, ...]  # by rank
+    addressing: tuple[SubdomainAddressing, ...]  # by rank
     face_order: Ints  # each face's index among the faces of all subdomains, taken in order of rank
 
     def flux(self, subdomains: Subdomains, name: str) -> tuple[Array, bool]:
@@ -125,10 +125,12 @@ class SubMesh:
         return np.flatnonzero(_with_one_layer(self.mesh, _with_one_layer(self.mesh, _marked(self.mesh, self.selected))))
 
     def _nonempty_subdomains(self) -> list[tuple[int, SubdomainAddressing]]:
-        return [(rank, addressing) for rank, addressing in enumerate(self.shares) if len(addressing.cells)]
+        return [(rank, addressing) for rank, addressing in enumerate(self.addressing) if len(addressing.cells)]
 
 
-def _values_beyond(field: Field, on_patches: PatchValues, addressing: SubdomainAddressing) -> tuple[Array, Array, Mask]:
+def _values_beyond(
+    field: FoamField, on_patches: PatchValues, addressing: SubdomainAddressing
+) -> tuple[Array, Array, Mask]:
     """Return the arrays of `PatchValues` for a subdomain's faces. An internal face has the value of the cell beyond."""
     padding = addressing.topology.cell_count, 0
     return (
@@ -156,7 +158,7 @@ class _Piece:
 ProcessorFaces = dict[tuple[int, int], Mask]
 
 
-def uncut(mesh: PolyMesh, selected: dict[str, Ints]) -> SubMesh:
+def as_submesh(mesh: PolyMesh, selected: dict[str, Ints]) -> SubMesh:
     """Return a whole undecomposed mesh as a `SubMesh`."""
     faces = np.arange(len(mesh.owner))
     beyond = mesh.across(faces, np.ones(len(faces)))
@@ -166,13 +168,13 @@ def uncut(mesh: PolyMesh, selected: dict[str, Ints]) -> SubMesh:
     return SubMesh(mesh, selected, mesh.cell_count, (addressing,), faces)
 
 
-def cut_out(subdomains: Subdomains, selections: Mapping[str, Selection]) -> SubMesh:
+def extract_submesh(subdomains: Subdomains, selections: Mapping[str, CellSelection]) -> SubMesh:
     """Extract the sub-mesh around the selections. A selection that finds no cells is empty.
 
     Raises FoamFileError if the mesh is damaged.
     """
     first_layer_faces, processor_faces = _processor_faces(subdomains, selections) if subdomains.count > 1 else ({}, {})
-    patches: dict[str, Patch] = {CUT: Patch(CUT, "patch", 0, 0)}
+    patches: dict[str, Patch] = {EXPOSED_PATCH: Patch(EXPOSED_PATCH, "patch", 0, 0)}
     pieces: list[_Piece] = []
     whole_cells = 0
     for rank in range(subdomains.count):
@@ -218,7 +220,7 @@ def _cyclic_pairs(subdomains: Subdomains, rank: int, mesh: PolyMesh, in_submesh:
 
 
 def _processor_faces(
-    subdomains: Subdomains, selections: Mapping[str, Selection]
+    subdomains: Subdomains, selections: Mapping[str, CellSelection]
 ) -> tuple[ProcessorFaces, ProcessorFaces]:
     """Return the processor faces that touch a selected cell, and those that touch the first layer around them.
 
@@ -288,7 +290,7 @@ def _piece(
     has_neighbour = np.pad(in_submesh[mesh.neighbour], (0, len(mesh.owner) - len(mesh.neighbour)))
     faces = np.flatnonzero(has_owner | has_neighbour)
     flipped = ~has_owner[faces]
-    face_patches = np.where(has_owner & has_neighbour, _INTERNAL, list(patches).index(CUT))
+    face_patches = np.where(has_owner & has_neighbour, _INTERNAL, list(patches).index(EXPOSED_PATCH))
     for patch in mesh.patches:
         if patch.kind != "processor":
             patches.setdefault(patch.name, patch)
@@ -384,6 +386,6 @@ def _with_points_merged(mesh: PolyMesh) -> PolyMesh:
 
 def whole_mesh(subdomains: Subdomains) -> PolyMesh:
     """Reconstruct a decomposed mesh. Its processorCyclic patches are not rejoined."""
-    everything = Selection(None, np.outer([-1, 1], [FARTHEST_POINT] * 3))
-    mesh = cut_out(subdomains, {"all": everything}).mesh
-    return replace(mesh, patches=tuple(patch for patch in mesh.patches if patch.name != CUT))
+    everything = CellSelection(None, np.outer([-1, 1], [FARTHEST_POINT] * 3))
+    mesh = extract_submesh(subdomains, {"all": everything}).mesh
+    return replace(mesh, patches=tuple(patch for patch in mesh.patches if patch.name != EXPOSED_PATCH))

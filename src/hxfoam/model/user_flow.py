@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from hxfoam.mesh.slab import Placement
 from hxfoam.mesh.subdomains import Subdomains
-from hxfoam.mesh.submesh import Selection, SubMesh
+from hxfoam.mesh.submesh import CellSelection, SubMesh
+from hxfoam.mesh.zone_shape import Placement
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,7 +16,7 @@ class UserFlow:
     solve: bool  # whether to run the user's solver; if not, the latest flow field is used unchanged
     temperatures: dict[str, float]  # boundary temperatures in K, by patch
     heat: dict[str, float]  # additional heat sources in W, by cell zone
-    selections: dict[str, Selection]  # how each core's cells are selected, by its name
+    selections: dict[str, CellSelection]  # how each core's cells are selected, by its name
     placements: dict[str, Placement]  # each core's position in the mesh, by its name
     states: tuple[Subdomains, ...]  # the case at its latest time: reconstructed, decomposed, or both
     submesh: SubMesh  # the sub-mesh of the cores' cells, taken from the first of those

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hxfoam.cfd.monitoring import drop_of, duty_of
+from hxfoam.cfd.monitoring import monitored_duty, monitored_pressure_drop
 from hxfoam.cfd.running.monitors import MonitorHistory
 from hxfoam.exchangers.characteristic.heat_table import MeasuredConductance
 from hxfoam.exchangers.performance import Performance
@@ -160,6 +160,6 @@ def monitor_convergence(rated: CoreRating, solution: DuctSolution) -> MonitorCon
     flow = solution.flow_history
     return MonitorConvergence(
         rated.core.name,
-        duty=distance(heat, duty_of(rated, solution.layout, heat.values), rated.analytic.duty_scale),
-        pressure_drop=distance(flow, drop_of(rated, flow.values), abs(rated.analytic.air_drop)),
+        duty=distance(heat, monitored_duty(rated, solution.layout, heat.values), rated.analytic.duty_scale),
+        pressure_drop=distance(flow, monitored_pressure_drop(rated, flow.values), abs(rated.analytic.air_drop)),
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from hxfoam.cfd.case_layout import CaseLayout
-from hxfoam.cfd.coolants import Settings
+from hxfoam.cfd.coolants import CouplingSettings
 from hxfoam.cfd.running.monitors import MonitorHistory
 from hxfoam.cfd.running.residuals import ResidualReduction
 from hxfoam.cfd.running.solver_log import SolverLog
@@ -72,7 +72,7 @@ class DuctSolution(Solution):
     monitors_converged: bool
     solver_logs: list[SolverLog]  # the flow solver's first; a log that is missing from the case is left out
     stalled_residuals: list[ResidualReduction] | None  # None if a log is missing
-    updated_settings: Settings  # for the next coupling iteration
+    updated_settings: CouplingSettings  # for the next coupling iteration
 
     def rating_on_cfd_inflow(self) -> Rating:
         cores = []

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from hxfoam.cfd.dialects import Release
 from hxfoam.cfd.running.installation import note_if_untried, release_to_write
-from hxfoam.cfd.setup import Setup
+from hxfoam.cfd.setup import CaseSetup
 from hxfoam.cfd.writing.case import write_case
 from hxfoam.errors import bad_input
 from hxfoam.inputs.document import CaseSource
@@ -40,7 +40,7 @@ def generate(case: Case | CaseSource, out: PathLike, np: int = 1, *, openfoam: s
     return folder / "foam"
 
 
-def plan_setup(case: Case, ranks: int, release: Release) -> Setup:
+def plan_setup(case: Case, ranks: int, release: Release) -> CaseSetup:
     """Rate the case and plan its mesh, so that any input error is raised before anything is written."""
     check_count("--np", ranks, "MPI ranks")
     if case.flow:
@@ -51,12 +51,12 @@ def plan_setup(case: Case, ranks: int, release: Release) -> Setup:
             "your own case can be solved only while hxfoam runs the coupling iterations",
             remedy,
         )
-    setup = Setup(rate_case(case), ranks, release)
+    setup = CaseSetup(rate_case(case), ranks, release)
     _ = setup.mesh_warnings  # plans the mesh
     return setup
 
 
-def stage_of(setup: Setup, folder: Path) -> StagingFolder:
+def stage_of(setup: CaseSetup, folder: Path) -> StagingFolder:
     """Return the staging folder in which this case is written and solved until its result is published."""
     case = setup.rating.case
     user_mesh = case.own_mesh
@@ -70,7 +70,7 @@ def stage_of(setup: Setup, folder: Path) -> StagingFolder:
     )
 
 
-def write_foam_case(setup: Setup, stage: StagingFolder) -> None:
+def write_foam_case(setup: CaseSetup, stage: StagingFolder) -> None:
     """Store the inputs in the staging folder, and write the OpenFOAM case there."""
     stage.start(setup.rating.case.source)
     write_case(setup, stage.foam)

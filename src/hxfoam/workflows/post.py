@@ -6,7 +6,7 @@ from typing import cast, overload
 import numpy as np
 
 from hxfoam._files import write_atomically
-from hxfoam.cfd.setup import Setup
+from hxfoam.cfd.setup import CaseSetup
 from hxfoam.errors import bad_input
 from hxfoam.inputs.document import CaseSource
 from hxfoam.inputs.user_mesh.zone_case import ZoneCase
@@ -110,7 +110,7 @@ def _post_run(folder: Path) -> Result:
         return result
     rating = rate_case(case, solved=True)
     layout = stored_layout(folder)
-    setup = Setup(rating, ranks=1, release=layout.release)
+    setup = CaseSetup(rating, ranks=1, release=layout.release)
     with claim(folder, CASE_FOLDER) as locked_folder:
         solution = evaluate_solution(setup.rating, locked_folder / "foam", layout)
         study = cast(MeshStudyRecord | None, stored_mesh_study(locked_folder / RESULT, solution))

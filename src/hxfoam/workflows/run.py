@@ -8,7 +8,7 @@ from hxfoam.cfd.meshing.quality import check_mesh
 from hxfoam.cfd.running.installation import Installation, find_openfoam, note_if_untried
 from hxfoam.cfd.running.jobs import releases_that_solved
 from hxfoam.cfd.running.times import unfinished_times
-from hxfoam.cfd.setup import Setup
+from hxfoam.cfd.setup import CaseSetup
 from hxfoam.errors import SolverError, bad_input
 from hxfoam.inputs.document import CaseSource
 from hxfoam.inputs.loader import loaded
@@ -83,7 +83,7 @@ def run(
     return result
 
 
-def _write_or_resume(setup: Setup, stage: StagingFolder) -> None:
+def _write_or_resume(setup: CaseSetup, stage: StagingFolder) -> None:
     """Write the OpenFOAM case, unless the staging folder holds one that can be resumed.
 
     An existing case may have been edited, so it is solved only if it holds no code. It is not resumed if its Allrun was
@@ -97,7 +97,7 @@ def _write_or_resume(setup: Setup, stage: StagingFolder) -> None:
 
 def _solve(
     openfoam: Installation,
-    setup: Setup,
+    setup: CaseSetup,
     stage: StagingFolder,
     show_progress: Callable[[Progress], None],
     mesh_study: bool,

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from hxfoam.cfd.frames import frame_of
 from hxfoam.cfd.meshing.quality import mesh_findings
-from hxfoam.cfd.setup import Setup
+from hxfoam.cfd.setup import CaseSetup
 from hxfoam.errors import NotConvergedError
 from hxfoam.measure.views.air_part import AirPart
 from hxfoam.measure.views.views import Views, views_of
@@ -17,7 +17,7 @@ from hxfoam.solving.solution import DuctSolution
 WIDTH, HEIGHT = 1, 2  # the indices of a core's axes
 
 
-def solved_results(setup: Setup, solution: DuctSolution, foam: Path, study: MeshStudyRecord | None) -> CaseResults:
+def solved_results(setup: CaseSetup, solution: DuctSolution, foam: Path, study: MeshStudyRecord | None) -> CaseResults:
     """Return the results of the OpenFOAM case in `foam`, with the report's views and the mesh quality findings."""
     warnings, remarks = mesh_findings(foam)
     return CaseResults(

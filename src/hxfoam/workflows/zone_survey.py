@@ -23,12 +23,12 @@ from hxfoam.measure.face_chart import bent_chart, flat_chart
 from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.measure.stored_air import is_kept
 from hxfoam.measure.zone import ZoneFaces
-from hxfoam.mesh.frame import axes_from, find_rim, measure_frame
+from hxfoam.mesh.frame import axes_from, find_zone_boundary, measure_frame
 from hxfoam.mesh.polymesh import Cells, PolyMesh
 from hxfoam.mesh.reading import NON_CONFORMAL
-from hxfoam.mesh.slab import Placement, is_flat
-from hxfoam.mesh.subdomains import Subdomains, regions_of, states_of
-from hxfoam.mesh.submesh import Selection, SubMesh, cut_out
+from hxfoam.mesh.subdomains import Subdomains, regions_of, stored_states
+from hxfoam.mesh.submesh import CellSelection, SubMesh, extract_submesh
+from hxfoam.mesh.zone_shape import Placement, is_flat
 from hxfoam.model.case import Case
 from hxfoam.model.core import Core
 from hxfoam.model.stream import Stream
@@ -88,7 +88,7 @@ def _solved_state(folder: Path, request: ZoneRequest) -> Subdomains:
     if region is None or region not in regions:
         cause = f"there is no region {quoted(region)}" if region else "the case has several regions"
         raise bad_input(folder, "--region", cause, f"Choose among {', '.join(filter(None, regions)) or 'none'}")
-    solved = [state for state in states_of(folder, region, ("p", "p_rgh")) if float(state.time) > 0]
+    solved = [state for state in stored_states(folder, region, ("p", "p_rgh")) if float(state.time) > 0]
     wanted = [state for state in solved if request.time in (None, state.time)]
     if not wanted:
         times = ", ".join(dict.fromkeys(state.time for state in reversed(solved)))
@@ -180,19 +180,19 @@ class _ZoneSurvey:
             notes=tuple(self.notes),
         )
 
-    def _submesh(self, others: dict[str, Selection]) -> SubMesh:
+    def _submesh(self, others: dict[str, CellSelection]) -> SubMesh:
         """Extract the sub-mesh of the zone and of `others`.
 
         A region's name selects the cells in that region's bounding box.
         """
         zone = self.request.zone
         regions = regions_of(self.folder)
-        submesh = cut_out(self.state, {"": Selection(zone)} | others)
+        submesh = extract_submesh(self.state, {"": CellSelection(zone)} | others)
         if not len(submesh.selected[""]) and zone in regions:
             overlapping = replace(self.state.at(self.state.time), region=zone)
             points = np.concatenate([overlapping.mesh(rank).points for rank in range(overlapping.count)])
-            bounds = Selection(None, np.array([points.min(axis=0), points.max(axis=0)]))
-            submesh = cut_out(self.state, {"": bounds} | others)
+            bounds = CellSelection(None, np.array([points.min(axis=0), points.max(axis=0)]))
+            submesh = extract_submesh(self.state, {"": bounds} | others)
         if not len(submesh.selected[""]):
             names = [name for name in (*submesh.mesh.zones, *regions) if name not in ("", zone)]
             remedy = f"Choose among {listed(names)}" if names else "Make one with topoSet"
@@ -220,7 +220,7 @@ class _ZoneSurvey:
         cells = reader.cells(mesh, labels) if reader and not len(labels) else mesh.cells(labels)
         _refuse_couples(self.folder, mesh, cells)
         is_open = open_faces(mesh, fields.flux)
-        faces = ZoneFaces(fields, cells, find_rim(mesh, cells, is_open))
+        faces = ZoneFaces(fields, cells, find_zone_boundary(mesh, cells, is_open))
         is_directed = reader and reader.keys.air_direction
         axes = reader.axes() if reader and is_directed else flow_axes(cells, faces.rim, faces.outflow)
         if not is_flat(cells, faces.rim, axes[0]):
@@ -238,7 +238,7 @@ class _ZoneSurvey:
         if placement.cut:
             whole = fields.stretched(placement.stretched(mesh), placement.factor)
             cells = whole.mesh.cells(labels)
-            faces = ZoneFaces(whole, cells, find_rim(whole.mesh, cells, is_open))
+            faces = ZoneFaces(whole, cells, find_zone_boundary(whole.mesh, cells, is_open))
         chart = flat_chart(faces.air.mesh, cells, faces.rim, placement.whole_frame)
         return ForeignZone(faces, chart, axes[0], placement.cut, is_bent=False)
 

@@ -49,6 +49,10 @@ def add(file, text):
     file.write_text(f"{file.read_text()}\n{text}\n")
 
 
+def porous_zones(case):
+    return tuple(zone for model in read_models(case).porosities for zone in model.zones)
+
+
 def porosity(zone, extra=""):
     return f"{zone} {{ type explicitPorositySource; {extra} explicitPorositySourceCoeffs {{ cellZone {zone}; }} }}"
 
@@ -131,7 +135,7 @@ def test_the_model_files_are_those_that_the_release_reads(tmp_path, control, fil
     for name in files:
         write(tmp_path, name, porosity(name))
     case = Dictionaries(tmp_path)
-    assert list(read_models(case).resisting) == (files if resisting is None else resisting)
+    assert list(porous_zones(case)) == (files if resisting is None else resisting)
     assert model_file(case, *(("org", "fvModels") if control == ORG else ("com", "fvOptions"))) == ours
 
 
@@ -139,7 +143,7 @@ def test_the_model_files_are_those_that_the_release_reads(tmp_path, control, fil
 def test_only_openfoam_com_can_switch_a_model_off(tmp_path, control, resisting):
     write(tmp_path, "system/controlDict", control)
     write(tmp_path, "constant/fvOptions", porosity("core", "active no;"))
-    assert read_models(Dictionaries(tmp_path)).resisting == resisting
+    assert porous_zones(Dictionaries(tmp_path)) == resisting
 
 
 @pytest.mark.parametrize(
@@ -180,7 +184,7 @@ def test_openfoam_resolves_what_the_reader_cannot(tmp_path):
     before = fingerprint(tmp_path)
     case = resolved_dictionaries(tmp_path, None)
     assert read_solver(case).viscosity == 2e-5
-    assert read_models(case).resisting == ("kept",)
+    assert porous_zones(case) == ("kept",)
     assert fingerprint(tmp_path) == before
 
 

@@ -13,7 +13,7 @@ from hxfoam.cfd.couplings.cell_source import (
     defect_of,
 )
 from hxfoam.cfd.couplings.coupling import Coupling, RateOn, SolvedCore
-from hxfoam.cfd.names import AIR, back_zone, front_zone
+from hxfoam.cfd.names import AIR, downstream_zone, upstream_zone
 from hxfoam.cfd.running.monitors import DP_TOLERANCE_FACTOR, Monitor
 from hxfoam.exchangers.core_cells import CoolantFields, CoreCells, MeasuredCore, Mismatch, ZoneAir
 from hxfoam.exchangers.face import Inflow
@@ -49,8 +49,8 @@ class HeatSource(Coupling):
         core = rated.core
         rise = tolerance * rated.analytic.duty_scale / rated.analytic.air_capacity
         return (
-            Monitor(f"{core.word}.TBack", AIR, back_zone(core), "T", DP_TOLERANCE_FACTOR * rise, "volAverage"),
-            Monitor(f"{core.word}.TFront", AIR, front_zone(core), "T", 1.0, "volAverage"),
+            Monitor(f"{core.word}.TBack", AIR, downstream_zone(core), "T", DP_TOLERANCE_FACTOR * rise, "volAverage"),
+            Monitor(f"{core.word}.TFront", AIR, upstream_zone(core), "T", 1.0, "volAverage"),
         )
 
     def monitored_duty(self, rated: CoreRating, first: Values, second: Values) -> Values:

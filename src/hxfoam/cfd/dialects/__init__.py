@@ -5,9 +5,9 @@ from hxfoam.cfd.dialects.dialect import Dialect
 from hxfoam.cfd.dialects.org import OrgDialect
 from hxfoam.cfd.dialects.release import Release, release_named
 
-__all__ = ["LINES", "Dialect", "Release", "dialect_of", "release_named"]
+__all__ = ["DIALECTS", "Dialect", "Release", "dialect_of", "release_named"]
 
-LINES: tuple[type[Dialect], ...] = (ComDialect, OrgDialect)
+DIALECTS: tuple[type[Dialect], ...] = (ComDialect, OrgDialect)
 
 
 def dialect_of(release: Release) -> Dialect:

@@ -17,15 +17,15 @@ SOURCE_RENAMED = Release(2212)  # effectivenessHeatExchangerSource became heatEx
 
 
 class ComDialect(Dialect):
-    line = "com"
+    distribution = "com"
     verified = (Release(1912), Release(2412))
     oldest = Release(1912)
     why_not_older = "they use the models and keywords of v1912"
     heat_solver = "chtMultiRegionSimpleFoam"
     flow_solver = "rhoSimpleFoam"
     post_processor = "postProcess"
-    stops_when_settled = True
-    believes_pwd = True
+    stops_when_converged = True
+    honours_pwd = True
     log = LogLines(
         release=re.compile(r"OPENFOAM=(\d{4})"),
         region=re.compile(r"^Solving for fluid region (\S+)"),

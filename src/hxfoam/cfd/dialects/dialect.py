@@ -39,7 +39,7 @@ class Dialect(ABC):
 
     release: Release
 
-    line: ClassVar[str]  # "com" or "org", which also names its folder of templates
+    distribution: ClassVar[str]  # "com" or "org", which also names its folder of templates
     verified: ClassVar[tuple[Release, ...]]  # the releases that hxfoam has been run on, the latest last
     oldest: ClassVar[Release]  # the oldest release that can solve hxfoam's cases
     why_not_older: ClassVar[str]
@@ -47,9 +47,9 @@ class Dialect(ABC):
     flow_solver: ClassVar[str]  # the single-region solver, for the air's flow alone
     post_processor: ClassVar[str]  # runs function objects without a solver
     # Whether the solver stops itself when its monitors converge. If not, the reader of its log must stop it.
-    stops_when_settled: ClassVar[bool]
+    stops_when_converged: ClassVar[bool]
     # Whether it takes its case's path from $PWD. If not, it uses the real path, and a symbolic link needs -case.
-    believes_pwd: ClassVar[bool]
+    honours_pwd: ClassVar[bool]
     log: ClassVar[LogLines]
 
     properties_file: ClassVar[str]
@@ -82,7 +82,7 @@ class Dialect(ABC):
 
     def render(self, template: str, **context: Any) -> str:
         """Return the text of a template in this dialect."""
-        return templates.render(template, self.line, dialect=self, **context)
+        return templates.render(template, self.distribution, dialect=self, **context)
 
     def write(self, path: Path, template: str, **context: Any) -> None:
         """Render a template in this dialect, and write it to `path`."""

@@ -16,15 +16,15 @@ SOURCES_RENAMED = Release(12)  # the porosity and heat-exchanger models got thei
 
 
 class OrgDialect(Dialect):
-    line = "org"
+    distribution = "org"
     verified = (Release(13),)
     oldest = Release(13)
     why_not_older = "before 13, a region's flow cannot be held fixed, as the coolant's must be"
     heat_solver = "foamMultiRun"
     flow_solver = "foamRun"
     post_processor = "foamPostProcess"
-    stops_when_settled = False
-    believes_pwd = False
+    stops_when_converged = False
+    honours_pwd = False
     log = LogLines(
         release=re.compile(r"Build +: (\d+|dev)\b"),
         region=re.compile(r"^(\S+) +\w+: +Solving for "),

@@ -9,11 +9,11 @@ import numpy as np
 
 from hxfoam.cfd.frames import frame_of
 from hxfoam.cfd.meshing.coolant_flux import coolant_flux
-from hxfoam.cfd.names import AIR_PATCHES, back_zone, front_zone
+from hxfoam.cfd.names import AIR_PATCHES, downstream_zone, upstream_zone
 from hxfoam.errors import BadValue
 from hxfoam.exchangers.core_cells import CoreCells, pass_patches, tube_direction
-from hxfoam.mesh.frame import find_rim
-from hxfoam.mesh.polymesh import PolyMesh, carve
+from hxfoam.mesh.frame import find_zone_boundary
+from hxfoam.mesh.polymesh import PolyMesh, subset_mesh
 from hxfoam.model.case import Case
 from hxfoam.physics.numerics import Array, Ints, Mask
 
@@ -33,15 +33,15 @@ def adopt_air(case: Case, mesh: PolyMesh, zones: dict[str, Ints], roles: dict[st
     cell_zones = {}
     for core in case.cores:
         cells = mesh.cells(zones[core.name])
-        boundary = find_rim(mesh, cells)
+        boundary = find_zone_boundary(mesh, cells)
         upstream, downstream, side = boundary.sides(frame_of(case, core))
         faces = cells.faces[boundary.entries]
         outside = mesh.across(faces, cells.signs[boundary.entries])
         face_patch[faces[side | ~boundary.is_open]] = names.index("casing")
         cell_zones[core.word] = cells.labels
-        cell_zones[front_zone(core)] = np.unique(outside[upstream])
-        cell_zones[back_zone(core)] = np.unique(outside[downstream])
-    return carve(replace(mesh, zones=cell_zones), np.ones(mesh.cell_count, bool), face_patch, AIR_PATCHES)
+        cell_zones[upstream_zone(core)] = np.unique(outside[upstream])
+        cell_zones[downstream_zone(core)] = np.unique(outside[downstream])
+    return subset_mesh(replace(mesh, zones=cell_zones), np.ones(mesh.cell_count, bool), face_patch, AIR_PATCHES)
 
 
 def source_region(air: PolyMesh, zone: CoreCells) -> tuple[PolyMesh, Array]:
@@ -50,7 +50,7 @@ def source_region(air: PolyMesh, zone: CoreCells) -> tuple[PolyMesh, Array]:
     face_patch[zone.cells.faces[zone.cells.others < 0]] = 0
     keep = np.zeros(air.cell_count, bool)
     keep[zone.cells.labels] = True
-    mesh = carve(replace(air, zones={}), keep, face_patch, [("walls", "wall")])
+    mesh = subset_mesh(replace(air, zones={}), keep, face_patch, [("walls", "wall")])
     return mesh, np.zeros(len(mesh.owner))
 
 
@@ -67,7 +67,7 @@ def adopt_coolant(air: PolyMesh, zone: CoreCells) -> tuple[PolyMesh, Array]:
     face_patch[cells.faces[boundary]] = np.where(at_end, 2 * pass_index + is_outlet, len(patches) - 1)
     keep = np.zeros(air.cell_count, bool)
     keep[cells.labels] = True
-    mesh = carve(replace(air, zones={}), keep, face_patch, patches)
+    mesh = subset_mesh(replace(air, zones={}), keep, face_patch, patches)
     if len({patch.name for patch in mesh.patches} | {"walls"}) < len(patches):
         raise BadValue("a pass has no cells at an end of the tubes", "Mesh the core finer, or check coolant_direction")
     return mesh, coolant_flux(mesh, zone, direction)

@@ -7,9 +7,9 @@ import numpy as np
 from hxfoam.cfd.frames import frame_of
 from hxfoam.cfd.meshing.grid import DuctGrid, has_skins
 from hxfoam.cfd.meshing.shroud_plate import OPEN_FACE, WALL_FACE, plate_face_roles, split_fan_patches
-from hxfoam.cfd.names import AIR_PATCHES, back_zone, front_zone, intake_patch, skin_zone
+from hxfoam.cfd.names import AIR_PATCHES, downstream_zone, intake_patch, skin_zone, upstream_zone
 from hxfoam.exchangers.core_cells import pass_patches
-from hxfoam.mesh.polymesh import PolyMesh, box_mesh, carve
+from hxfoam.mesh.polymesh import PolyMesh, box_mesh, subset_mesh
 from hxfoam.model.case import Case
 from hxfoam.model.core import Core
 from hxfoam.model.shroud import Shroud
@@ -32,7 +32,7 @@ def air_mesh(case: Case, grid: DuctGrid) -> PolyMesh:
         x, y, z = grid.block(core.box)
         upstream = cells[x.start - 1, y, z].ravel()
         downstream = cells[x.stop, y, z].ravel()
-        zones |= {core.word: cells[x, y, z].ravel(), front_zone(core): upstream, back_zone(core): downstream}
+        zones |= {core.word: cells[x, y, z].ravel(), upstream_zone(core): upstream, downstream_zone(core): downstream}
         if has_skins(case):
             zones[skin_zone(core)], x = np.concatenate([upstream, downstream]), slice(x.start - 1, x.stop + 1)
         core_index[x, y, z] = index
@@ -53,10 +53,10 @@ def air_mesh(case: Case, grid: DuctGrid) -> PolyMesh:
     face_patch[box.patch("+x").faces] = _OUTLET
     placed = replace(box, points=_tilted(box.points, case, grid), zones=zones)
     if case.shroud is None:
-        return carve(placed, ~solid, face_patch, AIR_PATCHES)
+        return subset_mesh(placed, ~solid, face_patch, AIR_PATCHES)
     fans = [(intake_patch(index), "patch") for index in range(case.shroud.count)]
     face_patch = _with_shroud(face_patch, box, case.shroud, grid)
-    return split_fan_patches(carve(placed, ~solid, face_patch, AIR_PATCHES + fans), case.shroud)
+    return split_fan_patches(subset_mesh(placed, ~solid, face_patch, AIR_PATCHES + fans), case.shroud)
 
 
 def _with_shroud(face_patch: Ints, box: PolyMesh, shroud: Shroud, grid: DuctGrid) -> Ints:
@@ -116,4 +116,4 @@ def coolant_mesh(case: Case, core: Core, grid: DuctGrid) -> PolyMesh:
         pass_index = arrangement.pass_at(box.face_geometry(faces)[0][:, axis] / core.box.size[axis])
         face_patch[faces] = 2 * pass_index + (pass_index + end) % 2
     placed = replace(box, points=frame.origin + box.points @ frame.axes)
-    return carve(placed, np.ones(box.cell_count, bool), face_patch, patches)
+    return subset_mesh(placed, np.ones(box.cell_count, bool), face_patch, patches)

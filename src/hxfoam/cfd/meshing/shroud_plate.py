@@ -37,7 +37,7 @@ def _nearest(radii: Array, areas: Array, target_area: float) -> Mask:
 def split_fan_patches(mesh: PolyMesh, shroud: Shroud) -> PolyMesh:
     """Split each fan's patch into its intake and its discharge.
 
-    `carve` lists a baffle's upstream faces first, and then as many downstream faces.
+    `subset_mesh` lists a baffle's upstream faces first, and then as many downstream faces.
     """
     discharges = {intake_patch(index): discharge_patch(index) for index in range(shroud.count)}
     patches = []

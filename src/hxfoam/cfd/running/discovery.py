@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from hxfoam.cfd.dialects import LINES, Release, dialect_of, release_named
+from hxfoam.cfd.dialects import DIALECTS, Release, dialect_of, release_named
 from hxfoam.errors import InputError, SolverError
 
 DEBIAN_HOME = Path("/usr/share/openfoam")
@@ -64,7 +64,7 @@ def candidates() -> Iterator[Candidate]:
 def program_in(environment: Environment) -> str | None:
     """Return the first heat solver of openfoam.com or openfoam.org on the PATH, or else any OpenFOAM program."""
     for folder in environment.get("PATH", os.defpath).split(os.pathsep):
-        for name in (*(line.heat_solver for line in LINES), ANY_PROGRAM):
+        for name in (*(line.heat_solver for line in DIALECTS), ANY_PROGRAM):
             if found := shutil.which(name, path=folder):
                 return found
     return None

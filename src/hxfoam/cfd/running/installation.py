@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 
-from hxfoam.cfd.dialects import LINES, Dialect, Release, dialect_of, release_named
+from hxfoam.cfd.dialects import DIALECTS, Dialect, Release, dialect_of, release_named
 from hxfoam.cfd.running.discovery import Candidate, candidates, program_in, pstream_library, release_of
 from hxfoam.errors import SolverError, bad_input
 
@@ -20,7 +20,7 @@ MPI_ENVIRONMENT = {
     "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",  # the same two, for Open MPI 5
     "PRTE_MCA_hwloc_default_binding_policy": "none",
 }
-_USABLE = " or ".join(f"openfoam.{line.line} ({line.oldest} or later)" for line in LINES)
+_USABLE = " or ".join(f"openfoam.{line.distribution} ({line.oldest} or later)" for line in DIALECTS)
 HOW_TO_GET = (
     f"On Debian or Ubuntu, run `sudo apt-get install openfoam`. Elsewhere, install a release from {_USABLE} "
     "and source its etc/bashrc. `hxfoam rate` works without it."
@@ -112,7 +112,7 @@ def any_openfoam() -> Installation:
             return start(candidate)
         except SolverError as error:
             raise SolverError(f"{error} {HOW_TO_GET}") from None
-    solvers = " or ".join(line.heat_solver for line in LINES)
+    solvers = " or ".join(line.heat_solver for line in DIALECTS)
     raise SolverError(f"OpenFOAM was not found: there is no {solvers} on PATH, and no package of it. {HOW_TO_GET}")
 
 
@@ -140,7 +140,7 @@ def release_to_write(stated: ReleaseName | None) -> Release:
     try:
         return find_openfoam().release
     except SolverError:
-        release = LINES[0].verified[-1]
+        release = DIALECTS[0].verified[-1]
         _note(f"no usable OpenFOAM was found, so the case is for {release}; --openfoam chooses another")
         return release
 

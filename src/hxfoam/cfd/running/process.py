@@ -30,10 +30,10 @@ def run_command(
 
     `follow` is called with each line of output. An exception from it stops the command.
     """
-    believes_pwd = foam.dialect.believes_pwd
-    with _plain_path(case, for_all_nodes=ranks > 1 and believes_pwd) as path:
+    honours_pwd = foam.dialect.honours_pwd
+    with _plain_path(case, for_all_nodes=ranks > 1 and honours_pwd) as path:
         working_folder = case
-        if path != case and not believes_pwd:
+        if path != case and not honours_pwd:
             working_folder = path.parent
             command = [*command, "-case", str(path)]
         with_environment = ["env", f"PWD={path if working_folder == case else working_folder}"]

@@ -66,7 +66,7 @@ class _LogFollower:
         self.current_monitor = ""
         if len(self.values) == len(self.job.monitors):
             self.watch(self.iteration, self.values)
-            if not self.job.dialect.stops_when_settled:
+            if not self.job.dialect.stops_when_converged:
                 self._stop_if_converged()
 
     def _stop_if_converged(self) -> None:

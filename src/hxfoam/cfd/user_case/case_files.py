@@ -12,7 +12,7 @@ from pathlib import Path
 from hxfoam.cfd.user_case.references import FileReference, ReferenceSearch, located
 from hxfoam.mesh.foamfile import FoamFile, FoamFileError
 from hxfoam.mesh.foamfile.skimming import LARGEST_READ, Content, content_of, skim
-from hxfoam.mesh.subdomains import layouts, times_in
+from hxfoam.mesh.subdomains import storage_forms, times_in
 
 # Directories of meshes, surfaces, particles and point data, which refer to no other file.
 _ONLY_DATA = re.compile(r"polyMesh|faMesh|triSurface|geometry|extendedFeatureEdgeMesh|boundaryData|[Ll]agrangian")
@@ -38,7 +38,7 @@ def targets_of(case: Path) -> set[Path | None]:
     """
     case = Path(os.path.realpath(case))
     folders = [case / "system", case / "constant"]
-    for roots in layouts(case):
+    for roots in storage_forms(case):
         times = times_in(roots[0])
         folders += [roots[0] / time for time in {*times[:1], *times[-1:]}]
     files = [file for folder in folders for file in dictionaries_in(folder)]

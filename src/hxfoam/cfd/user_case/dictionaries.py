@@ -10,8 +10,8 @@ from hxfoam.cfd.user_case.references import ReferenceSearch
 from hxfoam.mesh.foamfile import Dictionary, FoamFile, exists
 from hxfoam.mesh.foamfile.skimming import content_of, skim
 
-OURS = "hxfoam."  # the prefix of every file and entry that hxfoam adds to a case
-EXPANDED = f"{OURS}expanded"  # the folder of a working copy that holds what foamDictionary wrote
+HXFOAM_PREFIX = "hxfoam."  # the prefix of every file and entry that hxfoam adds to a case
+EXPANDED = f"{HXFOAM_PREFIX}expanded"  # the folder of a working copy that holds what foamDictionary wrote
 MOST_INCLUDES = 200
 _IS_OPTIONAL = {"#include": False, "#includeIfPresent": True, "#sinclude": True}
 
@@ -78,7 +78,7 @@ def _included_text(case: Path, file: Path, written: str, is_optional: bool, incl
     target = None if has_variable else ReferenceSearch(case).path(written, file.parent)
     if target is None:
         return None
-    if target.name.startswith(OURS):
+    if target.name.startswith(HXFOAM_PREFIX):
         return b""
     if not (os.path.isfile(target) or os.path.isfile(f"{target}.gz")):  # noqa: PTH113  it never raises
         return b"" if is_optional else None

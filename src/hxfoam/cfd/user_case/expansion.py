@@ -8,7 +8,7 @@ from pathlib import Path
 
 from hxfoam.cfd.running.installation import Installation, ReleaseName, find_openfoam
 from hxfoam.cfd.user_case.case_files import class_of
-from hxfoam.cfd.user_case.dictionaries import OURS, Dictionaries
+from hxfoam.cfd.user_case.dictionaries import HXFOAM_PREFIX, Dictionaries
 from hxfoam.cfd.user_case.working_copy import copy_set_up
 from hxfoam.mesh.foamfile import Dictionary, FoamFile, FoamFileError, Item, Unresolved
 
@@ -34,11 +34,11 @@ def resolved_dictionaries(case: Path, release: ReleaseName | None) -> Dictionari
     if not unresolved:
         return plain
     foam = find_openfoam(release=release)
-    with tempfile.TemporaryDirectory(prefix=OURS) as temporary:
+    with tempfile.TemporaryDirectory(prefix=HXFOAM_PREFIX) as temporary:
         copy = Path(temporary)
         copy_set_up(case, copy)
         # If the case is itself a working copy, the files that hxfoam added to it are emptied.
-        for added in (file for folder in USED_DICTIONARIES for file in copy.glob(f"{folder}/{OURS}*")):
+        for added in (file for folder in USED_DICTIONARIES for file in copy.glob(f"{folder}/{HXFOAM_PREFIX}*")):
             added.unlink()
             added.touch()
         expanded = {name: _expanded(foam, copy, name) for name in unresolved}

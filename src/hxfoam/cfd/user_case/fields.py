@@ -29,7 +29,7 @@ KINEMATIC_PRESSURE = FieldType("volScalarField", "0 2 -2 0 0 0 0")
 VELOCITY = FieldType("volVectorField", "0 1 -1 0 0 0 0")
 MASS_FLUX = FieldType("surfaceScalarField", "1 0 -1 0 0 0 0")
 CONDUCTANCE = FieldType("volScalarField", "1 -1 -3 -1 0 0 0")  # per volume, in W/(m³·K)
-SHARE = FieldType("volScalarField", "0 0 0 0 0 0 0")
+FRACTION = FieldType("volScalarField", "0 0 0 0 0 0 0")
 
 
 @dataclass(frozen=True, eq=False)

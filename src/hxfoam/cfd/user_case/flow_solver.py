@@ -13,11 +13,11 @@ import numpy as np
 
 from hxfoam.cfd.running.installation import Installation
 from hxfoam.cfd.running.process import STOP_FILE, run_command
-from hxfoam.cfd.user_case.dictionaries import OURS, Dictionaries, read_dictionary
+from hxfoam.cfd.user_case.dictionaries import HXFOAM_PREFIX, Dictionaries, read_dictionary
 from hxfoam.cfd.user_case.source_sets import SET_NAME, SourceSets
 from hxfoam.cfd.user_case.user_models import model_file
 from hxfoam.cfd.user_case.user_setup import UserSolver
-from hxfoam.cfd.user_case.working_copy import append, go_on_from
+from hxfoam.cfd.user_case.working_copy import append, restart_from
 from hxfoam.errors import SolverError
 from hxfoam.mesh.foamfile import exists
 from hxfoam.mesh.subdomains import Subdomains, times_in
@@ -102,7 +102,7 @@ class _CoreMonitorReader:
             self.iterations += 1
             self.count(self.iterations)
         elif match := self.monitor.search(line):
-            self.current_core = next((core for core in self.cores if match[1] == f"{OURS}{core.word}"), None)
+            self.current_core = next((core for core in self.cores if match[1] == f"{HXFOAM_PREFIX}{core.word}"), None)
         elif self.current_core and self.iterations and (match := _TEMPERATURE.search(line)):
             self.temperatures.setdefault(self.current_core.name, []).append(float(match[1]))
         elif self.current_core and self.iterations and (match := _VELOCITY.search(line)):
@@ -140,7 +140,7 @@ class FlowSolver:
         """Write the cores' resistances and these heat sources into the case."""
         context = {"cores": cores, "heat": heat, "field": self.solver.energy, "set_name": SET_NAME}
         for name in self.foam.dialect.air_model_files:
-            path = self.folder / model_file(Dictionaries(self.folder), self.solver.line, name)
+            path = self.folder / model_file(Dictionaries(self.folder), self.solver.distribution, name)
             self._include(path, f"user_case/{name}", context)
 
     def relax_energy(self) -> None:
@@ -166,7 +166,7 @@ class FlowSolver:
     def _include(self, path: Path, template: str, context: Mapping[str, object], within: str = "") -> None:
         """Write a file beside one of the user's, and make theirs #include it in the sub-dictionary `within`, if any."""
         dialect = self.foam.dialect
-        included_file = path.with_name(f"{OURS}{Path(template).name}")
+        included_file = path.with_name(f"{HXFOAM_PREFIX}{Path(template).name}")
         dialect.write(included_file, template, **context)
         if exists(path) and "options" in read_dictionary(self.folder, str(path.relative_to(self.folder))):
             within = "options"
@@ -184,7 +184,7 @@ class FlowSolver:
         time = times_in(self.subdomains.roots[0])[-1]
         if time == self.subdomains.time or len(reader.speeds) < len(cores):
             raise SolverError(f"{self.solver.application} ended without writing its fields. Log: {log}")
-        self.subdomains = go_on_from(self.subdomains, time)
+        self.subdomains = restart_from(self.subdomains, time)
         is_averaged = float(time) > end - step / 2 and self.subdomains.has(f"phi{MEAN_SUFFIX}")
         return reader.interval(averaged if is_averaged else 0)
 
@@ -216,7 +216,7 @@ class FlowSolver:
             time: round((float(time) - start) / self.solver.step) for time in times_in(self.subdomains.roots[0])
         }
         time = max((time for time, count in iterations.items() if count <= max(complete, 0)), key=float)
-        self.subdomains = go_on_from(self.subdomains, time)
+        self.subdomains = restart_from(self.subdomains, time)
         return reader.interval(0, iterations[time])
 
     def set_control(self, cores: Sequence[AddedCore], iterations: int, averaged: int) -> None:
@@ -244,7 +244,7 @@ class FlowSolver:
             "monitored": ["T", "U"] if energy else ["U"],
         }
         functions_file = self.folder / "system/functions"  # where openfoam.org keeps them, unless controlDict has any
-        if self.solver.line == "org" and "functions" not in read_dictionary(self.folder, "system/controlDict"):
+        if self.solver.distribution == "org" and "functions" not in read_dictionary(self.folder, "system/controlDict"):
             self._include(functions_file, "user_case/functions", context)
         else:
             self._include(control, "user_case/functions", context, within="functions")

@@ -9,16 +9,16 @@ import numpy as np
 
 from hxfoam.cfd.user_case.fields import (
     CONSTRAINED,
+    FRACTION,
     MASS_FLUX,
     PRESSURE,
-    SHARE,
     TEMPERATURE,
     VELOCITY,
     BoundaryCondition,
     FieldType,
     write_field,
 )
-from hxfoam.mesh.field import Field
+from hxfoam.mesh.field import FoamField
 from hxfoam.mesh.polymesh import Patch, PolyMesh
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.model.stream import Stream
@@ -32,7 +32,7 @@ CLOSED = 1e-9
 # A field T outside this range, in K, is some other scalar.
 AIR_TEMPERATURES = (150.0, 2000.0)
 # The keyword that marks a field T as an earlier result of hxfoam, whose boundary conditions are not the user's.
-OUR_TEMPERATURE = "leftByHxfoam"
+HXFOAM_RESULT_KEY = "leftByHxfoam"
 ADIABATIC = ("zeroGradient", "slip", "calculated")
 _FIXED = re.compile("fixedValue|totalTemperature", re.IGNORECASE)
 
@@ -65,14 +65,14 @@ class FrozenFlow:
 
 
 @dataclass
-class Boundaries:
+class ThermalBoundaries:
     """A record of the temperature conditions that the patches of all subdomains were given."""
 
     entering: list[Array] = field(default_factory=list)  # the temperature on each face through which fresh air enters
     held: list[Array] = field(default_factory=list)  # the temperature on each other face that has a fixed one
     held_patches: set[str] = field(default_factory=set)  # the patches with a fixed temperature on closed faces
     # The type of each condition that was taken from the user's T, by patch.
-    taken_over: dict[str, str] = field(default_factory=dict)
+    user_conditions: dict[str, str] = field(default_factory=dict)
     # For each inlet that returns an outlet's air, that outlet.
     mapped_from: dict[str, str] = field(default_factory=dict)
 
@@ -85,13 +85,13 @@ class Boundaries:
         """All inlet temperatures and fixed temperatures, in K."""
         return np.concatenate([self.entering_temperatures, *self.held])
 
-    def that_set_their_heat(self) -> dict[str, tuple[str, ...]]:
+    def heat_flow_patches(self) -> dict[str, tuple[str, ...]]:
         """Return the patches whose own condition sets a heat flow, which a fixed temperature does not reproduce.
 
         Each maps to all the patches that this heat crosses.
         """
         walls = [
-            name for name, kind in self.taken_over.items() if name in self.held_patches and not _FIXED.search(kind)
+            name for name, kind in self.user_conditions.items() if name in self.held_patches and not _FIXED.search(kind)
         ]
         return {name: (name,) for name in walls} | {name: (name, outlet) for name, outlet in self.mapped_from.items()}
 
@@ -113,7 +113,7 @@ class FrozenSubdomain:
     mesh: PolyMesh  # its topology only, without points
     in_cores: Ints  # the labels of the cores' cells
 
-    def write(self, folder: Path, stated: Mapping[str, float], tracers: Sequence[str], into: Boundaries) -> None:
+    def write(self, folder: Path, stated: Mapping[str, float], tracers: Sequence[str], into: ThermalBoundaries) -> None:
         """Write all fields into a time directory, and add the temperature conditions to the record `into`.
 
         `stated` holds the temperatures of `flow.temperatures` by patch, in K, and `tracers` the tracer fields' names.
@@ -142,7 +142,7 @@ class FrozenSubdomain:
 
         write_field(folder / "T", TEMPERATURE, mesh, air.temperature, temperature)
         for name in tracers:
-            write_field(folder / name, SHARE, mesh, 0.0, tracer)
+            write_field(folder / name, FRACTION, mesh, 0.0, tracer)
         write_field(folder / "phi", MASS_FLUX, mesh, flux)
         self._write_diffusivity(folder, diffusivity)
         write_field(folder / "U", VELOCITY, mesh, np.zeros(3), _fixed)  # so that the solver adds no kinetic energy
@@ -155,14 +155,14 @@ class FrozenSubdomain:
             if held[patch.faces].any():
                 into.held_patches.add(patch.name)
 
-    def _read(self, name: str) -> Field:
+    def _read(self, name: str) -> FoamField:
         return self.flow.subdomains.field(self.rank, name, self.mesh)
 
     def _mass_flux(self) -> Array:
         flux = self._read(self.flow.flux_name)
         return flux.on_faces() * (1 if flux.has_mass else self.flow.density)
 
-    def _patch_temperatures(self, stated: Mapping[str, float], into: Boundaries) -> dict[str, _PatchTemperature]:
+    def _patch_temperatures(self, stated: Mapping[str, float], into: ThermalBoundaries) -> dict[str, _PatchTemperature]:
         """Return each patch's temperature: from the case file, else from the user's field T, else `air.temperature`."""
         name = self.flow.name_of("T")
         user_field = self._read(name) if name else None
@@ -171,7 +171,7 @@ class FrozenSubdomain:
             (user_field.in_cells() > AIR_TEMPERATURES[0]) & (user_field.in_cells() < AIR_TEMPERATURES[1])
         ):
             conditions = None
-        if conditions and OUR_TEMPERATURE in conditions.entries:
+        if conditions and HXFOAM_RESULT_KEY in conditions.entries:
             conditions = None
         on_patches = {}
         for patch in (patch for patch in self.mesh.patches if patch.kind not in CONSTRAINED):
@@ -188,7 +188,7 @@ class FrozenSubdomain:
                 on_patches[patch.name] = _PatchTemperature(
                     user_field.on_patch(patch) if entering is None else entering, entering is None
                 )
-                into.taken_over[patch.name] = kind
+                into.user_conditions[patch.name] = kind
         return on_patches
 
     def _diffusivity(self, held: Mask) -> Array:
@@ -228,7 +228,7 @@ class FrozenSubdomain:
             write_field(folder / name, quantity, self.mesh, values, lambda _, own=condition: own)  # type: ignore[misc]
 
 
-def _mapped_outlet(temperature: Field, patch: Patch) -> str | None:
+def _mapped_outlet(temperature: FoamField, patch: Patch) -> str | None:
     """Return the outlet whose air this inlet returns, as across a server rack, or None."""
     entries = temperature.entries.child("boundaryField").matching(patch.name)
     if not (entries and entries.word("type").startswith("outletMapped")):

@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from hxfoam.cfd import templates
-from hxfoam.cfd.coolants import Coolant
+from hxfoam.cfd.coolants import CoupledCoolant
 from hxfoam.cfd.couplings.cell_source import CellSource
 from hxfoam.cfd.dialects.dialect import LogLines
 from hxfoam.cfd.meshing.mesh_files import write_mesh
@@ -26,7 +26,7 @@ from hxfoam.cfd.running.process import STOP_FILE, run_command
 from hxfoam.cfd.running.solver import OVERLAP_TOLERANCE
 from hxfoam.cfd.thermo import Thermo
 from hxfoam.cfd.user_case.fields import MASS_FLUX, write_field
-from hxfoam.cfd.user_case.frozen_air import Boundaries, FrozenFlow, FrozenSubdomain
+from hxfoam.cfd.user_case.frozen_air import FrozenFlow, FrozenSubdomain, ThermalBoundaries
 from hxfoam.cfd.user_case.user_models import HeatedCells
 from hxfoam.cfd.user_case.working_copy import link_mesh
 from hxfoam.cfd.writing.controls import write_shared_files
@@ -98,7 +98,7 @@ class HeatSolver:
     flow: Subdomains  # the user's case, whose mesh is linked
     submesh: SubMesh
     cores: Sequence[Core]
-    regions: Sequence[Coolant] = ()  # the regions that hold the cores' sources; empty if only tracers are solved
+    regions: Sequence[CoupledCoolant] = ()  # the regions that hold the cores' sources; empty if only tracers are solved
     time: str = "0"  # the time directory of the latest solution
     tracers: dict[str, Array] = field(default_factory=dict)  # each core's tracer on the sub-mesh
 
@@ -122,15 +122,17 @@ class HeatSolver:
         """Return the directory of the subdomain that holds a core's region."""
         return self.roots[self.cores.index(core) % len(self.roots)]
 
-    def write_air(self, flow: FrozenFlow, stated: Mapping[str, float], heated: Sequence[HeatedCells]) -> Boundaries:
+    def write_air(
+        self, flow: FrozenFlow, stated: Mapping[str, float], heated: Sequence[HeatedCells]
+    ) -> ThermalBoundaries:
         """Write the air's mesh and fields, and return the record of their temperature conditions.
 
         `stated` holds temperatures by patch in K, and `heated` the cells of each constant heat source.
         """
-        boundaries = Boundaries()
+        boundaries = ThermalBoundaries()
         for rank, root in enumerate(self.roots):
             mesh = flow.subdomains.topology(rank)
-            addressing = self.submesh.shares[rank]
+            addressing = self.submesh.addressing[rank]
             zones = {core.word: addressing.own_labels(self.submesh.selected[core.name]) for core in self.cores}
             air = FrozenSubdomain(flow, rank, mesh, np.concatenate(list(zones.values())))
             air.write(root / "0" / AIR, stated, [tracer_of(core) for core in self.cores], boundaries)
@@ -186,10 +188,10 @@ class HeatSolver:
             self.tracers = {core.name: self.submesh.values(self.air, tracer_of(core))[0] for core in self.cores}
         return log_follower.has_converged
 
-    def _mesh_on(self, root: Path, region: Coolant) -> PolyMesh:
+    def _mesh_on(self, root: Path, region: CoupledCoolant) -> PolyMesh:
         return region.region.mesh if root == self._root_of(region.core) else _emptied(region.region.mesh)
 
-    def _write_source(self, region: Coolant, source: CellSource) -> None:
+    def _write_source(self, region: CoupledCoolant, source: CellSource) -> None:
         dialect = self.foam.dialect
         stream = region.core.coolant
         for root in self.roots:

@@ -11,7 +11,7 @@ from hxfoam.mesh.foamfile import exists
 from hxfoam.mesh.subdomains import Subdomains
 
 
-def state_ranks(foam: Installation, folder: Path, ranks: int) -> bool:
+def set_subdomain_count(foam: Installation, folder: Path, ranks: int) -> bool:
     """Set decomposeParDict to `ranks` slices along x, unless it has that number of subdomains.
 
     Return whether it changed.

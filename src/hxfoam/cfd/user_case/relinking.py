@@ -12,13 +12,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from hxfoam.cfd.user_case.case_files import files_named_by, references_in
-from hxfoam.cfd.user_case.dictionaries import OURS
+from hxfoam.cfd.user_case.dictionaries import HXFOAM_PREFIX
 from hxfoam.cfd.user_case.references import FileReference, ReferenceKind, located
 from hxfoam.errors import bad_input, quoted
 from hxfoam.mesh.foamfile import exists
 from hxfoam.mesh.foamfile.skimming import Token, content_of
 
-INCLUDED = f"{OURS}included"  # the name of that permanent folder
+INCLUDED = f"{HXFOAM_PREFIX}included"  # the name of that permanent folder
 # Files outside the time folders that are larger than this many bytes are linked: surfaces, meshes and the like.
 LARGEST_COPY = 2**20
 _DOWNWARD_PATH = re.compile(r"(\$FOAM_CASE/|\$\{FOAM_CASE\}/|<\w+>/)?(\w[\w.+-]*/)*\w[\w.+-]*")

@@ -17,12 +17,12 @@ import numpy as np
 
 from hxfoam.cfd import templates
 from hxfoam.cfd.couplings.cell_source import CellSource, PlannedSource
-from hxfoam.cfd.user_case.dictionaries import OURS
+from hxfoam.cfd.user_case.dictionaries import HXFOAM_PREFIX
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.mesh.submesh import SubMesh
 from hxfoam.physics.numerics import TINY, Array, Ints
 
-SET_NAME = f"{OURS}source."
+SET_NAME = f"{HXFOAM_PREFIX}source."
 # The rounding steps, as fractions of the mean K and of the mean heat per volume in the core where each is least.
 CONDUCTANCE_STEP = 0.01
 HEAT_STEP = 0.004
@@ -88,7 +88,7 @@ class SourceSets:
 
     def write(self, subdomains: Subdomains, submesh: SubMesh) -> None:
         """Write the cell sets into each subdomain, replacing those of an earlier source."""
-        for root, addressing in zip(subdomains.roots, submesh.shares, strict=True):
+        for root, addressing in zip(subdomains.roots, submesh.addressing, strict=True):
             folder = root / "constant/polyMesh/sets"
             remove_sets(root)
             for number, uniform in enumerate(self.sets):

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from hxfoam.cfd.user_case.dictionaries import Dictionaries
-from hxfoam.cfd.user_case.user_setup import ENERGY_FIELDS, energy_field, line_of, solver_name
+from hxfoam.cfd.user_case.user_setup import ENERGY_FIELDS, distribution_of, energy_field, solver_name
 from hxfoam.errors import bad_input, quoted
 from hxfoam.mesh.foamfile import Dictionary, FoamFileError
 from hxfoam.mesh.polymesh import PolyMesh
@@ -68,7 +68,7 @@ class ConstantSource:
 
 
 @dataclass(frozen=True)
-class OtherModel:
+class OtherHeatModel:
     """A model that heats or cools the air and is not a constant source. `zone` is None unless it acts on one zone."""
 
     name: str
@@ -94,12 +94,7 @@ class UserModels:
 
     porosities: tuple[Porosity, ...]
     constant_heat: tuple[ConstantSource, ...]
-    other_heat: tuple[OtherModel, ...]
-
-    @property
-    def resisting(self) -> tuple[str, ...]:
-        """The names or patterns of the cell zones that have a porosity."""
-        return tuple(zone for porosity in self.porosities for zone in porosity.zones)
+    other_heat: tuple[OtherHeatModel, ...]
 
     def require_porosities_in(self, mesh_zones: Collection[str]) -> None:
         """Raise InputError unless every porosity acts on one of the mesh's cell zones.
@@ -146,15 +141,15 @@ def read_models(case: Dictionaries) -> UserModels:
             constant.append(source)
         elif kind != "limitTemperature" and (_CHANGES_HEAT.search(kind) or _fields_of(entry) & set(fields)):
             zones = _zones_of(entry)
-            others.append(OtherModel(f"{name} in {file}", zones[0] if len(zones) == 1 else None))
+            others.append(OtherHeatModel(f"{name} in {file}", zones[0] if len(zones) == 1 else None))
     if _has_radiation(case):
-        others.append(OtherModel("radiation", None))
+        others.append(OtherHeatModel("radiation", None))
     return UserModels(tuple(porosities), tuple(constant), tuple(others))
 
 
 def _entries(case: Dictionaries) -> Iterator[tuple[str, str, Dictionary]]:
     """Yield the file, name and entries of each model that the solver applies."""
-    distribution = line_of(case)
+    distribution = distribution_of(case)
     files = {kind: model_file(case, distribution, kind) for kind in MODEL_FILES[distribution]}
     if solver_name(case) in ("porousSimpleFoam", "rhoPorousSimpleFoam"):
         files["porosityProperties"] = "constant/porosityProperties"
@@ -257,7 +252,7 @@ def _has_radiation(case: Dictionaries) -> bool:
 
     openfoam.org lists radiation in fvModels instead, and solvers without an energy equation never read that file.
     """
-    if line_of(case) == "org" or energy_field(case) is None:
+    if distribution_of(case) == "org" or energy_field(case) is None:
         return False
     with contextlib.suppress(FoamFileError):
         radiation = case.read("constant/radiationProperties")

@@ -28,7 +28,7 @@ class UserSolver:
     """The solver of the user's case, and its controls."""
 
     application: str
-    line: str  # "com" for openfoam.com, or "org" for openfoam.org
+    distribution: str  # "com" for openfoam.com, or "org" for openfoam.org
     energy: str | None  # the field that its energy equation solves for, if it has one
     iterations: int  # from its startTime to its endTime
     step: float  # its deltaT
@@ -57,14 +57,14 @@ def read_solver(case: Dictionaries) -> UserSolver:
     duration = control.number("endTime") - start
     if not (step > 0 and 0 < duration / step < 1e12):
         raise bad_input(control.path, "endTime", "it leaves the solver no iterations", "Check it, and deltaT")
-    application, line = ("foamRun", "org") if is_module else (name, "com")
+    application, distribution = ("foamRun", "org") if is_module else (name, "com")
     properties = _properties(case)
     energy = "T" if "Boussinesq" in name else _energy_of(properties) if known[name] else None
     viscosity = _kinematic_viscosity(properties) if energy in (None, "T") else _dynamic_viscosity(properties)
     is_from_latest = "startFrom" not in control or control.word("startFrom") == "latestTime"
     return UserSolver(
         application=application,
-        line=line,
+        distribution=distribution,
         energy=energy,
         iterations=round(duration / step),
         step=step,
@@ -91,7 +91,7 @@ def solver_name(case: Dictionaries) -> str:
     return ""
 
 
-def line_of(case: Dictionaries) -> str:
+def distribution_of(case: Dictionaries) -> str:
     """Return the distribution that the case's files are written for: "com" or "org"."""
     with contextlib.suppress(FoamFileError):
         if "solver" in case.read(CONTROL):
@@ -106,7 +106,7 @@ def _properties(case: Dictionaries) -> Dictionary:
     has_energy = (SOLVERS | MODULES).get(name)
     is_kinematic = has_energy is False or "Boussinesq" in name
     names = ["transportProperties" if is_kinematic else "thermophysicalProperties"]
-    if line_of(case) == "org":
+    if distribution_of(case) == "org":
         names.insert(0, "physicalProperties")
     if has_energy is None:
         names += ["transportProperties", "physicalProperties"]
@@ -149,7 +149,7 @@ def is_incompressible(case: Path) -> bool:
 def turbulence_of(case: Path) -> str:
     """Return the name of the case's turbulence model, `laminar`, or `unknown`."""
     dictionaries = Dictionaries(case)
-    is_org = line_of(dictionaries) == "org" and dictionaries.has("constant/momentumTransport")
+    is_org = distribution_of(dictionaries) == "org" and dictionaries.has("constant/momentumTransport")
     with contextlib.suppress(FoamFileError):
         entries = dictionaries.read("constant/momentumTransport" if is_org else "constant/turbulenceProperties")
         kind = entries.word("simulationType")

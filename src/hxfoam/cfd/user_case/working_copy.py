@@ -150,7 +150,7 @@ def append(path: Path, text: str, header: str = "") -> None:
         packed.unlink(missing_ok=True)
 
 
-def go_on_from(subdomains: Subdomains, time: str) -> Subdomains:
+def restart_from(subdomains: Subdomains, time: str) -> Subdomains:
     """Make `time` the only time directory, and move into it the fields that the solver reads but does not write.
 
     After an interruption, the time directory that the solver started from may already be gone.

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from hxfoam.cfd.boundaries import AirBoundaries
+from hxfoam.cfd.initial_fields import InitialFields
 from hxfoam.cfd.running.jobs import SolverJob
-from hxfoam.cfd.start import InitialFields
 from hxfoam.mesh.region import Region
 from hxfoam.physics.numerics import Array
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from hxfoam.cfd.running.jobs import SolverJob
-from hxfoam.cfd.setup import Turbulence
+from hxfoam.cfd.setup import InletTurbulence
 from hxfoam.cfd.thermo import Thermo
 from hxfoam.cfd.writing.controls import write_decomposition
 from hxfoam.model.core import Core
@@ -49,7 +49,7 @@ class AirRegion:
     """
 
     thermo: Thermo
-    turbulence: Turbulence | None
+    turbulence: InletTurbulence | None
     resistances: tuple[PorousZone, ...] = ()
     heated_by: tuple[Core, ...] = ()
     other_sources: str = ""  # further entries for fvOptions or fvModels, in the dialect's spelling

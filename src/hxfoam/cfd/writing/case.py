@@ -7,13 +7,13 @@ import numpy as np
 from hxfoam.cfd.boundaries import air_boundaries
 from hxfoam.cfd.case_layout import CaseLayout, write_layout
 from hxfoam.cfd.coolants import first_settings
+from hxfoam.cfd.initial_fields import rated_initial_fields
 from hxfoam.cfd.meshing.mesh_files import write_mesh
 from hxfoam.cfd.names import AIR, skin_zone
 from hxfoam.cfd.running.installation import MPI_ENVIRONMENT
 from hxfoam.cfd.running.jobs import FROZEN_FLOW_FIELDS, SolverJob, jobs
 from hxfoam.cfd.running.monitors import CONVERGENCE_WINDOWS
-from hxfoam.cfd.setup import Setup
-from hxfoam.cfd.start import rated_start
+from hxfoam.cfd.setup import CaseSetup
 from hxfoam.cfd.writing.air_fields import write_air_start
 from hxfoam.cfd.writing.air_region import AirRegion, PorousZone, write_air_region
 from hxfoam.cfd.writing.controls import write_control, write_shared_files
@@ -21,11 +21,11 @@ from hxfoam.cfd.writing.coolant_regions import write_coolant_regions, write_cool
 from hxfoam.model.case import Case
 
 
-def write_case(setup: Setup, folder: Path) -> None:
+def write_case(setup: CaseSetup, folder: Path) -> None:
     """Write the meshes, dictionaries, initial fields and scripts into `folder`."""
     case = setup.rating.case
     settings = first_settings(setup.rating, setup.coolants)
-    start = rated_start(setup, settings.mass_flow)
+    start = rated_initial_fields(setup, settings.mass_flow)
     flow, heat = jobs(setup.rating, folder, setup.layout, setup.ranks)
 
     write_layout(folder, setup.layout)
@@ -44,7 +44,7 @@ def write_case(setup: Setup, folder: Path) -> None:
     write_coolant_start(heat, setup.coolants, settings, start.coolants if start else None)
 
 
-def air_region(setup: Setup, job: SolverJob, layout: CaseLayout) -> AirRegion:
+def air_region(setup: CaseSetup, job: SolverJob, layout: CaseLayout) -> AirRegion:
     """Return the air region's models for one job, which solves the flow, the heat, or both."""
     case = setup.rating.case
     is_frozen = job.solves_heat and layout.flow_apart
@@ -60,7 +60,7 @@ def air_region(setup: Setup, job: SolverJob, layout: CaseLayout) -> AirRegion:
     )
 
 
-def _porous_zones(setup: Setup) -> tuple[PorousZone, ...]:
+def _porous_zones(setup: CaseSetup) -> tuple[PorousZone, ...]:
     return tuple(
         PorousZone(
             zone.core,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hxfoam.cfd.coolants import Coolant, Settings
+from hxfoam.cfd.coolants import CoupledCoolant, CouplingSettings
 from hxfoam.cfd.meshing.mesh_files import write_mesh
 from hxfoam.cfd.names import region_of
 from hxfoam.cfd.running.jobs import SolverJob
@@ -15,7 +15,7 @@ from hxfoam.model.stream import Stream
 from hxfoam.physics.numerics import Array
 
 
-def write_coolant_regions(job: SolverJob, coolants: Sequence[Coolant], undivided: bool = False) -> None:
+def write_coolant_regions(job: SolverJob, coolants: Sequence[CoupledCoolant], undivided: bool = False) -> None:
     """Write the regions' meshes and dictionaries.
 
     Each region is decomposed into slices like the air or, if `undivided`, lies whole on one rank.
@@ -40,7 +40,10 @@ def write_coolant_regions(job: SolverJob, coolants: Sequence[Coolant], undivided
 
 
 def write_coolant_start(
-    job: SolverJob, coolants: Sequence[Coolant], settings: Settings, temperatures: Sequence[Array] | None = None
+    job: SolverJob,
+    coolants: Sequence[CoupledCoolant],
+    settings: CouplingSettings,
+    temperatures: Sequence[Array] | None = None,
 ) -> None:
     """Write the coolants' fields in 0/. Without `temperatures`, each coolant starts at its inlet temperature."""
     for index, coolant in enumerate(coolants):
@@ -51,7 +54,7 @@ def write_coolant_start(
             job.dialect.write(job.folder / "0" / region_of(coolant.core) / name, template, stream=stream)
 
 
-def adjust_coolants(job: SolverJob, coolants: Sequence[Coolant], settings: Settings, time: int) -> None:
+def adjust_coolants(job: SolverJob, coolants: Sequence[CoupledCoolant], settings: CouplingSettings, time: int) -> None:
     """Write new settings into a solved time directory, from which the solver restarts."""
     for coolant, stream, fields in zip(coolants, settings.coolants, settings.fields, strict=True):
         solved = Region(coolant.region.mesh, job.folder / str(time) / region_of(coolant.core))
@@ -59,7 +62,12 @@ def adjust_coolants(job: SolverJob, coolants: Sequence[Coolant], settings: Setti
 
 
 def _write_settings(
-    job: SolverJob, time: int, coolant: Coolant, stream: Stream, fields: CoolantFields, temperature: Array | float
+    job: SolverJob,
+    time: int,
+    coolant: CoupledCoolant,
+    stream: Stream,
+    fields: CoolantFields,
+    temperature: Array | float,
 ) -> None:
     """Write the fields that depend on the settings. A temperature in `fields` overrides the argument `temperature`."""
     write = job.dialect.write
@@ -76,7 +84,7 @@ def _write_settings(
         write(folder / "phi", "coolant/phi", mesh=coolant.region.mesh, flux=coolant.region.flux * stream.mass_flow)
 
 
-def _velocity(coolant: Coolant, stream: Stream) -> Array:
+def _velocity(coolant: CoupledCoolant, stream: Stream) -> Array:
     """Return the coolant's superficial velocity in each cell, in m/s: its flow over the pass's whole cross-section."""
     zone = coolant.zone
     speed = zone.per_partner(zone.coolant_flux()) * stream.mass_flow * coolant.thermo.volume[0]

@@ -9,10 +9,10 @@ from hxfoam.errors import InputError, quoted
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.schema.core import CoreKeys
 from hxfoam.keys import need
-from hxfoam.mesh.frame import Frame, axes_from, find_rim, measure_frame
+from hxfoam.mesh.frame import Frame, axes_from, find_zone_boundary, measure_frame
 from hxfoam.mesh.polymesh import Cells, PolyMesh
-from hxfoam.mesh.slab import Cut, Placement, find_cuts, is_flat
-from hxfoam.mesh.submesh import Selection
+from hxfoam.mesh.submesh import CellSelection
+from hxfoam.mesh.zone_shape import Placement, SymmetryCut, find_cuts, is_flat
 from hxfoam.physics.numerics import Array, Ints, Mask, floats
 
 DIMENSIONS = "depth", "width", "height"
@@ -58,12 +58,12 @@ class ZoneReader:
             raise error(f"{self.place}.tubes", cause, "Remove it; coolant_direction tells how the tubes run")
         return axes_from(air, coolant)
 
-    def selection(self) -> Selection:
+    def selection(self) -> CellSelection:
         """Return how the core's cells are selected: by a cell zone, or by a box."""
         axes = self.axes()
         if self.reader.one_of(self.keys, self.place, "zone", "box") == "zone":
-            return Selection(self.keys.zone)
-        return Selection(None, floats(need(self.keys.box)), axes)
+            return CellSelection(self.keys.zone)
+        return CellSelection(None, floats(need(self.keys.box)), axes)
 
     def cells(self, mesh: PolyMesh, labels: Ints) -> Cells:
         """Return the selected cells. Raise an error if there are none, or they are inverted or disconnected."""
@@ -88,7 +88,7 @@ class ZoneReader:
 
         `is_open` marks the boundary faces that air can cross.
         """
-        rim = find_rim(mesh, cells, is_open)
+        rim = find_zone_boundary(mesh, cells, is_open)
         frame = measure_frame(mesh, cells, rim, self.axes())
         if not all(side.any() for side in rim.sides(frame)[:2]):
             remedy = "Check air_direction, and that the zone shares its faces with cells upstream and downstream of it"
@@ -120,7 +120,7 @@ class ZoneReader:
     def _stated(self, axis: int) -> float | None:
         return getattr(self.keys, DIMENSIONS[axis])
 
-    def _half(self, frame: Frame, cuts: list[Cut]) -> Placement:
+    def _half(self, frame: Frame, cuts: list[SymmetryCut]) -> Placement:
         """Return the placement of a mirrored half core.
 
         Among several symmetry planes, the mirror is the one across which the stated size is about twice the zone's.
@@ -135,7 +135,7 @@ class ZoneReader:
             raise self.reader.error(f"{self.place}.mirrored", cause, "State the whole core's size, or remove the key")
         return Placement(frame, planes[0], 2.0)
 
-    def _slice(self, frame: Frame, cuts: list[Cut]) -> Placement:
+    def _slice(self, frame: Frame, cuts: list[SymmetryCut]) -> Placement:
         """Return the placement of a zone that is not mirrored.
 
         A 2D slice is scaled to the core's size, if that is stated.
@@ -145,7 +145,7 @@ class ZoneReader:
                 return Placement(frame, cut, stated / frame.size[cut.axis])
         return Placement(frame)
 
-    def _partial_zone_warning(self, cut: Cut, frame: Frame) -> str:
+    def _partial_zone_warning(self, cut: SymmetryCut, frame: Frame) -> str:
         """Return the warning for a zone that ends on a symmetry plane or empty patch, but is taken as
         the whole core.
         """
@@ -163,7 +163,7 @@ class ZoneReader:
             f"If it is half, set mirrored = true; if whole, state its {key}."
         )
 
-    def _compare_sizes(self, size: Array, cuts: list[Cut]) -> None:
+    def _compare_sizes(self, size: Array, cuts: list[SymmetryCut]) -> None:
         for axis, key in enumerate(DIMENSIONS):
             stated = self._stated(axis)
             if stated and abs(size[axis] / stated - 1) > (FACE_SLACK if axis else DEPTH_TOLERANCE):

@@ -12,7 +12,7 @@ from hxfoam.mesh.importing import import_mesh
 from hxfoam.mesh.polymesh import PolyMesh
 from hxfoam.mesh.reading import NON_CONFORMAL, read_mesh
 from hxfoam.mesh.stitching import stitched
-from hxfoam.mesh.subdomains import Subdomains, layouts
+from hxfoam.mesh.subdomains import Subdomains, storage_forms
 from hxfoam.mesh.submesh import whole_mesh
 from hxfoam.units import find_unit
 
@@ -70,7 +70,7 @@ def _from_folder(reader: CaseReader, path: Path) -> PolyMesh:
     for folder in (path, path / "polyMesh", path / "constant/polyMesh", path / "constant/air/polyMesh"):
         if exists(folder / "faces"):
             return read_mesh(folder)
-    for subdomains in (Subdomains(roots, "", "-1") for roots in layouts(path)):
+    for subdomains in (Subdomains(roots, "", "-1") for roots in storage_forms(path)):
         if subdomains.has_mesh:
             return whole_mesh(subdomains)
     raise ValueError("it is neither a mesh file of up to 4 GB nor a folder with a polyMesh")

@@ -14,7 +14,7 @@ from hxfoam.inputs.user_mesh.mesh_file import open_mesh
 from hxfoam.keys import need
 from hxfoam.mesh.extrusion import extruded
 from hxfoam.mesh.polymesh import PolyMesh
-from hxfoam.mesh.slab import SYMMETRY_KINDS, Placement, mirrored_mesh
+from hxfoam.mesh.zone_shape import SYMMETRY_KINDS, Placement, mirrored_mesh
 from hxfoam.model.duct import OwnMesh
 from hxfoam.physics.numerics import Array, Ints, Mask
 

@@ -12,9 +12,9 @@ from hxfoam.inputs.user_mesh.core_zones import ZoneReader, listed, refuse_shared
 from hxfoam.keys import need
 from hxfoam.mesh.foamfile import FoamFileError
 from hxfoam.mesh.polymesh import Cells, PolyMesh
-from hxfoam.mesh.slab import FACING, Placement
-from hxfoam.mesh.subdomains import FLOW_FIELDS, Subdomains, states_of
-from hxfoam.mesh.submesh import CUT, SubMesh, cut_out
+from hxfoam.mesh.subdomains import FLOW_FIELDS, Subdomains, stored_states
+from hxfoam.mesh.submesh import EXPOSED_PATCH, SubMesh, extract_submesh
+from hxfoam.mesh.zone_shape import FACING, Placement
 from hxfoam.model.user_flow import UserFlow
 
 _UNSUPPORTED = ("wedge", "overset", "nonConformal")
@@ -33,7 +33,7 @@ def read_user_flow(reader: CaseReader, case: CaseKeys, cores: dict[str, CoreKeys
         # Meshing in parallel leaves the background mesh, without zones, beside the decomposed one.
         named = {selection.zone for selection in selections.values()} - {None}
         states = [state for state in states if named <= set(state.zone_names)] or states
-        submesh = cut_out(states[0], selections)
+        submesh = extract_submesh(states[0], selections)
     except (OSError, FoamFileError, IndexError) as error:
         raise reader.error("flow.case", f"its mesh cannot be read: {error}", "Check it with checkMesh") from None
     _check_names(reader, keys, submesh.mesh)
@@ -65,7 +65,7 @@ def _latest_states(reader: CaseReader, keys: FlowKeys) -> list[Subdomains]:
     """Return the case's latest time, once for each way in which it is stored (reconstructed or decomposed)."""
     with reader.errors_at("flow.case"):
         folder = reader.locate(keys.case)
-    if states := states_of(folder, "", FLOW_FIELDS):
+    if states := stored_states(folder, "", FLOW_FIELDS):
         return [state for state in states if state.time == states[0].time]
     if not (folder / "system").is_dir():
         cause = f"{quoted(keys.case)} is not an OpenFOAM case"
@@ -83,7 +83,7 @@ def _check_names(reader: CaseReader, keys: FlowKeys, mesh: PolyMesh) -> None:
                 "flow.case", cause, "Rate the core on the finished flow, with `hxfoam post --zone --case`"
             )
     patches = [one.name for one in mesh.patches if one.kind in ("patch", "wall", "mappedWall", "mappedPatch")]
-    patches.remove(CUT)
+    patches.remove(EXPOSED_PATCH)
     for name in keys.temperatures.keys() - patches:
         cause = f"the mesh has no inlet or wall {quoted(name)}"
         reader.complain(f"flow.temperatures.{name}", cause, f"Choose among {listed(patches)}")

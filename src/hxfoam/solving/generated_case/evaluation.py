@@ -18,10 +18,10 @@ from hxfoam.measure.air_fields import AirFields
 from hxfoam.measure.duct_flow import DuctFlow, density_error, measure_duct_flow
 from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.measure.zone import measure_zone
-from hxfoam.mesh.frame import find_rim
+from hxfoam.mesh.frame import find_zone_boundary
 from hxfoam.mesh.region import Region, read_region
 from hxfoam.mesh.subdomains import Subdomains
-from hxfoam.mesh.submesh import uncut
+from hxfoam.mesh.submesh import as_submesh
 from hxfoam.model.case import Case
 from hxfoam.model.core import Core
 from hxfoam.physics.numerics import Values
@@ -59,7 +59,7 @@ def _evaluate(rating: Rating, folder: Path, layout: CaseLayout, time: int) -> Du
     case = rating.case
     air = read_region(folder, AIR, time)
     zones = {core.name: air.mesh.zones[core.word] for core in case.cores}
-    fields = SolvedAir(Subdomains((folder,), AIR, str(time)), case.air).fields(uncut(air.mesh, zones))
+    fields = SolvedAir(Subdomains((folder,), AIR, str(time)), case.air).fields(as_submesh(air.mesh, zones))
     coolants = [read_coolant(layout.dialect, folder, core, time) for core in case.cores]
     cores = _evaluate_cores(rating, layout, fields, coolants)
     shroud = evaluate_shroud(rating, air, fields) if case.shroud else None
@@ -128,7 +128,7 @@ def _solved_core(case: Case, rated: CoreRating, air: AirFields, region: Region) 
     is_adopted = bool(case.own_mesh or case.obstacles)
     cells = core_cells(air.mesh, rated.core, frame_of(case, rated.core), is_generated=not is_adopted)
     cells = cells.carrying(rated.elements.performance.tubes)
-    zone = measure_zone(air, cells.cells, find_rim(air.mesh, cells.cells), cells.frame)
+    zone = measure_zone(air, cells.cells, find_zone_boundary(air.mesh, cells.cells), cells.frame)
     return SolvedCore(cells, zone, zone.inflow.mean(case.air), air.temperature[cells.cells.labels], region, is_adopted)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from hxfoam.cfd.running.installation import Installation
 from hxfoam.cfd.running.monitors import DP_TOLERANCE_FACTOR
-from hxfoam.cfd.setup import Setup
+from hxfoam.cfd.setup import CaseSetup
 from hxfoam.cfd.writing.case import write_case
 from hxfoam.errors import bad_input
 from hxfoam.physics.numerics import floats
@@ -24,7 +24,7 @@ from hxfoam.solving.solution import Solution
 REFINEMENT_RATIO = 1.5  # of the cell sizes of two successive meshes
 
 
-def other_meshes(setup: Setup) -> list[Setup]:
+def other_meshes(setup: CaseSetup) -> list[CaseSetup]:
     """Return the setups of the coarser and the finer mesh.
 
     Both are planned at once, so that a mesh that is too large is refused before anything is solved.
@@ -44,21 +44,21 @@ def other_meshes(setup: Setup) -> list[Setup]:
     return others
 
 
-def _core_cells(setup: Setup, index: int) -> int:
+def _core_cells(setup: CaseSetup, index: int) -> int:
     """Return the number of cells in a core."""
     x, y, z = (part.stop - part.start for part in setup.grid.block(setup.rating.case.cores[index].box))
     return int(x * y * z)
 
 
 def study_meshes(
-    foam: Installation, setup: Setup, solution: Solution, folder: Path, show: Callable[[Progress], None]
+    foam: Installation, setup: CaseSetup, solution: Solution, folder: Path, show: Callable[[Progress], None]
 ) -> dict[str, Any]:
     """Solve the coarser and the finer mesh, and return the record of the study with `solution` as its middle mesh.
 
     `folder` holds the two cases in turn. It is removed afterwards, unless a solver fails.
     """
 
-    def solved(other: Setup) -> Solution:
+    def solved(other: CaseSetup) -> Solution:
         shutil.rmtree(folder, ignore_errors=True)
         write_case(other, folder)
         return converge(GeneratedCase.open(foam, other, folder, show))
@@ -77,7 +77,7 @@ def study_meshes(
     }
 
 
-def _core_study(setups: list[Setup], solutions: list[Solution], index: int) -> dict[str, Any]:
+def _core_study(setups: list[CaseSetup], solutions: list[Solution], index: int) -> dict[str, Any]:
     """Extrapolate one core's duty and pressure drop by Richardson's method, over the mean cell size in the core."""
     sizes = floats([_core_cells(setup, index) for setup in setups]) ** (-1 / 3)
     tolerance = setups[0].rating.case.solver.tolerance

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from hxfoam.cfd.coolants import Settings
+from hxfoam.cfd.coolants import CouplingSettings
 from hxfoam.exchangers.core_cells import MeasuredCore, Mismatch
 from hxfoam.keys import need
 from hxfoam.model.case import Case
@@ -17,7 +17,9 @@ FLOW_TOLERANCE = 0.002
 DUTY_TOLERANCE = 0.001
 
 
-def update_settings(rating: Rating, cores: list[MeasuredCore], path: AirPath) -> tuple[Settings, list[Mismatch]]:
+def update_settings(
+    rating: Rating, cores: list[MeasuredCore], path: AirPath
+) -> tuple[CouplingSettings, list[Mismatch]]:
     """Return the settings for the next coupling iteration, and the errors in those of this one."""
     case = rating.case
     flow = case.air.mass_flow
@@ -32,7 +34,7 @@ def update_settings(rating: Rating, cores: list[MeasuredCore], path: AirPath) ->
     for index, measured in enumerate(cores):
         mismatches += [*measured.mismatches, *_coolant_mismatches(case, cores, index)]
     coolants = tuple(_updated_coolant(case, cores, index) for index in range(len(cores)))
-    return Settings(flow, coolants, tuple(need(measured.wanted) for measured in cores)), mismatches
+    return CouplingSettings(flow, coolants, tuple(need(measured.wanted) for measured in cores)), mismatches
 
 
 def _coolant_mismatches(case: Case, cores: list[MeasuredCore], index: int) -> Iterator[Mismatch]:

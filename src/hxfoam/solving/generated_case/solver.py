@@ -10,14 +10,14 @@ from pathlib import Path
 from hxfoam.cfd.boundaries import air_boundaries
 from hxfoam.cfd.case_layout import CaseLayout, read_layout, write_layout
 from hxfoam.cfd.coolants import core_volumes
-from hxfoam.cfd.monitoring import drop_of, duty_of
+from hxfoam.cfd.initial_fields import rated_initial_fields
+from hxfoam.cfd.monitoring import monitored_duty, monitored_pressure_drop
 from hxfoam.cfd.names import AIR
 from hxfoam.cfd.running.installation import Installation
 from hxfoam.cfd.running.jobs import FROZEN_FLOW_FIELDS, SolverJob, jobs
 from hxfoam.cfd.running.solver import resumed_time, solve
 from hxfoam.cfd.running.times import keep_only
-from hxfoam.cfd.setup import Setup
-from hxfoam.cfd.start import rated_start
+from hxfoam.cfd.setup import CaseSetup
 from hxfoam.cfd.writing.air_fields import adjust_air_inlet, adjust_fans, write_air_start
 from hxfoam.cfd.writing.air_region import write_air_schemes
 from hxfoam.cfd.writing.case import air_region
@@ -46,7 +46,7 @@ class GeneratedCase(FlowSource[DuctSolution]):
     """A generated OpenFOAM case as a source of flow. `flow` and `heat` are its two jobs, which may be the same."""
 
     foam: Installation
-    setup: Setup
+    setup: CaseSetup
     layout: CaseLayout
     flow: SolverJob
     heat: SolverJob
@@ -57,7 +57,9 @@ class GeneratedCase(FlowSource[DuctSolution]):
     duty: float = math.nan  # W, as last monitored
 
     @classmethod
-    def open(cls, foam: Installation, setup: Setup, case: Path, show: Callable[[Progress], None]) -> "GeneratedCase":
+    def open(
+        cls, foam: Installation, setup: CaseSetup, case: Path, show: Callable[[Progress], None]
+    ) -> "GeneratedCase":
         layout = read_layout(case)
         flow, heat = jobs(setup.rating, case, layout, setup.ranks)
         return cls(foam, setup, layout, flow, heat, show, has_large_mismatch=not setup.rating.case.is_straight)
@@ -114,7 +116,7 @@ class GeneratedCase(FlowSource[DuctSolution]):
         """Write the updated settings into the latest fields, and into the initial fields for a rerun."""
         setup = self.setup
         settings = solution.updated_settings
-        start = rated_start(setup, settings.mass_flow)
+        start = rated_initial_fields(setup, settings.mass_flow)
         write_coolant_start(self.heat, setup.coolants, settings, start.coolants if start else None)
         if self.layout.flow_apart:
             self._copy_temperature_to_flow_case(solution)
@@ -161,14 +163,14 @@ class GeneratedCase(FlowSource[DuctSolution]):
 
         def watch(iteration: int, values: dict[str, float]) -> None:
             if job.solves_heat:
-                self.duty = float(sum(duty_of(rated, self.layout, values) for rated in cores))
-            drop = float(sum(drop_of(rated, values) for rated in cores))
+                self.duty = float(sum(monitored_duty(rated, self.layout, values) for rated in cores))
+            drop = float(sum(monitored_pressure_drop(rated, values) for rated in cores))
             self.show(Progress(shown_iteration or iteration, self.duty, drop))
 
         return solve(self.foam, job, core_volumes(self.setup.coolants), watch, end)
 
 
-def _end_of_short_run(setup: Setup, time: int) -> int:
+def _end_of_short_run(setup: CaseSetup, time: int) -> int:
     """Return the iteration at which a short run from `time` ends.
 
     With round fans it always has its full length, or they would be measured while the pressure still oscillates.

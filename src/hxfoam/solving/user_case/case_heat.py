@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from hxfoam.cfd.user_case.frozen_air import Boundaries
-from hxfoam.cfd.user_case.user_models import HeatedCells, OtherModel, UserModels
+from hxfoam.cfd.user_case.frozen_air import ThermalBoundaries
+from hxfoam.cfd.user_case.user_models import HeatedCells, OtherHeatModel, UserModels
 from hxfoam.keys import need
 from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.measure.zone import heat_added
 from hxfoam.mesh.subdomains import Subdomains
-from hxfoam.mesh.submesh import Selection, SubMesh, cut_out
+from hxfoam.mesh.submesh import CellSelection, SubMesh, extract_submesh
 from hxfoam.model.case import Case
 
 SAME_POWER = 0.01  # a stated power within this fraction of the case's own is no cause for a warning
@@ -23,7 +23,7 @@ class CaseHeat:
 
     own: dict[HeatedCells, float]  # the case's constant sources
     stated: dict[str, float]  # `flow.heat` by zone; these replace the case's own
-    others: tuple[OtherModel, ...]  # the case's heat models that are not constant sources
+    others: tuple[OtherHeatModel, ...]  # the case's heat models that are not constant sources
     core_zones: frozenset[str]
 
     @classmethod
@@ -78,7 +78,7 @@ class CaseHeat:
         user_solution: SolvedAir | None,
         cores: SubMesh,
         frozen_heat: Mapping[str, float],
-        boundaries: Boundaries,
+        boundaries: ThermalBoundaries,
         duty: float,
     ) -> dict[str, float | None]:
         """Return the case's heat that a solution on its frozen flow lacks, by origin. An unknown amount is None.
@@ -87,7 +87,7 @@ class CaseHeat:
         each patch on the frozen flow, and `duty` the largest of any core.
         """
         models = [model for model in self.others if model.zone not in {*self.stated, *self.core_zones}]
-        patches = {f"the patch {name}": group for name, group in boundaries.that_set_their_heat().items()}
+        patches = {f"the patch {name}": group for name, group in boundaries.heat_flow_patches().items()}
         if user_solution is None:
             return dict.fromkeys([*(model.name for model in models), *patches])
         leaving = user_solution.boundary_heat()
@@ -116,10 +116,10 @@ def heat_capacity(case: Case) -> float:
 
 def _gains(air: SolvedAir, zones: Iterable[str]) -> dict[str, float]:
     """Return the heat that the air takes up in each zone, in W."""
-    selections = {zone: Selection(zone) for zone in sorted(zones)}
+    selections = {zone: CellSelection(zone) for zone in sorted(zones)}
     if not selections:
         return {}
-    submesh = cut_out(air.state, selections)
+    submesh = extract_submesh(air.state, selections)
     fields = air.fields(submesh) if submesh.mesh.cell_count else None
     return {
         zone: heat_added(fields, cells) if fields and len(cells) else 0.0 for zone, cells in submesh.selected.items()

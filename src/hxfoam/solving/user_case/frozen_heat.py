@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hxfoam.cfd.coolants import Coolant
+from hxfoam.cfd.coolants import CoupledCoolant
 from hxfoam.cfd.couplings.cell_source import CellSource
 from hxfoam.cfd.couplings.heat_source import HeatSource
 from hxfoam.cfd.meshing.adopted_mesh import source_region
@@ -15,7 +15,7 @@ from hxfoam.cfd.running.installation import Installation
 from hxfoam.cfd.running.process import DIVERGENCE_REMEDY
 from hxfoam.cfd.thermo import Thermo, fit_thermo
 from hxfoam.cfd.user_case.continuity import made_conservative
-from hxfoam.cfd.user_case.frozen_air import Boundaries, FrozenFlow
+from hxfoam.cfd.user_case.frozen_air import FrozenFlow, ThermalBoundaries
 from hxfoam.cfd.user_case.heat_solver import HeatSolver
 from hxfoam.cfd.user_case.user_models import HeatedCells
 from hxfoam.errors import SolverError, bad_input
@@ -43,7 +43,7 @@ class FrozenHeat:
     solver: HeatSolver
     heated: dict[HeatedCells, float]  # the constant sources, in W
     flow: FrozenFlow | None = None
-    boundaries: Boundaries = field(default_factory=Boundaries)
+    boundaries: ThermalBoundaries = field(default_factory=ThermalBoundaries)
     air: RatedAir | None = None  # as it was last measured
     sources: Sequence[CellSource] = ()
     prediction: InletPrediction = field(default_factory=InletPrediction)
@@ -155,14 +155,14 @@ class FrozenHeat:
         known = np.concatenate([self.boundaries.temperatures, [flow.air.temperature], *ranges])
         spare = np.ptp(known) / 2  # a fixed duty moves its coolant's temperature
         possible = max(known.min() - spare, known.min() / 2), known.max() + spare + HEATED_ZONE_RISE * bool(self.heated)
-        thermo = fit_thermo(flow.air.fluid, possible, possible, moving=False)
+        thermo = fit_thermo(flow.air.fluid, possible, possible, solves_flow=False)
         return replace(thermo, volume=np.array([1 / flow.density, 0, 0]))
 
 
-def _region_for(rated: CoreRating, zone: CoreZone, source: CellSource) -> Coolant:
+def _region_for(rated: CoreRating, zone: CoreZone, source: CellSource) -> CoupledCoolant:
     """Return the mesh region that holds a core's source. It has the zone's real cells, not the stretched ones."""
     coupling = HeatSource()
     temperatures = float(source.temperature.min()), float(source.temperature.max())
-    thermo = fit_thermo(coupling.region_fluid(rated), temperatures, temperatures, moving=False)
+    thermo = fit_thermo(coupling.region_fluid(rated), temperatures, temperatures, solves_flow=False)
     mesh, flux = source_region(zone.submesh.mesh, zone.cells)
-    return Coolant(zone.cells, CoolantRegion(mesh, flux=flux), thermo, coupling)
+    return CoupledCoolant(zone.cells, CoolantRegion(mesh, flux=flux), thermo, coupling)

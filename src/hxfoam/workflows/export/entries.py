@@ -7,7 +7,7 @@ import re
 from dataclasses import dataclass, replace
 
 from hxfoam.cfd.frames import frame_of
-from hxfoam.cfd.names import front_zone
+from hxfoam.cfd.names import upstream_zone
 from hxfoam.exchangers.core_cells import tube_direction
 from hxfoam.exchangers.performance import Performance
 from hxfoam.model.case import Case
@@ -41,7 +41,7 @@ class CoreExport:
     @property
     def face_zone(self) -> str:
         """The name of the face zone on the core's air inlet face."""
-        return front_zone(self.core)
+        return upstream_zone(self.core)
 
     @property
     def mean_temperature(self) -> float:

@@ -34,7 +34,7 @@ def _installed_release(target: ExportFormat) -> tuple[Release, list[str]]:
             warnings.append(f"This export is for openfoam.com. For your OpenFOAM {release} add --format openfoam-org.")
     dialect_class = OrgDialect if target.name == "openfoam-org" else ComDialect
     latest = dialect_class.verified[-1]
-    missing = f"No OpenFOAM from openfoam.{dialect_class.line} was found, so the export is for {latest}."
+    missing = f"No OpenFOAM from openfoam.{dialect_class.distribution} was found, so the export is for {latest}."
     return latest, [*warnings, f"{missing} For another release add --openfoam RELEASE."]
 
 

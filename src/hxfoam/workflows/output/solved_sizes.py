@@ -13,7 +13,7 @@ from hxfoam.inputs.schema.case import CaseKeys
 from hxfoam.inputs.schema.core import CoreKeys
 from hxfoam.inputs.user_mesh.user_flow import read_user_flow
 from hxfoam.keys import Toml, need, positive
-from hxfoam.mesh.slab import Placement
+from hxfoam.mesh.zone_shape import Placement
 
 _AXES = {"width": 1, "height": 2}
 # Those formats warned if the zone's size differed from the stated one by more than this fraction.

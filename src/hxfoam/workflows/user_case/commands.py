@@ -37,8 +37,10 @@ def run_in_user_case(
             case.source.file, "flow.case", str(error), "Correct that entry, or write it out in full"
         ) from None
     foam = find_openfoam(plan.ranks, release)
-    if plan.solver and plan.solver.line != foam.dialect.line:
-        cause = f"the case is set up for openfoam.{plan.solver.line}, but OpenFOAM {foam.dialect.release} was found"
+    if plan.solver and plan.solver.distribution != foam.dialect.distribution:
+        cause = (
+            f"the case is set up for openfoam.{plan.solver.distribution}, but OpenFOAM {foam.dialect.release} was found"
+        )
         raise bad_input(case.source.file, "flow.case", cause, "Source its own OpenFOAM, or choose it with --openfoam")
     note_if_untried(foam.release)
     with claim(out, CASE_FOLDER) as folder:

@@ -13,14 +13,14 @@ import numpy as np
 from hxfoam._files import remove
 from hxfoam.cfd.running.installation import Installation
 from hxfoam.cfd.user_case.flow_solver import MEAN_SUFFIX, FlowSolver
-from hxfoam.cfd.user_case.frozen_air import Boundaries, FrozenFlow
+from hxfoam.cfd.user_case.frozen_air import FrozenFlow, ThermalBoundaries
 from hxfoam.cfd.user_case.mean_flux import write_mean_flux
 from hxfoam.cfd.user_case.user_setup import energy_field, turbulence_of
 from hxfoam.keys import need
 from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.measure.views.views import Views
-from hxfoam.mesh.subdomains import Subdomains, layouts
-from hxfoam.mesh.submesh import cut_out
+from hxfoam.mesh.subdomains import Subdomains, storage_forms
+from hxfoam.mesh.submesh import extract_submesh
 from hxfoam.results.flow import FlowResults
 from hxfoam.solving.flow_source import Progress, converge
 from hxfoam.solving.solution import CfdRun
@@ -73,8 +73,8 @@ class UserCaseRun:
         notes: list[str] = []
         if checkpoint:
             remove(folder / HEAT)
-            subdomains = Subdomains(layouts(folder / FLOW)[-1], "", checkpoint.time)
-            submesh = cut_out(subdomains, plan.flow.selections)
+            subdomains = Subdomains(storage_forms(folder / FLOW)[-1], "", checkpoint.time)
+            submesh = extract_submesh(subdomains, plan.flow.selections)
         else:
             subdomains, submesh = make_copy(plan, foam, folder / FLOW, notes)
         cores = InstalledCores.of(plan.case, submesh)
@@ -216,17 +216,17 @@ class UserCaseRun:
                 f"through a core by up to {change:.2%}."
             )
 
-    def _report_boundary_temperatures(self, boundaries: Boundaries, in_solver: bool) -> None:
+    def _report_boundary_temperatures(self, boundaries: ThermalBoundaries, in_solver: bool) -> None:
         """Report the boundary temperatures that were taken from the user's T field."""
         air = self.plan.case.air.temperature
         entering = boundaries.entering_temperatures
-        if boundaries.taken_over and len(entering) and np.abs(entering - air).min() > SAME_TEMPERATURE:
+        if boundaries.user_conditions and len(entering) and np.abs(entering - air).min() > SAME_TEMPERATURE:
             self.warnings.append(
                 f"No air enters at air.temperature, {celsius(air)}: by the case's own T it is "
                 f"{celsius(entering.mean())}. To change that, name the inlet in flow.temperatures."
             )
-        if boundaries.taken_over and not in_solver:
-            patches = ", ".join(boundaries.taken_over)
+        if boundaries.user_conditions and not in_solver:
+            patches = ", ".join(boundaries.user_conditions)
             self.notes.append(f"These patches have the temperatures of the case's own T: {patches}.")
 
     def _reconstruct(self, subdomains: Subdomains, our_temperature: str | None) -> None:

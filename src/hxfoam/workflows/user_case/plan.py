@@ -1,6 +1,5 @@
 """The checks and decisions about a run in a user's case that are made before anything is written."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +12,7 @@ from hxfoam.cfd.user_case.user_setup import UserSolver, read_solver
 from hxfoam.cfd.user_case.working_copy import state_to_copy
 from hxfoam.errors import bad_input
 from hxfoam.keys import need
-from hxfoam.mesh.frame import find_rim
+from hxfoam.mesh.frame import find_zone_boundary
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.model.case import Case
 from hxfoam.model.user_flow import UserFlow
@@ -44,7 +43,7 @@ class UserCasePlan:
         return {
             name: zone
             for zone, cells in submesh.mesh.zones.items()
-            if any(_matches(pattern, zone) for pattern in self.models.resisting)
+            if any(porosity.acts_on(zone) for porosity in self.models.porosities)
             for name, core_cells in submesh.selected.items()
             if np.isin(core_cells, cells).any()
         }
@@ -65,7 +64,10 @@ def plan_run(case: Case, ranks: int, release: ReleaseName | None = None) -> User
             cause = "its zone is one cell deep, and would let far too much air through whatever its resistance"
             remedy = "Mesh it with at least two layers of cells, or make the zone deeper and state the core's `depth`"
             raise bad_input(case.source.file, f"cores.{name}", cause, remedy)
-    return UserCasePlan(case, flow, state, max(ranks, state.count), solver, read_models(dictionaries), dictionaries)
+    models = read_models(dictionaries)
+    if solver:
+        models.require_porosities_in(flow.submesh.mesh.zones)
+    return UserCasePlan(case, flow, state, max(ranks, state.count), solver, models, dictionaries)
 
 
 def is_one_layer(flow: UserFlow, core: str) -> bool:
@@ -76,7 +78,7 @@ def is_one_layer(flow: UserFlow, core: str) -> bool:
     mesh = flow.submesh.mesh
     frame = flow.placements[core].frame
     cells = mesh.cells(flow.submesh.selected[core])
-    rim = find_rim(mesh, cells, np.ones(len(mesh.owner) - len(mesh.neighbour), bool))
+    rim = find_zone_boundary(mesh, cells, np.ones(len(mesh.owner) - len(mesh.neighbour), bool))
     inlet, outlet, _ = rim.sides(frame)
     projected_areas = np.abs(cells.face_areas[rim.entries] @ frame.axes[0])
     members = cells.members[rim.entries]
@@ -84,11 +86,3 @@ def is_one_layer(flow: UserFlow, core: str) -> bool:
         np.bincount(members[side], projected_areas[side], len(cells.labels)) for side in (inlet, outlet)
     )
     return bool(np.minimum(inlet_areas, outlet_areas).sum() > ONE_LAYER_FRACTION * inlet_areas.sum())
-
-
-def _matches(pattern: str, zone: str) -> bool:
-    """Return whether a zone's name equals `pattern`, or matches it as a regular expression."""
-    try:
-        return pattern == zone or re.fullmatch(pattern, zone) is not None
-    except re.error:
-        return False

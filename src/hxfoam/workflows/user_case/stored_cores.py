@@ -14,7 +14,7 @@ from hxfoam.cfd.couplings.choice import unlisted_coupling
 from hxfoam.cfd.couplings.coupling import SolvedCore
 from hxfoam.cfd.couplings.heat_source import source_in
 from hxfoam.cfd.names import region_of
-from hxfoam.cfd.user_case.fields import CONDUCTANCE, SHARE, TEMPERATURE, write_field
+from hxfoam.cfd.user_case.fields import CONDUCTANCE, FRACTION, TEMPERATURE, write_field
 from hxfoam.cfd.user_case.heat_solver import tracer_of
 from hxfoam.exchangers.core_cells import MeasuredCore
 from hxfoam.keys import need
@@ -46,7 +46,7 @@ def store_cores(results: FlowResults, views: Views | None, folder: Path) -> None
         core = core_air.zone.core
         conductance[core_air.zone.cells.cells.labels] = source.conductance
         temperature[core_air.zone.cells.cells.labels] = source.temperature
-        write_field(folder / TIME / tracer_of(core), SHARE, mesh, results.tracers[core.name])
+        write_field(folder / TIME / tracer_of(core), FRACTION, mesh, results.tracers[core.name])
     write_field(folder / TIME / SOURCE_CONDUCTANCE, CONDUCTANCE, mesh, conductance)
     write_field(folder / TIME / SOURCE_TEMPERATURE, TEMPERATURE, mesh, temperature)
     if views:

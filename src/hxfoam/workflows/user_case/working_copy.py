@@ -8,13 +8,13 @@ from hxfoam.cfd.running.installation import Installation
 from hxfoam.cfd.running.process import run_command
 from hxfoam.cfd.user_case.dictionaries import EXPANDED, Dictionaries
 from hxfoam.cfd.user_case.expansion import expand_field
-from hxfoam.cfd.user_case.frozen_air import OUR_TEMPERATURE
-from hxfoam.cfd.user_case.ranks import decompose, state_ranks
+from hxfoam.cfd.user_case.frozen_air import HXFOAM_RESULT_KEY
+from hxfoam.cfd.user_case.ranks import decompose, set_subdomain_count
 from hxfoam.cfd.user_case.source_sets import remove_sets
 from hxfoam.cfd.user_case.user_models import MODEL_FILES
 from hxfoam.cfd.user_case.working_copy import append, copy_case
 from hxfoam.mesh.subdomains import Subdomains
-from hxfoam.mesh.submesh import SubMesh, cut_out
+from hxfoam.mesh.submesh import SubMesh, extract_submesh
 from hxfoam.workflows.user_case.plan import UserCasePlan
 
 
@@ -31,20 +31,20 @@ def make_copy(plan: UserCasePlan, foam: Installation, folder: Path, notes: list[
             f"The solver went on from the case's latest time, {subdomains.time}, whatever its startFrom. If you have "
             "changed an earlier time's fields since, remove the later times and run again."
         )
-    _remove_unread_models(folder, foam.dialect.line)
+    _remove_unread_models(folder, foam.dialect.distribution)
     for root in subdomains.roots:
         remove_sets(root)
         if subdomains.has("T"):  # hxfoam reads it before any solver has written it out
             expand_field(foam, folder, root / subdomains.time / "T")
     if plan.solver and plan.solver.energy:
         _write_boundary_temperatures(subdomains, plan.flow.temperatures)
-    is_cut_into_slabs = plan.ranks > 1 and state_ranks(foam, folder, plan.ranks)
+    is_cut_into_slabs = plan.ranks > 1 and set_subdomain_count(foam, folder, plan.ranks)
     if subdomains.count < plan.ranks:
         subdomains = decompose(foam, folder, subdomains, plan.ranks)
         if is_cut_into_slabs:
             notes.append(f"The case has no decomposition for {plan.ranks} ranks, so it was cut into slabs.")
     is_as_read = subdomains.count == plan.state.count and plan.state is plan.flow.states[0]
-    submesh = plan.flow.submesh if is_as_read else cut_out(subdomains, plan.flow.selections)
+    submesh = plan.flow.submesh if is_as_read else extract_submesh(subdomains, plan.flow.selections)
     _add_box_zones(plan, subdomains, submesh, foam.dialect.zone_class)
     return subdomains, submesh
 
@@ -56,20 +56,20 @@ def leave_temperature(subdomains: Subdomains, heated: Subdomains) -> str:
     for root, source in zip(subdomains.roots, heated.roots, strict=True):
         content = (source / heated.time / heated.region / "T").read_bytes()
         renamed = re.sub(rb"object\s+T;", f"object {name};".encode(), content, count=1)
-        (root / subdomains.time / name).write_bytes(renamed + f"{OUR_TEMPERATURE} yes;\n".encode())
+        (root / subdomains.time / name).write_bytes(renamed + f"{HXFOAM_RESULT_KEY} yes;\n".encode())
     return name
 
 
 def has_our_temperature(subdomains: Subdomains) -> bool:
     """Return whether the field T was written by an earlier run of hxfoam, and not by the user."""
-    return OUR_TEMPERATURE in subdomains.open(0, subdomains.time, "T").dictionary()
+    return HXFOAM_RESULT_KEY in subdomains.open(0, subdomains.time, "T").dictionary()
 
 
 def reconstruct(foam: Installation, folder: Path, time: str, our_temperature: str | None) -> None:
     """Run reconstructPar, and mark the temperature field that hxfoam wrote, if there is one."""
     run_command(foam, folder, ["reconstructPar", "-time", time])
     if our_temperature:
-        append(folder / time / our_temperature, f"{OUR_TEMPERATURE} yes;")
+        append(folder / time / our_temperature, f"{HXFOAM_RESULT_KEY} yes;")
 
 
 def _remove_unread_models(folder: Path, line: str) -> None:
@@ -97,6 +97,6 @@ def _add_box_zones(plan: UserCasePlan, subdomains: Subdomains, submesh: SubMesh,
         return
     # The zones of all subdomains are read before any of their files is replaced.
     existing_zones = [subdomains.topology(rank).zones for rank in range(subdomains.count)]
-    for root, in_subdomain, zones in zip(subdomains.roots, submesh.shares, existing_zones, strict=False):
+    for root, in_subdomain, zones in zip(subdomains.roots, submesh.addressing, existing_zones, strict=False):
         new_zones = {f"hxfoam.{core.word}": in_subdomain.own_labels(submesh.selected[core.name]) for core in boxed}
         templates.write(root / "constant/polyMesh/cellZones", "polyMesh/cellZones", zones=zones | new_zones, kind=kind)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hxfoam.mesh.extrusion import ordered
-from hxfoam.mesh.frame import Frame, Rim
+from hxfoam.mesh.frame import Frame, ZoneBoundary
 from hxfoam.mesh.polymesh import Cells, Patch, PolyMesh
 from hxfoam.physics.numerics import Array, Mask
 
@@ -21,7 +21,7 @@ NEAR_DEPTH = 0.25
 NORMAL_COSINE = 0.99
 
 
-def is_flat(cells: Cells, boundary: Rim, along: Array) -> bool:
+def is_flat(cells: Cells, boundary: ZoneBoundary, along: Array) -> bool:
     """Return whether the zone's upstream face is planar, apart from stair steps. `along` is the air's direction."""
     areas = cells.face_areas[boundary.entries]
     upstream = boundary.entries[boundary.is_open & (areas @ along < -FACING * np.linalg.norm(areas, axis=1))]
@@ -45,7 +45,7 @@ def is_flat(cells: Cells, boundary: Rim, along: Array) -> bool:
 
 
 @dataclass(frozen=True)
-class Cut:
+class SymmetryCut:
     """A symmetry plane, or an `empty` patch of a 2D case, on which a zone ends."""
 
     patch: str
@@ -54,7 +54,7 @@ class Cut:
     at_start: bool  # whether it lies at the low end of that axis
 
 
-def find_cuts(mesh: PolyMesh, cells: Cells, frame: Frame) -> list[Cut]:
+def find_cuts(mesh: PolyMesh, cells: Cells, frame: Frame) -> list[SymmetryCut]:
     """Return the symmetry and `empty` patches on the zone's sides. A patch that lies on two sides appears twice."""
     cuts = []
     for patch in mesh.patches:
@@ -63,7 +63,7 @@ def find_cuts(mesh: PolyMesh, cells: Cells, frame: Frame) -> list[Cut]:
         areas = cells.face_areas[_on_patch(cells, patch)] @ frame.axes.T
         normals = areas / np.linalg.norm(areas, axis=1)[:, None]
         cuts += [
-            Cut(patch.name, patch.kind == "empty", axis, at_start)
+            SymmetryCut(patch.name, patch.kind == "empty", axis, at_start)
             for axis in (1, 2)
             for at_start in (True, False)
             if np.any(normals[:, axis] * (-1 if at_start else 1) > NORMAL_COSINE)
@@ -84,7 +84,7 @@ class Placement:
     """
 
     frame: Frame  # the frame of the zone as it is meshed
-    cut: Cut | None = None
+    cut: SymmetryCut | None = None
     factor: float = 1.0  # the core's size over the zone's, normal to the cut
 
     @property

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hxfoam.cfd.meshing.grid import DuctGrid
-from hxfoam.cfd.setup import Setup
+from hxfoam.cfd.setup import CaseSetup
 from hxfoam.model.core import SKIN
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array, floats, midpoints
@@ -25,7 +25,7 @@ class InitialFields:
     coolants: list[Array]  # the temperature in each core's coolant region
 
 
-def rated_start(setup: Setup, mass_flow: float) -> InitialFields | None:
+def rated_initial_fields(setup: CaseSetup, mass_flow: float) -> InitialFields | None:
     """Return initial fields for `mass_flow` in kg/s, or None if the case starts from uniform fields.
 
     Every column of cells keeps the inlet's mass flux, and is heated as in the elements model.
