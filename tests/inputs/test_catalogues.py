@@ -4,7 +4,7 @@ import pytest
 from support import only_core
 
 import hxfoam
-from hxfoam.inputs.tables.options import Options, Subject
+from hxfoam.inputs.tables.options import TableOptions, TableSubject
 from hxfoam.inputs.tables.reader import read_table
 
 MBH = 1055.05585262 / 3.6  # W
@@ -20,11 +20,11 @@ HEAT = ["Air flow [kg/s],Coolant flow [L/min],Heat rejection [kW]"]
 HEAT += ["0.6,50,28.1", "1.1,50,40.2", "1.6,50,47.9", "0.6,100,30.3", "1.1,100,45.0", "1.6,100,55.4"]
 DROP = ["v (m/s),dP (Pa)", *(f"{v},{12 * v + 4 * v * v}" for v in range(1, 7))]
 FAN = ["Flow (m3/s),Static pressure (Pa)", "0,420", "0.1,380", "0.2,330", "0.3,250", "0.4,140", "0.5,0"]
-TEST_INLETS = Subject(temperatures={"air_inlet_temperature": 298.15, "coolant_inlet_temperature": 358.15})
+TEST_INLETS = TableSubject(temperatures={"air_inlet_temperature": 298.15, "coolant_inlet_temperature": 358.15})
 
 
 def table(purpose, text, **options):
-    return read_table("sheet", text.encode(), Options(purpose, **{"subject": TEST_INLETS} | options), "")
+    return read_table("sheet", text.encode(), TableOptions(purpose, **{"subject": TEST_INLETS} | options), "")
 
 
 def with_column(rows, header, *cells):
@@ -135,7 +135,7 @@ def test_a_column_that_agrees_or_is_no_temperature_is_left_out(header, cell):
 
 
 def test_a_fans_temperature_is_compared_with_its_density():
-    usual = Subject(assumed_density=1.2)
+    usual = TableSubject(assumed_density=1.2)
     assert len(table("fan", with_column(FAN, "Air (°C)", 21), subject=usual)) == 6
     with pytest.raises(hxfoam.InputError, match=f"table_density.* {101325 / 287.05 / 353.15:.3f} kg/m3"):
         table("fan", with_column(FAN, "Air (°C)", 80), subject=usual)

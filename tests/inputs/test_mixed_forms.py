@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 import hxfoam
-from hxfoam.inputs.tables.options import Options
+from hxfoam.inputs.tables.options import TableOptions
 from hxfoam.inputs.tables.reader import read_table
 
 pytestmark = pytest.mark.slow
@@ -118,7 +118,7 @@ def outcome(seed):
     pick = random.Random(seed)
     content = saved(pick, surrounded(pick, layout(pick)))
     try:
-        table = read_table("sheet", content, Options("heat"), "")
+        table = read_table("sheet", content, TableOptions("heat"), "")
         roles = "air_mass_flow", "coolant_volume_flow", "duty"
         table = table.using(*roles).requiring(*roles)
     except hxfoam.InputError:

@@ -9,7 +9,7 @@ import pytest
 from support import CASES, CORE, RADIATOR, command, only_core, radiator
 
 import hxfoam
-from hxfoam.inputs.loader import load_case, rebuilt
+from hxfoam.inputs.loader import load_case, rebuild_case
 
 PLATE_BAR = CASES / "plate-bar.toml"
 TALLER = {f"{CORE}.height": "1400 mm", f"{CORE}.coolant.mass_flow": 5.6}
@@ -54,7 +54,7 @@ def test_a_stated_test_size_wins():
     stated = radiator(height=1.4, test_height=1.4)
     document = copy.deepcopy(radiator().source.document)
     document["cores"]["radiator"]["height"] = 1.4
-    assert figures(stated) == figures(rebuilt(radiator(), document))
+    assert figures(stated) == figures(rebuild_case(radiator(), document))
 
 
 def test_a_sweep_keeps_the_size_in_the_file(tmp_path):
@@ -78,7 +78,7 @@ def test_a_sweep_keeps_the_size_in_the_file(tmp_path):
 def test_what_cannot_follow_the_size_is_warned_of_also_from_the_stored_document(overrides, words):
     case = hxfoam.load(CASES / "two-pass.toml", overrides)
     assert words in warnings(case)
-    assert hxfoam.rate(rebuilt(case, json.loads(json.dumps(case.source.document)))) == hxfoam.rate(case)
+    assert hxfoam.rate(rebuild_case(case, json.loads(json.dumps(case.source.document)))) == hxfoam.rate(case)
 
 
 def test_given_coefficients_follow_the_depth_and_a_given_ua_is_warned_of():
@@ -127,7 +127,7 @@ def test_the_keys_of_size_give_its_rating_as_overrides_and_in_the_file(case, var
     assert hxfoam.rate(again) == sized
     edited = copy.deepcopy(again.source.document)
     edited["cores"][found["core"]].pop("given_for", None)
-    assert figures(rebuilt(again, edited)) == pytest.approx(figures(again), rel=1e-9)
+    assert figures(rebuild_case(again, edited)) == pytest.approx(figures(again), rel=1e-9)
 
 
 def test_the_size_alone_gives_the_duty_of_a_table_core_and_the_keys_are_printed():

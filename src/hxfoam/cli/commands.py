@@ -187,7 +187,7 @@ def post(
     json: Json = False,
 ) -> None:
     """Measure a run's solution again and rewrite its report, or measure a zone of any finished case."""
-    from hxfoam.inputs.document import Overridden
+    from hxfoam.inputs.document import CaseWithOverrides
 
     with printing.even_if_not_converged(json, out if zone else folder) as show:
         result = hxfoam.post(
@@ -197,7 +197,7 @@ def post(
             time=time,
             density=density,
             specific_heat=specific_heat,
-            case=Overridden(case, settings or ()) if case else None,
+            case=CaseWithOverrides(case, settings or ()) if case else None,
             out=out,
         )
     show(result)

@@ -12,7 +12,7 @@ from hxfoam.inputs.cores.contradictions import check_keys
 from hxfoam.inputs.files import read_bytes
 from hxfoam.inputs.format_1.reader import format_1_table
 from hxfoam.inputs.schema.air import FanKeys
-from hxfoam.inputs.tables.options import Options, Subject, by_role
+from hxfoam.inputs.tables.options import TableOptions, TableSubject, by_role
 from hxfoam.inputs.tables.reader import read_table
 from hxfoam.inputs.tables.roles import AIR_STATE
 from hxfoam.keys import KeyReader, TableKeys, Toml, need
@@ -118,26 +118,26 @@ class CaseReader(KeyReader):
         with self.errors_at(f"{place}.units"):
             units = by_role(keys.units, purpose)
         subject = self._subject(keys, place)
-        options = Options(purpose, keys.sheet, keys.decimal, columns, units, keys.select, subject, self.by_flags)
+        options = TableOptions(purpose, keys.sheet, keys.decimal, columns, units, keys.select, subject, self.by_flags)
         options = replace(options, ignore=tuple(keys.ignore), as_in_format_3=as_in_format_3)
         table = read_table(need(keys.table), content, options, place)
         contradictions = list(check_keys(table, keys, options))
         self.warnings.extend(contradictions)
         return replace(table, warnings=(*contradictions, *table.warnings))
 
-    def _subject(self, keys: TableKeys, place: str) -> Subject:
+    def _subject(self, keys: TableKeys, place: str) -> TableSubject:
         """Return what the case states about the core or fan whose table is named at `place`."""
         if isinstance(keys, FanKeys):
             assumed_density = None if "table_density" in keys.model_fields_set else keys.table_density
-            return Subject(speed=keys.table_speed or keys.speed, assumed_density=assumed_density)
+            return TableSubject(speed=keys.table_speed or keys.speed, assumed_density=assumed_density)
         stated = {side: getattr(keys, f"{side}_temperature", None) for side in ("air", "coolant")}
         temperatures = {f"{side}_inlet_temperature": kelvin for side, kelvin in stated.items() if kelvin}
         for name, core in self.document.get("cores", {}).items():
             if place in (f"cores.{name}.{key}" for key in ("heat", "pressure_drop", "coolant_pressure_drop")):
                 passes = core.get("passes", 1)
                 count = len(passes) if isinstance(passes, list) else passes
-                return Subject(name, count, _depth_of(core), temperatures=temperatures)
-        return Subject(depth=_depth_of(self.document), temperatures=temperatures)
+                return TableSubject(name, count, _depth_of(core), temperatures=temperatures)
+        return TableSubject(depth=_depth_of(self.document), temperatures=temperatures)
 
     def record_table(self, table: Table) -> Table:
         """Record a table, reduced to the rows and columns in use, for the report, and collect its warnings."""

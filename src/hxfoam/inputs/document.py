@@ -30,7 +30,7 @@ NO_FILE = Path("case")
 
 
 @dataclass(frozen=True)
-class Overridden:
+class CaseWithOverrides:
     """A case file with its `--set` overrides, for a command that must see the keys before the case is loaded."""
 
     path: Path
@@ -42,7 +42,7 @@ class Overridden:
 
 def open_document(source: CaseSource) -> tuple[Toml, Path]:
     """Return the document of a case file or mapping, and the file that its paths and messages refer to."""
-    if isinstance(source, Overridden):
+    if isinstance(source, CaseWithOverrides):
         return with_overrides(read_document(source.path), source.overrides, str(source.path)), source.path
     if isinstance(source, str | os.PathLike):
         path = Path(os.fsdecode(source))

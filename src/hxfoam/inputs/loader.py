@@ -66,12 +66,12 @@ def locator(path: Path) -> Callable[[str], Path]:
     return locate
 
 
-def loaded(case: Case | CaseSource) -> Case:
+def as_case(case: Case | CaseSource) -> Case:
     """Return the case that a command was given, loading it first if it is a path or a mapping."""
     return case if isinstance(case, Case) else load_case(case)
 
 
-def rebuilt(case: Case, document: Toml) -> Case:
+def rebuild_case(case: Case, document: Toml) -> Case:
     """Build a case from a changed document, reusing the files that `case` has already read."""
     return build_case(document, case.source.file, Path, case.source.files)
 
@@ -102,10 +102,10 @@ def build_case(
     return replace(case, warnings=tuple(dict.fromkeys([*case_warnings(case), *case.warnings])))
 
 
-def plain_words(names: list[str]) -> dict[str, str]:
+def safe_names(names: list[str]) -> dict[str, str]:
     """Map each name to a distinct word that is safe as a file name and in an OpenFOAM dictionary.
 
-    >>> plain_words(["Kühler 1", "kuhler-1", "2nd"])
+    >>> safe_names(["Kühler 1", "kuhler-1", "2nd"])
     {'Kühler 1': 'Kuhler_1', 'kuhler-1': 'kuhler_1x', '2nd': 'core2nd'}
     """
     words: dict[str, str] = {}
@@ -246,7 +246,7 @@ def _read_cores(
     boxes = layout.boxes or {}
     cores = [
         reader.attempt(CoreReader(reader, name, word, keys[name], boxes.get(name), air, coolants.get(name)).read)
-        for name, word in plain_words(list(keys)).items()
+        for name, word in safe_names(list(keys)).items()
     ]
     return tuple(map(need, cores))
 

@@ -43,7 +43,7 @@ def _section_of(key: str) -> str | None:
     return None
 
 
-def is_operating(key: str, value: Any) -> bool:
+def is_operating_setting(key: str, value: Any) -> bool:
     """Return whether a setting changes only the operating point, and not the cores, the duct or the fan curve."""
     return type(value) in (str, int, float) and _section_of(key) is not None
 
@@ -93,7 +93,7 @@ class PointReader:
     def _section(self, name: str, settings: Mapping[str, Any]) -> Any:
         """Return the cached reading of one section with these settings, or None if it has an error or a new warning."""
         section_settings = tuple(
-            item for item in settings.items() if _section_of(item[0]) == name and is_operating(*item)
+            item for item in settings.items() if _section_of(item[0]) == name and is_operating_setting(*item)
         )
         if (name, section_settings) not in self._sections:
             self._sections[name, section_settings] = None

@@ -11,7 +11,7 @@ from hxfoam.exchangers.characteristic.geometry import BuiltConductance
 from hxfoam.exchangers.kinds import exchanger_of
 from hxfoam.exchangers.performance import CoreState
 from hxfoam.inputs.document import CaseSource
-from hxfoam.inputs.loader import loaded
+from hxfoam.inputs.loader import as_case
 from hxfoam.model.case import Case
 from hxfoam.model.core import Core
 from hxfoam.model.data import Geometry
@@ -43,7 +43,7 @@ def compare(
     Raises:
         InputError: if the case cannot be used, or no correlation applies to that side.
     """
-    case = loaded(case)
+    case = as_case(case)
     index = case.index_of(core, "--core")
     geometry = _comparable_geometry(case, case.cores[index], side)
     correlations = [

@@ -6,7 +6,7 @@ from pathlib import Path
 from hxfoam._files import read_json
 from hxfoam.errors import bad_input
 from hxfoam.inputs.document import CaseSource
-from hxfoam.inputs.loader import loaded, plain_words
+from hxfoam.inputs.loader import as_case, safe_names
 from hxfoam.model.case import Case
 from hxfoam.rating.system import rate_case
 from hxfoam.report.maps import map_names, read_map
@@ -31,7 +31,7 @@ def face_maps(source: Case | CaseSource) -> dict[str, FaceMap]:
     """
     if isinstance(source, str | os.PathLike) and os.path.isdir(source):  # noqa: PTH112 - never raises
         return _read_face_maps(Path(source))
-    results = CaseResults(rate_case(loaded(source)))
+    results = CaseResults(rate_case(as_case(source)))
     return {core.name: placed_map(results.face_map(core), core.rated.core.box.low) for core in results.cores}
 
 
@@ -41,6 +41,6 @@ def _read_face_maps(folder: Path) -> dict[str, FaceMap]:
     cores = result.get("cores")
     if not isinstance(cores, dict):
         raise bad_input(folder, "", f"this folder has no {RESULT} with cores", "Give the --out of a run, rate or post")
-    words = dict.fromkeys(cores, "zone") if result.get("status") == "measured" else plain_words(list(cores))
+    words = dict.fromkeys(cores, "zone") if result.get("status") == "measured" else safe_names(list(cores))
     files = map_names(words)
     return {name: read_map(folder / "maps", files[name]) for name in cores}

@@ -6,7 +6,7 @@ from pathlib import Path
 from hxfoam._version import __version__
 from hxfoam.errors import BadValue
 from hxfoam.exchangers.characteristic.drop_table import fit_drop, fit_warnings
-from hxfoam.inputs.cores.standalone_table import read_bare_table
+from hxfoam.inputs.cores.standalone_table import read_standalone_table
 from hxfoam.inputs.document import as_toml
 from hxfoam.inputs.tables.flags import TableFlags
 from hxfoam.model.data import DropData
@@ -68,7 +68,7 @@ def fit(
         options = as_toml(arguments)
     except BadValue as error:
         raise error.at("fit", "") from None
-    standalone = read_bare_table(Path(table), options, TableFlags(sheet, decimal, columns, units, select, ignore))
+    standalone = read_standalone_table(Path(table), options, TableFlags(sheet, decimal, columns, units, select, ignore))
     porous_fit = fit_drop(standalone.data, standalone.depth)
     if plot is not None:
         from hxfoam.report.data_figures import pressure_drop_figure

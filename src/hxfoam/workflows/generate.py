@@ -8,7 +8,7 @@ from hxfoam.cfd.setup import CaseSetup
 from hxfoam.cfd.writing.case import write_case
 from hxfoam.errors import bad_input
 from hxfoam.inputs.document import CaseSource
-from hxfoam.inputs.loader import loaded
+from hxfoam.inputs.loader import as_case
 from hxfoam.model.case import Case
 from hxfoam.rating.system import rate_case
 from hxfoam.workflows.arguments import PathLike, check_count
@@ -31,7 +31,7 @@ def generate(case: Case | CaseSource, out: PathLike, np: int = 1, *, openfoam: s
     Raises:
         InputError: if the case cannot be used.
     """
-    setup = plan_setup(loaded(case), np, release_to_write(openfoam))
+    setup = plan_setup(as_case(case), np, release_to_write(openfoam))
     note_if_untried(setup.release)
     with claim(Path(out), CASE_FOLDER) as folder:
         stage = stage_of(setup, folder)

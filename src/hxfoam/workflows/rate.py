@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from hxfoam.inputs.document import CaseSource
-from hxfoam.inputs.loader import loaded
+from hxfoam.inputs.loader import as_case
 from hxfoam.model.case import Case
 from hxfoam.rating.system import rate_case
 from hxfoam.results.case_results import CaseResults
@@ -25,7 +25,7 @@ def rate(case: Case | CaseSource, out: PathLike | None = None) -> Result:
     Raises:
         InputError: if the case cannot be used, or its operating point is impossible.
     """
-    case = loaded(case)
+    case = as_case(case)
     results = CaseResults(rate_case(case))
     if out is None:
         return result_record(results)

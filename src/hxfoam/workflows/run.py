@@ -11,7 +11,7 @@ from hxfoam.cfd.running.times import unfinished_times
 from hxfoam.cfd.setup import CaseSetup
 from hxfoam.errors import SolverError, bad_input
 from hxfoam.inputs.document import CaseSource
-from hxfoam.inputs.loader import loaded
+from hxfoam.inputs.loader import as_case
 from hxfoam.model.case import Case
 from hxfoam.results.case_results import CaseResults
 from hxfoam.results.keys.case import MeshStudyRecord, Result
@@ -55,7 +55,7 @@ def run(
         SolverError: if OpenFOAM is missing or fails.
         NotConvergedError: after writing results that did not converge.
     """
-    case = loaded(case)
+    case = as_case(case)
     check_count("--np", np, "MPI ranks")
     if case.flow:
         if mesh_study:

@@ -13,7 +13,7 @@ import numpy as np
 from hxfoam.errors import BadValue, bad_input, quoted
 from hxfoam.exchangers.face import Inflow
 from hxfoam.exchangers.kinds import exchanger_of
-from hxfoam.inputs.user_mesh.core_zones import FACE_SLACK, ZoneReader, listed
+from hxfoam.inputs.user_mesh.core_zones import FACE_TOLERANCE, ZoneReader, listed
 from hxfoam.inputs.user_mesh.zone_case import ZoneCase
 from hxfoam.measure.air_fields import AirFields
 from hxfoam.measure.case_fields import UnknownDensity
@@ -251,7 +251,7 @@ class _ZoneSurvey:
     def _is_on_its_side(self, size: Array) -> bool:
         """Return whether the zone's height is the core's width, and its width the core's height."""
         face = self._duct_core.box.size[1:]
-        return bool(np.allclose(size[:0:-1], face, FACE_SLACK) and not np.allclose(size[1:], face, FACE_SLACK))
+        return bool(np.allclose(size[:0:-1], face, FACE_TOLERANCE) and not np.allclose(size[1:], face, FACE_TOLERANCE))
 
     def _rate(self, zones: list[ForeignZone]) -> Rating:
         """Rate the case file's core, and its feeders, on the measured inflow of their zones."""
@@ -284,7 +284,7 @@ class _ZoneSurvey:
         if core.fed_by:
             coolant = rate_case(case).cores[case.cores.index(core)].analytic.coolant_stream(core.coolant)
             core = replace(core, coolant=coolant, fed_by=None)
-        if abs((area := float(np.prod(zone.chart.size[1:]))) / core.area - 1) > FACE_SLACK:
+        if abs((area := float(np.prod(zone.chart.size[1:]))) / core.area - 1) > FACE_TOLERANCE:
             self.warnings.append(f"The zone's face is {area:.4g} m², but that of {core.name} is {core.area:.4g} m².")
         if case.target:
             self.warnings.append("[target] is not used: the air flow is that of the solved case.")

@@ -192,8 +192,12 @@ CHANGED_DEFAULTS = {
     "coil's fins": ("dry-cooler", {}, reversed_correlations(coil_fins)),
     "bank's heat": ("hollow-fibre-geometry", {}, another_bank_default),
     "bank's friction": ("hollow-fibre-geometry", {}, reversed_correlations(bank_drop)),
-    "coolant's pressure": ("plate-bar", CHARGE_AIR, constant("inputs.coolants.single_phase.USUAL_PRESSURE", 50e5)),
-    "nozzles": ("louvered-radiator", TANKS, constant("inputs.tanks.USUAL_LOSS", {"inlet": 3.0, "outlet": 3.0})),
+    "coolant's pressure": ("plate-bar", CHARGE_AIR, constant("inputs.coolants.single_phase.DEFAULT_PRESSURE", 50e5)),
+    "nozzles": (
+        "louvered-radiator",
+        TANKS,
+        constant("inputs.coolants.tanks.DEFAULT_LOSS", {"inlet": 3.0, "outlet": 3.0}),
+    ),
 }
 
 

@@ -9,7 +9,7 @@ from scipy import signal, stats
 
 import hxfoam
 from hxfoam.inputs.rig.log import Rig
-from hxfoam.inputs.tables.options import Options
+from hxfoam.inputs.tables.options import TableOptions
 from hxfoam.inputs.tables.reader import read_table
 from hxfoam.physics.arrangement import Arrangement
 from hxfoam.physics.fluids import constant_fluid
@@ -87,7 +87,7 @@ def test_a_known_surface_is_recovered():
     duty = 60 * 4000 * -np.expm1(-air / 4 * -np.expm1(-ua / (1000 * air)))  # the coolant is mixed
     text = "air flow [kg/s],water flow [kg/s],air in [degC],water in [degC],duty [W],air dp [Pa]\n"
     text += "\n".join(f"{a},1,20,80,{q},{100 * a**1.7}" for a, q in zip(air, duty, strict=True))
-    log = read_table("log", text.encode(), Options("rig log"), "")
+    log = read_table("log", text.encode(), TableOptions("rig log"), "")
     fluids = constant_fluid(1.2, 1000, 2e-5, 0.025), constant_fluid(1000, 4000, 1e-3, 0.6)
     fins = SimpleNamespace(area=5, flow_area=0.1, hydraulic_diameter=0.003, efficiency=lambda h: 1 / (1 + h / 500))
     fins.friction_from_drop = lambda drop, flow, *_: drop / flow**2
@@ -123,7 +123,7 @@ def test_a_foreign_folder_is_kept(tmp_path):
 
 
 def test_surface_headers_need_no_unit():
-    table = read_table("s", b"Re,j,f\n100,0.03,0.2\n200,0.02,0.1\n", Options("surface"), "")
+    table = read_table("s", b"Re,j,f\n100,0.03,0.2\n200,0.02,0.1\n", TableOptions("surface"), "")
     assert list(table.columns) == ["reynolds", "colburn_j", "fanning_f"]
 
 

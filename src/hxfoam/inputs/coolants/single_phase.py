@@ -18,7 +18,7 @@ from hxfoam.model.stream import Stream
 from hxfoam.surfaces.construction import Construction
 
 # The default absolute pressure of a coolant, in Pa.
-USUAL_PRESSURE = 2.5e5
+DEFAULT_PRESSURE = 2.5e5
 # The initial guess of the inlet temperature that gives a fixed duty, in K.
 FIRST_GUESS = 350.0
 
@@ -31,7 +31,7 @@ class SinglePhaseCoolant(CoolantKind):
         heat_key = reader.attempt(reader.one_of, keys, place, "temperature", "duty", "fed_by")
         if keys.fluid is None:
             raise reader.error(f"{place}.fluid", "this key is missing", "Add it")
-        pressure = keys.pressure or reader.default(f"{place}.pressure", USUAL_PRESSURE)
+        pressure = keys.pressure or reader.default(f"{place}.pressure", DEFAULT_PRESSURE)
         is_assumed = keys.pressure is None
         name = CARBON_DIOXIDE if is_carbon_dioxide(keys.fluid) else keys.fluid
         fluid = read_fluid(reader, name, f"{place}.fluid", pressure)

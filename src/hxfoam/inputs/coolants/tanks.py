@@ -16,7 +16,7 @@ from hxfoam.units import to_si
 
 # The default loss coefficients of the nozzles. The inlet jet loses its whole dynamic pressure in the tank, and a
 # sharp-edged outlet loses half.
-USUAL_LOSS = {"inlet": 1.0, "outlet": 0.5}
+DEFAULT_LOSS = {"inlet": 1.0, "outlet": 0.5}
 # The names of a nozzle's position and the fraction of its pass that each stands for, by the axis across the tubes.
 NAMED_POSITIONS = {1: {"left": 0.0, "middle": 0.5, "right": 1.0}, 2: {"bottom": 0.0, "middle": 0.5, "top": 1.0}}
 # A nozzle may lie outside its pass by this fraction of the core's size, to allow for rounding.
@@ -113,7 +113,7 @@ class TanksReader:
         self._check_size(diameter, f"{place}.nozzle_diameter")
         loss = own.loss_coefficient
         if loss is None:
-            loss = self.reader.default(f"{self.place}.{name}.loss_coefficient", USUAL_LOSS[name])
+            loss = self.reader.default(f"{self.place}.{name}.loss_coefficient", DEFAULT_LOSS[name])
         return Nozzle(math.pi * diameter**2 / 4, loss)
 
     def _openings(self, keys: TanksKeys, inlet: PortKeys, outlet: PortKeys) -> tuple[float, float]:

@@ -9,7 +9,7 @@ from hxfoam.errors import quoted
 from hxfoam.inputs.tables.cells import rough_value
 from hxfoam.inputs.tables.header_units import table_unit
 from hxfoam.inputs.tables.headers import split_of
-from hxfoam.inputs.tables.options import Options
+from hxfoam.inputs.tables.options import TableOptions
 from hxfoam.inputs.tables.unused_temperatures import SAME_KELVIN
 from hxfoam.keys import TableKeys, VolumeFlow
 from hxfoam.model.table import Table, spoken
@@ -44,7 +44,7 @@ def differ(role: str, values: Values, stated: Values) -> bool:
     return bool(np.isfinite(distance).any() and np.nanmean(distance) > allowed)
 
 
-def check_keys(table: Table, keys: TableKeys, options: Options) -> Iterator[str]:
+def check_keys(table: Table, keys: TableKeys, options: TableOptions) -> Iterator[str]:
     """Yield a warning for each contradiction, saying which value is used.
 
     A column overrides a key, and a key overrides a note in the table's title. Raise an error if a column contradicts a

@@ -86,7 +86,7 @@ class GeometryReader:
             count_key = family_of(self.reader, inherited, f"{place}.geometry").count_keys.get(Extent.ACROSS)
             # So that the tested core has as many tubes as fit.
             inherited = {key: value for key, value in inherited.items() if key != count_key}
-        sibling = self._construction(merged(inherited, keys.geometry), f"{place}.geometry", tested_size)
+        sibling = self._construction(merge_geometry(inherited, keys.geometry), f"{place}.geometry", tested_size)
 
         face = TestedFace(*tested_size[1:].tolist())
         heat = kind_of(self.coolant.stream).read_reference(self.reader, keys, place, self.air, self.coolant, face)
@@ -98,7 +98,7 @@ def _stated_or(stated: list[float | None], defaults: Array) -> Array:
     return floats([length or default for length, default in zip(stated, defaults, strict=True)])
 
 
-def merged(base: Toml, changes: Toml) -> Toml:
+def merge_geometry(base: Toml, changes: Toml) -> Toml:
     """Return a geometry's keys with a reference's changes applied.
 
     A side whose `surface` changes is replaced whole. Any other side keeps the keys that the changes do not set.

@@ -16,7 +16,7 @@ from hxfoam.inputs.fluids import read_air_fluid, read_fluid
 from hxfoam.inputs.schema.air import AirKeys
 from hxfoam.inputs.schema.tables import CoolantPressureDropKeys, PressureDropKeys, TestKeys
 from hxfoam.inputs.tables.headers import split_of
-from hxfoam.inputs.tables.options import Options
+from hxfoam.inputs.tables.options import TableOptions
 from hxfoam.inputs.tables.roles import AIR_FLOWS, COOLANT_FLOWS
 from hxfoam.keys import need
 from hxfoam.model.data import CoolantDropData, DropCoefficients, DropData
@@ -94,7 +94,7 @@ def _warn_of_unread_temperature(reader: CaseReader, table: Table) -> None:
     for header in table.notable:
         if split_of(header, "temperature"):
             reader.mark_used(table, header)
-            advice = Options("pressure drop", by_flags=reader.by_flags).example(
+            advice = TableOptions("pressure drop", by_flags=reader.by_flags).example(
                 "columns", {"air_outlet_temperature": "ITS HEADER"}
             )
             reader.warnings.append(

@@ -33,7 +33,7 @@ class StandaloneTable:
     warnings: list[str]
 
 
-def read_bare_table(table: Path, options: Toml, flags: TableFlags) -> StandaloneTable:
+def read_standalone_table(table: Path, options: Toml, flags: TableFlags) -> StandaloneTable:
     """Read the table. `options` holds `depth`, `fluid` and keys of `pressure_drop`, each as for `--set`, or None."""
     given = {
         key: parse_value(value) if isinstance(value, str) else value

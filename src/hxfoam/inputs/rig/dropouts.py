@@ -83,7 +83,7 @@ def _least_spike(column: Column, level: Array) -> Array:
     return _LEAST_FRACTION * np.maximum(np.abs(level), np.abs(column.values).mean())
 
 
-def strays(column: Column, periods: list[slice]) -> Mask:
+def outliers_in(column: Column, periods: list[slice]) -> Mask:
     """Mark the samples far from the median of their steady period, for a signal not checked for steadiness."""
     values = column.values
     is_outlier = np.zeros(len(values), bool)

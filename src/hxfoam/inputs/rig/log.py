@@ -15,8 +15,8 @@ from hxfoam.inputs.document import parse_value
 from hxfoam.inputs.fluids import read_fluid
 from hxfoam.inputs.plausibility import SIDE, fluid_warnings, table_warnings
 from hxfoam.inputs.rig.dropouts import with_codes_as_gaps, without_gaps, without_spikes
-from hxfoam.inputs.tables.clock import CLOCK, DAY
 from hxfoam.inputs.tables.flags import TableFlags, at_its_flag
+from hxfoam.inputs.tables.log_time import CLOCK, DAY
 from hxfoam.inputs.tables.roles import AIR_FLOWS, COOLANT_FLOWS, quantity_of
 from hxfoam.keys import TableKeys
 from hxfoam.model.case import Case, Source
@@ -26,7 +26,7 @@ from hxfoam.physics.arrangement import Arrangement
 from hxfoam.physics.fluids import Fluid
 from hxfoam.units import ATMOSPHERE, KINDS, split_quantity, to_si
 
-DROPS = "air_pressure_drop", "coolant_pressure_drop"
+PRESSURE_DROP_ROLES = "air_pressure_drop", "coolant_pressure_drop"
 # A sensor counts as dead if more than this fraction of its readings failed.
 MOST_FAILED = 0.5
 # Clock readings that run backwards in more than this fraction of the rows are not a time axis.
@@ -66,7 +66,9 @@ def rig_of_case(case: Case, name: str | None) -> Rig:
     return Rig(case.air.fluid, core.coolant.fluid, core.arrangement, core.area, core)
 
 
-def bare_rig(reader: CaseReader, coolant: str | None, width: str | float | None, height: str | float | None) -> Rig:
+def rig_from_options(
+    reader: CaseReader, coolant: str | None, width: str | float | None, height: str | float | None
+) -> Rig:
     """Return a rig described by options alone: air at one atmosphere, and a liquid in one unmixed pass."""
     if coolant is None:
         raise bad_input("", "--coolant", "the log's coolant is not known", "Add --coolant FLUID or --case CASE")
@@ -81,7 +83,7 @@ def bare_rig(reader: CaseReader, coolant: str | None, width: str | float | None,
 
 
 @dataclass(frozen=True)
-class Unlogged:
+class UnloggedValues:
     """The options that the user gives in place of columns that the log lacks, each as it was typed."""
 
     air_flow: str | float | None = None
@@ -89,7 +91,7 @@ class Unlogged:
     interval: str | float | None = None
 
 
-def read_log(reader: CaseReader, log: Path, rig: Rig, flags: TableFlags, unlogged: Unlogged) -> Table:
+def read_log(reader: CaseReader, log: Path, rig: Rig, flags: TableFlags, unlogged: UnloggedValues) -> Table:
     """Return the log's valid rows in time order. One flow may be missing if the heat balance determines it."""
     keys = reader.section(TableKeys, flags.as_keys(log), "")
     table = reader.attempt(reader.table, keys, "", "rig log")
@@ -99,7 +101,9 @@ def read_log(reader: CaseReader, log: Path, rig: Rig, flags: TableFlags, unlogge
     air_flow = table.first_of("air_mass_flow", "air_volume_flow", *AIR_FLOWS)
     coolant_flow = table.first_of(*COOLANT_FLOWS)
     heat = [role for role in OUTLETS if role in table] or ["duty"]
-    table = table.requiring(*INLETS, *heat).keeping(air_flow, coolant_flow, *INLETS, *heat, *DROPS, "time")
+    table = table.requiring(*INLETS, *heat).keeping(
+        air_flow, coolant_flow, *INLETS, *heat, *PRESSURE_DROP_ROLES, "time"
+    )
     table = _checked_for_balance(table, air_flow, coolant_flow)
     if air_flow and not air_flow.endswith("flow") and np.isnan(rig.area):
         raise table.error("", "an air velocity or flux needs the size of the face", "Add --width and --height")
@@ -111,15 +115,15 @@ def read_log(reader: CaseReader, log: Path, rig: Rig, flags: TableFlags, unlogge
 
 def _without_dead_signals(table: Table) -> Table:
     """Drop a Δp, or one of two outlet temperatures, whose readings mostly failed, so that those rows are kept."""
-    for role in (*DROPS, *OUTLETS):
-        is_dispensable = role in DROPS or all(outlet in table for outlet in OUTLETS)
+    for role in (*PRESSURE_DROP_ROLES, *OUTLETS):
+        is_dispensable = role in PRESSURE_DROP_ROLES or all(outlet in table for outlet in OUTLETS)
         if is_dispensable and role in table and np.isnan(table.columns[role].written).mean() > MOST_FAILED:
             warning = f"{table.file}: {quoted(table.columns[role].header)} has no reading in most rows."
             table = replace(table.without(role), warnings=(*table.warnings, warning))
     return table
 
 
-def _with_unlogged(table: Table, unlogged: Unlogged) -> Table:
+def _with_unlogged(table: Table, unlogged: UnloggedValues) -> Table:
     """Add a column for each constant flow, and one for the time if only the sampling interval is known."""
     columns = {}
     for flag, given, roles in (

@@ -17,7 +17,7 @@ The modules share these terms:
    `stated_conditions` turns the conditions in headers and titles into columns, and `block_search` chooses the block.
 3. Its columns get their roles: `roles`, `headers`, `header_units`, `languages`, `role_assignment`.
 4. Its rows are completed and chosen: `data_rows`, `ditto`, `selection`.
-5. Its cells become numbers: `cells`, `decimals`, `clock`, `values`.
-6. Columns without a role are checked and listed: `unused_temperatures`, `leftovers`.
+5. Its cells become numbers: `cells`, `decimals`, `log_time`, `values`.
+6. Columns without a role are checked and listed: `unused_temperatures`, `unused_columns`.
 7. `curves` makes sure that the rows are one curve: `curve_comparison`, `labels`.
 """

@@ -10,11 +10,11 @@ from hxfoam.inputs.tables.data_rows import PAGE_MARK
 from hxfoam.inputs.tables.headers import Certainty, has_unit, side_by_unit
 from hxfoam.inputs.tables.listing import find_listing, find_transposed
 from hxfoam.inputs.tables.matrix import find_matrix
-from hxfoam.inputs.tables.options import Options
+from hxfoam.inputs.tables.options import TableOptions
 from hxfoam.inputs.tables.regions import regions, split_at_second_flow
 from hxfoam.inputs.tables.role_assignment import with_foreign_headers
 from hxfoam.inputs.tables.roles import GAUGES, quantity_of
-from hxfoam.inputs.tables.sheet import Sheet
+from hxfoam.inputs.tables.sheet import Worksheet
 from hxfoam.inputs.tables.stated_conditions import (
     SECTION,
     as_text,
@@ -34,7 +34,7 @@ class AmbiguousTable(UnreadableTable):
     """The sheet holds the wanted table, but the user must say which of several is meant."""
 
 
-def find_block(sheet: Sheet, options: Options) -> Block:
+def find_block(sheet: Worksheet, options: TableOptions) -> Block:
     """Return the block that has all needed columns. Several are joined if they continue each other, or else refused."""
     blocks: list[Block] = []
     errors = []
@@ -58,7 +58,7 @@ def find_block(sheet: Sheet, options: Options) -> Block:
     return block
 
 
-def _blocks_in(region: Sheet, options: Options) -> list[Block]:
+def _blocks_in(region: Worksheet, options: TableOptions) -> list[Block]:
     """Read a region as a matrix, or else as a listing by rows or by columns, whichever has more recognised roles."""
     if matrix := find_matrix(region, options):
         return [matrix]
@@ -71,19 +71,19 @@ def _blocks_in(region: Sheet, options: Options) -> list[Block]:
     return _finished(listing, options) if listing else []
 
 
-def _finished(block: Block, options: Options) -> list[Block]:
+def _finished(block: Block, options: TableOptions) -> list[Block]:
     parts = [block] if options.wanted.is_log else split_at_second_flow(block)
     return [with_foreign_headers(with_header_conditions(part, options), options) for part in parts]
 
 
-def _is_wanted(region: Sheet, options: Options) -> bool:
+def _is_wanted(region: Worksheet, options: TableOptions) -> bool:
     """Return whether an unreadable region has a header for the table's result, so that it must not be skipped."""
     cells = [cell for row, is_data in zip(region.rows, region.is_data, strict=True) if not is_data for cell in row]
     roles = {meaning.role for meaning in map(options.meaning, cells) if meaning}
     return region.delimiter == " " or bool(roles & set(options.wanted.needs[-1]))
 
 
-def _is_of_other_stream(block: Block, options: Options) -> bool:
+def _is_of_other_stream(block: Block, options: TableOptions) -> bool:
     """Return whether a flow's unit, or a title such as "Coolant side", shows that a Δp table is the other stream's."""
     side = options.wanted.side
     flows = [s.meaning for s in block.columns if s.meaning and s.meaning.role in options.wanted.needs[0]]
@@ -100,7 +100,7 @@ def _is_another_table(block: Block) -> bool:
     return sum(has_unit(column.header) for column in block.columns) >= 2
 
 
-def _why_unusable(block: Block, options: Options) -> UnreadableTable | None:
+def _why_unusable(block: Block, options: TableOptions) -> UnreadableTable | None:
     """Return the error that says why a block is not the wanted table, or None if it is."""
     headers = f"the headers are {block.headers()}"
     for role, named in options.columns.items():
@@ -121,7 +121,7 @@ def _why_unusable(block: Block, options: Options) -> UnreadableTable | None:
     return None
 
 
-def _by_numbers(options: Options) -> str:
+def _by_numbers(options: TableOptions) -> str:
     """Return the remedy for a table without headers, such as OpenFOAM's."""
     roles = [group[0] for group in options.wanted.needs]
     columns = options.example("columns", {role: number for number, role in enumerate(roles, 1)})
@@ -129,7 +129,7 @@ def _by_numbers(options: Options) -> str:
     return f"Head the columns, or say what they hold, as in {columns} and {units}"
 
 
-def _most_relevant_error(blocks: list[Block], errors: list[UnreadableTable], options: Options) -> UnreadableTable:
+def _most_relevant_error(blocks: list[Block], errors: list[UnreadableTable], options: TableOptions) -> UnreadableTable:
     """Return the error for a sheet without a usable block, which describes the block that comes nearest."""
     if errors:
         return errors[0]
@@ -139,7 +139,7 @@ def _most_relevant_error(blocks: list[Block], errors: list[UnreadableTable], opt
     return reason or UnreadableTable("", "no rows with two numbers were found", remedy)
 
 
-def _chosen(blocks: list[Block], options: Options) -> list[Block]:
+def _chosen(blocks: list[Block], options: TableOptions) -> list[Block]:
     """Return the blocks that the user selects, or all of them if they are parts of one table."""
     if BLOCK in options.select and not any(column.header.lower() == BLOCK for column in blocks[0].columns):
         by_number = {str(number): block for number, block in enumerate(blocks, 1)}
@@ -158,7 +158,7 @@ def _chosen(blocks: list[Block], options: Options) -> list[Block]:
     return blocks
 
 
-def _continues(before: Block, block: Block, options: Options) -> bool:
+def _continues(before: Block, block: Block, options: TableOptions) -> bool:
     """Return whether a block continues the one before: with the same headers, and below it or at another condition."""
     if _headers(before) != _headers(block) or (before.matrix_columns is None) != (block.matrix_columns is None):
         return False

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hxfoam.inputs.tables.options import Options
+from hxfoam.inputs.tables.options import TableOptions
 from hxfoam.inputs.tables.roles import AIR_STATE, GAUGES
 from hxfoam.model.table import Table
 from hxfoam.physics.numerics import Array, Ints, Mask
@@ -114,7 +114,7 @@ def _thinned(points: Ints) -> Ints:
     return points[:: 1 + len(points) // _MOST_FITTED]
 
 
-def curve_points(table: Table, options: Options) -> CurvePoints | None:
+def curve_points(table: Table, options: TableOptions) -> CurvePoints | None:
     """Return a table's points, or None if it lacks a needed column or has only one point."""
     variables, *_, results = options.wanted.needs
     variable = table.first_of(*variables)

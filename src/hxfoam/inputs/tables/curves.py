@@ -12,7 +12,7 @@ from hxfoam.inputs.tables.cells import holds_number, rough_value
 from hxfoam.inputs.tables.curve_comparison import MOST_GROUPS, REPEATABILITY, CurvePoints, curve_points
 from hxfoam.inputs.tables.headers import split_of
 from hxfoam.inputs.tables.labels import splits_into_curves
-from hxfoam.inputs.tables.options import Options
+from hxfoam.inputs.tables.options import TableOptions
 from hxfoam.inputs.tables.roles import GAUGES
 from hxfoam.inputs.tables.selection import LINES, is_selected, which_curve_error
 from hxfoam.model.table import Table
@@ -26,7 +26,7 @@ _SPEED_GAP = 1.08
 _PER_MINUTE = 60
 
 
-def one_curve(table: Table, block: Block, options: Options) -> Table:
+def one_curve(table: Table, block: Block, options: TableOptions) -> Table:
     """Return the table, or its curve at the fan's speed. `block` holds its cells, including the unused columns."""
     if options.wanted.is_log:
         return table
@@ -72,7 +72,7 @@ def _groups(column: TextColumn) -> Ints:
     return np.unique(column.cells, return_inverse=True)[1]
 
 
-def _ask_about_unlabelled(points: CurvePoints, block: Block, options: Options) -> None:
+def _ask_about_unlabelled(points: CurvePoints, block: Block, options: TableOptions) -> None:
     for groups in _unlabelled_groups(points):
         if points.differ(groups):
             second = int(groups.argmax() if groups.max() == 1 else (groups == 1).argmax())
@@ -100,7 +100,7 @@ def _unlabelled_groups(points: CurvePoints) -> Iterator[Ints]:
     yield np.array(repeats)
 
 
-def _at_one_speed(table: Table, block: Block, options: Options) -> Ints:
+def _at_one_speed(table: Table, block: Block, options: TableOptions) -> Ints:
     """Return the points of the fan curve that is nearest to the case's speed."""
     speeds = table.values("speed")
     table.refuse(~(speeds > 0), "this point has no speed", "Fill it in")
@@ -115,7 +115,7 @@ def _at_one_speed(table: Table, block: Block, options: Options) -> Ints:
     return np.flatnonzero(curve == np.abs(np.log(means / (options.subject.speed or 1.0))).argmin())
 
 
-def _ask_about_coordinates(table: Table, block: Block, options: Options) -> None:
+def _ask_about_coordinates(table: Table, block: Block, options: TableOptions) -> None:
     """Raise an error for a profile given in x and y, which would otherwise be read as varying in y alone."""
     if "tube" in table or sum(role in table and np.ptp(table.values(role)) != 0 for role in ("y", "z")) == 2:
         return

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from hxfoam.inputs.tables.block import UnreadableTable
 from hxfoam.inputs.tables.cells import cell_at, first_filled, holds_number, is_number, is_words
-from hxfoam.inputs.tables.sheet import Rows, Sheet
+from hxfoam.inputs.tables.sheet import Rows, Worksheet
 from hxfoam.model.table import listed
 
 _SUMMARY = re.compile(
@@ -33,7 +33,7 @@ _WIDTH_REMEDIES = {
 class DataRows:
     """The rows of a sheet below its header."""
 
-    sheet: Sheet
+    sheet: Worksheet
     used: list[int]  # the indices of the recognised columns
     width: int  # the number of cells in the header
     is_log: bool

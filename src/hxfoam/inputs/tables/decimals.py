@@ -17,7 +17,7 @@ _THOUSAND = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class Digits:
+class NumberCells:
     """A column of cells that all pass `is_number`, and the physically possible range of its largest value."""
 
     cells: Sequence[str]
@@ -33,7 +33,7 @@ class AmbiguousNumber(BadValue):
         self.cell = cell
 
 
-def parse_columns(columns: Sequence[Digits], delimiter: str | None, decimal: str | None) -> list[Array]:
+def parse_columns(columns: Sequence[NumberCells], delimiter: str | None, decimal: str | None) -> list[Array]:
     """Return the numbers of a table. "1,910" is read as `decimal` says, or else as the table's other numbers show."""
     texts = [_as_lines(column.cells) for column in columns]
     if decimal:
@@ -78,7 +78,7 @@ def _shows_grouping(mark: str, text: str) -> bool:
 class _TableNumbers:
     """All numbers of a table, as one text for each column, from which the decimal mark is deduced."""
 
-    columns: Sequence[Digits]
+    columns: Sequence[NumberCells]
     texts: list[str]
     delimiter: str | None
 

@@ -6,13 +6,13 @@ from dataclasses import replace
 from hxfoam.errors import quoted
 from hxfoam.inputs.tables.block import Block, TextColumn, UnreadableTable
 from hxfoam.inputs.tables.cells import holds_number, is_ditto
-from hxfoam.inputs.tables.options import Options
+from hxfoam.inputs.tables.options import TableOptions
 
 # A column of conditions with this fraction of empty cells is taken as written once for each group of rows.
 _LEAST_EMPTY = 0.3
 
 
-def with_ditto_filled(block: Block, options: Options) -> Block:
+def with_ditto_filled(block: Block, options: TableOptions) -> Block:
     """Copy the cell above into each ditto mark, and into the gaps of a condition that is given once for each group."""
     if options.wanted.is_log:
         return block
@@ -30,7 +30,7 @@ def with_ditto_filled(block: Block, options: Options) -> Block:
     return block
 
 
-def _is_given_once_a_group(column: TextColumn, block: Block, options: Options) -> bool:
+def _is_given_once_a_group(column: TextColumn, block: Block, options: TableOptions) -> bool:
     """Return whether a column's empty cells repeat the value above.
 
     Results are never repeated, nor is a table's only flow. Raise an error if the column's first cell is empty.

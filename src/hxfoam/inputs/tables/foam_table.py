@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 from hxfoam.errors import BadValue, quoted
 from hxfoam.inputs.tables.cells import is_number
-from hxfoam.inputs.tables.sheet import Sheet, text_sheet
+from hxfoam.inputs.tables.sheet import Worksheet, text_sheet
 
 _NUMBER = r"[-+]?\.?\d[\d.eE+-]*"
 _ITEM = r"[^\s(),;]+"
@@ -51,7 +51,7 @@ def is_foam_table(text: str) -> bool:
     return _POINTS.search(_without_comments(text[:_SEARCHED])) is not None
 
 
-def foam_sheets(text: str, chosen: str | None) -> list[Sheet]:
+def foam_sheets(text: str, chosen: str | None) -> list[Worksheet]:
     """Return a sheet for each table in the text, or only for the `chosen` one. Raises BadValue."""
     whole = _parsed(_without_comments(text))
     if word := next(filter(_NOT_POINTS.fullmatch, whole.words), None):
@@ -76,7 +76,7 @@ def foam_sheets(text: str, chosen: str | None) -> list[Sheet]:
     return _chosen(sheets, chosen)
 
 
-def _chosen(sheets: list[Sheet], name: str | None) -> list[Sheet]:
+def _chosen(sheets: list[Worksheet], name: str | None) -> list[Worksheet]:
     if name is None:
         return sheets if len(sheets) > 1 else [replace(sheets[0], name="")]
     if named := [sheet for sheet in sheets if sheet.name == name]:
@@ -170,7 +170,7 @@ def _points(table: _List) -> Iterator[tuple[int, list[str]]]:
             yield point.line, [*point.words, *(word for vector in point.lists for word in vector.words)]
 
 
-def _sheet(points: list[tuple[int, list[str]]], comments: dict[int, str], units: list[str], top: int) -> Sheet:
+def _sheet(points: list[tuple[int, list[str]]], comments: dict[int, str], units: list[str], top: int) -> Worksheet:
     """Build a sheet. A comment on a line of its own may be a header, a note or a disabled point, as in any table."""
     width = len(points[0][1])
     for line, cells in points:

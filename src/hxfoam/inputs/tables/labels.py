@@ -14,8 +14,8 @@ from hxfoam.inputs.tables.cells import holds_number, is_missing, rough_value
 from hxfoam.inputs.tables.curve_comparison import CurvePoints
 from hxfoam.inputs.tables.header_units import is_unit, table_unit
 from hxfoam.inputs.tables.headers import name_in
-from hxfoam.inputs.tables.leftovers import BOOKKEEPING, REMARKS, unit_of_header
 from hxfoam.inputs.tables.roles import words_of
+from hxfoam.inputs.tables.unused_columns import BOOKKEEPING, REMARKS, unit_of_header
 from hxfoam.physics.numerics import Mask
 
 # A catalogue's words for its items, which it may list with one row each.

@@ -10,10 +10,10 @@ from hxfoam.inputs.tables.cells import cell_at, holds_number, is_number
 from hxfoam.inputs.tables.data_rows import DataRows
 from hxfoam.inputs.tables.header_units import is_unit, unwrapped
 from hxfoam.inputs.tables.headers import HeaderMeaning, has_unit, splits
-from hxfoam.inputs.tables.options import Options
+from hxfoam.inputs.tables.options import TableOptions
 from hxfoam.inputs.tables.regions import has_two_units, is_labelled
 from hxfoam.inputs.tables.role_assignment import foreign_meanings
-from hxfoam.inputs.tables.sheet import Rows, Sheet
+from hxfoam.inputs.tables.sheet import Rows, Worksheet
 from hxfoam.inputs.tables.stated_conditions import split_condition
 
 # The number of rows searched for a header, and the most rows that a header may be above its numbers.
@@ -32,7 +32,7 @@ class _Header:
     texts: list[str]  # one for each column
 
 
-def find_listing(sheet: Sheet, options: Options) -> Block | None:
+def find_listing(sheet: Worksheet, options: TableOptions) -> Block | None:
     """Read a sheet as a listing, with the header that names most of the needed roles.
 
     Return None if no row has two numbers.
@@ -58,7 +58,7 @@ def find_listing(sheet: Sheet, options: Options) -> Block | None:
     return replace(block, is_transposed=sheet.is_transposed)
 
 
-def find_transposed(sheet: Sheet, options: Options) -> Block | None:
+def find_transposed(sheet: Worksheet, options: TableOptions) -> Block | None:
     """Read a table whose headers run down its first column. Text rows as long as its numeric rows belong to it."""
     rows = (
         [words_joined(row) for row in sheet.rows[:SEARCHED_ROWS]]
@@ -88,7 +88,7 @@ def _column(rows: Rows, index: int) -> list[str]:
     return [row[index] if index < len(row) else "" for row in rows]
 
 
-def _meaning(header: str, position: int | None, options: Options) -> HeaderMeaning | None:
+def _meaning(header: str, position: int | None, options: TableOptions) -> HeaderMeaning | None:
     """Return what a header means as it stands, or without a condition in it, or by its unit alone."""
     if meaning := options.meaning(header, position):
         return meaning
@@ -97,7 +97,7 @@ def _meaning(header: str, position: int | None, options: Options) -> HeaderMeani
     return next(iter(foreign_meanings(header, options)), None)
 
 
-def _score(headers: list[str], sheet: Sheet, options: Options) -> tuple[int, int, int]:
+def _score(headers: list[str], sheet: Worksheet, options: TableOptions) -> tuple[int, int, int]:
     """Score candidate headers: by the roles and units they name, then by certainty, then by how many have any unit."""
     meanings = [_meaning(text, sheet.first_column + n, options) for n, text in enumerate(headers, 1)]
     recognised = [meaning for meaning in meanings if meaning]
@@ -107,7 +107,7 @@ def _score(headers: list[str], sheet: Sheet, options: Options) -> tuple[int, int
     return named, sum(meaning.certainty for meaning in recognised), sum(map(has_unit, headers))
 
 
-def _data_starts(sheet: Sheet) -> Iterator[int]:
+def _data_starts(sheet: Worksheet) -> Iterator[int]:
     """Yield the indices of numeric rows that follow a text row, or a row of another width."""
     for index, is_data in enumerate(sheet.is_data[:SEARCHED_ROWS]):
         if is_data and (not index or not sheet.is_data[index - 1] or _is_unlike(*sheet.rows[index - 1 : index + 1])):
@@ -118,7 +118,7 @@ def _is_unlike(above: list[str], row: list[str]) -> bool:
     return len(above) != len(row) and not holds_number(above[0])
 
 
-def _guesses(sheet: Sheet, start: int, options: Options) -> Iterator[_Header]:
+def _guesses(sheet: Worksheet, start: int, options: TableOptions) -> Iterator[_Header]:
     """Yield candidate headers for the numbers at `start`: one row, up to three stacked rows, or none."""
     width = len(sheet.rows[start])
     nearby = range(max(0, start - _MOST_ROWS_ABOVE), start)
@@ -146,7 +146,7 @@ def _spanning(upper: list[str], lowest: list[str]) -> list[str]:
     return cells
 
 
-def _header_cells(sheet: Sheet, index: int, width: int) -> list[str]:
+def _header_cells(sheet: Worksheet, index: int, width: int) -> list[str]:
     """Return a row as headers, rejoined where the delimiter also occurs inside them."""
     row = sheet.rows[index]
     text = sheet.texts.get(sheet.lines[index], '"').strip()
@@ -158,7 +158,7 @@ def _header_cells(sheet: Sheet, index: int, width: int) -> list[str]:
     return row
 
 
-def _best_grouping(sheet: Sheet, index: int, below: Rows, width: int, options: Options) -> list[str] | None:
+def _best_grouping(sheet: Worksheet, index: int, below: Rows, width: int, options: TableOptions) -> list[str] | None:
     """Group a line of single-spaced words, as pasted from a PDF, into the headers that score best.
 
     Return None if two groupings score alike but mean different things.

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from hxfoam.inputs.tables.cells import cell_at, number_in, rough_value
-from hxfoam.inputs.tables.sheet import Sheet
+from hxfoam.inputs.tables.sheet import Worksheet
 
 # A logger's preamble is looked for in this many rows, or characters.
 _PREAMBLE_ROWS = 300
@@ -55,7 +55,7 @@ def _unit_to_name(name: str, reading: str) -> tuple[str, str]:
     return (_with_unit(name, cell_number.unit), cell_number.digits) if cell_number else (name, reading)
 
 
-def without_preamble(sheet: Sheet) -> Sheet:
+def without_preamble(sheet: Worksheet) -> Worksheet:
     """Remove the preamble of a Campbell (TOA5), LabVIEW or BenchLink file. Any other sheet is returned unchanged."""
     first = cell_at(sheet.rows[0], 0) if sheet.rows else ""
     if first == "TOA5" and len(sheet.rows) > 4:
@@ -74,12 +74,12 @@ def _with_unit(name: str, unit: str) -> str:
     return f"{name} [{unit}]" if is_known else name
 
 
-def _headed(sheet: Sheet, index: int, headers: list[str]) -> Sheet:
+def _headed(sheet: Worksheet, index: int, headers: list[str]) -> Worksheet:
     """Return the sheet from the row `index` on, with that row replaced by these headers."""
     return replace(sheet, rows=[headers, *sheet.rows[index + 1 :]], lines=sheet.lines[index:])
 
 
-def _labview(sheet: Sheet, index: int) -> Sheet:
+def _labview(sheet: Worksheet, index: int) -> Worksheet:
     """Convert a LabVIEW measurement file, whose later segments repeat the preamble.
 
     X_Value is the time in seconds. Where it is not written, the time follows from Delta_X.

@@ -13,10 +13,10 @@ from hxfoam.inputs.tables.data_rows import DataRows
 from hxfoam.inputs.tables.header_units import is_unit, unwrapped
 from hxfoam.inputs.tables.headers import Certainty, HeaderMeaning, has_unit
 from hxfoam.inputs.tables.listing import SEARCHED_ROWS, words_joined
-from hxfoam.inputs.tables.options import Options
+from hxfoam.inputs.tables.options import TableOptions
 from hxfoam.inputs.tables.role_assignment import foreign_header_warnings, foreign_meanings
 from hxfoam.inputs.tables.roles import AIR_FLOWS, COOLANT_FLOWS, HEAT_VALUES
-from hxfoam.inputs.tables.sheet import Sheet
+from hxfoam.inputs.tables.sheet import Worksheet
 from hxfoam.inputs.tables.stated_conditions import split_condition
 
 # The numbers of rows searched above the top row for labels, and below it for the first values.
@@ -67,7 +67,7 @@ class _Label:
 class _MatrixPosition:
     """The position of a matrix in its sheet."""
 
-    sheet: Sheet
+    sheet: Worksheet
     top: int  # the row of the numbers that head the columns
     heads: list[int]  # the columns of those numbers
     labels: list[_Label]
@@ -79,7 +79,7 @@ class _MatrixPosition:
         return UnreadableTable(f"line {self.sheet.lines[self.top]}", cause, remedy)
 
 
-def find_matrix(sheet: Sheet, options: Options) -> Block | None:
+def find_matrix(sheet: Worksheet, options: TableOptions) -> Block | None:
     """Read a sheet as a matrix, or return None.
 
     A matrix has a row of numbers with words or nothing on its left, above a column of numbers.
@@ -97,7 +97,7 @@ def find_matrix(sheet: Sheet, options: Options) -> Block | None:
     return None
 
 
-def _matrix_at(sheet: Sheet, top: int, form: _MatrixForm, options: Options) -> _MatrixPosition | None:
+def _matrix_at(sheet: Worksheet, top: int, form: _MatrixForm, options: TableOptions) -> _MatrixPosition | None:
     numbers = [index for index, text in enumerate(sheet.rows[top]) if holds_number(text)]
     if not numbers or numbers[0] == 0 or sheet.lines[top] in sheet.comments:
         return None
@@ -168,7 +168,7 @@ def _header(texts: dict[int, str]) -> tuple[str, list[int]]:
     return (texts[rows[-1]] if rows else ""), rows[-1:]
 
 
-def _is_caption(sheet: Sheet, top: int, heads: list[int], options: Options) -> bool:
+def _is_caption(sheet: Worksheet, top: int, heads: list[int], options: TableOptions) -> bool:
     """Return whether the row only states a value, as "Width,500" does, above a table with a header of its own."""
     label = " ".join(sheet.rows[top][: heads[0]]).strip()
     for row, is_data in zip(sheet.rows[top + 1 : SEARCHED_ROWS], sheet.is_data[top + 1 :], strict=False):
@@ -181,7 +181,7 @@ def _is_caption(sheet: Sheet, top: int, heads: list[int], options: Options) -> b
     return False
 
 
-def _is_inside_listing(sheet: Sheet, top: int, heads: list[int], options: Options) -> bool:
+def _is_inside_listing(sheet: Worksheet, top: int, heads: list[int], options: TableOptions) -> bool:
     """Return whether the row is a listing's point that lacks its first cell.
 
     It is if it follows another point, or a row with a header for each column.
@@ -197,7 +197,7 @@ def _is_inside_listing(sheet: Sheet, top: int, heads: list[int], options: Option
     return len(roles) > 1 and (len(headers) == len(heads) or sheet.is_data[top - 1])
 
 
-def _labels(sheet: Sheet, options: Options, rows: range) -> list[_Label]:
+def _labels(sheet: Worksheet, options: TableOptions, rows: range) -> list[_Label]:
     labels = []
     for row in rows:
         for column, text in enumerate(sheet.rows[row]):
@@ -209,7 +209,7 @@ def _labels(sheet: Sheet, options: Options, rows: range) -> list[_Label]:
     return labels
 
 
-def _parts(text: str, options: Options) -> list[str]:
+def _parts(text: str, options: TableOptions) -> list[str]:
     r"""Split a cell into its labels. In "z \ y [mm]" the unit belongs to both."""
     if shared := re.fullmatch(r"([yz])\s*\\\s*([yz])\s*([\[(]\w+[\])])(.*)", text, re.IGNORECASE):
         text = rf"{shared[1]} {shared[3]} \ {shared[2]} {shared[3]}{shared[4]}"
@@ -224,7 +224,7 @@ def _nearest(matrix: _MatrixPosition, roles: tuple[str, ...]) -> _Label | None:
     return min(labels, key=lambda label: (-label.meaning.certainty, abs(label.row - matrix.top)), default=None)
 
 
-def _axes(matrix: _MatrixPosition, form: _MatrixForm, options: Options) -> list[_Label]:
+def _axes(matrix: _MatrixPosition, form: _MatrixForm, options: TableOptions) -> list[_Label]:
     """Return the labels of the side and of the top. A top row such as "60 l/min" names the axis that has no label."""
     head = number_in(matrix.sheet.rows[matrix.top][matrix.heads[0]])
     by_axis = {words: _nearest(matrix, roles) for words, roles in form.axes.items()}
@@ -248,7 +248,7 @@ def _axes(matrix: _MatrixPosition, form: _MatrixForm, options: Options) -> list[
     return sorted(labels, key=nearness_to_top)
 
 
-def _values_label(matrix: _MatrixPosition, form: _MatrixForm, options: Options) -> _Label:
+def _values_label(matrix: _MatrixPosition, form: _MatrixForm, options: TableOptions) -> _Label:
     if label := _nearest(matrix, form.values):
         return label
     stated = [role for role in options.units if role in form.values]
@@ -258,7 +258,7 @@ def _values_label(matrix: _MatrixPosition, form: _MatrixForm, options: Options) 
     return _Label(stated[0], HeaderMeaning(stated[0], None, Certainty.STATED), matrix.top, matrix.side)
 
 
-def _as_block(matrix: _MatrixPosition, form: _MatrixForm, options: Options) -> Block:
+def _as_block(matrix: _MatrixPosition, form: _MatrixForm, options: TableOptions) -> Block:
     sheet = matrix.sheet
     width = max([len(sheet.rows[matrix.top]), *(column + 1 for column in matrix.extras)])
     data_rows = DataRows(sheet, [matrix.side, *matrix.heads], width, is_log=False)

@@ -32,7 +32,7 @@ def normalised(text: str) -> str:
 
 
 @dataclass(frozen=True)
-class Subject:
+class TableSubject:
     """What the case states about the core or fan of a table. It is used to choose or check one of its curves."""
 
     name: str | None = None  # of the core
@@ -44,7 +44,7 @@ class Subject:
 
 
 @dataclass(frozen=True)
-class Options:
+class TableOptions:
     """The keys beside a `table`, or the flags of a command that stand for them."""
 
     purpose: str  # one of PURPOSES
@@ -53,7 +53,7 @@ class Options:
     columns: dict[str, str | int] = field(default_factory=dict)  # by role: a header, or a number from 1
     units: dict[str, str] = field(default_factory=dict)  # by role: the unit's text
     select: dict[str, list[str]] = field(default_factory=dict)  # by header, "block" or "lines": what to keep
-    subject: Subject = field(default_factory=Subject)
+    subject: TableSubject = field(default_factory=TableSubject)
     by_flags: bool = False  # whether messages must name command-line flags instead of keys
     ignore: tuple[str, ...] = ()  # headers
     # Whether to read as for an output folder up to format 3, without the checks and forms that came later.
@@ -86,9 +86,9 @@ class Options:
     def example(self, key: str, value: str | Mapping[str, str | int]) -> str:
         """Return an example of how to write an option, as a flag or as a key of a case file.
 
-        >>> Options("fan").example("select", {"Core": "A"})
+        >>> TableOptions("fan").example("select", {"Core": "A"})
         'select = { Core = "A" }'
-        >>> Options("fan", by_flags=True).example("sheet", "NAME")
+        >>> TableOptions("fan", by_flags=True).example("sheet", "NAME")
         '--sheet "NAME"'
         """
         if isinstance(value, str):

@@ -10,24 +10,24 @@ from hxfoam.errors import BadValue, InputError, Problem, bad_input, quoted
 from hxfoam.inputs.files import decode
 from hxfoam.inputs.tables.block import Block, UnreadableTable
 from hxfoam.inputs.tables.block_search import AmbiguousTable, find_block
-from hxfoam.inputs.tables.clock import with_time_found
 from hxfoam.inputs.tables.curves import one_curve, with_dp_between_gauges
 from hxfoam.inputs.tables.ditto import with_ditto_filled
 from hxfoam.inputs.tables.foam_table import foam_sheets, is_foam_table
 from hxfoam.inputs.tables.languages import CODE_PAGE_WORDS
-from hxfoam.inputs.tables.leftovers import constant_labels, notable_columns, noted_conditions
+from hxfoam.inputs.tables.log_time import with_time_found
 from hxfoam.inputs.tables.loggers import without_preamble, without_terminal_marks
-from hxfoam.inputs.tables.options import Options
+from hxfoam.inputs.tables.options import TableOptions
 from hxfoam.inputs.tables.role_assignment import with_most_explicit_columns
 from hxfoam.inputs.tables.selection import is_ignored, selected_rows
-from hxfoam.inputs.tables.sheet import Rows, Sheet, text_sheet
+from hxfoam.inputs.tables.sheet import Rows, Worksheet, text_sheet
+from hxfoam.inputs.tables.unused_columns import constant_labels, notable_columns, noted_conditions
 from hxfoam.inputs.tables.unused_temperatures import ask_about_temperatures
 from hxfoam.inputs.tables.values import read_columns
 from hxfoam.inputs.tables.workbook import is_workbook, workbook_sheets
 from hxfoam.model.table import Table
 
 
-def read_sheets(content: bytes, score: Callable[[Rows, str], float]) -> list[Sheet]:
+def read_sheets(content: bytes, score: Callable[[Rows, str], float]) -> list[Worksheet]:
     """Return a workbook's visible sheets, or a text file as one sheet, split by the delimiter that scores highest."""
     if is_workbook(content):
         return workbook_sheets(content, None)
@@ -47,7 +47,7 @@ def _without_garbage_collection() -> Iterator[None]:
 
 
 @_without_garbage_collection()
-def read_table(file: str, content: bytes, options: Options, used_as: str) -> Table:
+def read_table(file: str, content: bytes, options: TableOptions, used_as: str) -> Table:
     """Return the table that a file holds. `used_as` is the key that names it. Raises InputError."""
     try:
         sheets = _sheets(content, options)
@@ -62,7 +62,7 @@ def read_table(file: str, content: bytes, options: Options, used_as: str) -> Tab
     raise InputError(*(Problem(name, error.place, error.cause, error.remedy) for error in errors))
 
 
-def _sheets(content: bytes, options: Options) -> list[Sheet]:
+def _sheets(content: bytes, options: TableOptions) -> list[Worksheet]:
     if is_workbook(content):
         sheets = workbook_sheets(content, options.sheet)
     else:
@@ -75,14 +75,14 @@ def _sheets(content: bytes, options: Options) -> list[Sheet]:
     return [without_preamble(sheet) for sheet in sheets]
 
 
-def _name(file: str, sheet: Sheet) -> str:
+def _name(file: str, sheet: Worksheet) -> str:
     return f"{file}, sheet {quoted(sheet.name)}" if sheet.name else file
 
 
-def _sheet_with_table(file: str, sheets: list[Sheet], options: Options) -> tuple[Sheet, Block]:
+def _sheet_with_table(file: str, sheets: list[Worksheet], options: TableOptions) -> tuple[Worksheet, Block]:
     """Return the one sheet that holds such a table, and its block. An error common to several sheets is given once."""
     blocks = {}
-    errors: dict[Sheet, UnreadableTable] = {}
+    errors: dict[Worksheet, UnreadableTable] = {}
     for sheet in sheets:
         try:
             blocks[sheet] = find_block(sheet, options)
@@ -103,7 +103,7 @@ def _sheet_with_table(file: str, sheets: list[Sheet], options: Options) -> tuple
     raise InputError(*problems.values())
 
 
-def _table(file: str, sheet: Sheet, block: Block, options: Options, used_as: str) -> Table:
+def _table(file: str, sheet: Worksheet, block: Block, options: TableOptions, used_as: str) -> Table:
     block = with_time_found(block, options)
     to_ignore = [text_column.name for text_column in block.columns if is_ignored(text_column, options)]
     block = selected_rows(with_ditto_filled(block, options), options)

@@ -11,8 +11,8 @@ from hxfoam.inputs.tables.block import Block, TextColumn
 from hxfoam.inputs.tables.cells import first_filled, holds_number, is_number, is_words, rough_value
 from hxfoam.inputs.tables.header_units import is_unit
 from hxfoam.inputs.tables.headers import has_unit, recognise
-from hxfoam.inputs.tables.options import Options
-from hxfoam.inputs.tables.sheet import Sheet, has_two_numbers
+from hxfoam.inputs.tables.options import TableOptions
+from hxfoam.inputs.tables.sheet import Worksheet, has_two_numbers
 
 # A sheet with more rows than this is taken for a log, with no other table beside it.
 LONGEST_DATA_SHEET = 5000
@@ -20,12 +20,12 @@ LONGEST_DATA_SHEET = 5000
 _MOST_RATIO_SPREAD = 1.3
 
 
-def regions(sheet: Sheet, options: Options) -> list[Sheet]:
+def regions(sheet: Worksheet, options: TableOptions) -> list[Worksheet]:
     """Return the parts of a sheet that are separated by empty columns or by new headers."""
     return [part for side in _side_by_side(sheet) for band in _stacked(side, options) for part in _side_by_side(band)]
 
 
-def _side_by_side(sheet: Sheet) -> list[Sheet]:
+def _side_by_side(sheet: Worksheet) -> list[Worksheet]:
     """Cut at empty columns, unless the numbers on both sides stand in the same rows, as they do in one listing."""
     if sheet.delimiter == " " or len(sheet.rows) > LONGEST_DATA_SHEET:
         return [sheet]
@@ -46,7 +46,7 @@ def _side_by_side(sheet: Sheet) -> list[Sheet]:
     return [sheet.between_columns(start, stop) for start, stop in itertools.pairwise([*cuts, width])]
 
 
-def _stacked(sheet: Sheet, options: Options) -> list[Sheet]:
+def _stacked(sheet: Worksheet, options: TableOptions) -> list[Worksheet]:
     """Cut below the last row of numbers before each new header, so that a title stays with its table."""
     cuts = [0]
     last_data: int | None = None
@@ -60,7 +60,7 @@ def _stacked(sheet: Sheet, options: Options) -> list[Sheet]:
     return [sheet.between_rows(start, stop) for start, stop in itertools.pairwise([*cuts, len(sheet.rows)])]
 
 
-def _is_point(sheet: Sheet, index: int) -> bool:
+def _is_point(sheet: Worksheet, index: int) -> bool:
     """Return whether a numeric row is a point, and not a title such as "60 L/min" above each of two tables."""
     row = sheet.rows[index]
     if sheet.delimiter == " ":
@@ -69,14 +69,14 @@ def _is_point(sheet: Sheet, index: int) -> bool:
     return has_neighbour or (any(map(is_number, row)) and not is_labelled(row))
 
 
-def _after_last_point(sheet: Sheet, last_data: int, header: int) -> int:
+def _after_last_point(sheet: Worksheet, last_data: int, header: int) -> int:
     """Return the index after a table's last point. Rows that begin with a number are its incomplete points."""
     points = [index for index in range(last_data, header) if holds_number(first_filled(sheet.rows[index]))]
     has_neighbour = [index for index in points if len(sheet.rows[index]) > 1]
     return max([last_data, *has_neighbour]) + 1
 
 
-def _starts_table(sheet: Sheet, index: int, last_data: int, options: Options) -> bool:
+def _starts_table(sheet: Worksheet, index: int, last_data: int, options: TableOptions) -> bool:
     row = sheet.rows[index]
     if sheet.is_data[index]:  # a matrix's top row, or the first of a transposed table
         follows_gap = sheet.lines[index] > sheet.lines[index - 1] + 1 or not any(sheet.rows[index - 1])
@@ -93,7 +93,7 @@ def has_two_units(words: list[str]) -> bool:
     return sum(is_unit(word) for word in words if word != "in" and len(word) > 1) >= 2
 
 
-def _looks_like_header(cell: str, options: Options) -> bool:
+def _looks_like_header(cell: str, options: TableOptions) -> bool:
     return has_unit(cell) or re.search(r"[\[(].+[\])]$", cell) is not None or options.meaning(cell) is not None
 
 

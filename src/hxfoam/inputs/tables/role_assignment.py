@@ -10,7 +10,7 @@ from hxfoam.inputs.tables.cells import holds_number, is_missing, rough_value
 from hxfoam.inputs.tables.header_units import table_unit
 from hxfoam.inputs.tables.headers import Certainty, HeaderMeaning, side_by_unit, split_of
 from hxfoam.inputs.tables.languages import topics_of
-from hxfoam.inputs.tables.options import Options
+from hxfoam.inputs.tables.options import TableOptions
 from hxfoam.inputs.tables.roles import AIR_STATE, GAUGES, PURPOSES, known_words, quantity_of, words_of
 from hxfoam.model.table import spoken
 
@@ -31,7 +31,7 @@ _AUXILIARY_ROLES = ("speed", "barometric_pressure", *GAUGES)
 _NEVER_BY_UNIT = (*GAUGES, "barometric_pressure", "inlet_difference", "y", "z")
 
 
-def foreign_meanings(header: str, options: Options) -> tuple[HeaderMeaning, ...]:
+def foreign_meanings(header: str, options: TableOptions) -> tuple[HeaderMeaning, ...]:
     """Return the roles that a header in another language may have, by its unit and any word for a stream or port."""
     return tuple(h for h in _foreign_meanings(header, options.purpose) if h.role not in options.columns)
 
@@ -73,7 +73,7 @@ def _may_be(role: str, topics: set[str], unit: str, purpose: str) -> bool:
     return side is None or role.startswith(side)
 
 
-def with_foreign_headers(block: Block, options: Options) -> Block:
+def with_foreign_headers(block: Block, options: TableOptions) -> Block:
     """Give a role to each unrecognised column whose unit allows only one role, if no other column may have it."""
     meanings = {
         column: possible
@@ -97,7 +97,7 @@ def foreign_header_warnings(columns: list[TextColumn]) -> tuple[str, ...]:
     return (f"going by their units, headers were read so: {', '.join(readings)}",) if columns else ()
 
 
-def with_most_explicit_columns(block: Block, options: Options) -> Block:
+def with_most_explicit_columns(block: Block, options: TableOptions) -> Block:
     """Leave each role with the columns whose headers name it most explicitly. The other columns lose their role."""
     meanings = [column.meaning for column in block.columns if column.meaning]
     best_certainty = {role: max(h.certainty for h in meanings if h.role == role) for role in block.roles}
@@ -123,7 +123,7 @@ def with_most_explicit_columns(block: Block, options: Options) -> Block:
     return block
 
 
-def _is_unusable_check(column: TextColumn, meaning: HeaderMeaning, options: Options) -> bool:
+def _is_unusable_check(column: TextColumn, meaning: HeaderMeaning, options: TableOptions) -> bool:
     is_auxiliary = meaning.role in _AUXILIARY_ROLES or (meaning.role == "density" and options.purpose != "properties")
     if not is_auxiliary or meaning.role in options.units or meaning.certainty == Certainty.STATED:
         return False
@@ -131,7 +131,7 @@ def _is_unusable_check(column: TextColumn, meaning: HeaderMeaning, options: Opti
     return not has_unit or not all(holds_number(cell) or is_missing(cell) for cell in column.cells)
 
 
-def _ask_about_gauges(block: Block, options: Options) -> None:
+def _ask_about_gauges(block: Block, options: TableOptions) -> None:
     """Raise an error if a column only called "pressure" would be taken for Δp while another pressure varies too."""
     drops = [s for s in block.columns if s.meaning and s.meaning.role.endswith("drop") and s.meaning.certainty <= 1]
     for drop in drops:

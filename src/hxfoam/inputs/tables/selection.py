@@ -11,7 +11,7 @@ from hxfoam.inputs.tables.block_search import BLOCK
 from hxfoam.inputs.tables.cells import is_missing, rough_value
 from hxfoam.inputs.tables.header_units import table_unit
 from hxfoam.inputs.tables.headers import name_in, split_of
-from hxfoam.inputs.tables.options import Options, normalised
+from hxfoam.inputs.tables.options import TableOptions, normalised
 from hxfoam.inputs.tables.stated_conditions import SECTION
 
 # The key of `select` that keeps ranges of the file's lines.
@@ -29,18 +29,18 @@ _READINGS = ("temperature", "pressure", "power", "mass flow", "volume flow", "ve
 _SPEED = re.compile(r"\b(speed|rpm|duty cycle|pwm|voltage|setting|blade)\b|^fan$", re.IGNORECASE)
 
 
-def shown(cell: str) -> str:
+def as_displayed(cell: str) -> str:
     """Return a cell as the user sees it: a workbook's 3000 is held as "3000e0"."""
     return re.sub(r"^(-?\d+(?:\.\d*[1-9])?)(?:\.0)?e0$", r"\1", cell)
 
 
-def is_selected(column: TextColumn, options: Options) -> bool:
+def is_selected(column: TextColumn, options: TableOptions) -> bool:
     return any(_is_named(column, name) for name in options.select)
 
 
-def which_curve_error(block: Block, column: TextColumn, options: Options) -> UnreadableTable:
+def which_curve_error(block: Block, column: TextColumn, options: TableOptions) -> UnreadableTable:
     """Return the error that asks which of the curves distinguished by this column is meant."""
-    values = [shown(cell) for cell in dict.fromkeys(column.cells)]
+    values = [as_displayed(cell) for cell in dict.fromkeys(column.cells)]
     choices = ", ".join(map(quoted, values[:_MOST_CHOICES_SHOWN]))
     choices += f" and {len(values) - _MOST_CHOICES_SHOWN} more" if len(values) > _MOST_CHOICES_SHOWN else ""
     cause = f"the rows are {len(values)} curves, told apart by {quoted(column.name)}: {choices}"
@@ -52,7 +52,7 @@ def which_curve_error(block: Block, column: TextColumn, options: Options) -> Unr
     return UnreadableTable(block.header_place, cause, remedy)
 
 
-def selected_rows(block: Block, options: Options) -> Block:
+def selected_rows(block: Block, options: TableOptions) -> Block:
     """Keep the rows that `select` names, and of those the ones for the case's core. Drop the columns to `ignore`."""
     for name, values in options.select.items():
         column = next((column for column in block.columns if _is_named(column, name)), None)
@@ -75,7 +75,7 @@ def selected_rows(block: Block, options: Options) -> Block:
     return block
 
 
-def _without_ignored(block: Block, options: Options) -> Block:
+def _without_ignored(block: Block, options: TableOptions) -> Block:
     for name in options.ignore:
         if not any(_is_named(column, name) for column in block.columns):
             names = [column.name for column in block.columns]
@@ -85,13 +85,13 @@ def _without_ignored(block: Block, options: Options) -> Block:
     return replace(block, columns=[column for column in block.columns if not is_ignored(column, options)])
 
 
-def is_ignored(column: TextColumn, options: Options) -> bool:
+def is_ignored(column: TextColumn, options: TableOptions) -> bool:
     return any(_is_named(column, name) for name in options.ignore)
 
 
-def _with_warning_of_several(block: Block, column: TextColumn, options: Options) -> Block:
+def _with_warning_of_several(block: Block, column: TextColumn, options: TableOptions) -> Block:
     """Warn that a rig's steady points belong to several cores. That is allowed, since each is reduced by itself."""
-    example = options.example("select", {column.name: shown(column.cells[0])})
+    example = options.example("select", {column.name: as_displayed(column.cells[0])})
     cause = f"{quoted(column.name)} tells several cores apart, which the fits and points.csv mix"
     return block.warning(f"{cause}. Choose one with {example}")
 
@@ -107,18 +107,18 @@ def _is_same(cell: str, value: str) -> bool:
     return number is not None and number in (rough_value(cell), rough_value(cell, grouped=True))
 
 
-def _with_values(block: Block, column: TextColumn, values: list[str], options: Options) -> Block:
+def _with_values(block: Block, column: TextColumn, values: list[str], options: TableOptions) -> Block:
     cells = dict.fromkeys(column.cells)
     for value in values:
         if not any(_is_same(cell, value) for cell in cells):
-            choices = ", ".join(quoted(shown(cell)) for cell in list(cells)[:_MOST_CHOICES_SHOWN])
+            choices = ", ".join(quoted(as_displayed(cell)) for cell in list(cells)[:_MOST_CHOICES_SHOWN])
             cause = f"no row has {quoted(value)} under {quoted(column.name)}, which holds {choices}"
             raise UnreadableTable(block.header_place, cause, f"Correct {options.name_of('select')}")
     selected = {cell for cell in cells if any(_is_same(cell, value) for value in values)}
     return block.only([point for point, cell in enumerate(column.cells) if cell in selected])
 
 
-def _within_lines(block: Block, ranges: list[str], options: Options) -> Block:
+def _within_lines(block: Block, ranges: list[str], options: TableOptions) -> Block:
     lines = np.array(block.lines)
     is_kept = np.zeros(len(lines), bool)
     for text in ranges:
@@ -141,7 +141,7 @@ def is_identity(column: TextColumn) -> bool:
     return _IDENTITY.search(name) is not None and not re.search(r"temp|flow|veloc|press|drop|\bdp\b|Δ", name, re.I)
 
 
-def _names_several_things(column: TextColumn, options: Options) -> bool:
+def _names_several_things(column: TextColumn, options: TableOptions) -> bool:
     """Return whether a column distinguishes cores or fans, or contradicts the case.
 
     A measurement such as a voltage, which differs slightly in most rows, does neither.
@@ -158,7 +158,7 @@ def _names_several_things(column: TextColumn, options: Options) -> bool:
     return len(values) > 1 and not is_measured
 
 
-def _stated_by_case(column: TextColumn, options: Options) -> str | None:
+def _stated_by_case(column: TextColumn, options: TableOptions) -> str | None:
     """Return what a column of passes or of depth would hold for the case's core, in the column's unit."""
     subject = options.subject
     if subject.passes and re.search(r"\bpasses\b", column.header, re.IGNORECASE):
@@ -170,12 +170,12 @@ def _stated_by_case(column: TextColumn, options: Options) -> str | None:
     return None
 
 
-def _for_the_case(block: Block, column: TextColumn, options: Options) -> Block:
+def _for_the_case(block: Block, column: TextColumn, options: TableOptions) -> Block:
     """Keep the rows with the core's name, passes or depth. If the case does not decide, raise an error that asks."""
     wanted = _stated_by_case(column, options) or options.subject.name or ""
     matching = {cell for cell in column.cells if wanted and _is_same(cell, wanted)}
     if not matching and len(set(column.cells)) == 1:
-        count = shown(column.cells[0])
+        count = as_displayed(column.cells[0])
         cause = f"the column {quoted(column.name)} says {count}, but the core has {wanted}"
         example = options.example("select", {column.name: count})
         raise UnreadableTable(block.header_place, cause, f"Correct that, or use the table all the same with {example}")

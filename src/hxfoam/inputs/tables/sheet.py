@@ -30,7 +30,7 @@ Rows = list[list[str]]
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class Worksheet:
     """Rows of text cells: a whole text file or worksheet, or a part of one."""
 
     rows: Rows
@@ -51,19 +51,19 @@ class Sheet:
         """Return each row with its line number."""
         return zip(self.lines, self.rows, strict=True)
 
-    def between_rows(self, start: int, stop: int) -> "Sheet":
+    def between_rows(self, start: int, stop: int) -> "Worksheet":
         if (start, stop) == (0, len(self.rows)):
             return self
         return replace(self, rows=self.rows[start:stop], lines=self.lines[start:stop])
 
-    def between_columns(self, start: int, stop: int) -> "Sheet":
+    def between_columns(self, start: int, stop: int) -> "Worksheet":
         return replace(self, rows=[row[start:stop] for row in self.rows], first_column=self.first_column + start)
 
-    def transposed(self) -> "Sheet":
+    def transposed(self) -> "Worksheet":
         """Return the sheet with its columns as rows."""
         columns = range(max(map(len, self.rows)))
         rows = [[cell_at(row, column) for row in self.rows] for column in columns]
-        return Sheet(rows, [self.first_column + column + 1 for column in columns], None, is_transposed=True)
+        return Worksheet(rows, [self.first_column + column + 1 for column in columns], None, is_transposed=True)
 
 
 def has_two_numbers(row: list[str]) -> bool:
@@ -80,7 +80,7 @@ def too_large() -> BadValue:
     return BadValue(f"the table is over the limit of {limits}", "Average or thin the data first")
 
 
-def text_sheet(text: str, score: Callable[[Rows, str], float] | None = None) -> Sheet:
+def text_sheet(text: str, score: Callable[[Rows, str], float] | None = None) -> Worksheet:
     """Split text by the delimiter whose rows `score` highest; by default, by the one that gives rows of numbers."""
     if text.count("\n") > MOST_ROWS + _SPARE_LINES or sum(map(text.count, DELIMITERS[:-1])) > MOST_CELLS:
         raise too_large()
@@ -95,7 +95,7 @@ def text_sheet(text: str, score: Callable[[Rows, str], float] | None = None) -> 
     if max(map(len, rows), default=0) > MOST_COLUMNS:
         raise too_large()
     texts = {numbers[start]: lines[start] for start in starts[:_SAMPLE]} if delimiter == " " else {}
-    return with_numbered_rows(Sheet(rows, [numbers[start] for start in starts], delimiter, "", comments, texts))
+    return with_numbered_rows(Worksheet(rows, [numbers[start] for start in starts], delimiter, "", comments, texts))
 
 
 def _is_remark(comments: dict[int, str], line: int) -> bool:
@@ -106,7 +106,7 @@ def _is_numbered(text: str) -> bool:
     return re.match(r'\s*"?# ?\d+"?\s*[,;|\t ]', text) is not None
 
 
-def with_numbered_rows(sheet: Sheet) -> Sheet:
+def with_numbered_rows(sheet: Worksheet) -> Worksheet:
     """Treat rows that begin "#1", "#2" as data. If other rows begin with a number, they stay comments."""
     numbered = {line for line, text in sheet.comments.items() if _is_numbered(text)}
     if not numbered or any(is_number(row[0]) for line, row in sheet.numbered() if line not in sheet.comments):

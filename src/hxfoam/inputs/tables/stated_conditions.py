@@ -9,7 +9,7 @@ from hxfoam.inputs.tables.block import Block, TextColumn
 from hxfoam.inputs.tables.cells import is_missing, is_number, rough_value
 from hxfoam.inputs.tables.header_units import is_unit, plain, table_unit
 from hxfoam.inputs.tables.headers import HeaderMeaning, recognise
-from hxfoam.inputs.tables.options import Options
+from hxfoam.inputs.tables.options import TableOptions
 from hxfoam.inputs.tables.roles import quantity_of
 
 # The header of the added label column that holds the title above each point.
@@ -81,7 +81,7 @@ def conditions_in(text: str, purpose: str) -> dict[str, StatedCondition]:
     return conditions
 
 
-def split_condition(header: str, options: Options) -> ConditionalHeader | None:
+def split_condition(header: str, options: TableOptions) -> ConditionalHeader | None:
     """Split a header that names the table's result at one value of another quantity. Return None for any other."""
     return _split_condition(header[:_LONGEST_CAPTION], options.purpose, options.wanted.needs[-1])
 
@@ -107,7 +107,7 @@ def _split_condition(header: str, purpose: str, results: tuple[str, ...]) -> Con
     return None
 
 
-def with_header_conditions(block: Block, options: Options) -> Block:
+def with_header_conditions(block: Block, options: TableOptions) -> Block:
     """Turn a result column for each coolant flow or fan speed into one column of results and one of that condition."""
     stated = {
         column: parts
@@ -136,7 +136,7 @@ def as_text(rows: Iterable[list[str]]) -> list[str]:
     return [" ".join(filter(None, row)) for row in rows if any(row)]
 
 
-def with_section_conditions(block: Block, options: Options) -> Block:
+def with_section_conditions(block: Block, options: TableOptions) -> Block:
     """Turn titles such as "Coolant flow 60 L/min" above each group of points into a column of that condition."""
     section = next((column for column in block.columns if column.header == SECTION and column.position is None), None)
     if section is None:

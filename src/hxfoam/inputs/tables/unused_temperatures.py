@@ -9,9 +9,9 @@ from hxfoam.inputs.tables.block import Block, TextColumn, UnreadableTable
 from hxfoam.inputs.tables.cells import first_filled, number_in, rough_value
 from hxfoam.inputs.tables.header_units import table_unit
 from hxfoam.inputs.tables.headers import recognise
-from hxfoam.inputs.tables.leftovers import unit_of_header
-from hxfoam.inputs.tables.options import Options
+from hxfoam.inputs.tables.options import TableOptions
 from hxfoam.inputs.tables.roles import words_of
+from hxfoam.inputs.tables.unused_columns import unit_of_header
 from hxfoam.model.table import Table, spoken
 from hxfoam.physics.numerics import Array
 from hxfoam.units import ATMOSPHERE, celsius
@@ -40,7 +40,7 @@ _DIFFERENCE = re.compile(r"\b(diff\w*|delta|dt|[ie]td)\b")
 _SCALES = "degC", "degF", "K"
 
 
-def ask_about_temperatures(table: Table, block: Block, options: Options) -> None:
+def ask_about_temperatures(table: Table, block: Block, options: TableOptions) -> None:
     """Raise an error for an unused column of temperatures that agrees with no condition of the test."""
     for column in block.columns:
         if column.role is None and (units := _possible_units(column, block)) and len(numbers := _numbers(column)):
@@ -91,7 +91,7 @@ def _agree(values: Array, condition: Array | float) -> bool:
 
 
 def _compare_with_inlets(
-    column: TextColumn, units: tuple[str, ...], table: Table, block: Block, options: Options
+    column: TextColumn, units: tuple[str, ...], table: Table, block: Block, options: TableOptions
 ) -> None:
     lacking = [role for role in _RELEVANT_TEMPERATURES.get(options.purpose, ()) if role not in table]
     if _AIR_OUTLET in lacking and "duty" in table:
@@ -118,7 +118,7 @@ def _compare_with_inlets(
 
 
 def _compare_with_density(
-    column: TextColumn, readings: list[Array], table: Table, block: Block, options: Options
+    column: TextColumn, readings: list[Array], table: Table, block: Block, options: TableOptions
 ) -> None:
     """Raise an error if a temperature in a fan's table contradicts the air density that is assumed for its test."""
     assumed = options.subject.assumed_density
@@ -137,5 +137,5 @@ def _describe_column(column: TextColumn) -> str:
     return f"the column {quoted(column.name)} says {low:g}" + (f" to {high:g}" if high > low else "")
 
 
-def _or_ignore(column: TextColumn, options: Options) -> str:
+def _or_ignore(column: TextColumn, options: TableOptions) -> str:
     return f"If it is something else, leave it out with {options.example('ignore', column.name)}"

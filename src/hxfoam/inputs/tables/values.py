@@ -9,13 +9,13 @@ import numpy as np
 from hxfoam.errors import BadValue, quoted
 from hxfoam.inputs.tables.block import Block, TextColumn, UnreadableTable
 from hxfoam.inputs.tables.cells import is_missing, is_number, number_in
-from hxfoam.inputs.tables.clock import CLOCK, clock_seconds
-from hxfoam.inputs.tables.decimals import AmbiguousNumber, Digits, parse_columns
+from hxfoam.inputs.tables.decimals import AmbiguousNumber, NumberCells, parse_columns
 from hxfoam.inputs.tables.header_units import standard_unit, table_unit
 from hxfoam.inputs.tables.headers import HeaderMeaning, unit_in
-from hxfoam.inputs.tables.options import Options
+from hxfoam.inputs.tables.log_time import CLOCK, clock_seconds
+from hxfoam.inputs.tables.options import TableOptions
 from hxfoam.inputs.tables.roles import quantity_of, words_of
-from hxfoam.inputs.tables.workbook import UNSAVED
+from hxfoam.inputs.tables.workbook import UNSAVED_FORMULA
 from hxfoam.model.table import Column, listed, spoken
 from hxfoam.physics.numerics import Array
 from hxfoam.units import KINDS, Unit, unit_of
@@ -40,9 +40,9 @@ class _PreparedColumn:
     gaps: list[int] = field(default_factory=list)  # the points without a number
     footnotes: list[int] = field(default_factory=list)  # the points with a footnote mark
 
-    def present(self) -> Digits:
+    def present(self) -> NumberCells:
         least, most = ((end - self.unit.offset) / self.unit.factor for end in quantity_of(self.role).span)
-        return Digits(list(filter(None, self.digits)) if self.gaps else self.digits, least, most)
+        return NumberCells(list(filter(None, self.digits)) if self.gaps else self.digits, least, most)
 
     def column(self, numbers: Array) -> Column:
         written = np.full(len(self.digits), np.nan)
@@ -50,7 +50,7 @@ class _PreparedColumn:
         return Column(self.text_column.header, quantity_of(self.role).kind, self.unit_text, self.unit, written)
 
 
-def read_columns(block: Block, delimiter: str | None, options: Options) -> tuple[dict[str, Column], list[str]]:
+def read_columns(block: Block, delimiter: str | None, options: TableOptions) -> tuple[dict[str, Column], list[str]]:
     """Return the recognised columns by role, and any warnings. Raises a group with one error for each bad column."""
     columns = {}
     prepared = []
@@ -77,7 +77,7 @@ def read_columns(block: Block, delimiter: str | None, options: Options) -> tuple
     return columns, [warning] if marked else []
 
 
-def _parsed(block: Block, prepared: list[_PreparedColumn], delimiter: str | None, options: Options) -> list[Array]:
+def _parsed(block: Block, prepared: list[_PreparedColumn], delimiter: str | None, options: TableOptions) -> list[Array]:
     try:
         return parse_columns([cells.present() for cells in prepared], delimiter, options.decimal)
     except AmbiguousNumber as ambiguity:
@@ -87,7 +87,7 @@ def _parsed(block: Block, prepared: list[_PreparedColumn], delimiter: str | None
         raise UnreadableTable(place, ambiguity.cause, remedy) from None
 
 
-def _prepared(block: Block, column: TextColumn, meaning: HeaderMeaning, options: Options) -> _PreparedColumn:
+def _prepared(block: Block, column: TextColumn, meaning: HeaderMeaning, options: TableOptions) -> _PreparedColumn:
     """Remove units, tolerances and marks from a column's cells. In a log, any other text is a failed sample."""
     unit_text, unit = _unit(block, column, meaning, options)
     cells = _PreparedColumn(column, meaning.role, unit_text, unit, list(column.cells))
@@ -99,7 +99,7 @@ def _prepared(block: Block, column: TextColumn, meaning: HeaderMeaning, options:
             cells.digits[point] = cell_number.digits
             if cell_number.has_footnote:
                 cells.footnotes.append(point)
-        elif is_missing(column.cells[point]) or (options.wanted.is_log and column.cells[point] != UNSAVED):
+        elif is_missing(column.cells[point]) or (options.wanted.is_log and column.cells[point] != UNSAVED_FORMULA):
             cells.digits[point] = ""
             cells.gaps.append(point)
         else:
@@ -119,7 +119,7 @@ def _not_numbers(block: Block, column: TextColumn, points: list[int]) -> Unreada
     text = column.cells[points[0]]
     cause = f"{quoted(text)} is not a number in the column's unit"
     remedy = "Correct it, or leave the cell empty"
-    if text == UNSAVED:
+    if text == UNSAVED_FORMULA:
         cause = "this formula has no saved value"
         remedy = "Open the workbook in a spreadsheet program and save it"
     if len(points) > 1:
@@ -127,7 +127,7 @@ def _not_numbers(block: Block, column: TextColumn, points: list[int]) -> Unreada
     return UnreadableTable(block.place(points[0], column), cause, remedy)
 
 
-def _unit(block: Block, column: TextColumn, meaning: HeaderMeaning, options: Options) -> tuple[str, Unit]:
+def _unit(block: Block, column: TextColumn, meaning: HeaderMeaning, options: TableOptions) -> tuple[str, Unit]:
     """Return a column's unit, as text and parsed: the user's, else the header's, else the one in its cells."""
     role = meaning.role
     kind = quantity_of(role).kind
@@ -153,7 +153,7 @@ def _unit(block: Block, column: TextColumn, meaning: HeaderMeaning, options: Opt
         raise UnreadableTable(place, error.cause, error.remedy) from None
 
 
-def _at_standard_state(header: str, text: str, unit: Unit, role: str, options: Options) -> tuple[str, Unit]:
+def _at_standard_state(header: str, text: str, unit: Unit, role: str, options: TableOptions) -> tuple[str, Unit]:
     """Return the standard-volume unit for a flow that its header calls standard or normal, and otherwise `unit`."""
     kind = quantity_of(role).kind
     says_standard = {"standard", "std", "normal", "norm"} & set(words_of(header)) or re.search(
@@ -170,7 +170,7 @@ def _at_standard_state(header: str, text: str, unit: Unit, role: str, options: O
     raise BadValue(cause, f"{by_unit}If it is the test's own air temperature, confirm that with {actual}")
 
 
-def _check_size(block: Block, cells: _PreparedColumn, column: Column, options: Options) -> None:
+def _check_size(block: Block, cells: _PreparedColumn, column: Column, options: TableOptions) -> None:
     """Refuse numbers of absurd magnitude. In a log they signal an overloaded instrument, and become gaps."""
     size = np.abs(column.written)
     is_absurd = (size > _LARGEST) | ((size != 0) & (size < 1 / _LARGEST))
@@ -185,7 +185,7 @@ def _check_size(block: Block, cells: _PreparedColumn, column: Column, options: O
         raise UnreadableTable(block.header_place, cause, "If the cells hold fractions, head the column [-]")
 
 
-def _check_same(block: Block, role: str, first: Column, second: Column, options: Options) -> None:
+def _check_same(block: Block, role: str, first: Column, second: Column, options: TableOptions) -> None:
     """Refuse two columns of one role unless they hold the same values, perhaps in different units."""
     if first.unit.molar_density != second.unit.molar_density:  # CFM beside SCFM
         return

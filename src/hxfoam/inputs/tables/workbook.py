@@ -10,10 +10,10 @@ from typing import Any
 
 from hxfoam.errors import BadValue, quoted, suggestion
 from hxfoam.inputs.tables.cells import is_number
-from hxfoam.inputs.tables.sheet import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, Rows, Sheet, too_large
+from hxfoam.inputs.tables.sheet import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, Rows, Worksheet, too_large
 
 LARGEST_UNPACKED = 200 * 2**20  # bytes
-UNSAVED = "=formula without a saved value"  # the text of a cell whose formula was never calculated
+UNSAVED_FORMULA = "=formula without a saved value"  # the text of a cell whose formula was never calculated
 _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"  # xls, or any workbook with a password
 
@@ -25,7 +25,7 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _COMPOUND_FILE))
 
 
-def workbook_sheets(content: bytes, wanted: str | None) -> list[Sheet]:
+def workbook_sheets(content: bytes, wanted: str | None) -> list[Worksheet]:
     """Return the named sheet, or else all visible ones."""
     try:
         with warnings.catch_warnings():
@@ -60,7 +60,7 @@ def _chosen(names: Sequence[str], visible: Sequence[str], wanted: str | None) ->
     return matching
 
 
-def _xlsx_sheets(content: bytes, parts: list[bytes], wanted: str | None) -> list[Sheet]:
+def _xlsx_sheets(content: bytes, parts: list[bytes], wanted: str | None) -> list[Worksheet]:
     import openpyxl
     from python_calamine import CalamineWorkbook
 
@@ -88,11 +88,11 @@ def _xlsx_rows(values: Any, formulas: Any) -> Iterator[list[str]]:
         texts = [_text(cell.value, cell.number_format or "") for cell in row]
         for index, twin in enumerate(next(twins) if twins else ()):
             if twin.data_type == "f" and row[index].value is None and row[index].data_type != "str":
-                texts[index] = UNSAVED
+                texts[index] = UNSAVED_FORMULA
         yield texts
 
 
-def _calamine_sheets(content: bytes, wanted: str | None) -> list[Sheet]:
+def _calamine_sheets(content: bytes, wanted: str | None) -> list[Worksheet]:
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -105,7 +105,7 @@ def _calamine_sheets(content: bytes, wanted: str | None) -> list[Sheet]:
     return sheets
 
 
-def _sheet(name: str, every_row: Iterable[list[str]], merges: Sequence[_Merge]) -> Sheet:
+def _sheet(name: str, every_row: Iterable[list[str]], merges: Sequence[_Merge]) -> Worksheet:
     rows: Rows = []
     cells = 0
     for row in every_row:
@@ -121,7 +121,7 @@ def _sheet(name: str, every_row: Iterable[list[str]], merges: Sequence[_Merge]) 
     if len(filled) > MOST_ROWS + 1:
         raise too_large()
     comments = {line: row[0] for line, row in filled.items() if row[0].startswith("# ")}
-    return Sheet(list(filled.values()), list(filled), None, name, comments)
+    return Worksheet(list(filled.values()), list(filled), None, name, comments)
 
 
 def _spread(rows: Rows, merge: _Merge) -> None:

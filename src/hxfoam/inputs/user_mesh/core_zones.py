@@ -18,7 +18,7 @@ from hxfoam.physics.numerics import Array, Ints, Mask, floats
 DIMENSIONS = "depth", "width", "height"
 # A warning is given if a stated size differs from the zone's by more than this fraction.
 DEPTH_TOLERANCE = 0.5
-FACE_SLACK = 0.03
+FACE_TOLERANCE = 0.03
 # The largest cosine allowed between the directions of the air and of the coolant.
 MAX_COSINE = 0.1
 SMALLEST, LARGEST = 5e-4, 30.0  # m: a core of any other size is in another unit
@@ -166,7 +166,7 @@ class ZoneReader:
     def _compare_sizes(self, size: Array, cuts: list[SymmetryCut]) -> None:
         for axis, key in enumerate(DIMENSIONS):
             stated = self._stated(axis)
-            if stated and abs(size[axis] / stated - 1) > (FACE_SLACK if axis else DEPTH_TOLERANCE):
+            if stated and abs(size[axis] / stated - 1) > (FACE_TOLERANCE if axis else DEPTH_TOLERANCE):
                 planes = [cut.patch for cut in cuts if cut.axis == axis and not self.keys.mirrored]
                 hint = f" If the symmetry plane {planes[0]} halves it, set mirrored = true." if planes else ""
                 self.reader.warnings.append(

@@ -11,7 +11,7 @@ from hxfoam.inputs.air_path.duct import read_duct
 from hxfoam.inputs.air_path.inlet import read_air
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.document import CaseSource, open_document
-from hxfoam.inputs.loader import NOMINAL_VELOCITY, build_case, locator, plain_words
+from hxfoam.inputs.loader import NOMINAL_VELOCITY, build_case, locator, safe_names
 from hxfoam.inputs.schema.air import AIR_FLOW_KEYS, AirKeys
 from hxfoam.inputs.schema.case import CaseKeys
 from hxfoam.inputs.schema.core import CoreKeys
@@ -52,7 +52,7 @@ class ZoneCase:
 
     def core_in(self, zone: str) -> str:
         """Return the name of the core that names this zone, or is named after it, or is the only core."""
-        words = plain_words(list(self.cores))
+        words = safe_names(list(self.cores))
         naming = [name for name, keys in self.cores.items() if keys.zone == zone]
         named = [name for name in self.cores if zone in (name, words[name])]
         if naming or named:

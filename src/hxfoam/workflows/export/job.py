@@ -9,7 +9,7 @@ from hxfoam._version import __version__
 from hxfoam.cfd.user_case.user_setup import is_incompressible
 from hxfoam.errors import bad_input
 from hxfoam.inputs.document import CaseSource
-from hxfoam.inputs.loader import NOMINAL_VELOCITY, loaded
+from hxfoam.inputs.loader import NOMINAL_VELOCITY, as_case
 from hxfoam.model.case import Case
 from hxfoam.results.keys.export import ExportedCore, ExportResult
 from hxfoam.units import ZERO_CELSIUS
@@ -45,7 +45,7 @@ def export(
         InputError: if the case cannot be used, or a file in `out` is not hxfoam's to replace.
     """
     target, release, warnings = chosen_target(format_named(format), openfoam)
-    case = loaded(case)
+    case = as_case(case)
     if resistance_only and not target.is_openfoam:
         raise bad_input(
             "--resistance-only",

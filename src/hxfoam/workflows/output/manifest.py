@@ -14,7 +14,7 @@ from hxfoam._version import __version__
 from hxfoam.cfd.case_layout import CaseLayout, read_layout
 from hxfoam.errors import BadValue, bad_input, quoted
 from hxfoam.inputs.case_reader import CaseReader
-from hxfoam.inputs.loader import build_case, plain_words
+from hxfoam.inputs.loader import build_case, safe_names
 from hxfoam.model.case import Case, Source
 from hxfoam.workflows.output.fingerprint import software_stamps
 from hxfoam.workflows.output.migration import format_1_layout, migrated, with_cut_condenser_fins
@@ -165,7 +165,7 @@ def _with_stored_mesh(document: dict[str, Any]) -> dict[str, Any]:
     if not (isinstance(mesh, dict) and "file" in mesh and isinstance(cores, dict)):
         return document
     document = copy.deepcopy(document) | {"mesh": {"file": _STORED_MESH}}
-    for name, word in plain_words(list(cores)).items():
+    for name, word in safe_names(list(cores)).items():
         if isinstance(core := document["cores"][name], dict):
             core.pop("box", None)
             core.pop("mirrored", None)

@@ -10,8 +10,16 @@ from hxfoam._version import __version__
 from hxfoam.errors import bad_input, quoted
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.document import CaseSource
-from hxfoam.inputs.loader import loaded
-from hxfoam.inputs.rig.log import Rig, Unlogged, bare_rig, positive_option, read_log, rig_of_case, source_of
+from hxfoam.inputs.loader import as_case
+from hxfoam.inputs.rig.log import (
+    Rig,
+    UnloggedValues,
+    positive_option,
+    read_log,
+    rig_from_options,
+    rig_of_case,
+    source_of,
+)
 from hxfoam.inputs.tables.flags import TableFlags
 from hxfoam.model.case import Case, Source
 from hxfoam.model.table import Table
@@ -89,14 +97,14 @@ def reduce(
     if case is None:
         if core is not None:
             raise bad_input("", "--core", "there is no case to take the core from", "Add --case")
-        rig = bare_rig(reader, coolant, width, height)
+        rig = rig_from_options(reader, coolant, width, height)
     else:
         if (coolant, width, height) != (None, None, None):
             raise bad_input("", "--case", "the case gives the coolant and the face", "Change them with --set instead")
-        case = loaded(case)
+        case = as_case(case)
         rig = rig_of_case(case, core)
     flags = TableFlags(sheet, decimal, columns, units, select)
-    table = read_log(reader, Path(log), rig, flags, Unlogged(air_flow, coolant_flow, interval))
+    table = read_log(reader, Path(log), rig, flags, UnloggedValues(air_flow, coolant_flow, interval))
     points, result = reduce_table(table, rig, criteria, sides_of(rig), side)
     if out is not None:
         from hxfoam.workflows.reduce.page import render

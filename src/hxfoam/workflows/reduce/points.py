@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hxfoam.inputs.cores.table_conditions import mass_flows, temperature_column
-from hxfoam.inputs.rig.dropouts import strays, without_rows
-from hxfoam.inputs.rig.log import DROPS, Rig
-from hxfoam.inputs.tables.clock import CLOCK
+from hxfoam.inputs.rig.dropouts import outliers_in, without_rows
+from hxfoam.inputs.rig.log import PRESSURE_DROP_ROLES, Rig
+from hxfoam.inputs.tables.log_time import CLOCK
 from hxfoam.inputs.tables.roles import AIR_FLOWS, COOLANT_FLOWS
 from hxfoam.model.table import Table
 from hxfoam.physics.numerics import TINY, floats
@@ -83,7 +83,9 @@ def _without_outliers(log: Table, periods: list[slice]) -> tuple[Table, list[sli
 
     Steadiness is not judged on Δp, so a steady period may hold bad readings of it.
     """
-    outliers = {log.columns[role].header: strays(log.columns[role], periods) for role in DROPS if role in log}
+    outliers = {
+        log.columns[role].header: outliers_in(log.columns[role], periods) for role in PRESSURE_DROP_ROLES if role in log
+    }
     if not outliers:
         return log, periods
     kept_before = np.append(0, np.cumsum(~np.any(list(outliers.values()), axis=0))).tolist()
@@ -101,7 +103,7 @@ def _find_periods(log: Table, criteria: SteadinessCriteria) -> list[slice]:
         if role.endswith("temperature")
         else np.log(np.maximum(np.abs(column.values), TINY)) / criteria.flow
         for role, column in log.columns.items()
-        if role not in ("time", *DROPS)
+        if role not in ("time", *PRESSURE_DROP_ROLES)
     ]
     return steady_periods(log.values("time"), floats(channels), criteria.window)
 

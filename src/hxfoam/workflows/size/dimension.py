@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from hxfoam.inputs.cores.geometry import extent_of, merged
+from hxfoam.inputs.cores.geometry import extent_of, merge_geometry
 from hxfoam.inputs.cores.original_size import DIMENSIONS
 from hxfoam.inputs.document import dotted_key
 from hxfoam.keys import Toml
@@ -112,7 +112,7 @@ class SizedDimension:
         else:
             geometry_keys = self._keys["geometry"]
             original = _value_at(self._keys, "given_for", "reference", "geometry") or geometry_keys
-            if length := self._growing_length(merged(original, geometry_keys["reference"].get("geometry", {}))):
+            if length := self._growing_length(merge_geometry(original, geometry_keys["reference"].get("geometry", {}))):
                 stated[f"geometry.{self._growing_key}"] = length
         return {f"geometry.reference.{key}": value for key, value in stated.items()}
 

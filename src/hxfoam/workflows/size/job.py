@@ -7,7 +7,7 @@ from typing import cast
 from hxfoam.errors import BadValue, bad_input
 from hxfoam.inputs.cores.original_size import DIMENSIONS
 from hxfoam.inputs.document import CaseSource
-from hxfoam.inputs.loader import loaded
+from hxfoam.inputs.loader import as_case
 from hxfoam.model.case import Case
 from hxfoam.model.data import DropData, Geometry, HeatData
 from hxfoam.results.case_results import CaseResults
@@ -40,7 +40,7 @@ def size(
     Raises:
         InputError: if the case cannot be used, or no size meets all that is asked.
     """
-    case = loaded(case)
+    case = as_case(case)
     dimension = SizedDimension(case, case.index_of(core, "--core"), vary)
     place = f"cores.{dimension.core.name}"
     requirements = Requirements(

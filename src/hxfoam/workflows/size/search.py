@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from hxfoam.errors import InputError
 from hxfoam.exchangers.performance import Performance
 from hxfoam.inputs.document import with_overrides
-from hxfoam.inputs.loader import rebuilt
+from hxfoam.inputs.loader import rebuild_case
 from hxfoam.physics.search import descend
 from hxfoam.rating.rated import Rating
 from hxfoam.rating.system import rate_case
@@ -56,7 +56,7 @@ class SizeSearch:
         """Read and rate the whole case again, with the core at this size."""
         case = self.dimension.case
         document = with_overrides(case.source.document, self.dimension.overrides(count), case.source.file)
-        return rate_case(rebuilt(case, document))
+        return rate_case(rebuild_case(case, document))
 
     def performance(self, count: int) -> Performance | None:
         """Return the core's performance at this size, or None if it is too small to build or to pass the flow."""

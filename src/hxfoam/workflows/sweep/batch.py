@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hxfoam.errors import HxfoamError
-from hxfoam.inputs.operating_points import PointReader, is_operating
+from hxfoam.inputs.operating_points import PointReader, is_operating_setting
 from hxfoam.model.case import Case
 from hxfoam.model.operating_point import OperatingPoint
 from hxfoam.physics.points import by_point, stack
@@ -38,7 +38,7 @@ def rate_batches(study: Study, points: list[Point]) -> Iterator[dict[int, PointR
         return
     groups: dict[str, dict[int, Point]] = defaultdict(dict)
     for index, point in enumerate(points):
-        all_but_conditions = [key if is_operating(key, value) else (key, value) for key, value in point.items()]
+        all_but_conditions = [key if is_operating_setting(key, value) else (key, value) for key, value in point.items()]
         groups[repr(all_but_conditions)][index] = point
     for group in groups.values():
         for case, matching in _points_by_case(study, group):

@@ -10,13 +10,13 @@ from hxfoam.inputs.document import parse_value
 from hxfoam.inputs.files import read_bytes
 from hxfoam.inputs.schema.case import CaseKeys
 from hxfoam.inputs.tables.cells import cell_at, first_filled, holds_number, is_ditto, is_missing, is_number, is_words
-from hxfoam.inputs.tables.decimals import Digits, parse_columns
+from hxfoam.inputs.tables.decimals import NumberCells, parse_columns
 from hxfoam.inputs.tables.header_units import is_unit, unwrapped
-from hxfoam.inputs.tables.leftovers import BOOKKEEPING, REMARKS
 from hxfoam.inputs.tables.reader import read_sheets
-from hxfoam.inputs.tables.selection import shown
-from hxfoam.inputs.tables.sheet import Rows, Sheet
-from hxfoam.inputs.tables.workbook import UNSAVED
+from hxfoam.inputs.tables.selection import as_displayed
+from hxfoam.inputs.tables.sheet import Rows, Worksheet
+from hxfoam.inputs.tables.unused_columns import BOOKKEEPING, REMARKS
+from hxfoam.inputs.tables.workbook import UNSAVED_FORMULA
 from hxfoam.keys import Toml, need
 from hxfoam.units import tidy
 from hxfoam.workflows.sweep.point_keys import is_key, resembles_a_key, spelled_as_in_case
@@ -60,7 +60,7 @@ def read_points(path: Path, document: Toml) -> tuple[list[str], list[dict[str, o
             elif any(cells):
                 key = REMARK + (header or f"column {index + 1}")
                 key += f" (column {index + 1})" if key in columns else ""
-                values = [*map(shown, _checked_remarks(path, name, cells))]
+                values = [*map(as_displayed, _checked_remarks(path, name, cells))]
             else:
                 continue
         except BadValue as error:
@@ -102,7 +102,7 @@ def _warn(path: Path, text: str) -> None:
     logging.getLogger("hxfoam").warning("warning: %s: %s.", path, text)
 
 
-def _sheet_of_points(path: Path) -> tuple[Sheet, int]:
+def _sheet_of_points(path: Path) -> tuple[Worksheet, int]:
     """Return the one worksheet that names keys of a case, and the index of its header row."""
     try:
         sheets = read_sheets(read_bytes(path), _keys_score)
@@ -130,12 +130,12 @@ def _keys_score(rows: Rows, delimiter: str) -> float:
     return -1 if delimiter == " " else next(filter(None, map(_keys_in, rows)), 0) + 0.5 * (delimiter == ",")
 
 
-def _header_row(sheet: Sheet) -> int | None:
+def _header_row(sheet: Worksheet) -> int | None:
     rows = (index for index, row in enumerate(sheet.rows) if sheet.lines[index] not in sheet.comments and _keys_in(row))
     return next(rows, None)
 
 
-def _units_and_points(path: Path, sheet: Sheet, header_index: int) -> tuple[list[str], list[_Row]]:
+def _units_and_points(path: Path, sheet: Worksheet, header_index: int) -> tuple[list[str], list[_Row]]:
     """Return the cells of the row of units, if there is one, and the rows that are points."""
     headers = sheet.rows[header_index]
     keys = [index for index, header in enumerate(headers) if is_key(_name_and_unit(header)[0])]
@@ -154,7 +154,7 @@ def _units_and_points(path: Path, sheet: Sheet, header_index: int) -> tuple[list
     return units.cells if units else [], rows
 
 
-def _rows(path: Path, sheet: Sheet, header_index: int, settings: list[int]) -> list[_Row]:
+def _rows(path: Path, sheet: Worksheet, header_index: int, settings: list[int]) -> list[_Row]:
     """Return the rows below the header, without comments and repeated headers. The row of units may be a comment."""
     headers = sheet.rows[header_index]
     rows: list[_Row] = []
@@ -246,15 +246,16 @@ def _refuse_split_decimals(
 
 def _column(cells: list[str], unit: str, delimiter: str | None) -> list[object]:
     """Return a column's values as `--set` would read them, each number with the column's unit."""
-    if UNSAVED in cells:
+    if UNSAVED_FORMULA in cells:
         raise BadValue("a formula has no saved value", "Open the workbook in a spreadsheet program and save it")
     cells = [tidy(cell) if is_number(tidy(cell)) else cell.replace("\u00a0", " ") for cell in cells]
     for index in range(1, len(cells)):
         if is_ditto(cells[index]) and not cells[index].isalpha():
             cells[index] = cells[index - 1]
     numbers = [cell for cell in cells if is_number(cell)]
-    values = parse_columns([Digits(numbers)], delimiter, None)[0].tolist() if numbers else []
+    values = parse_columns([NumberCells(numbers)], delimiter, None)[0].tolist() if numbers else []
     texts = {cell: f"{value:.15g} {unit}".strip() for cell, value in zip(numbers, values, strict=True)}
     return [
-        parse_value(texts.get(cell) or _BOOLEANS.get(cell.lower(), shown(cell))) if cell else None for cell in cells
+        parse_value(texts.get(cell) or _BOOLEANS.get(cell.lower(), as_displayed(cell))) if cell else None
+        for cell in cells
     ]

@@ -12,7 +12,7 @@ from hxfoam.errors import quoted
 from hxfoam.inputs.tables.block import Block, TextColumn, UnreadableTable
 from hxfoam.inputs.tables.cells import rough_value
 from hxfoam.inputs.tables.headers import Certainty, HeaderMeaning
-from hxfoam.inputs.tables.options import Options
+from hxfoam.inputs.tables.options import TableOptions
 from hxfoam.physics.numerics import Array
 
 # The unit of a column whose cells are clock readings. Its values are seconds since the first reading.
@@ -34,7 +34,7 @@ _TIME_WORDS = re.compile(r"time|date|zeit|datum|temps|heure|hora|tiempo|čas|cza
 _LONGEST_STEP_IN_DAYS = 0.01
 
 
-def with_time_found(block: Block, options: Options) -> Block:
+def with_time_found(block: Block, options: TableOptions) -> Block:
     """Choose a log's time column: the one with a time's header and unit, or else one of clock readings."""
     if not options.wanted.is_log:
         return block
@@ -54,7 +54,7 @@ def with_time_found(block: Block, options: Options) -> Block:
     return _with_count(block, chosen, options) if counted else _with_clock(block, chosen)
 
 
-def _with_epoch_named(block: Block, options: Options) -> Block:
+def _with_epoch_named(block: Block, options: TableOptions) -> Block:
     """Take a column headed like "Date Time" or "Zeit" for the time if its numbers are timestamps."""
     for column in block.columns:
         if "time" not in block.roles and column.role is None and _TIME_WORDS.search(column.header):
@@ -69,7 +69,7 @@ def _holds(column: TextColumn, pattern: re.Pattern[str]) -> bool:
     return sum(pattern.fullmatch(cell) is not None for cell in sample) > len(sample) / 2
 
 
-def _with_count(block: Block, column: TextColumn, options: Options) -> Block:
+def _with_count(block: Block, column: TextColumn, options: TableOptions) -> Block:
     """Complete the unit of a numeric time column, with a warning if it had to be inferred."""
     completed = _with_unit(column)
     if completed.meaning is None or completed.meaning == column.meaning or "time" in options.units:
@@ -104,7 +104,7 @@ def _with_clock(block: Block, clock: TextColumn) -> Block:
     return block.replacing(clock, replace(clock, cells=cells, meaning=HeaderMeaning("time", CLOCK, Certainty.EXPLICIT)))
 
 
-def clock_seconds(block: Block, column: TextColumn, options: Options) -> Array:
+def clock_seconds(block: Block, column: TextColumn, options: TableOptions) -> Array:
     """Return the seconds since the first reading, with NaN for other cells.
 
     Without dates, the clock may pass midnight.
@@ -133,7 +133,9 @@ def _spread_over_minutes(seconds: Array) -> Array:
     return seconds + MINUTE * (np.arange(len(seconds)) - first[minute]) / counts[minute]
 
 
-def _last_of_two_fields(block: Block, column: TextColumn, readings: Sequence[re.Match[str]], options: Options) -> float:
+def _last_of_two_fields(
+    block: Block, column: TextColumn, readings: Sequence[re.Match[str]], options: TableOptions
+) -> float:
     """Return the seconds in one count of the 30 in "12:30": 60 if that is hours and minutes, 1 if
     minutes and seconds.
     """

@@ -7,10 +7,10 @@ from hxfoam.inputs.tables.block import Block, TextColumn
 from hxfoam.inputs.tables.cells import is_missing, rough_value
 from hxfoam.inputs.tables.header_units import is_unit
 from hxfoam.inputs.tables.headers import name_in, split_of, splits
-from hxfoam.inputs.tables.options import Options
+from hxfoam.inputs.tables.options import TableOptions
 from hxfoam.inputs.tables.regions import LONGEST_DATA_SHEET
-from hxfoam.inputs.tables.selection import is_identity, is_selected, shown
-from hxfoam.inputs.tables.sheet import Sheet
+from hxfoam.inputs.tables.selection import as_displayed, is_identity, is_selected
+from hxfoam.inputs.tables.sheet import Worksheet
 from hxfoam.inputs.tables.stated_conditions import SECTION, as_text, conditions_in
 from hxfoam.model.table import Note
 
@@ -27,7 +27,7 @@ REMARKS = re.compile(
 _MOST_NOTES = 100
 
 
-def notable_columns(block: Block, options: Options) -> dict[str, str]:
+def notable_columns(block: Block, options: TableOptions) -> dict[str, str]:
     """Return a description, by header, of each unused column that varies or looks like a test condition."""
     notable = {}
     for column in block.columns:
@@ -40,14 +40,14 @@ def notable_columns(block: Block, options: Options) -> dict[str, str]:
         elif len(values) > 1:
             notable[column.name] = quoted(column.name)
         elif values and _looks_like_condition(column):
-            notable[column.name] = f"{quoted(column.name)} (always {quoted(shown(values.pop()))})"
+            notable[column.name] = f"{quoted(column.name)} (always {quoted(as_displayed(values.pop()))})"
     return notable
 
 
 def constant_labels(block: Block) -> dict[str, str]:
     """Return the value, by header, of each unused column that is constant."""
     values = {column.header: set(column.cells) - {""} for column in block.columns if not column.role}
-    return {header: shown(cells.pop()) for header, cells in values.items() if len(cells) == 1}
+    return {header: as_displayed(cells.pop()) for header, cells in values.items() if len(cells) == 1}
 
 
 def unit_of_header(header: str) -> str:
@@ -62,7 +62,7 @@ def _looks_like_condition(column: TextColumn) -> bool:
     return has_such_unit or _CONDITION_WORDS.search(column.header) is not None or is_identity(column)
 
 
-def noted_conditions(sheet: Sheet, options: Options) -> dict[str, Note]:
+def noted_conditions(sheet: Worksheet, options: TableOptions) -> dict[str, Note]:
     """Return the conditions, by role, that the sheet's titles and notes state without contradicting each other."""
     rows = [] if options.wanted.is_log else sheet.rows[:LONGEST_DATA_SHEET]
     text_rows = [row for row, is_data in zip(rows, sheet.is_data, strict=False) if not is_data or _is_caption(row)]
