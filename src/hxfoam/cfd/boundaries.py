@@ -49,10 +49,10 @@ def air_boundaries(setup: CaseSetup, mass_flow: float, fans: FanSettings | None 
         inlet_areas=areas,
         inlet_velocity=-outward * (mass_flux / (areas * density))[:, None],
         inlet_temperature=domain.inlet_temperature,
-        mean_temperature=case.air.temperature,
+        mean_temperature=float(case.air.temperature),
         turbulence=setup.turbulence,
-        outlet_pressure=case.air.pressure,
-        backflow_temperature=setup.rating.paths["elements"].outlet,
+        outlet_pressure=float(case.air.pressure),
+        backflow_temperature=float(setup.rating.paths["elements"].outlet),
         no_slip_patches=domain.no_slip_patches,
     )
     fans = fans or rated_fans(setup.rating)
@@ -61,7 +61,7 @@ def air_boundaries(setup: CaseSetup, mass_flow: float, fans: FanSettings | None 
     return replace(
         boundaries,
         discs=fan_discs(setup.rating.drive, case.shroud, domain.air, fans),
-        inlet_pressure=case.air.pressure + fans.inlet_pressure,
+        inlet_pressure=float(case.air.pressure + fans.inlet_pressure),
         inlet_temperature=domain.inlet_temperature + fans.inlet_warming,
         backflow_temperature=fans.returning,
     )

@@ -56,7 +56,8 @@ def coolants_of(
     coolants = []
     for rated, zone, region in zip(rating.cores, zones, regions, strict=True):
         coupling = coupling_of(rated, layout)
-        thermo = fit_thermo(coupling.region_fluid(rated), rated.elements.coolant_range, possible, solves_flow=False)
+        coldest, hottest = map(float, rated.elements.coolant_range)
+        thermo = fit_thermo(coupling.region_fluid(rated), (coldest, hottest), possible, solves_flow=False)
         tubes = rated.elements.performance.tubes
         zone = zone.carrying(tubes)
         if tubes and region.flux is not None and region.flux.any():
@@ -80,4 +81,4 @@ def first_settings(rating: Rating, coolants: Sequence[CoupledCoolant]) -> Coupli
         passage = coolant.zone.coolant_passage(coolant.region.mesh, coolant.region.flux)
         rate_on = partial(elements_on, rating.case, rated.exchanger, rated_elements)
         fields.append(coolant.coupling.first_fields(rated, rate_on, coolant.zone, passage))
-    return CouplingSettings(rating.paths["elements"].mass_flow, tuple(streams), tuple(fields))
+    return CouplingSettings(float(rating.paths["elements"].mass_flow), tuple(streams), tuple(fields))

@@ -20,11 +20,11 @@ def monitors(rating: Rating, layout: CaseLayout) -> list[Monitor]:
     """
     case = rating.case
     tolerance = case.solver.tolerance
-    fan_rise = abs(rating.drive.point_on(rating.paths["elements"]).rise) if case.shroud else 0.0
+    fan_rise = abs(float(rating.drive.point_on(rating.paths["elements"]).rise)) if case.shroud else 0.0
     of_cores = []
     for rated in rating.cores:
         pressure_tolerance = max(
-            DP_TOLERANCE_FACTOR * tolerance * max(abs(rated.analytic.air_drop), fan_rise) / 2, 1e-8
+            DP_TOLERANCE_FACTOR * tolerance * max(abs(float(rated.analytic.air_drop)), fan_rise) / 2, 1e-8
         )
         of_cores += [
             *coupling_of(rated, layout).duty_monitors(rated, tolerance),
@@ -33,7 +33,7 @@ def monitors(rating: Rating, layout: CaseLayout) -> list[Monitor]:
     rise = sum(rated.analytic.duty_scale for rated in rating.cores) / max(r.analytic.air_capacity for r in rating.cores)
     # The jet of a pulling fan entrains ambient air, so the temperature is taken at its intake.
     outlet_patch = intake_patch(0) if case.shroud and case.fan and case.fan.pulling else "outlet"
-    return [*of_cores, Monitor("airOut", AIR, outlet_patch, "T", DP_TOLERANCE_FACTOR * tolerance * rise)]
+    return [*of_cores, Monitor("airOut", AIR, outlet_patch, "T", float(DP_TOLERANCE_FACTOR * tolerance * rise))]
 
 
 def flow_monitors(rating: Rating, layout: CaseLayout) -> list[Monitor]:
@@ -45,13 +45,13 @@ def flow_monitors(rating: Rating, layout: CaseLayout) -> list[Monitor]:
     pressures = [replace(monitor, region="") for monitor in monitors(rating, layout) if monitor.field == "p"]
     scale = rating.case.air.pressure
     return pressures + [
-        replace(m, name=f"{m.name}Spread", operation="CoV", tolerance=m.tolerance / scale) for m in pressures
+        replace(m, name=f"{m.name}Spread", operation="CoV", tolerance=float(m.tolerance / scale)) for m in pressures
     ]
 
 
 def heat_equations(rating: Rating, layout: CaseLayout) -> list[Equation]:
     """Return the energy equations whose residuals must fall. Where the duty is negligible, a residual is round-off."""
-    working = [rated for rated in rating.cores if abs(rated.analytic.duty) >= rated.analytic.duty_scale]
+    working = [rated for rated in rating.cores if abs(float(rated.analytic.duty)) >= rated.analytic.duty_scale]
     coolants = [region for rated in working for region in coupling_of(rated, layout).solved_regions(rated.core)]
     return [Equation(region, "h") for region in [AIR, *coolants] if working]
 

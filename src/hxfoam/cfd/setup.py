@@ -69,7 +69,7 @@ class CaseSetup:
         area = duct.inlet_area
         speed = self.rating.paths["elements"].mass_flow / (area * float(case.air.fluid.density(case.air.temperature)))
         k = 1.5 * (duct.turbulence_intensity * speed) ** 2
-        return InletTurbulence(k, math.sqrt(k) / (0.09**0.25 * EDDY_SIZE * math.sqrt(area)))
+        return InletTurbulence(float(k), math.sqrt(k) / (0.09**0.25 * EDDY_SIZE * math.sqrt(area)))
 
     @cached_property
     def _temperature_range(self) -> tuple[float, float]:

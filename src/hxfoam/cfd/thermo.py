@@ -68,7 +68,7 @@ def possible_temperatures(rating: Rating, air_inlets: Array, has_sources: bool) 
     inlets = [*air_inlets, *(rated.analytic.coolant_inlet for rated in rating.cores)]
     may_shift = has_sources or any(rated.core.fixed_duty is not None for rated in rating.cores)
     margin = 0.5 * (max(inlets) - min(inlets)) if may_shift else 0.0
-    return min(inlets) - margin / 2, max(inlets) + margin
+    return float(min(inlets) - margin / 2), float(max(inlets) + margin)
 
 
 def air_thermo(rating: Rating, possible: tuple[float, float]) -> Thermo:

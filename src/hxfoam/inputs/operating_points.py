@@ -81,7 +81,7 @@ class PointReader:
         # coolant's inlet temperature. That temperature is then part of the key.
         tables = (core.coolant_drop for core in self.case.cores)
         return point.likeness, tuple(
-            coolant.temperature
+            float(coolant.temperature)
             for data, coolant in zip(tables, point.coolants, strict=True)
             if data and data.temperature is None and "coolant_volume_flow" in data.table
         )

@@ -59,7 +59,7 @@ class ForeignZone:
         front = self.chart.front
         back = self.chart.back
         entering = faces.air.fluid.mixed(np.maximum(-outflow[front], 0), faces.temperatures(front))
-        return entering, faces.air.fluid.mixed(np.maximum(outflow[back], 0), faces.temperatures(back))
+        return float(entering), float(faces.air.fluid.mixed(np.maximum(outflow[back], 0), faces.temperatures(back)))
 
     def warnings(self) -> Iterator[str]:
         yield from doubts_about(self.faces, self.chart)

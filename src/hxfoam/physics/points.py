@@ -10,10 +10,10 @@ from typing import Any, ClassVar, Generic, TypeAlias, TypeVar
 
 import numpy as np
 
-from hxfoam.physics.numerics import Ints, Mask
+from hxfoam.physics.numerics import Ints, Mask, Values
 
 # A number in the record of one point; in a batch, an array with one for each point.
-PerPoint: TypeAlias = Any
+PerPoint: TypeAlias = Values
 
 T = TypeVar("T")
 

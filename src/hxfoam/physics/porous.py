@@ -81,7 +81,7 @@ class PorousFit(Batched):
         t = float(stdtrit(len(self.errors) - 2, 0.975))  # Student's t, two-sided
         viscous, inertial = (
             [max(value - t * error, 0.0), value + t * error]
-            for value, error in zip((self.viscous, self.inertial), self.standard_errors, strict=True)
+            for value, error in zip((float(self.viscous), float(self.inertial)), self.standard_errors, strict=True)
         )
         return viscous, inertial
 

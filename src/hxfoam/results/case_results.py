@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from hxfoam.cfd.couplings.choice import coupling_of
 from hxfoam.cfd.running.solver_log import SolverLog
 from hxfoam.exchangers.characteristic.carrying import can_be_carried
@@ -64,7 +66,7 @@ class CoreResults:
             if highest_temperature > fluid.extended_above:
                 yield (
                     f"CoolProp's data for {fluid.name} end at {celsius(fluid.extended_above)}. They were extended "
-                    f"smoothly to the {celsius(highest_temperature)} needed here."
+                    f"smoothly to the {celsius(float(highest_temperature))} needed here."
                 )
 
 
@@ -180,5 +182,5 @@ def warnings_of(batch: Rating, checks: dict[str, tuple[Check, ...]], solved: Air
     `checks` is by core name, and `solved` is the air path that the CFD found.
     """
     failed = [check.warning(core) for core, own in checks.items() for check in own if check.quantity != ENERGY_BALANCE]
-    by_each_point = by_point([*failed, *cautions(batch, solved)], len(batch.point.air.temperature))
+    by_each_point = by_point([*failed, *cautions(batch, solved)], np.size(batch.point.air.temperature))
     return [list(dict.fromkeys(texts)) for texts in by_each_point]

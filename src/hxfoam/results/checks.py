@@ -8,6 +8,7 @@ import numpy as np
 from hxfoam.exchangers.core_cells import MeasuredCore
 from hxfoam.model.case import Case
 from hxfoam.model.core import Core
+from hxfoam.physics.numerics import Mask
 from hxfoam.physics.points import Note, PerPoint
 from hxfoam.rating.rated import CoreRating, Rating
 from hxfoam.solving.solution import ENERGY_BALANCE_TOLERANCE
@@ -43,7 +44,7 @@ class Check:
     is_independent: bool = True  # if not, the model was adjusted to the reference, and this shows only convergence
 
     @property
-    def passed(self) -> PerPoint:
+    def passed(self) -> Mask:
         return np.abs(self.deviation) <= self.tolerance
 
     def warning(self, core: str) -> Note[str]:

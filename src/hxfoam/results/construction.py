@@ -57,7 +57,7 @@ def construction_record(exchanger: Exchanger, sides: Sides, air: Fluid, result: 
     """Return both sides at the operating point, and the uncertainty that follows from their correlations' accuracy."""
     core = exchanger.core
     state = result.state
-    air_side = sides.air.figures(state.air_flow, air, state.air_temperature, result.air_drop)
+    air_side = sides.air.figures(float(state.air_flow), air, float(state.air_temperature), float(result.air_drop))
     coolant_side = exchanger.coolant_side(sides, result)
     path = None
     if is_supercritical(core.coolant.fluid):

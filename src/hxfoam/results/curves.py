@@ -103,7 +103,7 @@ def heat_curves(law: MeasuredConductance, result: Performance) -> HeatCurves:
         )
 
     operating_point = HeatBand(
-        result.coolant_flow,
+        float(result.coolant_flow),
         duty_per_kelvin=Line.of(result.air_flow, result.effectiveness * result.weaker_capacity),
         ua=Line.of(result.air_flow, result.ua),
     )
@@ -131,10 +131,10 @@ def fan_curves(drive: Drive, fan: Fan, paths: dict[str, AirPath]) -> FanCurves:
     mass_flows = flows * drive.fan_count * density
     points = {model: drive.point_on(path) for model, path in paths.items()}
     return FanCurves(
-        density=density,
+        density=float(density),
         fan=Line(flows, drive.rise(flows, density)),
         table=Line(fan.curve.flows, drive.rise(fan.curve.flows, density)),
-        system=Line(flows, rated.drop_at(mass_flows) - drive.without_fan(mass_flows)),
+        system=Line(flows, floats(rated.drop_at(mass_flows) - drive.without_fan(mass_flows))),
         has_ram=bool(drive.case.ram_pressure),
         operating_points={model: Line.of(point.volume_flow, point.rise) for model, point in points.items()},
     )
@@ -160,6 +160,6 @@ def monitor_convergence(rated: CoreRating, solution: DuctSolution) -> MonitorCon
     flow = solution.flow_history
     return MonitorConvergence(
         rated.core.name,
-        duty=distance(heat, monitored_duty(rated, solution.layout, heat.values), rated.analytic.duty_scale),
-        pressure_drop=distance(flow, monitored_pressure_drop(rated, flow.values), abs(rated.analytic.air_drop)),
+        duty=distance(heat, monitored_duty(rated, solution.layout, heat.values), float(rated.analytic.duty_scale)),
+        pressure_drop=distance(flow, monitored_pressure_drop(rated, flow.values), abs(float(rated.analytic.air_drop))),
     )

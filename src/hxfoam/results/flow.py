@@ -169,7 +169,7 @@ class FlowResults:
                 f"its G and H had to be multiplied by {factor:.2f}, so its Δp is right but the flow beside it may be "
                 "distorted. Mesh it with more layers, and let grad(p) be `Gauss linear`, without a limiter."
             )
-        deviates_from_law = abs(self.checks(index)[1].deviation) > NOTABLE_HEATING
+        deviates_from_law = abs(float(self.checks(index)[1].deviation)) > NOTABLE_HEATING
         if not self.facts.felt_heat[rated.core.name] and abs(heating_effect) > NOTABLE_HEATING and deviates_from_law:
             yield (
                 f"heating its air changes the core's Δp by {heating_effect:+.0%}, which the flow may have been solved "

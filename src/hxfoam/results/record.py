@@ -11,6 +11,7 @@ from hxfoam.exchangers.exchanger import Exchanger
 from hxfoam.exchangers.performance import PassResult, Performance, Resolved
 from hxfoam.model.case import Case, Target
 from hxfoam.physics.fluids import Fluid
+from hxfoam.physics.points import PerPoint
 from hxfoam.physics.porous import PorousFit
 from hxfoam.rating.air_path import AirPath, FanPoint
 from hxfoam.rating.measured_air import heating_factor
@@ -80,7 +81,7 @@ def _add_recirculation(record: Result, case: Case, solved: AirPath) -> None:
     """Give the duct's recirculated fraction to each core that fills the shroud, and so gets all of the air."""
     for core in case.cores:
         if case.shroud and solved.recirculation and math.isclose(core.area, case.shroud.area, rel_tol=1e-6):
-            record["cores"][core.name]["cfd"]["recirculation"] = solved.recirculation.share
+            record["cores"][core.name]["cfd"]["recirculation"] = _figure(solved.recirculation.share)
 
 
 def _add_flow(record: Result, flow: FlowResults) -> None:
@@ -130,14 +131,22 @@ def air_path_records(rating: Rating, paths: dict[str, AirPath]) -> AirPathRecord
 
 
 def _duct(path: AirPath) -> DuctRecord:
-    record = DuctRecord(air_mass_flow_kg_s=path.mass_flow, air_dp_Pa=path.drop, air_outlet_C=path.outlet - ZERO_CELSIUS)
+    record = DuctRecord(
+        air_mass_flow_kg_s=_figure(path.mass_flow),
+        air_dp_Pa=_figure(path.drop),
+        air_outlet_C=_figure(path.outlet - ZERO_CELSIUS),
+    )
     if path.recirculation:
-        record["recirculation"] = path.recirculation.share
+        record["recirculation"] = _figure(path.recirculation.share)
     return record
 
 
 def _fan(point: FanPoint) -> FanRecord:
-    return {"volume_flow_m3_s": point.volume_flow, "pressure_rise_Pa": point.rise, "density_kg_m3": point.density}
+    return {
+        "volume_flow_m3_s": _figure(point.volume_flow),
+        "pressure_rise_Pa": _figure(point.rise),
+        "density_kg_m3": _figure(point.density),
+    }
 
 
 def _core(core: CoreResults, air: Fluid) -> CoreRecord:
@@ -165,9 +174,9 @@ def porous_record(fit: PorousFit) -> PorousRecord:
     """Return the record of a core's Darcy–Forchheimer coefficients."""
     intervals = fit.intervals()
     return {
-        "G_per_m2": fit.viscous,
-        "H_per_m": fit.inertial,
-        "max_fit_error": fit.max_error,
+        "G_per_m2": _figure(fit.viscous),
+        "H_per_m": _figure(fit.inertial),
+        "max_fit_error": _figure(fit.max_error),
         "G_interval_per_m2": list(intervals[0]) if intervals else None,
         "H_interval_per_m": list(intervals[1]) if intervals else None,
     }
@@ -178,9 +187,9 @@ def check_record(check: Check) -> CheckRecord:
         "quantity": check.quantity,
         "model": check.model,
         "reference": check.reference,
-        "deviation": check.deviation,
+        "deviation": _figure(check.deviation),
         "tolerance": check.tolerance,
-        "passed": check.passed,
+        "passed": bool(check.passed),
         "independent": check.is_independent,
     }
 
@@ -198,16 +207,16 @@ def elements_record(rated: CoreRating, air: Fluid) -> ElementsFigures:
     resolved = _resolved(rated.exchanger, rated.elements, air)
     record = cast(ElementsFigures, {**resolved, "unevenness": rated.unevenness})
     if rated.core.split and (tubes := rated.elements.performance.tubes):
-        record["coolant_uniformity"] = coolant_uniformity(rated.core.split, tubes)
+        record["coolant_uniformity"] = _figure(coolant_uniformity(rated.core.split, tubes))
     return record
 
 
 def _resolved(exchanger: Exchanger, result: Resolved, air: Fluid) -> ResolvedFigures:
     indices = result.face.uniformity(air)
     uniformity = Uniformity(
-        inlet_velocity=indices["inlet_velocity"],
-        inlet_temperature=indices["inlet_temperature"],
-        outlet_temperature=indices["outlet_temperature"],
+        inlet_velocity=_figure(indices["inlet_velocity"]),
+        inlet_temperature=_figure(indices["inlet_temperature"]),
+        outlet_temperature=_figure(indices["outlet_temperature"]),
     )
     return {
         **performance_record(exchanger, result.performance),
@@ -218,35 +227,35 @@ def _resolved(exchanger: Exchanger, result: Resolved, air: Fluid) -> ResolvedFig
 
 def _pass(result: PassResult) -> PassRecord:
     return {
-        "duty_W": result.duty,
-        "coolant_inlet_C": result.inlet - ZERO_CELSIUS,
-        "coolant_outlet_C": result.outlet - ZERO_CELSIUS,
+        "duty_W": _figure(result.duty),
+        "coolant_inlet_C": _figure(result.inlet - ZERO_CELSIUS),
+        "coolant_outlet_C": _figure(result.outlet - ZERO_CELSIUS),
     }
 
 
 def performance_record(exchanger: Exchanger, result: Performance) -> ModelFigures:
     """Return the keys that every model has, and those of this kind of exchanger. For a batch, each is an array."""
     record: ModelFigures = {
-        "duty_W": result.duty,
-        "air_mass_flow_kg_s": result.air_flow,
-        "air_inlet_C": result.air_inlet - ZERO_CELSIUS,
-        "air_outlet_C": result.air_outlet - ZERO_CELSIUS,
-        "air_dp_Pa": result.air_drop,
-        "coolant_mass_flow_kg_s": result.coolant_flow,
-        "coolant_inlet_C": result.coolant_inlet - ZERO_CELSIUS,
-        "coolant_outlet_C": result.coolant_outlet - ZERO_CELSIUS,
-        "effectiveness": result.effectiveness,
-        "ntu": result.ntu,
-        "capacity_ratio": result.capacity_ratio,
-        "ua_W_K": result.ua,
+        "duty_W": _figure(result.duty),
+        "air_mass_flow_kg_s": _figure(result.air_flow),
+        "air_inlet_C": _figure(result.air_inlet - ZERO_CELSIUS),
+        "air_outlet_C": _figure(result.air_outlet - ZERO_CELSIUS),
+        "air_dp_Pa": _figure(result.air_drop),
+        "coolant_mass_flow_kg_s": _figure(result.coolant_flow),
+        "coolant_inlet_C": _figure(result.coolant_inlet - ZERO_CELSIUS),
+        "coolant_outlet_C": _figure(result.coolant_outlet - ZERO_CELSIUS),
+        "effectiveness": _figure(result.effectiveness),
+        "ntu": _figure(result.ntu),
+        "capacity_ratio": _figure(result.capacity_ratio),
+        "ua_W_K": _figure(result.ua),
     }
     if result.coolant_drop is not None:
-        record["coolant_dp_Pa"] = result.coolant_drop
+        record["coolant_dp_Pa"] = _figure(result.coolant_drop)
     split = exchanger.core.split
     if split and split.tanks and result.tubes and (drops := result.tubes.drops):
-        record["coolant_dp_tubes_Pa"] = drops.tubes
-        record["coolant_dp_tanks_Pa"] = drops.tanks
-        record["coolant_dp_nozzles_Pa"] = drops.nozzles
+        record["coolant_dp_tubes_Pa"] = _figure(drops.tubes)
+        record["coolant_dp_tanks_Pa"] = _figure(drops.tanks)
+        record["coolant_dp_nozzles_Pa"] = _figure(drops.nozzles)
     # The exchangers cannot import the declarations of the keys, so a test checks that their own keys are declared.
     record.update(exchanger.own_figures(result))  # type: ignore[typeddict-item]
     return record
@@ -271,3 +280,8 @@ def _built_in(value: Any) -> Any:
 
 def as_json(record: Mapping[str, object]) -> str:
     return json.dumps(record, indent=2, allow_nan=False) + "\n"
+
+
+def _figure(value: PerPoint) -> float:
+    """Return `value` unchanged. Result keys are declared for one point, but the record of a batch holds arrays."""
+    return cast(float, value)

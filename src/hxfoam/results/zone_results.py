@@ -52,7 +52,7 @@ class ZoneResults:
     @property
     def is_heated(self) -> bool:
         """Whether the case was solved with heat in this zone."""
-        least_duty = UNHEATED_FRACTION * abs(self.rated.elements.performance.duty) if self.rated else 0.0
+        least_duty = UNHEATED_FRACTION * abs(float(self.rated.elements.performance.duty)) if self.rated else 0.0
         return self.has_temperature and abs(self.zone.air.duty.sum()) >= least_duty
 
     @property
@@ -92,7 +92,7 @@ class ZoneResults:
         yield from (f"Do not trust these figures. {error}" for error in by_point(refusals_of_cores(batch), 1)[0])
         yield from self.rating.case.warnings
         yield from by_point(cautions_of_core(batch, 0), 1)[0]
-        if abs(deviation := self.checks[-1].deviation) > PRESSURE_DROP_LIMIT:
+        if abs(deviation := float(self.checks[-1].deviation)) > PRESSURE_DROP_LIMIT:
             air = "unheated air" if self.checks[-1].reference == UNHEATED else "heated air"
             yield (
                 f"{name}: the zone's Δp is {deviation:+.0%} from the core's law for {air} at this flow. The flow was "
@@ -146,19 +146,19 @@ def _measured(results: ZoneResults) -> ZoneFigures:
         implied = rated.exchanger.implied(entering, coolant, float(air.duty.sum()), air.drop)
     return {
         "duty_W": if_temperature_known(air.duty.sum()),
-        "air_mass_flow_kg_s": air.inflow.net_flow,
+        "air_mass_flow_kg_s": float(air.inflow.net_flow),
         "air_inlet_C": if_temperature_known(inlet - ZERO_CELSIUS),
         "air_outlet_C": if_temperature_known(outlet - ZERO_CELSIUS),
         "air_dp_Pa": air.drop,
-        "coolant_inlet_C": implied.coolant_inlet - ZERO_CELSIUS if implied else None,
-        "coolant_outlet_C": implied.coolant_outlet - ZERO_CELSIUS if implied else None,
+        "coolant_inlet_C": float(implied.coolant_inlet - ZERO_CELSIUS) if implied else None,
+        "coolant_outlet_C": float(implied.coolant_outlet - ZERO_CELSIUS) if implied else None,
         "coolant_duty_W": None,
-        "effectiveness": implied.effectiveness if implied else None,
-        "ntu": implied.ntu if implied else None,
-        "ua_W_K": implied.ua if implied else None,
+        "effectiveness": float(implied.effectiveness) if implied else None,
+        "ntu": float(implied.ntu) if implied else None,
+        "ua_W_K": float(implied.ua) if implied else None,
         "uniformity": FaceUniformity(
-            inlet_velocity=indices["inlet_velocity"],
-            inlet_temperature=if_temperature_known(indices["inlet_temperature"]),
-            outlet_temperature=if_temperature_known(indices["outlet_temperature"]),
+            inlet_velocity=float(indices["inlet_velocity"]),
+            inlet_temperature=if_temperature_known(float(indices["inlet_temperature"])),
+            outlet_temperature=if_temperature_known(float(indices["outlet_temperature"])),
         ),
     }

@@ -112,8 +112,8 @@ def _correlation_record(name: str, choice: Choice, side: str, rated: CoreRating)
         "j": j,
         "f": f,
         "j_over_f": j / f if j and f else None,
-        "duty_W": result.duty if choice.heat else None,
-        "dp_Pa": pressure_drop if choice.friction else None,
+        "duty_W": float(result.duty) if choice.heat else None,
+        "dp_Pa": float(pressure_drop) if choice.friction and pressure_drop is not None else None,
         "in_range": operating_side.is_in_range(name),
         "curve": operating_side.curve(choice),
     }
@@ -151,5 +151,7 @@ def _side_at_operating_point(conductance: BuiltConductance, side: str, state: Co
         return _SideAtOperatingPoint(core_side, reynolds_per_metre, float(fluid.at(temperature).prandtl))
 
     if side == "air":
-        return at(conductance.sides.air, state.air_flow, conductance.air, state.air_temperature)
-    return at(conductance.sides.coolant, state.coolant_flow, conductance.coolant, state.coolant_temperature)
+        return at(conductance.sides.air, float(state.air_flow), conductance.air, float(state.air_temperature))
+    return at(
+        conductance.sides.coolant, float(state.coolant_flow), conductance.coolant, float(state.coolant_temperature)
+    )

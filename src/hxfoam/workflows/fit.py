@@ -103,6 +103,6 @@ def _record(
         "points": points,
         "warnings": warnings + fit_warnings(data, porous_fit),
         "case_block": f"[cores.NAME.pressure_drop]\n{coefficients}",
-        "openfoam_block": f"d   {vector(porous_fit.viscous)};\nf   {vector(porous_fit.inertial)};",
+        "openfoam_block": f"d   {vector(float(porous_fit.viscous))};\nf   {vector(float(porous_fit.inertial))};",
     }
     return plain(record)

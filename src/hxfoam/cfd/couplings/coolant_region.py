@@ -51,7 +51,7 @@ class SolvedCoolant(Coupling):
         core = rated.core
         temperature_tolerance = max(tolerance * rated.analytic.duty_scale / rated.analytic.coolant_capacity, 1e-10)
         return (
-            Monitor(f"{core.word}.coolantOut", region_of(core), "outlet", "T", temperature_tolerance),
+            Monitor(f"{core.word}.coolantOut", region_of(core), "outlet", "T", float(temperature_tolerance)),
             Monitor(f"{core.word}.coolantIn", region_of(core), "inlet", "T", 1.0),
         )
 
@@ -91,7 +91,7 @@ class SolvedCoolant(Coupling):
         passage = zone.coolant_passage(region.mesh, region.flux / flow if solved.is_adopted else None)
         updated = _corrected_field(zone, state, ua.effective, air.passage, passage)
         mismatch = _conductance_mismatch(zone, air, state, region.cells("conductance"), updated.conductance)
-        return MeasuredCore(cfd, coolant, sum(result.duty for result in passes), updated, (mismatch,))
+        return MeasuredCore(cfd, coolant, sum(float(result.duty) for result in passes), updated, (mismatch,))
 
 
 def _corrected_field(zone: CoreCells, state: CoreState, ua: Array, air: Passage, coolant: Passage) -> CoolantFields:
@@ -100,8 +100,8 @@ def _corrected_field(zone: CoreCells, state: CoreState, ua: Array, air: Passage,
     `air` holds the air's mass flows, and `coolant` the coolant's for a total of 1 kg/s.
     """
     mixed = zone.core.arrangement.mixed
-    air = air.scaled(state.air_capacity / state.air_flow)
-    coolant = coolant.scaled(state.coolant_capacity)
+    air = air.scaled(float(state.air_capacity / state.air_flow))
+    coolant = coolant.scaled(float(state.coolant_capacity))
     if not mixed:
         ua = ua + air.mixing(ua) + coolant.mixing(ua)
 

@@ -43,13 +43,15 @@ class HeatSource(Coupling):
 
     def region_fluid(self, rated: CoreRating) -> Fluid:
         """Return the coolant with constant properties. Its real specific heat is not needed, and may have a peak."""
-        return rated.core.coolant.fluid.frozen_at(rated.elements.coolant_range[1])
+        return rated.core.coolant.fluid.frozen_at(float(rated.elements.coolant_range[1]))
 
     def duty_monitors(self, rated: CoreRating, tolerance: float) -> tuple[Monitor, Monitor]:
         core = rated.core
         rise = tolerance * rated.analytic.duty_scale / rated.analytic.air_capacity
         return (
-            Monitor(f"{core.word}.TBack", AIR, downstream_zone(core), "T", DP_TOLERANCE_FACTOR * rise, "volAverage"),
+            Monitor(
+                f"{core.word}.TBack", AIR, downstream_zone(core), "T", float(DP_TOLERANCE_FACTOR * rise), "volAverage"
+            ),
             Monitor(f"{core.word}.TFront", AIR, upstream_zone(core), "T", 1.0, "volAverage"),
         )
 
@@ -71,7 +73,7 @@ class HeatSource(Coupling):
         measured = measured_source(zone.core, model.rated, inflow, solved.air, solved.entering, source_duty)
         misplaced = _misplaced(upwind, used, updated) / model.rated.performance.duty_scale
         what = f"the distribution of heat in {zone.core.name} differs from that at its solved air flow"
-        pattern = Mismatch(what, misplaced, PATTERN_LIMIT)
+        pattern = Mismatch(what, float(misplaced), PATTERN_LIMIT)
         return replace(measured, wanted=_in_region(zone, updated), mismatches=(*measured.mismatches, pattern))
 
 
@@ -99,7 +101,7 @@ def measured_source(
     duty = float(air.duty.sum())
     rated = model.performance
     face = replace(model.face, inflow=inflow, air_outlet=air.outlet_temperature, duty=air.duty)
-    relative_duty = duty / rated.duty if abs(rated.duty) >= rated.duty_scale else 1.0
+    relative_duty = duty / rated.duty if abs(float(rated.duty)) >= rated.duty_scale else 1.0
     performance = replace(
         rated,
         duty=duty,

@@ -31,7 +31,9 @@ class UnadjustedSource(HeatSource):
         else:
             implied = _matching_the_total(Linearisation.around(model, inflow, rate_on), rate_on, solved)
         implied = replace(implied, performance=replace(implied.performance, air_inlet=model.performance.air_inlet))
-        measured = measured_source(rated.core, implied, inflow, solved.air, solved.entering, implied.performance.duty)
+        measured = measured_source(
+            rated.core, implied, inflow, solved.air, solved.entering, float(implied.performance.duty)
+        )
         used = source_in(solved)
         return replace(measured, wanted=CoolantFields(used.conductance, used.temperature), mismatches=())
 

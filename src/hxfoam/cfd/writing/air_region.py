@@ -28,7 +28,7 @@ class PorousZone:
     @property
     def coefficients(self) -> tuple[float, float]:
         """The viscous coefficient G in 1/m² and the inertial coefficient H in 1/m, for the velocity in the zone."""
-        return self.fit.viscous * self.speed_ratio, self.fit.inertial * self.speed_ratio**2
+        return float(self.fit.viscous * self.speed_ratio), float(self.fit.inertial * self.speed_ratio**2)
 
     def in_core(self, coefficient: float) -> list[float]:
         """Return OpenFOAM's vector d or f in the core's zone, from G or H."""

@@ -77,4 +77,4 @@ def _mean_of(reader: CaseReader, inlet: Inlet, outline: Outline) -> tuple[float,
         checked_temperature(reader, inlet.fluid, float(extreme), "air.temperature")
     if flows.sum() <= LEAST_NET_FLOW * np.abs(flows).sum():
         raise reader.error("air.velocity", "on the whole, this profile brings no air in", "Make it mostly positive")
-    return inlet.fluid.mixed(np.maximum(flows, 0), temperatures), float(flows.sum())
+    return float(inlet.fluid.mixed(np.maximum(flows, 0), temperatures)), float(flows.sum())

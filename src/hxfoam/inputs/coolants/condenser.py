@@ -50,7 +50,7 @@ class CondensingCoolant(CoolantKind):
         pressure = _inlet_pressure(reader, keys, place, refrigerant)
         isobar = refrigerant.at(pressure)
         if not is_declared and need(keys.temperature) < isobar.bubble_point - SATURATION_MARGIN:
-            boiling = celsius(isobar.bubble_point)
+            boiling = celsius(float(isobar.bubble_point))
             reader.warnings.append(f"{place}: {refrigerant.name} enters as liquid, below {boiling}.")
             return None
         supply = _supply(reader, keys, place, refrigerant, pressure)
@@ -140,9 +140,9 @@ def _inlet_pressure(reader: CaseReader, keys: CoolantKeys, place: str, refrigera
     if keys.pressure:
         pressure = keys.pressure
     elif keys.saturation_temperature is None:
-        pressure = refrigerant.pressure_at(min(FIRST_DEW_POINT, keys.temperature or np.inf, hottest))
+        pressure = float(refrigerant.pressure_at(min(FIRST_DEW_POINT, keys.temperature or np.inf, hottest)))
     elif coldest <= keys.saturation_temperature <= hottest:
-        pressure = refrigerant.pressure_at(keys.saturation_temperature)
+        pressure = float(refrigerant.pressure_at(keys.saturation_temperature))
     else:  # beyond the tables, so that the check below refuses it
         pressure = 0.0 if keys.saturation_temperature < coldest else np.inf
     with reader.errors_at(f"{place}.{key}"):
@@ -186,7 +186,9 @@ def _check_superheat(refrigerant: Refrigerant, pressure: float, temperature: flo
     """Raise BadValue unless the refrigerant is a vapour within its tables."""
     dew_point = refrigerant.at(pressure).dew_point
     if not -SATURATION_MARGIN <= temperature - dew_point <= MOST_SUPERHEAT:
-        cause = f"{celsius(temperature)} is not 0 to {MOST_SUPERHEAT:g} K above the dew point, {celsius(dew_point)}"
+        cause = (
+            f"{celsius(temperature)} is not 0 to {MOST_SUPERHEAT:g} K above the dew point, {celsius(float(dew_point))}"
+        )
         raise BadValue(cause, "Check the pressure; for a wet inlet give quality")
 
 

@@ -117,9 +117,9 @@ def read_coolant_dp(reader: CaseReader, keys: CoolantPressureDropKeys, place: st
 
     fluid = coolant.fluid
     if keys.coolant_fluid is not None:
-        fluid = read_fluid(reader, keys.coolant_fluid, f"{place}.coolant_fluid", coolant.pressure)
+        fluid = read_fluid(reader, keys.coolant_fluid, f"{place}.coolant_fluid", float(coolant.pressure))
     is_stated = _COOLANT_INLET in table or keys.coolant_temperature is not None or keys.coolant_fluid is not None
-    by_key = keys.coolant_temperature if is_stated else coolant.temperature
+    by_key = keys.coolant_temperature if is_stated else float(coolant.temperature)
     temperature = temperatures(reader, table, _COOLANT_INLET, fluid, by_key, f"{place}.coolant_temperature")
     flows = mass_flows(table, flow_role, fluid, temperature)
     if flows.max() < LEAST_SPAN * flows.min():

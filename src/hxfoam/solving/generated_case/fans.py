@@ -63,10 +63,10 @@ def _update_fan_settings(
     temperatures = floats([fan.intake_temperature for fan in fans]) + (0.0 if case.shroud.pulls else missing_warming)
     settings = FanSettings(flows + steps, temperatures, target_pressure, heat.behind, target_warming)
 
-    temperature_rise = max(abs(heat.behind - case.air.temperature), 1.0)
+    temperature_rise = max(abs(float(heat.behind - case.air.temperature)), 1.0)
     flow_error = float(np.abs(steps / flows).max())
     temperature_error = max(abs(fan.intake_temperature - fan.discharge_temperature) for fan in fans) / temperature_rise
-    pressure_error = (inlet_pressure - target_pressure) / max(abs(path.drop), abs(path.fan.rise), 1.0)
+    pressure_error = (inlet_pressure - target_pressure) / max(abs(float(path.drop)), abs(float(path.fan.rise)), 1.0)
     recirculation_error = heat.excess / temperature_rise
     warming_error = missing_warming / temperature_rise
     mismatches = [

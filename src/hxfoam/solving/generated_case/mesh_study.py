@@ -93,8 +93,8 @@ def _core_study(setups: list[CaseSetup], solutions: list[Solution], index: int) 
         }
 
     return {
-        "duty_W": extrapolated([result.duty for result in results], tolerance),
-        "air_dp_Pa": extrapolated([result.air_drop for result in results], DP_TOLERANCE_FACTOR * tolerance),
+        "duty_W": extrapolated([float(result.duty) for result in results], tolerance),
+        "air_dp_Pa": extrapolated([float(result.air_drop) for result in results], DP_TOLERANCE_FACTOR * tolerance),
     }
 
 
@@ -103,6 +103,6 @@ def stored_mesh_study(result: Path, solution: Solution) -> dict[str, Any] | None
     with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
         study = json.loads(result.read_bytes())["mesh_study"]
         duties = [figures["duty_W"]["values"][1] for figures in study["cores"].values()]
-        if np.allclose(duties, [core.cfd.performance.duty for core in solution.cores], rtol=1e-4):
+        if np.allclose(floats(duties), floats([core.cfd.performance.duty for core in solution.cores]), rtol=1e-4):
             return study
     return None

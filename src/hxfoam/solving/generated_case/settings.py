@@ -29,12 +29,12 @@ def update_settings(
     elif case.is_driven:
         flow = rating.drive.flow(path.drop_at, case.air.temperature, path.outlet, path.mass_flow)
         mismatches.append(
-            Mismatch("the air flow differs from its operating point", path.mass_flow / flow - 1, FLOW_TOLERANCE)
+            Mismatch("the air flow differs from its operating point", float(path.mass_flow / flow - 1), FLOW_TOLERANCE)
         )
     for index, measured in enumerate(cores):
         mismatches += [*measured.mismatches, *_coolant_mismatches(case, cores, index)]
     coolants = tuple(_updated_coolant(case, cores, index) for index in range(len(cores)))
-    return CouplingSettings(flow, coolants, tuple(need(measured.wanted) for measured in cores)), mismatches
+    return CouplingSettings(float(flow), coolants, tuple(need(measured.wanted) for measured in cores)), mismatches
 
 
 def _coolant_mismatches(case: Case, cores: list[MeasuredCore], index: int) -> Iterator[Mismatch]:
@@ -42,13 +42,13 @@ def _coolant_mismatches(case: Case, cores: list[MeasuredCore], index: int) -> It
     core, result = case.cores[index], cores[index].cfd.performance
     if core.fixed_duty is not None:
         yield Mismatch(
-            f"{core.name} misses its duty", (result.duty - core.fixed_duty) / result.duty_scale, DUTY_TOLERANCE
+            f"{core.name} misses its duty", float((result.duty - core.fixed_duty) / result.duty_scale), DUTY_TOLERANCE
         )
     if (feeder := case.feeder_of(core)) is not None:
         temperature_error = result.coolant_inlet - cores[feeder].cfd.performance.coolant_outlet
         size = temperature_error * result.effectiveness * result.weaker_capacity / result.duty_scale
         yield Mismatch(
-            f"the coolant entering {core.name} differs from that leaving {core.fed_by}", size, DUTY_TOLERANCE
+            f"the coolant entering {core.name} differs from that leaving {core.fed_by}", float(size), DUTY_TOLERANCE
         )
 
 

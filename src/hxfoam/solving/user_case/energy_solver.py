@@ -150,7 +150,7 @@ class EnergySolver(FlowSource[InstalledSolution]):
         intervals = self.intervals
         for rated in air.rating.cores if intervals.averaged else ():
             result = rated.elements.performance
-            difference = max(abs(result.coolant_inlet - result.air_inlet), 1.0)
+            difference = max(abs(float(result.coolant_inlet - result.air_inlet)), 1.0)
             series = np.concatenate([interval.temperatures[rated.core.name] for interval in intervals.done])
             if (drift := drift_of(1 + (series - series[-1]) / difference, intervals.averaged)) is not None:
                 moved = f"still moved by {drift * difference:.2g} K after {intervals.iterations} iterations"

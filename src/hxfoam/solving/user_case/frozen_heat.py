@@ -112,7 +112,9 @@ class FrozenHeat:
         air = self.air = self.measure(flow)
         cores = air.measured(self.sources)
         results = [rated.elements.performance for rated in air.rating.cores]
-        passes_heat = any(abs(result.duty) >= result.duty_scale for result in results)  # else a residual is round-off
+        passes_heat = any(
+            abs(float(result.duty)) >= result.duty_scale for result in results
+        )  # else a residual is round-off
         failures = ("the residuals of the heat did not fall",) if passes_heat and not has_converged else ()
         mismatches = tuple(mismatch for core in cores for mismatch in core.mismatches)
         return InstalledSolution(air.rating, cores, mismatches, run, air, tuple(self.sources), failures)

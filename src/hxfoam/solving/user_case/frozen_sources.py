@@ -112,7 +112,7 @@ class IsothermalSolver(FlowSource[InstalledSolution]):
         if known is None:
             return True
         pairs = zip(air.inflows, known.inflows, strict=True)
-        return any(abs(now.net_flow / then.net_flow - 1) > SIMILAR_FLOW for now, then in pairs)
+        return any(abs(float(now.net_flow / then.net_flow - 1)) > SIMILAR_FLOW for now, then in pairs)
 
     def _is_final(self, air: RatedAir, close_enough: float) -> bool:
         """Tell whether the flow is steady and obeys the cores' pressure-drop laws, or no iterations are left."""

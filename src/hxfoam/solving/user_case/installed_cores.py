@@ -166,7 +166,7 @@ class InstalledSolution(Solution):
         results = [core.cfd.performance for core in self.cores]
         gains = [*added, *(fraction * result.duty for fraction, result in zip(fractions, results, strict=True))]
         scales = (fraction * result.duty_scale for fraction, result in zip(fractions, results, strict=True))
-        return float((sum(leaving) - sum(gains)) / max(*map(abs, gains), *scales))
+        return float((sum(leaving) - sum(gains)) / max(*(abs(float(gain)) for gain in gains), *map(float, scales)))
 
 
 def elements_of(rating: Rating, index: int) -> RateOn:

@@ -46,7 +46,7 @@ class CoreExport:
     @property
     def mean_temperature(self) -> float:
         """The mean temperature of the air in the core, in K."""
-        return self.point.state.air_temperature
+        return float(self.point.state.air_temperature)
 
     @property
     def velocity_coefficients(self) -> tuple[float, float]:
@@ -88,8 +88,8 @@ def core_exports(
                 core,
                 zone,
                 frame.size[0] / core.depth,
-                porous.viscous,
-                porous.inertial,
+                float(porous.viscous),
+                float(porous.inertial),
                 transverse_factor,
                 frame.axes,
                 tubes,

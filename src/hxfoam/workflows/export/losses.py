@@ -37,7 +37,7 @@ def export_warnings(
     for rated, entry in zip(rating.cores, entries, strict=True):
         core_warnings = list(_table_warnings(entry))
         if target.is_openfoam:
-            core_warnings += _builtin_source_warnings(entry, rated.elements.performance.duty)
+            core_warnings += _builtin_source_warnings(entry, float(rated.elements.performance.duty))
         if target.name == "openfoam-org" and entry.core.fixed_duty is not None:
             core_warnings.append(
                 "the openfoam.org source cannot hold a duty; the export fixes the rated coolant inlet temperature."
@@ -90,7 +90,7 @@ def _builtin_source_warnings(entry: CoreExport, elements_duty: float) -> Iterato
     """Yield the predicted errors of OpenFOAM's built-in source. `elements_duty` is the elements model's, in W."""
     point = entry.point
     factor = entry.transverse_factor
-    if abs(duty_error := (point.duty - elements_duty) / point.duty_scale) > NOTABLE_ERROR:
+    if abs(duty_error := float((point.duty - elements_duty) / point.duty_scale)) > NOTABLE_ERROR:
         yield (
             f"the lumped duty is {duty_error:+.1%} from that of the elements model, which follows both streams in "
             "the core."
@@ -101,7 +101,10 @@ def _builtin_source_warnings(entry: CoreExport, elements_duty: float) -> Iterato
             f"{TRANSVERSE_FACTOR:g} it is 0.5 %, but a flow that can bypass the core converges "
             "far more slowly."
         )
-    if point.air_drop > 0 and abs(excess := drop_at_outlet_temperature(entry) / point.air_drop - 1) > NOTABLE_ERROR:
+    if (
+        point.air_drop > 0
+        and abs(excess := float(drop_at_outlet_temperature(entry) / point.air_drop - 1)) > NOTABLE_ERROR
+    ):
         yield (
             "the built-in source adds most of the heat in the first cells, so with variable density Δp is up to "
             f"{excess:+.1%} from the analytic one, depending on the mesh. `hxfoam run` does not have this error."

@@ -143,7 +143,12 @@ def _air_thermo(case: Case, entries: list[CoreExport], inlet: Array) -> Thermo:
     """Fit OpenFOAM's air properties over the temperatures that occur. `inlet` are the inlet temperatures in K."""
     air = [inlet.min(), inlet.max(), *(entry.point.air_outlet for entry in entries)]
     reachable = air + [entry.point.coolant_inlet for entry in entries]
-    return fit_thermo(case.air.fluid, (min(air), max(air)), (min(reachable), max(reachable)), solves_flow=True)
+    return fit_thermo(
+        case.air.fluid,
+        (float(min(air)), float(max(air))),
+        (float(min(reachable)), float(max(reachable))),
+        solves_flow=True,
+    )
 
 
 def _measure(folder: Path, iterations: int, y_edges: Array, z_edges: Array) -> BuiltinSourceResult:

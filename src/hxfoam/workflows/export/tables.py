@@ -31,7 +31,7 @@ class HeatTable:
     @property
     def difference(self) -> float:
         """The coolant's inlet temperature minus the air's, in K."""
-        return self.coolant.temperature - self.air.temperature
+        return float(self.coolant.temperature - self.air.temperature)
 
     @property
     def warnings(self) -> list[str]:
@@ -68,7 +68,7 @@ def tabulate(
     The coolant is taken as uniformly distributed. Inlet temperatures less than 1 K apart are tabulated 1 K apart.
     """
     characteristic = replace(characteristic, core=replace(characteristic.core, split=None))
-    if abs(coolant.temperature - air.temperature) < 1:
+    if abs(float(coolant.temperature - air.temperature)) < 1:
         coolant = replace(coolant, temperature=air.temperature + 1)
     max_heat_per_kg = float(air.fluid.specific_heat(air.temperature)) * (coolant.temperature - air.temperature)
 
@@ -100,6 +100,8 @@ def _greatest_duty(characteristic: Characteristic, air: Stream, coolant: Stream)
     min_capacity_rate = min(
         stream.mass_flow * float(stream.fluid.specific_heat(stream.temperature)) for stream in (air, coolant)
     )
-    return rate_analytic(
-        replace(characteristic, conductance=ConstantUA(LARGEST_NTU * min_capacity_rate)), air, coolant
-    ).duty
+    return float(
+        rate_analytic(
+            replace(characteristic, conductance=ConstantUA(float(LARGEST_NTU * min_capacity_rate))), air, coolant
+        ).duty
+    )

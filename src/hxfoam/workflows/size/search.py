@@ -38,9 +38,9 @@ class Requirements:
         if result is None:
             return {UNBUILDABLE: math.inf}
         return {
-            "duty": -_logarithm(result.duty / self.duty),
-            "air Δp": _logarithm(result.air_drop / self.air_drop),
-            "coolant Δp": _logarithm((result.coolant_drop or 0) / self.coolant_drop),
+            "duty": -_logarithm(float(result.duty / self.duty)),
+            "air Δp": _logarithm(float(result.air_drop / self.air_drop)),
+            "coolant Δp": _logarithm(float((result.coolant_drop or 0) / self.coolant_drop)),
         }
 
 

@@ -12,7 +12,7 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 from hxfoam._files import read_json, write_atomically
 from hxfoam.cfd.dialects import Release
@@ -20,7 +20,6 @@ from hxfoam.errors import HxfoamError, NotConvergedError, SolverError
 from hxfoam.inputs.document import named_files, with_overrides
 from hxfoam.inputs.loader import build_case
 from hxfoam.model.case import Case
-from hxfoam.physics.points import PerPoint
 from hxfoam.results.keys.case import Result
 from hxfoam.workflows.output.fingerprint import (
     Stamps,
@@ -199,7 +198,7 @@ def _only(record: Mapping[str, object], keys: tuple[str, ...]) -> dict[str, obje
     return {key: record[key] for key in keys if key in record}
 
 
-def row_figures(cores: Mapping[str, object], others: Mapping[str, object]) -> dict[str, PerPoint]:
+def row_figures(cores: Mapping[str, object], others: Mapping[str, object]) -> dict[str, Any]:
     """Return the numbers that belong in a row, by their dotted names. `cores` has each core's records by model.
 
     If a core has the same name as one of the `others`, the core's numbers take precedence.

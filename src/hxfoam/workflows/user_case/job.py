@@ -127,7 +127,7 @@ class UserCaseRun:
         duty = max(core.cfd.performance.duty_scale / zone.placement.factor for core, zone in pairs)
         user_solution = self._user_energy_solution(flow)
         left_out = self.case_heat.left_out(
-            user_solution, self.cores.submesh, facts.boundary_heat, heat.boundaries, duty
+            user_solution, self.cores.submesh, facts.boundary_heat, heat.boundaries, float(duty)
         )
         facts = replace(facts, left_out=left_out, heat_solutions=heat.solutions)
         views = user_case_views(self.plan.case, flow, heat.solver.air, "T")
@@ -222,7 +222,7 @@ class UserCaseRun:
         entering = boundaries.entering_temperatures
         if boundaries.user_conditions and len(entering) and np.abs(entering - air).min() > SAME_TEMPERATURE:
             self.warnings.append(
-                f"No air enters at air.temperature, {celsius(air)}: by the case's own T it is "
+                f"No air enters at air.temperature, {celsius(float(air))}: by the case's own T it is "
                 f"{celsius(entering.mean())}. To change that, name the inlet in flow.temperatures."
             )
         if boundaries.user_conditions and not in_solver:
