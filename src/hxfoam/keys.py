@@ -1,8 +1,8 @@
 """The declaration of the keys in a case file's tables, and the check of a table against them.
 
-A table's keys are a subclass of `Section`. A key with a unit takes one of the types below, and is converted to SI:
+A table's keys are a subclass of `KeySchema`. A key with a unit takes one of the types below, and is converted to SI:
 
->>> class TubeKeys(Section):
+>>> class TubeKeys(KeySchema):
 ...     diameter: Length
 ...     rows: Count = 1
 >>> KeyReader("case.toml").section(TubeKeys, {"diameter": "8 mm"}, "tube")
@@ -29,7 +29,7 @@ _LARGEST_COMPONENT = 1e15
 
 P = ParamSpec("P")
 T = TypeVar("T")
-S = TypeVar("S", bound="Section")
+S = TypeVar("S", bound="KeySchema")
 
 
 class AlreadyReported(Exception):
@@ -106,7 +106,7 @@ Gap = Annotated[float, quantity("length", zero=True)]
 Position = Annotated[tuple[float, float], PlainValidator(_position)]
 Point = Annotated[tuple[float, ...], PlainValidator(_point)]
 Direction = Annotated[tuple[float, ...], PlainValidator(_direction)]
-Speed = Annotated[float, quantity("rotational speed")]
+RotationalSpeed = Annotated[float, quantity("rotational speed")]
 Temperature = Annotated[float, quantity("temperature")]
 Pressure = Annotated[float, quantity("pressure")]
 MassFlow = Annotated[float, quantity("mass flow")]
@@ -119,7 +119,7 @@ Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Text = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) in (int, float) else value)]
 
 
-class Section(BaseModel):
+class KeySchema(BaseModel):
     """The base class that declares the keys of one TOML table.
 
     Nested tables stay of type `Toml` and are checked separately, so that no error hides another.
@@ -141,7 +141,7 @@ class Section(BaseModel):
             return super().__getattr__(name)
 
 
-class TableKeys(Section):
+class TableKeys(KeySchema):
     """The keys that name a CSV file or a workbook, and help to read it."""
 
     table: str | None = None
@@ -168,7 +168,7 @@ class KeyReader:
         """Return an error for the caller to raise when its step cannot continue."""
         return bad_input(self.file, place, cause, remedy)
 
-    def complain(self, place: str, cause: str, remedy: str) -> None:
+    def add_problem(self, place: str, cause: str, remedy: str) -> None:
         """Record a problem that does not prevent the step from continuing."""
         self.report(self.error(place, cause, remedy))
 
@@ -196,7 +196,7 @@ class KeyReader:
             failures = error.errors()
         for failure in failures:
             key = ".".join(str(part) for part in (place, *failure["loc"]) if part != "")
-            self.complain(key, *_cause_and_remedy(failure, model))
+            self.add_problem(key, *_cause_and_remedy(failure, model))
         return _valid_keys_only({str(failure["loc"][0]) for failure in failures}, model, raw)
 
     def _with_defaults(self, model: type[S], raw: Toml, place: str) -> S:
@@ -219,7 +219,7 @@ class KeyReader:
         self.defaults[place] = chosen
         return cast(T, chosen)
 
-    def one_of(self, keys: Section, place: str, *names: str) -> str:
+    def one_of(self, keys: KeySchema, place: str, *names: str) -> str:
         """Return the one key among `names` that is given. Raise an error if there is none, or more than one."""
         given = [name for name in names if getattr(keys, name) is not None]
         if len(given) != 1:
@@ -228,7 +228,7 @@ class KeyReader:
         return given[0]
 
 
-def _keys_with_defaults(model: type[Section]) -> list[str]:
+def _keys_with_defaults(model: type[KeySchema]) -> list[str]:
     """Return the keys whose default is a value, rather than None or an empty table."""
     return [key for key, info in model.model_fields.items() if isinstance(info.default, int | float | str | tuple)]
 
@@ -243,7 +243,7 @@ def _valid_keys_only(invalid: set[str], model: type[S], raw: Toml) -> S:
     return keys
 
 
-def _cause_and_remedy(failure: Any, model: type[Section]) -> tuple[str, str]:
+def _cause_and_remedy(failure: Any, model: type[KeySchema]) -> tuple[str, str]:
     """Translate one of pydantic's validation errors into a cause and a remedy in the terms of a case file."""
     error = failure.get("ctx", {}).get("error")
     if isinstance(error, BadValue):

@@ -13,7 +13,7 @@ from support import CASES, CORE, only_core
 import hxfoam
 from hxfoam.exchangers.kinds import exchanger_of
 from hxfoam.physics.points import stack
-from hxfoam.surfaces.varying_properties import expanded_drop
+from hxfoam.surfaces.varying_properties import compressible_dp
 from hxfoam.workflows.output.migration import migrated
 
 OIL = {"table": str(Path(__file__).with_name("oil.csv"))}
@@ -127,7 +127,7 @@ def test_an_oil_is_thicker_at_a_cold_wall():
 def test_a_gas_expands_as_in_an_isothermal_pipe(outlet):
     flow = fluids.compressible.isothermal_gas(rho=2.0, fd=0.03, P1=2e5, P2=outlet, L=4.0, D=0.005)
     momentum = (flow / (np.pi / 4 * 0.005**2)) ** 2 / 2.0
-    assert expanded_drop(0.03 * 4.0 / 0.005 * momentum / 2, 2e5, momentum) == pytest.approx(2e5 - outlet, rel=1e-6)
+    assert compressible_dp(0.03 * 4.0 / 0.005 * momentum / 2, 2e5, momentum) == pytest.approx(2e5 - outlet, rel=1e-6)
 
 
 def test_a_core_s_gas_expands():

@@ -6,11 +6,11 @@ from scipy.stats import t
 
 from hxfoam.physics.fluids import constant_fluid
 from hxfoam.physics.library import library_fluid
-from hxfoam.physics.porous import drop_terms, fit_porous, heating_profile
+from hxfoam.physics.porous import fit_porous, heating_profile, pressure_drop_terms
 
 AIR = constant_fluid(1.2, 1005, 1.8e-5, 0.026)
 SPEED = np.linspace(1, 9, 9)
-TERMS = drop_terms(AIR, 1.2 * SPEED, 0.05, 293.0, 293.0)
+TERMS = pressure_drop_terms(AIR, 1.2 * SPEED, 0.05, 293.0, 293.0)
 
 
 def law(speed, g, h):
@@ -50,5 +50,7 @@ def test_heated_air_against_quadrature():
     expected = 0.05 * quad(gradient, 0, 1, epsrel=1e-5)[0] + flux**2 * (
         1 / air.density(temperature(1)) - 1 / air.density(290)
     )
-    terms = drop_terms(air, flux, 0.05, 290.0, temperature(1), heating_profile(290.0, temperature(1), ntu, 0.0))
+    terms = pressure_drop_terms(
+        air, flux, 0.05, 290.0, temperature(1), heating_profile(290.0, temperature(1), ntu, 0.0)
+    )
     assert terms.total(2e7, 150) == pytest.approx(expected, rel=1e-4)

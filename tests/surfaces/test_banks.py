@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from hxfoam.surfaces import bank_drop, bank_heat
+from hxfoam.surfaces import bank_friction, bank_heat
 from hxfoam.surfaces.bank import Bank
 from hxfoam.surfaces.round_tubes import tube_friction, tube_nusselt
 
-DROP = {correlation.name: correlation for correlation in bank_drop.CORRELATIONS}
+DROP = {correlation.name: correlation for correlation in bank_friction.CORRELATIONS}
 HEAT = {correlation.name: correlation for correlation in bank_heat.CORRELATIONS}
 SQUARE = Bank(1e-3, 2e-3, 2e-3, 10, False)
 STAGGERED = Bank(1e-3, 2e-3, 2e-3, 10, True)

@@ -9,10 +9,10 @@ from support import CASES, exact_duty, only_core
 
 import hxfoam
 from hxfoam.keys import Count, Length
-from hxfoam.surfaces.core_geometry import Choice, CoreGeometry, Envelope, Extent, GeometryKeys, Pieces
-from hxfoam.surfaces.core_side import Side, Sides
+from hxfoam.surfaces.core_geometry import CoreGeometry, CorrelationChoice, Extent, GeometryKeys, OuterSize, SizeSteps
+from hxfoam.surfaces.core_side import CoreSide, CoreSides
 from hxfoam.surfaces.families import FAMILIES
-from hxfoam.surfaces.laws import Law
+from hxfoam.surfaces.laws import AppliedCorrelation
 
 COLBURN = {"smooth": 0.02, "rough": 0.03}
 LOSS = 3.0  # in dynamic pressures
@@ -30,7 +30,7 @@ class Slats(CoreGeometry):
     keys: ClassVar = SlatKeys
     count_keys: ClassVar = {Extent.ACROSS: "slats"}
 
-    size: Envelope
+    size: OuterSize
     pitch: float
     count: int
     wall: float  # m²·K/W
@@ -47,22 +47,22 @@ class Slats(CoreGeometry):
         depth, length, _ = self.size
         area = 2 * self.count * depth * length
         opening = self.count * self.pitch / 2
-        air = Side(area, opening * length, self.size.face_area, (1.0,), self.pitch, depth, *self.laws(self.air_law))
-        coolant = Side(area, opening * depth, self.size.end_area, shares, self.pitch, length, *self.laws("smooth"))
-        return Sides(air, coolant, self.wall / area)
+        air = CoreSide(area, opening * length, self.size.face_area, (1.0,), self.pitch, depth, *self.laws(self.air_law))
+        coolant = CoreSide(area, opening * depth, self.size.end_area, shares, self.pitch, length, *self.laws("smooth"))
+        return CoreSides(air, coolant, self.wall / area)
 
     def laws(self, name):
-        heat = Law(name, "a toy", 0.1, self.pitch, lambda re, _: COLBURN[name] + 0 * re, lambda *_: [])
+        heat = AppliedCorrelation(name, "a toy", 0.1, self.pitch, lambda re, _: COLBURN[name] + 0 * re, lambda *_: [])
         return heat, replace(heat, value=lambda re, _: LOSS + 0 * re, includes_end_losses=True)
 
     def choices(self, side):
-        return {name: Choice(name, name) for name in COLBURN if side == "air"}
+        return {name: CorrelationChoice(name, name) for name in COLBURN if side == "air"}
 
     def with_choice(self, choice, side):
         return replace(self, air_law=choice.heat)
 
     def pieces(self, extent):
-        return Pieces(self.count, self.pitch)
+        return SizeSteps(self.count, self.pitch)
 
 
 # Both fluids have Pr = 1.

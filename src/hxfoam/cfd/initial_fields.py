@@ -9,7 +9,7 @@ from hxfoam.cfd.setup import CaseSetup
 from hxfoam.model.core import SKIN
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array, floats, midpoints
-from hxfoam.physics.porous import drop_terms
+from hxfoam.physics.porous import pressure_drop_terms
 from hxfoam.rating.rated import CoreRating
 
 LEAST_NTU = 1e-6  # keeps the temperature profile defined in a core without duty
@@ -75,4 +75,6 @@ def _layer_pressure_drops(
     outside = np.abs(midpoints(grid.planes[0]) - core.box.low[0] - core.depth / 2) - core.depth / 2
     resisting = np.where(outside < 0, 1.0, 0.5 * (outside < SKIN * core.depth))
     lengths = np.diff(grid.planes[0]) * resisting
-    return drop_terms(fluid, mass_flux, lengths, temperature, temperature).total(porous.viscous, porous.inertial)
+    return pressure_drop_terms(fluid, mass_flux, lengths, temperature, temperature).total(
+        porous.viscous, porous.inertial
+    )

@@ -29,7 +29,7 @@ ON_EDGE = 1e-6  # a cell centre this close to an edge, as a fraction of the face
 
 def pass_patches(core: Core) -> list[tuple[str, str]]:
     """Return the names of each pass's inlet and outlet patch in the coolant region. Stored cases depend on them."""
-    last = len(core.arrangement.shares)
+    last = len(core.arrangement.pass_fractions)
     return [
         ("inlet" if n == 1 else f"pass{n}_in", "outlet" if n == last else f"pass{n}_out") for n in range(1, last + 1)
     ]
@@ -69,7 +69,7 @@ class CoreCells:
         assert split is not None
         arrangement = self.core.arrangement
         cut = self.cut
-        has_passes_across = len(arrangement.shares) > 1 and not arrangement.in_depth
+        has_passes_across = len(arrangement.pass_fractions) > 1 and not arrangement.in_depth
         if cut is None or cut.is_slice or cut.axis != arrangement.across_axis or has_passes_across:
             return split.overlap(self.bands.low, self.bands.high)
         low, high = ((ends + cut.at_start) / 2 for ends in (self.bands.low, self.bands.high))
@@ -108,7 +108,9 @@ class CoreCells:
         """
         arrangement = self.core.arrangement
         section = np.prod(self.frame.size) / self.frame.size[arrangement.tube_axis]
-        return (-1.0) ** self.passes * self.relative_flows / (section * np.array(arrangement.shares)[self.passes])
+        return (
+            (-1.0) ** self.passes * self.relative_flows / (section * np.array(arrangement.pass_fractions)[self.passes])
+        )
 
     def straight(self, flux: Array, direction: Array) -> Passage:
         """Return the flow through the cells for a stream with the mass flux `flux` in each, all along `direction`."""

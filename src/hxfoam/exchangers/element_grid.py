@@ -64,7 +64,7 @@ def build_element_grid(core: Core, inflow: Inflow, layers: int, stations: int) -
     tubes = y if arrangement.vertical else z
     tubes = (tubes - tubes[0]) / np.ptp(tubes)
 
-    slabs = arrangement.shares[::-1] if arrangement.in_depth else (1.0,)
+    slabs = arrangement.pass_fractions[::-1] if arrangement.in_depth else (1.0,)
     counts = [1 if arrangement.mixed else math.ceil(layers * fraction) for fraction in slabs]
     layer_fractions = np.repeat(floats(slabs) / counts, counts)
     if arrangement.in_depth:
@@ -99,7 +99,7 @@ def _pass_blocks(arrangement: Arrangement, pass_numbers: Ints) -> list[Block]:
     `pass_numbers` gives the pass of each layer if the passes lie one behind the other, and otherwise that of each tube.
     """
     blocks = []
-    for number in range(len(arrangement.shares)):
+    for number in range(len(arrangement.pass_fractions)):
         first, last = np.flatnonzero(pass_numbers == number)[[0, -1]]
         members = slice(first, last + 1)
         direction = slice(None, None, -1 if number % 2 else 1)

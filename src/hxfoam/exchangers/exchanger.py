@@ -14,8 +14,8 @@ from hxfoam.exchangers.phase_change import PhaseChange
 from hxfoam.model.core import Core
 from hxfoam.model.data import Reference
 from hxfoam.model.stream import Stream
-from hxfoam.physics.points import Batched, Note, PerPoint
-from hxfoam.surfaces.core_side import SideFigures, Sides
+from hxfoam.physics.points import Batched, ConditionalMessage, PerPoint
+from hxfoam.surfaces.core_side import CoreSides, SideFigures
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Exchanger(Batched, ABC):
         return cls(characterise(core, cls.reduce_test))
 
     @classmethod
-    def reduce_test(cls, reference: Reference, tested: Core, sides: Sides) -> AirSideTest:
+    def reduce_test(cls, reference: Reference, tested: Core, sides: CoreSides) -> AirSideTest:
         """Reduce the duties measured on a reference core to its air-side resistance.
 
         `tested` is that core, and `sides` are its air side and coolant side according to the correlations.
@@ -87,11 +87,11 @@ class Exchanger(Batched, ABC):
         """
 
     @abstractmethod
-    def cautions(self, result: Resolved, coolant: Stream) -> Iterator[Note[str]]:
+    def cautions(self, result: Resolved, coolant: Stream) -> Iterator[ConditionalMessage[str]]:
         """Yield the warnings about a result that are specific to this kind of exchanger."""
 
     @abstractmethod
-    def refusals(self, result: Resolved, coolant: Stream) -> Iterator[Note[BadValue]]:
+    def refusals(self, result: Resolved, coolant: Stream) -> Iterator[ConditionalMessage[BadValue]]:
         """Yield errors for the points at which the coolant side of a result is infeasible."""
 
     @abstractmethod
@@ -116,7 +116,7 @@ class Exchanger(Batched, ABC):
         """Express an analytic result in the terms of the LMTD method."""
 
     @abstractmethod
-    def coolant_side(self, sides: Sides, result: Performance) -> SideFigures:
+    def coolant_side(self, sides: CoreSides, result: Performance) -> SideFigures:
         """Return the heat transfer and friction inside the tubes of a core that is given by its geometry."""
 
     @abstractmethod

@@ -233,7 +233,7 @@ def _read_own_mesh(reader: CaseReader, keys: CaseKeys, mesh: MeshKeys, cores: di
     shaping = [key for key in ("blockages", "obstacles") if getattr(keys, key)]
     shaping += [f"duct.{key}" for key in ("bypass", "inclination") if key in keys.duct]
     for place in shaping:
-        reader.complain(place, "this shapes a generated mesh, but mesh.file is given", "Remove one of them")
+        reader.add_problem(place, "this shapes a generated mesh, but mesh.file is given", "Remove one of them")
     return read_own_mesh(reader, mesh, need(cores or None))
 
 

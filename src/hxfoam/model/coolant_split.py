@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from hxfoam.physics.arrangement import Arrangement
-from hxfoam.physics.manifold import Branches
+from hxfoam.physics.manifold import TankBranches
 from hxfoam.physics.numerics import Array, Ints, Mask, midpoints
 
 
@@ -78,7 +78,7 @@ class CoolantSplit:
     @cached_property
     def passes(self) -> list[slice]:
         """The strips of each pass. Passes that lie one behind the other each have all strips."""
-        count = len(self.arrangement.shares)
+        count = len(self.arrangement.pass_fractions)
         if self.arrangement.in_depth:
             return [slice(0, len(self.weights))] * count
         numbers = self.arrangement.pass_at(midpoints(self.edges) / self.edges[-1])
@@ -99,13 +99,13 @@ class CoolantSplit:
         return self.edges[1:-1] if self.tanks else self.edges[1:-1][np.diff(self.weights) != 0]
 
     @cached_property
-    def branches(self) -> list[tuple[Branches, Branches]]:
+    def branches(self) -> list[tuple[TankBranches, TankBranches]]:
         """For each pass, the positions at which its tubes branch off its dividing and its combining tank."""
         assert self.tanks is not None
         branches = []
         for strips, dividing, combining in zip(self.passes, self.tanks.dividing, self.tanks.combining, strict=True):
             edges = self.edges[strips.start : strips.stop + 1]
-            branches.append((Branches.of(edges, dividing.opening), Branches.of(edges, combining.opening)))
+            branches.append((TankBranches.of(edges, dividing.opening), TankBranches.of(edges, combining.opening)))
         return branches
 
     def strips_at(self, fractions: Array) -> Ints:

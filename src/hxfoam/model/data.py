@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from hxfoam.model.table import Table
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array
-from hxfoam.physics.refrigerant import Supply
+from hxfoam.physics.refrigerant import RefrigerantInlet
 from hxfoam.surfaces.construction import Construction
 
 
@@ -89,7 +89,7 @@ class CondenserData:
     air_flow: Array  # in kg/s
     air_inlet: Array  # temperature
     coolant_flow: Array  # in kg/s
-    supplies: tuple[Supply, ...]  # the refrigerant's inlet state at each point
+    supplies: tuple[RefrigerantInlet, ...]  # the refrigerant's inlet state at each point
     duty: Array  # in W
     width: float  # of the tested core, in m
     height: float

@@ -10,7 +10,7 @@ from hxfoam.errors import BadValue
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Values
 from hxfoam.physics.points import Batched, PerPoint
-from hxfoam.physics.refrigerant import Supply
+from hxfoam.physics.refrigerant import RefrigerantInlet
 from hxfoam.units import celsius
 
 
@@ -52,7 +52,7 @@ class RefrigerantStream(Stream):
     `fluid` and `temperature` are those of the saturated liquid, for code that needs a single phase.
     """
 
-    supply: Supply = field(kw_only=True)
+    supply: RefrigerantInlet = field(kw_only=True)
 
     @property
     def likeness(self) -> Hashable:

@@ -20,14 +20,14 @@ class Arrangement:
     """The coolant's passes. They alternate in direction, and the coolant mixes in the tank between two passes."""
 
     mixed: bool = False  # whether the coolant in a tube is mixed over the depth of its pass
-    shares: tuple[float, ...] = (1.0,)  # each pass's fraction of the tubes, in the coolant's order
+    pass_fractions: tuple[float, ...] = (1.0,)  # each pass's fraction of the tubes, in the coolant's order
     in_depth: bool = False  # whether the passes are in series along the air, the first at the back; else side by side
     vertical: bool = False  # whether the first pass flows towards −z instead of +y
 
     @property
     def bounds(self) -> Array:
         """Return the cumulative fractions, from 0 to 1, at which each pass begins and the last one ends."""
-        return np.concatenate([[0.0], np.cumsum(self.shares[:-1]), [1.0]])
+        return np.concatenate([[0.0], np.cumsum(self.pass_fractions[:-1]), [1.0]])
 
     def relation(self, air_is_cmin: bool | Mask) -> Relation:
         """Return the effectiveness as a function of NTU and the capacity ratio C_r = C_min / C_max."""
@@ -40,13 +40,14 @@ class Arrangement:
 
     def effectiveness(self, ua: Values, air: Values, coolant: Values) -> Array:
         """Return ε from the conductance UA and the capacity rates of air and coolant, all in W/K."""
-        if len(self.shares) == 1:
+        if len(self.pass_fractions) == 1:
             return self._one_pass(ua, air, coolant)
         if self.in_depth:
-            transfer = cross_counterflow(ua, air, coolant, self.shares, self.mixed)
+            transfer = cross_counterflow(ua, air, coolant, self.pass_fractions, self.mixed)
         else:  # each pass has its own air, and removes a fraction of the remaining temperature difference
             removed = [
-                self._one_pass(ua * s, air * s, coolant) * np.minimum(air * s, coolant) / coolant for s in self.shares
+                self._one_pass(ua * s, air * s, coolant) * np.minimum(air * s, coolant) / coolant
+                for s in self.pass_fractions
             ]
             transfer = -coolant * np.expm1(np.log1p(-np.minimum(removed, 1 - 1e-16)).sum(axis=0))
         return np.minimum(transfer / np.minimum(air, coolant), 1.0)

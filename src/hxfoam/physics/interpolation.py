@@ -10,12 +10,12 @@ from hxfoam.physics.numerics import Array, Values, floats
 
 
 @dataclass(frozen=True, eq=False)
-class Polylines:
+class PiecewiseLinear:
     """Linear interpolation between increasing knots, constant beyond the first and the last.
 
     Both arrays have the axes (knot) or (knot, point). scipy's interpolators need the same knots for every curve.
 
-    >>> Polylines(floats([[0, 0], [1, 2]]), floats([[0, 0], [10, 10]]))(floats([0.5, 0.5])).tolist()
+    >>> PiecewiseLinear(floats([[0, 0], [1, 2]]), floats([[0, 0], [10, 10]]))(floats([0.5, 0.5])).tolist()
     [5.0, 2.5]
     """
 

@@ -22,11 +22,11 @@ LONGEST_STEP = 0.5  # as a fraction of the largest relative flow
 # The relative step of the finite differences that give slopes.
 DIFFERENCE_STEP = 1e-6
 # Losses are evaluated at no less than this relative flow, or fraction of the pass's flow.
-LEAST_FLOW = 1e-6
+MIN_RELATIVE_FLOW = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Branches:
+class TankBranches:
     """The two branches of a tank, on either side of its nozzle, divided into pieces.
 
     There is one piece for each tube, and two for a tube that faces the nozzle.
@@ -40,7 +40,7 @@ class Branches:
     mean: Array  # (tube, piece): the fraction of a tube's width that each piece has
 
     @classmethod
-    def of(cls, edges: Array, nozzle: float) -> "Branches":
+    def of(cls, edges: Array, nozzle: float) -> "TankBranches":
         """Divide a tank whose tubes lie between these `edges`, with its nozzle at this position along it, all in m."""
         cuts = distinct([*edges.tolist(), nozzle], edges[0], edges[-1])
         centres = midpoints(cuts)
@@ -59,7 +59,7 @@ class Branches:
 class TankFlow:
     """The flow in one tank of a pass, for a batch of operating points."""
 
-    branches: Branches
+    branches: TankBranches
     divides: bool  # True for the inlet tank, and False for the outlet tank, which combines
     head: Array  # the dynamic pressure ρ·w²/2 in Pa, if the tank carried all of the pass's flow
     friction: LossFunction  # the pressure gradient in Pa/m, against the fraction of the pass's flow in the tank
@@ -100,7 +100,7 @@ class Manifold:
 
     widths: Array  # of the tubes, as fractions of the pass
     is_open: Mask  # whether each tube carries flow, and is not blocked
-    tube_drop: LossFunction  # a tube's pressure drop in Pa, against its relative flow
+    tube_dp: LossFunction  # a tube's pressure drop in Pa, against its relative flow
     dividing: TankFlow
     combining: TankFlow
 
@@ -131,10 +131,10 @@ class Manifold:
         """
         tubes = np.flatnonzero(self.is_open)
         count = len(tubes)
-        losses = self.dividing.loss(relative) + _signed(self.tube_drop, relative) + self.combining.loss(relative)
+        losses = self.dividing.loss(relative) + _signed(self.tube_dp, relative) + self.combining.loss(relative)
         scale = np.abs(losses[tubes]).mean(axis=0)
         slopes = self.dividing.slopes(relative) + self.combining.slopes(relative)
-        slopes[:, tubes, tubes] += _slope(self.tube_drop, relative)[tubes].T
+        slopes[:, tubes, tubes] += _slope(self.tube_dp, relative)[tubes].T
 
         system = np.zeros((len(scale), count + 1, count + 1))
         system[:, :count, :count] = slopes[:, tubes[:, None], tubes] / scale[:, None, None]
@@ -146,10 +146,10 @@ class Manifold:
 
 def _signed(law: LossFunction, flow: Array) -> Array:
     """Return the loss with the sign of the flow, so that it always opposes the flow."""
-    size = np.maximum(np.abs(flow), LEAST_FLOW)
+    size = np.maximum(np.abs(flow), MIN_RELATIVE_FLOW)
     return law(size) * flow / size
 
 
 def _slope(law: LossFunction, flow: Array) -> Array:
-    size = np.maximum(np.abs(flow), LEAST_FLOW)
+    size = np.maximum(np.abs(flow), MIN_RELATIVE_FLOW)
     return (law(size * (1 + DIFFERENCE_STEP)) - law(size)) / (size * DIFFERENCE_STEP)

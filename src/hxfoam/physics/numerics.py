@@ -1,6 +1,6 @@
 """Array types, small numerical helpers, and scipy's root finder applied to a batch of operating points."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -119,17 +119,3 @@ def _root_between(
     result = find_root(residual_of_elements, bracket, args=(indices,), tolerances=tolerances, maxiter=MAX_ITERATIONS)
     root[is_bracketed] = result.x
     return root
-
-
-def anderson_step(history: Sequence[tuple[Array, Array]]) -> Array:
-    """The next trial of a fixed-point iteration x = g(x), from its last pairs of g(x) and g(x) − x.
-
-    Anderson's acceleration: the combination of them whose g(x) − x is least. Each point, on the last axis, has its own.
-
-    >>> anderson_step([(floats([[1.0]]), floats([[1.0]])), (floats([[1.5]]), floats([[0.5]]))]).round(6)  # 1 + x/2
-    array([[2.]])
-    """
-    shape = history[-1][0].shape
-    results, changes = (floats(own).reshape(len(history), -1, shape[-1]).T for own in zip(*history, strict=True))
-    weights = np.linalg.pinv(np.diff(np.nan_to_num(changes)), rtol=1e-8) @ changes[..., -1:]
-    return (results[..., -1:] - np.diff(results) @ weights).T.reshape(shape)

@@ -77,7 +77,7 @@ def in_groups(groups: Sequence[Ints], model: Callable[..., T], *batches: Any) ->
 
 
 @dataclass(frozen=True, eq=False, init=False)
-class Note(Generic[T]):
+class ConditionalMessage(Generic[T]):
     """A warning or an error that applies to those points of a batch `where` a condition holds.
 
     `compose` makes the message from one point's `values`. It is called only for those points, and may return None.
@@ -97,26 +97,27 @@ class Note(Generic[T]):
             if (message := self.compose(*(value[..., index][()] for value in values))) is not None:
                 yield index, message
 
-    def changed(self, change: Callable[[T], Any]) -> "Note[Any]":
+    def mapped(self, change: Callable[[T], Any]) -> "ConditionalMessage[Any]":
         """Return a copy with `change` applied to each of its messages."""
 
         def compose(*values: Any) -> Any:
             message = self.compose(*values)
             return None if message is None else change(message)
 
-        return Note(self.where, compose, *self.values)
+        return ConditionalMessage(self.where, compose, *self.values)
 
 
-def always(message: T) -> Note[T]:
+def at_every_point(message: T) -> ConditionalMessage[T]:
     """Return a message that applies to every point of a batch."""
-    return Note(True, lambda: message)
+    return ConditionalMessage(True, lambda: message)
 
 
-def by_point(candidates: Iterable[Note[T]], count: int) -> list[list[T]]:
+def messages_by_point(candidates: Iterable[ConditionalMessage[T]], count: int) -> list[list[T]]:
     """Return the list of messages for each point in a batch of `count` points, in the order given.
 
     >>> speeds = np.array([1.0, 30.0])
-    >>> by_point([Note(speeds > 20, lambda speed: f"{speed:g} m/s is fast", speeds)], 2)
+    >>> warning = ConditionalMessage(speeds > 20, lambda speed: f"{speed:g} m/s is fast", speeds)
+    >>> messages_by_point([warning], 2)
     [[], ['30 m/s is fast']]
     """
     messages: list[list[T]] = [[] for _ in range(count)]

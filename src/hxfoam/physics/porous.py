@@ -16,7 +16,7 @@ from hxfoam.physics.points import Batched, PerPoint
 
 
 @dataclass(frozen=True)
-class DropTerms:
+class PressureDropTerms:
     """The terms of Δp = G·viscous + H·inertial + acceleration, for air whose temperature changes through the core."""
 
     viscous: Array
@@ -28,9 +28,9 @@ class DropTerms:
         return viscous * self.viscous + inertial * self.inertial + self.acceleration
 
 
-def drop_terms(
+def pressure_drop_terms(
     air: Fluid, mass_flux: Values, depth: Values, inlet: Values, outlet: Values, inside: Array | None = None
-) -> DropTerms:
+) -> PressureDropTerms:
     """Integrate the law through the `depth` in m, for a mass flux in kg/(m²·s).
 
     `inlet` and `outlet` are the air's temperatures. `inside` holds the temperatures of equal layers on its first
@@ -45,7 +45,7 @@ def drop_terms(
         volume = volumes.mean(axis=0)
         kinematic = (air.viscosity(inside) * volumes).mean(axis=0)
     expansion = 1 / air.density(outlet) - 1 / air.density(inlet)
-    return DropTerms(depth * kinematic * flux, depth * volume * flux * np.abs(flux) / 2, flux**2 * expansion)
+    return PressureDropTerms(depth * kinematic * flux, depth * volume * flux * np.abs(flux) / 2, flux**2 * expansion)
 
 
 def heating_profile(inlet: Values, outlet: Values, air_ntu: Values, coolant_ntu: Values, layers: int = 32) -> Array:
@@ -86,7 +86,7 @@ class PorousFit(Batched):
         return viscous, inertial
 
 
-def fit_porous(terms: DropTerms, measured: Array) -> PorousFit:
+def fit_porous(terms: PressureDropTerms, measured: Array) -> PorousFit:
     """Fit G and H to measured pressure drops in Pa by non-negative least squares.
 
     The residuals are relative, so that low speeds count as much as high ones. The first axis runs over the speeds.

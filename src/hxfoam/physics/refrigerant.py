@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from hxfoam.physics.fluids import Properties
-from hxfoam.physics.interpolation import Polylines
+from hxfoam.physics.interpolation import PiecewiseLinear
 from hxfoam.physics.numerics import Array, Values, floats, midpoints
 from hxfoam.physics.points import Batched, PerPoint
 
@@ -59,9 +59,9 @@ class Isobar(Batched):
         return Properties(midpoints(density), midpoints(specific_heat), mean_viscosity, midpoints(conductivity))
 
     @cached_property
-    def temperature(self) -> Polylines:
+    def temperature(self) -> PiecewiseLinear:
         """Return the temperature as a function of the enthalpy in J/kg."""
-        return Polylines(self.enthalpies, self.states[TEMPERATURE])
+        return PiecewiseLinear(self.enthalpies, self.states[TEMPERATURE])
 
     def quality(self, enthalpy: Values) -> Array:
         """Return x = (h − h_bubble) / (h_dew − h_bubble), which is below 0 for liquid and above 1 for vapour."""
@@ -73,11 +73,11 @@ class Isobar(Batched):
 
     def superheated(self, kelvins: Values) -> PerPoint:
         """Return the enthalpy in J/kg at this superheat above the dew point."""
-        return Polylines(self.states[TEMPERATURE, VAPOUR], self.enthalpies[VAPOUR])(self.dew_point + kelvins)
+        return PiecewiseLinear(self.states[TEMPERATURE, VAPOUR], self.enthalpies[VAPOUR])(self.dew_point + kelvins)
 
     def subcooled(self, kelvins: Values) -> PerPoint:
         """Return the enthalpy in J/kg at this subcooling below the bubble point."""
-        return Polylines(self.states[TEMPERATURE, LIQUID], self.enthalpies[LIQUID])(self.bubble_point - kelvins)
+        return PiecewiseLinear(self.states[TEMPERATURE, LIQUID], self.enthalpies[LIQUID])(self.bubble_point - kelvins)
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +119,7 @@ class Refrigerant:
 
 
 @dataclass(frozen=True, eq=False)
-class Supply(Batched):
+class RefrigerantInlet(Batched):
     """The refrigerant's state at a condenser's inlet. If the pressure is solved for, `pressure` is the first guess."""
 
     refrigerant: Refrigerant

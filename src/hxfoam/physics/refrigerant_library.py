@@ -13,7 +13,7 @@ from hxfoam.physics.numerics import floats
 from hxfoam.physics.refrigerant import NODES, Refrigerant
 
 # Each isobar extends this far above the dew point, and at most this far below the bubble point, in K.
-MOST_SUPERHEAT = 160.0
+MAX_SUPERHEAT = 160.0
 _COLDEST = 225.0
 _ISOBARS = 90
 # An isobar's states are graded towards saturation by a power of their index. The power is higher near the critical
@@ -121,8 +121,8 @@ def _isobar(
     steps = np.linspace(0, 1, NODES)[1:] ** np.interp(pressure / critical, *_GRADING)
     sides = []
     for phase, density, start, temperature_span in (
-        (coolprop.iphase_liquid, bubble, bubble_point, max(coldest - bubble_point, -MOST_SUPERHEAT)),
-        (coolprop.iphase_gas, dew, dew_point, MOST_SUPERHEAT),
+        (coolprop.iphase_liquid, bubble, bubble_point, max(coldest - bubble_point, -MAX_SUPERHEAT)),
+        (coolprop.iphase_gas, dew, dew_point, MAX_SUPERHEAT),
     ):
         state.specify_phase(phase)
         state.update(coolprop.DmassT_INPUTS, density, start)

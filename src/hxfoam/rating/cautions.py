@@ -1,6 +1,6 @@
 """Warnings about a rating: conditions under which its models are extrapolated or are only an estimate.
 
-Each warning is a `Note`, which applies to those operating points of a batch where its condition holds.
+Each warning is a `ConditionalMessage`, which applies to those operating points of a batch where its condition holds.
 """
 
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from hxfoam.exchangers.face import FACE, Inflow
 from hxfoam.model.case import Case
 from hxfoam.model.duct import Fan
 from hxfoam.physics.fluids import Fluid, dew_point, humidity_at_dew_point
-from hxfoam.physics.points import Note, PerPoint, always
+from hxfoam.physics.points import ConditionalMessage, PerPoint, at_every_point
 from hxfoam.rating.air_path import AirPath
 from hxfoam.rating.plan import blocked_fraction
 from hxfoam.rating.rated import Rating
@@ -31,50 +31,54 @@ OVERRUN_FLOW_RATIO = 1.5
 LARGE_BLOCKAGE = 1 / 3
 
 
-def cautions(batch: Rating, cfd_path: AirPath | None = None) -> Iterator[Note[str]]:
+def cautions(batch: Rating, cfd_path: AirPath | None = None) -> Iterator[ConditionalMessage[str]]:
     """Yield all warnings for a batch of operating points. `cfd_path` is the CFD's air-side result, if there is one."""
     case = batch.case
-    yield from map(always, case.warnings)
+    yield from map(at_every_point, case.warnings)
     for index in range(len(case.cores)):
         yield from cautions_of_core(batch, index)
     if case.fan:
         yield from _fan_warnings(batch, case.fan, cfd_path or batch.paths["elements"])
     if cfd_path is None and (case.own_mesh or case.obstacles):
-        yield always(f"`rate` does not see {'your mesh' if case.own_mesh else 'the obstacles'}; `hxfoam run` does.")
+        yield at_every_point(
+            f"`rate` does not see {'your mesh' if case.own_mesh else 'the obstacles'}; `hxfoam run` does."
+        )
     if cfd_path is None and case.flow:
-        yield always("`rate` does not see your case, and takes the air's flow as that of a duct around the cores.")
+        yield at_every_point(
+            "`rate` does not see your case, and takes the air's flow as that of a duct around the cores."
+        )
     if cfd_path is None and case.is_open:
-        yield always("Most air bypasses the cores. Their flow is only estimated, from its dynamic pressure.")
+        yield at_every_point("Most air bypasses the cores. Their flow is only estimated, from its dynamic pressure.")
     if cfd_path is None and case.is_obstructed and not case.is_open:
         yield from (_starved_core_warning(batch, index) for index in range(len(case.cores)))
     if cfd_path is None and case.blockages and (blocked := blocked_fraction(case)) > LARGE_BLOCKAGE:
-        yield always(
+        yield at_every_point(
             f"The blockages cover {blocked:.0%} of the duct. Beyond {LARGE_BLOCKAGE:.0%}, `rate` may put its Δp a "
             "third too low, and so overstate the air that a fan or ram pressure drives. Use `hxfoam run`."
         )
     if cfd_path is None and (case.is_obstructed or case.shroud or (case.duct.inclination and case.is_driven)):
-        yield always(
+        yield at_every_point(
             "How the air divides in this duct, and its effect on Δp and duty, is only estimated. "
             "`hxfoam run` computes it."
         )
 
 
-def _starved_core_warning(batch: Rating, index: int) -> Note[str]:
+def _starved_core_warning(batch: Rating, index: int) -> ConditionalMessage[str]:
     """Return a warning for the points at which a core is estimated to get almost no air."""
     core = batch.case.cores[index]
     mean_flux = batch.paths["elements"].mass_flow / batch.case.duct.area
     is_starved = batch.cores[index].elements.performance.air_flow / core.area < STARVED_FLUX_FRACTION * mean_flux
     text = "by this estimate it gets next to no air, or its air goes backwards. Do not trust its figures."
-    return Note(is_starved, lambda: f"{core.name}: {text}")
+    return ConditionalMessage(is_starved, lambda: f"{core.name}: {text}")
 
 
-def cautions_of_core(batch: Rating, index: int) -> Iterator[Note[str]]:
+def cautions_of_core(batch: Rating, index: int) -> Iterator[ConditionalMessage[str]]:
     """Return the warnings about one core, each prefixed with the core's name."""
     name = batch.case.cores[index].name
-    return (note.changed(lambda text: f"{name}: {text}") for note in _core_warnings(batch, index))
+    return (note.mapped(lambda text: f"{name}: {text}") for note in _core_warnings(batch, index))
 
 
-def _core_warnings(batch: Rating, index: int) -> Iterator[Note[str]]:
+def _core_warnings(batch: Rating, index: int) -> Iterator[ConditionalMessage[str]]:
     """Yield the warnings about one core, without its name."""
     rated = batch.cores[index]
     air = batch.point.air
@@ -87,7 +91,7 @@ def _core_warnings(batch: Rating, index: int) -> Iterator[Note[str]]:
     yield from _condensation_warnings(batch.case, air.temperature, result.coolant_range[0])
     yield from rated.exchanger.cautions(result, coolant)
     relative_dp = rated.analytic.air_drop / air.pressure
-    yield Note(
+    yield ConditionalMessage(
         relative_dp > COMPRESSIBLE,
         "Δp is {:.0%} of the air's pressure, and its expansion is not modelled.".format,
         relative_dp,
@@ -95,18 +99,20 @@ def _core_warnings(batch: Rating, index: int) -> Iterator[Note[str]]:
     yield _backflow_warning(result.face.inflow)
 
 
-def _backflow_warning(inflow: Inflow) -> Note[str]:
+def _backflow_warning(inflow: Inflow) -> ConditionalMessage[str]:
     """Return a warning for the points at which air flows backwards through part of the face."""
     source = "" if inflow.behind is not None else ", and is taken to enter at the mixed outlet temperature"
     fraction = inflow.area_fraction(inflow.mass_flux < 0)
-    return Note(
+    return ConditionalMessage(
         fraction > NOTABLE_BACKFLOW,
         lambda value: f"air flows backwards through {value:.0%} of the face{source}.",
         fraction,
     )
 
 
-def _condensation_warnings(case: Case, air_temperature: PerPoint, coldest: PerPoint) -> Iterator[Note[str]]:
+def _condensation_warnings(
+    case: Case, air_temperature: PerPoint, coldest: PerPoint
+) -> Iterator[ConditionalMessage[str]]:
     """Yield a warning where moisture may condense on the fins. Temperatures are in K.
 
     No fin is colder than the coldest coolant, so a core is dry as long as the air's dew point is below that.
@@ -121,15 +127,15 @@ def _condensation_warnings(case: Case, air_temperature: PerPoint, coldest: PerPo
     is_other_gas = case.air.fluid.molar_mass is not None and case.air.fluid.name != "Air"
     if (dew := dew_point(air_temperature, case.relative_humidity)) is not None:
         wet = "the coolant is below the air's dew point, so its fins may be wet, which is not modelled."
-        yield Note(coldest < dew, lambda: wet)
+        yield ConditionalMessage(coldest < dew, lambda: wet)
     elif case.relative_humidity is None and not is_other_gas:
         humidity = humidity_at_dew_point(air_temperature, coldest)
-        yield Note(
+        yield ConditionalMessage(
             (coldest < HIGHEST_ORDINARY_DEW_POINT) & (humidity < ORDINARY_HUMIDITY), may_be_wet, coldest, humidity
         )
 
 
-def _fan_warnings(batch: Rating, fan: Fan, path: AirPath) -> Iterator[Note[str]]:
+def _fan_warnings(batch: Rating, fan: Fan, path: AirPath) -> Iterator[ConditionalMessage[str]]:
     """Yield warnings for a fan that is stopped, overrun, off its curve or near stall, or has implausible swirl."""
     point = batch.drive.point_on(path)
     volume_flow = point.volume_flow * np.ones(np.shape(batch.point.fan_speed))
@@ -139,12 +145,12 @@ def _fan_warnings(batch: Rating, fan: Fan, path: AirPath) -> Iterator[Note[str]]
         loss = f"is taken to lose {fan.shroud.stopped_loss:g} dynamic pressure in its blades"
         remedy = "Give fan.stopped_loss_coefficient."
         is_overrun = is_turning & (volume_flow > OVERRUN_FLOW_RATIO * flows[-1])
-        yield Note(~is_turning, lambda: f"The stopped fan {loss}. {remedy}")
-        yield Note(
+        yield ConditionalMessage(~is_turning, lambda: f"The stopped fan {loss}. {remedy}")
+        yield ConditionalMessage(
             is_overrun, lambda: f"The air overruns the fan, which resists much as a stopped one. That {loss}. {remedy}"
         )
     if fan.shroud and fan.shroud.efficiency:
-        yield Note(
+        yield ConditionalMessage(
             is_turning & (batch.drive.swirl(volume_flow, point.density) >= batch.drive.blade_speed),
             lambda: (
                 "The fan's curve and efficiency would have the air swirl faster than the blades move, which an axial "
@@ -155,14 +161,14 @@ def _fan_warnings(batch: Rating, fan: Fan, path: AirPath) -> Iterator[Note[str]]
     off_curve = outside(
         "fan's flow", LocalFlow.even(volume_flow), flows, "m³/s", f"{fan.file} at this speed", "its curve"
     )
-    yield off_curve.changed(lambda text: text[0].upper() + text[1:])
+    yield off_curve.mapped(lambda text: text[0].upper() + text[1:])
     stalls = np.any((np.diff(fan.curve.rises) > 0)[:, None] & (flows[1:] > volume_flow), axis=0)
-    yield Note(
+    yield ConditionalMessage(
         stalls, lambda: f"The fan runs in or below the dip of its curve in {fan.file}, where it may stall or surge."
     )
 
 
-def _property_range_warning(fluid: Fluid, coldest: PerPoint, hottest: PerPoint) -> Note[str]:
+def _property_range_warning(fluid: Fluid, coldest: PerPoint, hottest: PerPoint) -> ConditionalMessage[str]:
     """Return a warning for the points at which a fluid leaves the temperature range of its property table."""
     low, high = fluid.temperatures[[0, -1]]
 
@@ -172,4 +178,6 @@ def _property_range_warning(fluid: Fluid, coldest: PerPoint, hottest: PerPoint) 
             f"({celsius(low)} to {celsius(high)}); its properties are held at the nearest row."
         )
 
-    return Note(((coldest < low - 0.1) | (hottest > high + 0.1)) & (not fluid.is_constant), message, coldest, hottest)
+    return ConditionalMessage(
+        ((coldest < low - 0.1) | (hottest > high + 0.1)) & (not fluid.is_constant), message, coldest, hottest
+    )

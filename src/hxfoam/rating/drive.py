@@ -10,11 +10,12 @@ from hxfoam.model.case import Case
 from hxfoam.model.operating_point import OperatingPoint
 from hxfoam.model.stream import Stream
 from hxfoam.physics.fan import balance_flow
-from hxfoam.physics.numerics import TINY, Array, Values, floats
+from hxfoam.physics.numerics import TINY, Array, Values, floats, solve_increasing
 from hxfoam.physics.points import PerPoint
 from hxfoam.rating.air_path import AirPath, FanPoint
 
-BISECTIONS = 30
+# The relative tolerance of a flow that ram pressure drives in an open domain.
+RAM_TOLERANCE = 1e-9
 # The search for the operating point starts from at least this air speed in the duct, in m/s.
 LEAST_START_SPEED = 1.0
 
@@ -113,16 +114,16 @@ class Drive:
 def ram_driven_flow(case: Case, air: Stream, system_curve: Callable[[PerPoint], PerPoint]) -> PerPoint:
     """Return the mass flow in kg/s that the free stream's dynamic pressure drives through cores in an open domain.
 
-        Δp(ṁ) = ½·ρ·(v∞² − v²)
-
-    Here v is the face velocity. The equation is solved by bisection, which requires only that Δp rises with ṁ.
+    It solves Δp(ṁ) + ½·ρ·v² = ½·ρ·v∞², where v is the speed at the cores' face and `system_curve` gives Δp in Pa.
     """
     density = air.fluid.density(air.temperature)
-    low, high = 0 * air.mass_flow, air.mass_flow * case.duct.area / case.duct.inlet_area
-    free_stream_flow = high
-    for _ in range(BISECTIONS):
-        flow = (low + high) / 2
-        is_too_low = system_curve(flow) < (free_stream_flow**2 - flow**2) / (2 * density * case.duct.area**2)
-        low = np.where(is_too_low, flow, low)
-        high = np.where(is_too_low, high, flow)
-    return flow
+    free_flow = air.mass_flow * case.duct.area / case.duct.inlet_area  # through the face, at the speed v∞
+
+    def dynamic_pressure(flow: Values) -> Array:
+        return flow**2 / (2 * density * case.duct.area**2)
+
+    def total_pressure(flow: Array) -> Array:
+        return system_curve(flow) + dynamic_pressure(flow)
+
+    target = dynamic_pressure(free_flow)
+    return solve_increasing(total_pressure, target, RAM_TOLERANCE * free_flow, free_flow, RAM_TOLERANCE)[()]

@@ -16,7 +16,7 @@ from hxfoam.model.case import Case, Target
 from hxfoam.model.inlet import warmed
 from hxfoam.model.stream import Stream
 from hxfoam.physics.fluids import Fluid
-from hxfoam.physics.points import Note, PerPoint
+from hxfoam.physics.points import ConditionalMessage, PerPoint
 from hxfoam.physics.search import Crossings
 from hxfoam.units import celsius
 
@@ -73,7 +73,7 @@ def meet_duty(rate: Callable[[Stream], Resolved], coolant: Stream, duty: PerPoin
     return result
 
 
-def missed_duty(fluid: Fluid, result: Performance, duty: PerPoint) -> Note[BadValue]:
+def missed_duty(fluid: Fluid, result: Performance, duty: PerPoint) -> ConditionalMessage[BadValue]:
     """Return an error for the points at which `meet_duty` could not reach the fixed duty."""
 
     def make_error(wanted: float, limit: float, inlet: float) -> BadValue:
@@ -85,7 +85,7 @@ def missed_duty(fluid: Fluid, result: Performance, duty: PerPoint) -> Note[BadVa
         return BadValue(f"{cause}, {where}", "Ask for less, or raise the flows")
 
     is_met = np.abs(result.duty - duty) <= 1e-4 * np.maximum(np.abs(duty), result.duty_scale)
-    return Note(~is_met, make_error, duty, result.duty, result.coolant_inlet)
+    return ConditionalMessage(~is_met, make_error, duty, result.duty, result.coolant_inlet)
 
 
 def with_value(case: Case, target: Target, value: float) -> Case:

@@ -1,6 +1,6 @@
 """Feasibility checks: errors for operating points that are physically impossible or outside what is modelled.
 
-Each error is a `Note`, which applies to those operating points of a batch where its condition holds.
+Each error is a `ConditionalMessage`, which applies to those operating points of a batch where its condition holds.
 """
 
 from collections.abc import Iterator
@@ -13,15 +13,15 @@ from hxfoam.exchangers.face import FACE
 from hxfoam.model.case import Case
 from hxfoam.model.stream import state_fault
 from hxfoam.physics.fluids import Fluid, dew_point
-from hxfoam.physics.points import Note, PerPoint
+from hxfoam.physics.points import ConditionalMessage, PerPoint
 from hxfoam.rating.inverse import missed_duty
 from hxfoam.rating.rated import CoreRating, Rating
 from hxfoam.units import celsius
 
 
-def refusals(batch: Rating) -> Iterator[Note[InputError]]:
+def refusals(batch: Rating) -> Iterator[ConditionalMessage[InputError]]:
     """Yield all errors for a batch of operating points, the most fundamental first."""
-    yield from (Note(True, lambda error=error: error) for error in refusals_of_air_path(batch.case))
+    yield from (ConditionalMessage(True, lambda error=error: error) for error in refusals_of_air_path(batch.case))
     yield from refusals_of_cores(batch)
 
 
@@ -38,15 +38,15 @@ def refusals_of_air_path(case: Case) -> Iterator[InputError]:
         yield bad_input(file, "flow", "the air's flow is known only once the case is solved", remedy)
 
 
-def refusals_of_cores(batch: Rating) -> Iterator[Note[InputError]]:
+def refusals_of_cores(batch: Rating) -> Iterator[ConditionalMessage[InputError]]:
     """Yield the errors in the cores' own results, whether their inflow was estimated or taken from a CFD solution."""
     file = batch.case.source.file
     for index in range(len(batch.cores)):
         for place, note in _core_errors(batch, index):
-            yield note.changed(lambda error, place=place: error.at(file, place))  # type: ignore[misc]
+            yield note.mapped(lambda error, place=place: error.at(file, place))  # type: ignore[misc]
 
 
-def _core_errors(batch: Rating, index: int) -> Iterator[tuple[str, Note[BadValue]]]:
+def _core_errors(batch: Rating, index: int) -> Iterator[tuple[str, ConditionalMessage[BadValue]]]:
     """Yield one core's errors, each with the case-file key that it concerns."""
     rated = batch.cores[index]
     air = batch.point.air
@@ -64,7 +64,7 @@ def _core_errors(batch: Rating, index: int) -> Iterator[tuple[str, Note[BadValue
     yield "air", _fluid_range_error(air.fluid, outlets.min(axis=FACE), outlets.max(axis=FACE))
 
 
-def _choking_error(rated: CoreRating, pressure: PerPoint) -> Note[BadValue]:
+def _choking_error(rated: CoreRating, pressure: PerPoint) -> ConditionalMessage[BadValue]:
     """Return an error for the points at which the air loses too much of its absolute `pressure` in the core."""
 
     def make_error(relative_dp: float) -> BadValue:
@@ -72,24 +72,24 @@ def _choking_error(rated: CoreRating, pressure: PerPoint) -> Note[BadValue]:
         return BadValue(cause, "Check the flow, the core's size and their units")
 
     relative_dp = rated.analytic.air_drop / pressure
-    return Note((relative_dp > CHOKED) | np.isnan(relative_dp), make_error, relative_dp)
+    return ConditionalMessage((relative_dp > CHOKED) | np.isnan(relative_dp), make_error, relative_dp)
 
 
-def _condensation_error(name: str, coldest: PerPoint, dew: PerPoint) -> Note[BadValue]:
+def _condensation_error(name: str, coldest: PerPoint, dew: PerPoint) -> ConditionalMessage[BadValue]:
     """Return an error for the points at which the core cools the air below its dew point."""
 
     def make_error(coldest: float, dew: float) -> BadValue:
         cause = f"{name} would cool the air to {celsius(coldest)}, below its dew point of {celsius(dew)}"
         return BadValue(f"{cause}; wet cores are not modelled", "Use a warmer coolant")
 
-    return Note(coldest < dew - 1e-6, make_error, coldest, dew)
+    return ConditionalMessage(coldest < dew - 1e-6, make_error, coldest, dew)
 
 
-def _fluid_range_error(fluid: Fluid, coldest: PerPoint, hottest: PerPoint) -> Note[BadValue]:
+def _fluid_range_error(fluid: Fluid, coldest: PerPoint, hottest: PerPoint) -> ConditionalMessage[BadValue]:
     """Return an error for the points at which a fluid boils, condenses, freezes or leaves its property table."""
 
     def make_error(coldest: float, hottest: float) -> BadValue | None:
         error = state_fault(fluid, coldest, hottest)
         return error and BadValue(f"inside the core, {error.cause}", error.remedy)
 
-    return Note((coldest < fluid.lowest) | (hottest > fluid.highest), make_error, coldest, hottest)
+    return ConditionalMessage((coldest < fluid.lowest) | (hottest > fluid.highest), make_error, coldest, hottest)

@@ -22,7 +22,7 @@ from hxfoam.model.stream import Stream
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array, floats
 from hxfoam.physics.points import PerPoint
-from hxfoam.physics.porous import drop_terms
+from hxfoam.physics.porous import pressure_drop_terms
 from hxfoam.rating.air_path import AirPath, Recirculation, SystemCurve
 from hxfoam.rating.drive import Drive, ram_driven_flow
 from hxfoam.rating.flow_distribution import DuctFlow
@@ -314,7 +314,7 @@ def _dp_law(exchanger: Exchanger, air: Stream, last: Resolved | None) -> Pressur
     """Return the core's pressure-drop law, scaled to reproduce its `last` result, which includes the air's heating."""
     porous = exchanger.characteristic.porous
     temperature = last.performance.state.air_temperature if last else air.temperature
-    terms = drop_terms(air.fluid, 1.0, exchanger.core.depth, temperature, temperature)
+    terms = pressure_drop_terms(air.fluid, 1.0, exchanger.core.depth, temperature, temperature)
     law = PressureDropLaw(terms.viscous * porous.viscous, terms.inertial * porous.inertial)
     if last is None:
         return law

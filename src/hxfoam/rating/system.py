@@ -10,7 +10,7 @@ from hxfoam.model.case import Case, Target
 from hxfoam.model.data import Geometry
 from hxfoam.model.operating_point import OperatingPoint
 from hxfoam.model.stream import Stream
-from hxfoam.physics.points import PerPoint, by_point, stack, take
+from hxfoam.physics.points import PerPoint, messages_by_point, stack, take
 from hxfoam.rating.air_path import AirPath
 from hxfoam.rating.duct_stages import stages_of
 from hxfoam.rating.inverse import seek, with_value
@@ -115,7 +115,7 @@ def rate_case(case: Case, solved: bool = False) -> Rating:
     if case.target:
         return _meet_target(system, case.target)
     batch = system.rate_own_point()
-    (infeasible,) = by_point(refusals(batch), 1)
+    (infeasible,) = messages_by_point(refusals(batch), 1)
     if infeasible and not solved:
         raise infeasible[0]
     warnings = (*(f"Do not trust these figures. {error}" for error in infeasible), *case.warnings)
@@ -133,7 +133,7 @@ def _meet_target(system: System, target: Target) -> Rating:
     try:
         for found in seek(case, target, performance):
             batch = system.with_conditions_of(with_value(case, target, found)).rate_own_point()
-            (errors,) = by_point(refusals(batch), 1)
+            (errors,) = messages_by_point(refusals(batch), 1)
             if not errors:
                 return replace(take(batch, 0), found=found)
             infeasible += errors

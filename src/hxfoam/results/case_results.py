@@ -14,7 +14,7 @@ from hxfoam.exchangers.face import FaceMap
 from hxfoam.exchangers.performance import Resolved
 from hxfoam.measure.views.views import Views
 from hxfoam.model.data import HeatData
-from hxfoam.physics.points import by_point, stack
+from hxfoam.physics.points import messages_by_point, stack
 from hxfoam.rating.air_path import AirPath
 from hxfoam.rating.cautions import cautions
 from hxfoam.rating.plan import map_edges
@@ -182,5 +182,5 @@ def warnings_of(batch: Rating, checks: dict[str, tuple[Check, ...]], solved: Air
     `checks` is by core name, and `solved` is the air path that the CFD found.
     """
     failed = [check.warning(core) for core, own in checks.items() for check in own if check.quantity != ENERGY_BALANCE]
-    by_each_point = by_point([*failed, *cautions(batch, solved)], np.size(batch.point.air.temperature))
+    by_each_point = messages_by_point([*failed, *cautions(batch, solved)], np.size(batch.point.air.temperature))
     return [list(dict.fromkeys(texts)) for texts in by_each_point]

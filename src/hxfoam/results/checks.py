@@ -9,7 +9,7 @@ from hxfoam.exchangers.core_cells import MeasuredCore
 from hxfoam.model.case import Case
 from hxfoam.model.core import Core
 from hxfoam.physics.numerics import Mask
-from hxfoam.physics.points import Note, PerPoint
+from hxfoam.physics.points import ConditionalMessage, PerPoint
 from hxfoam.rating.rated import CoreRating, Rating
 from hxfoam.solving.solution import ENERGY_BALANCE_TOLERANCE
 
@@ -47,14 +47,14 @@ class Check:
     def passed(self) -> Mask:
         return np.abs(self.deviation) <= self.tolerance
 
-    def warning(self, core: str) -> Note[str]:
+    def warning(self, core: str) -> ConditionalMessage[str]:
         """Return the warning for the operating points at which the check fails."""
 
         def message(deviation: float) -> str:
             comparison = f"{self.quantity} from {self.model} is {deviation:+.2%} from {self.reference}"
             return f"{core}: {comparison}, beyond the {self.tolerance:.1%} expected."
 
-        return Note(~self.passed, message, self.deviation)
+        return ConditionalMessage(~self.passed, message, self.deviation)
 
 
 def has_uniform_inflow(case: Case, core: Core) -> bool:

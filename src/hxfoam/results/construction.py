@@ -13,14 +13,14 @@ from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array
 from hxfoam.results.keys.geometry import GeometryRecord, SideRecord
 from hxfoam.surfaces.condensing import channel_class
-from hxfoam.surfaces.core_side import Side, SideFigures, Sides
+from hxfoam.surfaces.core_side import CoreSide, CoreSides, SideFigures
 
 # Louvers and the real routing of the circuits may halve the conduction along the fins between passes. That would
 # recover about this fraction of the duty which the conduction costs.
 FIN_CONDUCTION_UNCERTAINTY = 1 / 3
 
 
-def side_record(side: Side, figures: SideFigures) -> SideRecord:
+def side_record(side: CoreSide, figures: SideFigures) -> SideRecord:
     """Return the record of the air side or the coolant side."""
     return {
         "correlation": figures.heat_law,
@@ -28,7 +28,7 @@ def side_record(side: Side, figures: SideFigures) -> SideRecord:
         "friction_correlation": figures.friction_law,
         "friction_source": figures.friction_source,
         "area_m2": side.area,
-        "flow_area_m2": side.flow_area,
+        "flow_area_m2": side.pass_flow_area,
         "hydraulic_diameter_m": side.hydraulic_diameter,
         "reynolds": figures.reynolds,
         "j": figures.j,
@@ -53,7 +53,7 @@ def _conductance_factors(errors: list[tuple[float, float]]) -> Array:
     return 1 / np.array([1 + rise, 1, 1 - fall])
 
 
-def construction_record(exchanger: Exchanger, sides: Sides, air: Fluid, result: Performance) -> GeometryRecord:
+def construction_record(exchanger: Exchanger, sides: CoreSides, air: Fluid, result: Performance) -> GeometryRecord:
     """Return both sides at the operating point, and the uncertainty that follows from their correlations' accuracy."""
     core = exchanger.core
     state = result.state

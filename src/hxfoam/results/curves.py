@@ -11,7 +11,7 @@ from hxfoam.exchangers.performance import Performance
 from hxfoam.model.data import DropData
 from hxfoam.model.duct import Fan
 from hxfoam.physics.numerics import Array, Values, floats
-from hxfoam.physics.porous import PorousFit, drop_terms
+from hxfoam.physics.porous import PorousFit, pressure_drop_terms
 from hxfoam.rating.air_path import AirPath
 from hxfoam.rating.drive import Drive
 from hxfoam.rating.rated import CoreRating
@@ -52,7 +52,9 @@ def pressure_drop_curve(data: DropData, fit: PorousFit, depth: float, point: Lin
     density = float(data.air.density(temperature))
     highest_flux = max(data.mass_flux.max(), point.x.max() if point else 0)
     flux = np.linspace(0, MARGIN * highest_flux, SAMPLES)
-    pressure_drops = drop_terms(data.air, flux, depth, temperature, temperature).total(fit.viscous, fit.inertial)
+    pressure_drops = pressure_drop_terms(data.air, flux, depth, temperature, temperature).total(
+        fit.viscous, fit.inertial
+    )
     return PressureDropCurve(
         law=Line(flux / density, pressure_drops),
         table=Line(data.mass_flux / density, data.drop),

@@ -10,7 +10,7 @@ from hxfoam._version import __version__
 from hxfoam.exchangers.face import FaceMap
 from hxfoam.measure.external_zone import ForeignZone
 from hxfoam.physics.fluids import Fluid
-from hxfoam.physics.points import by_point, stack
+from hxfoam.physics.points import messages_by_point, stack
 from hxfoam.rating.cautions import cautions_of_core
 from hxfoam.rating.measured_air import unheated_drop
 from hxfoam.rating.rated import CoreRating, Rating
@@ -89,9 +89,11 @@ class ZoneResults:
             return
         batch = stack([self.rating])
         name = self.rating.cores[0].core.name
-        yield from (f"Do not trust these figures. {error}" for error in by_point(refusals_of_cores(batch), 1)[0])
+        yield from (
+            f"Do not trust these figures. {error}" for error in messages_by_point(refusals_of_cores(batch), 1)[0]
+        )
         yield from self.rating.case.warnings
-        yield from by_point(cautions_of_core(batch, 0), 1)[0]
+        yield from messages_by_point(cautions_of_core(batch, 0), 1)[0]
         if abs(deviation := float(self.checks[-1].deviation)) > PRESSURE_DROP_LIMIT:
             air = "unheated air" if self.checks[-1].reference == UNHEATED else "heated air"
             yield (

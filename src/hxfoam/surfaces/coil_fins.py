@@ -14,7 +14,7 @@ from dataclasses import replace
 import numpy as np
 
 from hxfoam.physics.numerics import Array, Values
-from hxfoam.surfaces import bank_drop
+from hxfoam.surfaces import bank_friction
 from hxfoam.surfaces.coil import Coil
 from hxfoam.surfaces.correlation import Correlation, Formula, Limit
 
@@ -83,7 +83,7 @@ def kim_wavy_f(re: Array, coil: Coil) -> Array:
     and to that is added the drag of Žukauskas's bare bank, on the length of tube that shows between the fins.
     """
     fins = 4.467 * re**-0.423 * _pl_over_pt(coil) ** 1.08 * (coil.gap / coil.collar) ** -0.0339 * coil.wave_slope**0.672
-    tubes = bank_drop.zukauskas(re, coil.bank, np.nan) * coil.hydraulic_diameter / (4 * coil.length)
+    tubes = bank_friction.zukauskas(re, coil.bank, np.nan) * coil.hydraulic_diameter / (4 * coil.length)
     return fins * coil.fin_area / coil.area + tubes * coil.gap / coil.pitch
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hxfoam.physics.fluids import Properties
-from hxfoam.physics.interpolation import Polylines
+from hxfoam.physics.interpolation import PiecewiseLinear
 from hxfoam.physics.numerics import Array, Mask, Values
 from hxfoam.physics.points import PerPoint
 from hxfoam.physics.refrigerant import Isobar
@@ -16,7 +16,7 @@ from hxfoam.surfaces.validity import RangeCheck, widened
 DIAMETERS = {"kim-mudawar": (0.4e-3, 6.3e-3), "shah": (7e-3, 40e-3), "cavallini": (3e-3, 40e-3)}
 FRICTION_DIAMETERS = {"kim-mudawar": (0.07e-3, 6.3e-3), "mishima-hibiki": (1e-3, 4e-3), "friedel": (1e-3, math.inf)}
 # The highest reduced pressure behind Kim and Mudawar's friction. The others are assumed to reach no farther.
-MOST_REDUCED_PRESSURE = 0.91
+MAX_REDUCED_PRESSURE = 0.91
 ACCURACY = 0.3  # Kim and Mudawar put most of their data within this
 # The Reynolds numbers of one phase at which Kim and Mudawar change from one formula to the next.
 _HIGH_LIQUID_RE = 1250  # for the Weber number
@@ -112,7 +112,7 @@ class TwoPhase:
     def _annular_start(self, high_liquid_re: bool) -> Array:
         """Return the quality above which the flow is annular, by one of the two forms of the Weber number."""
         margins = self._annular_margin(_quality(_LOG_ODDS), high_liquid_re)
-        return _quality(Polylines(margins, _LOG_ODDS)(np.zeros_like(margins[0])))
+        return _quality(PiecewiseLinear(margins, _LOG_ODDS)(np.zeros_like(margins[0])))
 
     @property
     def _tube_flow(self) -> PerPoint:

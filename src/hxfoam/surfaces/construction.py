@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from hxfoam.keys import Toml
-from hxfoam.surfaces.core_geometry import Choice, CoreGeometry, Envelope, GeometrySource
-from hxfoam.surfaces.core_side import Sides
+from hxfoam.surfaces.core_geometry import CoreGeometry, CorrelationChoice, GeometrySource, OuterSize
+from hxfoam.surfaces.core_side import CoreSides
 from hxfoam.surfaces.families import family_of
 
 
@@ -13,7 +13,7 @@ from hxfoam.surfaces.families import family_of
 class Construction:
     """The contents of [cores.NAME.geometry], except `reference`. A `side` is "air" or "coolant"."""
 
-    size: Envelope
+    size: OuterSize
     geometry: CoreGeometry
     air_fouling: float  # m²·K/W
     coolant_fouling: float  # m²·K/W
@@ -23,20 +23,20 @@ class Construction:
     header_diameter: float | None  # the inner diameter of a condenser's headers, in m
     passes_per_slab: int  # side by side, in a condenser whose `passes` lie front to back
 
-    def sides(self, shares: tuple[float, ...]) -> Sides:
-        """Return both sides, with their fouling. `shares` has each coolant pass's fraction of the tubes."""
-        clean = self.geometry.sides(shares)
+    def sides(self, pass_fractions: tuple[float, ...]) -> CoreSides:
+        """Return both sides, with their fouling. `pass_fractions` has each coolant pass's fraction of the tubes."""
+        clean = self.geometry.sides(pass_fractions)
         return replace(
             clean,
-            coolant=replace(clean.coolant, follows_properties=self.correct_properties),
+            coolant=replace(clean.coolant, corrects_properties=self.correct_properties),
             fouling=self.air_fouling / clean.air.area + self.coolant_fouling / clean.coolant.area,
         )
 
-    def choices(self, side: str) -> dict[str, Choice]:
+    def choices(self, side: str) -> dict[str, CorrelationChoice]:
         """Return each correlation that applies to a side, by name."""
         return self.geometry.choices(side)
 
-    def with_choice(self, choice: Choice, side: str = "air") -> Self:
+    def with_choice(self, choice: CorrelationChoice, side: str = "air") -> Self:
         """Return the same core, computed with other correlations on one side."""
         return replace(self, geometry=self.geometry.with_choice(choice, side))
 

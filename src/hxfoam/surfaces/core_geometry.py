@@ -9,9 +9,9 @@ from typing import Annotated, ClassVar, Literal, NamedTuple, Self
 from pydantic import Field, StrictBool, StrictInt
 
 from hxfoam.errors import quoted, suggestion
-from hxfoam.keys import Conductivity, KeyReader, Length, Section, TableKeys, Toml, quantity
+from hxfoam.keys import Conductivity, KeyReader, KeySchema, Length, TableKeys, Toml, quantity
 from hxfoam.physics.arrangement import Arrangement
-from hxfoam.surfaces.core_side import Sides
+from hxfoam.surfaces.core_side import CoreSides
 from hxfoam.surfaces.tabulated import MeasuredSurface
 
 # The stacked layers or rows may exceed the core's size by this fraction, to allow for side plates and rounding.
@@ -33,7 +33,7 @@ Condensation = Literal["kim-mudawar", "shah", "cavallini"]
 TwoPhaseFriction = Literal["kim-mudawar", "mishima-hibiki", "friedel"]
 
 
-class GeometryKeys(Section):
+class GeometryKeys(KeySchema):
     """The keys of [cores.NAME.geometry] that every family has. A family adds its own in a subclass."""
 
     type: str | None = None
@@ -49,7 +49,7 @@ class GeometryKeys(Section):
     reference: Toml | None = None
 
 
-class Envelope(NamedTuple):
+class OuterSize(NamedTuple):
     """A core's outer size in metres, whichever way its tubes run."""
 
     depth: float  # along the air
@@ -68,7 +68,7 @@ class Envelope(NamedTuple):
 
 
 class Extent(IntEnum):
-    """One of the three sizes of an `Envelope`, and its index there."""
+    """One of the three sizes of an `OuterSize`, and its index there."""
 
     DEPTH = 0
     LENGTH = 1
@@ -76,7 +76,7 @@ class Extent(IntEnum):
 
 
 @dataclass(frozen=True)
-class Pieces:
+class SizeSteps:
     """A size that comes in whole channels, rows or tubes: it is `start` + `count` × `pitch`, in metres."""
 
     count: int
@@ -85,7 +85,7 @@ class Pieces:
 
 
 @dataclass(frozen=True)
-class Choice:
+class CorrelationChoice:
     """The names of a side's correlations for j and for f; None for the default."""
 
     heat: str | None
@@ -98,7 +98,7 @@ class GeometrySource:
 
     reader: KeyReader
     place: str  # the dotted key of the geometry
-    size: Envelope
+    size: OuterSize
     arrangement: Arrangement
     read_surface: Callable[[TableKeys, str], MeasuredSurface]  # reads the user's table of j and f
 
@@ -133,15 +133,15 @@ class CoreGeometry(ABC):
         """Build the geometry from an instance of `cls.keys`. Raise `source.reader.error` if it is impossible."""
 
     @abstractmethod
-    def sides(self, shares: tuple[float, ...]) -> Sides:
-        """Return the two sides and the wall's resistance, without fouling. `shares` is by coolant pass."""
+    def sides(self, pass_fractions: tuple[float, ...]) -> CoreSides:
+        """Return the two sides and the wall's resistance, without fouling. `pass_fractions` is by coolant pass."""
 
     @abstractmethod
-    def choices(self, side: str) -> dict[str, Choice]:
+    def choices(self, side: str) -> dict[str, CorrelationChoice]:
         """Return each correlation that applies to a side, by name. One with only j or only f has None for the other."""
 
     @abstractmethod
-    def with_choice(self, choice: Choice, side: str) -> Self:
+    def with_choice(self, choice: CorrelationChoice, side: str) -> Self:
         """Return the same core, computed with other correlations on one side."""
 
     def without_table(self, side: str) -> Self:
@@ -152,6 +152,6 @@ class CoreGeometry(ABC):
         """Return the dotted key that puts interrupted fins or a turbulator in the coolant's passages, if any."""
         return None
 
-    def pieces(self, extent: Extent) -> Pieces:
+    def pieces(self, extent: Extent) -> SizeSteps:
         """Return the steps in which an extent in `count_keys` can be sized."""
         raise NotImplementedError(f"{type(self).__name__} counts its {extent.name}, so it must define `pieces`")

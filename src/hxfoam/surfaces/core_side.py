@@ -7,7 +7,7 @@ import numpy as np
 from hxfoam.physics.fluids import Fluid, Properties
 from hxfoam.physics.numerics import TINY, Array, Values, floats
 from hxfoam.surfaces.fin_bridge import FinBridge
-from hxfoam.surfaces.laws import Law
+from hxfoam.surfaces.laws import AppliedCorrelation
 from hxfoam.surfaces.validity import FRICTION_DRIFT, HEAT_DRIFT
 from hxfoam.surfaces.varying_properties import OIL_PRANDTL, effective_ratio, film_factor, friction_factor
 
@@ -50,7 +50,7 @@ class _PressureDropParts:
 
 
 @dataclass(frozen=True, eq=False)
-class Side:
+class CoreSide:
     """The air side or the coolant side of a core of any family, in SI units.
 
     In the methods, `inlet` and `outlet` are temperatures, `film` is the heat-transfer coefficient h in W/(m²·K),
@@ -58,22 +58,22 @@ class Side:
     """
 
     area: float  # the heat-transfer area, fins included
-    section: float  # the minimum free-flow area of all passes together
+    free_flow_area: float  # the minimum free-flow area of all passes together
     frontal_area: float  # the area over which the stream approaches the core
-    shares: tuple[float, ...]  # each pass's fraction of the free-flow area and of the heat-transfer area
+    pass_fractions: tuple[float, ...]  # each pass's fraction of the free-flow area and of the heat-transfer area
     hydraulic_diameter: float
     length: float  # the flow length of one pass
-    heat: Law
-    friction: Law
+    heat: AppliedCorrelation
+    friction: AppliedCorrelation
     fin_area_fraction: float = 0.0  # the fins' fraction of the heat-transfer area
     fin_length: float = 0.0  # from the wall to the adiabatic middle, or that of an equivalent straight fin
     fin_conduction: float = np.inf  # the fin's conductivity times its thickness, in W/K
-    follows_properties: bool = False  # whether to correct for an oil's wall viscosity and a gas's expansion
+    corrects_properties: bool = False  # whether to correct for an oil's wall viscosity and a gas's expansion
 
     @property
-    def flow_area(self) -> float:
+    def pass_flow_area(self) -> float:
         """Return the mean free-flow area of one pass, in m²."""
-        return self.section / len(self.shares)
+        return self.free_flow_area / len(self.pass_fractions)
 
     def efficiency(self, film: Values) -> Array:
         """Return the overall surface efficiency η, from a straight fin's tanh(m·l)/(m·l) with m = √(2h/(k·t))."""
@@ -95,7 +95,7 @@ class Side:
         The wall is kept between the oil's mean `temperature` and the `other` stream's inlet temperature.
         """
         ratio = floats(1.0)
-        if not self.follows_properties or fluid.is_constant:
+        if not self.corrects_properties or fluid.is_constant:
             return ratio
         bulk = fluid.at(temperature)
         for _ in range(WALL_ITERATIONS if np.any(bulk.prandtl > OIL_PRANDTL[0]) else 0):
@@ -112,10 +112,14 @@ class Side:
         """Return η·h·A in W/K, with each pass at its own velocity."""
         properties = fluid.at(temperature)
         films = [
-            self.film(mass_flow / (self.section * fraction), properties) * film_factor(wall) for fraction in self.shares
+            self.film(mass_flow / (self.free_flow_area * fraction), properties) * film_factor(wall)
+            for fraction in self.pass_fractions
         ]
         return floats(
-            sum(fraction * self.efficiency(h) * h * self.area for fraction, h in zip(self.shares, films, strict=True))
+            sum(
+                fraction * self.efficiency(h) * h * self.area
+                for fraction, h in zip(self.pass_fractions, films, strict=True)
+            )
         )
 
     def fanning(self, reynolds_per_metre: Values) -> Array:
@@ -127,7 +131,7 @@ class Side:
     ) -> SideFigures:
         """Return the results at the mean velocity of the passes, with properties at this temperature."""
         properties = fluid.at(temperature)
-        mass_velocity = mass_flow / self.flow_area
+        mass_velocity = mass_flow / self.pass_flow_area
         per_metre = mass_velocity / properties.viscosity
         film = self.film(mass_velocity, properties) * film_factor(wall)
         return SideFigures(
@@ -146,12 +150,14 @@ class Side:
             pumping_power=None if drop is None else float(drop * mass_flow / properties.density),
         )
 
-    def drop(self, mass_flow: Values, fluid: Fluid, inlet: Values, outlet: Values, wall: Values = 1.0) -> Array:
+    def pressure_drop(
+        self, mass_flow: Values, fluid: Fluid, inlet: Values, outlet: Values, wall: Values = 1.0
+    ) -> Array:
         """Return the pressure drop over all passes in Pa, from friction, entrance, exit and acceleration."""
         parts = self._pressure_drop_parts(mass_flow, fluid, inlet, outlet, wall)
         return parts.ends + parts.friction
 
-    def friction_from_drop(self, drop: Values, mass_flow: Values, fluid: Fluid, inlet: Values, outlet: Values) -> Array:
+    def friction_from_dp(self, drop: Values, mass_flow: Values, fluid: Fluid, inlet: Values, outlet: Values) -> Array:
         """Return the Fanning f, on this side's own hydraulic diameter, that would give this pressure drop in Pa."""
         parts = self._pressure_drop_parts(mass_flow, fluid, inlet, outlet)
         return (drop - parts.ends) / parts.dynamic * self.hydraulic_diameter / (4 * self.length)
@@ -163,16 +169,16 @@ class Side:
 
         v is the specific volume, and σ = free-flow area / frontal area. All passes have the same acceleration.
         """
-        sigma = min(self.section / self.frontal_area, 1.0)
+        sigma = min(self.free_flow_area / self.frontal_area, 1.0)
         inlet_volume = 1 / fluid.density(inlet)
         outlet_volume = 1 / fluid.density(outlet)
         viscosity = fluid.viscosity((inlet + outlet) / 2)
-        at_ends = (1 + sigma**2) * (outlet_volume - inlet_volume) / len(self.shares)
+        at_ends = (1 + sigma**2) * (outlet_volume - inlet_volume) / len(self.pass_fractions)
         if not self.friction.includes_end_losses:
             at_ends = CONTRACTION * (1 - sigma) * inlet_volume + (1 - sigma) ** 2 * outlet_volume + at_ends
         ends = friction = dynamic = floats(0.0)
-        for fraction in self.shares:
-            mass_velocity = floats(mass_flow) / (self.section * fraction)
+        for fraction in self.pass_fractions:
+            mass_velocity = floats(mass_flow) / (self.free_flow_area * fraction)
             dynamic_pressure = mass_velocity**2 * (inlet_volume + outlet_volume) / 4
             ends = ends + mass_velocity**2 / 2 * at_ends
             per_metre = mass_velocity / viscosity
@@ -183,11 +189,11 @@ class Side:
 
 
 @dataclass(frozen=True, eq=False)
-class Sides:
+class CoreSides:
     """The two sides of a core, and the resistances between their films in K/W."""
 
-    air: Side
-    coolant: Side
+    air: CoreSide
+    coolant: CoreSide
     wall: float
     fouling: float = 0.0
     bridge: FinBridge | None = None  # fins that run on from one row of tubes to the next

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
 from hxfoam.physics.numerics import Array, Values
-from hxfoam.surfaces.laws import Law, stated_accuracy
+from hxfoam.surfaces.laws import AppliedCorrelation, stated_accuracy
 from hxfoam.surfaces.validity import PRANDTL_DRIFT, RangeCheck, reynolds_checks, violations
 
 
@@ -77,12 +77,12 @@ class Correlation(Generic[S]):
         """Return a phrase for each quantity that is outside the range of the correlation's data."""
         return violations(self.ranges(surface, reynolds, prandtl))
 
-    def law(self, surface: S, is_friction: bool) -> Law:
+    def law(self, surface: S, is_friction: bool) -> AppliedCorrelation:
         """Apply the correlation to this surface: return its j, or its loss coefficient f·4·L/D_h."""
         formula = self.f if is_friction else self.j
         assert formula is not None
         factor = 4 * surface.length / self.hydraulic_diameter(surface) if is_friction else 1.0
-        return Law(
+        return AppliedCorrelation(
             name=self.name,
             source=self.source,
             accuracy=stated_accuracy(self.f_accuracy if is_friction else self.j_accuracy),

@@ -15,7 +15,7 @@ class FinBridge:
     """The conduction path between the collars of two neighbouring rows, over the whole face of a core."""
 
     rows: int
-    still: float  # G₀: the conductance in W/K if the fins gave no heat to the air
+    bare_conductance: float  # G₀: the conductance in W/K if the fins gave no heat to the air
     span: float  # the mean conduction length: from a collar's rim to the middle of the nearest in the next row, in m
     fin_conduction: float  # conductivity times thickness, in W/K
 
@@ -38,14 +38,14 @@ class FinBridge:
     def conductance(self, film: Values) -> Array:
         """Return G₀·m·l/sinh(m·l) in W/K, as for a straight fin between two walls, with m = √(2h/(k·t)) and span l."""
         fin_parameter = self.span * np.sqrt(2 * floats(film) / self.fin_conduction)
-        return floats(self.still * np.exp(-fin_parameter) / decay_mean(2 * fin_parameter))
+        return floats(self.bare_conductance * np.exp(-fin_parameter) / decay_mean(2 * fin_parameter))
 
-    def between_passes(self, shares: tuple[float, ...], film: Values, films: Values) -> list[Array]:
-        """Return the conductance in W/K between the passes' mean walls. `shares` divides the rows.
+    def between_passes(self, pass_fractions: tuple[float, ...], film: Values, films: Values) -> list[Array]:
+        """Return the conductance in W/K between the passes' mean walls. `pass_fractions` divides the rows.
 
         `film` is the air's h, and `films` the sum of the whole core's conductances from its walls to both streams.
         Of a pass with n rows only one takes the heat in, which adds n − 1 times the resistance of its films.
         """
-        added = [max(self.rows - 1 / fraction, 0) / films for fraction in shares]
+        added = [max(self.rows - 1 / fraction, 0) / films for fraction in pass_fractions]
         through_fins = 1 / (self.conductance(film) + TINY)
         return [1 / (through_fins + one + other) for one, other in pairwise(added)]

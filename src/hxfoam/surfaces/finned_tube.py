@@ -11,17 +11,17 @@ from hxfoam.keys import Count, Length, Toml, need, quantity
 from hxfoam.surfaces import coil_fins
 from hxfoam.surfaces.coil import Coil
 from hxfoam.surfaces.core_geometry import (
-    Choice,
     Condensation,
     CoreGeometry,
-    Envelope,
+    CorrelationChoice,
     Extent,
     GeometryKeys,
     GeometrySource,
-    Pieces,
+    OuterSize,
+    SizeSteps,
     TwoPhaseFriction,
 )
-from hxfoam.surfaces.core_side import Side, Sides
+from hxfoam.surfaces.core_side import CoreSide, CoreSides
 from hxfoam.surfaces.correlation import Correlation
 from hxfoam.surfaces.fin_bridge import FinBridge
 from hxfoam.surfaces.laws import named_or_default
@@ -75,7 +75,7 @@ class FinnedTube(CoreGeometry):
     keys: ClassVar[type[GeometryKeys]] = FinnedTubeKeys
     count_keys: ClassVar[Mapping[Extent, str]] = {Extent.DEPTH: "rows", Extent.ACROSS: "tubes_per_row"}
 
-    size: Envelope
+    size: OuterSize
     tubes: RoundTubes
     conductivity: float  # of the tubes
     circuits: int | None  # None if all the tubes of a pass are fed side by side
@@ -83,7 +83,7 @@ class FinnedTube(CoreGeometry):
     coil: Coil
     fin_conductivity: float
     fins_cut: bool  # between the rows
-    choice: Choice  # for the air
+    choice: CorrelationChoice  # for the air
     user_correlation: Correlation[Coil] | None  # made from the user's table of j and f
 
     @classmethod
@@ -113,27 +113,29 @@ class FinnedTube(CoreGeometry):
             user_correlation=read_own_correlation(fins, coil, place, source),
         )
 
-    def sides(self, shares: tuple[float, ...]) -> Sides:
+    def sides(self, pass_fractions: tuple[float, ...]) -> CoreSides:
         if self.circuits:
             bend_radius = self.coil.transverse_pitch / 2
-            coolant = self.tubes.inside_circuits(self.size.end_area, shares, self.circuits, bend_radius)
+            coolant = self.tubes.inside_circuits(self.size.end_area, pass_fractions, self.circuits, bend_radius)
         else:
-            coolant = self.tubes.inside(self.size.end_area, shares)
-        return Sides(self._air_side(), coolant, self.tubes.wall_resistance(self.conductivity), bridge=self._bridge())
+            coolant = self.tubes.inside(self.size.end_area, pass_fractions)
+        return CoreSides(
+            self._air_side(), coolant, self.tubes.wall_resistance(self.conductivity), bridge=self._bridge()
+        )
 
     def _bridge(self) -> FinBridge | None:
         if self.fins_cut or self.coil.rows == 1:
             return None
         return FinBridge.of(self.coil, self.fin_conductivity, self.tubes.length * self.tubes.count / self.coil.rows)
 
-    def _air_side(self) -> Side:
+    def _air_side(self) -> CoreSide:
         coil = self.coil
         known = [self.user_correlation] if self.user_correlation else _correlations(self.surface)
-        return Side(
+        return CoreSide(
             area=coil.area * self.tubes.count * self.tubes.length,
-            section=coil.free_flow_ratio * self.size.face_area,
+            free_flow_area=coil.free_flow_ratio * self.size.face_area,
             frontal_area=self.size.face_area,
-            shares=(1.0,),
+            pass_fractions=(1.0,),
             hydraulic_diameter=coil.hydraulic_diameter,
             length=coil.length,
             heat=named_or_default(known, self.choice.heat).law(coil, is_friction=False),
@@ -143,19 +145,21 @@ class FinnedTube(CoreGeometry):
             fin_conduction=self.fin_conductivity * coil.thickness,
         )
 
-    def choices(self, side: str) -> dict[str, Choice]:
-        return {each.name: Choice(each.name, each.name) for each in _correlations(self.surface) if side == "air"}
+    def choices(self, side: str) -> dict[str, CorrelationChoice]:
+        return {
+            each.name: CorrelationChoice(each.name, each.name) for each in _correlations(self.surface) if side == "air"
+        }
 
-    def with_choice(self, choice: Choice, side: str) -> Self:
+    def with_choice(self, choice: CorrelationChoice, side: str) -> Self:
         return replace(self, choice=choice) if side == "air" else self
 
     def without_table(self, side: str) -> Self:
         return replace(self, user_correlation=None) if side == "air" else self
 
-    def pieces(self, extent: Extent) -> Pieces:
+    def pieces(self, extent: Extent) -> SizeSteps:
         if extent is Extent.DEPTH:
-            return Pieces(self.coil.rows, self.coil.longitudinal_pitch)
-        return Pieces(self.tubes.count // self.coil.rows, self.coil.transverse_pitch)
+            return SizeSteps(self.coil.rows, self.coil.longitudinal_pitch)
+        return SizeSteps(self.tubes.count // self.coil.rows, self.coil.transverse_pitch)
 
 
 def _correlations(surface: str) -> list[Correlation[Coil]]:
@@ -203,15 +207,15 @@ def _check_circuits(circuits: int, tubes: int, rows: int, source: GeometrySource
     """Check that every circuit can run through every pass: the passes must be equal, with a tube for each circuit."""
     reader = source.reader
     place = f"{source.place}.circuits"
-    shares = source.arrangement.shares
-    if not math.isclose(min(shares), max(shares)):
+    pass_fractions = source.arrangement.pass_fractions
+    if not math.isclose(min(pass_fractions), max(pass_fractions)):
         raise reader.error(place, "circuits need equal passes", "Give passes as a count, or leave circuits out")
-    if circuits * len(shares) > tubes:
-        cause = f"{circuits} circuits through {len(shares)} passes need more than the {tubes} tubes"
+    if circuits * len(pass_fractions) > tubes:
+        cause = f"{circuits} circuits through {len(pass_fractions)} passes need more than the {tubes} tubes"
         raise reader.error(place, cause, "Give fewer circuits or passes")
     if tubes % circuits:
         reader.warnings.append(f"{place}: {tubes} tubes do not divide into {circuits}; each is given the mean length.")
-    if len(shares) == 1 and rows > 1 and tubes >= 2 * circuits:
+    if len(pass_fractions) == 1 and rows > 1 and tubes >= 2 * circuits:
         reader.warnings.append(
             f"{place}: with one pass, the coolant crosses all rows at once. If the circuits run from the back row to "
             f'the front, give the core passes = {min(rows, tubes // circuits)} and pass_layout = "front_to_back".'

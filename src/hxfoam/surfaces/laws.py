@@ -21,7 +21,7 @@ RANGE_MARGIN = 0.1
 
 
 @dataclass(frozen=True, eq=False)
-class Law:
+class AppliedCorrelation:
     """The Colburn j, or the loss coefficient, of one surface as a function of G/μ (Re per metre) and Pr.
 
     The loss coefficient is the pressure drop over the dynamic pressure in the minimum free-flow area.
@@ -48,7 +48,7 @@ class Law:
         """Return the accuracy at this Re per metre and Pr, widened outside the range as `validity.widened` does."""
         return widened(self.accuracy, self.ranges(self.reynolds(reynolds_per_metre), prandtl), drift)
 
-    def corrected(self, reynolds_per_metre: Array, ratios: Array, file: str, accuracy: float) -> "Law":
+    def corrected(self, reynolds_per_metre: Array, ratios: Array, file: str, accuracy: float) -> "AppliedCorrelation":
         """Return the correlation times C·Re^n, fitted to the `ratios` of measured to predicted values.
 
         Its accuracy is that of the test and the fit's largest error, in quadrature.

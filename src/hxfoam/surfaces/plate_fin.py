@@ -12,17 +12,17 @@ from hxfoam.keys import Count, Length, Toml, need, quantity
 from hxfoam.surfaces.catalogue import correlations_for
 from hxfoam.surfaces.core_geometry import (
     SLACK,
-    Choice,
     CoreGeometry,
-    Envelope,
+    CorrelationChoice,
     Extent,
     GeometryKeys,
     GeometrySource,
-    Pieces,
+    OuterSize,
+    SizeSteps,
 )
-from hxfoam.surfaces.core_side import Side, Sides
+from hxfoam.surfaces.core_side import CoreSide, CoreSides
 from hxfoam.surfaces.correlation import Correlation
-from hxfoam.surfaces.laws import Law, named_or_default
+from hxfoam.surfaces.laws import AppliedCorrelation, named_or_default
 from hxfoam.surfaces.passages import Passages
 from hxfoam.surfaces.surface_keys import FinKeys, check_dimension_keys, read_choice, read_own_correlation
 from hxfoam.surfaces.validity import WORST_ACCURACY
@@ -80,18 +80,18 @@ class FinnedSide:
     passages: Passages
     count: float  # of passages in the whole core
     conductivity: float  # of the fins
-    choice: Choice
+    choice: CorrelationChoice
     user_correlation: Correlation[Passages] | None  # made from the user's table of j and f
 
-    def side(self, frontal_area: float, shares: tuple[float, ...]) -> Side:
+    def side(self, frontal_area: float, pass_fractions: tuple[float, ...]) -> CoreSide:
         """Return the side for a stream with this frontal area in m². The fins are adiabatic at mid-height."""
         passages = self.passages
         known = [self.user_correlation] if self.user_correlation else correlations_for(self.surface, self.stream)
-        return Side(
+        return CoreSide(
             area=self.count * passages.perimeter * passages.length,
-            section=self.count * passages.flow_area,
+            free_flow_area=self.count * passages.flow_area,
             frontal_area=frontal_area,
-            shares=shares,
+            pass_fractions=pass_fractions,
             hydraulic_diameter=passages.hydraulic_diameter,
             length=passages.length,
             heat=named_or_default([each for each in known if each.j], self.choice.heat).law(
@@ -103,7 +103,7 @@ class FinnedSide:
             fin_conduction=self.conductivity * passages.thickness or np.inf,
         )
 
-    def _friction_law(self, candidates: list[Correlation[Passages]]) -> Law:
+    def _friction_law(self, candidates: list[Correlation[Passages]]) -> AppliedCorrelation:
         """Return the friction correlation. A surface with no known f takes a bare channel's, and is always out of
         range.
         """
@@ -122,7 +122,7 @@ class PlateFin(CoreGeometry):
     # The bars at a layer's edges stay as they are.
     growing_keys: ClassVar[Mapping[Extent, str]] = {Extent.DEPTH: "coolant.width", Extent.LENGTH: "air.width"}
 
-    size: Envelope
+    size: OuterSize
     wall: float  # the thickness of a plate
     conductivity: float
     channels: int
@@ -149,21 +149,23 @@ class PlateFin(CoreGeometry):
         coolant = reader.attempt(_read_side, coolant_keys, "coolant", coolant_layers, keys.conductivity, source)
         return cls(size, keys.wall, keys.conductivity, channels, need(air), need(coolant))
 
-    def sides(self, shares: tuple[float, ...]) -> Sides:
+    def sides(self, pass_fractions: tuple[float, ...]) -> CoreSides:
         """Return both sides. Each channel has two plates, which conduct over the mean of the two wetted widths."""
         channel_width = self.coolant.count * self.coolant.passages.pitch / self.channels
         plates = 2 * self.channels * self.size.length * (self.size.depth + channel_width) / 2
-        return Sides(
+        return CoreSides(
             air=self.air.side(self.size.face_area, (1.0,)),
-            coolant=self.coolant.side(self.size.end_area, shares),
+            coolant=self.coolant.side(self.size.end_area, pass_fractions),
             wall=self.wall / (self.conductivity * plates),
         )
 
-    def choices(self, side: str) -> dict[str, Choice]:
+    def choices(self, side: str) -> dict[str, CorrelationChoice]:
         known = correlations_for(self._finned(side).surface, side)
-        return {each.name: Choice(each.name if each.j else None, each.name if each.f else None) for each in known}
+        return {
+            each.name: CorrelationChoice(each.name if each.j else None, each.name if each.f else None) for each in known
+        }
 
-    def with_choice(self, choice: Choice, side: str) -> Self:
+    def with_choice(self, choice: CorrelationChoice, side: str) -> Self:
         return self._with(side, replace(self._finned(side), choice=choice))
 
     def without_table(self, side: str) -> Self:
@@ -172,9 +174,9 @@ class PlateFin(CoreGeometry):
     def coolant_inserts_key(self) -> str | None:
         return None if self.coolant.passages.kind == "plain" else "coolant.surface"
 
-    def pieces(self, extent: Extent) -> Pieces:
+    def pieces(self, extent: Extent) -> SizeSteps:
         """Return steps of whole channels, with a layer of fins outside each end of the stack."""
-        return Pieces(self.channels, self.air.passages.repeat, start=self.air.passages.height)
+        return SizeSteps(self.channels, self.air.passages.repeat, start=self.air.passages.height)
 
     def _finned(self, side: str) -> FinnedSide:
         return self.air if side == "air" else self.coolant
@@ -235,7 +237,7 @@ def _read_side(
     )
 
 
-def _read_choice(keys: SurfaceKeys, side: str, place: str, source: GeometrySource) -> Choice:
+def _read_choice(keys: SurfaceKeys, side: str, place: str, source: GeometrySource) -> CorrelationChoice:
     """Read the names of a side's correlations. A surface with no known f takes a bare channel's."""
     choice = read_choice(keys, correlations_for(keys.surface, side), place, source)
     if choice.friction or keys.table:

@@ -8,8 +8,8 @@ import numpy as np
 
 from hxfoam.physics.numerics import Array, Values
 from hxfoam.surfaces.channel_flow import developing_nusselt, through_transition, turbulent_nusselt
-from hxfoam.surfaces.core_side import CONTRACTION, Side
-from hxfoam.surfaces.laws import Law
+from hxfoam.surfaces.core_side import CONTRACTION, CoreSide
+from hxfoam.surfaces.laws import AppliedCorrelation
 from hxfoam.surfaces.validity import PRANDTL_DRIFT, RangeCheck, reynolds_checks, violations
 
 ACCURACY = 0.1  # of j and of f
@@ -71,14 +71,14 @@ class RoundTubes:
         """Return the resistance of all tube walls, R = ln(D/d) / (2π·k·L·N), in K/W."""
         return math.log(self.diameter / self.bore) / (2 * math.pi * conductivity * self.length * self.count)
 
-    def inside(self, frontal_area: float, shares: tuple[float, ...]) -> Side:
-        """Return the coolant side, for a frontal area in m². `shares` has each pass's fraction of the tubes."""
+    def inside(self, frontal_area: float, pass_fractions: tuple[float, ...]) -> CoreSide:
+        """Return the coolant side, for a frontal area in m². `pass_fractions` has each pass's fraction of the tubes."""
         slenderness = self.length / self.bore
-        return Side(
+        return CoreSide(
             area=self.count * math.pi * self.bore * self.length,
-            section=self.count * math.pi * self.bore**2 / 4,
+            free_flow_area=self.count * math.pi * self.bore**2 / 4,
             frontal_area=frontal_area,
-            shares=shares,
+            pass_fractions=pass_fractions,
             hydraulic_diameter=self.bore,
             length=self.length,
             heat=self._law(lambda re, pr: tube_nusselt(re, pr, slenderness) / (re * np.cbrt(pr))),
@@ -86,29 +86,31 @@ class RoundTubes:
         )
 
     def inside_circuits(
-        self, frontal_area: float, shares: tuple[float, ...], circuits: int, bend_radius: float
-    ) -> Side:
+        self, frontal_area: float, pass_fractions: tuple[float, ...], circuits: int, bend_radius: float
+    ) -> CoreSide:
         """Return the coolant side if return bends join the tubes into circuits, each through all the equal passes.
 
         The flow develops anew after each bend. The bends, and the headers at a circuit's ends, are shared among the
         passes; they pass no heat.
         """
-        straight = self.inside(frontal_area, shares)
+        straight = self.inside(frontal_area, pass_fractions)
         tubes = self.count / circuits  # of one circuit
-        in_series = tubes / len(shares)  # in one pass
+        in_series = tubes / len(pass_fractions)  # in one pass
         slenderness = self.length / self.bore
 
         def friction(reynolds: Array, _prandtl: Values) -> Array:
             darcy = 4 * tube_friction(reynolds, slenderness)
             bends = (tubes - 1) * return_bend_loss(darcy, bend_radius / self.bore)
-            return (tubes * darcy * slenderness + bends + HEADER_LOSS) / len(shares)
+            return (tubes * darcy * slenderness + bends + HEADER_LOSS) / len(pass_fractions)
 
         law = replace(self._law(friction), includes_end_losses=True)
-        return replace(straight, section=straight.section / in_series, length=self.length * in_series, friction=law)
+        return replace(
+            straight, free_flow_area=straight.free_flow_area / in_series, length=self.length * in_series, friction=law
+        )
 
-    def _law(self, value: Callable[[Array, Values], Array]) -> Law:
+    def _law(self, value: Callable[[Array, Values], Array]) -> AppliedCorrelation:
         source = "Gnielinski's and Shah's relations for a round tube"
-        return Law(
+        return AppliedCorrelation(
             name="round-tube",
             source=source,
             accuracy=ACCURACY,

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from hxfoam.keys import Accuracy, Conductivity, KeyReader, Length, TableKeys
-from hxfoam.surfaces.core_geometry import Choice, GeometrySource
+from hxfoam.surfaces.core_geometry import CorrelationChoice, GeometrySource
 from hxfoam.surfaces.correlation import Correlation, S
 from hxfoam.surfaces.tabulated import tabulated
 
@@ -25,12 +25,14 @@ def check_dimension_keys(
     """Check that, of a family's `dimensions`, exactly those that this surface needs are given."""
     for key in needed:
         if getattr(keys, key) is None:
-            reader.complain(f"{place}.{key}", f"a {keys.surface} surface needs this key", "Add it")
+            reader.add_problem(f"{place}.{key}", f"a {keys.surface} surface needs this key", "Add it")
     for key in sorted((keys.model_fields_set & set(dimensions)) - set(needed)):
-        reader.complain(f"{place}.{key}", f"a {keys.surface} surface has no such thing", "Remove the key")
+        reader.add_problem(f"{place}.{key}", f"a {keys.surface} surface has no such thing", "Remove the key")
 
 
-def read_choice(keys: FinKeys, known: Sequence[Correlation[S]], place: str, source: GeometrySource) -> Choice:
+def read_choice(
+    keys: FinKeys, known: Sequence[Correlation[S]], place: str, source: GeometrySource
+) -> CorrelationChoice:
     """Read the names of the correlations. The first `known` are the defaults, but one named for j also gives f if
     it can.
     """
@@ -39,9 +41,9 @@ def read_choice(keys: FinKeys, known: Sequence[Correlation[S]], place: str, sour
     heat = source.correlation_named(keys.correlation, with_j, f"{place}.correlation")
     friction = source.correlation_named(keys.friction_correlation, with_f, f"{place}.friction_correlation")
     if keys.table:
-        return Choice(None, None)
+        return CorrelationChoice(None, None)
     with_f.sort(key=lambda name: name != heat)
-    return Choice(
+    return CorrelationChoice(
         heat or source.default_correlation(with_j, f"{place}.correlation"),
         friction or source.default_correlation(with_f, f"{place}.friction_correlation"),
     )

@@ -9,20 +9,20 @@ import numpy as np
 
 from hxfoam.keys import Count, Length
 from hxfoam.physics.numerics import Array, Values
-from hxfoam.surfaces import bank_drop, bank_heat
+from hxfoam.surfaces import bank_friction, bank_heat
 from hxfoam.surfaces.bank import Bank, BankCorrelation
 from hxfoam.surfaces.core_geometry import (
     SLACK,
-    Choice,
     CoreGeometry,
-    Envelope,
+    CorrelationChoice,
     Extent,
     GeometryKeys,
     GeometrySource,
-    Pieces,
+    OuterSize,
+    SizeSteps,
 )
-from hxfoam.surfaces.core_side import Side, Sides
-from hxfoam.surfaces.laws import Law, named_or_default, stated_accuracy
+from hxfoam.surfaces.core_side import CoreSide, CoreSides
+from hxfoam.surfaces.laws import AppliedCorrelation, named_or_default, stated_accuracy
 from hxfoam.surfaces.round_tubes import RoundTubes
 
 # Tubes whose centres are no more diameters apart than this touch.
@@ -53,12 +53,12 @@ class TubeBank(CoreGeometry):
     keys: ClassVar[type[GeometryKeys]] = BankKeys
     count_keys: ClassVar[Mapping[Extent, str]] = {Extent.DEPTH: "rows", Extent.ACROSS: "tubes_per_row"}
 
-    size: Envelope
+    size: OuterSize
     wall: float
     conductivity: float
     bank: Bank
     tubes_per_row: int
-    choice: Choice  # for the air
+    choice: CorrelationChoice  # for the air
 
     @classmethod
     def read(cls, keys: GeometryKeys, source: GeometrySource) -> Self:
@@ -75,47 +75,50 @@ class TubeBank(CoreGeometry):
         with_j, with_f = _names(bank)
         heat = source.correlation_named(keys.correlation, with_j, f"{source.place}.correlation")
         friction = source.correlation_named(keys.friction_correlation, with_f, f"{source.place}.friction_correlation")
-        choice = Choice(
+        choice = CorrelationChoice(
             heat or source.default_correlation(with_j, f"{source.place}.correlation"),
             friction or source.default_correlation(with_f, f"{source.place}.friction_correlation"),
         )
         return cls(source.size, keys.wall, keys.conductivity, bank, tubes_per_row, choice)
 
-    def sides(self, shares: tuple[float, ...]) -> Sides:
+    def sides(self, pass_fractions: tuple[float, ...]) -> CoreSides:
         bank = self.bank
         tubes = RoundTubes(bank.rows * self.tubes_per_row, bank.diameter, self.wall, self.size.length)
         heat = named_or_default(bank_heat.best_first(bank), self.choice.heat)
-        friction = named_or_default(_applicable(bank_drop.CORRELATIONS, bank), self.choice.friction)
-        air = Side(
+        friction = named_or_default(_applicable(bank_friction.CORRELATIONS, bank), self.choice.friction)
+        air = CoreSide(
             area=tubes.outer_area,
-            section=bank.free_flow_ratio * self.size.face_area,
+            free_flow_area=bank.free_flow_ratio * self.size.face_area,
             frontal_area=self.size.face_area,
-            shares=(1.0,),
+            pass_fractions=(1.0,),
             hydraulic_diameter=bank.diameter,
             length=self.size.depth,
             heat=self._law(heat, lambda re, pr: heat.formula(re, bank, pr) / (re * np.cbrt(pr))),  # j from Nu
             friction=self._law(friction, lambda re, pr: friction.formula(re, bank, pr)),
         )
-        return Sides(air, tubes.inside(self.size.end_area, shares), tubes.wall_resistance(self.conductivity))
+        return CoreSides(
+            air, tubes.inside(self.size.end_area, pass_fractions), tubes.wall_resistance(self.conductivity)
+        )
 
-    def choices(self, side: str) -> dict[str, Choice]:
+    def choices(self, side: str) -> dict[str, CorrelationChoice]:
         if side != "air":
             return {}
         with_j, with_f = _names(self.bank)
         return {
-            name: Choice(name if name in with_j else None, name if name in with_f else None) for name in with_j + with_f
+            name: CorrelationChoice(name if name in with_j else None, name if name in with_f else None)
+            for name in with_j + with_f
         }
 
-    def with_choice(self, choice: Choice, side: str) -> Self:
+    def with_choice(self, choice: CorrelationChoice, side: str) -> Self:
         return replace(self, choice=choice) if side == "air" else self
 
-    def pieces(self, extent: Extent) -> Pieces:
+    def pieces(self, extent: Extent) -> SizeSteps:
         if extent is Extent.DEPTH:
-            return Pieces(self.bank.rows, self.bank.longitudinal_pitch)
-        return Pieces(self.tubes_per_row, self.bank.transverse_pitch)
+            return SizeSteps(self.bank.rows, self.bank.longitudinal_pitch)
+        return SizeSteps(self.tubes_per_row, self.bank.transverse_pitch)
 
-    def _law(self, chosen: BankCorrelation, value: Callable[[Array, Values], Array]) -> Law:
-        return Law(
+    def _law(self, chosen: BankCorrelation, value: Callable[[Array, Values], Array]) -> AppliedCorrelation:
+        return AppliedCorrelation(
             name=chosen.name,
             source=chosen.source,
             accuracy=stated_accuracy(chosen.accuracy),
@@ -135,7 +138,7 @@ def _applicable(correlations: tuple[BankCorrelation, ...], bank: Bank) -> list[B
 def _names(bank: Bank) -> tuple[list[str], list[str]]:
     """Return the names of the correlations that apply to this layout: those for heat, and those for friction."""
     with_j = [correlation.name for correlation in bank_heat.best_first(bank)]
-    with_f = [correlation.name for correlation in _applicable(bank_drop.CORRELATIONS, bank)]
+    with_f = [correlation.name for correlation in _applicable(bank_friction.CORRELATIONS, bank)]
     return with_j, with_f
 
 

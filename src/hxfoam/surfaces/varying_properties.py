@@ -45,7 +45,7 @@ def friction_factor(ratio: Values, reynolds: Values) -> Array:
     return floats(ratio ** (laminar + turbulence * (TURBULENT - laminar)))
 
 
-def expanded_drop(drop: Values, pressure: Values, momentum: Values) -> Array:
+def compressible_dp(drop: Values, pressure: Values, momentum: Values) -> Array:
     """Return the Δp of a gas whose density follows its pressure: p₁² − p₂² = 2·p₁·(Δp₀ + G²/ρ₁·ln(p₁/p₂)).
 
     Δp₀ is the `drop` that it would have at the density ρ₁ of its inlet `pressure`, and `momentum` is G²/ρ₁. All are

@@ -21,8 +21,8 @@ from hxfoam.rating.system import rate_case
 from hxfoam.results.construction import construction_record
 from hxfoam.results.keys.geometry import CompareResult, CorrelationCurve, CorrelationRecord
 from hxfoam.results.record import FORMAT, plain
-from hxfoam.surfaces.core_geometry import Choice
-from hxfoam.surfaces.core_side import Side
+from hxfoam.surfaces.core_geometry import CorrelationChoice
+from hxfoam.surfaces.core_side import CoreSide
 from hxfoam.workflows.arguments import PathLike
 
 # The flows at which the j and f curves are evaluated, as multiples of the case's flow.
@@ -84,7 +84,7 @@ def _comparable_geometry(case: Case, core: Core, side: str) -> Geometry:
     return geometry
 
 
-def _geometry_with(geometry: Geometry, choice: Choice, side: str) -> Geometry:
+def _geometry_with(geometry: Geometry, choice: CorrelationChoice, side: str) -> Geometry:
     """Return the geometry with this correlation on one side, without that side's j and f table or a reference test."""
     return Geometry(geometry.construction.without_table(side).with_choice(choice, side), geometry.air, None)
 
@@ -96,7 +96,7 @@ def _rate_with_geometry(case: Case, index: int, geometry: Geometry) -> CoreRatin
     return rate_case(replace(case, cores=tuple(cores))).cores[index]
 
 
-def _correlation_record(name: str, choice: Choice, side: str, rated: CoreRating) -> CorrelationRecord:
+def _correlation_record(name: str, choice: CorrelationChoice, side: str, rated: CoreRating) -> CorrelationRecord:
     conductance = rated.characteristic.conductance
     assert isinstance(conductance, BuiltConductance)
     result = rated.elements.performance
@@ -123,7 +123,7 @@ def _correlation_record(name: str, choice: Choice, side: str, rated: CoreRating)
 class _SideAtOperatingPoint:
     """One side of a core, with the flow conditions of the operating point."""
 
-    side: Side
+    side: CoreSide
     reynolds_per_metre: float  # mass flux / viscosity, in 1/m
     prandtl: float
 
@@ -133,7 +133,7 @@ class _SideAtOperatingPoint:
         reynolds_per_metre = np.array([self.reynolds_per_metre])
         return not any(used.violations(used.reynolds(reynolds_per_metre), self.prandtl) for used in correlations)
 
-    def curve(self, choice: Choice) -> CorrelationCurve:
+    def curve(self, choice: CorrelationChoice) -> CorrelationCurve:
         """Return j and f against Re, around the operating point."""
         reynolds_per_metre = self.reynolds_per_metre * CURVE_FLOW_RATIOS
         return {
@@ -146,8 +146,8 @@ class _SideAtOperatingPoint:
 def _side_at_operating_point(conductance: BuiltConductance, side: str, state: CoreState) -> _SideAtOperatingPoint:
     """Return the air or coolant side with its Reynolds and Prandtl numbers at the core's mean state."""
 
-    def at(core_side: Side, flow: float, fluid: Fluid, temperature: float) -> _SideAtOperatingPoint:
-        reynolds_per_metre = flow / core_side.flow_area / float(fluid.viscosity(temperature))
+    def at(core_side: CoreSide, flow: float, fluid: Fluid, temperature: float) -> _SideAtOperatingPoint:
+        reynolds_per_metre = flow / core_side.pass_flow_area / float(fluid.viscosity(temperature))
         return _SideAtOperatingPoint(core_side, reynolds_per_metre, float(fluid.at(temperature).prandtl))
 
     if side == "air":

@@ -12,7 +12,7 @@ import hxfoam
 from hxfoam.inputs.schema.air import AirKeys, FanKeys
 from hxfoam.inputs.schema.tables import HeatKeys
 from hxfoam.report.listings import listed_table
-from hxfoam.surfaces import bank_drop, bank_heat, coil_fins, louvered, offset_strip
+from hxfoam.surfaces import bank_friction, bank_heat, coil_fins, louvered, offset_strip
 from hxfoam.surfaces.finned_tube import FinnedTubeKeys
 from hxfoam.surfaces.plate_fin import PlateFinKeys
 from hxfoam.workflows.output.manifest import stored_case, stored_format
@@ -191,7 +191,7 @@ CHANGED_DEFAULTS = {
     "coolant's strips": ("louvered-radiator", {}, reversed_correlations(offset_strip)),
     "coil's fins": ("dry-cooler", {}, reversed_correlations(coil_fins)),
     "bank's heat": ("hollow-fibre-geometry", {}, another_bank_default),
-    "bank's friction": ("hollow-fibre-geometry", {}, reversed_correlations(bank_drop)),
+    "bank's friction": ("hollow-fibre-geometry", {}, reversed_correlations(bank_friction)),
     "coolant's pressure": ("plate-bar", CHARGE_AIR, constant("inputs.coolants.single_phase.DEFAULT_PRESSURE", 50e5)),
     "nozzles": (
         "louvered-radiator",

@@ -91,7 +91,7 @@ class _SeparateTubes:
     def _transfer(self, passes: Ints | int, ua: Array, air: Array, coolant: Array) -> Array:
         """Return ε·C_min of these passes in W/K, from the whole core's UA and capacity rates."""
         arrangement = self.zone.core.arrangement
-        fractions = floats(arrangement.shares)[passes]
+        fractions = floats(arrangement.pass_fractions)[passes]
         transfer = column_transfer if arrangement.mixed else cell_transfer
         return transfer(ua * fractions, air if arrangement.in_depth else air * fractions, coolant)
 

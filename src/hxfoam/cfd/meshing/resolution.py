@@ -25,7 +25,7 @@ def duty_error(rated: CoreRating, layers: int, tube_cells: int) -> float:
     arrangement = rated.core.arrangement
     if lumped.ua == 0 or needs_source(rated.exchanger) or max(layers, tube_cells) > 2000:
         return 0.0
-    pass_fraction = max(arrangement.shares)
+    pass_fraction = max(arrangement.pass_fractions)
     ua = lumped.ua * pass_fraction
     air = lumped.air_capacity * (1 if arrangement.in_depth else pass_fraction)
     layers = math.ceil(layers * pass_fraction) if arrangement.in_depth else layers

@@ -17,7 +17,7 @@ from hxfoam.model.data import HeatData
 from hxfoam.physics.arrangement import Arrangement
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array, Values
-from hxfoam.physics.points import Note, PerPoint
+from hxfoam.physics.points import ConditionalMessage, PerPoint
 
 # A warning is given if the correction, or its uncertainty, exceeds this fraction of the duty.
 WARNING_THRESHOLD = 0.05
@@ -125,7 +125,7 @@ class PropertyCorrection:
         coolant = coolant_inlet - scale * capacities * (state.coolant_inlet - state.coolant_temperature)
         return FilmConditions(fluid, coolant, air_inlet + scale * (state.air_temperature - state.air_inlet)), actual
 
-    def cautions(self, state: CoreState) -> Iterator[Note[str]]:
+    def cautions(self, state: CoreState) -> Iterator[ConditionalMessage[str]]:
         """Yield a warning where the correction is large or uncertain.
 
         The stated range of the duty spans all plausible film correlations, and includes the one that is used.
@@ -150,7 +150,9 @@ class PropertyCorrection:
         turns_laminar = turbulent_in_test > films.is_turbulent(state.coolant_flow, actual.bulk)
         needs_warning = np.maximum(np.abs(change), np.maximum(-low, high)) > WARNING_THRESHOLD
         viscosity_ratio = actual.bulk.viscosity / tested.bulk.viscosity
-        yield Note(needs_warning, self._message, change, low, high, viscosity_ratio, turns_laminar.any(axis=0))
+        yield ConditionalMessage(
+            needs_warning, self._message, change, low, high, viscosity_ratio, turns_laminar.any(axis=0)
+        )
 
     def _message(self, change: float, low: float, high: float, viscosity_ratio: float, may_turn_laminar: bool) -> str:
         """Return the text of the warning. `change`, `low` and `high` are fractions of the duty."""

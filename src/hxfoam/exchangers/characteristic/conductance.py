@@ -11,7 +11,7 @@ from hxfoam.exchangers.characteristic.ranges import LocalFlow
 from hxfoam.exchangers.performance import CoreState
 from hxfoam.physics.arrangement import Arrangement
 from hxfoam.physics.numerics import Array, Values, floats
-from hxfoam.physics.points import Note
+from hxfoam.physics.points import ConditionalMessage
 
 
 class Conductance(Protocol):
@@ -23,7 +23,9 @@ class Conductance(Protocol):
         For one element of the face, `air_flow` is the local mass flux times the core's frontal area.
         """
 
-    def cautions(self, air_flow: LocalFlow, coolant_flow: LocalFlow, state: CoreState) -> Iterable[Note[str]]:
+    def cautions(
+        self, air_flow: LocalFlow, coolant_flow: LocalFlow, state: CoreState
+    ) -> Iterable[ConditionalMessage[str]]:
         """Yield warnings about the validity of the law at these local flows."""
 
 
@@ -36,7 +38,9 @@ class ConstantUA:
     def __call__(self, air_flow: Values, state: CoreState) -> Array:
         return np.full(np.shape(air_flow), self.ua)
 
-    def cautions(self, air_flow: LocalFlow, coolant_flow: LocalFlow, state: CoreState) -> Iterable[Note[str]]:
+    def cautions(
+        self, air_flow: LocalFlow, coolant_flow: LocalFlow, state: CoreState
+    ) -> Iterable[ConditionalMessage[str]]:
         return ()
 
 
@@ -54,5 +58,7 @@ class ConstantEffectiveness:
             raise BadValue(cause, "Give a lower effectiveness, or ua")
         return floats(ua * air_flow / state.air_flow)
 
-    def cautions(self, air_flow: LocalFlow, coolant_flow: LocalFlow, state: CoreState) -> Iterable[Note[str]]:
+    def cautions(
+        self, air_flow: LocalFlow, coolant_flow: LocalFlow, state: CoreState
+    ) -> Iterable[ConditionalMessage[str]]:
         return ()

@@ -12,8 +12,8 @@ from hxfoam.exchangers.performance import CoreState
 from hxfoam.model.data import CoolantDropData
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array, Values, floats
-from hxfoam.physics.points import Note, PerPoint, always
-from hxfoam.physics.porous import DropTerms, PorousFit, fit_porous
+from hxfoam.physics.points import ConditionalMessage, PerPoint, at_every_point
+from hxfoam.physics.porous import PorousFit, PressureDropTerms, fit_porous
 
 
 class CoolantDrop(Protocol):
@@ -32,7 +32,7 @@ class CoolantDrop(Protocol):
         `fractions` holds each pass's fraction of the tubes.
         """
 
-    def cautions(self, flow: LocalFlow) -> Iterable[Note[str]]:
+    def cautions(self, flow: LocalFlow) -> Iterable[ConditionalMessage[str]]:
         """Yield warnings about the validity of the law at these local flows."""
 
 
@@ -56,27 +56,29 @@ class MeasuredCoolantDrop:
         inertial = self.fit.inertial * speeds[number] ** 2 / (speeds @ speeds)
         return self._terms_at(state, flow).total(viscous, inertial)
 
-    def _terms_at(self, state: CoreState, flow: Array) -> DropTerms:
+    def _terms_at(self, state: CoreState, flow: Array) -> PressureDropTerms:
         temperature = None if self.data.temperature is None else state.coolant_temperature
         return _terms(self.fluid, flow, temperature, _has_viscosity(self.fluid, self.data.fluid))
 
-    def cautions(self, flow: LocalFlow) -> Iterator[Note[str]]:
+    def cautions(self, flow: LocalFlow) -> Iterator[ConditionalMessage[str]]:
         file = self.data.table.file
         yield outside("coolant flow", flow, self.data.mass_flow, "kg/s", file, "its Δp")
         if self.fit.max_error > POOR_FIT:
-            yield always(f"the fit of the coolant's Δp misses {file} by up to {self.fit.max_error:.0%}.")
+            yield at_every_point(f"the fit of the coolant's Δp misses {file} by up to {self.fit.max_error:.0%}.")
 
 
 def _has_viscosity(*fluids: Fluid) -> bool:
     return not any(np.isnan(fluid.viscosities).any() for fluid in fluids)
 
 
-def _terms(fluid: Fluid, flow: Array, temperature: Values | None, viscous: bool) -> DropTerms:
+def _terms(fluid: Fluid, flow: Array, temperature: Values | None, viscous: bool) -> PressureDropTerms:
     """Return the factors that multiply the law's coefficients. With `viscous` false, the viscosity is left out."""
     if temperature is None:
-        return DropTerms(flow, flow**2, 0 * flow)
+        return PressureDropTerms(flow, flow**2, 0 * flow)
     volume_flow = flow / fluid.density(temperature)
-    return DropTerms(volume_flow * (fluid.viscosity(temperature) if viscous else 1), volume_flow * flow, 0 * flow)
+    return PressureDropTerms(
+        volume_flow * (fluid.viscosity(temperature) if viscous else 1), volume_flow * flow, 0 * flow
+    )
 
 
 def fit_coolant_drop(data: CoolantDropData, coolant: Fluid) -> MeasuredCoolantDrop:

@@ -17,11 +17,11 @@ from hxfoam.exchangers.performance import CoreState, Performance, Resolved, Tube
 from hxfoam.model.core import Core
 from hxfoam.model.data import DropCoefficients, DropData, Geometry, GivenEffectiveness, GivenUA
 from hxfoam.physics.fluids import Fluid
-from hxfoam.physics.manifold import LEAST_FLOW
+from hxfoam.physics.manifold import MIN_RELATIVE_FLOW
 from hxfoam.physics.numerics import Array, Values
-from hxfoam.physics.points import Batched, Note, PerPoint, always
-from hxfoam.physics.porous import PorousFit, drop_terms
-from hxfoam.surfaces.core_side import Sides
+from hxfoam.physics.points import Batched, ConditionalMessage, PerPoint, at_every_point
+from hxfoam.physics.porous import PorousFit, pressure_drop_terms
+from hxfoam.surfaces.core_side import CoreSides
 from hxfoam.surfaces.fin_bridge import FinBridge
 
 
@@ -33,7 +33,7 @@ class Characteristic(Batched):
     porous: PorousFit  # the Darcy–Forchheimer coefficients of the air side: G in 1/m² and H in 1/m
     conductance: Conductance
     coolant_drop: CoolantDrop | None  # for uniform flow, and without the core's `tanks`; None if unknown
-    sides: Sides | None  # the air side and coolant side, if the core is given by its geometry
+    sides: CoreSides | None  # the air side and coolant side, if the core is given by its geometry
 
     def air_drop(
         self,
@@ -46,9 +46,9 @@ class Characteristic(Batched):
     ) -> Array:
         """Return the air's pressure drop in Pa through this fraction of the depth, at a mass flux in kg/(m²·s).
 
-        `inlet`, `outlet` and `inside` are air temperatures in K, as for `drop_terms`.
+        `inlet`, `outlet` and `inside` are air temperatures in K, as for `pressure_drop_terms`.
         """
-        terms = drop_terms(air, flux, self.core.depth * depth_fraction, inlet, outlet, inside)
+        terms = pressure_drop_terms(air, flux, self.core.depth * depth_fraction, inlet, outlet, inside)
         return terms.total(self.porous.viscous, self.porous.inertial)
 
     def tube_flows(self, state: CoreState, pressure: PerPoint) -> TubeFlows | None:
@@ -79,14 +79,14 @@ class Characteristic(Batched):
         """Remarks for the report on how the data was used. Unlike warnings, they do not question the result."""
         return self.conductance.remarks() if isinstance(self.conductance, MeasuredConductance) else []
 
-    def cautions(self, result: Resolved) -> Iterator[Note[str]]:
+    def cautions(self, result: Resolved) -> Iterator[ConditionalMessage[str]]:
         """Yield warnings where the characteristic fits its data poorly, or is used outside their range."""
         inflow = result.face.inflow
         state = result.performance.state
         areas = inflow.areas.ravel()
         flux = LocalFlow(np.abs(inflow.mass_flux).reshape(len(areas), -1), areas / areas.sum())
         if isinstance(data := self.core.pressure_drop, DropData):
-            yield from map(always, fit_warnings(data, self.porous))
+            yield from map(at_every_point, fit_warnings(data, self.porous))
             density = float(np.mean(data.air.density(data.air_inlet)))
             name = "face velocity at the test's air density"
             yield outside(name, flux.scaled(1 / density), data.mass_flux / density, "m/s", data.table.file, "Δp")
@@ -101,7 +101,7 @@ class Characteristic(Batched):
         if split is None or result.tubes is None:
             return LocalFlow.even(result.coolant_flow)
         widths = split.widths[split.is_open]
-        relative = np.maximum(result.tubes.found[split.is_open], LEAST_FLOW)
+        relative = np.maximum(result.tubes.found[split.is_open], MIN_RELATIVE_FLOW)
         return LocalFlow(relative * result.coolant_flow, widths / widths.sum())
 
 
@@ -119,15 +119,15 @@ def characterise(core: Core, reduce_test: ReduceTest) -> Characteristic:
     return Characteristic(core, _porous(core, sides), conductance, coolant_drop, sides)
 
 
-def _sides(core: Core, reduce_test: ReduceTest) -> Sides | None:
+def _sides(core: Core, reduce_test: ReduceTest) -> CoreSides | None:
     """Return the two sides of a core that is given by its geometry, calibrated against any reference core."""
     if not isinstance(geometry := core.heat, Geometry):
         return None
-    sides = geometry.construction.sides(core.arrangement.shares)
+    sides = geometry.construction.sides(core.arrangement.pass_fractions)
     return corrected(sides, core, geometry.reference, reduce_test) if geometry.reference else sides
 
 
-def _conductance(core: Core, sides: Sides | None) -> Conductance:
+def _conductance(core: Core, sides: CoreSides | None) -> Conductance:
     """Return the conductance law for the kind of data that the core has."""
     match core.heat:
         case GivenUA(ua=ua):
@@ -141,7 +141,7 @@ def _conductance(core: Core, sides: Sides | None) -> Conductance:
             return measured_conductance(table, core)
 
 
-def _porous(core: Core, sides: Sides | None) -> PorousFit:
+def _porous(core: Core, sides: CoreSides | None) -> PorousFit:
     """Return the Darcy–Forchheimer coefficients for the kind of data that the core has."""
     match core.pressure_drop:
         case DropCoefficients(viscous=viscous, inertial=inertial):

@@ -5,7 +5,7 @@ import numpy as np
 from hxfoam.model.data import DropData
 from hxfoam.physics.arrangement import Arrangement
 from hxfoam.physics.numerics import Values
-from hxfoam.physics.porous import PorousFit, drop_terms, fit_porous, heating_profile
+from hxfoam.physics.porous import PorousFit, fit_porous, heating_profile, pressure_drop_terms
 
 POOR_FIT = 0.10  # a relative error of the fit above this gives a warning
 
@@ -20,7 +20,9 @@ def fit_drop(data: DropData, depth: float) -> PorousFit:
     if np.any(data.air_outlet != data.air_inlet):
         samples = 32 if len(data.drop) < 5000 else 6  # through the depth; fewer keep a long log fast
         inside = heating_profile(data.air_inlet, data.air_outlet, *_transfer_units(data), samples)
-    return fit_porous(drop_terms(data.air, data.mass_flux, depth, data.air_inlet, data.air_outlet, inside), data.drop)
+    return fit_porous(
+        pressure_drop_terms(data.air, data.mass_flux, depth, data.air_inlet, data.air_outlet, inside), data.drop
+    )
 
 
 def _transfer_units(data: DropData) -> tuple[Values, Values]:

@@ -13,7 +13,7 @@ import numpy as np
 from hxfoam.exchangers.performance import CoreState
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import TINY, Array, floats
-from hxfoam.surfaces.core_side import Side, SideFigures
+from hxfoam.surfaces.core_side import CoreSide, SideFigures
 
 # The coolant's enthalpy change is divided into this many equal steps.
 STEPS = 48
@@ -44,14 +44,14 @@ def is_supercritical(fluid: Fluid) -> bool:
 class CoolingPath:
     """The coolant's states through the core, in equal steps of enthalpy. The first axis of each array is the step."""
 
-    side: Side  # the coolant side
+    side: CoreSide  # the coolant side
     fluid: Fluid
     state: CoreState
     temperatures: Array  # in the middle of each step, in K
     differences: Array  # from the air's inlet temperature, in K
 
     @classmethod
-    def of(cls, side: Side, fluid: Fluid, state: CoreState) -> "CoolingPath":
+    def of(cls, side: CoreSide, fluid: Fluid, state: CoreState) -> "CoolingPath":
         """Return the path from the coolant's inlet temperature to the outlet temperature that `state` implies."""
         inlet, mean, air, _ = np.broadcast_arrays(
             state.coolant_inlet, state.coolant_temperature, state.air_inlet, state.coolant_flow
@@ -72,11 +72,13 @@ class CoolingPath:
 
     def drop(self) -> Array:
         """Return the coolant's pressure drop in Pa, without the pressure that it recovers by decelerating."""
-        return self.mean(self.side.drop(self.state.coolant_flow, self.fluid, self.temperatures, self.temperatures))
+        return self.mean(
+            self.side.pressure_drop(self.state.coolant_flow, self.fluid, self.temperatures, self.temperatures)
+        )
 
     def figures(self, at_mean: SideFigures) -> SideFigures:
         """Return `at_mean` with this path's film coefficient. Re, j and f remain those at the mean temperature."""
-        if not self.side.follows_properties:
+        if not self.side.corrects_properties:
             return at_mean
         resistance = float(self.resistance())
         return replace(at_mean, film=at_mean.film * at_mean.resistance / resistance, resistance=resistance)

@@ -12,11 +12,11 @@ from hxfoam.exchangers.performance import CoreState, Resolved
 from hxfoam.model.core import Core
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import TINY, Array, Values, floats
-from hxfoam.physics.points import Note, PerPoint, always
-from hxfoam.physics.porous import PorousFit, drop_terms, fit_porous, heating_profile
-from hxfoam.surfaces.core_side import Side, Sides
-from hxfoam.surfaces.laws import Law
-from hxfoam.surfaces.varying_properties import expanded_drop
+from hxfoam.physics.points import ConditionalMessage, PerPoint, at_every_point
+from hxfoam.physics.porous import PorousFit, fit_porous, heating_profile, pressure_drop_terms
+from hxfoam.surfaces.core_side import CoreSide, CoreSides
+from hxfoam.surfaces.laws import AppliedCorrelation
+from hxfoam.surfaces.varying_properties import compressible_dp
 
 FITTED_SPEEDS = 12  # the number of mass fluxes at which the Darcy–Forchheimer law is fitted to the correlation
 # The fit covers from LOW_MARGIN times the lowest mass flux on the face to HIGH_MARGIN times the highest, because the
@@ -59,16 +59,18 @@ class AirSideRange:
         )
 
 
-def fit_air_side(core: Core, side: Side, air: Fluid, air_range: AirSideRange) -> PorousFit:
+def fit_air_side(core: Core, side: CoreSide, air: Fluid, air_range: AirSideRange) -> PorousFit:
     """Fit the Darcy–Forchheimer coefficients G and H to the correlation's pressure drop over `air_range`."""
     flux = np.geomspace(air_range.low, air_range.high, FITTED_SPEEDS)
     inside = heating_profile(air_range.inlet, air_range.outlet, air_range.air_ntu, air_range.coolant_ntu)
-    terms = drop_terms(air, flux, core.depth, air_range.inlet, air_range.outlet, inside)
-    fit = fit_porous(terms, np.maximum(side.drop(flux * core.area, air, air_range.inlet, air_range.outlet), _LEAST_DP))
+    terms = pressure_drop_terms(air, flux, core.depth, air_range.inlet, air_range.outlet, inside)
+    fit = fit_porous(
+        terms, np.maximum(side.pressure_drop(flux * core.area, air, air_range.inlet, air_range.outlet), _LEAST_DP)
+    )
     return PorousFit(fit.viscous, fit.inertial, fit.max_error)
 
 
-def wall_viscosity(side: Side, coolant: Fluid, state: CoreState) -> Array:
+def wall_viscosity(side: CoreSide, coolant: Fluid, state: CoreState) -> Array:
     """Return the effective ratio μ_wall/μ_bulk of the coolant, for the correction of its j and f."""
     duty = 2 * state.air_capacity * (state.air_temperature - state.air_inlet)
     return side.wall_viscosity(state.coolant_flow, coolant, state.coolant_temperature, duty, state.air_inlet)
@@ -81,7 +83,7 @@ class BuiltConductance:
     1/UA = 1/(η·h·A)_air + R_wall + R_fouling + 1/(η·h·A)_coolant
     """
 
-    sides: Sides
+    sides: CoreSides
     air: Fluid
     coolant: Fluid
 
@@ -91,7 +93,7 @@ class BuiltConductance:
 
     def film(self, air_flow: Values, state: CoreState) -> Array:
         """Return the air-side heat-transfer coefficient h, in W/(m²·K)."""
-        return self.sides.air.film(air_flow / self.sides.air.section, self.air.at(state.air_temperature))
+        return self.sides.air.film(air_flow / self.sides.air.free_flow_area, self.air.at(state.air_temperature))
 
     def outer(self, air_flow: Values, state: CoreState) -> Array:
         """Return the air-side conductance η·h·A, in W/K."""
@@ -104,71 +106,77 @@ class BuiltConductance:
     def _coolant_resistance(self, state: CoreState) -> Array:
         """Return the resistance 1/(η·h·A) of the coolant's film, in K/W."""
         side = self.sides.coolant
-        if side.follows_properties and is_supercritical(self.coolant):
+        if side.corrects_properties and is_supercritical(self.coolant):
             return CoolingPath.of(side, self.coolant, state).resistance()
         wall = wall_viscosity(side, self.coolant, state)
         return 1 / side.conductance(state.coolant_flow, self.coolant, state.coolant_temperature, wall)
 
-    def cautions(self, air_flow: LocalFlow, coolant_flow: LocalFlow, state: CoreState) -> Iterator[Note[str]]:
+    def cautions(
+        self, air_flow: LocalFlow, coolant_flow: LocalFlow, state: CoreState
+    ) -> Iterator[ConditionalMessage[str]]:
         yield from _out_of_range("air", self.sides.air, air_flow, self.air, state.air_temperature)
         yield from _out_of_range("coolant", self.sides.coolant, coolant_flow, self.coolant, state.coolant_temperature)
         yield from _unconfirmed("air", self.sides.air)
         yield from _unconfirmed("coolant", self.sides.coolant)
 
 
-def _unconfirmed(name: str, side: Side) -> Iterator[Note[str]]:
+def _unconfirmed(name: str, side: CoreSide) -> Iterator[ConditionalMessage[str]]:
     """Yield a warning for each of a side's correlations that no independent source confirms."""
     factors: dict[str, list[str]] = {}
     for factor, law in (("j", side.heat), ("f", side.friction)):
         if not law.is_confirmed:
             factors.setdefault(law.name, []).append(factor)
     for correlation, names in factors.items():
-        yield always(f"on the {name} side, no independent source confirms the {' and '.join(names)} of {correlation}.")
+        yield at_every_point(
+            f"on the {name} side, no independent source confirms the {' and '.join(names)} of {correlation}."
+        )
 
 
-def _out_of_range(name: str, side: Side, flow: LocalFlow, fluid: Fluid, temperature: PerPoint) -> Iterator[Note[str]]:
+def _out_of_range(
+    name: str, side: CoreSide, flow: LocalFlow, fluid: Fluid, temperature: PerPoint
+) -> Iterator[ConditionalMessage[str]]:
     """Yield warnings for the points at which a side's j or f correlation is used outside its range of validity."""
     properties = fluid.at(temperature)
     count = SAMPLES if np.ptp(flow.values, axis=0).any() else 1
     samples = np.searchsorted(np.cumsum(flow.shares), (np.arange(count) + 0.5) / count)
-    reynolds_per_metre = flow.values[samples] / (side.flow_area * properties.viscosity)
+    reynolds_per_metre = flow.values[samples] / (side.pass_flow_area * properties.viscosity)
     for law in (side.heat, side.friction):
 
-        def message(reynolds: Array, prandtl: float, law: Law = law) -> str | None:
+        def message(reynolds: Array, prandtl: float, law: AppliedCorrelation = law) -> str | None:
             violations = "; ".join(law.violations(reynolds, prandtl))
             return f"on the {name} side, {law.name} is used outside its range: {violations}." if violations else None
 
-        yield Note(True, message, law.reynolds(reynolds_per_metre), properties.prandtl)
+        yield ConditionalMessage(True, message, law.reynolds(reynolds_per_metre), properties.prandtl)
 
 
 @dataclass(frozen=True, eq=False)
 class BuiltCoolantDrop:
     """The coolant's pressure drop from the geometry. It covers the channels only, not the tanks and nozzles."""
 
-    side: Side
+    side: CoreSide
     fluid: Fluid
 
     @property
     def allows_for_expansion(self) -> bool:
-        return self.side.follows_properties and not self.fluid.is_constant
+        return self.side.corrects_properties and not self.fluid.is_constant
 
     def __call__(self, state: CoreState, pressure: PerPoint) -> PerPoint:
         mean = state.coolant_temperature
-        if self.side.follows_properties and is_supercritical(self.fluid):
+        if self.side.corrects_properties and is_supercritical(self.fluid):
             dp = CoolingPath.of(self.side, self.fluid, state).drop()
         else:
             wall = wall_viscosity(self.side, self.fluid, state)
-            dp = self.side.drop(state.coolant_flow, self.fluid, mean, mean, wall)
+            dp = self.side.pressure_drop(state.coolant_flow, self.fluid, mean, mean, wall)
         is_gas = self.fluid.is_gas(state.coolant_inlet)
         if not (self.allows_for_expansion and is_gas.any()):
             return dp
-        momentum = (state.coolant_flow / self.side.flow_area) ** 2 / self.fluid.density(mean)
-        return np.where(is_gas, expanded_drop(dp, pressure, momentum), dp)[()]
+        momentum = (state.coolant_flow / self.side.pass_flow_area) ** 2 / self.fluid.density(mean)
+        return np.where(is_gas, compressible_dp(dp, pressure, momentum), dp)[()]
 
     def of_pass(self, state: CoreState, flow: Array, fractions: tuple[float, ...], number: int) -> Array:
         mean = state.coolant_temperature
-        single_pass = replace(self.side, shares=(fractions[number],))
-        return single_pass.drop(flow, self.fluid, mean, mean, wall_viscosity(self.side, self.fluid, state))
+        single_pass = replace(self.side, pass_fractions=(fractions[number],))
+        return single_pass.pressure_drop(flow, self.fluid, mean, mean, wall_viscosity(self.side, self.fluid, state))
 
-    def cautions(self, flow: LocalFlow) -> Iterable[Note[str]]:
+    def cautions(self, flow: LocalFlow) -> Iterable[ConditionalMessage[str]]:
         return ()

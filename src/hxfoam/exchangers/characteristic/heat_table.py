@@ -21,7 +21,7 @@ from hxfoam.physics.arrangement import Arrangement
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.interpolation import MonotoneCubic
 from hxfoam.physics.numerics import Array, Values, floats
-from hxfoam.physics.points import Note, PerPoint, always
+from hxfoam.physics.points import ConditionalMessage, PerPoint, at_every_point
 
 # If UA is used uncorrected, a warning is given when the coolant's viscosity differs from the test's by more than this
 # factor.
@@ -147,22 +147,26 @@ class MeasuredConductance:
             ]
         return np.log(law / points.ua) * points.sensitivity
 
-    def cautions(self, air_flow: LocalFlow, coolant_flow: LocalFlow, state: CoreState) -> Iterator[Note[str]]:
+    def cautions(
+        self, air_flow: LocalFlow, coolant_flow: LocalFlow, state: CoreState
+    ) -> Iterator[ConditionalMessage[str]]:
         table = self.data.table
         yield outside("air flow", air_flow, self.points.air_flow, "kg/s", table.file, "UA")
         yield outside("coolant flow", coolant_flow, self.points.coolant_flow, "kg/s", table.file, "UA")
         if self.grid is not None and np.isnan(self.grid.ua).any():
-            yield Note(True, self._hole_warning, state.air_flow, state.coolant_flow)
+            yield ConditionalMessage(True, self._hole_warning, state.air_flow, state.coolant_flow)
         worst = int(np.argmax(np.abs(self.errors)))
         if abs(self.errors[worst]) > POOR_FIT:
             miss = f"{table.place(worst)} is missed by {self.errors[worst]:+.0%} in duty"
-            yield always(f"the points of {table.file} disagree: {miss}.")
+            yield at_every_point(f"the points of {table.file} disagree: {miss}.")
         if self.correction:
             yield from self.correction.cautions(state)
             return
         tested = np.median(self.data.coolant.viscosity(self.data.coolant_inlet))
         ratio = self.own_coolant.viscosity(state.coolant_temperature) / tested
-        yield Note((ratio > VISCOSITY_RATIO) | (ratio < 1 / VISCOSITY_RATIO), self._viscosity_warning, ratio)
+        yield ConditionalMessage(
+            (ratio > VISCOSITY_RATIO) | (ratio < 1 / VISCOSITY_RATIO), self._viscosity_warning, ratio
+        )
 
     def _hole_warning(self, air_flow: float, coolant_flow: float) -> str | None:
         """Return a warning if the grid cell that contains these flows has a hole at a corner."""

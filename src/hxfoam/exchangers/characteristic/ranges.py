@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hxfoam.physics.numerics import Array
-from hxfoam.physics.points import Note, PerPoint
+from hxfoam.physics.points import ConditionalMessage, PerPoint
 
 # Density depends on temperature but not on pressure. A gas whose Δp/p exceeds the first value gets a warning, and one
 # that exceeds the second gets an error.
@@ -33,7 +33,7 @@ class LocalFlow:
         return LocalFlow(self.values * factor, self.shares)
 
 
-def outside(name: str, flow: LocalFlow, tested: Array, unit: str, file: str, subject: str) -> Note[str]:
+def outside(name: str, flow: LocalFlow, tested: Array, unit: str, file: str, subject: str) -> ConditionalMessage[str]:
     """Return a warning for the points at which a flow leaves the tested range on a significant part of the face.
 
     `tested` holds the table's flows. It has the axes (value, point) if they differ from point to point. `name`, `unit`
@@ -49,4 +49,6 @@ def outside(name: str, flow: LocalFlow, tested: Array, unit: str, file: str, sub
         span = f"{low:.4g} to {high:.4g} {unit}"
         return f"the {name} ({what}) is outside the range of {file} ({span}); {subject} is extrapolated."
 
-    return Note(fraction > NEGLIGIBLE_FRACTION, message, fraction, is_uniform, flow.shares @ flow.values, low, high)
+    return ConditionalMessage(
+        fraction > NEGLIGIBLE_FRACTION, message, fraction, is_uniform, flow.shares @ flow.values, low, high
+    )

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
+from scipy.optimize import nnls
 
 from hxfoam.physics.numerics import TINY, Array, Values, floats
 
@@ -119,21 +120,24 @@ def _pooled(points: _Points) -> _Points:
 
 
 def non_negative(design: Array, target: Array, optional: list[int]) -> tuple[Array, Array]:
-    """Non-negative least squares for a stack of designs: the squared error and the coefficients of each.
+    """Return the squared error and the coefficients of a non-negative least-squares fit, for each design matrix.
 
-    It tries the air's term with each set of the `optional` ones. `rate` needs this for a heat table, and importing
-    scipy's NNLS would slow it (docs/performance.md).
+    The last two axes of `design` are (test point, term). The fit uses the air's term, whose coefficient must be
+    positive, and the `optional` terms. If the best fit leaves out the air's term, optional terms are left out
+    instead. The error is infinite if no fit has a positive air term.
     """
-    gram = design.mT @ design
-    moment = design.mT @ target
-    cost = np.full(design.shape[:-2], np.inf)
-    solution = np.zeros(moment.shape)
-    for others in (chosen for size in range(len(optional) + 1) for chosen in combinations(optional, size)):
-        used = [AIR, *others]
-        trial = np.zeros(moment.shape)
-        trial[..., used] = (np.linalg.pinv(gram[..., used, :][..., used]) @ moment[..., used, None])[..., 0]
-        error = np.sum(((design @ trial[..., None])[..., 0] - target) ** 2, axis=-1)
-        better = (trial >= 0).all(axis=-1) & (trial[..., AIR] > 0) & (error < cost)
-        cost = np.where(better, error, cost)
-        solution = np.where(better[..., None], trial, solution)
-    return cost, solution
+    all_terms, *subsets = (
+        [AIR, *chosen] for size in range(len(optional), -1, -1) for chosen in combinations(optional, size)
+    )
+    squared_errors = np.full(design.shape[:-2], np.inf)
+    solutions = np.zeros((*squared_errors.shape, design.shape[-1]))
+    for index in np.ndindex(squared_errors.shape):
+        for terms in (all_terms, *subsets):
+            coefficients, error = nnls(design[index][:, terms], target)
+            if coefficients[0] > 0 and error**2 < squared_errors[index]:
+                squared_errors[index] = error**2
+                solutions[index] = 0
+                solutions[index][terms] = coefficients
+                if terms is all_terms:
+                    break
+    return squared_errors, solutions

@@ -9,8 +9,8 @@ from hxfoam.exchangers.characteristic.heat_points import implied_points
 from hxfoam.model.core import Box, Core
 from hxfoam.model.data import CondenserData, DropData, HeatData, Reference
 from hxfoam.physics.numerics import Array, floats, solve_increasing
-from hxfoam.surfaces.core_geometry import Choice
-from hxfoam.surfaces.core_side import Side, Sides
+from hxfoam.surfaces.core_geometry import CorrelationChoice
+from hxfoam.surfaces.core_side import CoreSide, CoreSides
 
 # A point does not determine the air side if wall and coolant make up more than this fraction of its resistance.
 MOST_INNER_FRACTION = 0.9
@@ -25,7 +25,7 @@ class AirSideTest:
 
 
 # Reduces a test. The arguments are the reference data, the tested core, and its sides by the correlations.
-ReduceTest = Callable[[Reference, Core, Sides], AirSideTest]
+ReduceTest = Callable[[Reference, Core, CoreSides], AirSideTest]
 
 
 def mean_air_temperature(data: HeatData | CondenserData, duty: Array) -> Array:
@@ -33,7 +33,7 @@ def mean_air_temperature(data: HeatData | CondenserData, duty: Array) -> Array:
     return (data.air_inlet + data.air.heated(data.air_inlet, duty / data.air_flow)) / 2
 
 
-def tested_with_one_phase(reference: Reference, tested: Core, sides: Sides) -> AirSideTest:
+def tested_with_one_phase(reference: Reference, tested: Core, sides: CoreSides) -> AirSideTest:
     """Return the air-side resistance as the measured 1/UA less the predicted resistances of wall and coolant."""
     data = reference.heat
     assert isinstance(data, HeatData)
@@ -46,7 +46,7 @@ def tested_with_one_phase(reference: Reference, tested: Core, sides: Sides) -> A
     return AirSideTest(resistance, mean_air_temperature(data, duty))
 
 
-def corrected(sides: Sides, core: Core, reference: Reference, reduce_test: ReduceTest) -> Sides:
+def corrected(sides: CoreSides, core: Core, reference: Reference, reduce_test: ReduceTest) -> CoreSides:
     """Return `sides` with the air's j and f multiplied by the reference core's ratios of measured to predicted.
 
     The reference core is predicted with the same correlations as the case's core.
@@ -54,7 +54,7 @@ def corrected(sides: Sides, core: Core, reference: Reference, reduce_test: Reduc
     heat = reference.heat
     tested = replace(core, box=Box(core.box.low, floats([reference.construction.size.depth, heat.width, heat.height])))
     names = sides.air.heat.name, sides.air.friction.name
-    tested_sides = reference.construction.with_choice(Choice(*names)).sides(core.arrangement.shares)
+    tested_sides = reference.construction.with_choice(CorrelationChoice(*names)).sides(core.arrangement.pass_fractions)
     if (tested_sides.air.heat.name, tested_sides.air.friction.name) != names:
         cause = "the tested core has another kind of air side"
         raise heat.table.error("", cause, "Use a sibling with the same kind of fin")
@@ -65,13 +65,13 @@ def corrected(sides: Sides, core: Core, reference: Reference, reduce_test: Reduc
     return replace(sides, air=replace(sides.air, heat=j_law, friction=f_law))
 
 
-def _film_ratios(data: HeatData | CondenserData, side: Side, test: AirSideTest) -> tuple[Array, Array]:
+def _film_ratios(data: HeatData | CondenserData, side: CoreSide, test: AirSideTest) -> tuple[Array, Array]:
     """Return each point's Reynolds number per metre, and its ratio of measured to predicted film coefficient."""
     for point in np.flatnonzero(np.isnan(test.resistance))[:1]:
         cause = "this duty is about all that the coolant side would allow, so the air side cannot be determined"
         raise data.table.error(data.table.place(int(point)), cause, "Check the point and the tested core's geometry")
     air = data.air.at(test.temperature)
-    mass_velocity = data.air_flow / side.section
+    mass_velocity = data.air_flow / side.free_flow_area
     predicted = side.film(mass_velocity, air)
     measured = solve_increasing(
         lambda h: side.efficiency(h) * h * side.area, 1 / test.resistance, 1e-3 * predicted, 1e3 * predicted
@@ -79,13 +79,15 @@ def _film_ratios(data: HeatData | CondenserData, side: Side, test: AirSideTest) 
     return mass_velocity / air.viscosity, measured / predicted
 
 
-def _friction_ratios(data: DropData, side: Side, face_area: float) -> tuple[Array, Array]:
+def _friction_ratios(data: DropData, side: CoreSide, face_area: float) -> tuple[Array, Array]:
     """Return each point's Reynolds number per metre, and its ratio of measured to predicted friction factor."""
     flows = data.mass_flux * face_area
     conditions = flows, data.air, data.air_inlet, data.air_outlet
-    measured = side.friction_from_drop(data.drop, *conditions)
-    predicted = side.friction_from_drop(side.drop(*conditions), *conditions)
+    measured = side.friction_from_dp(data.drop, *conditions)
+    predicted = side.friction_from_dp(side.pressure_drop(*conditions), *conditions)
     for point in np.flatnonzero(measured <= 0)[:1]:
         cause = "this Δp is less than entrance and exit alone would cost"
         raise data.table.error(data.table.place(int(point)), cause, "Check its unit")
-    return flows / side.section / data.air.viscosity((data.air_inlet + data.air_outlet) / 2), measured / predicted
+    return flows / side.free_flow_area / data.air.viscosity(
+        (data.air_inlet + data.air_outlet) / 2
+    ), measured / predicted

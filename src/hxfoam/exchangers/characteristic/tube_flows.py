@@ -14,7 +14,7 @@ from hxfoam.exchangers.performance import CoolantDrops, CoreState, TubeFlows
 from hxfoam.model.coolant_split import CoolantSplit, Tank, Tanks
 from hxfoam.model.data import CoolantDropData
 from hxfoam.physics.fluids import Fluid
-from hxfoam.physics.manifold import LEAST_FLOW, Branches, Manifold, TankFlow
+from hxfoam.physics.manifold import MIN_RELATIVE_FLOW, Manifold, TankBranches, TankFlow
 from hxfoam.physics.numerics import Array, Values, floats
 from hxfoam.physics.points import PerPoint
 from hxfoam.surfaces.channel_flow import through_transition
@@ -50,7 +50,7 @@ def tube_flows(
             relative[strips], is_solved = manifold.solve()
             is_converged &= is_solved
             in_tanks = in_tanks + manifold.tank_loss(relative[strips])
-    in_tubes = passes.tube_drop(relative) * passes.expansion(np.ravel(pressure))
+    in_tubes = passes.tube_dp(relative) * passes.expansion(np.ravel(pressure))
     drops = CoolantDrops(*(part.reshape(shape)[()] for part in (in_tubes, in_tanks, in_nozzles)))
     return TubeFlows(relative.reshape(-1, *shape), is_converged.reshape(shape), drops)
 
@@ -72,22 +72,22 @@ class _Passes:
         return Manifold(
             widths=widths / widths.sum(),
             is_open=self.split.is_open[strips],
-            tube_drop=partial(self._pass_dp, number),
+            tube_dp=partial(self._pass_dp, number),
             dividing=self._tank_flow(tanks.dividing[number], dividing, self._temperature(number), divides=True),
             combining=self._tank_flow(tanks.combining[number], combining, self._temperature(number + 1), divides=False),
         )
 
-    def tube_drop(self, relative: Array) -> Array:
+    def tube_dp(self, relative: Array) -> Array:
         """Return the flow-weighted mean pressure drop of the tubes, summed over the passes, in Pa."""
         total = np.zeros(relative.shape[1])
         for number, strips in enumerate(self.split.passes):
-            flows = np.maximum(relative[strips], LEAST_FLOW)
+            flows = np.maximum(relative[strips], MIN_RELATIVE_FLOW)
             total += np.average(self._pass_dp(number, flows), 0, flows * self.split.widths[strips, None])
         return total
 
     def expansion(self, pressure: Array) -> Array:
         """Return the factor by which a gas's expansion raises the tubes' pressure drop. It is 1 for a liquid."""
-        return self.law(self.state, pressure) / self.tube_drop(np.ones((len(self.split.widths), len(pressure))))
+        return self.law(self.state, pressure) / self.tube_dp(np.ones((len(self.split.widths), len(pressure))))
 
     def nozzle_dp(self, tanks: Tanks) -> Array:
         """Return Σ K·ρ·v²/2 over the nozzles whose size is known, in Pa."""
@@ -99,7 +99,9 @@ class _Passes:
 
     def _pass_dp(self, number: int, relative: Array) -> Array:
         """Return the pressure drop in Pa of tubes with these relative flows in pass `number`."""
-        return self.law.of_pass(self.state, relative * self.state.coolant_flow, self.split.arrangement.shares, number)
+        return self.law.of_pass(
+            self.state, relative * self.state.coolant_flow, self.split.arrangement.pass_fractions, number
+        )
 
     def _temperature(self, passed: int) -> Array:
         """Return the coolant's temperature in K after `passed` passes."""
@@ -110,7 +112,7 @@ class _Passes:
         """Return the dynamic pressure ρ·v²/2 in Pa of the whole coolant flow through this `area`, in m²."""
         return floats((self.state.coolant_flow / area) ** 2 / (2 * self.fluid.density(temperature)))
 
-    def _tank_flow(self, tank: Tank, branches: Branches, temperature: Array, divides: bool) -> TankFlow:
+    def _tank_flow(self, tank: Tank, branches: TankBranches, temperature: Array, divides: bool) -> TankFlow:
         dynamic_pressure = self._dynamic_pressure(tank.area, temperature)
         reynolds = self.state.coolant_flow * tank.diameter / (tank.area * self.fluid.viscosity(temperature))
 

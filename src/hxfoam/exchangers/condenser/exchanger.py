@@ -22,10 +22,10 @@ from hxfoam.model.stream import RefrigerantStream, Stream
 from hxfoam.physics.arrangement import Arrangement
 from hxfoam.physics.fluids import constant_fluid
 from hxfoam.physics.numerics import floats
-from hxfoam.physics.points import Note, PerPoint, always
+from hxfoam.physics.points import ConditionalMessage, PerPoint, at_every_point
 from hxfoam.physics.refrigerant import BUBBLE, DEW
-from hxfoam.surfaces.condensing import DIAMETERS, FRICTION_DIAMETERS, MOST_REDUCED_PRESSURE, accuracy
-from hxfoam.surfaces.core_side import SideFigures, Sides
+from hxfoam.surfaces.condensing import DIAMETERS, FRICTION_DIAMETERS, MAX_REDUCED_PRESSURE, accuracy
+from hxfoam.surfaces.core_side import CoreSides, SideFigures
 from hxfoam.surfaces.validity import FRICTION_DRIFT, HEAT_DRIFT
 from hxfoam.units import ZERO_CELSIUS, celsius
 
@@ -49,7 +49,7 @@ class Condenser(Exchanger):
         return False  # the three-zone model at one pressure is only an estimate
 
     @classmethod
-    def reduce_test(cls, reference: Reference, tested: Core, sides: Sides) -> AirSideTest:
+    def reduce_test(cls, reference: Reference, tested: Core, sides: CoreSides) -> AirSideTest:
         if isinstance(reference.heat, CondenserData):
             return tested_condensing(reference.heat, tested, Tubes(sides, reference.construction))
         return super().reduce_test(reference, tested, sides)
@@ -68,22 +68,22 @@ class Condenser(Exchanger):
             return result.performance.duty
         return self.resolved(air, inflow.evened(air.temperature), coolant).performance.duty
 
-    def cautions(self, result: Resolved, coolant: Stream) -> Iterator[Note[str]]:
+    def cautions(self, result: Resolved, coolant: Stream) -> Iterator[ConditionalMessage[str]]:
         def near_critical(reduced_pressure: float) -> str:
             return (
                 f"the refrigerant is at {reduced_pressure:.0%} of its critical pressure, outside the range of "
-                f"the correlations for its film and friction, which ends at {MOST_REDUCED_PRESSURE:.0%}."
+                f"the correlations for its film and friction, which ends at {MAX_REDUCED_PRESSURE:.0%}."
             )
 
         if tubes := tubes_of(self.characteristic):
-            yield from map(always, tubes.cautions())
+            yield from map(at_every_point, tubes.cautions())
             critical = _refrigerant(coolant).supply.refrigerant.critical_pressure
             reduced = result.performance.detail.isobars[0].pressure / critical
-            yield Note(reduced > MOST_REDUCED_PRESSURE, near_critical, reduced)
+            yield ConditionalMessage(reduced > MAX_REDUCED_PRESSURE, near_critical, reduced)
         if self.core.arrangement.in_depth:
-            yield always("`analytic` takes its slabs as one, and so misses their counterflow. Use `elements`.")
+            yield at_every_point("`analytic` takes its slabs as one, and so misses their counterflow. Use `elements`.")
 
-    def refusals(self, result: Resolved, coolant: Stream) -> Iterator[Note[BadValue]]:
+    def refusals(self, result: Resolved, coolant: Stream) -> Iterator[ConditionalMessage[BadValue]]:
         supply = _refrigerant(coolant).supply
         tube_side: RefrigerantResult = result.performance.detail
         inlet = tube_side.isobars[0]
@@ -107,16 +107,20 @@ class Condenser(Exchanger):
 
         if supply.sought != "pressure":
             air = result.performance.air_inlet
-            yield Note(inlet.dew_point <= air, evaporates, inlet.dew_point, air)
-        yield Note(outlet.pressure <= np.maximum(inlet.pressure / 2, supply.refrigerant.pressures[0]), chokes)
-        yield Note(
+            yield ConditionalMessage(inlet.dew_point <= air, evaporates, inlet.dew_point, air)
+        yield ConditionalMessage(
+            outlet.pressure <= np.maximum(inlet.pressure / 2, supply.refrigerant.pressures[0]), chokes
+        )
+        yield ConditionalMessage(
             tube_side.enthalpies[-1] < outlet.enthalpies[0] + ENTHALPY_TOLERANCE,
             leaves_table,
             tube_side.temperatures[-1],
         )
         if supply.subcooling is not None:
             is_missed = np.abs(excess_enthalpy(supply, tube_side)) > ENTHALPY_TOLERANCE
-            yield Note(is_missed, misses, supply.subcooling, inlet.pressure, tube_side.mass_flow, tube_side.subcooling)
+            yield ConditionalMessage(
+                is_missed, misses, supply.subcooling, inlet.pressure, tube_side.mass_flow, tube_side.subcooling
+            )
 
     def implied(self, air: Stream, coolant: Stream, duty: float, air_dp: float) -> None:
         return None
@@ -158,7 +162,7 @@ class Condenser(Exchanger):
     def lmtd(self, result: Performance) -> Lmtd:
         return Lmtd(math.nan, math.nan, math.nan)
 
-    def coolant_side(self, sides: Sides, result: Performance) -> SideFigures:
+    def coolant_side(self, sides: CoreSides, result: Performance) -> SideFigures:
         """Return the film coefficient averaged over all zones. There is no single Re, j or f."""
         geometry = self.core.heat
         assert isinstance(geometry, Geometry)

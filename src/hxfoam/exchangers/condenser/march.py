@@ -15,7 +15,7 @@ import numpy as np
 from hxfoam.exchangers.condenser.tubes import NO_LAWS, HeaderFractions, TubeLaws, Tubes
 from hxfoam.physics.numerics import TINY, Array, Ints, decay_mean, floats
 from hxfoam.physics.points import Batched, PerPoint
-from hxfoam.physics.refrigerant import BUBBLE, DEW, Isobar, Supply
+from hxfoam.physics.refrigerant import BUBBLE, DEW, Isobar, RefrigerantInlet
 
 ZONES = "subcooling", "condensing", "desuperheating"
 # The smallest change of enthalpy over which slopes and means are taken, in J/kg.
@@ -183,7 +183,7 @@ class _Totals:
 class _March:
     """The state of a march in progress."""
 
-    supply: Supply
+    supply: RefrigerantInlet
     mass_flow: PerPoint
     tubes: Tubes | None
     lumped: int  # as for `condense`
@@ -257,7 +257,7 @@ def _momentum(laws: TubeLaws, quality: Array) -> Array:
 
 
 def condense(
-    supply: Supply, mass_flow: PerPoint, passes: list[AirSide], tubes: Tubes | None, lumped: int = 0
+    supply: RefrigerantInlet, mass_flow: PerPoint, passes: list[AirSide], tubes: Tubes | None, lumped: int = 0
 ) -> RefrigerantResult:
     """March a batch of points through all passes, starting from the refrigerant's inlet state `supply`.
 

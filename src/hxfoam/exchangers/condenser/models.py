@@ -20,7 +20,7 @@ from hxfoam.model.stream import RefrigerantStream, Stream
 from hxfoam.physics.numerics import TINY, Array, Values, floats, solve_from
 from hxfoam.physics.points import PerPoint
 from hxfoam.physics.porous import heating_profile
-from hxfoam.physics.refrigerant import Isobar, Supply
+from hxfoam.physics.refrigerant import Isobar, RefrigerantInlet
 
 STATIONS = 32  # along the tubes of each pass
 # The nominal C_refrigerant/C_air. Outside the march, the refrigerant's capacity rate is treated as infinite.
@@ -48,7 +48,7 @@ def rate_zones(characteristic: Characteristic, air: Stream, coolant: Refrigerant
     """
     core = characteristic.core
     ones = np.ones((1, 1, 1))
-    passes = len(core.arrangement.shares) * _passes_per_slab(core)
+    passes = len(core.arrangement.pass_fractions) * _passes_per_slab(core)
     mean = air.temperature
     tube_side = None
     for _ in range(1 if air.fluid.is_constant else PROPERTY_ITERATIONS):
@@ -88,10 +88,10 @@ def rate_tubes(
         share=grid.areas / core.area,
     )
     if core.arrangement.in_depth:
-        slabs = Slabs(air_side, core.arrangement.shares, [block[2] for block in grid.passes], flux < 0)
+        slabs = Slabs(air_side, core.arrangement.pass_fractions, [block[2] for block in grid.passes], flux < 0)
         if characteristic.sides and characteristic.bridge:
             side = characteristic.sides.air
-            film = side.film(np.abs(flux) * core.area / side.section, air.fluid.at(lumped.state.air_temperature))
+            film = side.film(np.abs(flux) * core.area / side.free_flow_area, air.fluid.at(lumped.state.air_temperature))
             slabs = replace(slabs, bridge=characteristic.bridge, film=film)
         tube_side = _solve_refrigerant(characteristic, coolant, [air_side], guess or lumped.detail, slabs=slabs)
         elements = slabs.columns(tube_side)
@@ -127,7 +127,7 @@ def _front_slab(core: Core) -> Core:
     if not core.arrangement.in_depth:
         return core
     count = _passes_per_slab(core)
-    return replace(core, arrangement=replace(core.arrangement, shares=(1 / count,) * count, in_depth=False))
+    return replace(core, arrangement=replace(core.arrangement, pass_fractions=(1 / count,) * count, in_depth=False))
 
 
 def _pass_results(tube_side: RefrigerantResult, per_slab: int) -> tuple[PassResult, ...]:
@@ -167,7 +167,7 @@ def performance_of(
     )
 
 
-def excess_enthalpy(supply: Supply, tube_side: RefrigerantResult) -> PerPoint:
+def excess_enthalpy(supply: RefrigerantInlet, tube_side: RefrigerantResult) -> PerPoint:
     """Return the outlet enthalpy less that at the stated subcooling, in J/kg."""
     subcooling = 0.0 if supply.subcooling is None else supply.subcooling
     return tube_side.enthalpies[-1] - tube_side.isobars[-1].subcooled(subcooling)
@@ -228,12 +228,12 @@ def _solve_refrigerant(
     return trials[-1]
 
 
-def _required_enthalpy_drop(supply: Supply, inlet: Isobar) -> PerPoint:
+def _required_enthalpy_drop(supply: RefrigerantInlet, inlet: Isobar) -> PerPoint:
     """Return the refrigerant's enthalpy drop from the inlet to the stated subcooling, in J/kg."""
     return np.maximum(supply.enthalpy(inlet) - inlet.subcooled(floats(supply.subcooling)), 1e3)
 
 
-def _greatest_flow(supply: Supply, air_capacity: PerPoint, coldest: PerPoint) -> PerPoint:
+def _greatest_flow(supply: RefrigerantInlet, air_capacity: PerPoint, coldest: PerPoint) -> PerPoint:
     """Return the refrigerant flow in kg/s that could be subcooled if all air reached its inlet temperature."""
     isobar = supply.refrigerant.at(supply.pressure)
     duty = air_capacity * np.maximum(isobar.temperature(supply.enthalpy(isobar)) - coldest, 0.01)

@@ -28,7 +28,7 @@ def tested_condensing(data: CondenserData, tested: Core, tubes: Tubes) -> AirSid
     supply = stack(data.supplies)
     capacity = data.air_flow * data.air.specific_heat(mean)
     ones = np.ones((STATIONS, 1, 1))
-    film = tubes.sides.air.film(data.air_flow / tubes.sides.air.section, data.air.at(mean))
+    film = tubes.sides.air.film(data.air_flow / tubes.sides.air.free_flow_area, data.air.at(mean))
     march = partial(condense, supply, data.coolant_flow, tubes=tubes)
 
     def duty(conductance: Array) -> Array:
@@ -40,7 +40,7 @@ def tested_condensing(data: CondenserData, tested: Core, tubes: Tubes) -> AirSid
             AirSide(
                 ones * data.air_inlet, ones * capacity * share / STATIONS, ones / conductance, ones * share / STATIONS
             )
-            for share in tested.arrangement.shares
+            for share in tested.arrangement.pass_fractions
         ]
         return floats(march(passes).duty)
 
@@ -56,4 +56,4 @@ def _in_slabs(tested: Core, tubes: Tubes, temperature: Array, capacity: Array, c
     count = tubes.construction.passes_per_slab
     ones = np.ones((STATIONS, count, 1))
     air = AirSide(ones * temperature, ones * capacity / ones.size, ones / conductance, ones / ones.size)
-    return Slabs(air, tested.arrangement.shares, [slice(band, band + 1) for band in range(count)], ones < 0)
+    return Slabs(air, tested.arrangement.pass_fractions, [slice(band, band + 1) for band in range(count)], ones < 0)

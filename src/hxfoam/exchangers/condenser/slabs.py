@@ -17,7 +17,8 @@ from itertools import cycle
 import numpy as np
 
 from hxfoam.exchangers.condenser.march import AirSide, PassElements, RefrigerantResult
-from hxfoam.physics.numerics import TINY, Array, Mask, Values, anderson_step, decay_mean, floats
+from hxfoam.physics.anderson import Anderson
+from hxfoam.physics.numerics import TINY, Array, Mask, Values, decay_mean, floats
 from hxfoam.physics.points import PerPoint
 from hxfoam.surfaces.fin_bridge import FinBridge
 
@@ -26,6 +27,8 @@ TOLERANCE = 1e-5
 MOST_MARCHES = 200
 # Anderson acceleration combines each change with those of this many earlier marches.
 MEMORY = 6
+# The acceleration ignores directions in which its secants differ by less than this fraction.
+ROUND_OFF = 1e-8
 # The fins' conductance is limited to this multiple of K, which keeps Q/K finite in stagnant air.
 MOST_CONDUCTION = 100.0
 # A typical specific heat of a single-phase refrigerant, in J/(kg·K). It affects only the rate of convergence.
@@ -59,7 +62,7 @@ class Slabs:
         have converged are no longer changed.
         """
         rises = np.zeros((len(self.shares), *self.air.temperature.shape)) if start is None else start
-        history: list[tuple[Array, Array]] = []
+        acceleration = Anderson(memory=MEMORY, noise=ROUND_OFF)
         for _ in range(MOST_MARCHES):
             tube_side = march(self._passes(rises))
             change = self._newton_step(rises, tube_side)
@@ -67,8 +70,7 @@ class Slabs:
             is_moving = np.abs(change).max(axis=_CELLS) > allowed
             if not is_moving.any():
                 break
-            history = [*history[-MEMORY:], (rises + change, change)]
-            rises = np.where(is_moving, anderson_step(history), rises)
+            rises = np.where(is_moving, acceleration.next(rises, rises + change), rises)
         return tube_side, rises + change
 
     def columns(self, tube_side: RefrigerantResult) -> PassElements:

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from hxfoam.physics.fluids import Properties
-from hxfoam.physics.interpolation import Polylines
+from hxfoam.physics.interpolation import PiecewiseLinear
 from hxfoam.physics.numerics import Array, floats, midpoints
 from hxfoam.physics.points import PerPoint
 from hxfoam.physics.refrigerant import BUBBLE, DENSITY, DEW, LIQUID, VAPOUR, Isobar
 from hxfoam.surfaces.condensing import DIAMETERS, FRICTION_DIAMETERS, TwoPhase
 from hxfoam.surfaces.construction import Construction
-from hxfoam.surfaces.core_side import CONTRACTION, Sides
+from hxfoam.surfaces.core_side import CONTRACTION, CoreSides
 
 # The two-phase nodes. They are closer together near both ends, where film coefficient and friction change fastest.
 _QUALITIES = (1 - np.cos(np.linspace(0, np.pi, 33)))[:, None] / 2
@@ -29,13 +29,13 @@ HeaderFractions = tuple[float, float]
 class StepLaw:
     """A piecewise constant function of quality. It is stored as its integral, so that any mean is quick to find."""
 
-    integral: Polylines
+    integral: PiecewiseLinear
 
     @classmethod
     def of(cls, qualities: Array, levels: Array) -> "StepLaw":
         """Return the function that has the value `levels[i]` between `qualities[i]` and `qualities[i + 1]`."""
         integral = np.cumsum(levels * np.diff(qualities, axis=0), axis=0)
-        return cls(Polylines(qualities, np.concatenate([0 * integral[:1], integral])))
+        return cls(PiecewiseLinear(qualities, np.concatenate([0 * integral[:1], integral])))
 
     def mean(self, first: Array, second: Array) -> Array:
         """Return the mean between two qualities, which must differ."""
@@ -59,13 +59,13 @@ NO_LAWS = TubeLaws(*[StepLaw.of(floats([0, 1]), np.zeros(1))] * 4)
 class Tubes:
     """The tubes and headers of a condenser that is given by its geometry."""
 
-    sides: Sides
+    sides: CoreSides
     construction: Construction
 
     def laws(self, critical_pressure: float, isobar: Isobar, mass_flow: PerPoint, fraction: float) -> TubeLaws:
         """Return the functions for a pass that has this `fraction` of the tubes, at a `mass_flow` in kg/s."""
         side = self.sides.coolant
-        flux = mass_flow / (side.section * fraction)
+        flux = mass_flow / (side.free_flow_area * fraction)
         flow = TwoPhase(isobar, critical_pressure, flux, side.hydraulic_diameter)
         liquid = isobar.between_nodes(LIQUID)
         vapour = isobar.between_nodes(VAPOUR)
@@ -80,7 +80,7 @@ class Tubes:
             return StepLaw.of(qualities, np.concatenate([of_liquid, of_mixture, of_vapour]))
 
         two_phase_friction = flow.gradient(self.construction.two_phase_friction, x) * side.length
-        volume = side.section * side.length
+        volume = side.free_flow_area * side.length
         return TubeLaws(
             resistance=self._resistance(flow, side.film(flux, liquid), side.film(flux, vapour)),
             friction=law(friction(liquid), two_phase_friction, friction(vapour)),
@@ -103,10 +103,10 @@ class Tubes:
         if diameter is None:
             return 0.0
         upstream, downstream = (
-            mass_flow / (self.sides.coolant.section * fraction) if fraction else 0.0 for fraction in fractions
+            mass_flow / (self.sides.coolant.free_flow_area * fraction) if fraction else 0.0 for fraction in fractions
         )
         in_header = mass_flow / (np.pi / 4 * diameter**2)
-        volume = Polylines(isobar.enthalpies, 1 / isobar.states[DENSITY])(enthalpy)
+        volume = PiecewiseLinear(isobar.enthalpies, 1 / isobar.states[DENSITY])(enthalpy)
         return (upstream**2 + in_header**2 + CONTRACTION * downstream**2) * volume / 2
 
     def _resistance(self, flow: TwoPhase, liquid_film: Array, vapour_film: Array) -> StepLaw:

@@ -16,7 +16,7 @@ from hxfoam.exchangers.performance import CoreState, PassResult, Performance, Re
 from hxfoam.exchangers.single_phase.analytic import state_at
 from hxfoam.exchangers.single_phase.elements import ALL, BLOCKED_TUBE_FLOW, MOST_SWEEPS, TOLERANCE, Elements, Sweep
 from hxfoam.physics.cell_network import CellNetwork, NetworkState, inlet_conductance
-from hxfoam.physics.manifold import LEAST_FLOW
+from hxfoam.physics.manifold import MIN_RELATIVE_FLOW
 from hxfoam.physics.numerics import TINY, Array, floats, midpoints
 from hxfoam.physics.points import PerPoint
 
@@ -42,7 +42,7 @@ def follows_pressure(characteristic: Characteristic) -> bool:
     """
     coolant = characteristic.core.coolant
     sides = characteristic.sides
-    return bool(sides and sides.coolant.follows_properties and coolant.is_supercritical and not coolant.is_handed_on)
+    return bool(sides and sides.coolant.corrects_properties and coolant.is_supercritical and not coolant.is_handed_on)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +54,7 @@ class LinkedElements(Elements):
     @classmethod
     def largest_pass_conductance(cls, characteristic: Characteristic, lumped: Performance) -> PerPoint:
         bridge = characteristic.bridge
-        return super().largest_pass_conductance(characteristic, lumped) + (bridge.still if bridge else 0.0)
+        return super().largest_pass_conductance(characteristic, lumped) + (bridge.bare_conductance if bridge else 0.0)
 
     def solve(self, lumped: Performance, restart: object = None) -> LinkedSweep:
         """Iterate from `restart` if that is a state on the same grid, and otherwise from the analytic result."""
@@ -145,10 +145,10 @@ class LinkedElements(Elements):
     def _local_inner(self, inner: Array, temperatures: Array) -> Array:
         """Return the conductance to the coolant in W/K. A gas cooler's is evaluated at each element's temperature."""
         sides = self.characteristic.sides
-        if not (sides and sides.coolant.follows_properties and self.coolant.is_supercritical):
+        if not (sides and sides.coolant.corrects_properties and self.coolant.is_supercritical):
             return inner
         relative = 1.0 if self.relative is None else self.relative
-        flow = self.coolant.mass_flow * np.maximum(relative, LEAST_FLOW)
+        flow = self.coolant.mass_flow * np.maximum(relative, MIN_RELATIVE_FLOW)
         film = sides.coolant.conductance(flow, self.coolant.fluid, temperatures)
         return (relative > 0) / (sides.wall_resistance + 1 / film) + TINY
 
@@ -161,7 +161,7 @@ class LinkedElements(Elements):
             return []
         film = law.film(np.abs(self.flux) * core.area, state)
         areas = self.grid.areas / core.area * (1 if self.relative is None else self.relative > 0)
-        return [areas * whole for whole in bridge.between_passes(core.arrangement.shares, film, outer + inner)]
+        return [areas * whole for whole in bridge.between_passes(core.arrangement.pass_fractions, film, outer + inner)]
 
     def _cumulative_dp(self, isobaric: Array, state: CoreState) -> tuple[Array, Array]:
         """Return the pressure drop in Pa from the inlet to each element, and to each tank.
@@ -171,7 +171,7 @@ class LinkedElements(Elements):
         if not follows_pressure(self.characteristic):
             return floats(0.0), np.zeros((len(self.grid.passes) + 1, 1))
         losses = self._volume_fractions / self.coolant.fluid.density(isobaric)
-        for block, fraction in zip(self.grid.passes, self.grid.arrangement.shares, strict=True):
+        for block, fraction in zip(self.grid.passes, self.grid.arrangement.pass_fractions, strict=True):
             losses[block] /= fraction**3
         _, dp = self.characteristic.coolant_flow(state, self.coolant.pressure)
         at_elements, at_tanks = self._along_tubes(losses)

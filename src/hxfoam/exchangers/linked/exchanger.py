@@ -14,8 +14,8 @@ from hxfoam.exchangers.single_phase.exchanger import SinglePhase
 from hxfoam.model.core import Core
 from hxfoam.model.data import HeatData, Reference
 from hxfoam.model.stream import Stream
-from hxfoam.physics.points import Note
-from hxfoam.surfaces.core_side import Sides
+from hxfoam.physics.points import ConditionalMessage
+from hxfoam.surfaces.core_side import CoreSides
 
 # A warning is given if conduction through the fins reduces the duty by more than this fraction.
 NOTABLE_CONDUCTION = 0.02
@@ -26,7 +26,7 @@ class Linked(SinglePhase):
     """A single-phase core whose elements are solved as one network. Its analytic model is only an estimate."""
 
     @classmethod
-    def reduce_test(cls, reference: Reference, tested: Core, sides: Sides) -> AirSideTest:
+    def reduce_test(cls, reference: Reference, tested: Core, sides: CoreSides) -> AirSideTest:
         data = reference.heat
         assert isinstance(data, HeatData)
         is_gas_cooler = tested.coolant.is_supercritical and is_supercritical(data.coolant)
@@ -52,7 +52,7 @@ class Linked(SinglePhase):
             self.characteristic, air, inflow, coolant, LinkedElements, guess.restart if guess else None
         )
 
-    def cautions(self, result: Resolved, coolant: Stream) -> Iterator[Note[str]]:
+    def cautions(self, result: Resolved, coolant: Stream) -> Iterator[ConditionalMessage[str]]:
         def conducts() -> str:
             return (
                 "its fins conduct heat from pass to pass, which lowers the duty. `analytic` and `export` leave that "
@@ -60,4 +60,4 @@ class Linked(SinglePhase):
             )
 
         yield from super().cautions(result, coolant)
-        yield Note(result.performance.lost_to_fins > NOTABLE_CONDUCTION, conducts)
+        yield ConditionalMessage(result.performance.lost_to_fins > NOTABLE_CONDUCTION, conducts)

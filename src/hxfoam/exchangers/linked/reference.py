@@ -19,7 +19,7 @@ from hxfoam.model.stream import Stream
 from hxfoam.physics.numerics import Array, Values, floats, solve_increasing
 from hxfoam.physics.points import Batched, PerPoint
 from hxfoam.physics.porous import PorousFit
-from hxfoam.surfaces.core_side import Sides
+from hxfoam.surfaces.core_side import CoreSides
 from hxfoam.units import ATMOSPHERE
 
 # The air's film coefficient is searched within this factor of the correlation's.
@@ -37,7 +37,7 @@ class _TrialConductance(BuiltConductance, Batched):
         return floats(np.ones(np.shape(air_flow)) * self.trial)
 
 
-def tested_by_elements(data: HeatData, tested: Core, sides: Sides) -> AirSideTest:
+def tested_by_elements(data: HeatData, tested: Core, sides: CoreSides) -> AirSideTest:
     """Return, for each point, the air-side resistance with which the elements model reproduces the measured duty.
 
     The test is assumed to have had uniform air and coolant flow, at the coolant pressure of the case.
@@ -54,7 +54,7 @@ def tested_by_elements(data: HeatData, tested: Core, sides: Sides) -> AirSideTes
     edges = floats([0, core.width]), floats([0, core.height])
     inflow = Inflow(*edges, data.air_flow[None, None] / core.area, floats(air.temperature)[None, None])
     temperature = mean_air_temperature(data, duty)
-    predicted = sides.air.film(data.air_flow / sides.air.section, data.air.at(temperature))
+    predicted = sides.air.film(data.air_flow / sides.air.free_flow_area, data.air.at(temperature))
 
     def duty_ratio(logarithm: Array) -> Array:
         law = _TrialConductance(sides, data.air, data.coolant, predicted * np.exp(logarithm))

@@ -70,7 +70,7 @@ class Elements:
     @classmethod
     def largest_pass_conductance(cls, characteristic: Characteristic, lumped: Performance) -> PerPoint:
         """Return the conductance in W/K that changes the coolant's temperature along its largest pass."""
-        return lumped.ua * max(characteristic.core.arrangement.shares)
+        return lumped.ua * max(characteristic.core.arrangement.pass_fractions)
 
     def solve(self, lumped: Performance, restart: object = None) -> Sweep:
         """Repeat sweeps until the properties and the temperature of any reverse flow have converged.
@@ -244,7 +244,9 @@ def _group_by_grid(core: Core, inflow: Inflow, counts: tuple[Ints, Ints]) -> lis
         by_grid[layer_count, divisions[station_count]].append(point)
     groups = []
     for (layer_count, division), points in by_grid.items():
-        elements = layer_count * inflow.areas.size * sum(division) / len(division) * len(core.arrangement.shares)
+        elements = (
+            layer_count * inflow.areas.size * sum(division) / len(division) * len(core.arrangement.pass_fractions)
+        )
         groups += np.array_split(points, min(len(points), math.ceil(len(points) * elements / MOST_AT_ONCE)))
     return groups
 

@@ -20,8 +20,8 @@ from hxfoam.model.stream import Stream
 from hxfoam.physics.effectiveness import correction_factor, log_mean
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array
-from hxfoam.physics.points import Note, PerPoint, take
-from hxfoam.surfaces.core_side import SideFigures, Sides
+from hxfoam.physics.points import ConditionalMessage, PerPoint, take
+from hxfoam.surfaces.core_side import CoreSides, SideFigures
 from hxfoam.units import celsius
 
 # The analytic model is valid while the coolant's c_p,max/c_p,min inside the core is below this ratio.
@@ -68,7 +68,7 @@ class SinglePhase(Exchanger):
             duty[to_rate] = self.resolved(*uniform_inputs).performance.duty
         return duty
 
-    def cautions(self, result: Resolved, coolant: Stream) -> Iterator[Note[str]]:
+    def cautions(self, result: Resolved, coolant: Stream) -> Iterator[ConditionalMessage[str]]:
         def boils(hottest: float, pressure: float) -> str:
             return (
                 f"{coolant.fluid.name} at {celsius(hottest)} stays liquid only under pressure; "
@@ -86,23 +86,23 @@ class SinglePhase(Exchanger):
 
         hottest = result.coolant_range[1]
         if coolant.pressure_assumed:
-            yield Note(hottest > coolant.fluid.atmospheric_boiling, boils, hottest, coolant.pressure)
+            yield ConditionalMessage(hottest > coolant.fluid.atmospheric_boiling, boils, hottest, coolant.pressure)
         relative_dp = _relative_gas_dp(coolant, result.performance)
-        yield Note(relative_dp > COMPRESSIBLE, expands, relative_dp, coolant.pressure)
+        yield ConditionalMessage(relative_dp > COMPRESSIBLE, expands, relative_dp, coolant.pressure)
         is_by_ntu = isinstance(self.characteristic.conductance, MeasuredConductance | ConstantEffectiveness)
         yield _specific_heat_warning(coolant.fluid, *result.coolant_range, is_by_ntu)
         split = self.core.split
         if split and split.tanks and (tubes := result.performance.tubes):
             yield _maldistribution_warning(tubes.relative[split.is_open])
 
-    def refusals(self, result: Resolved, coolant: Stream) -> Iterator[Note[BadValue]]:
+    def refusals(self, result: Resolved, coolant: Stream) -> Iterator[ConditionalMessage[BadValue]]:
         def chokes(relative_dp: float, pressure: float) -> BadValue:
             absolute = _describe_pressure(coolant, pressure)
             cause = f"this gas would lose {relative_dp:.0%} of its pressure ({absolute}) in the core"
             return BadValue(cause, "Check its flow and pressure, or give it more or wider channels")
 
         relative_dp = _relative_gas_dp(coolant, result.performance)
-        yield Note(relative_dp > CHOKED, chokes, relative_dp, coolant.pressure)
+        yield ConditionalMessage(relative_dp > CHOKED, chokes, relative_dp, coolant.pressure)
         if tubes := result.performance.tubes:
             yield from _tank_errors(tubes)
 
@@ -131,7 +131,7 @@ class SinglePhase(Exchanger):
         factor = correction_factor(relation, float(result.effectiveness), float(result.capacity_ratio))
         return Lmtd(mean, factor, float(result.ua) * factor * mean)
 
-    def coolant_side(self, sides: Sides, result: Performance) -> SideFigures:
+    def coolant_side(self, sides: CoreSides, result: Performance) -> SideFigures:
         fluid = self.core.coolant.fluid
         state = result.state
         wall = float(wall_viscosity(sides.coolant, fluid, state))
@@ -145,7 +145,7 @@ class SinglePhase(Exchanger):
         return None
 
 
-def _maldistribution_warning(relative: Array) -> Note[str]:
+def _maldistribution_warning(relative: Array) -> ConditionalMessage[str]:
     """Return a warning for severe maldistribution. `relative` holds the open tubes' flows; axes (tube, point)."""
 
     def message(least: float, most: float) -> str:
@@ -156,10 +156,10 @@ def _maldistribution_warning(relative: Array) -> Note[str]:
 
     least = relative.min(axis=0)
     most = relative.max(axis=0)
-    return Note(most > MOST_FLOW_RATIO * least, message, least, most)
+    return ConditionalMessage(most > MOST_FLOW_RATIO * least, message, least, most)
 
 
-def _tank_errors(tubes: TubeFlows) -> Iterator[Note[BadValue]]:
+def _tank_errors(tubes: TubeFlows) -> Iterator[ConditionalMessage[BadValue]]:
     """Yield errors where the flow network of the tanks has reverse flow in a tube, or has not converged."""
     remedy = "Check the tanks' sections and their units, widen the inlet's, or give coolant.distribution instead"
     backwards = BadValue(
@@ -169,11 +169,13 @@ def _tank_errors(tubes: TubeFlows) -> Iterator[Note[BadValue]]:
         "no distribution of the coolant among the tubes was found that balances these tanks", remedy
     )
     is_converged = np.asarray(tubes.is_converged, bool)
-    yield Note(is_converged & (tubes.found.min(axis=0) < -STAGNANT), lambda: backwards)
-    yield Note(~is_converged, lambda: not_converged)
+    yield ConditionalMessage(is_converged & (tubes.found.min(axis=0) < -STAGNANT), lambda: backwards)
+    yield ConditionalMessage(~is_converged, lambda: not_converged)
 
 
-def _specific_heat_warning(fluid: Fluid, coldest: PerPoint, hottest: PerPoint, is_by_ntu: bool) -> Note[str]:
+def _specific_heat_warning(
+    fluid: Fluid, coldest: PerPoint, hottest: PerPoint, is_by_ntu: bool
+) -> ConditionalMessage[str]:
     """Return a warning where the coolant's specific heat varies too much for the single capacity rate of ε-NTU.
 
     That happens near the critical point. `is_by_ntu` is true if the core's UA was itself found by ε-NTU, from a table
@@ -191,7 +193,7 @@ def _specific_heat_warning(fluid: Fluid, coldest: PerPoint, hottest: PerPoint, i
         return f"{fact} `analytic` takes it as constant, and does not hold here. Use `elements`."
 
     ratio = _specific_heat_ratio(fluid, coldest, hottest)
-    return Note(ratio > MOST_SPECIFIC_HEAT_RATIO, message, ratio)
+    return ConditionalMessage(ratio > MOST_SPECIFIC_HEAT_RATIO, message, ratio)
 
 
 def _specific_heat_ratio(fluid: Fluid, coldest: PerPoint, hottest: PerPoint) -> Array:

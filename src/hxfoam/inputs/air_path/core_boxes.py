@@ -34,9 +34,9 @@ def place_cores(reader: CaseReader, cores: dict[str, CoreKeys]) -> dict[str, Box
 def _check_keys(reader: CaseReader, keys: CoreKeys, place: str) -> None:
     for key in ("width", "height", "depth"):
         if keys.lacks(key):
-            reader.complain(f"{place}.{key}", "this key is missing", "Add it")
+            reader.add_problem(f"{place}.{key}", "this key is missing", "Add it")
     for key in sorted(keys.model_fields_set & _OF_OWN_MESH):
-        reader.complain(f"{place}.{key}", "this is for a mesh of your own", "Give mesh.file, or remove it")
+        reader.add_problem(f"{place}.{key}", "this is for a mesh of your own", "Give mesh.file, or remove it")
 
 
 def _inlet_x(reader: CaseReader, keys: CoreKeys, place: str, earlier: dict[str, Box]) -> float:

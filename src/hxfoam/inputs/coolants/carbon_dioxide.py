@@ -6,7 +6,7 @@ from hxfoam.errors import BadValue
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.schema.core import CoolantKeys
 from hxfoam.keys import Toml, need
-from hxfoam.physics.refrigerant_library import MOST_SUPERHEAT, library_refrigerant
+from hxfoam.physics.refrigerant_library import MAX_SUPERHEAT, library_refrigerant
 from hxfoam.units import ZERO_CELSIUS, to_si
 
 CARBON_DIOXIDE = "R744"
@@ -35,7 +35,7 @@ def may_condense(reader: CaseReader, keys: CoolantKeys, place: str) -> bool:
         raise reader.error(place, "whether CO2 condenses depends on the air", "Give the whole case")
     refrigerant = library_refrigerant(CARBON_DIOXIDE)
     dew_point = float(refrigerant.at(pressure).dew_point)
-    is_tabulated = pressure <= refrigerant.pressures[-1] and need(keys.temperature) <= dew_point + MOST_SUPERHEAT
+    is_tabulated = pressure <= refrigerant.pressures[-1] and need(keys.temperature) <= dew_point + MAX_SUPERHEAT
     name = place.removeprefix("cores.").removesuffix(".coolant")
     return (
         is_tabulated and dew_point > _air_temperature(reader.document) and not _needs_one_phase(reader.document, name)

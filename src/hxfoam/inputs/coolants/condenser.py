@@ -20,8 +20,8 @@ from hxfoam.model.data import CondenserData, GivenUA, HeatData
 from hxfoam.model.stream import RefrigerantStream, Stream
 from hxfoam.physics.arrangement import Arrangement
 from hxfoam.physics.fluids import constant_fluid
-from hxfoam.physics.refrigerant import Refrigerant, Supply
-from hxfoam.physics.refrigerant_library import MOST_SUPERHEAT, is_refrigerant_name, library_refrigerant
+from hxfoam.physics.refrigerant import Refrigerant, RefrigerantInlet
+from hxfoam.physics.refrigerant_library import MAX_SUPERHEAT, is_refrigerant_name, library_refrigerant
 from hxfoam.surfaces.construction import Construction
 from hxfoam.units import celsius
 
@@ -119,7 +119,7 @@ def _is_implied(reader: CaseReader, keys: CoolantKeys, place: str) -> bool:
     return reader.default(f"{place}.may_condense", bool(is_implied))
 
 
-def _supply_of(stream: Stream) -> Supply:
+def _supply_of(stream: Stream) -> RefrigerantInlet:
     assert isinstance(stream, RefrigerantStream)
     return stream.supply
 
@@ -150,7 +150,9 @@ def _inlet_pressure(reader: CaseReader, keys: CoolantKeys, place: str, refrigera
     return pressure
 
 
-def _supply(reader: CaseReader, keys: CoolantKeys, place: str, refrigerant: Refrigerant, pressure: float) -> Supply:
+def _supply(
+    reader: CaseReader, keys: CoolantKeys, place: str, refrigerant: Refrigerant, pressure: float
+) -> RefrigerantInlet:
     """Return the inlet state, and which of pressure and mass flow is to be solved for from the subcooling."""
     for key in sorted(keys.model_fields_set & {"duty", "volume_flow"}):
         raise reader.error(f"{place}.{key}", "a condenser does not take this key", "Use mass_flow or subcooling")
@@ -165,7 +167,7 @@ def _supply(reader: CaseReader, keys: CoolantKeys, place: str, refrigerant: Refr
     if len(sought) != (0 if keys.subcooling is None else 1):
         cause = "a condenser needs two of mass_flow, subcooling and pressure (or saturation_temperature)"
         raise reader.error(place, cause, "Give exactly two; the third is found")
-    return Supply(refrigerant, pressure, state_key, value, keys.subcooling, sought[0] if sought else None)
+    return RefrigerantInlet(refrigerant, pressure, state_key, value, keys.subcooling, sought[0] if sought else None)
 
 
 def _check_pressure(refrigerant: Refrigerant, pressure: float) -> None:
@@ -185,9 +187,9 @@ def _check_pressure(refrigerant: Refrigerant, pressure: float) -> None:
 def _check_superheat(refrigerant: Refrigerant, pressure: float, temperature: float) -> None:
     """Raise BadValue unless the refrigerant is a vapour within its tables."""
     dew_point = refrigerant.at(pressure).dew_point
-    if not -SATURATION_MARGIN <= temperature - dew_point <= MOST_SUPERHEAT:
+    if not -SATURATION_MARGIN <= temperature - dew_point <= MAX_SUPERHEAT:
         cause = (
-            f"{celsius(temperature)} is not 0 to {MOST_SUPERHEAT:g} K above the dew point, {celsius(float(dew_point))}"
+            f"{celsius(temperature)} is not 0 to {MAX_SUPERHEAT:g} K above the dew point, {celsius(float(dew_point))}"
         )
         raise BadValue(cause, "Check the pressure; for a wet inlet give quality")
 
@@ -211,6 +213,6 @@ def _read_test(
             _check_superheat(refrigerant, pressure, inlet)
         except BadValue as error:
             raise error.at(table.file, table.place(point)) from None
-        supplies.append(Supply(refrigerant, pressure, "temperature", inlet))
+        supplies.append(RefrigerantInlet(refrigerant, pressure, "temperature", inlet))
     air_flow = mass_flows(table, air_role, fluid, air_inlet, face.area)
     return CondenserData(table, fluid, air_flow, air_inlet, flow, tuple(supplies), duty, face.width, face.height)

@@ -93,7 +93,7 @@ class CoreReader:
             raise self.reader.error(place, cause, "Give them as in [0.6, 0.4], or as tube counts")
         return Arrangement(
             mixed=self.keys.coolant_mixed,
-            shares=tuple((sizes / sizes.sum()).tolist()),
+            pass_fractions=tuple((sizes / sizes.sum()).tolist()),
             in_depth=self.keys.pass_layout == "front_to_back" and count > 1,
             vertical=self.keys.tubes == "vertical",
         )

@@ -25,7 +25,7 @@ from hxfoam.model.table import group_means
 from hxfoam.physics.arrangement import Arrangement
 from hxfoam.physics.numerics import Array, floats
 from hxfoam.surfaces.construction import Construction, read_construction
-from hxfoam.surfaces.core_geometry import Envelope, Extent, GeometrySource
+from hxfoam.surfaces.core_geometry import Extent, GeometrySource, OuterSize
 from hxfoam.surfaces.families import family_of
 from hxfoam.surfaces.tabulated import MeasuredSurface
 
@@ -37,9 +37,9 @@ def extent_of(axis: int, arrangement: Arrangement) -> Extent:
     return Extent.LENGTH if axis == arrangement.tube_axis else Extent.ACROSS
 
 
-def _envelope(size: Array, arrangement: Arrangement) -> Envelope:
+def _envelope(size: Array, arrangement: Arrangement) -> OuterSize:
     depth, width, height = size.tolist()
-    return Envelope(depth, height, width) if arrangement.vertical else Envelope(depth, width, height)
+    return OuterSize(depth, height, width) if arrangement.vertical else OuterSize(depth, width, height)
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,14 +12,14 @@ from hxfoam.inputs.plausibility import AIR_PRESSURE, DEPTH, SIDE, fluid_warnings
 from hxfoam.inputs.schema.air import AirKeys
 from hxfoam.inputs.schema.tables import PressureDropKeys
 from hxfoam.inputs.tables.flags import TableFlags, at_its_flag
-from hxfoam.keys import Length, Section, Toml, need
+from hxfoam.keys import KeySchema, Length, Toml, need
 from hxfoam.model.data import DropData
 
 # The default air temperature of `fit`. A column of temperatures overrides it without a warning.
 DEFAULT_TEST_AIR = "20 degC"
 
 
-class _DepthKeys(Section):
+class _DepthKeys(KeySchema):
     depth: Length
 
 

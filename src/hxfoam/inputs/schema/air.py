@@ -6,14 +6,14 @@ from pydantic import Field, PlainValidator, StrictInt
 
 from hxfoam.keys import (
     Gap,
+    KeySchema,
     Length,
     MassFlow,
     Number,
     Point,
     Position,
     Pressure,
-    Section,
-    Speed,
+    RotationalSpeed,
     TableKeys,
     Text,
     Toml,
@@ -33,7 +33,7 @@ def _or_profile(kind: str) -> PlainValidator:
     return PlainValidator(lambda value: value if isinstance(value, dict) else positive(value, kind))
 
 
-class AirKeys(Section):
+class AirKeys(KeySchema):
     """The keys of [air]."""
 
     alternatives = ((("velocity",), ("mass_flow",), ("volume_flow",), ("ram_pressure",)),)
@@ -58,7 +58,7 @@ class ProfileKeys(TableKeys):
 class FanKeys(TableKeys):
     """The keys of [fan]."""
 
-    table_speed: Speed | None = None
+    table_speed: RotationalSpeed | None = None
     table_density: Annotated[float, quantity("density")] = 1.2
     speed: Annotated[float, quantity("rotational speed", zero=True)] | None = None
     position: Literal["pushing", "pulling"] = "pushing"
@@ -71,7 +71,7 @@ class FanKeys(TableKeys):
     stopped_loss_coefficient: Annotated[Number, Field(ge=0)] = 1.0
 
 
-class OpeningKeys(Section):
+class OpeningKeys(KeySchema):
     """The keys of [fan.openings.NAME]: an open flap or a leak in the shroud."""
 
     width: Length
@@ -79,7 +79,7 @@ class OpeningKeys(Section):
     offset: Position
 
 
-class DuctKeys(Section):
+class DuctKeys(KeySchema):
     """The keys of [duct]."""
 
     upstream: Length | None = None
@@ -92,7 +92,7 @@ class DuctKeys(Section):
     loss_coefficient: Annotated[Number, Field(ge=0)] = 0.0
 
 
-class BypassKeys(Section):
+class BypassKeys(KeySchema):
     """The keys of [duct.bypass]: the open gap on each side of the cores."""
 
     left: Gap = 0.0
@@ -101,7 +101,7 @@ class BypassKeys(Section):
     top: Gap = 0.0
 
 
-class BlockageKeys(Section):
+class BlockageKeys(KeySchema):
     """The keys of [blockages.NAME]: a disc or rectangle upstream of the cores."""
 
     width: Length | None = None
@@ -113,7 +113,7 @@ class BlockageKeys(Section):
     gap: Gap = 0.02
 
 
-class ObstacleKeys(Section):
+class ObstacleKeys(KeySchema):
     """The keys of [obstacles.NAME]: an STL surface in the duct."""
 
     file: str

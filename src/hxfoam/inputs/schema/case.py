@@ -6,10 +6,10 @@ from hxfoam.inputs.schema.air import AirKeys, ProfileKeys
 from hxfoam.inputs.schema.coolant_split import DistributionKeys, PortKeys, TanksKeys
 from hxfoam.inputs.schema.core import CoolantKeys, CoreKeys
 from hxfoam.inputs.schema.tables import HeatKeys, PressureDropKeys
-from hxfoam.keys import Section, Text, Toml, signed
+from hxfoam.keys import KeySchema, Text, Toml, signed
 
 
-class CaseKeys(Section):
+class CaseKeys(KeySchema):
     """The top-level keys of a case file."""
 
     name: Text | None = None
@@ -25,7 +25,7 @@ class CaseKeys(Section):
     solver: Toml = {}
 
 
-class TargetKeys(Section):
+class TargetKeys(KeySchema):
     """The keys of [target]: a duty to meet by varying one input."""
 
     core: Text | None = None
@@ -34,7 +34,7 @@ class TargetKeys(Section):
 
 
 # The sections that have alternatives, by their path; * is any core.
-SECTION_AT: dict[tuple[str, ...], type[Section]] = {
+SECTION_AT: dict[tuple[str, ...], type[KeySchema]] = {
     ("air",): AirKeys,
     ("air", "temperature"): ProfileKeys,
     ("air", "velocity"): ProfileKeys,

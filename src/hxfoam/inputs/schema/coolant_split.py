@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, PlainValidator
 
 from hxfoam.errors import BadValue, quoted
-from hxfoam.keys import Count, Length, Number, Section, TableKeys, Text, Toml, positive, quantity
+from hxfoam.keys import Count, KeySchema, Length, Number, TableKeys, Text, Toml, positive, quantity
 
 
 def _shares(value: object) -> list[float]:
@@ -30,7 +30,7 @@ def distribution_table(value: object) -> object:
     return {"expression": value} if isinstance(value, str) else value
 
 
-class TankSizeKeys(Section):
+class TankSizeKeys(KeySchema):
     """The inside dimensions of a tank and its nozzle, given for both tanks or for one."""
 
     alternatives = ((("diameter",), ("width", "depth"), ("area",)),)

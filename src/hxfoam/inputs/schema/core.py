@@ -10,12 +10,12 @@ from hxfoam.keys import (
     Count,
     Direction,
     Gap,
+    KeySchema,
     Length,
     MassFlow,
     Point,
     Position,
     Pressure,
-    Section,
     Temperature,
     Text,
     Toml,
@@ -37,7 +37,7 @@ def _passes(value: object) -> int | list[float]:
     return [to_si(fraction, "fraction") for fraction in value]
 
 
-class CoreKeys(Section):
+class CoreKeys(KeySchema):
     """The keys of [cores.NAME]."""
 
     alternatives = ((("zone",), ("box",)), (("gap",), ("beside",)), (("heat",), ("geometry",)))
@@ -68,7 +68,7 @@ class CoreKeys(Section):
     given_for: dict[DataPart, Any] = {}
 
 
-class GivenForKeys(Section):
+class GivenForKeys(KeySchema):
     """The keys of [cores.NAME.given_for.PART]: the core that a part of the data was measured on.
 
     hxfoam writes this section itself when overrides change the core.
@@ -82,7 +82,7 @@ class GivenForKeys(Section):
     assumed: StrictBool = False
 
 
-class CoolantKeys(Section):
+class CoolantKeys(KeySchema):
     """The keys of [cores.NAME.coolant]."""
 
     alternatives = (
@@ -104,7 +104,7 @@ class CoolantKeys(Section):
     subcooling: Annotated[float, quantity("temperature difference", zero=True)] | None = None
 
 
-class ConstantFluidKeys(Section):
+class ConstantFluidKeys(KeySchema):
     """The keys of a `fluid`, air or coolant, that has constant properties."""
 
     density: Annotated[float, quantity("density")]

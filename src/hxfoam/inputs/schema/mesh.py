@@ -4,10 +4,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field, StrictBool, StrictInt
 
-from hxfoam.keys import Length, Number, Section, Temperature, Text, signed
+from hxfoam.keys import KeySchema, Length, Number, Temperature, Text, signed
 
 
-class MeshKeys(Section):
+class MeshKeys(KeySchema):
     """The keys of [mesh]: the user's mesh file, or the resolution of a generated mesh."""
 
     file: str | None = None
@@ -20,7 +20,7 @@ class MeshKeys(Section):
     growth: Annotated[Number, Field(ge=1, le=3)] | None = None
 
 
-class FlowKeys(Section):
+class FlowKeys(KeySchema):
     """The keys of [flow]: the user's own OpenFOAM case."""
 
     case: str
@@ -29,7 +29,7 @@ class FlowKeys(Section):
     heat: dict[str, Annotated[float, signed("power")]] = {}
 
 
-class SolverKeys(Section):
+class SolverKeys(KeySchema):
     """The keys of [solver]."""
 
     max_iterations: Annotated[StrictInt, Field(ge=1, le=1_000_000)] = 3000

@@ -58,7 +58,7 @@ def _refuse_other_air_paths(reader: CaseReader, case: CaseKeys) -> None:
         places.append("air.ram_pressure")
     places += [f"air.{key}" for key in ("temperature", "velocity") if isinstance(case.air.get(key), dict)]
     for place in places:
-        reader.complain(place, "with [flow], the air path is that of your own case", "Remove one of them")
+        reader.add_problem(place, "with [flow], the air path is that of your own case", "Remove one of them")
 
 
 def _latest_states(reader: CaseReader, keys: FlowKeys) -> list[Subdomains]:
@@ -86,9 +86,9 @@ def _check_names(reader: CaseReader, keys: FlowKeys, mesh: PolyMesh) -> None:
     patches.remove(EXPOSED_PATCH)
     for name in keys.temperatures.keys() - patches:
         cause = f"the mesh has no inlet or wall {quoted(name)}"
-        reader.complain(f"flow.temperatures.{name}", cause, f"Choose among {listed(patches)}")
+        reader.add_problem(f"flow.temperatures.{name}", cause, f"Choose among {listed(patches)}")
     for name in keys.heat.keys() - mesh.zones.keys():
-        reader.complain(f"flow.heat.{name}", "the mesh has no such cell zone", f"Choose among {listed(mesh.zones)}")
+        reader.add_problem(f"flow.heat.{name}", "the mesh has no such cell zone", f"Choose among {listed(mesh.zones)}")
 
 
 def _placement(zone: ZoneReader, submesh: SubMesh) -> Placement:

@@ -16,7 +16,7 @@ from hxfoam.cfd.user_case.flow_solver import Porosity
 from hxfoam.exchangers.core_cells import Mismatch
 from hxfoam.measure.core_zone import CoreZone
 from hxfoam.model.stream import Stream
-from hxfoam.physics.porous import drop_terms
+from hxfoam.physics.porous import pressure_drop_terms
 from hxfoam.rating.rated import CoreRating
 
 # A zone whose Δp is further than this from the core's law has not converged.
@@ -82,7 +82,9 @@ class Resistance:
         ratio = float(drop / rated.elements.performance.air_drop)
         if not (old.is_correctable and old.is_followed(ratio)):
             return replace(self, correction=replace(new, factor=old.first_factor, is_correctable=False))
-        terms = drop_terms(air.fluid, rated.analytic.air_flow / rated.core.area, 1.0, air.temperature, air.temperature)
+        terms = pressure_drop_terms(
+            air.fluid, rated.analytic.air_flow / rated.core.area, 1.0, air.temperature, air.temperature
+        )
         refit = terms.total(new.viscous, new.inertial) / terms.total(old.viscous, old.inertial)
         step = np.clip(ratio, 1 / LONGEST_STEP, LONGEST_STEP)
         factor = float(np.clip(old.factor / (step * refit), LEAST_FACTOR, GREATEST_FACTOR))

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from hxfoam.cfd.dialects import Release, dialect_of
 from hxfoam.model.data import HeatData
-from hxfoam.physics.points import by_point, stack
-from hxfoam.physics.porous import drop_terms
+from hxfoam.physics.points import messages_by_point, stack
+from hxfoam.physics.porous import pressure_drop_terms
 from hxfoam.rating.cautions import cautions
 from hxfoam.rating.measured_air import heating_factor
 from hxfoam.rating.rated import Rating
@@ -20,7 +20,7 @@ def export_warnings(
     rating: Rating, entries: list[CoreExport], target: ExportFormat, release: Release | None
 ) -> list[str]:
     """Return the warnings for an export of both resistance and heat transfer."""
-    (warnings,) = by_point(cautions(stack([rating])), 1)
+    (warnings,) = messages_by_point(cautions(stack([rating])), 1)
     if target.is_openfoam:
         warnings += [
             "OpenFOAM's built-in source is lumped: it sees only the total air flow, and the air leaves at nearly one "
@@ -118,5 +118,7 @@ def drop_at_outlet_temperature(entry: CoreExport) -> float:
     fluid = entry.table.air.fluid
     mass_flux = point.air_flow / core.area
     outlet = point.air_outlet
-    friction = drop_terms(fluid, mass_flux, core.depth, outlet, outlet, None).total(entry.viscous, entry.inertial)
+    friction = pressure_drop_terms(fluid, mass_flux, core.depth, outlet, outlet, None).total(
+        entry.viscous, entry.inertial
+    )
     return float(friction + mass_flux**2 * (1 / fluid.density(outlet) - 1 / fluid.density(point.air_inlet)))

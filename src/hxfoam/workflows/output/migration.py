@@ -10,7 +10,7 @@ from hxfoam.cfd.case_layout import CaseLayout
 from hxfoam.cfd.dialects import Release
 from hxfoam.model.case import Case
 from hxfoam.model.stream import RefrigerantStream
-from hxfoam.surfaces import bank_drop, bank_heat
+from hxfoam.surfaces import bank_friction, bank_heat
 from hxfoam.surfaces.catalogue import correlations_for
 
 Document = dict[str, Any]
@@ -107,7 +107,7 @@ def _name_correlations(geometry: Document, used: Document) -> None:
     """
     sides: list[tuple[Document, Document, list[Any]]]
     if geometry.get("type") == "tube_bank":
-        sides = [(geometry, used["air"], [*bank_heat.CORRELATIONS, *bank_drop.CORRELATIONS])]
+        sides = [(geometry, used["air"], [*bank_heat.CORRELATIONS, *bank_friction.CORRELATIONS])]
     elif geometry.get("type", "plate_fin") == "plate_fin":
         sides = [
             (geometry[side], used[side], correlations_for(geometry[side]["surface"])) for side in ("air", "coolant")

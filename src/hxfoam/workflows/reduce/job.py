@@ -25,7 +25,7 @@ from hxfoam.model.case import Case, Source
 from hxfoam.model.table import Table
 from hxfoam.results.keys.reduction import ReduceResult, SteadyCriteria
 from hxfoam.results.record import FORMAT, as_json, plain
-from hxfoam.surfaces.core_side import Sides
+from hxfoam.surfaces.core_side import CoreSides
 from hxfoam.workflows.arguments import PathLike
 from hxfoam.workflows.output.claim import claim
 from hxfoam.workflows.output.folder import CASE_FOLDER, stage_for
@@ -128,7 +128,7 @@ def _criteria(
 
 
 def reduce_table(
-    log: Table, rig: Rig, criteria: SteadinessCriteria, sides: Sides | None, side: str
+    log: Table, rig: Rig, criteria: SteadinessCriteria, sides: CoreSides | None, side: str
 ) -> tuple[SteadyPoints, ReduceResult]:
     """Return a log's steady points and their result record.
 
@@ -162,7 +162,7 @@ def reduce_table(
         core=rig.core.name if rig.core else None,
         air=rig.air.name,
         coolant=rig.coolant.name,
-        passes=len(rig.arrangement.shares),
+        passes=len(rig.arrangement.pass_fractions),
         steady=steady if points.periods else None,
         side=None if sides is None else side,
         fits={name: law for name, law in laws.items() if law},

@@ -11,7 +11,7 @@ from hxfoam.keys import Toml
 from hxfoam.model.case import Case
 from hxfoam.model.core import Core
 from hxfoam.model.data import DropData, Geometry, HeatData, Reference
-from hxfoam.surfaces.core_geometry import CoreGeometry, Extent, Pieces
+from hxfoam.surfaces.core_geometry import CoreGeometry, Extent, SizeSteps
 from hxfoam.units import to_si
 
 # The step, in m, of a dimension that is not made of whole channels, rows or tubes.
@@ -44,11 +44,11 @@ class SizedDimension:
         return self._geometry.count_keys.get(self._extent) if self._geometry else None
 
     @cached_property
-    def steps(self) -> Pieces:
+    def steps(self) -> SizeSteps:
         """The pitch of the steps, and how many of them the case states."""
         if self._geometry and self.count_key:
             return self._geometry.pieces(self._extent)
-        return Pieces(round(self.own_size / FINEST_STEP), FINEST_STEP)
+        return SizeSteps(round(self.own_size / FINEST_STEP), FINEST_STEP)
 
     def size(self, count: int) -> float:
         """Return the size at `count` steps, in m."""

@@ -7,7 +7,7 @@ from functools import cache
 
 from hxfoam.inputs.document import dotted_key, key_path
 from hxfoam.inputs.schema.case import CaseKeys
-from hxfoam.keys import Section, Toml
+from hxfoam.keys import KeySchema, Toml
 
 # The entries below these keys are names that the user chose, such as those of patches, and are case-sensitive.
 _USER_NAMED_SECTIONS = re.compile(
@@ -56,10 +56,10 @@ def _folded(name: str) -> str:
 @cache
 def _declared_names() -> list[str]:
     """Return the keys of every section of a case file."""
-    return sorted({name for section in _subclasses(Section) for name in section.model_fields})
+    return sorted({name for section in _subclasses(KeySchema) for name in section.model_fields})
 
 
-def _subclasses(section: type[Section]) -> Iterator[type[Section]]:
+def _subclasses(section: type[KeySchema]) -> Iterator[type[KeySchema]]:
     for subclass in section.__subclasses__():
         yield subclass
         yield from _subclasses(subclass)
