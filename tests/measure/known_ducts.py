@@ -157,18 +157,18 @@ def with_stepped_core(case, run, rise, depth=0.04, cell=0.01):
     distances = mesh.cells(np.arange(mesh.cell_count)).centres @ normal + 1e-4 * cell
     mesh = replace(mesh, zones={"core": np.flatnonzero((distances > 0) & (distances < depth))})
     low, high = -0.12, 0.2
-    is_kept = (distances > low) & (distances < high)
+    is_stored = (distances > low) & (distances < high)
 
     centres = mesh.face_geometry(np.arange(len(mesh.owner)))[0]
     patches = np.where(centres @ normal < 0, 0, 1)
-    patches[: len(mesh.neighbour)][is_kept[mesh.owner[: len(mesh.neighbour)]] == is_kept[mesh.neighbour]] = -1
+    patches[: len(mesh.neighbour)][is_stored[mesh.owner[: len(mesh.neighbour)]] == is_stored[mesh.neighbour]] = -1
     for index, (side, shift) in enumerate((("-y", -cell), ("+y", cell)), 2):
         faces = mesh.patch(side).faces
         beyond = distances[mesh.owner[faces]] + shift * normal[1]
         patches[faces[(beyond > low) & (beyond < high)]] = index
     patches[mesh.patch("-z").start :] = 4
     kinds = {"inlet": "patch", "outlet": "patch", "lower": "cyclic", "upper": "cyclic", "sides": "empty"}
-    _write(case, subset_mesh(mesh, is_kept, patches, [*kinds.items()]), ("lower", "upper"))
+    _write(case, subset_mesh(mesh, is_stored, patches, [*kinds.items()]), ("lower", "upper"))
     edit(case / "0/U", rf"\({SPEED} 0 0\)", f"({SPEED * normal[0]} {SPEED * normal[1]} 0)")
     return normal
 

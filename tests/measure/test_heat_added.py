@@ -21,7 +21,7 @@ from tutorials import HEADER, edit, foam, is_org
 from user_cases import write, write_field
 
 import hxfoam
-from hxfoam.measure.stored_air import KEPT, keep_air
+from hxfoam.measure.stored_air import STORED, store_air
 from hxfoam.mesh.submesh import CellSelection, extract_submesh
 
 pytestmark = pytest.mark.openfoam
@@ -104,9 +104,9 @@ def test_a_kept_submesh_measures_as_its_case(tetrahedra, tmp_path):
     """The submesh is larger than the zone needs, so it is cut again."""
     ahead = CellSelection(None, np.array([[-0.06, -1, -1], [0, 1, 1]]))
     submesh = extract_submesh(tetrahedra.state, {"core": CellSelection("core"), "ahead": ahead})
-    keep_air(tetrahedra.air.fields(submesh), tmp_path, "1")
+    store_air(tetrahedra.air.fields(submesh), tmp_path, "1")
     assert main_figures(Solved(tmp_path)) == pytest.approx(main_figures(tetrahedra), rel=1e-9)
-    (tmp_path / "1" / KEPT).write_bytes((tmp_path / "1" / KEPT).read_bytes()[:2000])
+    (tmp_path / "1" / STORED).write_bytes((tmp_path / "1" / STORED).read_bytes()[:2000])
     with pytest.raises(hxfoam.InputError, match="cut short or damaged"):
         hxfoam.post(tmp_path, zone="core")
 

@@ -8,7 +8,7 @@ from rating.test_shroud import RECIRCULATING, shrouded
 from support import AIR_CAPACITY, exact_duty, plain_core, radiator, read_result
 
 import hxfoam
-from hxfoam.measure.views.air_part import AirPart
+from hxfoam.measure.views.subdomain_air import SubdomainAir
 from hxfoam.measure.views.views import load_views, save_views, views_of
 from hxfoam.mesh.frame import Frame
 from hxfoam.mesh.polymesh import box_mesh
@@ -29,13 +29,13 @@ def vortex(x):
     mesh = box_mesh(x, np.linspace(-0.1, 0.7, 4), np.linspace(-6, 6, 121))
     arms = mesh.cells(np.arange(mesh.cell_count)).centres - MIDDLE
     radii = np.hypot(arms[:, 0], arms[:, 2])
-    return AirPart(mesh, np.cross([0, 1, 0], arms), 300 + 10 * radii, radii)
+    return SubdomainAir(mesh, np.cross([0, 1, 0], arms), 300 + 10 * radii, radii)
 
 
 def test_streamlines_cross_a_straight_duct_and_are_heated(reference_run):
     result = read_result(reference_run[0])
     air = read_region(reference_run[0] / "foam", "air", result["run"]["iterations"])
-    scene = views_of([AirPart(air.mesh, air.cells("U"), air.cells("T"), air.cells("p"))], [CORE], 1, MIDDLE).scene
+    scene = views_of([SubdomainAir(air.mesh, air.cells("U"), air.cells("T"), air.cells("p"))], [CORE], 1, MIDDLE).scene
     x = scene.streamlines[:, :, 0]
     assert np.abs(np.diff(scene.streamlines[:, :, 1:], axis=1)).max() < 1e-4
     assert scene.temperature[x.max(axis=1) < -0.05] == pytest.approx(293.15, abs=0.01)

@@ -30,7 +30,7 @@ def open_faces(mesh: PolyMesh, flux: Array) -> Mask:
     return np.abs(flux[len(mesh.neighbour) :]) > CLOSED * np.abs(flux).max()
 
 
-def doubts_about(faces: ZoneFaces, chart: FaceChart) -> Iterator[str]:
+def leak_warnings(faces: ZoneFaces, chart: FaceChart) -> Iterator[str]:
     """Yield a warning if air leaks through the zone's sides, or if the zone does not conserve mass."""
     outflow = faces.outflow[faces.rim.entries]
     entering = abs(outflow[chart.front].sum()) + TINY

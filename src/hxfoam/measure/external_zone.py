@@ -8,7 +8,7 @@ import numpy as np
 
 from hxfoam.exchangers.core_cells import ZoneAir
 from hxfoam.exchangers.face import FaceMap, Inflow
-from hxfoam.measure.core_zone import doubts_about
+from hxfoam.measure.core_zone import leak_warnings
 from hxfoam.measure.face_chart import FaceChart, is_stepped
 from hxfoam.measure.zone import ZoneFaces, measure_on, unfolded
 from hxfoam.mesh.frame import ZoneBoundary, axes_from
@@ -24,7 +24,7 @@ DIVERGED_SPEED = 500.0
 
 
 @dataclass(frozen=True, eq=False)
-class ForeignZone:
+class ExternalZone:
     """A zone and the air in it. Raises ValueError if no air passes from its inlet face to its outlet face."""
 
     faces: ZoneFaces
@@ -62,7 +62,7 @@ class ForeignZone:
         return float(entering), float(faces.air.fluid.mixed(np.maximum(outflow[back], 0), faces.temperatures(back)))
 
     def warnings(self) -> Iterator[str]:
-        yield from doubts_about(self.faces, self.chart)
+        yield from leak_warnings(self.faces, self.chart)
         if self.air.drop < 0:
             yield f"Pressure rises through the zone, by {-self.air.drop:.3g} Pa: its Δp is negative. Check the flow."
 

@@ -16,7 +16,7 @@ from hxfoam.measure.face_pressure import MomentumFlux, free_air_pressure
 from hxfoam.measure.heat_flux import heat_flux, specific_energy
 from hxfoam.measure.schemes import Schemes
 from hxfoam.measure.stencil import Stencil
-from hxfoam.measure.stored_air import is_kept, kept_fields, kept_fluid
+from hxfoam.measure.stored_air import is_stored, stored_fields, stored_fluid
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.mesh.submesh import SubMesh
 from hxfoam.model.stream import Stream
@@ -56,12 +56,12 @@ class SolvedAir:
 
         Its density has the right trend only, and the rest are placeholders.
         """
-        return kept_fluid(self.state) if is_kept(self.state) else self.heat_case.fluid
+        return stored_fluid(self.state) if is_stored(self.state) else self.heat_case.fluid
 
     def fields(self, submesh: SubMesh) -> AirFields:
         """Return the air in a sub-mesh. Around the selected cells, the face values follow the solver's schemes."""
-        if is_kept(self.state):
-            return kept_fields(self.state, submesh)
+        if is_stored(self.state):
+            return stored_fields(self.state, submesh)
         flux, by_mass = submesh.flux(self.state, self._flux_name)
         flux = flux if by_mass else flux * self.flow_case.density
         stencil = Stencil.within(submesh.mesh, submesh.near_selected())

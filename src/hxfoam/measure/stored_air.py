@@ -17,10 +17,10 @@ from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array
 
 # This file holds the values that depend on the solver's schemes and models, which the small case lacks.
-KEPT = "hxfoam.air.npz"
+STORED = "hxfoam.air.npz"
 
 
-def keep_air(fields: AirFields, folder: Path, time: str) -> None:
+def store_air(fields: AirFields, folder: Path, time: str) -> None:
     """Write the mesh and the fields into `folder`, at the given time."""
     mesh = fields.mesh
     fluid = fields.fluid
@@ -29,7 +29,7 @@ def keep_air(fields: AirFields, folder: Path, time: str) -> None:
     write_field(folder / time / "p", PRESSURE, mesh, fields.pressure)
     write_field(folder / time / "T", TEMPERATURE, mesh, fields.temperature)
     np.savez(
-        folder / time / KEPT,
+        folder / time / STORED,
         fluid=np.array([fluid.temperatures, fluid.densities, fluid.specific_heats]),
         energy=fields.energy,
         buoyant_density=fields.buoyant_density,
@@ -37,19 +37,19 @@ def keep_air(fields: AirFields, folder: Path, time: str) -> None:
     )
 
 
-def is_kept(subdomains: Subdomains) -> bool:
-    """Tell whether this case was written by `keep_air`."""
-    return (subdomains.roots[0] / subdomains.time / KEPT).is_file()
+def is_stored(subdomains: Subdomains) -> bool:
+    """Tell whether this case was written by `store_air`."""
+    return (subdomains.roots[0] / subdomains.time / STORED).is_file()
 
 
-def kept_fluid(subdomains: Subdomains) -> Fluid:
+def stored_fluid(subdomains: Subdomains) -> Fluid:
     """Return the stored fluid, of which the specific heat and the density are meaningful."""
     temperatures, densities, specific_heats = _arrays(subdomains)["fluid"]
     ones = np.ones(len(temperatures))
     return Fluid("the case's fluid", temperatures, densities, specific_heats, ones, ones)
 
 
-def kept_fields(subdomains: Subdomains, submesh: SubMesh) -> AirFields:
+def stored_fields(subdomains: Subdomains, submesh: SubMesh) -> AirFields:
     """Return the stored fields in a sub-mesh of the stored mesh."""
     stored = _arrays(subdomains)
     (share,) = submesh.addressing
@@ -72,7 +72,7 @@ def kept_fields(subdomains: Subdomains, submesh: SubMesh) -> AirFields:
     )
     return AirFields(
         mesh=submesh.mesh,
-        fluid=kept_fluid(subdomains),
+        fluid=stored_fluid(subdomains),
         flux=submesh.flux(subdomains, "phi")[0],
         temperature=submesh.values(subdomains, "T")[0],
         pressure=submesh.values(subdomains, "p")[0],
@@ -83,7 +83,7 @@ def kept_fields(subdomains: Subdomains, submesh: SubMesh) -> AirFields:
 
 
 def _arrays(subdomains: Subdomains) -> dict[str, Array]:
-    path = subdomains.roots[0] / subdomains.time / KEPT
+    path = subdomains.roots[0] / subdomains.time / STORED
     try:
         with np.load(path, allow_pickle=False) as archive:
             return {name: archive[name] for name in ("fluid", "energy", "buoyant_density", *FaceValues.__annotations__)}

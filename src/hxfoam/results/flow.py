@@ -11,7 +11,7 @@ from hxfoam.cfd.dialects import dialect_of, release_named
 from hxfoam.cfd.running.solver_log import SolverLog, read_solver_log
 from hxfoam.exchangers.face import Inflow
 from hxfoam.keys import need
-from hxfoam.measure.core_zone import doubts_about
+from hxfoam.measure.core_zone import leak_warnings
 from hxfoam.physics.numerics import Array
 from hxfoam.physics.points import at_one_point, messages_by_point, stack
 from hxfoam.rating.cautions import cautions_of_core
@@ -19,7 +19,7 @@ from hxfoam.rating.measured_air import heating_factor, with_flow_scaled
 from hxfoam.rating.refusals import refusals_of_cores
 from hxfoam.results.checks import ENERGY_BALANCE, OBSTRUCTED, Check
 from hxfoam.solving.user_case.installed_cores import InstalledSolution
-from hxfoam.solving.user_case.run_summary import FlowFacts
+from hxfoam.solving.user_case.run_summary import RunSummary
 
 # The heat that the air takes up is expected this close to what is put in: in a core, and in the whole domain.
 HEAT_BALANCE_TOLERANCE = 0.005
@@ -38,7 +38,7 @@ class FlowResults:
     """The results of a run in a user's case. The methods identify a core by its index in the case."""
 
     solution: InstalledSolution
-    facts: FlowFacts
+    facts: RunSummary
     tracers: dict[str, Array]  # by core: the fraction of the air in each sub-mesh cell that has been through that core
     solver_log: SolverLog | None = None  # of the user's solver, over all its intervals
 
@@ -161,7 +161,7 @@ class FlowResults:
     def _core_warnings(self, index: int) -> Iterator[str]:
         rated = self.solution.rating.cores[index]
         air = self.solution.air.air[index]
-        yield from doubts_about(air.faces, air.chart)
+        yield from leak_warnings(air.faces, air.chart)
         heating_effect = heating_factor(rated, self.solution.rating.case.air) - 1
         if rated.core.name in self.facts.uncorrected:
             yield "the Δp across its zone does not follow its G and H, so other forces set it. G and H stay as given."

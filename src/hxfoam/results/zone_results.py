@@ -8,7 +8,7 @@ import numpy as np
 
 from hxfoam._version import __version__
 from hxfoam.exchangers.face import FaceMap
-from hxfoam.measure.external_zone import ForeignZone
+from hxfoam.measure.external_zone import ExternalZone
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.points import messages_by_point, stack
 from hxfoam.rating.cautions import cautions_of_core
@@ -38,7 +38,7 @@ class ZoneResults:
     zone_name: str
     time: str
     cells: int
-    zone: ForeignZone
+    zone: ExternalZone
     fluid: Fluid  # only its specific heat, and how its density varies, are known
     has_temperature: bool
     rating: Rating | None  # its first core is the zone's, on the air that was measured

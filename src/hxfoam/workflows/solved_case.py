@@ -6,7 +6,7 @@ from hxfoam.cfd.frames import frame_of
 from hxfoam.cfd.meshing.quality import mesh_findings
 from hxfoam.cfd.setup import CaseSetup
 from hxfoam.errors import NotConvergedError
-from hxfoam.measure.views.air_part import AirPart
+from hxfoam.measure.views.subdomain_air import SubdomainAir
 from hxfoam.measure.views.views import Views, views_of
 from hxfoam.mesh.region import Region
 from hxfoam.model.case import Case
@@ -41,7 +41,7 @@ def _views(case: Case, air: Region) -> Views:
     plane_point = frames[0].corners.mean(axis=0)
     if case.shroud:
         plane_point[1:] = case.shroud.centres[0]
-    whole_region = AirPart(air.mesh, air.cells("U"), air.cells("T"), air.cells("p") - case.air.pressure)
+    whole_region = SubdomainAir(air.mesh, air.cells("U"), air.cells("T"), air.cells("p") - case.air.pressure)
     return views_of([whole_region], frames, normal_axis, plane_point)
 
 

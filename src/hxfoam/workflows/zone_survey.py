@@ -18,10 +18,10 @@ from hxfoam.inputs.user_mesh.zone_case import ZoneCase
 from hxfoam.measure.air_fields import AirFields
 from hxfoam.measure.case_fields import UnknownDensity
 from hxfoam.measure.core_zone import open_faces
-from hxfoam.measure.external_zone import ForeignZone, divergence_in, flow_axes
+from hxfoam.measure.external_zone import ExternalZone, divergence_in, flow_axes
 from hxfoam.measure.face_chart import bent_chart, flat_chart
 from hxfoam.measure.solved_air import SolvedAir
-from hxfoam.measure.stored_air import is_kept
+from hxfoam.measure.stored_air import is_stored
 from hxfoam.measure.zone import ZoneFaces
 from hxfoam.mesh.frame import axes_from, find_zone_boundary, measure_frame
 from hxfoam.mesh.polymesh import Cells, PolyMesh
@@ -209,12 +209,12 @@ class _ZoneSurvey:
         source = "the case's own thermophysical properties"
         if solved.stated_specific_heat:
             source = "--specific-heat"
-        elif not is_kept(self.state) and solved.flow_case.own_specific_heats is None:
+        elif not is_stored(self.state) and solved.flow_case.own_specific_heats is None:
             source = f"{solved.flow_case.real_fluid.name}, since the case states none (see --specific-heat)"
         specific_heat = solved.fluid.mean_specific_heat(fields.temperature.min(), fields.temperature.max())
         yield f"The specific heat, {specific_heat:.5g} J/(kg·K), is from {source}."
 
-    def _measure(self, fields: AirFields, labels: Ints, reader: ZoneReader | None) -> ForeignZone:
+    def _measure(self, fields: AirFields, labels: Ints, reader: ZoneReader | None) -> ExternalZone:
         """Measure a zone along the case file's directions if it gives any, or else along the mean flow."""
         mesh = fields.mesh
         cells = reader.cells(mesh, labels) if reader and not len(labels) else mesh.cells(labels)
@@ -230,7 +230,7 @@ class _ZoneSurvey:
             if reader and reader.keys.mirrored:
                 raise reader.reader.error(f"{reader.place}.mirrored", "the zone is bent", "Measure the half as it is")
             chart = bent_chart(cells, faces.rim, faces.outflow, axes[1] if is_directed else None)
-            return ForeignZone(faces, chart, axes[0], None, is_bent=True)
+            return ExternalZone(faces, chart, axes[0], None, is_bent=True)
         frame = measure_frame(mesh, cells, faces.rim, axes)
         if self.request.case and not reader and self._is_on_its_side(frame.size):
             frame = measure_frame(mesh, cells, faces.rim, axes_from(axes[0], axes[2]))
@@ -240,7 +240,7 @@ class _ZoneSurvey:
             cells = whole.mesh.cells(labels)
             faces = ZoneFaces(whole, cells, find_zone_boundary(whole.mesh, cells, is_open))
         chart = flat_chart(faces.air.mesh, cells, faces.rim, placement.whole_frame)
-        return ForeignZone(faces, chart, axes[0], placement.cut, is_bent=False)
+        return ExternalZone(faces, chart, axes[0], placement.cut, is_bent=False)
 
     @cached_property
     def _duct_core(self) -> Core:
@@ -253,7 +253,7 @@ class _ZoneSurvey:
         face = self._duct_core.box.size[1:]
         return bool(np.allclose(size[:0:-1], face, FACE_TOLERANCE) and not np.allclose(size[1:], face, FACE_TOLERANCE))
 
-    def _rate(self, zones: list[ForeignZone]) -> Rating:
+    def _rate(self, zones: list[ExternalZone]) -> Rating:
         """Rate the case file's core, and its feeders, on the measured inflow of their zones."""
         assert self.request.case is not None
         if self.zone_readers:
@@ -274,7 +274,7 @@ class _ZoneSurvey:
                 self.warnings.append("The flow is cold, so no other core preheats this one's air.")
         return rating
 
-    def _duct_core_alone(self, zone: ForeignZone) -> Case:
+    def _duct_core_alone(self, zone: ExternalZone) -> Case:
         """Return the case with only the zone's core.
 
         If another core feeds it, its coolant inlet comes from rating the whole case.

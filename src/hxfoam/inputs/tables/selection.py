@@ -120,15 +120,15 @@ def _with_values(block: Block, column: TextColumn, values: list[str], options: T
 
 def _within_lines(block: Block, ranges: list[str], options: TableOptions) -> Block:
     lines = np.array(block.lines)
-    is_kept = np.zeros(len(lines), bool)
+    is_stored = np.zeros(len(lines), bool)
     for text in ranges:
         ends = re.fullmatch(r"(\d{1,9})(?:\s*[-–:]\s*(\d{1,9}))?", text.strip())
         within = (lines >= int(ends[1])) & (lines <= int(ends[2] or ends[1])) if ends else np.zeros(0, bool)
         if not within.any():
             example = options.example("select", {LINES: f"{lines.min()}-{lines.max()}"})
             raise UnreadableTable("", f"{quoted(text)} is no range of lines with points", f"Write it as in {example}")
-        is_kept |= within
-    return block.only(np.flatnonzero(is_kept).tolist())
+        is_stored |= within
+    return block.only(np.flatnonzero(is_stored).tolist())
 
 
 def is_identity(column: TextColumn) -> bool:

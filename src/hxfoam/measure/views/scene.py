@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from hxfoam.measure.views.air_part import AirPart, clipped, window_round
 from hxfoam.measure.views.streamlines import through
+from hxfoam.measure.views.subdomain_air import SubdomainAir, clipped, window_around
 from hxfoam.measure.views.surfaces import coarsened, creases_of, triangles_of
 from hxfoam.mesh.frame import Frame
 from hxfoam.mesh.polymesh import PolyMesh
@@ -49,9 +49,9 @@ class SceneMaker:
 
     @property
     def _window(self) -> Array:
-        return window_round(np.concatenate([frame.corners for frame in self.frames]), REACH)
+        return window_around(np.concatenate([frame.corners for frame in self.frames]), REACH)
 
-    def add(self, air: AirPart) -> None:
+    def add(self, air: SubdomainAir) -> None:
         mesh = air.mesh
         window = self._window
         real = [patch for patch in mesh.patches if not patch.kind.startswith("processor")]

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from hxfoam.measure.views.air_part import AirPart, clipped, window_round
 from hxfoam.measure.views.streamlines import evenly_spaced
+from hxfoam.measure.views.subdomain_air import SubdomainAir, clipped, window_around
 from hxfoam.mesh.frame import Frame
 from hxfoam.mesh.polyhedra import as_pyvista
 from hxfoam.mesh.polymesh import PolyMesh
@@ -76,9 +76,9 @@ class SectionMaker:
         basis = self._plane.basis
         is_air_upright = abs(self.frames[0].axes[0] @ basis[1]) > abs(self.frames[0].axes[0] @ basis[0])
         corners = np.concatenate([frame.corners for frame in self.frames]) @ basis.T
-        return window_round(corners, REACH[::-1] if is_air_upright else REACH)
+        return window_around(corners, REACH[::-1] if is_air_upright else REACH)
 
-    def add(self, air: AirPart) -> None:
+    def add(self, air: SubdomainAir) -> None:
         plane = self._plane
         crossed = _crossed_cells(air.mesh, plane.normal, plane.origin)
         if not len(crossed):

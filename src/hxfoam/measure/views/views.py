@@ -8,9 +8,9 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from hxfoam.measure.views.air_part import AirPart
 from hxfoam.measure.views.scene import Scene, SceneMaker
 from hxfoam.measure.views.section import Section, SectionMaker
+from hxfoam.measure.views.subdomain_air import SubdomainAir
 from hxfoam.mesh.frame import Frame
 from hxfoam.physics.numerics import Array
 
@@ -21,7 +21,7 @@ class Views:
     section: Section
 
 
-def views_of(parts: Iterable[AirPart], frames: list[Frame], across: int, through: Array) -> Views:
+def views_of(parts: Iterable[SubdomainAir], frames: list[Frame], across: int, through: Array) -> Views:
     """Make both views of the cores in `frames`. The section passes `through` a point, normal to core axis `across`."""
     scene = SceneMaker(frames)
     section = SectionMaker(frames, across, through)

@@ -8,7 +8,7 @@ from hxfoam.solving.solution import CfdRun
 
 
 @dataclass(frozen=True)
-class FlowFacts:
+class RunSummary:
     """A summary of the run. It is stored as JSON in the output folder, so a new field needs a default."""
 
     solver: str  # the user's; empty if their flow was taken as it is

@@ -30,7 +30,7 @@ from hxfoam.solving.user_case.energy_solver import EnergySolver
 from hxfoam.solving.user_case.frozen_heat import FrozenHeat
 from hxfoam.solving.user_case.frozen_sources import FinishedFlow, IsothermalSolver
 from hxfoam.solving.user_case.installed_cores import InstalledCores, InstalledSolution
-from hxfoam.solving.user_case.run_summary import FlowFacts
+from hxfoam.solving.user_case.run_summary import RunSummary
 from hxfoam.solving.user_case.solver_intervals import SolverIntervals
 from hxfoam.units import celsius
 from hxfoam.workflows.user_case.plan import UserCasePlan
@@ -165,7 +165,7 @@ class UserCaseRun:
 
     def _run_summary(
         self, solution: InstalledSolution, air: SolvedAir, sources: dict[str, float], in_solver: bool
-    ) -> FlowFacts:
+    ) -> RunSummary:
         """Return the summary of the run.
 
         `sources` are the case's other heat sources in W, and `in_solver` says whether the user's solver had the energy
@@ -187,7 +187,7 @@ class UserCaseRun:
         is_one_temperature = bool(np.allclose(boundaries.temperatures, case.air.temperature))
         corrections = intervals.corrections if intervals else {}
         is_compressible = intervals is not None and intervals.flow.solver.is_compressible
-        return FlowFacts(
+        return RunSummary(
             solver=intervals.flow.solver.application if intervals else "",
             openfoam=solution.run.openfoam,
             time=air.state.time,

@@ -19,14 +19,14 @@ from hxfoam.cfd.user_case.heat_solver import tracer_of
 from hxfoam.exchangers.core_cells import MeasuredCore
 from hxfoam.keys import need
 from hxfoam.measure.solved_air import SolvedAir
-from hxfoam.measure.stored_air import keep_air
+from hxfoam.measure.stored_air import store_air
 from hxfoam.measure.views.views import Views, load_views, save_views
 from hxfoam.mesh.reading import read_mesh
 from hxfoam.mesh.region import Region
 from hxfoam.model.case import Case
 from hxfoam.results.flow import FlowResults
 from hxfoam.solving.user_case.installed_cores import InstalledCores, InstalledSolution, RatedAir, elements_of
-from hxfoam.solving.user_case.run_summary import FlowFacts
+from hxfoam.solving.user_case.run_summary import RunSummary
 
 TIME = "1"
 FACTS = "flow.json"
@@ -39,7 +39,7 @@ def store_cores(results: FlowResults, views: Views | None, folder: Path) -> None
     """Write the cores' sub-mesh and fields, the report's views and the run's summary to `folder`."""
     air = results.solution.air
     mesh = air.fields.mesh
-    keep_air(air.fields, folder, TIME)
+    store_air(air.fields, folder, TIME)
     conductance = np.zeros(mesh.cell_count)
     temperature = air.fields.temperature[: mesh.cell_count].copy()
     for core_air, source in zip(air.air, results.solution.sources, strict=True):
@@ -62,7 +62,7 @@ def measure_stored_cores(case: Case) -> FlowResults:
     flow = need(case.flow)
     submesh = flow.submesh
     subdomains = flow.states[0]
-    facts = FlowFacts(**read_json(flow.folder / FACTS))
+    facts = RunSummary(**read_json(flow.folder / FACTS))
     air = InstalledCores.of(case, submesh).in_air(SolvedAir(subdomains, case.air).fields(submesh))
     if subdomains.has(SOURCE_CONDUCTANCE):
         conductance, temperature = (

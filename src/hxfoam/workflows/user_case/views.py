@@ -4,7 +4,7 @@ import numpy as np
 
 from hxfoam.cfd.user_case.frozen_air import FrozenFlow
 from hxfoam.keys import need
-from hxfoam.measure.views.air_part import AirPart
+from hxfoam.measure.views.subdomain_air import SubdomainAir
 from hxfoam.measure.views.views import Views, views_of
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.model.case import Case
@@ -30,7 +30,7 @@ def user_case_views(case: Case, flow: FrozenFlow, heated: Subdomains, temperatur
     )
 
 
-def _air_of(flow: FrozenFlow, heated: Subdomains, temperature: str, rank: int) -> AirPart:
+def _air_of(flow: FrozenFlow, heated: Subdomains, temperature: str, rank: int) -> SubdomainAir:
     """Return one subdomain's velocity, temperature, gauge pressure in Pa, and fan patches."""
     mesh = flow.subdomains.mesh(rank)
     velocity = flow.subdomains.field(rank, need(flow.name_of("U")), mesh).in_cells()
@@ -41,4 +41,4 @@ def _air_of(flow: FrozenFlow, heated: Subdomains, temperature: str, rank: int) -
     # A time-averaged field has no boundary condition types, so fans are looked for in p itself.
     with_conditions = flow.subdomains.field(rank, "p", mesh) if flow.subdomains.has("p") else field
     fans = tuple(patch.name for patch in mesh.patches if (with_conditions.condition(patch) or "").startswith("fan"))
-    return AirPart(mesh, velocity, heated.field(rank, temperature, mesh).in_cells(), pressure, fans)
+    return SubdomainAir(mesh, velocity, heated.field(rank, temperature, mesh).in_cells(), pressure, fans)

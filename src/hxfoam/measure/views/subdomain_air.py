@@ -9,7 +9,7 @@ from hxfoam.physics.numerics import Array, Values, floats
 
 
 @dataclass(frozen=True, eq=False)
-class AirPart:
+class SubdomainAir:
     """A mesh and its cell values, in SI units."""
 
     mesh: PolyMesh
@@ -19,7 +19,7 @@ class AirPart:
     fans: tuple[str, ...] = ()  # the patches that are fans of the user's
 
 
-def window_round(corners: Array, reach: Values) -> Array:
+def window_around(corners: Array, reach: Values) -> Array:
     """Return the lower and upper corner of a box that extends `reach` times the cores' size beyond their `corners`."""
     margin = reach * np.ptp(corners, axis=0).max()
     return floats([corners.min(axis=0) - margin, corners.max(axis=0) + margin])
