@@ -92,7 +92,7 @@ def test_a_core_can_be_rated_with_its_coolant_made_even():
     rating = rate_case(radiator(**PLAIN, coolant__distribution=[1, 0, 3]))
     (core,) = rating.cores
     inflow = core.elements.face.inflow
-    even = at_one_point(core.exchanger.with_even_coolant().resolved, rating.point.air, inflow, core.core.coolant)
+    even = at_one_point(core.exchanger.with_uniform_coolant().resolved, rating.point.air, inflow, core.core.coolant)
     assert even.performance.duty == pytest.approx(tube_by_tube([1]), rel=0.0005)
 
 

@@ -8,7 +8,7 @@ from support import CASES, only_core, plain_core, radiator, straight_fan
 
 import hxfoam
 from hxfoam.physics.fan import FanCurve
-from hxfoam.rating.drive import Drive
+from hxfoam.rating.fan_and_ram import AirDrive
 
 DENSITY = 1.18415  # of the reference radiator's air
 NO_CORE = {"cores": {"none": plain_core(1e-3, 20.1, 1000, pressure_drop={"G": 1, "H": 1e-6})}}
@@ -59,7 +59,7 @@ def test_a_fans_rise_is_continuous_and_falls_with_the_flow(rises, resistance):
 @pytest.mark.parametrize("diameter", [0.1, 0.28, 0.6])
 def test_the_air_swirls_no_faster_than_the_blades(diameter, efficiency):
     case = pushing(diameter, efficiency)
-    swirl = Drive(case, case.operating_point).swirl(np.linspace(0, 4, 50), 1.2)
+    swirl = AirDrive(case, case.operating_point).swirl(np.linspace(0, 4, 50), 1.2)
     assert 0 < swirl.max() < math.pi * diameter * 2050 / 60
 
 

@@ -52,7 +52,7 @@ def air_boundaries(setup: CaseSetup, mass_flow: float, fans: FanSettings | None 
         mean_temperature=float(case.air.temperature),
         turbulence=setup.turbulence,
         outlet_pressure=float(case.air.pressure),
-        backflow_temperature=float(setup.rating.paths["elements"].outlet),
+        backflow_temperature=float(setup.rating.paths["elements"].outlet_temperature),
         no_slip_patches=domain.no_slip_patches,
     )
     fans = fans or rated_fans(setup.rating)

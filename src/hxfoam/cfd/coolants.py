@@ -15,7 +15,7 @@ from hxfoam.exchangers.core_cells import CoolantFields, CoreCells, tube_directio
 from hxfoam.model.core import Core
 from hxfoam.model.stream import Stream
 from hxfoam.rating.measured_air import elements_on
-from hxfoam.rating.rated import Rating
+from hxfoam.rating.result import Rating
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,7 @@ def coolants_of(
         coldest, hottest = map(float, rated.elements.coolant_range)
         thermo = fit_thermo(coupling.region_fluid(rated), (coldest, hottest), possible, solves_flow=False)
         tubes = rated.elements.performance.tubes
-        zone = zone.carrying(tubes)
+        zone = zone.with_tube_flows(tubes)
         if tubes and region.flux is not None and region.flux.any():
             region = replace(region, flux=coolant_flux(region.mesh, zone, tube_direction(zone.core, zone.frame)))
         coolants.append(CoupledCoolant(zone, region, thermo, coupling))

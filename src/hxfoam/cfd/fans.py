@@ -11,8 +11,8 @@ from hxfoam.cfd.names import discharge_patch, intake_patch
 from hxfoam.mesh.polymesh import PolyMesh
 from hxfoam.model.shroud import Shroud
 from hxfoam.physics.numerics import Array, floats
-from hxfoam.rating.drive import Drive
-from hxfoam.rating.rated import Rating
+from hxfoam.rating.fan_and_ram import AirDrive
+from hxfoam.rating.result import Rating
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +50,12 @@ def rated_fans(rating: Rating) -> FanSettings | None:
     return FanSettings(
         volume_flows=np.full(shroud.count, point.volume_flow),
         temperatures=np.full(shroud.count, point.temperature),
-        inlet_pressure=float(drive.without_fan(path.mass_flow)),
-        returning=float(path.outlet),
+        inlet_pressure=float(drive.pressure_without_fan(path.mass_flow)),
+        returning=float(path.outlet_temperature),
     )
 
 
-def fan_discs(drive: Drive, shroud: Shroud, mesh: PolyMesh, settings: FanSettings) -> tuple[FanDisc, ...]:
+def fan_discs(drive: AirDrive, shroud: Shroud, mesh: PolyMesh, settings: FanSettings) -> tuple[FanDisc, ...]:
     """Return each fan's boundary values: a uniform axial velocity, with clockwise swirl as seen from upstream."""
     discs = []
     for index, centre in enumerate(shroud.centres):

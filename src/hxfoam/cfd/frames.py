@@ -7,8 +7,8 @@ from hxfoam.model.core import Core
 
 def frame_of(case: Case, core: Core) -> Frame:
     """Return a core's frame: measured in a user's mesh or case, or else from its box in the generated duct."""
-    if case.own_mesh:
-        return case.own_mesh.frames[core.name]
+    if case.user_mesh:
+        return case.user_mesh.frames[core.name]
     if case.flow:
         return case.flow.placements[core.name].frame
     return Frame(core.box.low @ case.duct.axes, case.duct.axes, core.box.size)

@@ -6,11 +6,11 @@ import numpy as np
 
 from hxfoam.cfd.meshing.grid import DuctGrid
 from hxfoam.cfd.setup import CaseSetup
-from hxfoam.model.core import SKIN
+from hxfoam.model.core import SKIN_FRACTION
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array, floats, midpoints
 from hxfoam.physics.porous import pressure_drop_terms
-from hxfoam.rating.rated import CoreRating
+from hxfoam.rating.result import CoreRating
 
 LEAST_NTU = 1e-6  # keeps the temperature profile defined in a core without duty
 
@@ -73,7 +73,7 @@ def _layer_pressure_drops(
     core = rated.core
     porous = rated.characteristic.porous
     outside = np.abs(midpoints(grid.planes[0]) - core.box.low[0] - core.depth / 2) - core.depth / 2
-    resisting = np.where(outside < 0, 1.0, 0.5 * (outside < SKIN * core.depth))
+    resisting = np.where(outside < 0, 1.0, 0.5 * (outside < SKIN_FRACTION * core.depth))
     lengths = np.diff(grid.planes[0]) * resisting
     return pressure_drop_terms(fluid, mass_flux, lengths, temperature, temperature).total(
         porous.viscous, porous.inertial

@@ -9,7 +9,7 @@ from hxfoam.cfd.names import AIR, downstream_zone, intake_patch, upstream_zone
 from hxfoam.cfd.running.monitors import DP_TOLERANCE_FACTOR, Monitor
 from hxfoam.cfd.running.solver_log import Equation
 from hxfoam.physics.numerics import Values
-from hxfoam.rating.rated import CoreRating, Rating
+from hxfoam.rating.result import CoreRating, Rating
 
 
 def monitors(rating: Rating, layout: CaseLayout) -> list[Monitor]:
@@ -24,7 +24,7 @@ def monitors(rating: Rating, layout: CaseLayout) -> list[Monitor]:
     of_cores = []
     for rated in rating.cores:
         pressure_tolerance = max(
-            DP_TOLERANCE_FACTOR * tolerance * max(abs(float(rated.analytic.air_drop)), fan_rise) / 2, 1e-8
+            DP_TOLERANCE_FACTOR * tolerance * max(abs(float(rated.analytic.air_dp)), fan_rise) / 2, 1e-8
         )
         of_cores += [
             *coupling_of(rated, layout).duty_monitors(rated, tolerance),

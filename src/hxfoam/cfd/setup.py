@@ -11,7 +11,7 @@ from hxfoam.cfd.dialects import Release
 from hxfoam.cfd.meshing.domain import Domain, generated_domain, own_domain
 from hxfoam.cfd.meshing.grid import DuctGrid, plan_grid
 from hxfoam.cfd.thermo import Thermo, air_thermo, possible_temperatures
-from hxfoam.rating.rated import Rating
+from hxfoam.rating.result import Rating
 
 # The turbulent length scale at the inlet, as a fraction of the duct's size, as downstream of a grille.
 EDDY_SIZE = 0.02
@@ -45,13 +45,13 @@ class CaseSetup:
 
     @property
     def mesh_warnings(self) -> tuple[str, ...]:
-        return () if self.rating.case.own_mesh else self.grid.warnings
+        return () if self.rating.case.user_mesh else self.grid.warnings
 
     @cached_property
     def domain(self) -> Domain:
         case = self.rating.case
-        if case.own_mesh:
-            return own_domain(case, case.own_mesh)
+        if case.user_mesh:
+            return own_domain(case, case.user_mesh)
         return generated_domain(case, self.grid, self.ranks, self.release)
 
     @cached_property

@@ -6,7 +6,7 @@ import numpy as np
 
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array
-from hxfoam.rating.rated import Rating
+from hxfoam.rating.result import Rating
 
 MARGIN = 20.0  # how far the fit extends beyond the possible temperatures, in K
 # A table extends this much further, in K, since a solver aborts at a temperature outside it.

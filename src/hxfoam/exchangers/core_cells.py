@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from hxfoam.exchangers.face import Inflow
-from hxfoam.exchangers.performance import Resolved, TubeFlows
-from hxfoam.exchangers.tube_bands import Bands, tube_bands
+from hxfoam.exchangers.performance import ResolvedPerformance, TubeFlows
+from hxfoam.exchangers.tube_bands import TubeBands, tube_bands
 from hxfoam.mesh.bins import Bins
 from hxfoam.mesh.frame import Frame
 from hxfoam.mesh.passage import Passage, passage
@@ -54,7 +54,7 @@ class CoreCells:
     relative_flows: Values = 1.0  # the coolant's mass flux in each cell, divided by the mean of its pass
 
     @cached_property
-    def bands(self) -> Bands:
+    def bands(self) -> TubeBands:
         """The range of tubes that each cell represents."""
         return tube_bands(self.core.arrangement, self.frame, self.cells, self.passes)
 
@@ -74,9 +74,9 @@ class CoreCells:
             return split.overlap(self.bands.low, self.bands.high)
         low, high = ((ends + cut.at_start) / 2 for ends in (self.bands.low, self.bands.high))
         both = split.overlap(np.concatenate([low, 1 - high]), np.concatenate([high, 1 - low]))
-        return Overlap(both.cells % len(low), both.strips, both.shares / 2)
+        return Overlap(both.cells % len(low), both.strips, both.fractions / 2)
 
-    def carrying(self, tubes: TubeFlows | None) -> "CoreCells":
+    def with_tube_flows(self, tubes: TubeFlows | None) -> "CoreCells":
         """Return these cells with the coolant's flow distributed as in `tubes`. None means uniform flow."""
         if tubes is None:
             return self
@@ -167,7 +167,7 @@ class ZoneAir:
     inflow: Inflow
     outlet_temperature: Array  # map, in K
     duty: Array  # map of the heat that the air gains, in W
-    drop: float  # pressure drop across the zone, in Pa
+    dp: float  # pressure drop across the zone, in Pa
     cell_flux: Array  # each cell's mass flux along the core's depth, in kg/(m²·s)
     passage: Passage  # the mass flows from cell to cell
 
@@ -176,7 +176,7 @@ class ZoneAir:
 class Mismatch:
     """A residual of the coupling: the relative difference between a solution and a setting that it was solved with."""
 
-    what: str  # describes the difference, for a message
+    description: str  # describes the difference, for a message
     size: float  # as a fraction
     limit: float  # the coupling has not converged while the size exceeds this
 
@@ -185,10 +185,10 @@ class Mismatch:
 class MeasuredCore:
     """A core's results as measured in a CFD solution."""
 
-    cfd: Resolved  # its duty is the heat that the air gains
+    cfd: ResolvedPerformance  # its duty is the heat that the air gains
     coolant: Stream  # as it enters
     coolant_duty: float  # the heat that the coolant loses, in W
-    wanted: CoolantFields | None  # the source fields that the measured flows require, if the core has any
+    required_fields: CoolantFields | None  # the source fields that the measured flows require, if the core has any
     mismatches: tuple[Mismatch, ...]  # between the solution and the fields that it was solved with
 
     @property

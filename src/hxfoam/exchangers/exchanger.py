@@ -9,10 +9,10 @@ from hxfoam.errors import BadValue
 from hxfoam.exchangers.characteristic.core import Characteristic, characterise
 from hxfoam.exchangers.characteristic.similarity import AirSideTest, tested_with_one_phase
 from hxfoam.exchangers.face import Inflow
-from hxfoam.exchangers.performance import Performance, Resolved
+from hxfoam.exchangers.performance import Performance, ResolvedPerformance
 from hxfoam.exchangers.phase_change import PhaseChange
 from hxfoam.model.core import Core
-from hxfoam.model.data import Reference
+from hxfoam.model.data import ReferenceCore
 from hxfoam.model.stream import Stream
 from hxfoam.physics.points import Batched, ConditionalMessage, PerPoint
 from hxfoam.surfaces.core_side import CoreSides, SideFigures
@@ -39,7 +39,7 @@ class Exchanger(Batched, ABC):
         return cls(characterise(core, cls.reduce_test))
 
     @classmethod
-    def reduce_test(cls, reference: Reference, tested: Core, sides: CoreSides) -> AirSideTest:
+    def reduce_test(cls, reference: ReferenceCore, tested: Core, sides: CoreSides) -> AirSideTest:
         """Reduce the duties measured on a reference core to its air-side resistance.
 
         `tested` is that core, and `sides` are its air side and coolant side according to the correlations.
@@ -55,11 +55,11 @@ class Exchanger(Batched, ABC):
     def lumped_is_exact(self) -> bool:
         """Whether the analytic model is exact for uniform inflow, and so can serve to check the other models."""
 
-    def with_even_coolant(self) -> Self:
+    def with_uniform_coolant(self) -> Self:
         """Return the same core with uniform coolant flow: no blocked tubes, tanks or nozzles."""
         return replace(self, characteristic=replace(self.characteristic, core=replace(self.core, split=None)))
 
-    def refitted(self, result: Resolved) -> Self:
+    def refitted(self, result: ResolvedPerformance) -> Self:
         """Return the exchanger with its Darcy–Forchheimer coefficients refitted over the inflow of `result`.
 
         This changes only a core that is given by its geometry.
@@ -73,25 +73,27 @@ class Exchanger(Batched, ABC):
         """Rate the core with the analytic model, which takes both flows as uniform."""
 
     @abstractmethod
-    def resolved(self, air: Stream, inflow: Inflow, coolant: Stream, guess: Resolved | None = None) -> Resolved:
+    def resolved(
+        self, air: Stream, inflow: Inflow, coolant: Stream, guess: ResolvedPerformance | None = None
+    ) -> ResolvedPerformance:
         """Rate the core with the elements model. `air` is the mixed mean of `inflow`.
 
         `guess` is a similar result, which may save iterations.
         """
 
     @abstractmethod
-    def uniform_inflow_duty(self, air: Stream, result: Resolved, coolant: Stream) -> PerPoint:
+    def uniform_inflow_duty(self, air: Stream, result: ResolvedPerformance, coolant: Stream) -> PerPoint:
         """Return the duty in W if the inflow of `result` were uniform.
 
         `air` is the mixed mean of that inflow, and `coolant` is the coolant as the case states it.
         """
 
     @abstractmethod
-    def cautions(self, result: Resolved, coolant: Stream) -> Iterator[ConditionalMessage[str]]:
+    def warnings(self, result: ResolvedPerformance, coolant: Stream) -> Iterator[ConditionalMessage[str]]:
         """Yield the warnings about a result that are specific to this kind of exchanger."""
 
     @abstractmethod
-    def refusals(self, result: Resolved, coolant: Stream) -> Iterator[ConditionalMessage[BadValue]]:
+    def errors(self, result: ResolvedPerformance, coolant: Stream) -> Iterator[ConditionalMessage[BadValue]]:
         """Yield errors for the points at which the coolant side of a result is infeasible."""
 
     @abstractmethod
@@ -104,11 +106,11 @@ class Exchanger(Batched, ABC):
     # Reporting and export
 
     @abstractmethod
-    def own_figures(self, result: Performance) -> dict[str, object]:
+    def extra_result_keys(self, result: Performance) -> dict[str, object]:
         """Return the result keys that are specific to this kind of exchanger, as declared in `results.keys.model`."""
 
     @abstractmethod
-    def phase_change(self, result: Resolved) -> PhaseChange | None:
+    def phase_change(self, result: ResolvedPerformance) -> PhaseChange | None:
         """Return the coolant's zones and its path in the p–h diagram, or None for a single-phase coolant."""
 
     @abstractmethod
@@ -120,12 +122,12 @@ class Exchanger(Batched, ABC):
         """Return the heat transfer and friction inside the tubes of a core that is given by its geometry."""
 
     @abstractmethod
-    def one_phase_stand_in(self, result: Performance) -> Core | None:
+    def single_phase_equivalent(self, result: Performance) -> Core | None:
         """Return a single-phase core that reproduces `result`, for export to solvers without phase change.
 
         Return None if the core is single-phase already.
         """
 
     @abstractmethod
-    def require_one_phase(self, cause: str, remedy: str) -> None:
+    def require_single_phase(self, cause: str, remedy: str) -> None:
         """Raise BadValue(cause, remedy) unless the coolant is single-phase, with a j, an f and a capacity rate."""

@@ -27,7 +27,9 @@ class Inflow(Batched):
     z_edges: Array
     mass_flux: Array  # in kg/(m²·s); negative where the air flows backwards
     temperature: Array  # at the inlet face, in K
-    behind: Array | None = None  # the temperature at the outlet face in K, if known; reverse flow enters with it
+    outlet_face_temperature: Array | None = (
+        None  # the temperature at the outlet face in K, if known; reverse flow enters with it
+    )
     cover: Array | None = None  # a factor on each cell's area for a face that is not a rectangle; 0 outside the face
 
     @property
@@ -49,10 +51,14 @@ class Inflow(Batched):
     @property
     def entering(self) -> Array:
         """The temperature at which air enters each cell, in K. For reverse flow it is the outlet face's, if known."""
-        return self.temperature if self.behind is None else np.where(self.mass_flux < 0, self.behind, self.temperature)
+        return (
+            self.temperature
+            if self.outlet_face_temperature is None
+            else np.where(self.mass_flux < 0, self.outlet_face_temperature, self.temperature)
+        )
 
     @property
-    def is_even(self) -> Mask:
+    def is_uniform(self) -> Mask:
         """Whether mass flux and temperature are both uniform over the face."""
         fields = self.mass_flux, self.temperature
         return np.logical_and(*(np.ptp(values, axis=FACE) <= ROUND_OFF * values.max(axis=FACE) for values in fields))
@@ -73,8 +79,8 @@ class Inflow(Batched):
 
     def warmed(self, rise: float) -> "Inflow":
         """Return the same mass fluxes at temperatures that are higher by `rise`, in K."""
-        behind = None if self.behind is None else self.behind + rise
-        return replace(self, temperature=self.temperature + rise, behind=behind)
+        behind = None if self.outlet_face_temperature is None else self.outlet_face_temperature + rise
+        return replace(self, temperature=self.temperature + rise, outlet_face_temperature=behind)
 
     def on_face(self, width: float, height: float) -> "Inflow":
         """Return the same pattern and net flow, stretched onto a rectangular face of this size in m."""
@@ -83,7 +89,7 @@ class Inflow(Batched):
         stretched = replace(self, y_edges=y_edges, z_edges=z_edges, cover=None)
         return replace(stretched, mass_flux=self.mass_flux * self.net_flow / stretched.net_flow)
 
-    def evened(self, temperature: PerPoint) -> "Inflow":
+    def made_uniform(self, temperature: PerPoint) -> "Inflow":
         """Return a uniform inflow with the same net flow, at this temperature in K."""
         ones = np.ones(self.mass_flux.shape)
         return replace(self, mass_flux=ones * self.net_flow / self.areas.sum(), temperature=ones * temperature)
@@ -97,7 +103,7 @@ class FaceMap(Batched):
     air_outlet: Array  # the air's temperature at the outlet face, in K
     duty: Array  # of each cell, in W
     coolant: Array | None  # the coolant's temperature, averaged through the depth, in K
-    own: dict[str, Array] = field(default_factory=dict)  # further maps by name, such as a refrigerant's quality
+    extra_maps: dict[str, Array] = field(default_factory=dict)  # further maps by name, such as a refrigerant's quality
 
     @property
     def heat_flux(self) -> Array:
@@ -125,5 +131,5 @@ class FaceMap(Batched):
             self.air_outlet[parents],
             (self.duty / coarse.areas)[parents] * fine.areas,
             None if self.coolant is None else self.coolant[parents],
-            {name: values[parents] for name, values in self.own.items()},
+            {name: values[parents] for name, values in self.extra_maps.items()},
         )

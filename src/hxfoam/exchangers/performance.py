@@ -44,7 +44,7 @@ class CoreState(Batched):
 
 
 @dataclass(frozen=True)
-class CoolantDrops(Batched):
+class CoolantDpParts(Batched):
     """The components of the coolant's loss of total pressure, in Pa."""
 
     tubes: PerPoint
@@ -60,14 +60,14 @@ class CoolantDrops(Batched):
 class TubeFlows(Batched):
     """The non-uniform distribution of a coolant over the strips of its core's `CoolantSplit`."""
 
-    found: Array  # each strip's flow per width, divided by the mean of its pass; negative for reverse flow
+    signed_relative: Array  # each strip's flow per width, divided by the mean of its pass; negative for reverse flow
     is_converged: Mask  # whether the flow network of tanks and tubes has converged
-    drops: CoolantDrops | None  # None if the tubes' pressure drop is unknown
+    dp: CoolantDpParts | None  # None if the tubes' pressure drop is unknown
 
     @property
     def relative(self) -> Array:
         """The relative flows with reverse flow set to zero, so that such a point can be rated until it is rejected."""
-        return np.maximum(self.found, 0)
+        return np.maximum(self.signed_relative, 0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,18 +79,18 @@ class Performance(Batched):
     forward_flow: PerPoint  # all air that enters the inlet face, in kg/s; `air_capacity` is based on it
     air_inlet: PerPoint  # temperature, in K
     air_outlet: PerPoint
-    air_drop: PerPoint  # pressure drop, in Pa
+    air_dp: PerPoint  # pressure drop, in Pa
     coolant_flow: PerPoint
     coolant_inlet: PerPoint
     coolant_outlet: PerPoint
-    coolant_drop: PerPoint | None  # pressure drop, in Pa; None if the core has no data for it
+    coolant_dp: PerPoint | None  # pressure drop, in Pa; None if the core has no data for it
     air_capacity: PerPoint  # capacity rate, in W/K
     coolant_capacity: PerPoint
     effectiveness: PerPoint
     ua: PerPoint  # in W/K
     tubes: TubeFlows | None = None  # only if the coolant is distributed non-uniformly
     joule_thomson_cooling: PerPoint = 0.0  # the Joule–Thomson cooling of the coolant by its pressure drop, in K
-    lost_to_fins: PerPoint = 0.0  # the approximate fraction of the duty lost by fin conduction between passes
+    fin_conduction_loss: PerPoint = 0.0  # the approximate fraction of the duty lost by fin conduction between passes
     detail: Any = None  # results that only the core's own kind of exchanger reads
 
     def with_backflow(self, air: Stream, face: FaceMap) -> "Performance":
@@ -137,24 +137,24 @@ class Performance(Batched):
         return replace(self, coolant_outlet=self.coolant_outlet - cooling, joule_thomson_cooling=cooling)
 
     @property
-    def weaker_capacity(self) -> PerPoint:
+    def min_capacity(self) -> PerPoint:
         """C_min, the lesser of the two capacity rates, in W/K."""
         return np.minimum(self.air_capacity, self.coolant_capacity)
 
     @property
     def capacity_ratio(self) -> PerPoint:
         """C_min/C_max."""
-        return self.weaker_capacity / np.maximum(self.air_capacity, self.coolant_capacity)
+        return self.min_capacity / np.maximum(self.air_capacity, self.coolant_capacity)
 
     @property
     def ntu(self) -> PerPoint:
         """The number of transfer units, UA/C_min."""
-        return self.ua / self.weaker_capacity
+        return self.ua / self.min_capacity
 
     @property
     def duty_scale(self) -> PerPoint:
         """The reference for relative errors in duty, in W: |duty|, but at least the duty of 1 K between the inlets."""
-        return np.maximum(np.abs(self.duty), self.weaker_capacity * np.maximum(self.effectiveness, 0.01))
+        return np.maximum(np.abs(self.duty), self.min_capacity * np.maximum(self.effectiveness, 0.01))
 
     @property
     def state(self) -> CoreState:
@@ -188,7 +188,7 @@ class PassResult(Batched):
 
 
 @dataclass(frozen=True, eq=False)
-class Resolved(Batched):
+class ResolvedPerformance(Batched):
     """A core's overall results together with their distribution over its face and its passes."""
 
     performance: Performance

@@ -6,7 +6,7 @@ from hxfoam.physics.numerics import Array, Ints
 
 
 @dataclass(frozen=True, eq=False)
-class States:
+class RefrigerantStates:
     """A sequence of states in the pressure–enthalpy diagram."""
 
     enthalpy: Array  # J/kg
@@ -20,6 +20,6 @@ class PhaseChange:
     fluid: str
     zone_names: tuple[str, ...]  # this exchanger's names for the liquid, two-phase and vapour zones
     zones: Ints  # for each cell of the face, an index into `zone_names`
-    dome: States  # the saturation dome: up the bubble line, then down the dew line
-    path: States  # from inlet to outlet, as means over the tubes
-    headers: States  # at the inlet, and after each pass
+    dome: RefrigerantStates  # the saturation dome: up the bubble line, then down the dew line
+    path: RefrigerantStates  # from inlet to outlet, as means over the tubes
+    headers: RefrigerantStates  # at the inlet, and after each pass

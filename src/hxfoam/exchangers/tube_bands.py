@@ -24,7 +24,7 @@ THINNEST = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Bands:
+class TubeBands:
     """For each cell, the range of tubes that it represents: from `low` to `high`."""
 
     low: Array
@@ -32,7 +32,7 @@ class Bands:
     numbers: Ints  # each cell's band; no coolant may flow between bands. All 0 in a mesh aligned with the tubes
 
 
-def tube_bands(arrangement: Arrangement, frame: Frame, cells: Cells, passes: Ints) -> Bands:
+def tube_bands(arrangement: Arrangement, frame: Frame, cells: Cells, passes: Ints) -> TubeBands:
     """Return the tubes that each cell represents. In a mesh aligned with the tubes, they are those that it covers.
 
     In any other mesh, numerical diffusion would mix fast tubes with slow ones, and so hide the loss of duty from
@@ -54,7 +54,7 @@ def tube_bands(arrangement: Arrangement, frame: Frame, cells: Cells, passes: Int
         start, end = arrangement.bounds[passes], arrangement.bounds[passes + 1]
     if _sideways_step(cells, centres, frame.axes[arrangement.tube_axis]) <= ALIGNMENT_TOLERANCE * reach:
         low = np.clip(low, start, end - THINNEST)
-        return Bands(low, np.clip(high, low + THINNEST, end), np.zeros(len(centres), int))
+        return TubeBands(low, np.clip(high, low + THINNEST, end), np.zeros(len(centres), int))
     counts = np.maximum((end - start) // (BAND_WIDTH * reach), 1)
     numbers = np.clip((centres - start) / (end - start) * counts, 0, counts - 1).astype(int)
 
@@ -63,7 +63,7 @@ def tube_bands(arrangement: Arrangement, frame: Frame, cells: Cells, passes: Int
     np.add.at(volumes, (passes, numbers), cells.volumes)
     volume_fractions = volumes / volumes.sum(axis=1, keepdims=True)
     high = start + (end - start) * volume_fractions.cumsum(axis=1)[passes, numbers]
-    return Bands(high - (end - start) * volume_fractions[passes, numbers], high, numbers)
+    return TubeBands(high - (end - start) * volume_fractions[passes, numbers], high, numbers)
 
 
 def _sideways_step(cells: Cells, centres: Array, direction: Array) -> float:

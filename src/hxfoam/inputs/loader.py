@@ -31,9 +31,9 @@ from hxfoam.inputs.user_mesh.core_stack import stack_cores
 from hxfoam.inputs.user_mesh.own_mesh import read_own_mesh
 from hxfoam.inputs.user_mesh.user_flow import read_user_flow
 from hxfoam.keys import Toml, need
-from hxfoam.model.case import Case, MeshChoices, ResolvedInputs, SolverChoices, Source
+from hxfoam.model.case import Case, CaseInputs, MeshChoices, ResolvedInputs, SolverChoices
 from hxfoam.model.core import Box, Core
-from hxfoam.model.duct import Duct, OwnMesh
+from hxfoam.model.duct import Duct, UserMesh
 from hxfoam.model.user_flow import UserFlow
 from hxfoam.units import ATMOSPHERE
 
@@ -123,7 +123,7 @@ def safe_names(names: list[str]) -> dict[str, str]:
 class _CorePositions:
     """The positions of the cores, and the duct or mesh around them. A field is None if it is absent or invalid."""
 
-    own_mesh: OwnMesh | None
+    own_mesh: UserMesh | None
     boxes: dict[str, Box] | None
     duct: Duct | None
     flow: UserFlow | None = None
@@ -166,14 +166,14 @@ def _read_case(reader: CaseReader, document: Toml) -> Case:
         duct=need(layout.duct),
         blockages=need(blockages),
         obstacles=need(obstacles),
-        own_mesh=layout.own_mesh,
+        user_mesh=layout.own_mesh,
         flow=None if keys.flow is None else need(layout.flow),
         target=None if keys.target is None else read_target(reader, keys.target, need(cores), is_driven),
         mesh=MeshChoices(mesh.cell_size, mesh.core_layers, mesh.growth),
         solver=SolverChoices(solver.max_iterations, solver.tolerance, solver.start),
         tables=tuple(reader.tables.values()),
         warnings=tuple(reader.all_warnings()),
-        source=Source(reader.file, document, reader.files, mesh_source, reader.resolved),
+        source=CaseInputs(reader.file, document, reader.files, mesh_source, reader.resolved),
     )
 
 
@@ -229,7 +229,7 @@ def _layout_in_user_case(reader: CaseReader, keys: CaseKeys, cores: dict[str, Co
     return _CorePositions(None, boxes, read_duct(reader, {}, boxes, None), flow)
 
 
-def _read_own_mesh(reader: CaseReader, keys: CaseKeys, mesh: MeshKeys, cores: dict[str, CoreKeys]) -> OwnMesh:
+def _read_own_mesh(reader: CaseReader, keys: CaseKeys, mesh: MeshKeys, cores: dict[str, CoreKeys]) -> UserMesh:
     shaping = [key for key in ("blockages", "obstacles") if getattr(keys, key)]
     shaping += [f"duct.{key}" for key in ("bypass", "inclination") if key in keys.duct]
     for place in shaping:

@@ -79,8 +79,8 @@ class PointReader:
         """Return a key that is equal for all points that can be rated in one batch, from one reading of the tables."""
         # If a table of the coolant's Δp states no temperature, its volume flows are converted to mass flows at the
         # coolant's inlet temperature. That temperature is then part of the key.
-        tables = (core.coolant_drop for core in self.case.cores)
-        return point.likeness, tuple(
+        tables = (core.coolant_dp_data for core in self.case.cores)
+        return point.batch_key, tuple(
             float(coolant.temperature)
             for data, coolant in zip(tables, point.coolants, strict=True)
             if data and data.temperature is None and "coolant_volume_flow" in data.table

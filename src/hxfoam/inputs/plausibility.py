@@ -9,7 +9,7 @@ import numpy as np
 from hxfoam.errors import quoted
 from hxfoam.model.case import Case
 from hxfoam.model.core import Core
-from hxfoam.model.data import DropCoefficients, DropData, GivenUA, HeatData
+from hxfoam.model.data import AirDpData, GivenUA, HeatData, PorousCoefficients
 from hxfoam.model.stream import Stream
 from hxfoam.model.table import Table
 from hxfoam.physics.fluids import Fluid
@@ -169,13 +169,13 @@ def _core_warnings(case: Case, core: Core) -> Iterator[str]:
         yield from table_warnings(core.heat.table, core.heat.width * core.heat.height)
         if core.heat.coolant.name != core.coolant.fluid.name:
             yield from fluid_warnings("its test's coolant", core.heat.coolant)
-    if isinstance(core.pressure_drop, DropData):
+    if isinstance(core.pressure_drop, AirDpData):
         yield from table_warnings(core.pressure_drop.table, core.area)
-    if isinstance(core.pressure_drop, DropCoefficients):
+    if isinstance(core.pressure_drop, PorousCoefficients):
         yield from VISCOUS.warnings_for("its G", core.pressure_drop.viscous)
         yield from INERTIAL.warnings_for("its H", core.pressure_drop.inertial)
-    if core.coolant_drop:
-        yield from table_warnings(core.coolant_drop.table, core.area)
+    if core.coolant_dp_data:
+        yield from table_warnings(core.coolant_dp_data.table, core.area)
 
 
 def table_warnings(table: Table, area: float = math.nan) -> Iterator[str]:

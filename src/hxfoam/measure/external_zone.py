@@ -63,8 +63,8 @@ class ExternalZone:
 
     def warnings(self) -> Iterator[str]:
         yield from leak_warnings(self.faces, self.chart)
-        if self.air.drop < 0:
-            yield f"Pressure rises through the zone, by {-self.air.drop:.3g} Pa: its Δp is negative. Check the flow."
+        if self.air.dp < 0:
+            yield f"Pressure rises through the zone, by {-self.air.dp:.3g} Pa: its Δp is negative. Check the flow."
 
 
 def flow_axes(cells: Cells, rim: ZoneBoundary, outflow: Array) -> Array:

@@ -43,7 +43,7 @@ def shroud_heat(case: Case, shroud: Shroud, fields: AirFields, centres: Array, n
     gain = float(carried @ (in_core[owner] - in_core[mesh.neighbour]))
 
     # The passage around the frame is crossed halfway along, where its flow has one direction.
-    is_past = centres[:, 0] > np.mean(shroud.reach)
+    is_past = centres[:, 0] > np.mean(shroud.x_range)
     is_outside = ~shroud.encloses(centres[:, 1], centres[:, 2])
     crosses = is_past[mesh.neighbour] & ~is_past[owner] & is_outside[owner]
     passing = float(flux[crosses].sum())
@@ -69,7 +69,7 @@ def inlet_warming(case: Case, air: Region) -> tuple[float, float]:
     Hot air that comes back around the frame may blow as far as the inlet, and out. A grille would turn it back, since
     the pressure outside is higher. So its heat is mixed into the air that enters.
     """
-    if case.passage_area == 0:
+    if case.bypass_area == 0:
         return 0.0, 0.0
     mesh = air.mesh
     inlet = mesh.patch("inlet")

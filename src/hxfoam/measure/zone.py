@@ -224,6 +224,8 @@ def unfolded(inflow: Inflow, cut: SymmetryCut | None) -> Inflow:
         z_edges=edges[1],
         mass_flux=with_image(inflow.mass_flux),
         temperature=with_image(inflow.temperature),
-        behind=None if inflow.behind is None else with_image(inflow.behind),
+        outlet_face_temperature=None
+        if inflow.outlet_face_temperature is None
+        else with_image(inflow.outlet_face_temperature),
         cover=None if inflow.cover is None else with_image(inflow.cover),
     )

@@ -9,7 +9,7 @@ import numpy as np
 from hxfoam.errors import BadValue, suggestion
 from hxfoam.keys import Toml
 from hxfoam.model.core import Core
-from hxfoam.model.duct import Blockage, Duct, Fan, Obstacle, OwnMesh
+from hxfoam.model.duct import Blockage, Duct, Fan, Obstacle, UserMesh
 from hxfoam.model.inlet import Inlet
 from hxfoam.model.operating_point import OperatingPoint
 from hxfoam.model.shroud import Shroud
@@ -61,7 +61,7 @@ class ResolvedInputs:
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class CaseInputs:
     """The inputs that a case was read from. They suffice to read it again without the user's files."""
 
     file: str  # the case file's name, for messages
@@ -88,14 +88,14 @@ class Case:
     duct: Duct
     blockages: tuple[Blockage, ...]
     obstacles: tuple[Obstacle, ...]
-    own_mesh: OwnMesh | None  # the user's mesh, in place of a generated one
+    user_mesh: UserMesh | None  # the user's mesh, in place of a generated one
     flow: UserFlow | None  # the user's OpenFOAM case, in place of a generated one
     target: Target | None
     mesh: MeshChoices
     solver: SolverChoices
     tables: tuple[Table, ...]  # all tables that were read
     warnings: tuple[str, ...]  # from reading the case
-    source: Source
+    source: CaseInputs
 
     def index_of(self, name: str | None, option: str) -> int:
         """Return the index of the core called `name`, which may be None if there is only one core.
@@ -125,7 +125,7 @@ class Case:
         return self.fan.shroud if self.fan else None
 
     @property
-    def passage_area(self) -> float:
+    def bypass_area(self) -> float:
         """The area of the bypass between a shroud's frame and the duct's walls, in m². `duct.bypass` sets it."""
         return max(self.duct.area - self.shroud.area, 0.0) if self.shroud else 0.0
 
@@ -142,7 +142,7 @@ class Case:
     @property
     def is_open(self) -> bool:
         """Whether the cores stand in an open domain of the user's mesh, where most air bypasses them."""
-        user_mesh = self.own_mesh
+        user_mesh = self.user_mesh
         return (
             user_mesh is not None and user_mesh.has_bypass and user_mesh.inlet_area > OPEN_DOMAIN_RATIO * self.duct.area
         )
@@ -150,7 +150,7 @@ class Case:
     @property
     def is_skewed(self) -> bool:
         """Whether the mesh may have cells that are not aligned with the axes."""
-        return bool(self.duct.inclination or self.obstacles or self.own_mesh)
+        return bool(self.duct.inclination or self.obstacles or self.user_mesh)
 
     @property
     def is_straight(self) -> bool:

@@ -43,11 +43,11 @@ class Overlap:
 
     cells: Ints
     strips: Ints
-    shares: Array  # the fraction of the cell that lies in the strip
+    fractions: Array  # the fraction of the cell that lies in the strip
 
     def mean(self, values: Array) -> Array:
         """Return the weighted mean in each cell, from one value for each pair."""
-        return np.bincount(self.cells, self.shares * values)
+        return np.bincount(self.cells, self.fractions * values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +86,7 @@ class CoolantSplit:
         return [slice(starts[number], starts[number + 1]) for number in range(count)]
 
     @cached_property
-    def given(self) -> Array:
+    def relative_weights(self) -> Array:
         """The weights as relative flows: each divided by the mean of its pass."""
         relative = np.empty(len(self.weights))
         for strips in self.passes:

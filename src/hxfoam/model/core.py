@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hxfoam.model.coolant_split import CoolantSplit
-from hxfoam.model.data import AirDrop, CoolantDropData, HeatTransfer
+from hxfoam.model.data import AirDpSource, CoolantDpData, HeatTransfer
 from hxfoam.model.profile import Outline
 from hxfoam.model.stream import Stream
 from hxfoam.physics.arrangement import Arrangement
@@ -14,7 +14,7 @@ from hxfoam.physics.numerics import Array
 
 # The generated mesh has a thin layer of cells on each face of a core, whose thickness is this fraction of the core's
 # depth. No other part may touch that layer.
-SKIN = 0.001
+SKIN_FRACTION = 0.001
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +51,10 @@ class Core:
     coolant: Stream  # its temperature is only a first guess if the duty is fixed or another core feeds this one
     fixed_duty: float | None  # in W; if given, the coolant's inlet temperature is solved for
     fed_by: str | None  # the name of the core upstream in the coolant circuit
-    pressure_drop: AirDrop  # the data for the air side
+    pressure_drop: AirDpSource  # the data for the air side
     transverse_factor: float  # the porous resistance across the air flow, divided by that along it
     heat: HeatTransfer  # the heat-transfer data
-    coolant_drop: CoolantDropData | None  # the measured coolant pressure drop, if any
+    coolant_dp_data: CoolantDpData | None  # the measured coolant pressure drop, if any
     split: CoolantSplit | None = None  # None if the coolant is distributed uniformly over the tubes
 
     @property

@@ -13,13 +13,13 @@ from hxfoam.surfaces.construction import Construction
 
 
 @dataclass(frozen=True, eq=False)
-class DropData:
+class AirDpData:
     """Measured pressure drops on the air side."""
 
     table: Table
     air: Fluid  # at the pressure of the test
     mass_flux: Array  # in kg/(m²·s)
-    drop: Array  # in Pa
+    dp: Array  # in Pa
     air_inlet: Array  # temperature
     air_outlet: Array  # temperature; equal to the inlet's in an isothermal test
     coolant_inlet: Array | None  # temperature, if the table gives it
@@ -27,7 +27,7 @@ class DropData:
 
 
 @dataclass(frozen=True)
-class DropCoefficients:
+class PorousCoefficients:
     """Darcy–Forchheimer coefficients that the user gives directly."""
 
     viscous: float  # G, in 1/m²
@@ -35,7 +35,7 @@ class DropCoefficients:
 
 
 @dataclass(frozen=True)
-class Carrying:
+class CorrectionSettings:
     """The case's settings for correcting a heat-transfer table to other coolant properties."""
 
     is_wanted: bool = False
@@ -57,13 +57,13 @@ class HeatData:
     values: Array
     width: float  # of the tested core, in m
     height: float
-    carrying: Carrying = Carrying()
+    correction: CorrectionSettings = CorrectionSettings()
 
     @property
     def states_temperature(self) -> bool:
         """Whether `coolant_inlet` is known from the test. A table of UA, for example, need not give it."""
         is_implied = "duty" in self.table and "inlet_difference" in self.table
-        return bool(self.carrying.stated_temperature) or "coolant_inlet_temperature" in self.table or is_implied
+        return bool(self.correction.stated_temperature) or "coolant_inlet_temperature" in self.table or is_implied
 
 
 @dataclass(frozen=True)
@@ -96,12 +96,12 @@ class CondenserData:
 
 
 @dataclass(frozen=True, eq=False)
-class Reference:
+class ReferenceCore:
     """A tested core with similar fins, against which the correlations for a core's geometry are calibrated."""
 
     construction: Construction
     heat: HeatData | CondenserData
-    drop: DropData
+    dp: AirDpData
     accuracy: float  # of the test, as a fraction
 
 
@@ -111,21 +111,21 @@ class Geometry:
 
     construction: Construction
     air: Fluid
-    reference: Reference | None
+    reference: ReferenceCore | None
 
 
 @dataclass(frozen=True, eq=False)
-class CoolantDropData:
+class CoolantDpData:
     """Measured pressure drops on the coolant side."""
 
     table: Table
     fluid: Fluid
     mass_flow: Array  # in kg/s
-    drop: Array  # in Pa
+    dp: Array  # in Pa
     temperature: Array | None  # if None, the table is taken to hold at any temperature
     includes_tanks: bool | None = None  # whether it was measured across the core's `tanks`, if that is stated
 
 
 # The kinds of data for a core's air pressure drop, and for its heat transfer.
-AirDrop = DropData | DropCoefficients | Geometry
+AirDpSource = AirDpData | PorousCoefficients | Geometry
 HeatTransfer = HeatData | GivenUA | GivenEffectiveness | Geometry

@@ -68,7 +68,7 @@ class Obstacle:
 
 
 @dataclass(frozen=True, eq=False)
-class OwnMesh:
+class UserMesh:
     """A mesh that the user supplies, with the cells of each core and the roles of its patches."""
 
     mesh: PolyMesh
@@ -82,7 +82,7 @@ class OwnMesh:
     has_bypass: bool  # whether any air can bypass all cores
     digest: str  # a hash of the mesh
     warnings: tuple[str, ...]  # about the original mesh; they cannot be derived from the copy in an output folder
-    refusals: tuple[InputError, ...]  # the reasons, if any, why no core can be rated in this mesh
+    errors: tuple[InputError, ...]  # the reasons, if any, why no core can be rated in this mesh
 
 
 @dataclass(frozen=True, eq=False)

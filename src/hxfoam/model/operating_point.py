@@ -18,6 +18,6 @@ class OperatingPoint(Batched):
     fan_speed: PerPoint = 1.0  # as a multiple of the case's fan speed
 
     @property
-    def likeness(self) -> Hashable:
+    def batch_key(self) -> Hashable:
         """A key that is equal for points that can be rated in the same batch."""
-        return tuple(stream.likeness for stream in (self.air, *self.coolants))
+        return tuple(stream.batch_key for stream in (self.air, *self.coolants))

@@ -33,7 +33,7 @@ class Shroud:
     position: float  # x of the plate
     gap: float  # between the plate and the nearest core
     outline: Outline  # of the plate and its frame; the rest of the duct's cross-section is a bypass
-    reach: tuple[float, float]  # the range of x that the frame covers
+    x_range: tuple[float, float]  # the range of x that the frame covers
     diameter: float  # of each fan, at its blade tips
     hub_diameter: float
     centres: tuple[tuple[float, float], ...]  # y and z of each fan's axis

@@ -25,10 +25,10 @@ class Stream(Batched):
     pressure_assumed: bool = False  # whether the pressure is a default, because the case states none
     by_volume: bool = False  # whether the volume flow, not the mass flow, stays fixed if the temperature changes
     is_supercritical: bool = False  # whether its core is rated as a gas cooler
-    is_handed_on: bool = False  # whether it goes on to feed another core, which takes it at this pressure
+    feeds_another_core: bool = False  # whether it goes on to feed another core, which takes it at this pressure
 
     @property
-    def likeness(self) -> Hashable:
+    def batch_key(self) -> Hashable:
         """A key that is equal for streams that can be rated in the same batch."""
         return self.fluid, self.pressure_assumed, self.by_volume
 
@@ -55,11 +55,11 @@ class RefrigerantStream(Stream):
     supply: RefrigerantInlet = field(kw_only=True)
 
     @property
-    def likeness(self) -> Hashable:
+    def batch_key(self) -> Hashable:
         return self.supply.refrigerant, self.supply.given, self.supply.sought
 
 
-def state_fault(fluid: Fluid, coldest: float, hottest: float) -> BadValue | None:
+def state_error(fluid: Fluid, coldest: float, hottest: float) -> BadValue | None:
     """Return an error if the fluid changes phase or has no data between these temperatures in K, and otherwise None."""
     if coldest < fluid.lowest:
         cause = f"at {celsius(coldest)}, {fluid.name} {fluid.below}"
@@ -73,5 +73,5 @@ def state_fault(fluid: Fluid, coldest: float, hottest: float) -> BadValue | None
 
 def check_state(fluid: Fluid, temperature: Values) -> None:
     """Raise BadValue if the fluid changes phase or has no data at any of these temperatures, in K."""
-    if error := state_fault(fluid, float(np.min(temperature)), float(np.max(temperature))):
+    if error := state_error(fluid, float(np.min(temperature)), float(np.max(temperature))):
         raise error

@@ -32,7 +32,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Note:
+class TableNote:
     """A test condition that is stated in a table's title, or in a note beside it."""
 
     text: str
@@ -52,7 +52,7 @@ class Table:
     warnings: tuple[str, ...] = ()
     # Descriptions of the ignored columns that may matter, by header.
     notable: dict[str, str] = field(default_factory=dict)
-    notes: dict[str, Note] = field(default_factory=dict)  # stated test conditions, by role
+    notes: dict[str, TableNote] = field(default_factory=dict)  # stated test conditions, by role
     labels: dict[str, str] = field(default_factory=dict)  # The text of each ignored column that is constant, by header
     is_transposed: bool = False  # whether each point is a column of the file; `lines` then numbers the columns
 
@@ -89,7 +89,7 @@ class Table:
         """Return the table unchanged, or raise an input error if it lacks any of these columns."""
         for role in roles:
             if role not in self:
-                raise self.error("", f"the column of the {spoken(role)} is empty", "Fill it in")
+                raise self.error("", f"the column of the {in_words(role)} is empty", "Fill it in")
         return self
 
     def values(self, role: str) -> Array:
@@ -102,7 +102,7 @@ class Table:
         values = column.values
         for point in np.flatnonzero(values <= 0)[:1]:
             limit = "absolute zero" if role.endswith("temperature") else "zero"
-            cause = f"the {spoken(role)} {column.written[point]:g} {column.unit_text} is not above {limit}"
+            cause = f"the {in_words(role)} {column.written[point]:g} {column.unit_text} is not above {limit}"
             raise self.error(self.place(int(point)), cause, "Correct the value or remove the point")
         return values
 
@@ -141,7 +141,7 @@ class Table:
         return replace(table, warnings=warnings).only(order)
 
 
-def spoken(role: str) -> str:
+def in_words(role: str) -> str:
     """Return a column's role as words, for a message."""
     return role.replace("_", " ")
 

@@ -46,8 +46,8 @@ class FanPoint(Batched):
 class Recirculation(Batched):
     """Hot air that flows back around a shroud's frame and enters the cores again."""
 
-    share: PerPoint  # recirculated fraction of the mass flow through the frame
-    warming: PerPoint  # resulting rise of the mixed air temperature upstream of the cores, in K
+    fraction: PerPoint  # recirculated fraction of the mass flow through the frame
+    temperature_rise: PerPoint  # resulting rise of the mixed air temperature upstream of the cores, in K
 
 
 @dataclass(frozen=True)
@@ -55,9 +55,9 @@ class AirPath(Batched):
     """The air-side result for the whole duct, from inlet to outlet."""
 
     mass_flow: PerPoint  # in kg/s
-    drop: PerPoint  # pressure drop, in Pa
-    outlet: PerPoint  # mixed outlet temperature, in K
+    dp: PerPoint  # pressure drop, in Pa
+    outlet_temperature: PerPoint  # mixed outlet temperature, in K
     # The system curve: Δp against the mass flow (with a shroud, the flow through its fans).
-    drop_at: Callable[[PerPoint], PerPoint]
+    dp_at: Callable[[PerPoint], PerPoint]
     fan: FanPoint | None = None  # only with a shroud
     recirculation: Recirculation | None = None  # only with a shroud

@@ -10,7 +10,7 @@ from hxfoam.model.case import Case
 from hxfoam.model.duct import MOST_BLOCKED
 from hxfoam.model.shroud import Shroud
 from hxfoam.physics.numerics import Array, Ints, midpoints
-from hxfoam.rating.plan import blocked_fraction, shadow, span
+from hxfoam.rating.duct_grid import blocked_fraction, cell_range, covered_cells
 
 BLOCKED, OPEN = -2, -1  # the contents of a cell that holds no core
 
@@ -41,7 +41,7 @@ def _core_stage(case: Case, start: float, y: Array, z: Array) -> DuctStage:
     ends = np.full(contents.shape, start)
     for index, core in enumerate(case.cores):
         if core.box.low[0] == start:
-            cells = span(y, core.box, 1), span(z, core.box, 2)
+            cells = cell_range(y, core.box, 1), cell_range(z, core.box, 2)
             contents[cells] = index
             ends[cells] = core.box.high[0]
     return DuctStage("cores", contents, start, ends)
@@ -49,7 +49,7 @@ def _core_stage(case: Case, start: float, y: Array, z: Array) -> DuctStage:
 
 def _blockage_stage(case: Case, y: Array, z: Array) -> DuctStage:
     """Return one stage for all blockages together, from the upstream face of the first to the end of the last."""
-    covered = np.any([shadow(blockage, y, z) for blockage in case.blockages], axis=0)
+    covered = np.any([covered_cells(blockage, y, z) for blockage in case.blockages], axis=0)
     if (fraction := blocked_fraction(case)) > MOST_BLOCKED + 1e-9:
         cause = f"together they close the duct: they cover {fraction:.0%} of it"
         raise bad_input(case.source.file, "blockages", cause, f"Let them cover at most {MOST_BLOCKED:.0%}")

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hxfoam.errors import BadValue, InputError
-from hxfoam.exchangers.performance import Performance, Resolved
+from hxfoam.exchangers.performance import Performance, ResolvedPerformance
 from hxfoam.model.case import Case, Target
 from hxfoam.model.inlet import warmed
 from hxfoam.model.stream import Stream
@@ -39,7 +39,7 @@ def temperature_limits(fluid: Fluid) -> tuple[float, float]:
     return max(fluid.lowest, COLDEST), min(fluid.highest, HOTTEST)
 
 
-def next_inlet(fluid: Fluid, result: Performance, duty: PerPoint, slope: PerPoint = 0.0) -> PerPoint:
+def next_inlet_temperature(fluid: Fluid, result: Performance, duty: PerPoint, slope: PerPoint = 0.0) -> PerPoint:
     """Return an improved estimate of the coolant inlet temperature, in K, that gives `duty` in W.
 
     The duty is nearly linear in that temperature. `slope` is the derivative in W/K, and ε·C_min replaces it where it is
@@ -47,12 +47,12 @@ def next_inlet(fluid: Fluid, result: Performance, duty: PerPoint, slope: PerPoin
     where part of the air is warmer than the coolant and part is colder.
     """
     effectiveness = np.maximum(result.effectiveness, result.ntu / (1 + result.ntu))
-    slope = np.where(slope > 0, slope, effectiveness * result.weaker_capacity)
-    step = (duty - result.duty) / np.maximum(slope, 1e-9 * result.weaker_capacity)
+    slope = np.where(slope > 0, slope, effectiveness * result.min_capacity)
+    step = (duty - result.duty) / np.maximum(slope, 1e-9 * result.min_capacity)
     return np.clip(result.coolant_inlet + step, *temperature_limits(fluid))
 
 
-def meet_duty(rate: Callable[[Stream], Resolved], coolant: Stream, duty: PerPoint) -> Resolved:
+def meet_duty(rate: Callable[[Stream], ResolvedPerformance], coolant: Stream, duty: PerPoint) -> ResolvedPerformance:
     """Return the rating at the coolant inlet temperature that gives `duty` in W, found by the secant method.
 
     Where the duty is out of reach, the search stops at the temperature limit. `missed_duty` reports that.
@@ -61,7 +61,7 @@ def meet_duty(rate: Callable[[Stream], Resolved], coolant: Stream, duty: PerPoin
     slope = np.zeros(np.shape(duty))
     for _ in range(MOST_SECANT_STEPS):
         last = result.performance
-        temperature = next_inlet(coolant.fluid, last, duty, slope)
+        temperature = next_inlet_temperature(coolant.fluid, last, duty, slope)
         step = temperature - coolant.temperature
         if not np.any(np.abs(step) > TEMPERATURE_TOLERANCE):
             break

@@ -10,7 +10,7 @@ from hxfoam.physics.numerics import TINY, Array, midpoints
 from hxfoam.physics.planes import subdivided
 from hxfoam.physics.points import PerPoint
 from hxfoam.rating.air_path import SystemCurve
-from hxfoam.rating.drive import Drive
+from hxfoam.rating.fan_and_ram import AirDrive
 from hxfoam.rating.flow_distribution import DuctFlow
 from hxfoam.rating.resistance_network import (
     CELLS,
@@ -38,7 +38,7 @@ class ShroudFlow(DuctFlow):
     """
 
     shroud: Shroud
-    drive: Drive
+    drive: AirDrive
 
     def _newton_step(self, distribution: FlowDistribution, mass_flow: Array, thermal: ThermalState) -> FlowDistribution:
         """Return the distribution after one Newton step, including the flow around the frame."""
@@ -82,7 +82,7 @@ class ShroudFlow(DuctFlow):
         self, distribution: FlowDistribution, mass_flow: Array, thermal: ThermalState
     ) -> tuple[PerPoint, PerPoint]:
         """Linearise the flow around the frame. Return its intercept in kg/s and its conductance in kg/(s·Pa)."""
-        area = self.drive.case.passage_area
+        area = self.drive.case.bypass_area
         if area == 0:
             return 0.0, 0.0
         density = np.where(distribution.bypass_flow < 0, thermal.densities[-1], thermal.densities[0])

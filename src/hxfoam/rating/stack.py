@@ -14,7 +14,7 @@ import numpy as np
 from hxfoam.errors import BadValue, bad_input
 from hxfoam.exchangers.exchanger import Exchanger
 from hxfoam.exchangers.face import FACE, FaceMap, Inflow
-from hxfoam.exchangers.performance import Resolved
+from hxfoam.exchangers.performance import ResolvedPerformance
 from hxfoam.model.case import Case
 from hxfoam.model.operating_point import OperatingPoint
 from hxfoam.model.profile import Profile
@@ -24,17 +24,17 @@ from hxfoam.physics.numerics import Array, floats
 from hxfoam.physics.points import PerPoint
 from hxfoam.physics.porous import pressure_drop_terms
 from hxfoam.rating.air_path import AirPath, Recirculation, SystemCurve
-from hxfoam.rating.drive import Drive, ram_driven_flow
+from hxfoam.rating.duct_grid import cell_range
+from hxfoam.rating.fan_and_ram import AirDrive, ram_driven_flow
 from hxfoam.rating.flow_distribution import DuctFlow
-from hxfoam.rating.inverse import meet_duty, next_inlet
-from hxfoam.rating.plan import span
+from hxfoam.rating.inverse import meet_duty, next_inlet_temperature
 from hxfoam.rating.rating_grid import RatingGrid
 from hxfoam.rating.resistance_network import FlowDistribution, PressureDropLaw, ThermalState
 from hxfoam.rating.shroud_flow import ShroudFlow
 
 # A model rates one core. Its arguments are the exchanger, the mixed inlet air, the inflow over the face, the coolant,
 # and optionally a similar result as a first guess.
-Model = Callable[[Exchanger, Stream, Inflow, Stream, Resolved | None], Resolved]
+Model = Callable[[Exchanger, Stream, Inflow, Stream, ResolvedPerformance | None], ResolvedPerformance]
 
 MOST_ITERATIONS = 200
 # In this many coupling iterations, the search for the coolant inlet temperature of a fixed duty takes only one step
@@ -47,29 +47,29 @@ LEAST_FLUX_FRACTION = 0.002
 
 
 def elements(
-    exchanger: Exchanger, air: Stream, inflow: Inflow, coolant: Stream, guess: Resolved | None = None
-) -> Resolved:
+    exchanger: Exchanger, air: Stream, inflow: Inflow, coolant: Stream, guess: ResolvedPerformance | None = None
+) -> ResolvedPerformance:
     """Rate one core with the elements model, which resolves the inflow over the face."""
     return exchanger.resolved(air, inflow, coolant, guess)
 
 
 def analytic(
-    exchanger: Exchanger, air: Stream, inflow: Inflow, coolant: Stream, guess: Resolved | None = None
-) -> Resolved:
+    exchanger: Exchanger, air: Stream, inflow: Inflow, coolant: Stream, guess: ResolvedPerformance | None = None
+) -> ResolvedPerformance:
     """Rate one core with the analytic model, which takes the net air flow as uniform and has one outlet temperature."""
     result = exchanger.lumped(replace(air, mass_flow=inflow.net_flow), coolant)
     ones = np.ones(inflow.mass_flux.shape)
     duties = result.duty * inflow.areas / exchanger.core.area
-    face = FaceMap(inflow.evened(air.temperature), ones * result.air_outlet, duties, None)
+    face = FaceMap(inflow.made_uniform(air.temperature), ones * result.air_outlet, duties, None)
     ends = result.coolant_inlet, result.coolant_outlet
-    return Resolved(result, face, (np.minimum(*ends), np.maximum(*ends)))
+    return ResolvedPerformance(result, face, (np.minimum(*ends), np.maximum(*ends)))
 
 
 @dataclass(frozen=True, eq=False)
 class StackState:
     """The state after a coupling iteration, from which the next one starts."""
 
-    cores: dict[int, Resolved]  # by core index
+    cores: dict[int, ResolvedPerformance]  # by core index
     flow: PerPoint  # air mass flow in kg/s; with a shroud, that through its fans
     distribution: FlowDistribution | None  # None before the first iteration
     temperatures: Array  # of the mixed air in K, upstream of each stage and downstream of the last; axes (plane, point)
@@ -99,8 +99,8 @@ class Stack:
         raise bad_input(self.case.source.file, "", cause, "Check the fan and any fixed duty")
 
     @cached_property
-    def _drive(self) -> Drive:
-        return Drive(self.case, self.point)
+    def _drive(self) -> AirDrive:
+        return AirDrive(self.case, self.point)
 
     @cached_property
     def _network_solver(self) -> DuctFlow:
@@ -145,7 +145,7 @@ class Stack:
             return self._open_path(curve, flow, outlet)
         if self.case.shroud:
             return self._shrouded_path(solved, distribution, curve)
-        in_series = sum(result.performance.air_drop for result in solved.cores.values()) + self._turning_loss * flow**2
+        in_series = sum(result.performance.air_dp for result in solved.cores.values()) + self._turning_loss * flow**2
         return AirPath(flow, curve(flow) if self.case.is_obstructed else in_series, outlet, curve)
 
     def _open_path(self, curve: SystemCurve, flow: PerPoint, outlet: PerPoint) -> AirPath:
@@ -165,7 +165,7 @@ class Stack:
         outlet = air.fluid.heated(air.temperature, gain * through / net)
         fan = self._drive.fan_point(solved.flow, upstream, downstream)
         recirculation = Recirculation(self._recirculated_fraction(distribution), upstream - air.temperature)
-        return AirPath(net, fan.rise + self._drive.without_fan(net), outlet, curve, fan, recirculation)
+        return AirPath(net, fan.rise + self._drive.pressure_without_fan(net), outlet, curve, fan, recirculation)
 
     def _recirculated_fraction(self, distribution: FlowDistribution) -> PerPoint:
         """Return the fraction of the air at the first stage that has recirculated around a shroud's frame."""
@@ -181,7 +181,7 @@ class Stack:
         pattern, temperature = (values[..., None] for values in inlet.sample(self.cells.y, self.cells.z))
         cells = np.ones((*self.cells.areas.shape[:2], np.size(air.temperature)))
         temperature = cells * (temperature if isinstance(inlet.temperature, Profile) else air.temperature)
-        if self.case.passage_area == 0:
+        if self.case.bypass_area == 0:
             return pattern if inlet.velocity else None, temperature, air.temperature
         recirculated = self._recirculated_fraction(distribution)
         hot = air.fluid.enthalpy(last.temperatures[-1])
@@ -222,12 +222,12 @@ class Stack:
         return StackState(results, flow, distribution, floats(means))
 
     def _rate(
-        self, index: int, flux: Array, temperature: Array, results: dict[int, Resolved], single_step: bool
+        self, index: int, flux: Array, temperature: Array, results: dict[int, ResolvedPerformance], single_step: bool
     ) -> None:
         """Rate one core and store it in `results`. Its outlet temperatures overwrite its cells in `temperature`."""
         box = self.case.cores[index].box
-        rows = span(self.cells.y, box, 1)
-        columns = span(self.cells.z, box, 2)
+        rows = cell_range(self.cells.y, box, 1)
+        columns = cell_range(self.cells.z, box, 2)
         y = self.cells.y[rows.start : rows.stop + 1]
         z = self.cells.z[columns.start : columns.stop + 1]
         inflow = Inflow(y - y[0], z - z[0], flux[rows, columns], temperature[rows, columns].copy())
@@ -257,9 +257,9 @@ def rate_core(
     exchanger: Exchanger,
     model: Model,
     inflow: Inflow,
-    results: dict[int, Resolved],
+    results: dict[int, ResolvedPerformance],
     single_step: bool = False,
-) -> Resolved:
+) -> ResolvedPerformance:
     """Rate one core on this inflow, and meet its fixed duty if it has one.
 
     `results` holds the results so far, by core index. That of the core upstream in the coolant circuit gives the
@@ -276,14 +276,14 @@ def rate_core(
     if feeder_index is not None and (feeder := results.get(feeder_index)):
         coolant = coolant.fed(feeder.performance.coolant_outlet, feeder.performance.coolant_flow)
 
-    def rate(stream: Stream) -> Resolved:
+    def rate(stream: Stream) -> ResolvedPerformance:
         return model(exchanger, air, inflow, stream, results.get(index) if single_step else None)
 
     try:
         if duty is None:
             return rate(coolant)
         if single_step and index in results:
-            return rate(coolant.at(next_inlet(coolant.fluid, results[index].performance, duty)))
+            return rate(coolant.at(next_inlet_temperature(coolant.fluid, results[index].performance, duty)))
         guess = results[index].performance.coolant_inlet if index in results else coolant.temperature
         return meet_duty(rate, coolant.at(guess), duty)
     except BadValue as error:
@@ -302,7 +302,7 @@ def _has_converged(previous: StackState, current: StackState, tolerance: float) 
     return same_flow and bool(previous.cores) and all(cores)
 
 
-def _agree(one: Resolved, other: Resolved, tolerance: float) -> bool:
+def _agree(one: ResolvedPerformance, other: ResolvedPerformance, tolerance: float) -> bool:
     """Return whether two results for one core agree in duty and air flow, within the relative `tolerance`."""
     first = one.performance
     second = other.performance
@@ -310,7 +310,7 @@ def _agree(one: Resolved, other: Resolved, tolerance: float) -> bool:
     return bool(np.all(same_duty & (np.abs(first.air_flow - second.air_flow) <= tolerance * np.abs(first.air_flow))))
 
 
-def _dp_law(exchanger: Exchanger, air: Stream, last: Resolved | None) -> PressureDropLaw:
+def _dp_law(exchanger: Exchanger, air: Stream, last: ResolvedPerformance | None) -> PressureDropLaw:
     """Return the core's pressure-drop law, scaled to reproduce its `last` result, which includes the air's heating."""
     porous = exchanger.characteristic.porous
     temperature = last.performance.state.air_temperature if last else air.temperature
@@ -319,5 +319,5 @@ def _dp_law(exchanger: Exchanger, air: Stream, last: Resolved | None) -> Pressur
     if last is None:
         return law
     inflow = last.face.inflow
-    scale = last.performance.air_drop / floats(np.average(law.dp(inflow.mass_flux), FACE, np.abs(inflow.flows)))
+    scale = last.performance.air_dp / floats(np.average(law.dp(inflow.mass_flux), FACE, np.abs(inflow.flows)))
     return PressureDropLaw(law.linear * scale, law.quadratic * scale)

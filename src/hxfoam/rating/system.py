@@ -5,20 +5,20 @@ from dataclasses import dataclass, replace
 from hxfoam.errors import BadValue, InputError
 from hxfoam.exchangers.exchanger import Exchanger
 from hxfoam.exchangers.kinds import exchanger_of
-from hxfoam.exchangers.performance import Performance, Resolved
+from hxfoam.exchangers.performance import Performance, ResolvedPerformance
 from hxfoam.model.case import Case, Target
 from hxfoam.model.data import Geometry
 from hxfoam.model.operating_point import OperatingPoint
 from hxfoam.model.stream import Stream
 from hxfoam.physics.points import PerPoint, messages_by_point, stack, take
 from hxfoam.rating.air_path import AirPath
+from hxfoam.rating.duct_grid import network_planes, rating_planes
 from hxfoam.rating.duct_stages import stages_of
+from hxfoam.rating.feasibility import air_path_errors, feasibility_errors
 from hxfoam.rating.inverse import seek, with_value
-from hxfoam.rating.plan import network_planes, rating_planes
-from hxfoam.rating.rated import CoreRating, Rating
 from hxfoam.rating.rating_grid import RatingGrid
-from hxfoam.rating.refusals import refusals, refusals_of_air_path
 from hxfoam.rating.resistance_network import ResistanceNetwork
+from hxfoam.rating.result import CoreRating, Rating
 from hxfoam.rating.stack import TOLERANCE, Model, Stack, StackState, analytic, elements, is_coupled
 
 # For a core given by its geometry, the Darcy–Forchheimer coefficients G and H are fitted over the range of its inflow.
@@ -52,14 +52,14 @@ class System:
         return System(case, tuple(exchangers), self.cells)
 
     def rate(self, points: OperatingPoint) -> Rating:
-        """Rate a batch of points with both models. The results are not checked here; `refusals` does that."""
+        """Rate a batch of points with both models. The results are not checked here; `feasibility_errors` does that."""
         system, start = self._refitted(points)
         lumped, lumped_path = system._solve(points, analytic, start)
         resolved, path = system._solve(points, elements, start if start and not self.case.is_straight else lumped)
         cores = []
         for index, exchanger in enumerate(system.exchangers):
             fine = resolved.cores[index]
-            effect = unevenness(exchanger, points.air, fine, points.coolants[index])
+            effect = maldistribution_effect_of(exchanger, points.air, fine, points.coolants[index])
             cores.append(CoreRating(exchanger, lumped.cores[index].performance, fine, effect))
         return Rating(self.case, points, tuple(cores), {"analytic": lumped_path, "elements": path})
 
@@ -89,12 +89,14 @@ class System:
             system = replace(system, exchangers=tuple(refitted))
         return system, solved
 
-    def rate_own_point(self) -> Rating:
+    def rate_stated_point(self) -> Rating:
         """Rate the operating point that the case states, as a batch of one."""
         return self.rate(stack([self.case.operating_point]))
 
 
-def unevenness(exchanger: Exchanger, air: Stream, result: Resolved, coolant: Stream) -> PerPoint:
+def maldistribution_effect_of(
+    exchanger: Exchanger, air: Stream, result: ResolvedPerformance, coolant: Stream
+) -> PerPoint:
     """Return the relative change in duty that non-uniform inflow causes: (Q − Q_uniform)/|Q_uniform|.
 
     Q_uniform is the duty with the same air flow at uniform mass flux and temperature. `air` is the case's inlet air.
@@ -109,13 +111,13 @@ def rate_case(case: Case, solved: bool = False) -> Rating:
     Raises InputError if that point is infeasible. If the case has been `solved` by the CFD already, the errors become
     warnings instead, so that its output folder can still be opened.
     """
-    for error in () if solved else refusals_of_air_path(case):
+    for error in () if solved else air_path_errors(case):
         raise error
     system = System.of(case)
     if case.target:
         return _meet_target(system, case.target)
-    batch = system.rate_own_point()
-    (infeasible,) = messages_by_point(refusals(batch), 1)
+    batch = system.rate_stated_point()
+    (infeasible,) = messages_by_point(feasibility_errors(batch), 1)
     if infeasible and not solved:
         raise infeasible[0]
     warnings = (*(f"Do not trust these figures. {error}" for error in infeasible), *case.warnings)
@@ -127,15 +129,15 @@ def _meet_target(system: System, target: Target) -> Rating:
     case = system.case
 
     def performance(trial: Case) -> Performance:
-        return take(system.with_conditions_of(trial).rate_own_point().cores[target.core].elements.performance, 0)
+        return take(system.with_conditions_of(trial).rate_stated_point().cores[target.core].elements.performance, 0)
 
     infeasible: list[InputError] = []
     try:
         for found in seek(case, target, performance):
-            batch = system.with_conditions_of(with_value(case, target, found)).rate_own_point()
-            (errors,) = messages_by_point(refusals(batch), 1)
+            batch = system.with_conditions_of(with_value(case, target, found)).rate_stated_point()
+            (errors,) = messages_by_point(feasibility_errors(batch), 1)
             if not errors:
-                return replace(take(batch, 0), found=found)
+                return replace(take(batch, 0), target_value=found)
             infeasible += errors
     except BadValue as error:
         infeasible.append(error.at(case.source.file, "target.duty"))

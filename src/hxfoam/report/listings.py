@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hxfoam.model.table import Column, Table, spoken
+from hxfoam.model.table import Column, Table, in_words
 from hxfoam.physics.numerics import Ints
 from hxfoam.units import KINDS, ZERO_CELSIUS
 
@@ -47,11 +47,11 @@ def _listed_column(role: str, column: Column, shown: Ints) -> ListedColumn:
         unit = "°C"
         values = values - ZERO_CELSIUS
     if np.allclose(values, written, rtol=1e-9, atol=0):
-        return ListedColumn(column.header, spoken(role), column.unit_text, [f"{number:.8g}" for number in written])
+        return ListedColumn(column.header, in_words(role), column.unit_text, [f"{number:.8g}" for number in written])
     if column.unit.molar_density:
         unit = f"standard {unit}"
     cells = [f"{number:.8g} = {value:.5g}" for number, value in zip(written, values, strict=True)]
-    return ListedColumn(column.header, spoken(role), f"{column.unit_text} = {unit}", cells)
+    return ListedColumn(column.header, in_words(role), f"{column.unit_text} = {unit}", cells)
 
 
 def listed_keys(document: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str, str]]:

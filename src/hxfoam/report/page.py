@@ -12,9 +12,9 @@ import jinja2
 from hxfoam._resources import shipped
 from hxfoam._version import __version__
 from hxfoam.exchangers.characteristic.heat_table import MeasuredConductance
-from hxfoam.exchangers.performance import Resolved
+from hxfoam.exchangers.performance import ResolvedPerformance
 from hxfoam.model.case import Case
-from hxfoam.model.data import DropData
+from hxfoam.model.data import AirDpData
 from hxfoam.report.data_figures import convergence_figure, fan_figure, heat_figure, pressure_drop_figure, speeds_figure
 from hxfoam.report.drawing import png
 from hxfoam.report.field_figures import face_figure, face_layers
@@ -137,7 +137,7 @@ def _core_chapter(results: CaseResults, core: CoreResults, record: CoreRecord) -
     return CoreChapter(core.name, core.has_uniform_inflow, by_cfd, record, best, model_table(record), pictures, losses)
 
 
-def _core_pictures(case: Case, results: CoreResults, mapped: Resolved) -> dict[str, bytes]:
+def _core_pictures(case: Case, results: CoreResults, mapped: ResolvedPerformance) -> dict[str, bytes]:
     core = results.rated.core
     characteristic = results.rated.characteristic
     best = results.best
@@ -148,8 +148,8 @@ def _core_pictures(case: Case, results: CoreResults, mapped: Resolved) -> dict[s
         pictures["phases"] = png(phase_figure, phases, mapped.face.inflow, core)
     if core.split and (tubes := results.rated.elements.performance.tubes):
         pictures["tubes"] = png(tubes_figure, core.split, tubes)
-    if isinstance(core.pressure_drop, DropData):
-        point = Line.of(best.performance.air_flow / core.area, best.performance.air_drop)
+    if isinstance(core.pressure_drop, AirDpData):
+        point = Line.of(best.performance.air_flow / core.area, best.performance.air_dp)
         pictures["drop"] = png(
             pressure_drop_figure, pressure_drop_curve(core.pressure_drop, characteristic.porous, core.depth, point)
         )

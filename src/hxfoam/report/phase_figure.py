@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from hxfoam.exchangers.face import Inflow
-from hxfoam.exchangers.phase_change import PhaseChange, States
+from hxfoam.exchangers.phase_change import PhaseChange, RefrigerantStates
 from hxfoam.model.core import Core
 from hxfoam.report.drawing import BLUE, GREY, ORANGE, panels
 from hxfoam.report.field_figures import draw_passes, edges_in_mm
@@ -38,5 +38,5 @@ def phase_figure(phases: PhaseChange, inflow: Inflow, core: Core) -> Figure:
     return figure
 
 
-def _draw_states(chart: Axes, states: States, **style: Any) -> None:
+def _draw_states(chart: Axes, states: RefrigerantStates, **style: Any) -> None:
     chart.plot(states.enthalpy / 1e3, states.pressure / 1e5, **style)

@@ -8,17 +8,17 @@ import numpy as np
 
 from hxfoam.cfd.couplings.choice import coupling_of
 from hxfoam.cfd.running.solver_log import SolverLog
-from hxfoam.exchangers.characteristic.carrying import can_be_carried
+from hxfoam.exchangers.characteristic.property_correction import can_be_corrected
 from hxfoam.exchangers.core_cells import MeasuredCore
 from hxfoam.exchangers.face import FaceMap
-from hxfoam.exchangers.performance import Resolved
+from hxfoam.exchangers.performance import ResolvedPerformance
 from hxfoam.measure.views.views import Views
 from hxfoam.model.data import HeatData
 from hxfoam.physics.points import messages_by_point, stack
 from hxfoam.rating.air_path import AirPath
-from hxfoam.rating.cautions import cautions
-from hxfoam.rating.plan import map_edges
-from hxfoam.rating.rated import CoreRating, Rating
+from hxfoam.rating.duct_grid import map_edges
+from hxfoam.rating.result import CoreRating, Rating
+from hxfoam.rating.warnings import rating_warnings
 from hxfoam.results.checks import ENERGY_BALANCE, Check, checks_of, has_uniform_inflow
 from hxfoam.results.flow import FlowResults
 from hxfoam.results.keys.case import MeshStudyRecord
@@ -40,7 +40,7 @@ class CoreResults:
         return self.rated.core.name
 
     @property
-    def best(self) -> Resolved:
+    def best(self) -> ResolvedPerformance:
         """The result of the most detailed model that was run."""
         return self.measured.cfd if self.measured else self.rated.elements
 
@@ -54,12 +54,12 @@ class CoreResults:
             dependence = ", and on the coolant's properties as far as the table shows"
             yield (
                 f"{self.name}: UA comes from {heat.table.file} (test coolant: {heat.coolant.name}) and is taken to "
-                f"depend on the two mass flows{dependence if can_be_carried(heat, coolant) else ' alone'} "
+                f"depend on the two mass flows{dependence if can_be_corrected(heat, coolant) else ' alone'} "
                 f"(this case's coolant: {coolant.name})."
             )
             if self.rated.core.split:
                 yield f"{self.name}: {heat.table.file} is taken as measured with the same coolant flow in every tube."
-        drop = self.rated.core.coolant_drop
+        drop = self.rated.core.coolant_dp_data
         if drop and drop.includes_tanks and self.rated.core.split and self.rated.core.split.tanks:
             yield f"{self.name}: the tubes' Δp is what is left of {drop.table.file} without these tanks and nozzles."
         for fluid, highest_temperature in fluids_used:
@@ -118,7 +118,7 @@ class CaseResults:
         checks = tuple(checks_of(self.rating, rated, measured, is_independent))
         return CoreResults(rated, measured, checks, has_uniform_inflow(self.rating.case, rated.core))
 
-    def mapped_model(self, core: CoreResults) -> Resolved:
+    def mapped_model(self, core: CoreResults) -> ResolvedPerformance:
         """Return the result of the model whose face maps are shown.
 
         That is the most detailed model, except for a core on a symmetry plane. The CFD has only half of such a core,
@@ -134,10 +134,10 @@ class CaseResults:
         if self.flow:
             return self.flow.recirculated_warming(self.cores.index(core))
         path = self.duct_solution.path if self.duct_solution else self.rating.paths["elements"]
-        if not (path.recirculation and path.recirculation.share):
+        if not (path.recirculation and path.recirculation.fraction):
             return 0.0
         if core.rated.core.box.low[0] > 0:
-            return float(path.recirculation.warming)
+            return float(path.recirculation.temperature_rise)
         return float(core.rated.elements.performance.air_inlet - self.rating.point.air.temperature)
 
     def face_map(self, core: CoreResults) -> FaceMap:
@@ -182,5 +182,5 @@ def warnings_of(batch: Rating, checks: dict[str, tuple[Check, ...]], solved: Air
     `checks` is by core name, and `solved` is the air path that the CFD found.
     """
     failed = [check.warning(core) for core, own in checks.items() for check in own if check.quantity != ENERGY_BALANCE]
-    by_each_point = messages_by_point([*failed, *cautions(batch, solved)], np.size(batch.point.air.temperature))
+    by_each_point = messages_by_point([*failed, *rating_warnings(batch, solved)], np.size(batch.point.air.temperature))
     return [list(dict.fromkeys(texts)) for texts in by_each_point]

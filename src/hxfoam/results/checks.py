@@ -10,7 +10,7 @@ from hxfoam.model.case import Case
 from hxfoam.model.core import Core
 from hxfoam.physics.numerics import Mask
 from hxfoam.physics.points import ConditionalMessage, PerPoint
-from hxfoam.rating.rated import CoreRating, Rating
+from hxfoam.rating.result import CoreRating, Rating
 from hxfoam.solving.solution import ENERGY_BALANCE_TOLERANCE
 
 
@@ -91,7 +91,7 @@ def checks_of(
         is_independent = has_independent_duty or reference != "elements"
         deviation = (checked.duty - expected.duty) / expected.duty_scale
         yield Check("duty", model, reference, deviation, duty_tolerance, is_independent)
-        yield Check("air Δp", model, reference, checked.air_drop / expected.air_drop - 1, tolerances.pressure_drop)
+        yield Check("air Δp", model, reference, checked.air_dp / expected.air_dp - 1, tolerances.pressure_drop)
     if measured is None:
         return
     if case.is_driven and case.is_straight and all(core.exchanger.lumped_is_exact for core in rating.cores):

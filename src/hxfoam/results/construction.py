@@ -57,7 +57,7 @@ def construction_record(exchanger: Exchanger, sides: CoreSides, air: Fluid, resu
     """Return both sides at the operating point, and the uncertainty that follows from their correlations' accuracy."""
     core = exchanger.core
     state = result.state
-    air_side = sides.air.figures(float(state.air_flow), air, float(state.air_temperature), float(result.air_drop))
+    air_side = sides.air.figures(float(state.air_flow), air, float(state.air_temperature), float(result.air_dp))
     coolant_side = exchanger.coolant_side(sides, result)
     path = None
     if is_supercritical(core.coolant.fluid):
@@ -85,7 +85,7 @@ def construction_record(exchanger: Exchanger, sides: CoreSides, air: Fluid, resu
         "coolant": coolant,
         "resistance_shares": fractions,
         "uncertainty": {
-            "duty": math.hypot(duty_uncertainty, FIN_CONDUCTION_UNCERTAINTY * result.lost_to_fins),
+            "duty": math.hypot(duty_uncertainty, FIN_CONDUCTION_UNCERTAINTY * result.fin_conduction_loss),
             "air_dp": air_side.friction_accuracy if isinstance(core.pressure_drop, Geometry) else None,
         },
     }

@@ -8,13 +8,13 @@ from hxfoam.cfd.monitoring import monitored_duty, monitored_pressure_drop
 from hxfoam.cfd.running.monitors import MonitorHistory
 from hxfoam.exchangers.characteristic.heat_table import MeasuredConductance
 from hxfoam.exchangers.performance import Performance
-from hxfoam.model.data import DropData
+from hxfoam.model.data import AirDpData
 from hxfoam.model.duct import Fan
 from hxfoam.physics.numerics import Array, Values, floats
 from hxfoam.physics.porous import PorousFit, pressure_drop_terms
 from hxfoam.rating.air_path import AirPath
-from hxfoam.rating.drive import Drive
-from hxfoam.rating.rated import CoreRating
+from hxfoam.rating.fan_and_ram import AirDrive
+from hxfoam.rating.result import CoreRating
 from hxfoam.solving.solution import DuctSolution
 
 SAMPLES = 150  # points along a curve
@@ -46,7 +46,7 @@ class PressureDropCurve:
     operating_point: Line | None
 
 
-def pressure_drop_curve(data: DropData, fit: PorousFit, depth: float, point: Line | None = None) -> PressureDropCurve:
+def pressure_drop_curve(data: AirDpData, fit: PorousFit, depth: float, point: Line | None = None) -> PressureDropCurve:
     """Return the fitted law and its table. `point` is the operating point, as pressure drop against mass flux."""
     temperature = float(data.air_inlet.mean())
     density = float(data.air.density(temperature))
@@ -57,7 +57,7 @@ def pressure_drop_curve(data: DropData, fit: PorousFit, depth: float, point: Lin
     )
     return PressureDropCurve(
         law=Line(flux / density, pressure_drops),
-        table=Line(data.mass_flux / density, data.drop),
+        table=Line(data.mass_flux / density, data.dp),
         errors=Line(data.mass_flux / density, fit.errors),
         was_heated=bool(np.any(data.air_outlet != data.air_inlet)),
         operating_point=Line(point.x / density, point.y) if point else None,
@@ -106,7 +106,7 @@ def heat_curves(law: MeasuredConductance, result: Performance) -> HeatCurves:
 
     operating_point = HeatBand(
         float(result.coolant_flow),
-        duty_per_kelvin=Line.of(result.air_flow, result.effectiveness * result.weaker_capacity),
+        duty_per_kelvin=Line.of(result.air_flow, result.effectiveness * result.min_capacity),
         ua=Line.of(result.air_flow, result.ua),
     )
     shown = levels[:: 1 + (len(levels) - 1) // MOST_BANDS]
@@ -125,7 +125,7 @@ class FanCurves:
     operating_points: dict[str, Line]  # by model
 
 
-def fan_curves(drive: Drive, fan: Fan, paths: dict[str, AirPath]) -> FanCurves:
+def fan_curves(drive: AirDrive, fan: Fan, paths: dict[str, AirPath]) -> FanCurves:
     """Return the fan and system curves, with the operating point of each model in `paths`."""
     rated = paths["elements"]
     density = drive.point_on(rated).density
@@ -136,7 +136,7 @@ def fan_curves(drive: Drive, fan: Fan, paths: dict[str, AirPath]) -> FanCurves:
         density=float(density),
         fan=Line(flows, drive.rise(flows, density)),
         table=Line(fan.curve.flows, drive.rise(fan.curve.flows, density)),
-        system=Line(flows, floats(rated.drop_at(mass_flows) - drive.without_fan(mass_flows))),
+        system=Line(flows, floats(rated.dp_at(mass_flows) - drive.pressure_without_fan(mass_flows))),
         has_ram=bool(drive.case.ram_pressure),
         operating_points={model: Line.of(point.volume_flow, point.rise) for model, point in points.items()},
     )
@@ -163,5 +163,5 @@ def monitor_convergence(rated: CoreRating, solution: DuctSolution) -> MonitorCon
     return MonitorConvergence(
         rated.core.name,
         duty=distance(heat, monitored_duty(rated, solution.layout, heat.values), float(rated.analytic.duty_scale)),
-        pressure_drop=distance(flow, monitored_pressure_drop(rated, flow.values), abs(float(rated.analytic.air_drop))),
+        pressure_drop=distance(flow, monitored_pressure_drop(rated, flow.values), abs(float(rated.analytic.air_dp))),
     )

@@ -14,9 +14,9 @@ from hxfoam.keys import need
 from hxfoam.measure.core_zone import leak_warnings
 from hxfoam.physics.numerics import Array
 from hxfoam.physics.points import at_one_point, messages_by_point, stack
-from hxfoam.rating.cautions import cautions_of_core
+from hxfoam.rating.feasibility import core_errors
 from hxfoam.rating.measured_air import heating_factor, with_flow_scaled
-from hxfoam.rating.refusals import refusals_of_cores
+from hxfoam.rating.warnings import core_warnings
 from hxfoam.results.checks import ENERGY_BALANCE, OBSTRUCTED, Check
 from hxfoam.solving.user_case.installed_cores import InstalledSolution
 from hxfoam.solving.user_case.run_summary import RunSummary
@@ -67,7 +67,7 @@ class FlowResults:
                 "air Δp",
                 "cfd",
                 "elements",
-                cfd.air_drop / model.air_drop - 1,
+                cfd.air_dp / model.air_dp - 1,
                 OBSTRUCTED.pressure_drop,
                 has_independent_drop,
             ),
@@ -131,13 +131,11 @@ class FlowResults:
         """Yield all warnings of the run, except its convergence failures."""
         rating = self.solution.rating
         batch = stack([rating])
-        yield from (
-            f"Do not trust these figures. {error}" for error in messages_by_point(refusals_of_cores(batch), 1)[0]
-        )
+        yield from (f"Do not trust these figures. {error}" for error in messages_by_point(core_errors(batch), 1)[0])
         yield from self._energy_balance_warnings()
         for index, rated in enumerate(rating.cores):
             failed = [check.warning(rated.core.name) for check in self.checks(index)]
-            yield from messages_by_point([*failed, *cautions_of_core(batch, index)], 1)[0]
+            yield from messages_by_point([*failed, *core_warnings(batch, index)], 1)[0]
             yield from (f"{rated.core.name}: {text}" for text in self._core_warnings(index))
         if need(rating.case.flow).states_air_flow:
             yield "The flow under [air] is not used: the air is as your case has it."

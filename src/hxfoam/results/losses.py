@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from hxfoam.exchangers.face import Inflow
 from hxfoam.physics.points import at_one_point
-from hxfoam.rating.rated import CoreRating, Rating
+from hxfoam.rating.result import CoreRating, Rating
 
 
 @dataclass(frozen=True)
@@ -31,14 +31,14 @@ def duty_losses(rating: Rating, rated: CoreRating, recirculated_warming: float) 
     inflow = result.face.inflow
     mean_inflow = inflow.mean(rating.point.air)
     coolant = result.performance.coolant_stream(rated.core.coolant)
-    with_uniform_coolant = rated.exchanger.with_even_coolant()
+    with_uniform_coolant = rated.exchanger.with_uniform_coolant()
 
     def duty_in(air: Inflow) -> float:
         mean = air.mean(rating.point.air)
         return float(at_one_point(with_uniform_coolant.resolved, mean, air, coolant).performance.duty)
 
     temperatures = rating.point.air.temperature, mean_inflow.temperature - recirculated_warming, mean_inflow.temperature
-    ideal, preheated, warmed = (duty_in(inflow.evened(temperature)) for temperature in temperatures)
+    ideal, preheated, warmed = (duty_in(inflow.made_uniform(temperature)) for temperature in temperatures)
     installed = float(result.performance.duty)
     in_actual_inflow = duty_in(inflow) if rated.core.split else installed
     return DutyLosses(

@@ -61,7 +61,7 @@ def placed_map(face: rated.FaceMap, corner: Array) -> FaceMap:
     }
     if face.coolant is not None:
         fields["coolant_C"] = face.coolant - ZERO_CELSIUS
-    masked = {name: np.where(inflow.areas > 0, values, np.nan) for name, values in (fields | face.own).items()}
+    masked = {name: np.where(inflow.areas > 0, values, np.nan) for name, values in (fields | face.extra_maps).items()}
     return FaceMap(float(corner[0]), inflow.y_edges + corner[1], inflow.z_edges + corner[2], masked)
 
 

@@ -8,14 +8,14 @@ from typing import Any, TypeVar, cast
 
 from hxfoam._version import __version__
 from hxfoam.exchangers.exchanger import Exchanger
-from hxfoam.exchangers.performance import PassResult, Performance, Resolved
+from hxfoam.exchangers.performance import PassResult, Performance, ResolvedPerformance
 from hxfoam.model.case import Case, Target
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.points import PerPoint
 from hxfoam.physics.porous import PorousFit
 from hxfoam.rating.air_path import AirPath, FanPoint
 from hxfoam.rating.measured_air import heating_factor
-from hxfoam.rating.rated import CoreRating, Rating
+from hxfoam.rating.result import CoreRating, Rating
 from hxfoam.results.case_results import CaseResults, CoreResults
 from hxfoam.results.checks import Check
 from hxfoam.results.construction import construction_record
@@ -70,8 +70,8 @@ def result_record(results: CaseResults) -> Result:
         _add_recirculation(record, case, results.duct_solution.path)
     if results.flow:
         _add_flow(record, results.flow)
-    if case.target and rating.found is not None:
-        record["target"] = _target(case, case.target, rating.found)
+    if case.target and rating.target_value is not None:
+        record["target"] = _target(case, case.target, rating.target_value)
     if results.mesh_study:
         record["mesh_study"] = results.mesh_study
     return plain(record)
@@ -81,7 +81,7 @@ def _add_recirculation(record: Result, case: Case, solved: AirPath) -> None:
     """Give the duct's recirculated fraction to each core that fills the shroud, and so gets all of the air."""
     for core in case.cores:
         if case.shroud and solved.recirculation and math.isclose(core.area, case.shroud.area, rel_tol=1e-6):
-            record["cores"][core.name]["cfd"]["recirculation"] = _figure(solved.recirculation.share)
+            record["cores"][core.name]["cfd"]["recirculation"] = _figure(solved.recirculation.fraction)
 
 
 def _add_flow(record: Result, flow: FlowResults) -> None:
@@ -133,11 +133,11 @@ def air_path_records(rating: Rating, paths: dict[str, AirPath]) -> AirPathRecord
 def _duct(path: AirPath) -> DuctRecord:
     record = DuctRecord(
         air_mass_flow_kg_s=_figure(path.mass_flow),
-        air_dp_Pa=_figure(path.drop),
-        air_outlet_C=_figure(path.outlet - ZERO_CELSIUS),
+        air_dp_Pa=_figure(path.dp),
+        air_outlet_C=_figure(path.outlet_temperature - ZERO_CELSIUS),
     )
     if path.recirculation:
-        record["recirculation"] = _figure(path.recirculation.share)
+        record["recirculation"] = _figure(path.recirculation.fraction)
     return record
 
 
@@ -205,13 +205,13 @@ def _analytic(rated: CoreRating) -> AnalyticFigures:
 def elements_record(rated: CoreRating, air: Fluid) -> ElementsFigures:
     """Return the record of the elements model. For a batch, each value is an array."""
     resolved = _resolved(rated.exchanger, rated.elements, air)
-    record = cast(ElementsFigures, {**resolved, "unevenness": rated.unevenness})
+    record = cast(ElementsFigures, {**resolved, "unevenness": rated.maldistribution_effect})
     if rated.core.split and (tubes := rated.elements.performance.tubes):
         record["coolant_uniformity"] = _figure(coolant_uniformity(rated.core.split, tubes))
     return record
 
 
-def _resolved(exchanger: Exchanger, result: Resolved, air: Fluid) -> ResolvedFigures:
+def _resolved(exchanger: Exchanger, result: ResolvedPerformance, air: Fluid) -> ResolvedFigures:
     indices = result.face.uniformity(air)
     uniformity = Uniformity(
         inlet_velocity=_figure(indices["inlet_velocity"]),
@@ -240,7 +240,7 @@ def performance_record(exchanger: Exchanger, result: Performance) -> ModelFigure
         "air_mass_flow_kg_s": _figure(result.air_flow),
         "air_inlet_C": _figure(result.air_inlet - ZERO_CELSIUS),
         "air_outlet_C": _figure(result.air_outlet - ZERO_CELSIUS),
-        "air_dp_Pa": _figure(result.air_drop),
+        "air_dp_Pa": _figure(result.air_dp),
         "coolant_mass_flow_kg_s": _figure(result.coolant_flow),
         "coolant_inlet_C": _figure(result.coolant_inlet - ZERO_CELSIUS),
         "coolant_outlet_C": _figure(result.coolant_outlet - ZERO_CELSIUS),
@@ -249,15 +249,15 @@ def performance_record(exchanger: Exchanger, result: Performance) -> ModelFigure
         "capacity_ratio": _figure(result.capacity_ratio),
         "ua_W_K": _figure(result.ua),
     }
-    if result.coolant_drop is not None:
-        record["coolant_dp_Pa"] = _figure(result.coolant_drop)
+    if result.coolant_dp is not None:
+        record["coolant_dp_Pa"] = _figure(result.coolant_dp)
     split = exchanger.core.split
-    if split and split.tanks and result.tubes and (drops := result.tubes.drops):
+    if split and split.tanks and result.tubes and (drops := result.tubes.dp):
         record["coolant_dp_tubes_Pa"] = _figure(drops.tubes)
         record["coolant_dp_tanks_Pa"] = _figure(drops.tanks)
         record["coolant_dp_nozzles_Pa"] = _figure(drops.nozzles)
     # The exchangers cannot import the declarations of the keys, so a test checks that their own keys are declared.
-    record.update(exchanger.own_figures(result))  # type: ignore[typeddict-item]
+    record.update(exchanger.extra_result_keys(result))  # type: ignore[typeddict-item]
     return record
 
 

@@ -11,10 +11,10 @@ from hxfoam.exchangers.face import FaceMap
 from hxfoam.measure.external_zone import ExternalZone
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.points import messages_by_point, stack
-from hxfoam.rating.cautions import cautions_of_core
-from hxfoam.rating.measured_air import unheated_drop
-from hxfoam.rating.rated import CoreRating, Rating
-from hxfoam.rating.refusals import refusals_of_cores
+from hxfoam.rating.feasibility import core_errors
+from hxfoam.rating.measured_air import isothermal_dp
+from hxfoam.rating.result import CoreRating, Rating
+from hxfoam.rating.warnings import core_warnings
 from hxfoam.results.checks import OBSTRUCTED, UNHEATED, Check
 from hxfoam.results.keys.model import FaceUniformity
 from hxfoam.results.keys.shared import FORMAT
@@ -75,11 +75,11 @@ class ZoneResults:
         model = rated.elements.performance
         air = self.zone.air
         if not self.is_heated:
-            law = unheated_drop(rated, rated.elements.face.inflow.mean(self.rating.case.air))
-            return [Check("air Δp", "cfd", UNHEATED, air.drop / law - 1, OBSTRUCTED.pressure_drop)]
+            law = isothermal_dp(rated, rated.elements.face.inflow.mean(self.rating.case.air))
+            return [Check("air Δp", "cfd", UNHEATED, air.dp / law - 1, OBSTRUCTED.pressure_drop)]
         return [
             Check("duty", "cfd", "elements", (air.duty.sum() - model.duty) / model.duty_scale, OBSTRUCTED.duty),
-            Check("air Δp", "cfd", "elements", air.drop / model.air_drop - 1, OBSTRUCTED.pressure_drop),
+            Check("air Δp", "cfd", "elements", air.dp / model.air_dp - 1, OBSTRUCTED.pressure_drop),
         ]
 
     def warnings(self) -> Iterator[str]:
@@ -89,11 +89,9 @@ class ZoneResults:
             return
         batch = stack([self.rating])
         name = self.rating.cores[0].core.name
-        yield from (
-            f"Do not trust these figures. {error}" for error in messages_by_point(refusals_of_cores(batch), 1)[0]
-        )
+        yield from (f"Do not trust these figures. {error}" for error in messages_by_point(core_errors(batch), 1)[0])
         yield from self.rating.case.warnings
-        yield from messages_by_point(cautions_of_core(batch, 0), 1)[0]
+        yield from messages_by_point(core_warnings(batch, 0), 1)[0]
         if abs(deviation := float(self.checks[-1].deviation)) > PRESSURE_DROP_LIMIT:
             air = "unheated air" if self.checks[-1].reference == UNHEATED else "heated air"
             yield (
@@ -145,13 +143,13 @@ def _measured(results: ZoneResults) -> ZoneFigures:
         rated = results.rating.cores[0]
         entering = replace(results.rating.case.air, temperature=inlet, mass_flow=air.inflow.net_flow)
         coolant = rated.elements.performance.coolant_stream(rated.core.coolant)
-        implied = rated.exchanger.implied(entering, coolant, float(air.duty.sum()), air.drop)
+        implied = rated.exchanger.implied(entering, coolant, float(air.duty.sum()), air.dp)
     return {
         "duty_W": if_temperature_known(air.duty.sum()),
         "air_mass_flow_kg_s": float(air.inflow.net_flow),
         "air_inlet_C": if_temperature_known(inlet - ZERO_CELSIUS),
         "air_outlet_C": if_temperature_known(outlet - ZERO_CELSIUS),
-        "air_dp_Pa": air.drop,
+        "air_dp_Pa": air.dp,
         "coolant_inlet_C": float(implied.coolant_inlet - ZERO_CELSIUS) if implied else None,
         "coolant_outlet_C": float(implied.coolant_outlet - ZERO_CELSIUS) if implied else None,
         "coolant_duty_W": None,

@@ -13,8 +13,8 @@ from hxfoam.exchangers.core_cells import MeasuredCore, Mismatch
 from hxfoam.mesh.region import Region
 from hxfoam.physics.points import at_one_point
 from hxfoam.rating.air_path import AirPath
-from hxfoam.rating.rated import Rating
-from hxfoam.rating.system import unevenness
+from hxfoam.rating.result import Rating
+from hxfoam.rating.system import maldistribution_effect_of
 
 # In a converged solution, the duties of air and coolant differ by less than this fraction.
 ENERGY_BALANCE_TOLERANCE = 5e-4
@@ -57,7 +57,7 @@ class Solution(ABC):
         """Describe each setting whose error is above its convergence limit."""
         for mismatch in self.mismatches:
             if not abs(mismatch.size) <= mismatch.limit:
-                yield f"{mismatch.what} by {abs(mismatch.size):.2%}"
+                yield f"{mismatch.description} by {abs(mismatch.size):.2%}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,8 +81,8 @@ class DuctSolution(Solution):
             exchanger = rated.exchanger
             inflow = measured.cfd.face.inflow
             elements = at_one_point(exchanger.resolved, inflow.mean(air), inflow, measured.coolant)
-            maldistribution_effect = at_one_point(unevenness, exchanger, air, elements, measured.coolant)
-            cores.append(replace(rated, elements=elements, unevenness=maldistribution_effect))
+            maldistribution_effect = at_one_point(maldistribution_effect_of, exchanger, air, elements, measured.coolant)
+            cores.append(replace(rated, elements=elements, maldistribution_effect=maldistribution_effect))
         return replace(self.rating, cores=tuple(cores))
 
     @property

@@ -7,7 +7,7 @@ import numpy as np
 
 from hxfoam._version import __version__
 from hxfoam.errors import BadValue
-from hxfoam.exchangers.characteristic.geometry import BuiltConductance
+from hxfoam.exchangers.characteristic.geometry import GeometryConductance
 from hxfoam.exchangers.kinds import exchanger_of
 from hxfoam.exchangers.performance import CoreState
 from hxfoam.inputs.document import CaseSource
@@ -16,7 +16,7 @@ from hxfoam.model.case import Case
 from hxfoam.model.core import Core
 from hxfoam.model.data import Geometry
 from hxfoam.physics.fluids import Fluid
-from hxfoam.rating.rated import CoreRating
+from hxfoam.rating.result import CoreRating
 from hxfoam.rating.system import rate_case
 from hxfoam.results.construction import construction_record
 from hxfoam.results.keys.geometry import CompareResult, CorrelationCurve, CorrelationRecord
@@ -78,7 +78,7 @@ def _comparable_geometry(case: Case, core: Core, side: str) -> Geometry:
             raise BadValue(f"there are no correlations to compare on its {side} side", remedy)
         if side == "coolant":
             remedy = "Sweep geometry.condensation or geometry.two_phase_friction instead"
-            exchanger_of(core).require_one_phase("a condensing stream has no j and f", remedy)
+            exchanger_of(core).require_single_phase("a condensing stream has no j and f", remedy)
     except BadValue as error:
         raise error.at(case.source.file, f"cores.{core.name}") from None
     return geometry
@@ -98,13 +98,13 @@ def _rate_with_geometry(case: Case, index: int, geometry: Geometry) -> CoreRatin
 
 def _correlation_record(name: str, choice: CorrelationChoice, side: str, rated: CoreRating) -> CorrelationRecord:
     conductance = rated.characteristic.conductance
-    assert isinstance(conductance, BuiltConductance)
+    assert isinstance(conductance, GeometryConductance)
     result = rated.elements.performance
     construction = construction_record(rated.exchanger, conductance.sides, conductance.air, result)
     figures = construction["air"] if side == "air" else construction["coolant"]
     j = figures["j"] if choice.heat else None
     f = figures["f"] if choice.friction else None
-    pressure_drop = result.air_drop if side == "air" else result.coolant_drop
+    pressure_drop = result.air_dp if side == "air" else result.coolant_dp
     operating_side = _side_at_operating_point(conductance, side, result.state)
     return {
         "name": name,
@@ -143,7 +143,7 @@ class _SideAtOperatingPoint:
         }
 
 
-def _side_at_operating_point(conductance: BuiltConductance, side: str, state: CoreState) -> _SideAtOperatingPoint:
+def _side_at_operating_point(conductance: GeometryConductance, side: str, state: CoreState) -> _SideAtOperatingPoint:
     """Return the air or coolant side with its Reynolds and Prandtl numbers at the core's mean state."""
 
     def at(core_side: CoreSide, flow: float, fluid: Fluid, temperature: float) -> _SideAtOperatingPoint:

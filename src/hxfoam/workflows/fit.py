@@ -5,11 +5,11 @@ from pathlib import Path
 
 from hxfoam._version import __version__
 from hxfoam.errors import BadValue
-from hxfoam.exchangers.characteristic.drop_table import fit_drop, fit_warnings
+from hxfoam.exchangers.characteristic.air_dp_table import fit_air_dp, fit_warnings
 from hxfoam.inputs.cores.standalone_table import read_standalone_table
 from hxfoam.inputs.document import as_toml
 from hxfoam.inputs.tables.flags import TableFlags
-from hxfoam.model.data import DropData
+from hxfoam.model.data import AirDpData
 from hxfoam.physics.porous import PorousFit
 from hxfoam.results.curves import pressure_drop_curve
 from hxfoam.results.keys.fit import FitPoint, FitResult
@@ -69,7 +69,7 @@ def fit(
     except BadValue as error:
         raise error.at("fit", "") from None
     standalone = read_standalone_table(Path(table), options, TableFlags(sheet, decimal, columns, units, select, ignore))
-    porous_fit = fit_drop(standalone.data, standalone.depth)
+    porous_fit = fit_air_dp(standalone.data, standalone.depth)
     if plot is not None:
         from hxfoam.report.data_figures import pressure_drop_figure
         from hxfoam.report.drawing import png, save_png
@@ -81,12 +81,12 @@ def fit(
 
 
 def _record(
-    data: DropData, porous_fit: PorousFit, depth: float, transverse_factor: float, warnings: list[str]
+    data: AirDpData, porous_fit: PorousFit, depth: float, transverse_factor: float, warnings: list[str]
 ) -> FitResult:
     density = data.air.density(data.air_inlet)
     points = [
         FitPoint(velocity_m_s=velocity, dp_Pa=dp, fit_Pa=dp * (1 + error), error=error)
-        for velocity, dp, error in sorted(zip(data.mass_flux / density, data.drop, porous_fit.errors, strict=True))
+        for velocity, dp, error in sorted(zip(data.mass_flux / density, data.dp, porous_fit.errors, strict=True))
     ]
 
     def vector(along: float) -> str:

@@ -59,7 +59,7 @@ def plan_setup(case: Case, ranks: int, release: Release) -> CaseSetup:
 def stage_of(setup: CaseSetup, folder: Path) -> StagingFolder:
     """Return the staging folder in which this case is written and solved until its result is published."""
     case = setup.rating.case
-    user_mesh = case.own_mesh
+    user_mesh = case.user_mesh
     return stage_for(
         folder,
         case.source,

@@ -10,7 +10,7 @@ from hxfoam.cfd.setup import CaseSetup
 from hxfoam.errors import bad_input
 from hxfoam.inputs.document import CaseSource
 from hxfoam.inputs.user_mesh.zone_case import ZoneCase
-from hxfoam.model.case import Case, Source
+from hxfoam.model.case import Case, CaseInputs
 from hxfoam.rating.system import rate_case
 from hxfoam.report.maps import map_names, write_maps
 from hxfoam.results.keys.case import MeshStudyRecord, Result
@@ -139,7 +139,7 @@ def _write_zone(results: ZoneResults, result: ZoneResult, out: Path) -> None:
     from hxfoam.report.zone_report import render_zone_report
 
     with claim(out, CASE_FOLDER) as folder:
-        no_case = Source("", {}, {}, None)
+        no_case = CaseInputs("", {}, {}, None)
         stage = stage_for(folder, no_case)
         stage.start(no_case)
         file = map_names({results.zone_name: "zone"})[results.zone_name]

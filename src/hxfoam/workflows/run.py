@@ -106,7 +106,7 @@ def _solve(
     case = setup.rating.case
     study = None
     with stage.solving(), preparing_the_report():
-        if case.own_mesh or case.obstacles:
+        if case.user_mesh or case.obstacles:
             check_mesh(openfoam, stage.foam, case.source.file)
         solution = converge(GeneratedCase.open(openfoam, setup, stage.foam, show_progress))
         if mesh_study:

@@ -34,7 +34,7 @@ from hxfoam.model.core import Core
 from hxfoam.model.stream import Stream
 from hxfoam.physics.numerics import Array, Ints
 from hxfoam.rating.measured_air import heating_factor, rate_on
-from hxfoam.rating.rated import Rating
+from hxfoam.rating.result import Rating
 from hxfoam.rating.system import rate_case
 from hxfoam.results.zone_results import ZoneResults
 from hxfoam.units import to_si
@@ -298,5 +298,5 @@ class _ZoneSurvey:
 
         Without a T field, the temperature downstream of the core is unknown.
         """
-        behind = inflow.behind if self.state.has("T") else None
-        return replace(inflow.on_face(core.width, core.height), behind=behind)
+        behind = inflow.outlet_face_temperature if self.state.has("T") else None
+        return replace(inflow.on_face(core.width, core.height), outlet_face_temperature=behind)

@@ -25,7 +25,7 @@ DROP = f"tables.{CORE}.pressure_drop"
 
 def written(case, folder):
     """The folder that a run would leave, as far as its inputs go, but without the copies of the user's files."""
-    if case.own_mesh:
+    if case.user_mesh:
         hxfoam.generate(case, folder)
     else:
         hxfoam.rate(case, folder)

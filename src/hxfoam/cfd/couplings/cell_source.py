@@ -18,7 +18,7 @@ import numpy as np
 from hxfoam.cfd.couplings.coupling import RateOn
 from hxfoam.exchangers.core_cells import CoreCells, with_floor
 from hxfoam.exchangers.face import Inflow
-from hxfoam.exchangers.performance import Resolved
+from hxfoam.exchangers.performance import ResolvedPerformance
 from hxfoam.mesh.passage import Passage
 from hxfoam.physics.cells import upwind_conductance
 from hxfoam.physics.numerics import TINY, Array
@@ -57,11 +57,11 @@ class Linearisation:
     """The results of a core's elements model on one inflow, and on the same inflow `WARMER` kelvin warmer."""
 
     inflow: Inflow
-    rated: Resolved
-    warmer: Resolved
+    rated: ResolvedPerformance
+    warmer: ResolvedPerformance
 
     @classmethod
-    def around(cls, rated: Resolved, inflow: Inflow, rate_on: RateOn) -> "Linearisation":
+    def around(cls, rated: ResolvedPerformance, inflow: Inflow, rate_on: RateOn) -> "Linearisation":
         """Linearise about the result `rated`, which belongs to `inflow`, by rating the core once more."""
         return cls(inflow, rated, rate_on(inflow.warmed(WARMER)))
 

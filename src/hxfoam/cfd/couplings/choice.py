@@ -7,7 +7,7 @@ from hxfoam.cfd.couplings.heat_source import HeatSource
 from hxfoam.cfd.couplings.unadjusted_source import UnadjustedSource
 from hxfoam.exchangers.exchanger import Exchanger
 from hxfoam.exchangers.single_phase.exchanger import SinglePhase
-from hxfoam.rating.rated import CoreRating, Rating
+from hxfoam.rating.result import CoreRating, Rating
 
 
 def needs_source(exchanger: Exchanger) -> bool:
@@ -23,7 +23,7 @@ def source_cores(rating: Rating) -> tuple[str, ...]:
 
     On a user's mesh all cores are, since that mesh need not resolve their passes.
     """
-    return tuple(rated.core.word for rated in rating.cores if rating.case.own_mesh or needs_source(rated.exchanger))
+    return tuple(rated.core.word for rated in rating.cores if rating.case.user_mesh or needs_source(rated.exchanger))
 
 
 def coupling_of(rated: CoreRating, layout: CaseLayout) -> Coupling:

@@ -18,7 +18,7 @@ from hxfoam.exchangers.core_cells import (
     with_floor,
 )
 from hxfoam.exchangers.face import FaceMap
-from hxfoam.exchangers.performance import CoreState, PassResult, Resolved
+from hxfoam.exchangers.performance import CoreState, PassResult, ResolvedPerformance
 from hxfoam.exchangers.single_phase.analytic import performance_at, state_at
 from hxfoam.mesh.passage import Passage
 from hxfoam.mesh.region import Region
@@ -26,7 +26,7 @@ from hxfoam.model.core import Core
 from hxfoam.physics.cells import cell_transfer, column_transfer, upwind_conductance
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import TINY, Array, Values
-from hxfoam.rating.rated import CoreRating
+from hxfoam.rating.result import CoreRating
 
 # A solution has not converged while its conductance field misplaces more than this fraction of the heat.
 CONDUCTANCE_LIMIT = 0.005
@@ -84,9 +84,9 @@ class SolvedCoolant(Coupling):
         temperature = region.cells("T")
         coolant_map = air.bins.mean(zone.centres, temperature[zone.partners], zone.cells.volumes)
         face = FaceMap(air.inflow, air.outlet_temperature, air.duty, coolant_map)
-        total = performance_at(characteristic, solved.entering, coolant, duty, air.drop, float(ua.nominal.sum()))
+        total = performance_at(characteristic, solved.entering, coolant, duty, air.dp, float(ua.nominal.sum()))
         total = replace(total.with_backflow(solved.entering, face), coolant_outlet=passes[-1].outlet)
-        cfd = Resolved(total, face, (float(temperature.min()), float(temperature.max())), passes)
+        cfd = ResolvedPerformance(total, face, (float(temperature.min()), float(temperature.max())), passes)
 
         passage = zone.coolant_passage(region.mesh, region.flux / flow if solved.is_adopted else None)
         updated = _corrected_field(zone, state, ua.effective, air.passage, passage)

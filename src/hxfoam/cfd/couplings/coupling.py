@@ -8,17 +8,17 @@ from typing import ClassVar
 from hxfoam.cfd.running.monitors import Monitor
 from hxfoam.exchangers.core_cells import CoolantFields, CoreCells, MeasuredCore, ZoneAir
 from hxfoam.exchangers.face import Inflow
-from hxfoam.exchangers.performance import Resolved
+from hxfoam.exchangers.performance import ResolvedPerformance
 from hxfoam.mesh.passage import Passage
 from hxfoam.mesh.region import Region
 from hxfoam.model.core import Core
 from hxfoam.model.stream import Stream
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array, Values
-from hxfoam.rating.rated import CoreRating
+from hxfoam.rating.result import CoreRating
 
 # Rates a core's elements model on any inflow. It meets a fixed duty, and takes the coolant of a `fed_by` core.
-RateOn = Callable[[Inflow], Resolved]
+RateOn = Callable[[Inflow], ResolvedPerformance]
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,14 +17,14 @@ from hxfoam.cfd.names import AIR, downstream_zone, upstream_zone
 from hxfoam.cfd.running.monitors import DP_TOLERANCE_FACTOR, Monitor
 from hxfoam.exchangers.core_cells import CoolantFields, CoreCells, MeasuredCore, Mismatch, ZoneAir
 from hxfoam.exchangers.face import Inflow
-from hxfoam.exchangers.performance import Resolved
+from hxfoam.exchangers.performance import ResolvedPerformance
 from hxfoam.exchangers.single_phase.analytic import outlet_of
 from hxfoam.mesh.passage import Passage
 from hxfoam.model.core import Core
 from hxfoam.model.stream import Stream
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Values
-from hxfoam.rating.rated import CoreRating
+from hxfoam.rating.result import CoreRating
 
 # A solution has not converged while its source's duty differs from the elements model's by more than this fraction.
 DUTY_LIMIT = 0.001
@@ -74,7 +74,7 @@ class HeatSource(Coupling):
         misplaced = _misplaced(upwind, used, updated) / model.rated.performance.duty_scale
         what = f"the distribution of heat in {zone.core.name} differs from that at its solved air flow"
         pattern = Mismatch(what, float(misplaced), PATTERN_LIMIT)
-        return replace(measured, wanted=_in_region(zone, updated), mismatches=(*measured.mismatches, pattern))
+        return replace(measured, required_fields=_in_region(zone, updated), mismatches=(*measured.mismatches, pattern))
 
 
 def source_in(solved: SolvedCore) -> CellSource:
@@ -83,7 +83,7 @@ def source_in(solved: SolvedCore) -> CellSource:
     return CellSource(solved.region.cells("conductance")[partners], solved.region.cells("T")[partners])
 
 
-def expected_source(rated: Resolved, rate_on: RateOn, zone: CoreCells) -> PlannedSource:
+def expected_source(rated: ResolvedPerformance, rate_on: RateOn, zone: CoreCells) -> PlannedSource:
     """Return the source to start from, for air that passes straight through the core as in the result `rated`."""
     inflow = rated.face.inflow
     model = Linearisation.around(rated, inflow, rate_on)
@@ -91,7 +91,7 @@ def expected_source(rated: Resolved, rate_on: RateOn, zone: CoreCells) -> Planne
 
 
 def measured_source(
-    core: Core, model: Resolved, inflow: Inflow, air: ZoneAir, entering: Stream, source_duty: float
+    core: Core, model: ResolvedPerformance, inflow: Inflow, air: ZoneAir, entering: Stream, source_duty: float
 ) -> MeasuredCore:
     """Return the results of a core that is a heat source.
 
@@ -106,7 +106,7 @@ def measured_source(
         rated,
         duty=duty,
         air_outlet=outlet_of(entering, duty),
-        air_drop=air.drop,
+        air_dp=air.dp,
         effectiveness=rated.effectiveness * relative_duty,
     )
     cfd = replace(model, performance=performance.with_backflow(entering, face), face=face)

@@ -8,9 +8,9 @@ from hxfoam.cfd.couplings.heat_source import HeatSource, measured_source, source
 from hxfoam.exchangers.condenser.exchanger import Condenser
 from hxfoam.exchangers.core_cells import CoolantFields, MeasuredCore
 from hxfoam.exchangers.face import Inflow
-from hxfoam.exchangers.performance import Resolved
+from hxfoam.exchangers.performance import ResolvedPerformance
 from hxfoam.physics.numerics import floats
-from hxfoam.rating.rated import CoreRating
+from hxfoam.rating.result import CoreRating
 
 STEPS = 3  # fixed-point iterations for the air temperature of each element
 LEAST_SLOPE = 0.01  # below this −∂Q/∂T_air, as a fraction of the air's capacity rate, a duty counts as fixed
@@ -35,10 +35,10 @@ class UnadjustedSource(HeatSource):
             rated.core, implied, inflow, solved.air, solved.entering, float(implied.performance.duty)
         )
         used = source_in(solved)
-        return replace(measured, wanted=CoolantFields(used.conductance, used.temperature), mismatches=())
+        return replace(measured, required_fields=CoolantFields(used.conductance, used.temperature), mismatches=())
 
 
-def _matching_the_total(model: Linearisation, rate_on: RateOn, solved: SolvedCore) -> Resolved:
+def _matching_the_total(model: Linearisation, rate_on: RateOn, solved: SolvedCore) -> ResolvedPerformance:
     """Rate the core on air that is warmed uniformly until the total duty equals the CFD's."""
     rated = model.rated.performance
     slope = (rated.duty - model.warmer.performance.duty) / WARMER
@@ -47,7 +47,9 @@ def _matching_the_total(model: Linearisation, rate_on: RateOn, solved: SolvedCor
     return rate_on(model.inflow.warmed((rated.duty - solved.air.duty.sum()) / slope))
 
 
-def _matching_each_element(model: Resolved, inflow: Inflow, rate_on: RateOn, solved: SolvedCore) -> Resolved:
+def _matching_each_element(
+    model: ResolvedPerformance, inflow: Inflow, rate_on: RateOn, solved: SolvedCore
+) -> ResolvedPerformance:
     """Rate a condenser on air that is warmed element by element until each element's duty equals the CFD's.
 
     The source had the refrigerant's temperature, so each element's air is at T_refrigerant − duty/(ε·C).
@@ -58,5 +60,5 @@ def _matching_each_element(model: Resolved, inflow: Inflow, rate_on: RateOn, sol
     for _ in range(STEPS):
         per_watt = (floats(model.face.coolant) - entering) / model.face.duty
         entering = refrigerant - solved.air.duty * per_watt
-        model = rate_on(replace(inflow, temperature=entering, behind=entering))
+        model = rate_on(replace(inflow, temperature=entering, outlet_face_temperature=entering))
     return model

@@ -15,7 +15,7 @@ from hxfoam.errors import BadValue
 from hxfoam.exchangers.core_cells import CoreCells, core_cells
 from hxfoam.mesh.polymesh import PolyMesh
 from hxfoam.model.case import Case
-from hxfoam.model.duct import OwnMesh
+from hxfoam.model.duct import UserMesh
 from hxfoam.physics.numerics import Array
 
 
@@ -64,7 +64,7 @@ def generated_domain(case: Case, grid: DuctGrid, ranks: int, release: Release) -
     return Domain(air, zones, tuple(coolants), _no_slip_patches(case, air), np.ravel(flux), np.ravel(temperature))
 
 
-def own_domain(case: Case, own: OwnMesh) -> Domain:
+def own_domain(case: Case, own: UserMesh) -> Domain:
     """Return the domain on the user's mesh from `mesh.file`."""
     roles = {patch.name: "walls" for patch in own.mesh.patches} | dict.fromkeys(own.slip, "casing")
     roles |= dict.fromkeys(own.inlet, "inlet") | dict.fromkeys(own.outlet, "outlet")
@@ -76,7 +76,7 @@ def _adopted(case: Case, air: PolyMesh) -> Domain:
     coolants = []
     for zone in zones:
         try:
-            mesh, flux = source_region(air, zone) if case.own_mesh else adopt_coolant(air, zone)
+            mesh, flux = source_region(air, zone) if case.user_mesh else adopt_coolant(air, zone)
         except BadValue as error:
             raise error.at(case.source.file, f"cores.{zone.core.name}") from None
         coolants.append(CoolantRegion(mesh, flux=flux))

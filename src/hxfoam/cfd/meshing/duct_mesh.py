@@ -14,7 +14,7 @@ from hxfoam.model.case import Case
 from hxfoam.model.core import Core
 from hxfoam.model.shroud import Shroud
 from hxfoam.physics.numerics import Array, Ints, midpoints
-from hxfoam.rating.plan import shadow
+from hxfoam.rating.duct_grid import covered_cells
 
 _INLET, _OUTLET, _WALLS, _CASING, _BLOCKAGES = range(5)
 
@@ -37,7 +37,7 @@ def air_mesh(case: Case, grid: DuctGrid) -> PolyMesh:
             zones[skin_zone(core)], x = np.concatenate([upstream, downstream]), slice(x.start - 1, x.stop + 1)
         core_index[x, y, z] = index
     for blockage in case.blockages:
-        solid[grid.block(blockage.box)[0]] |= shadow(blockage, *grid.planes[1:])
+        solid[grid.block(blockage.box)[0]] |= covered_cells(blockage, *grid.planes[1:])
     core_index, solid, internal = core_index.ravel(), solid.ravel(), len(box.neighbour)
     owner = box.owner[:internal]
     neighbour = box.neighbour
@@ -71,7 +71,7 @@ def _with_shroud(face_patch: Ints, box: PolyMesh, shroud: Shroud, grid: DuctGrid
     patches = face_patch.copy()
 
     is_enclosed = shroud.encloses(y, z)
-    is_alongside = (shroud.reach[0] < x) & (x < shroud.reach[1])
+    is_alongside = (shroud.x_range[0] < x) & (x < shroud.x_range[1])
     patches[:internal][is_alongside[owner] & (is_enclosed[owner] != is_enclosed[neighbour])] = _CASING
 
     is_downstream = x > shroud.position

@@ -12,11 +12,11 @@ import numpy as np
 from hxfoam.cfd.meshing.resolution import core_resolution, duty_error
 from hxfoam.errors import bad_input
 from hxfoam.model.case import Case
-from hxfoam.model.core import SKIN, Box
+from hxfoam.model.core import SKIN_FRACTION, Box
 from hxfoam.physics.numerics import Array, midpoints
 from hxfoam.physics.planes import distinct, subdivided
-from hxfoam.rating.plan import cell_counts, edges, span
-from hxfoam.rating.rated import Rating
+from hxfoam.rating.duct_grid import cell_counts, cell_range, edge_positions
+from hxfoam.rating.result import Rating
 
 MOST_CELLS = 20_000_000
 # The default number of cells across the duct, for uniform and for non-uniform flow.
@@ -52,7 +52,7 @@ class DuctGrid:
 
     def block(self, box: Box) -> tuple[slice, slice, slice]:
         """Return the ranges of cell indices that a box covers."""
-        x, y, z = (span(planes, box, axis) for axis, planes in enumerate(self.planes))
+        x, y, z = (cell_range(planes, box, axis) for axis, planes in enumerate(self.planes))
         return x, y, z
 
 
@@ -109,7 +109,7 @@ def plan_grid(rating: Rating, refinement: float = 1.0) -> DuctGrid:
     x = np.concatenate(
         [fixed_planes[0] - upstream[::-1], subdivided(fixed_planes, counts), fixed_planes[-1] + downstream]
     )
-    y, z = (subdivided(edges(case, axis), across[axis - 1]) for axis in (1, 2))
+    y, z = (subdivided(edge_positions(case, axis), across[axis - 1]) for axis in (1, 2))
     grid = DuctGrid((x, y, z), (float(fixed_planes[0] - upstream[0]), float(fixed_planes[-1] + downstream[0])), ())
     return replace(grid, warnings=tuple(_warnings(rating, grid)))
 
@@ -151,7 +151,7 @@ def _planes_in_the_stack(case: Case, size: float) -> Array:
     planes = [float(face[0]) for core in case.cores for face in (core.box.low, core.box.high)]
     for core in case.cores:
         if has_skins(case):
-            planes += [core.box.low[0] - SKIN * core.depth, core.box.high[0] + SKIN * core.depth]
+            planes += [core.box.low[0] - SKIN_FRACTION * core.depth, core.box.high[0] + SKIN_FRACTION * core.depth]
         if core.arrangement.in_depth:
             planes += (core.box.low[0] + core.arrangement.pass_planes(core.box.size)).tolist()
     planes += [float(face[0]) for blockage in case.blockages for face in (blockage.box.low, blockage.box.high)]
@@ -166,7 +166,9 @@ def _planes_in_the_stack(case: Case, size: float) -> Array:
 def _through_the_stack(case: Case, layers: list[int], size: float, refinement: float) -> tuple[Array, list[int]]:
     """Return the x of the required planes, and the number of cells between successive ones."""
     fixed_planes = _planes_in_the_stack(case, size)
-    two_skins = 2.5 * SKIN * max(core.depth for core in case.cores)  # two skins back to back, with room to spare
+    two_skins = (
+        2.5 * SKIN_FRACTION * max(core.depth for core in case.cores)
+    )  # two skins back to back, with room to spare
     counts = []
     for middle, length in zip(midpoints(fixed_planes), np.diff(fixed_planes), strict=True):
         core_layers = [

@@ -9,7 +9,7 @@ from hxfoam.model.case import Case
 from hxfoam.physics.arrangement import Arrangement
 from hxfoam.physics.cells import cell_transfer, column_transfer, march, upwind_conductance, upwind_transfer
 from hxfoam.physics.numerics import floats
-from hxfoam.rating.rated import CoreRating
+from hxfoam.rating.result import CoreRating
 
 # The default mesh is the coarsest whose predicted relative errors are below these.
 DUTY_ERROR = 0.0007

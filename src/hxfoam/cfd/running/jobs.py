@@ -16,7 +16,7 @@ from hxfoam.cfd.names import AIR, region_of
 from hxfoam.cfd.running.monitors import Monitor, MonitorHistory, read_history
 from hxfoam.cfd.running.residuals import ResidualReduction, stalled_residuals
 from hxfoam.cfd.running.solver_log import Equation, SolverLog, read_solver_log
-from hxfoam.rating.rated import Rating
+from hxfoam.rating.result import Rating
 
 FLOW = "flow"  # the folder of the separate flow case
 # The fields that the flow solver passes to the heat solver.

@@ -23,7 +23,7 @@ class Conductance(Protocol):
         For one element of the face, `air_flow` is the local mass flux times the core's frontal area.
         """
 
-    def cautions(
+    def warnings(
         self, air_flow: LocalFlow, coolant_flow: LocalFlow, state: CoreState
     ) -> Iterable[ConditionalMessage[str]]:
         """Yield warnings about the validity of the law at these local flows."""
@@ -38,7 +38,7 @@ class ConstantUA:
     def __call__(self, air_flow: Values, state: CoreState) -> Array:
         return np.full(np.shape(air_flow), self.ua)
 
-    def cautions(
+    def warnings(
         self, air_flow: LocalFlow, coolant_flow: LocalFlow, state: CoreState
     ) -> Iterable[ConditionalMessage[str]]:
         return ()
@@ -58,7 +58,7 @@ class ConstantEffectiveness:
             raise BadValue(cause, "Give a lower effectiveness, or ua")
         return floats(ua * air_flow / state.air_flow)
 
-    def cautions(
+    def warnings(
         self, air_flow: LocalFlow, coolant_flow: LocalFlow, state: CoreState
     ) -> Iterable[ConditionalMessage[str]]:
         return ()

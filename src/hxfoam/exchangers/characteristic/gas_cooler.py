@@ -70,7 +70,7 @@ class CoolingPath:
         conductances = self.side.conductance(self.state.coolant_flow, self.fluid, self.temperatures)
         return self.mean(1 / np.maximum(conductances, TINY))
 
-    def drop(self) -> Array:
+    def dp(self) -> Array:
         """Return the coolant's pressure drop in Pa, without the pressure that it recovers by decelerating."""
         return self.mean(
             self.side.pressure_drop(self.state.coolant_flow, self.fluid, self.temperatures, self.temperatures)

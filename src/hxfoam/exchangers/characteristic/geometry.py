@@ -8,7 +8,7 @@ import numpy as np
 from hxfoam.exchangers.characteristic.gas_cooler import CoolingPath, is_supercritical
 from hxfoam.exchangers.characteristic.ranges import LocalFlow
 from hxfoam.exchangers.face import FACE
-from hxfoam.exchangers.performance import CoreState, Resolved
+from hxfoam.exchangers.performance import CoreState, ResolvedPerformance
 from hxfoam.model.core import Core
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import TINY, Array, Values, floats
@@ -44,7 +44,7 @@ class AirSideRange:
     coolant_ntu: PerPoint = 0.0  # UA/C_coolant
 
     @classmethod
-    def covering(cls, result: Resolved, area: float) -> "AirSideRange":
+    def covering(cls, result: ResolvedPerformance, area: float) -> "AirSideRange":
         """Return the range that covers a result, on a face of this area in m²."""
         flux = np.abs(result.face.inflow.mass_flux)
         total = result.performance
@@ -77,7 +77,7 @@ def wall_viscosity(side: CoreSide, coolant: Fluid, state: CoreState) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class BuiltConductance:
+class GeometryConductance:
     """The conductance of a core from its geometry, with η the surface efficiency.
 
     1/UA = 1/(η·h·A)_air + R_wall + R_fouling + 1/(η·h·A)_coolant
@@ -111,7 +111,7 @@ class BuiltConductance:
         wall = wall_viscosity(side, self.coolant, state)
         return 1 / side.conductance(state.coolant_flow, self.coolant, state.coolant_temperature, wall)
 
-    def cautions(
+    def warnings(
         self, air_flow: LocalFlow, coolant_flow: LocalFlow, state: CoreState
     ) -> Iterator[ConditionalMessage[str]]:
         yield from _out_of_range("air", self.sides.air, air_flow, self.air, state.air_temperature)
@@ -138,7 +138,7 @@ def _out_of_range(
     """Yield warnings for the points at which a side's j or f correlation is used outside its range of validity."""
     properties = fluid.at(temperature)
     count = SAMPLES if np.ptp(flow.values, axis=0).any() else 1
-    samples = np.searchsorted(np.cumsum(flow.shares), (np.arange(count) + 0.5) / count)
+    samples = np.searchsorted(np.cumsum(flow.area_fractions), (np.arange(count) + 0.5) / count)
     reynolds_per_metre = flow.values[samples] / (side.pass_flow_area * properties.viscosity)
     for law in (side.heat, side.friction):
 
@@ -150,7 +150,7 @@ def _out_of_range(
 
 
 @dataclass(frozen=True, eq=False)
-class BuiltCoolantDrop:
+class GeometryCoolantDp:
     """The coolant's pressure drop from the geometry. It covers the channels only, not the tanks and nozzles."""
 
     side: CoreSide
@@ -163,7 +163,7 @@ class BuiltCoolantDrop:
     def __call__(self, state: CoreState, pressure: PerPoint) -> PerPoint:
         mean = state.coolant_temperature
         if self.side.corrects_properties and is_supercritical(self.fluid):
-            dp = CoolingPath.of(self.side, self.fluid, state).drop()
+            dp = CoolingPath.of(self.side, self.fluid, state).dp()
         else:
             wall = wall_viscosity(self.side, self.fluid, state)
             dp = self.side.pressure_drop(state.coolant_flow, self.fluid, mean, mean, wall)
@@ -178,5 +178,5 @@ class BuiltCoolantDrop:
         single_pass = replace(self.side, pass_fractions=(fractions[number],))
         return single_pass.pressure_drop(flow, self.fluid, mean, mean, wall_viscosity(self.side, self.fluid, state))
 
-    def cautions(self, flow: LocalFlow) -> Iterable[ConditionalMessage[str]]:
+    def warnings(self, flow: LocalFlow) -> Iterable[ConditionalMessage[str]]:
         return ()

@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from hxfoam.exchangers.characteristic.carrying import PropertyCorrection, can_be_carried
 from hxfoam.exchangers.characteristic.heat_points import HeatPoints, implied_points
+from hxfoam.exchangers.characteristic.property_correction import PropertyCorrection, can_be_corrected
 from hxfoam.exchangers.characteristic.ranges import LocalFlow, outside
 from hxfoam.exchangers.characteristic.series import SeriesResistance, fit_series
 from hxfoam.exchangers.performance import CoreState
@@ -52,18 +52,18 @@ class MeasuredConductance:
     data: HeatData
     points: HeatPoints
     grid: UAGrid | None  # None for scattered points
-    own_coolant: Fluid  # the coolant of the case, which may differ from that of the test
+    case_coolant: Fluid  # the coolant of the case, which may differ from that of the test
     arrangement: Arrangement
 
     @cached_property
     def correction(self) -> PropertyCorrection | None:
         """The correction for the coolant's properties, or None if the table's UA is used unchanged."""
-        if not can_be_carried(self.data, self.own_coolant):
+        if not can_be_corrected(self.data, self.case_coolant):
             return None
         return PropertyCorrection(
             self.data,
             self.points,
-            self.own_coolant,
+            self.case_coolant,
             self.arrangement,
             self.at,
             lambda: self.series,
@@ -147,7 +147,7 @@ class MeasuredConductance:
             ]
         return np.log(law / points.ua) * points.sensitivity
 
-    def cautions(
+    def warnings(
         self, air_flow: LocalFlow, coolant_flow: LocalFlow, state: CoreState
     ) -> Iterator[ConditionalMessage[str]]:
         table = self.data.table
@@ -160,10 +160,10 @@ class MeasuredConductance:
             miss = f"{table.place(worst)} is missed by {self.errors[worst]:+.0%} in duty"
             yield at_every_point(f"the points of {table.file} disagree: {miss}.")
         if self.correction:
-            yield from self.correction.cautions(state)
+            yield from self.correction.warnings(state)
             return
         tested = np.median(self.data.coolant.viscosity(self.data.coolant_inlet))
-        ratio = self.own_coolant.viscosity(state.coolant_temperature) / tested
+        ratio = self.case_coolant.viscosity(state.coolant_temperature) / tested
         yield ConditionalMessage(
             (ratio > VISCOSITY_RATIO) | (ratio < 1 / VISCOSITY_RATIO), self._viscosity_warning, ratio
         )

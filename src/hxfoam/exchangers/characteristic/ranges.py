@@ -22,15 +22,15 @@ class LocalFlow:
     """A flow that may vary over a core's face."""
 
     values: Array  # with the axes (cell, point)
-    shares: Array  # each cell's fraction of the face's area
+    area_fractions: Array  # each cell's fraction of the face's area
 
     @classmethod
-    def even(cls, value: PerPoint) -> "LocalFlow":
+    def uniform(cls, value: PerPoint) -> "LocalFlow":
         """Return a flow that is uniform over the face."""
         return cls(np.reshape(value, (1, -1)), np.ones(1))
 
     def scaled(self, factor: PerPoint) -> "LocalFlow":
-        return LocalFlow(self.values * factor, self.shares)
+        return LocalFlow(self.values * factor, self.area_fractions)
 
 
 def outside(name: str, flow: LocalFlow, tested: Array, unit: str, file: str, subject: str) -> ConditionalMessage[str]:
@@ -41,7 +41,7 @@ def outside(name: str, flow: LocalFlow, tested: Array, unit: str, file: str, sub
     """
     low = tested.min(axis=0)
     high = tested.max(axis=0)
-    fraction = flow.shares @ ((flow.values < low * (1 - MARGIN)) | (flow.values > high * (1 + MARGIN)))
+    fraction = flow.area_fractions @ ((flow.values < low * (1 - MARGIN)) | (flow.values > high * (1 + MARGIN)))
     is_uniform = np.ptp(flow.values, axis=0) <= 0.02 * flow.values.max(axis=0)
 
     def message(fraction: float, is_uniform: bool, mean: float, low: float, high: float) -> str:
@@ -50,5 +50,5 @@ def outside(name: str, flow: LocalFlow, tested: Array, unit: str, file: str, sub
         return f"the {name} ({what}) is outside the range of {file} ({span}); {subject} is extrapolated."
 
     return ConditionalMessage(
-        fraction > NEGLIGIBLE_FRACTION, message, fraction, is_uniform, flow.shares @ flow.values, low, high
+        fraction > NEGLIGIBLE_FRACTION, message, fraction, is_uniform, flow.area_fractions @ flow.values, low, high
     )

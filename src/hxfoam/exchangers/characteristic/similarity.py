@@ -7,7 +7,7 @@ import numpy as np
 
 from hxfoam.exchangers.characteristic.heat_points import implied_points
 from hxfoam.model.core import Box, Core
-from hxfoam.model.data import CondenserData, DropData, HeatData, Reference
+from hxfoam.model.data import AirDpData, CondenserData, HeatData, ReferenceCore
 from hxfoam.physics.numerics import Array, floats, solve_increasing
 from hxfoam.surfaces.core_geometry import CorrelationChoice
 from hxfoam.surfaces.core_side import CoreSide, CoreSides
@@ -25,7 +25,7 @@ class AirSideTest:
 
 
 # Reduces a test. The arguments are the reference data, the tested core, and its sides by the correlations.
-ReduceTest = Callable[[Reference, Core, CoreSides], AirSideTest]
+ReduceTest = Callable[[ReferenceCore, Core, CoreSides], AirSideTest]
 
 
 def mean_air_temperature(data: HeatData | CondenserData, duty: Array) -> Array:
@@ -33,7 +33,7 @@ def mean_air_temperature(data: HeatData | CondenserData, duty: Array) -> Array:
     return (data.air_inlet + data.air.heated(data.air_inlet, duty / data.air_flow)) / 2
 
 
-def tested_with_one_phase(reference: Reference, tested: Core, sides: CoreSides) -> AirSideTest:
+def tested_with_one_phase(reference: ReferenceCore, tested: Core, sides: CoreSides) -> AirSideTest:
     """Return the air-side resistance as the measured 1/UA less the predicted resistances of wall and coolant."""
     data = reference.heat
     assert isinstance(data, HeatData)
@@ -46,7 +46,7 @@ def tested_with_one_phase(reference: Reference, tested: Core, sides: CoreSides) 
     return AirSideTest(resistance, mean_air_temperature(data, duty))
 
 
-def corrected(sides: CoreSides, core: Core, reference: Reference, reduce_test: ReduceTest) -> CoreSides:
+def corrected(sides: CoreSides, core: Core, reference: ReferenceCore, reduce_test: ReduceTest) -> CoreSides:
     """Return `sides` with the air's j and f multiplied by the reference core's ratios of measured to predicted.
 
     The reference core is predicted with the same correlations as the case's core.
@@ -59,7 +59,7 @@ def corrected(sides: CoreSides, core: Core, reference: Reference, reduce_test: R
         cause = "the tested core has another kind of air side"
         raise heat.table.error("", cause, "Use a sibling with the same kind of fin")
     j_ratios = _film_ratios(heat, tested_sides.air, reduce_test(reference, tested, tested_sides))
-    f_ratios = _friction_ratios(reference.drop, tested_sides.air, tested.area)
+    f_ratios = _friction_ratios(reference.dp, tested_sides.air, tested.area)
     j_law = sides.air.heat.corrected(*j_ratios, heat.table.file, reference.accuracy)
     f_law = sides.air.friction.corrected(*f_ratios, heat.table.file, reference.accuracy)
     return replace(sides, air=replace(sides.air, heat=j_law, friction=f_law))
@@ -79,11 +79,11 @@ def _film_ratios(data: HeatData | CondenserData, side: CoreSide, test: AirSideTe
     return mass_velocity / air.viscosity, measured / predicted
 
 
-def _friction_ratios(data: DropData, side: CoreSide, face_area: float) -> tuple[Array, Array]:
+def _friction_ratios(data: AirDpData, side: CoreSide, face_area: float) -> tuple[Array, Array]:
     """Return each point's Reynolds number per metre, and its ratio of measured to predicted friction factor."""
     flows = data.mass_flux * face_area
     conditions = flows, data.air, data.air_inlet, data.air_outlet
-    measured = side.friction_from_dp(data.drop, *conditions)
+    measured = side.friction_from_dp(data.dp, *conditions)
     predicted = side.friction_from_dp(side.pressure_drop(*conditions), *conditions)
     for point in np.flatnonzero(measured <= 0)[:1]:
         cause = "this Δp is less than entrance and exit alone would cost"

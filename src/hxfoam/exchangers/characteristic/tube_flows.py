@@ -9,10 +9,10 @@ from functools import partial
 
 import numpy as np
 
-from hxfoam.exchangers.characteristic.coolant_drop import CoolantDrop, MeasuredCoolantDrop, fit_coolant_drop
-from hxfoam.exchangers.performance import CoolantDrops, CoreState, TubeFlows
+from hxfoam.exchangers.characteristic.coolant_dp import CoolantDpLaw, MeasuredCoolantDp, fit_coolant_dp
+from hxfoam.exchangers.performance import CoolantDpParts, CoreState, TubeFlows
 from hxfoam.model.coolant_split import CoolantSplit, Tank, Tanks
-from hxfoam.model.data import CoolantDropData
+from hxfoam.model.data import CoolantDpData
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.manifold import MIN_RELATIVE_FLOW, Manifold, TankBranches, TankFlow
 from hxfoam.physics.numerics import Array, Values, floats
@@ -27,7 +27,7 @@ TABLE_ITERATIONS = 6
 
 
 def tube_flows(
-    split: CoolantSplit, fluid: Fluid, law: CoolantDrop | None, state: CoreState, pressure: PerPoint
+    split: CoolantSplit, fluid: Fluid, law: CoolantDpLaw | None, state: CoreState, pressure: PerPoint
 ) -> TubeFlows:
     """Return the distribution and pressure drops at one point, or at each point of a batch.
 
@@ -36,7 +36,7 @@ def tube_flows(
     shape = np.shape(state.coolant_flow)
     flat = _flattened(state, shape)
     count = np.size(state.coolant_flow)
-    relative = np.outer(split.given, np.ones(count))
+    relative = np.outer(split.relative_weights, np.ones(count))
     is_converged = np.ones(count, bool)
     if law is None:
         return TubeFlows(relative.reshape(-1, *shape), is_converged.reshape(shape), None)
@@ -51,7 +51,7 @@ def tube_flows(
             is_converged &= is_solved
             in_tanks = in_tanks + manifold.tank_loss(relative[strips])
     in_tubes = passes.tube_dp(relative) * passes.expansion(np.ravel(pressure))
-    drops = CoolantDrops(*(part.reshape(shape)[()] for part in (in_tubes, in_tanks, in_nozzles)))
+    drops = CoolantDpParts(*(part.reshape(shape)[()] for part in (in_tubes, in_tanks, in_nozzles)))
     return TubeFlows(relative.reshape(-1, *shape), is_converged.reshape(shape), drops)
 
 
@@ -61,7 +61,7 @@ class _Passes:
 
     split: CoolantSplit
     fluid: Fluid
-    law: CoolantDrop
+    law: CoolantDpLaw
     state: CoreState
 
     def manifold(self, tanks: Tanks, number: int) -> Manifold:
@@ -127,24 +127,24 @@ class _Passes:
         return TankFlow(branches, divides, dynamic_pressure, friction)
 
 
-def law_without_tanks(data: CoolantDropData, split: CoolantSplit, coolant: Fluid) -> MeasuredCoolantDrop:
+def law_without_tanks(data: CoolantDpData, split: CoolantSplit, coolant: Fluid) -> MeasuredCoolantDp:
     """Return the tubes' pressure-drop law from a table that was measured across the tanks and nozzles too.
 
     It is the law with which tubes, tanks and nozzles together reproduce the table.
     """
     assert data.temperature is not None
-    unheated = np.ones(len(data.drop)) * data.temperature
-    unused = np.full(len(data.drop), np.nan)
+    unheated = np.ones(len(data.dp)) * data.temperature
+    unused = np.full(len(data.dp), np.nan)
     state = CoreState(unused, data.mass_flow, unused, unused, unused, unheated, unused, unheated)
-    law = fit_coolant_drop(data, coolant)
+    law = fit_coolant_dp(data, coolant)
     for _ in range(TABLE_ITERATIONS):
         tested = replace(law, fluid=data.fluid)
-        drops = tube_flows(split, data.fluid, tested, state, unused).drops
+        drops = tube_flows(split, data.fluid, tested, state, unused).dp
         assert drops is not None
-        tubes_dp = data.drop - drops.tanks - drops.nozzles
+        tubes_dp = data.dp - drops.tanks - drops.nozzles
         remedy = "Check their sizes, and whether the table does include them"
         data.table.refuse(~(tubes_dp > 0), "the tanks and nozzles alone would lose more than this Δp", remedy)
-        law = fit_coolant_drop(replace(data, drop=tested(state, unused) * tubes_dp / drops.tubes), coolant)
+        law = fit_coolant_dp(replace(data, dp=tested(state, unused) * tubes_dp / drops.tubes), coolant)
     return law
 
 

@@ -14,10 +14,10 @@ from hxfoam.exchangers.condenser.reference import tested_condensing
 from hxfoam.exchangers.condenser.tubes import Tubes
 from hxfoam.exchangers.exchanger import Exchanger, Lmtd
 from hxfoam.exchangers.face import Inflow
-from hxfoam.exchangers.performance import Performance, Resolved
-from hxfoam.exchangers.phase_change import PhaseChange, States
+from hxfoam.exchangers.performance import Performance, ResolvedPerformance
+from hxfoam.exchangers.phase_change import PhaseChange, RefrigerantStates
 from hxfoam.model.core import Core
-from hxfoam.model.data import CondenserData, DropCoefficients, Geometry, GivenEffectiveness, Reference
+from hxfoam.model.data import CondenserData, Geometry, GivenEffectiveness, PorousCoefficients, ReferenceCore
 from hxfoam.model.stream import RefrigerantStream, Stream
 from hxfoam.physics.arrangement import Arrangement
 from hxfoam.physics.fluids import constant_fluid
@@ -49,7 +49,7 @@ class Condenser(Exchanger):
         return False  # the three-zone model at one pressure is only an estimate
 
     @classmethod
-    def reduce_test(cls, reference: Reference, tested: Core, sides: CoreSides) -> AirSideTest:
+    def reduce_test(cls, reference: ReferenceCore, tested: Core, sides: CoreSides) -> AirSideTest:
         if isinstance(reference.heat, CondenserData):
             return tested_condensing(reference.heat, tested, Tubes(sides, reference.construction))
         return super().reduce_test(reference, tested, sides)
@@ -57,18 +57,20 @@ class Condenser(Exchanger):
     def lumped(self, air: Stream, coolant: Stream) -> Performance:
         return rate_zones(self.characteristic, air, _refrigerant(coolant))
 
-    def resolved(self, air: Stream, inflow: Inflow, coolant: Stream, guess: Resolved | None = None) -> Resolved:
+    def resolved(
+        self, air: Stream, inflow: Inflow, coolant: Stream, guess: ResolvedPerformance | None = None
+    ) -> ResolvedPerformance:
         return rate_tubes(
             self.characteristic, air, inflow, _refrigerant(coolant), guess=guess.performance.detail if guess else None
         )
 
-    def uniform_inflow_duty(self, air: Stream, result: Resolved, coolant: Stream) -> PerPoint:
+    def uniform_inflow_duty(self, air: Stream, result: ResolvedPerformance, coolant: Stream) -> PerPoint:
         inflow = result.face.inflow
-        if np.all(inflow.is_even):
+        if np.all(inflow.is_uniform):
             return result.performance.duty
-        return self.resolved(air, inflow.evened(air.temperature), coolant).performance.duty
+        return self.resolved(air, inflow.made_uniform(air.temperature), coolant).performance.duty
 
-    def cautions(self, result: Resolved, coolant: Stream) -> Iterator[ConditionalMessage[str]]:
+    def warnings(self, result: ResolvedPerformance, coolant: Stream) -> Iterator[ConditionalMessage[str]]:
         def near_critical(reduced_pressure: float) -> str:
             return (
                 f"the refrigerant is at {reduced_pressure:.0%} of its critical pressure, outside the range of "
@@ -76,14 +78,14 @@ class Condenser(Exchanger):
             )
 
         if tubes := tubes_of(self.characteristic):
-            yield from map(at_every_point, tubes.cautions())
+            yield from map(at_every_point, tubes.warnings())
             critical = _refrigerant(coolant).supply.refrigerant.critical_pressure
             reduced = result.performance.detail.isobars[0].pressure / critical
             yield ConditionalMessage(reduced > MAX_REDUCED_PRESSURE, near_critical, reduced)
         if self.core.arrangement.in_depth:
             yield at_every_point("`analytic` takes its slabs as one, and so misses their counterflow. Use `elements`.")
 
-    def refusals(self, result: Resolved, coolant: Stream) -> Iterator[ConditionalMessage[BadValue]]:
+    def errors(self, result: ResolvedPerformance, coolant: Stream) -> Iterator[ConditionalMessage[BadValue]]:
         supply = _refrigerant(coolant).supply
         tube_side: RefrigerantResult = result.performance.detail
         inlet = tube_side.isobars[0]
@@ -125,7 +127,7 @@ class Condenser(Exchanger):
     def implied(self, air: Stream, coolant: Stream, duty: float, air_dp: float) -> None:
         return None
 
-    def own_figures(self, result: Performance) -> dict[str, object]:
+    def extra_result_keys(self, result: Performance) -> dict[str, object]:
         tube_side: RefrigerantResult = result.detail
         inlet = tube_side.isobars[0]
         outlet = tube_side.isobars[-1]
@@ -142,21 +144,23 @@ class Condenser(Exchanger):
             "zones": {name: {"area_share": area, "duty_share": duty} for name, area, duty in zones},
         }
 
-    def phase_change(self, result: Resolved) -> PhaseChange:
+    def phase_change(self, result: ResolvedPerformance) -> PhaseChange:
         tube_side: RefrigerantResult = result.performance.detail
         refrigerant = _refrigerant(self.core.coolant).supply.refrigerant
         enthalpies = refrigerant.states[:, 0]  # by pressure and node
-        dome = States(
+        dome = RefrigerantStates(
             np.concatenate([enthalpies[:, BUBBLE], enthalpies[::-1, DEW]]),
             np.concatenate([refrigerant.pressures, refrigerant.pressures[::-1]]),
         )
         return PhaseChange(
             fluid=refrigerant.name,
             zone_names=ZONES,
-            zones=np.digitize(result.face.own["quality"], [0, 1]),
+            zones=np.digitize(result.face.extra_maps["quality"], [0, 1]),
             dome=dome,
-            path=States(*tube_side.path.T),
-            headers=States(floats(tube_side.enthalpies), floats([isobar.pressure for isobar in tube_side.isobars])),
+            path=RefrigerantStates(*tube_side.path.T),
+            headers=RefrigerantStates(
+                floats(tube_side.enthalpies), floats([isobar.pressure for isobar in tube_side.isobars])
+            ),
         )
 
     def lmtd(self, result: Performance) -> Lmtd:
@@ -181,7 +185,7 @@ class Condenser(Exchanger):
             resistance=resistance,
         )
 
-    def one_phase_stand_in(self, result: Performance) -> Core:
+    def single_phase_equivalent(self, result: Performance) -> Core:
         """Return a core whose coolant stays close to the dew point, with the effectiveness that gives the same duty."""
         inlet = result.detail.isobars[0]
         temperature = max(float(inlet.dew_point), float(result.air_outlet) + 1)
@@ -193,9 +197,9 @@ class Condenser(Exchanger):
             self.core,
             arrangement=Arrangement(vertical=self.core.arrangement.vertical),
             coolant=Stream(fluid, temperature, result.coolant_flow, inlet.pressure),
-            pressure_drop=DropCoefficients(float(porous.viscous), float(porous.inertial)),
+            pressure_drop=PorousCoefficients(float(porous.viscous), float(porous.inertial)),
             heat=GivenEffectiveness(effectiveness),
         )
 
-    def require_one_phase(self, cause: str, remedy: str) -> None:
+    def require_single_phase(self, cause: str, remedy: str) -> None:
         raise BadValue(cause, remedy)

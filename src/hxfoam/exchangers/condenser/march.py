@@ -35,18 +35,18 @@ class AirSide:
     temperature: Array  # of the entering air, in K
     capacity: Array  # the air's capacity rate, in W/K
     resistance: Array  # 1/(η·h·A) of the whole core at this element's conditions, in K/W
-    share: Array  # the element's fraction of the core's area
+    area_fraction: Array  # the element's fraction of the core's area
 
     def part(self, index: int | tuple[slice, ...]) -> "AirSide":
         """Return the elements that `index` selects."""
-        return AirSide(self.temperature[index], self.capacity[index], self.resistance[index], self.share[index])
+        return AirSide(self.temperature[index], self.capacity[index], self.resistance[index], self.area_fraction[index])
 
     def transfer(self, inside: Array) -> Array:
         """Return each element's transfer C·(1 − e^(−UA/C)) in W/K.
 
         `inside` is the resistance of wall and refrigerant film for the whole core, in K/W.
         """
-        ua = self.share / (self.resistance + inside)
+        ua = self.area_fraction / (self.resistance + inside)
         return ua * decay_mean(ua / self.capacity)
 
 
@@ -170,7 +170,7 @@ class _Totals:
     ua: PerPoint = 0.0
 
     def add(self, segment: _Segment, flows: Array, station: _Station) -> None:
-        area = segment.length * station.air.share
+        area = segment.length * station.air.area_fraction
         in_zone = segment.zone == np.arange(len(ZONES))[:, None, None]
         self.zone_areas += (in_zone * area).sum(axis=1)
         self.zone_duties += (in_zone * segment.enthalpy_drop * flows).sum(axis=1)
@@ -203,12 +203,12 @@ class _March:
     def through_pass(self, air: AirSide, isobar: Isobar) -> PassElements:
         """March through one pass. `isobar` is that at its inlet."""
         refrigerant = self.supply.refrigerant
-        pass_fraction = float(air.share.sum())
+        pass_fraction = float(air.area_fraction.sum())
         laws = NO_LAWS
         if self.tubes:
             tube_fraction = pass_fraction / (self.lumped or 1)
             laws = self.tubes.laws(refrigerant.critical_pressure, isobar, self.mass_flow, tube_fraction)
-        widths = np.maximum(air.share.sum(axis=0) / pass_fraction, TINY)
+        widths = np.maximum(air.area_fraction.sum(axis=0) / pass_fraction, TINY)
         flows = self.mass_flow * widths
         loses_pressure = self.tubes is not None and not self.lumped
 
@@ -216,7 +216,7 @@ class _March:
         pressure = self.path[-1][1]
         gradient = 0.0
         station_results = []
-        for index, length in enumerate((air.share.sum(axis=(1, 2)) / pass_fraction).tolist()):
+        for index, length in enumerate((air.area_fraction.sum(axis=(1, 2)) / pass_fraction).tolist()):
             if loses_pressure:
                 isobar = refrigerant.at(np.maximum(pressure - gradient * length / 2, refrigerant.pressures[0]))
             station = _Station(air.part(index), isobar, laws, LUMPED_ITERATIONS if self.lumped else ITERATIONS)
@@ -268,7 +268,7 @@ def condense(
     enthalpies = [supply.enthalpy(isobars[0])]
     march = _March(supply, mass_flow, tubes, lumped, [(enthalpies[0], supply.pressure)])
     elements = []
-    fractions = [float(air.share.sum()) for air in passes]
+    fractions = [float(air.area_fraction.sum()) for air in passes]
     isobar = march.through_header((0.0, fractions[0]))
     for air, between in zip(passes, pairwise([*fractions, 0.0]), strict=True):
         elements.append(march.through_pass(air, isobar))

@@ -12,7 +12,7 @@ from hxfoam.exchangers.condenser.slabs import Slabs
 from hxfoam.exchangers.condenser.tubes import Tubes
 from hxfoam.exchangers.element_grid import ElementGrid, build_element_grid
 from hxfoam.exchangers.face import FACE, FaceMap, Inflow
-from hxfoam.exchangers.performance import PassResult, Performance, Resolved, rounded_effectiveness
+from hxfoam.exchangers.performance import PassResult, Performance, ResolvedPerformance, rounded_effectiveness
 from hxfoam.exchangers.single_phase.analytic import capacity_of, outlet_of
 from hxfoam.model.core import Core
 from hxfoam.model.data import Geometry
@@ -59,7 +59,7 @@ def rate_zones(characteristic: Characteristic, air: Stream, coolant: Refrigerant
         result = performance_of(air, tube_side, tube_side.duty, 0.0, has_drop=False)
         mean = result.state.air_temperature
     air_dp = _air_dp(characteristic, air, air.mass_flow / core.area, air.temperature, result.air_outlet, result.ntu)
-    return replace(result, air_drop=air_dp)
+    return replace(result, air_dp=air_dp)
 
 
 def rate_tubes(
@@ -69,7 +69,7 @@ def rate_tubes(
     coolant: RefrigerantStream,
     stations: int = STATIONS,
     guess: RefrigerantResult | None = None,
-) -> Resolved:
+) -> ResolvedPerformance:
     """Rate a condenser with the elements model, in which each row of the face is a tube.
 
     `guess` is a similar result, from which the search for a stated subcooling starts.
@@ -78,14 +78,16 @@ def rate_tubes(
     lumped = rate_zones(characteristic, air, coolant)
     grid = build_element_grid(_front_slab(core), inflow, 1, stations)
     flux = grid.spread(inflow.mass_flux)
-    backflow_temperature = lumped.air_outlet if inflow.behind is None else grid.spread(inflow.behind)
+    backflow_temperature = (
+        lumped.air_outlet if inflow.outlet_face_temperature is None else grid.spread(inflow.outlet_face_temperature)
+    )
     entering = np.where(flux < 0, backflow_temperature, grid.spread(inflow.temperature))
     flows = np.maximum(np.abs(flux) * grid.areas, TINY)
     air_side = AirSide(
         temperature=entering,
         capacity=flows * air.fluid.specific_heat(entering + (lumped.air_outlet - lumped.air_inlet) / 2),
         resistance=_air_resistance(characteristic, air, np.abs(flux) * core.area, lumped.state.air_temperature),
-        share=grid.areas / core.area,
+        area_fraction=grid.areas / core.area,
     )
     if core.arrangement.in_depth:
         slabs = Slabs(air_side, core.arrangement.pass_fractions, [block[2] for block in grid.passes], flux < 0)
@@ -115,7 +117,7 @@ def rate_tubes(
     face = replace(face, coolant=np.clip(floats(face.coolant), *temperature_bounds))  # for cells with almost no air
     passes = _pass_results(tube_side, _passes_per_slab(core))
     coolant_range = header_temperatures.min(axis=0), header_temperatures.max(axis=0)
-    return Resolved(total.with_backflow(air, face), face, coolant_range, passes)
+    return ResolvedPerformance(total.with_backflow(air, face), face, coolant_range, passes)
 
 
 def _passes_per_slab(core: Core) -> int:
@@ -154,11 +156,11 @@ def performance_of(
         forward_flow=air.mass_flow,
         air_inlet=air.temperature,
         air_outlet=outlet,
-        air_drop=air_dp,
+        air_dp=air_dp,
         coolant_flow=tube_side.mass_flow,
         coolant_inlet=header_temperatures[0],
         coolant_outlet=header_temperatures[-1],
-        coolant_drop=tube_side.isobars[0].pressure - tube_side.isobars[-1].pressure if has_drop else None,
+        coolant_dp=tube_side.isobars[0].pressure - tube_side.isobars[-1].pressure if has_drop else None,
         air_capacity=capacity,
         coolant_capacity=INFINITE_CAPACITY_RATIO * capacity,
         effectiveness=rounded_effectiveness(duty / (capacity * np.where(difference == 0, np.inf, difference))),
@@ -215,7 +217,9 @@ def _solve_refrigerant(
         excess = excess_enthalpy(supply, trial) / _required_enthalpy_drop(supply, trial.isobars[0])
         return floats(excess if seeks_flow else -excess)
 
-    coldest = np.min([np.where(air.share > 0, air.temperature, np.inf).min(axis=FACE) for air in passes], axis=0)
+    coldest = np.min(
+        [np.where(air.area_fraction > 0, air.temperature, np.inf).min(axis=FACE) for air in passes], axis=0
+    )
     if seeks_flow:
         high = _greatest_flow(supply, air_capacity, coldest)
         low = 1e-4 * high
@@ -253,7 +257,7 @@ def _air_dp(
 ) -> Array:
     """Return the air's pressure drop in Pa at this mass flux, these end temperatures and this air-side NTU."""
     inside = None if air.fluid.is_constant else heating_profile(inlet, outlet, np.minimum(ntu, 50), 0.0, 16)
-    return characteristic.air_drop(air.fluid, flux, inlet, outlet, inside)
+    return characteristic.air_dp(air.fluid, flux, inlet, outlet, inside)
 
 
 def _joined(grid: ElementGrid, tube_side: RefrigerantResult, shape: tuple[int, ...]) -> PassElements:
@@ -282,5 +286,5 @@ def _face_map(
         air_outlet=grid.averaged(np.where(returning, entering, leaving)),
         duty=duty,
         coolant=(grid.gathered(air.temperature * (elements.transfer + TINY)) + duty) / transfer,
-        own={"quality": grid.averaged(elements.quality)},
+        extra_maps={"quality": grid.averaged(elements.quality)},
     )

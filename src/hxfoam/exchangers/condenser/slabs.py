@@ -44,7 +44,7 @@ class Slabs:
     """The coupling of a condenser's slabs through the air and through their common fins."""
 
     air: AirSide  # as it enters the core, with each element's fraction of the whole face
-    shares: tuple[float, ...]  # each slab's fraction of the depth, in the refrigerant's order
+    depth_fractions: tuple[float, ...]  # each slab's fraction of the depth, in the refrigerant's order
     bands: list[slice]  # the tubes of each pass in a slab
     is_backflow: Mask  # where the air flows backwards
     bridge: FinBridge | None = None  # the fins, if they join the slabs
@@ -61,7 +61,7 @@ class Slabs:
         `start` holds the rises of a similar march. `allowed_error` gives a looser tolerance for them, in K. Points that
         have converged are no longer changed.
         """
-        rises = np.zeros((len(self.shares), *self.air.temperature.shape)) if start is None else start
+        rises = np.zeros((len(self.depth_fractions), *self.air.temperature.shape)) if start is None else start
         acceleration = Anderson(memory=MEMORY, noise=ROUND_OFF)
         for _ in range(MOST_MARCHES):
             tube_side = march(self._passes(rises))
@@ -80,13 +80,13 @@ class Slabs:
         return PassElements(
             duty=self._by_slab([part.duty for part in parts]).sum(axis=0),
             transfer=self.air.capacity * (1 - np.prod(1 - effectiveness, axis=0)),
-            quality=np.average(self._by_slab([part.quality for part in parts]), 0, self.shares),
+            quality=np.average(self._by_slab([part.quality for part in parts]), 0, self.depth_fractions),
         )
 
     def _route(self) -> Iterator[tuple[int, tuple[slice, slice]]]:
         """Yield each pass's slab, stations and tubes. The refrigerant enters a slab where it left the previous one."""
         directions = cycle([slice(None), slice(None, None, -1)])
-        for slab in range(len(self.shares)):
+        for slab in range(len(self.depth_fractions)):
             for tubes in self.bands[:: -1 if slab % 2 else 1]:
                 yield slab, (next(directions), tubes)
 
@@ -94,13 +94,17 @@ class Slabs:
         """Return the air side of each pass, with the rises added to its temperatures."""
         air = self.air
         return [
-            replace(air, temperature=air.temperature + rises[slab], share=air.share * self.shares[slab]).part(block)
+            replace(
+                air,
+                temperature=air.temperature + rises[slab],
+                area_fraction=air.area_fraction * self.depth_fractions[slab],
+            ).part(block)
             for slab, block in self._route()
         ]
 
     def _by_slab(self, by_pass: list[Array]) -> Array:
         """Assemble the values of all passes into one array with the axes (slab, station, tube, point)."""
-        whole = np.empty((len(self.shares), *self.air.temperature.shape))
+        whole = np.empty((len(self.depth_fractions), *self.air.temperature.shape))
         for (slab, block), values in zip(self._route(), by_pass, strict=True):
             whole[slab][block] = values
         return whole
@@ -119,7 +123,7 @@ class Slabs:
             for name in ("duty", "transfer", "quality")
         )
         rise = np.moveaxis(rises, 0, -1)
-        identity = np.eye(len(self.shares))
+        identity = np.eye(len(self.depth_fractions))
         by_fins = (self._warming + identity / self._to_air[..., None]) @ self._conduction(tube_side)
         by_duty = self._warming + by_fins / self._to_air[..., None, :]
         residual = by_duty @ duty[..., None] + (by_fins - identity) @ rise[..., None]
@@ -131,23 +135,25 @@ class Slabs:
     @cached_property
     def _warming(self) -> Array:
         """For each column, the matrix of the air's temperature rise at one slab per watt from another, in K/W."""
-        is_upwind = np.triu(np.ones((len(self.shares),) * 2), 1)
+        is_upwind = np.triu(np.ones((len(self.depth_fractions),) * 2), 1)
         return np.where(self.is_backflow[..., None, None], is_upwind.T, is_upwind) / self.air.capacity[..., None, None]
 
     @cached_property
     def _to_air(self) -> Array:
         """The conductance K from the wall to the entering air, in W/K, with the slabs along the last axis."""
-        slabs = (replace(self.air, share=self.air.share * fraction) for fraction in self.shares)
+        slabs = (
+            replace(self.air, area_fraction=self.air.area_fraction * fraction) for fraction in self.depth_fractions
+        )
         return np.stack([slab.transfer(floats(0.0)) + TINY for slab in slabs], axis=-1)
 
     def _conduction(self, tube_side: RefrigerantResult) -> Array:
         """Return, for each column, the matrix of the fins' heat flow to one wall per kelvin of another, in W/K."""
-        count = len(self.shares)
+        count = len(self.depth_fractions)
         if self.bridge is None:
             return np.zeros((count, count))
         films = 1 / self.air.resistance + 1 / tube_side.resistance
-        whole = np.stack(self.bridge.between_passes(self.shares, self.film, films), axis=-1)
+        whole = np.stack(self.bridge.between_passes(self.depth_fractions, self.film, films), axis=-1)
         most = MOST_CONDUCTION * self._to_air.min(axis=-1, keepdims=True)
-        conductances = np.minimum(whole * self.air.share[..., None], most)
+        conductances = np.minimum(whole * self.air.area_fraction[..., None], most)
         differences = np.diff(np.eye(count), axis=0)
         return -(differences.T * conductances[..., None, :]) @ differences

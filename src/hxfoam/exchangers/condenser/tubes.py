@@ -121,7 +121,7 @@ class Tubes:
         resistance = self.sides.wall_resistance + 1 / (side.efficiency(film) * film * side.area)
         return StepLaw.of(_through_the_dome(flow.isobar, two_phase), resistance)
 
-    def cautions(self) -> list[str]:
+    def warnings(self) -> list[str]:
         """Return warnings for correlations outside their range of diameters, and for estimated header losses."""
         diameter = self.sides.coolant.hydraulic_diameter
         names = self.construction.condensation, self.construction.two_phase_friction

@@ -10,9 +10,9 @@ from typing import cast
 import numpy as np
 
 from hxfoam.exchangers.characteristic.core import Characteristic
-from hxfoam.exchangers.characteristic.geometry import BuiltConductance
+from hxfoam.exchangers.characteristic.geometry import GeometryConductance
 from hxfoam.exchangers.face import FACE
-from hxfoam.exchangers.performance import CoreState, PassResult, Performance, Resolved
+from hxfoam.exchangers.performance import CoreState, PassResult, Performance, ResolvedPerformance
 from hxfoam.exchangers.single_phase.analytic import state_at
 from hxfoam.exchangers.single_phase.elements import ALL, BLOCKED_TUBE_FLOW, MOST_SWEEPS, TOLERANCE, Elements, Sweep
 from hxfoam.physics.cell_network import CellNetwork, NetworkState, inlet_conductance
@@ -42,7 +42,9 @@ def follows_pressure(characteristic: Characteristic) -> bool:
     """
     coolant = characteristic.core.coolant
     sides = characteristic.sides
-    return bool(sides and sides.coolant.corrects_properties and coolant.is_supercritical and not coolant.is_handed_on)
+    return bool(
+        sides and sides.coolant.corrects_properties and coolant.is_supercritical and not coolant.feeds_another_core
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,14 +72,14 @@ class LinkedElements(Elements):
             last = solved_state if iteration < UNDAMPED_ITERATIONS else _half_way(last, solved_state)
         return self._to_temperatures(solved_state, state)
 
-    def result(self, sweep: Sweep) -> Resolved:
+    def result(self, sweep: Sweep) -> ResolvedPerformance:
         """Return the results. Each pass's duty is the heat that its coolant loses, including that through the fins."""
         assert isinstance(sweep, LinkedSweep)
         plain = super().result(sweep)
         losses = -np.diff(sweep.network.tanks, axis=0) * self.coolant.mass_flow
         passes = tuple(map(PassResult, losses, sweep.tanks[:-1], sweep.tanks[1:]))
         total = plain.performance.throttled(sweep.cooling)
-        total = replace(total, lost_to_fins=np.abs(sweep.duty_with_cut_fins - total.duty) / total.duty_scale)
+        total = replace(total, fin_conduction_loss=np.abs(sweep.duty_with_cut_fins - total.duty) / total.duty_scale)
         return replace(plain, performance=total, passes=passes, restart=sweep.network)
 
     @cached_property
@@ -137,7 +139,7 @@ class LinkedElements(Elements):
         They are given by station and tube. Without a geometry, all resistance is assigned to the coolant side.
         """
         law = self.characteristic.conductance
-        if not isinstance(law, BuiltConductance):
+        if not isinstance(law, GeometryConductance):
             return floats(np.inf), self.local_conductances(law, state) + TINY
         air_flow = np.abs(self.flux) * self.characteristic.core.area
         return law.outer(air_flow, state), self.local_conductances(law.inner, state) + TINY
@@ -157,7 +159,7 @@ class LinkedElements(Elements):
         core = self.characteristic.core
         bridge = self.characteristic.bridge
         law = self.characteristic.conductance
-        if not (bridge and isinstance(law, BuiltConductance)):
+        if not (bridge and isinstance(law, GeometryConductance)):
             return []
         film = law.film(np.abs(self.flux) * core.area, state)
         areas = self.grid.areas / core.area * (1 if self.relative is None else self.relative > 0)

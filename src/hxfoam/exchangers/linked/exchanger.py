@@ -8,11 +8,11 @@ from hxfoam.exchangers.characteristic.similarity import AirSideTest
 from hxfoam.exchangers.face import Inflow
 from hxfoam.exchangers.linked.elements import LinkedElements, follows_pressure
 from hxfoam.exchangers.linked.reference import tested_by_elements
-from hxfoam.exchangers.performance import Resolved
+from hxfoam.exchangers.performance import ResolvedPerformance
 from hxfoam.exchangers.single_phase.elements import rate_elements
 from hxfoam.exchangers.single_phase.exchanger import SinglePhase
 from hxfoam.model.core import Core
-from hxfoam.model.data import HeatData, Reference
+from hxfoam.model.data import HeatData, ReferenceCore
 from hxfoam.model.stream import Stream
 from hxfoam.physics.points import ConditionalMessage
 from hxfoam.surfaces.core_side import CoreSides
@@ -26,7 +26,7 @@ class Linked(SinglePhase):
     """A single-phase core whose elements are solved as one network. Its analytic model is only an estimate."""
 
     @classmethod
-    def reduce_test(cls, reference: Reference, tested: Core, sides: CoreSides) -> AirSideTest:
+    def reduce_test(cls, reference: ReferenceCore, tested: Core, sides: CoreSides) -> AirSideTest:
         data = reference.heat
         assert isinstance(data, HeatData)
         is_gas_cooler = tested.coolant.is_supercritical and is_supercritical(data.coolant)
@@ -47,17 +47,19 @@ class Linked(SinglePhase):
     def follows_pressure(self) -> bool:
         return follows_pressure(self.characteristic)
 
-    def resolved(self, air: Stream, inflow: Inflow, coolant: Stream, guess: Resolved | None = None) -> Resolved:
+    def resolved(
+        self, air: Stream, inflow: Inflow, coolant: Stream, guess: ResolvedPerformance | None = None
+    ) -> ResolvedPerformance:
         return rate_elements(
             self.characteristic, air, inflow, coolant, LinkedElements, guess.restart if guess else None
         )
 
-    def cautions(self, result: Resolved, coolant: Stream) -> Iterator[ConditionalMessage[str]]:
+    def warnings(self, result: ResolvedPerformance, coolant: Stream) -> Iterator[ConditionalMessage[str]]:
         def conducts() -> str:
             return (
                 "its fins conduct heat from pass to pass, which lowers the duty. `analytic` and `export` leave that "
                 "out. Use `elements`; if the fins are cut between the passes, set geometry.fins_cut = true."
             )
 
-        yield from super().cautions(result, coolant)
-        yield ConditionalMessage(result.performance.lost_to_fins > NOTABLE_CONDUCTION, conducts)
+        yield from super().warnings(result, coolant)
+        yield ConditionalMessage(result.performance.fin_conduction_loss > NOTABLE_CONDUCTION, conducts)

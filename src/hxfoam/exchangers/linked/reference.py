@@ -6,7 +6,7 @@ import numpy as np
 
 from hxfoam.exchangers.characteristic.core import Characteristic
 from hxfoam.exchangers.characteristic.gas_cooler import is_supercritical
-from hxfoam.exchangers.characteristic.geometry import BuiltConductance, BuiltCoolantDrop
+from hxfoam.exchangers.characteristic.geometry import GeometryConductance, GeometryCoolantDp
 from hxfoam.exchangers.characteristic.heat_points import implied_points
 from hxfoam.exchangers.characteristic.similarity import AirSideTest, mean_air_temperature
 from hxfoam.exchangers.face import Inflow
@@ -28,7 +28,7 @@ TOLERANCE = 1e-4  # relative, on the duty
 
 
 @dataclass(frozen=True, eq=False)
-class _TrialConductance(BuiltConductance, Batched):
+class _TrialConductance(GeometryConductance, Batched):
     """A conductance from geometry, with a trial value in place of the correlation's air-side film coefficient."""
 
     trial: PerPoint  # the air's h, in W/(m²·K)
@@ -58,7 +58,7 @@ def tested_by_elements(data: HeatData, tested: Core, sides: CoreSides) -> AirSid
 
     def duty_ratio(logarithm: Array) -> Array:
         law = _TrialConductance(sides, data.air, data.coolant, predicted * np.exp(logarithm))
-        trial = Characteristic(core, PorousFit(0.0, 0.0), law, BuiltCoolantDrop(sides.coolant, data.coolant), sides)
+        trial = Characteristic(core, PorousFit(0.0, 0.0), law, GeometryCoolantDp(sides.coolant, data.coolant), sides)
         return floats(rate_elements(trial, air, inflow, coolant, LinkedElements).performance.duty / duty)
 
     widest = np.log(WIDEST_FACTOR)

@@ -62,11 +62,11 @@ def performance_at(
         forward_flow=air.mass_flow,
         air_inlet=air.temperature,
         air_outlet=outlet_of(air, duty),
-        air_drop=air_dp,
+        air_dp=air_dp,
         coolant_flow=coolant.mass_flow,
         coolant_inlet=coolant.temperature,
         coolant_outlet=outlet_of(coolant, -duty),
-        coolant_drop=coolant_drop,
+        coolant_dp=coolant_drop,
         air_capacity=state.air_capacity,
         coolant_capacity=state.coolant_capacity,
         effectiveness=rounded_effectiveness(effectiveness),
@@ -96,5 +96,5 @@ def rate_analytic(characteristic: Characteristic, air: Stream, coolant: Stream) 
     inside = None
     if not air.fluid.is_constant:
         inside = heating_profile(air.temperature, outlet, ua / state.air_capacity, ua / state.coolant_capacity)
-    air_dp = characteristic.air_drop(air.fluid, air.mass_flow / core.area, air.temperature, outlet, inside)
+    air_dp = characteristic.air_dp(air.fluid, air.mass_flow / core.area, air.temperature, outlet, inside)
     return performance_at(characteristic, air, coolant, duty, air_dp, ua[()])

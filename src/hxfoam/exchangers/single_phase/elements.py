@@ -16,7 +16,7 @@ from hxfoam.exchangers.characteristic.core import Characteristic
 from hxfoam.exchangers.characteristic.tube_flows import local_conductance
 from hxfoam.exchangers.element_grid import ElementGrid, build_element_grid, station_counts
 from hxfoam.exchangers.face import FACE, FaceMap, Inflow
-from hxfoam.exchangers.performance import CoreState, PassResult, Performance, Resolved
+from hxfoam.exchangers.performance import CoreState, PassResult, Performance, ResolvedPerformance
 from hxfoam.exchangers.single_phase.analytic import outlet_of, performance_at, rate_analytic, state_at
 from hxfoam.model.core import Core
 from hxfoam.model.stream import Stream
@@ -100,7 +100,11 @@ class Elements:
 
         Reverse flow enters at the outlet face, with the temperature measured there or else with `mixed_outlet`.
         """
-        backflow_temperature = mixed_outlet if self.inflow.behind is None else self.grid.spread(self.inflow.behind)
+        backflow_temperature = (
+            mixed_outlet
+            if self.inflow.outlet_face_temperature is None
+            else self.grid.spread(self.inflow.outlet_face_temperature)
+        )
         return np.where(self.flux < 0, backflow_temperature, self.grid.spread(self.inflow.temperature))
 
     def _sweep(self, duty: PerPoint, inside: tuple[Values, Values], entering: Array, tanks: Array) -> Sweep:
@@ -178,35 +182,35 @@ class Elements:
             coolant=grid.averaged(np.sum(coolant * grid.layer_fractions, axis=0)),
         )
 
-    def air_drop(self, sweep: Sweep) -> PerPoint:
+    def air_dp(self, sweep: Sweep) -> PerPoint:
         """Return the mass-flow-weighted mean of the columns' air pressure drops, in Pa."""
         fluid = self.air.fluid
         planes = sweep.air
         depth_fractions = self.grid.layer_fractions
         if fluid.is_constant:
-            column_dp = self.characteristic.air_drop(fluid, self.flux, planes[0], planes[0])
+            column_dp = self.characteristic.air_dp(fluid, self.flux, planes[0], planes[0])
         else:
             inside = midpoints(planes)[None]
             if self.grid.arrangement.mixed:  # each layer is a whole pass deep
                 ntu = np.minimum(sweep.ua * depth_fractions / np.maximum(sweep.air_rates, TINY), 50)
                 inside = heating_profile(planes[:-1], planes[1:], ntu, 0.0, 16)
-            layer_dp = self.characteristic.air_drop(fluid, self.flux, planes[:-1], planes[1:], inside, depth_fractions)
+            layer_dp = self.characteristic.air_dp(fluid, self.flux, planes[:-1], planes[1:], inside, depth_fractions)
             column_dp = layer_dp.sum(axis=0)
         return np.average(column_dp, FACE, np.abs(self.flux) * self.grid.areas)
 
-    def result(self, sweep: Sweep) -> Resolved:
+    def result(self, sweep: Sweep) -> ResolvedPerformance:
         """Return the overall, face and pass results of a converged sweep."""
         face = self.face_map(sweep)
         duty = sweep.duties.sum(axis=ALL)
         ua = sweep.ua.sum(axis=FACE)
-        total = performance_at(self.characteristic, self.air, self.coolant, duty, self.air_drop(sweep), ua)
+        total = performance_at(self.characteristic, self.air, self.coolant, duty, self.air_dp(sweep), ua)
         passes = tuple(
             PassResult(sweep.duties[block].sum(axis=ALL), sweep.tanks[number], sweep.tanks[number + 1])
             for number, block in enumerate(self.grid.passes)
         )
         coldest = np.minimum(sweep.coolant.min(axis=ALL), sweep.tanks.min(axis=0))
         hottest = np.maximum(sweep.coolant.max(axis=ALL), sweep.tanks.max(axis=0))
-        return Resolved(total.with_backflow(self.air, face), face, (coldest, hottest), passes)
+        return ResolvedPerformance(total.with_backflow(self.air, face), face, (coldest, hottest), passes)
 
 
 def rate_elements(
@@ -216,7 +220,7 @@ def rate_elements(
     coolant: Stream,
     kind: type[Elements] = Elements,
     restart: object = None,
-) -> Resolved:
+) -> ResolvedPerformance:
     """Rate a batch of points. Each gets a grid to suit its own NTU, so its result does not depend on the others.
 
     `kind` is the solver. `restart` is the state of a similar result, for a solver that can start from one.
@@ -260,7 +264,7 @@ def _rate_group(
     lumped: Performance,
     counts: tuple[Ints, Ints],
     restart: object,
-) -> Resolved:
+) -> ResolvedPerformance:
     """Rate a group of points that have the same grid."""
     layers, stations = counts
     grid = build_element_grid(characteristic.core, inflow, int(layers[0]), int(stations[0]))

@@ -13,7 +13,7 @@ from hxfoam.exchangers.characteristic.heat_table import MeasuredConductance
 from hxfoam.exchangers.characteristic.ranges import CHOKED, COMPRESSIBLE
 from hxfoam.exchangers.exchanger import Exchanger, Lmtd
 from hxfoam.exchangers.face import Inflow
-from hxfoam.exchangers.performance import Performance, Resolved, TubeFlows
+from hxfoam.exchangers.performance import Performance, ResolvedPerformance, TubeFlows
 from hxfoam.exchangers.single_phase.analytic import performance_at, rate_analytic
 from hxfoam.exchangers.single_phase.elements import rate_elements
 from hxfoam.model.stream import Stream
@@ -50,10 +50,12 @@ class SinglePhase(Exchanger):
     def lumped(self, air: Stream, coolant: Stream) -> Performance:
         return rate_analytic(self.characteristic, air, coolant)
 
-    def resolved(self, air: Stream, inflow: Inflow, coolant: Stream, guess: Resolved | None = None) -> Resolved:
+    def resolved(
+        self, air: Stream, inflow: Inflow, coolant: Stream, guess: ResolvedPerformance | None = None
+    ) -> ResolvedPerformance:
         return rate_elements(self.characteristic, air, inflow, coolant)
 
-    def uniform_inflow_duty(self, air: Stream, result: Resolved, coolant: Stream) -> PerPoint:
+    def uniform_inflow_duty(self, air: Stream, result: ResolvedPerformance, coolant: Stream) -> PerPoint:
         inflow = result.face.inflow
         uniform_air = replace(air, mass_flow=inflow.net_flow)
         entering = result.performance.coolant_stream(coolant)
@@ -63,12 +65,12 @@ class SinglePhase(Exchanger):
             ratio = _specific_heat_ratio(coolant.fluid, *result.coolant_range)
             by_elements = ratio > STEADY_SPECIFIC_HEAT_RATIO
             duty = np.where(by_elements, duty, self.lumped(uniform_air, entering).duty)
-        if by_elements.any() and (to_rate := by_elements & ~inflow.is_even).any():
-            uniform_inputs = take((uniform_air, inflow.evened(air.temperature), entering), to_rate)
+        if by_elements.any() and (to_rate := by_elements & ~inflow.is_uniform).any():
+            uniform_inputs = take((uniform_air, inflow.made_uniform(air.temperature), entering), to_rate)
             duty[to_rate] = self.resolved(*uniform_inputs).performance.duty
         return duty
 
-    def cautions(self, result: Resolved, coolant: Stream) -> Iterator[ConditionalMessage[str]]:
+    def warnings(self, result: ResolvedPerformance, coolant: Stream) -> Iterator[ConditionalMessage[str]]:
         def boils(hottest: float, pressure: float) -> str:
             return (
                 f"{coolant.fluid.name} at {celsius(hottest)} stays liquid only under pressure; "
@@ -80,7 +82,7 @@ class SinglePhase(Exchanger):
             loss = f"the coolant is a gas and loses {relative_dp:.0%} of its pressure ({absolute})."
             if self.follows_pressure:
                 return f"{loss} Its Δp and temperature allow for that, but its film is that at the inlet's pressure."
-            if self.characteristic.coolant_drop and self.characteristic.coolant_drop.allows_for_expansion:
+            if self.characteristic.coolant_dp_law and self.characteristic.coolant_dp_law.allows_for_expansion:
                 return f"{loss} Its Δp allows for that, but its enthalpy and film are those at the inlet's pressure."
             return f"{loss} Its expansion is not modelled, so its Δp is too low."
 
@@ -95,7 +97,7 @@ class SinglePhase(Exchanger):
         if split and split.tanks and (tubes := result.performance.tubes):
             yield _maldistribution_warning(tubes.relative[split.is_open])
 
-    def refusals(self, result: Resolved, coolant: Stream) -> Iterator[ConditionalMessage[BadValue]]:
+    def errors(self, result: ResolvedPerformance, coolant: Stream) -> Iterator[ConditionalMessage[BadValue]]:
         def chokes(relative_dp: float, pressure: float) -> BadValue:
             absolute = _describe_pressure(coolant, pressure)
             cause = f"this gas would lose {relative_dp:.0%} of its pressure ({absolute}) in the core"
@@ -112,13 +114,13 @@ class SinglePhase(Exchanger):
         ua = self.core.arrangement.conductance(result.effectiveness, result.air_capacity, result.coolant_capacity)
         return replace(result, ua=float(ua))
 
-    def own_figures(self, result: Performance) -> dict[str, object]:
+    def extra_result_keys(self, result: Performance) -> dict[str, object]:
         law = self.characteristic.conductance
         if not (isinstance(law, MeasuredConductance) and law.correction):
             return {}
         return {"property_correction": law.correction.factor(result.forward_flow, result.state)[()]}
 
-    def phase_change(self, result: Resolved) -> None:
+    def phase_change(self, result: ResolvedPerformance) -> None:
         return None
 
     def lmtd(self, result: Performance) -> Lmtd:
@@ -135,13 +137,13 @@ class SinglePhase(Exchanger):
         fluid = self.core.coolant.fluid
         state = result.state
         wall = float(wall_viscosity(sides.coolant, fluid, state))
-        dp = None if result.coolant_drop is None else float(result.coolant_drop)
+        dp = None if result.coolant_dp is None else float(result.coolant_dp)
         return sides.coolant.figures(float(state.coolant_flow), fluid, float(state.coolant_temperature), dp, wall)
 
-    def one_phase_stand_in(self, result: Performance) -> None:
+    def single_phase_equivalent(self, result: Performance) -> None:
         return None
 
-    def require_one_phase(self, cause: str, remedy: str) -> None:
+    def require_single_phase(self, cause: str, remedy: str) -> None:
         return None
 
 
@@ -169,7 +171,7 @@ def _tank_errors(tubes: TubeFlows) -> Iterator[ConditionalMessage[BadValue]]:
         "no distribution of the coolant among the tubes was found that balances these tanks", remedy
     )
     is_converged = np.asarray(tubes.is_converged, bool)
-    yield ConditionalMessage(is_converged & (tubes.found.min(axis=0) < -STAGNANT), lambda: backwards)
+    yield ConditionalMessage(is_converged & (tubes.signed_relative.min(axis=0) < -STAGNANT), lambda: backwards)
     yield ConditionalMessage(~is_converged, lambda: not_converged)
 
 
@@ -206,9 +208,9 @@ def _specific_heat_ratio(fluid: Fluid, coldest: PerPoint, hottest: PerPoint) -> 
 
 def _relative_gas_dp(coolant: Stream, result: Performance) -> PerPoint:
     """Return Δp over the absolute inlet pressure for a gaseous coolant. It is 0 for a liquid, or if Δp is unknown."""
-    if result.coolant_drop is None:
+    if result.coolant_dp is None:
         return 0.0
-    return np.where(coolant.fluid.is_gas(result.coolant_inlet), result.coolant_drop / coolant.pressure, 0.0)
+    return np.where(coolant.fluid.is_gas(result.coolant_inlet), result.coolant_dp / coolant.pressure, 0.0)
 
 
 def _describe_pressure(coolant: Stream, pressure: float) -> str:

@@ -8,7 +8,7 @@ from hxfoam.errors import suggestion
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.schema.core import CoreKeys
 from hxfoam.keys import need
-from hxfoam.model.core import SKIN, Box
+from hxfoam.model.core import SKIN_FRACTION, Box
 from hxfoam.physics.numerics import floats
 from hxfoam.physics.planes import SAME_EDGE
 
@@ -52,5 +52,5 @@ def _inlet_x(reader: CaseReader, keys: CoreKeys, place: str, earlier: dict[str, 
     if not earlier:
         return 0.0
     last = max(earlier.values(), key=lambda box: box.high[0])
-    least_gap = SKIN * (need(keys.depth) + last.size[0])
+    least_gap = SKIN_FRACTION * (need(keys.depth) + last.size[0])
     return last.high[0] + max(keys.gap, least_gap)

@@ -7,8 +7,8 @@ import numpy as np
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.schema.air import BlockageKeys, BypassKeys, DuctKeys
 from hxfoam.keys import Toml, need
-from hxfoam.model.core import SKIN, Box, outline_of
-from hxfoam.model.duct import MOST_BLOCKED, Blockage, Duct, OwnMesh
+from hxfoam.model.core import SKIN_FRACTION, Box, outline_of
+from hxfoam.model.duct import MOST_BLOCKED, Blockage, Duct, UserMesh
 from hxfoam.physics.numerics import Array, floats
 
 MAX_INCLINATION = math.radians(60)
@@ -17,7 +17,7 @@ UPSTREAM = 0.25
 DOWNSTREAM = 0.5
 
 
-def read_duct(reader: CaseReader, raw: Toml, boxes: dict[str, Box] | None, own_mesh: OwnMesh | None) -> Duct:
+def read_duct(reader: CaseReader, raw: Toml, boxes: dict[str, Box] | None, own_mesh: UserMesh | None) -> Duct:
     """Read [duct]. Its outline is the rectangle around all the cores' `boxes`, widened by the bypass gaps."""
     keys = reader.section(DuctKeys, raw, "duct")
     bypass = reader.section(BypassKeys, keys.bypass, "duct.bypass")
@@ -61,7 +61,7 @@ def read_blockage(
         raise reader.error(place, "it lies outside the duct", remedy)
     if np.prod(inside) > MOST_BLOCKED * duct.area and not is_round:
         raise reader.error(place, "it closes the duct", f"Let it cover at most {MOST_BLOCKED:.0%} of the duct")
-    least_gap = SKIN * max(box.size[0] for box in need(boxes).values() if box.low[0] == 0)
+    least_gap = SKIN_FRACTION * max(box.size[0] for box in need(boxes).values() if box.low[0] == 0)
     upstream_x = -max(keys.gap, least_gap) - keys.depth
     return Blockage(name, Box(floats([upstream_x, *corner]), floats([keys.depth, *size])), is_round)
 

@@ -45,12 +45,14 @@ class _Circuit:
         is_handed_on = any(keys and keys.fed_by == name for keys in self.keys.values())
         if coolant_keys.fed_by is None:
             return CoreCoolant(
-                place, coolant_keys, replace(read_stream(self.reader, coolant_keys, place), is_handed_on=is_handed_on)
+                place,
+                coolant_keys,
+                replace(read_stream(self.reader, coolant_keys, place), feeds_another_core=is_handed_on),
             )
         chain = (*downstream, name)
         self._check_link(coolant_keys, coolant_keys.fed_by, chain, place)
         feeder = self.coolant(coolant_keys.fed_by, chain)
-        stream = replace(need(feeder.stream), is_handed_on=is_handed_on)
+        stream = replace(need(feeder.stream), feeds_another_core=is_handed_on)
         kind_of(stream).check_feeding(self.reader, f"{place}.fed_by")
         if coolant_keys.mass_flow:
             if coolant_keys.mass_flow > stream.mass_flow * _ROUNDING:

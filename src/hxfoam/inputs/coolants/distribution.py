@@ -62,7 +62,7 @@ class SplitReader:
         """Warn of keys that have no effect, or the wrong one, without `tanks` or a distribution."""
         if self.keys.tube_count and "distribution" not in self.keys.coolant:
             self.reader.warnings.append(f"{self.place}.tube_count is not used without coolant.distribution or tanks.")
-        table = self.core.coolant_drop
+        table = self.core.coolant_dp_data
         if table and table.includes_tanks and "distribution" in self.keys.coolant:
             self.reader.warnings.append(
                 f"{self.core.name}: without `tanks`, all the Δp in {table.table.file} is taken as lost in the tubes, "
@@ -89,7 +89,7 @@ class SplitReader:
     def _check_tube_dp(self) -> None:
         """Check that the Δp of the tubes alone is known, and that the tanks' losses are not counted twice."""
         error = self.reader.error
-        table = self.core.coolant_drop
+        table = self.core.coolant_dp_data
         place = f"{self.place}.coolant_pressure_drop"
         if table is None and not isinstance(self.core.heat, Geometry):
             cause = "how the coolant divides depends on the tubes' Δp, which is not known"

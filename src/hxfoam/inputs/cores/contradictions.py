@@ -12,7 +12,7 @@ from hxfoam.inputs.tables.headers import split_of
 from hxfoam.inputs.tables.options import TableOptions
 from hxfoam.inputs.tables.unused_temperatures import SAME_KELVIN
 from hxfoam.keys import TableKeys, VolumeFlow
-from hxfoam.model.table import Table, spoken
+from hxfoam.model.table import Table, in_words
 from hxfoam.physics.numerics import Array, Values
 from hxfoam.units import ATMOSPHERE
 
@@ -66,7 +66,7 @@ def check_keys(table: Table, keys: TableKeys, options: TableOptions) -> Iterator
                 yield f"{table.file}: {description}, and is used instead of {name}."
         elif role not in table and role in table.notes and differ(role, table.notes[role].value, stated):
             note = quoted(table.notes[role].text)
-            yield f"{table.file}: the note {note} gives another {spoken(role)} than {name}, which is used."
+            yield f"{table.file}: the note {note} gives another {in_words(role)} than {name}, which is used."
     for own, other in (("mass", "volume"), ("volume", "mass")):
         role = f"coolant_{own}_flow"
         if role in table and getattr(keys, f"coolant_{other}_flow", None):

@@ -19,7 +19,7 @@ from hxfoam.inputs.schema.core import CoreKeys, GivenForKeys
 from hxfoam.inputs.schema.tables import CoolantPressureDropKeys, HeatKeys, PressureDropKeys, TestKeys
 from hxfoam.keys import need
 from hxfoam.model.core import Box, Core
-from hxfoam.model.data import CoolantDropData, DropCoefficients, DropData, Geometry, HeatData, HeatTransfer
+from hxfoam.model.data import AirDpData, CoolantDpData, Geometry, HeatData, HeatTransfer, PorousCoefficients
 from hxfoam.physics.arrangement import Arrangement
 
 MOST_PASSES = 50
@@ -61,7 +61,7 @@ class CoreReader:
             name=self.name,
             word=self.word,
             coolant=need(coolant.stream),
-            coolant_drop=self._coolant_dp(),
+            coolant_dp_data=self._coolant_dp(),
             fixed_duty=coolant.keys.duty,
             fed_by=coolant.keys.fed_by,
             box=need(self.box),
@@ -113,7 +113,9 @@ class CoreReader:
     def _dp_keys(self) -> PressureDropKeys:
         return self.reader.section(PressureDropKeys, self.keys.pressure_drop or {}, f"{self.place}.pressure_drop")
 
-    def _stated_dp(self, keys: PressureDropKeys | None, face: TestedFace | None) -> DropData | DropCoefficients | None:
+    def _stated_dp(
+        self, keys: PressureDropKeys | None, face: TestedFace | None
+    ) -> AirDpData | PorousCoefficients | None:
         """Return the air's Δp data, from a table or from G and H. Return None if Δp is to follow from the geometry."""
         keys = need(keys)
         if self.keys.geometry is not None and keys.model_fields_set <= {"transverse_factor"}:
@@ -144,7 +146,7 @@ class CoreReader:
         face = self.reader.attempt(self._tested_face, keys, given_for.heat)
         return read_heat(self.reader, keys, place, self.air, self.coolant, face)
 
-    def _coolant_dp(self) -> CoolantDropData | None:
+    def _coolant_dp(self) -> CoolantDpData | None:
         if self.keys.coolant_pressure_drop is None:
             return None
         place = f"{self.place}.coolant_pressure_drop"
@@ -156,7 +158,7 @@ def _face_warnings(core: Core, dp_face: TestedFace | None) -> Iterator[str]:
     """Warn if the heat and Δp tables both depend on the tested face, but assume different sizes for it."""
     drop = core.pressure_drop
     heat = core.heat
-    if isinstance(drop, DropData) and isinstance(heat, HeatData):
+    if isinstance(drop, AirDpData) and isinstance(heat, HeatData):
         is_by_flow = drop.table.first_of("air_mass_flow", "air_volume_flow")
         if is_by_flow and dp_face != TestedFace(heat.width, heat.height):
             yield "its two tables are taken as tested on faces of different sizes; check test_width and test_height."

@@ -20,7 +20,7 @@ from hxfoam.inputs.schema.air import AirKeys
 from hxfoam.inputs.schema.core import GivenForKeys
 from hxfoam.inputs.schema.tables import ReferenceKeys
 from hxfoam.keys import TableKeys, Toml, need
-from hxfoam.model.data import Geometry, Reference
+from hxfoam.model.data import Geometry, ReferenceCore
 from hxfoam.model.table import group_means
 from hxfoam.physics.arrangement import Arrangement
 from hxfoam.physics.numerics import Array, floats
@@ -70,7 +70,7 @@ class GeometryReader:
         source = GeometrySource(self.reader, place, envelope, self.arrangement, partial(_read_surface, self.reader))
         return read_construction(raw, source)
 
-    def _reference(self, raw: Toml, given: GivenForKeys) -> Reference:
+    def _reference(self, raw: Toml, given: GivenForKeys) -> ReferenceCore:
         """Return the tested reference core. It equals the core before overrides, except as the reference states."""
         place = f"{self.place}.reference"
         keys = self.reader.section(ReferenceKeys, raw["reference"], place)
@@ -91,7 +91,7 @@ class GeometryReader:
         face = TestedFace(*tested_size[1:].tolist())
         heat = kind_of(self.coolant.stream).read_reference(self.reader, keys, place, self.air, self.coolant, face)
         drop = read_air_dp_table(self.reader, keys, f"{place} (Δp)", self.air, face)
-        return Reference(sibling, heat, drop, keys.accuracy)
+        return ReferenceCore(sibling, heat, drop, keys.accuracy)
 
 
 def _stated_or(stated: list[float | None], defaults: Array) -> Array:

@@ -16,7 +16,7 @@ from hxfoam.inputs.schema.tables import HeatKeys
 from hxfoam.inputs.tables.cells import rough_value
 from hxfoam.inputs.tables.roles import COOLANT_FLOWS, HEAT_VALUES
 from hxfoam.keys import need
-from hxfoam.model.data import Carrying, GivenEffectiveness, GivenUA, HeatData
+from hxfoam.model.data import CorrectionSettings, GivenEffectiveness, GivenUA, HeatData
 from hxfoam.model.stream import check_state
 from hxfoam.model.table import Table
 from hxfoam.physics.fluids import Fluid
@@ -127,7 +127,7 @@ def _read_tests(
         values=values,
         width=face.width,
         height=face.height,
-        carrying=Carrying(keys.correct_properties, keys.coolant_temperature),
+        correction=CorrectionSettings(keys.correct_properties, keys.coolant_temperature),
     )
 
 

@@ -16,7 +16,7 @@ from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.schema.core import CoreKeys, DataPart, GivenForKeys
 from hxfoam.keys import Toml
 from hxfoam.model.core import Core
-from hxfoam.model.data import DropData, GivenEffectiveness, GivenUA, HeatData
+from hxfoam.model.data import AirDpData, GivenEffectiveness, GivenUA, HeatData
 from hxfoam.physics.numerics import Array
 from hxfoam.surfaces.core_geometry import KIND_KEYS, METHOD_KEYS
 from hxfoam.units import to_si
@@ -127,15 +127,15 @@ def resizing_warnings(core: Core, keys: CoreKeys, given_for: GivenFor) -> Iterat
     if isinstance(heat := core.heat, HeatData):
         yield from _other_depth(given_for.heat, heat.table.file, size, "the duty")
         yield from assumed_size(given_for.heat, heat.table.file, _unstated_face(keys, keys.heat))
-    if isinstance(drop := core.pressure_drop, DropData):
+    if isinstance(drop := core.pressure_drop, AirDpData):
         yield from _other_depth(given_for.pressure_drop, drop.table.file, size, "Δp")
         if drop.table.first_of("air_mass_flow", "air_volume_flow", "duty"):  # nothing else depends on the face
             yield from assumed_size(given_for.pressure_drop, drop.table.file, _unstated_face(keys, keys.pressure_drop))
     if isinstance(heat, GivenUA | GivenEffectiveness) and (change := _size_change(given_for.heat, size)):
         key = "heat.ua" if isinstance(heat, GivenUA) else "heat.effectiveness"
         yield f"{key} was given for {change}, and is used unchanged. Set it too."
-    if core.coolant_drop and (change := _size_change(given_for.coolant_pressure_drop, size)):
-        yield f"{core.coolant_drop.table.file} holds for {change}; the coolant's Δp is read from it unchanged."
+    if core.coolant_dp_data and (change := _size_change(given_for.coolant_pressure_drop, size)):
+        yield f"{core.coolant_dp_data.table.file} holds for {change}; the coolant's Δp is read from it unchanged."
 
 
 def _other_depth(given: GivenForKeys, file: str, size: Array, figure: str) -> Iterator[str]:

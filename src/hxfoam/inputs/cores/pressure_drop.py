@@ -19,7 +19,7 @@ from hxfoam.inputs.tables.headers import split_of
 from hxfoam.inputs.tables.options import TableOptions
 from hxfoam.inputs.tables.roles import AIR_FLOWS, COOLANT_FLOWS
 from hxfoam.keys import need
-from hxfoam.model.data import CoolantDropData, DropCoefficients, DropData
+from hxfoam.model.data import AirDpData, CoolantDpData, PorousCoefficients
 from hxfoam.model.stream import Stream
 from hxfoam.model.table import Table
 from hxfoam.physics.fluids import Fluid
@@ -33,7 +33,7 @@ _COOLANT_OUTLET = "coolant_outlet_temperature"
 
 def read_air_dp(
     reader: CaseReader, keys: PressureDropKeys, place: str, air: AirKeys | None, face: TestedFace | None
-) -> DropData | DropCoefficients:
+) -> AirDpData | PorousCoefficients:
     """Read the air's Δp, as a table or as the coefficients G and H. `face` is that of the tested core."""
     if keys.table is not None:
         if keys.G is not None or keys.H is not None:
@@ -43,12 +43,12 @@ def read_air_dp(
         raise reader.error(place, "there is neither a table nor both G and H", "Give table, or G and H")
     if keys.G == keys.H == 0:
         raise reader.error(place, "G and H are both zero, so nothing guides the air", "Make one positive")
-    return DropCoefficients(keys.G, keys.H)
+    return PorousCoefficients(keys.G, keys.H)
 
 
 def read_air_dp_table(
     reader: CaseReader, keys: TestKeys, place: str, air: AirKeys | None, face: TestedFace | None
-) -> DropData:
+) -> AirDpData:
     """Read a table of the air's Δp. The tested `face` is needed only if the table holds flows or duties."""
     table = whole = reader.table(keys, place, "pressure drop")
     flow_role = table.first_of(*AIR_FLOWS) or AIR_FLOWS[0]
@@ -74,7 +74,7 @@ def read_air_dp_table(
     if heating_role is None:
         _warn_of_unread_temperature(reader, table)
     outlet = _air_outlet(table, fluid, flux * area, inlet)
-    return DropData(table, fluid, flux, dp, inlet, outlet, coolant_inlet, coolant_outlet)
+    return AirDpData(table, fluid, flux, dp, inlet, outlet, coolant_inlet, coolant_outlet)
 
 
 def _air_outlet(table: Table, air: Fluid, mass_flow: Array, inlet: Array) -> Array:
@@ -104,7 +104,7 @@ def _warn_of_unread_temperature(reader: CaseReader, table: Table) -> None:
             return
 
 
-def read_coolant_dp(reader: CaseReader, keys: CoolantPressureDropKeys, place: str, coolant: Stream) -> CoolantDropData:
+def read_coolant_dp(reader: CaseReader, keys: CoolantPressureDropKeys, place: str, coolant: Stream) -> CoolantDpData:
     """Read a table of the coolant's Δp.
 
     A table that states neither fluid nor temperature is taken to be valid for the core's `coolant` as it enters.
@@ -125,4 +125,4 @@ def read_coolant_dp(reader: CaseReader, keys: CoolantPressureDropKeys, place: st
     if flows.max() < LEAST_SPAN * flows.min():
         raise table.error("", "a fit needs two flows or more", "Add points")
     dp = table.positive("coolant_pressure_drop")
-    return CoolantDropData(table, fluid, flows, dp, temperature if is_stated else None, keys.includes_tanks)
+    return CoolantDpData(table, fluid, flows, dp, temperature if is_stated else None, keys.includes_tanks)

@@ -13,7 +13,7 @@ from hxfoam.inputs.schema.air import AirKeys
 from hxfoam.inputs.schema.tables import PressureDropKeys
 from hxfoam.inputs.tables.flags import TableFlags, at_its_flag
 from hxfoam.keys import KeySchema, Length, Toml, need
-from hxfoam.model.data import DropData
+from hxfoam.model.data import AirDpData
 
 # The default air temperature of `fit`. A column of temperatures overrides it without a warning.
 DEFAULT_TEST_AIR = "20 degC"
@@ -27,7 +27,7 @@ class _DepthKeys(KeySchema):
 class StandaloneTable:
     """All that is needed to fit the coefficients G and H."""
 
-    data: DropData
+    data: AirDpData
     depth: float  # m
     transverse_factor: float
     warnings: list[str]

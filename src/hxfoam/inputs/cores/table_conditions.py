@@ -9,7 +9,7 @@ from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.fluids import volume_to_mass
 from hxfoam.inputs.tables.roles import AIR_FLOWS
 from hxfoam.model.stream import check_state
-from hxfoam.model.table import Table, spoken
+from hxfoam.model.table import Table, in_words
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array
 
@@ -39,7 +39,7 @@ def temperatures(reader: CaseReader, table: Table, role: str, fluid: Fluid, stat
     if role in table:
         return temperature_column(table, role, fluid)
     if stated is None:
-        cause = f"{table.file} means nothing without the {spoken(role)} of its test"
+        cause = f"{table.file} means nothing without the {in_words(role)} of its test"
         raise reader.error(place, cause, "Add this key, or such a column")
     with reader.errors_at(place):
         check_state(fluid, stated)
@@ -81,7 +81,7 @@ def without_zero_flow(table: Table, flows: list[str], value: str | None) -> Tabl
     has_no_flow = np.any([table.values(role) == 0 for role in flows], axis=0)
     if value is not None:
         values = np.abs(table.values(value))
-        cause = f"there is no flow, but the {spoken(value)} is not zero"
+        cause = f"there is no flow, but the {in_words(value)} is not zero"
         table.refuse(has_no_flow & (values > MOST_OFFSET * values.max()), cause, "Correct or remove the point")
     if has_no_flow.all():
         raise table.error("", "no point has any flow", "Add measured points")

@@ -14,7 +14,7 @@ from hxfoam.inputs.format_1.sheet import Format1Sheet, text_sheet
 from hxfoam.inputs.format_1.units import find_unit
 from hxfoam.inputs.format_1.workbook import UNSAVED, is_workbook, workbook_sheets
 from hxfoam.keys import TableKeys
-from hxfoam.model.table import Column, Table, spoken
+from hxfoam.model.table import Column, Table, in_words
 from hxfoam.units import KINDS, Unit, unit_of
 
 
@@ -68,10 +68,10 @@ def _layout(sheet: Format1Sheet, options: Format1Options) -> Format1Block:
             )
     for group in PURPOSES[options.purpose].needs:
         if not roles & set(group):
-            example = f"{spoken(group[0])} [{KINDS[quantity_of(group[0]).kind][0]}]"
+            example = f"{in_words(group[0])} [{KINDS[quantity_of(group[0]).kind][0]}]"
             raise Format1LineError(
                 layout.header_line,
-                f"no column is recognised as the {' or '.join(map(spoken, group[:4]))}; the headers are {headers}",
+                f"no column is recognised as the {' or '.join(map(in_words, group[:4]))}; the headers are {headers}",
                 f'Head one "{example}", or name it in the case file: columns = {{ {group[0]} = "ITS HEADER" }}',
             )
     if not layout.lines:
@@ -165,7 +165,7 @@ def _prepared(
         if unit_text is None:
             example = KINDS[kind][1].split(",")[0].split(" or ")[0]
             raise BadValue(
-                f"the {spoken(role)} has no unit",
+                f"the {in_words(role)} has no unit",
                 f'Add it to the header, as in [{example}], or give units = {{ {role} = "…" }} in the case file',
             )
         unit, written = unit_of(unit_text, kind), unit_in(found.header, kind)
@@ -186,7 +186,7 @@ def _check_same(file: str, layout: Format1Block, role: str, first: Column, secon
     )
     either = first.unit.molar_density != second.unit.molar_density  # CFM beside SCFM
     if not either and not (same and (first.unit != second.unit or np.array_equal(first.written, second.written))):
-        cause = f"both {quoted(first.header)} and {quoted(second.header)} could be the {spoken(role)}"
+        cause = f"both {quoted(first.header)} and {quoted(second.header)} could be the {in_words(role)}"
         raise bad_input(
             file,
             f"line {layout.header_line}",

@@ -19,7 +19,7 @@ from hxfoam.inputs.tables.flags import TableFlags, at_its_flag
 from hxfoam.inputs.tables.log_time import CLOCK, DAY
 from hxfoam.inputs.tables.roles import AIR_FLOWS, COOLANT_FLOWS, quantity_of
 from hxfoam.keys import TableKeys
-from hxfoam.model.case import Case, Source
+from hxfoam.model.case import Case, CaseInputs
 from hxfoam.model.core import Core
 from hxfoam.model.table import Column, Table, listed
 from hxfoam.physics.arrangement import Arrangement
@@ -196,8 +196,8 @@ def _in_time_order(table: Table) -> Table:
     return table
 
 
-def source_of(reader: CaseReader, log: Path, case: Case | None) -> Source:
+def source_of(reader: CaseReader, log: Path, case: Case | None) -> CaseInputs:
     """Return the inputs that the output folder stores: the log, and the case if there is one."""
     if case is None:
-        return Source(str(log), {}, reader.files, None)
+        return CaseInputs(str(log), {}, reader.files, None)
     return replace(case.source, files=case.source.files | reader.files)

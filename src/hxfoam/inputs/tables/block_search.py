@@ -22,7 +22,7 @@ from hxfoam.inputs.tables.stated_conditions import (
     with_header_conditions,
     with_section_conditions,
 )
-from hxfoam.model.table import spoken
+from hxfoam.model.table import in_words
 from hxfoam.units import KINDS
 
 # The key of `select` that chooses one of several tables in a sheet, by its number.
@@ -110,8 +110,8 @@ def _why_unusable(block: Block, options: TableOptions) -> UnreadableTable | None
     roles = block.roles | ({"air_pressure_drop"} if block.roles >= set(GAUGES) else set())
     for group in options.wanted.needs:
         if not roles & set(group):
-            names = " or ".join(map(spoken, group[:_MOST_ALTERNATIVES_SHOWN]))
-            header = f"{spoken(group[0])} [{KINDS[quantity_of(group[0]).kind][0]}]".removesuffix(" []")
+            names = " or ".join(map(in_words, group[:_MOST_ALTERNATIVES_SHOWN]))
+            header = f"{in_words(group[0])} [{KINDS[quantity_of(group[0]).kind][0]}]".removesuffix(" []")
             remedy = f'Head one "{header}", or name it with {options.example("columns", {group[0]: "ITS HEADER"})}'
             if not any(column.header for column in block.columns):
                 remedy = _by_numbers(options)

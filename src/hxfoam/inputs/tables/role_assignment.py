@@ -12,7 +12,7 @@ from hxfoam.inputs.tables.headers import Certainty, HeaderMeaning, side_by_unit,
 from hxfoam.inputs.tables.languages import topics_of
 from hxfoam.inputs.tables.options import TableOptions
 from hxfoam.inputs.tables.roles import AIR_STATE, GAUGES, PURPOSES, known_words, quantity_of, words_of
-from hxfoam.model.table import spoken
+from hxfoam.model.table import in_words
 
 # English words for quantities that no table is read for. A header with one of them is not in another language.
 _OTHER_THINGS_TEXT = """
@@ -93,7 +93,7 @@ def with_foreign_headers(block: Block, options: TableOptions) -> Block:
 
 def foreign_header_warnings(columns: list[TextColumn]) -> tuple[str, ...]:
     """Return the warning, if any, that says which roles these headers in another language were given."""
-    readings = [f"{quoted(column.header)} as the {spoken(column.role or '')}" for column in columns]
+    readings = [f"{quoted(column.header)} as the {in_words(column.role or '')}" for column in columns]
     return (f"going by their units, headers were read so: {', '.join(readings)}",) if columns else ()
 
 

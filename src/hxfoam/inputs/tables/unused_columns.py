@@ -12,7 +12,7 @@ from hxfoam.inputs.tables.regions import LONGEST_DATA_SHEET
 from hxfoam.inputs.tables.selection import as_displayed, is_identity, is_selected
 from hxfoam.inputs.tables.sheet import Worksheet
 from hxfoam.inputs.tables.stated_conditions import SECTION, as_text, conditions_in
-from hxfoam.model.table import Note
+from hxfoam.model.table import TableNote
 
 _CONDITION_KINDS = ("temperature", "length", "pressure", "rotational speed", "velocity", "mass flow", "volume flow")
 _CONDITION_WORDS = re.compile(r"temp|\b[ie]td\b|press|speed|rpm|humid|\brh\b|altitude|densit|glycol|^[xyz]$", re.I)
@@ -62,15 +62,15 @@ def _looks_like_condition(column: TextColumn) -> bool:
     return has_such_unit or _CONDITION_WORDS.search(column.header) is not None or is_identity(column)
 
 
-def noted_conditions(sheet: Worksheet, options: TableOptions) -> dict[str, Note]:
+def noted_conditions(sheet: Worksheet, options: TableOptions) -> dict[str, TableNote]:
     """Return the conditions, by role, that the sheet's titles and notes state without contradicting each other."""
     rows = [] if options.wanted.is_log else sheet.rows[:LONGEST_DATA_SHEET]
     text_rows = [row for row, is_data in zip(rows, sheet.is_data, strict=False) if not is_data or _is_caption(row)]
-    by_role: dict[str, list[Note]] = {}
+    by_role: dict[str, list[TableNote]] = {}
     for text in as_text(text_rows)[:_MOST_NOTES]:
         for role, condition in conditions_in(text, options.purpose).items():
             if condition.value is not None:
-                by_role.setdefault(role, []).append(Note(text, condition.value))
+                by_role.setdefault(role, []).append(TableNote(text, condition.value))
     return {role: notes[0] for role, notes in by_role.items() if len({note.value for note in notes}) == 1}
 
 

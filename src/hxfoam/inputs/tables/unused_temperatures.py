@@ -12,7 +12,7 @@ from hxfoam.inputs.tables.headers import recognise
 from hxfoam.inputs.tables.options import TableOptions
 from hxfoam.inputs.tables.roles import words_of
 from hxfoam.inputs.tables.unused_columns import unit_of_header
-from hxfoam.model.table import Table, spoken
+from hxfoam.model.table import Table, in_words
 from hxfoam.physics.numerics import Array
 from hxfoam.units import ATMOSPHERE, celsius
 
@@ -110,7 +110,7 @@ def _compare_with_inlets(
             return
     if _DIFFERENCE.search(_name(column)) and "inlet_difference" in options.wanted.roles:
         lacking = ["inlet_difference"]
-    stated = [f"{spoken(role)} {celsius(float(np.nanmean(values)))}" for role, values in conditions.items()]
+    stated = [f"{in_words(role)} {celsius(float(np.nanmean(values)))}" for role, values in conditions.items()]
     known = ", ".join(stated) or "none is stated"
     cause = f"{_describe_column(column)}, which agrees with no condition of the test ({known})"
     choices = " or ".join(options.example("columns", {role: column.name}) for role in lacking)

@@ -16,7 +16,7 @@ from hxfoam.inputs.tables.log_time import CLOCK, clock_seconds
 from hxfoam.inputs.tables.options import TableOptions
 from hxfoam.inputs.tables.roles import quantity_of, words_of
 from hxfoam.inputs.tables.workbook import UNSAVED_FORMULA
-from hxfoam.model.table import Column, listed, spoken
+from hxfoam.model.table import Column, in_words, listed
 from hxfoam.physics.numerics import Array
 from hxfoam.units import KINDS, Unit, unit_of
 
@@ -139,7 +139,7 @@ def _unit(block: Block, column: TextColumn, meaning: HeaderMeaning, options: Tab
         if text is None:
             usual = re.split(",| or ", KINDS[kind][1])[0]
             remedy = f"Add it to the header, as in [{usual}], or give {options.example('units', {role: usual})}"
-            raise BadValue(f"the {spoken(role)} has no unit", remedy)
+            raise BadValue(f"the {in_words(role)} has no unit", remedy)
         unit = table_unit(text, kind) or unit_of(text, kind)
         if role not in options.units:
             return _at_standard_state(column.header, text, unit, role, options)
@@ -195,6 +195,6 @@ def _check_same(block: Block, role: str, first: Column, second: Column, options:
         margin = _SAME_OF_LARGEST * np.abs(np.nan_to_num(first.values)).max()
         is_same = np.allclose(first.values, second.values, rtol=_SAME_FRACTION, atol=margin, equal_nan=True)
     if not is_same:
-        cause = f"both {quoted(first.header)} and {quoted(second.header)} could be the {spoken(role)}"
+        cause = f"both {quoted(first.header)} and {quoted(second.header)} could be the {in_words(role)}"
         remedy = f"Choose with {options.example('columns', {role: 'ITS HEADER'})}, or by its number"
         raise UnreadableTable(block.header_place, cause, remedy)

@@ -15,7 +15,7 @@ from hxfoam.keys import need
 from hxfoam.mesh.extrusion import extruded
 from hxfoam.mesh.polymesh import PolyMesh
 from hxfoam.mesh.zone_shape import SYMMETRY_KINDS, Placement, mirrored_mesh
-from hxfoam.model.duct import OwnMesh
+from hxfoam.model.duct import UserMesh
 from hxfoam.physics.numerics import Array, Ints, Mask
 
 _COUPLED = ("cyclic", "processor", "wedge", "overset", "nonConformal", "mapped")
@@ -39,7 +39,7 @@ class _Openings:
         return np.isin(np.arange(len(mesh.neighbour), len(mesh.owner)), self.faces(mesh, self.inlet + self.outlet))
 
 
-def read_own_mesh(reader: CaseReader, keys: MeshKeys, cores: dict[str, CoreKeys]) -> OwnMesh:
+def read_own_mesh(reader: CaseReader, keys: MeshKeys, cores: dict[str, CoreKeys]) -> UserMesh:
     """Open the mesh, find the cores and openings in it, and complete it if it is a half model or a 2D slice."""
     earlier_warnings = len(reader.warnings)
     mesh = open_mesh(reader, keys, reader.locate(need(keys.file)))
@@ -61,7 +61,7 @@ def read_own_mesh(reader: CaseReader, keys: MeshKeys, cores: dict[str, CoreKeys]
     }
     centres, areas = mesh.face_geometry(openings.faces(mesh, inlet))
     frictionless = (p.name for p in mesh.patches if p.kind in (*SYMMETRY_KINDS, "empty") or p.name == ADDED_WALL)
-    return OwnMesh(
+    return UserMesh(
         mesh=mesh,
         zones=mesh.zones,
         frames={name: need(pair)[0] for name, pair in frames_and_errors.items()},
@@ -73,7 +73,7 @@ def read_own_mesh(reader: CaseReader, keys: MeshKeys, cores: dict[str, CoreKeys]
         has_bypass=_can_pass(mesh, np.concatenate(list(mesh.zones.values())), openings),
         digest=_digest(mesh, centres),
         warnings=tuple(reader.warnings[earlier_warnings:]),
-        refusals=tuple(refusal for pair in frames_and_errors.values() if (refusal := need(pair)[1])),
+        errors=tuple(refusal for pair in frames_and_errors.values() if (refusal := need(pair)[1])),
     )
 
 

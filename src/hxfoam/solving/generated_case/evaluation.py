@@ -27,7 +27,7 @@ from hxfoam.model.core import Core
 from hxfoam.physics.numerics import Values
 from hxfoam.rating.air_path import AirPath
 from hxfoam.rating.measured_air import elements_on
-from hxfoam.rating.rated import CoreRating, Rating
+from hxfoam.rating.result import CoreRating, Rating
 from hxfoam.solving.generated_case.fans import evaluate_shroud
 from hxfoam.solving.generated_case.settings import DENSITY_TOLERANCE, update_settings
 from hxfoam.solving.solution import CfdRun, DuctSolution
@@ -125,9 +125,9 @@ def _upstream_core_count(case: Case, core: Core) -> int:
 
 
 def _solved_core(case: Case, rated: CoreRating, air: AirFields, region: Region) -> SolvedCore:
-    is_adopted = bool(case.own_mesh or case.obstacles)
+    is_adopted = bool(case.user_mesh or case.obstacles)
     cells = core_cells(air.mesh, rated.core, frame_of(case, rated.core), is_generated=not is_adopted)
-    cells = cells.carrying(rated.elements.performance.tubes)
+    cells = cells.with_tube_flows(rated.elements.performance.tubes)
     zone = measure_zone(air, cells.cells, find_zone_boundary(air.mesh, cells.cells), cells.frame)
     return SolvedCore(cells, zone, zone.inflow.mean(case.air), air.temperature[cells.cells.labels], region, is_adopted)
 

@@ -13,7 +13,7 @@ from hxfoam.measure.shroud_heat import ShroudHeat, inlet_warming, shroud_heat
 from hxfoam.mesh.region import Region
 from hxfoam.physics.numerics import Array, floats
 from hxfoam.rating.air_path import AirPath, FanPoint
-from hxfoam.rating.rated import Rating
+from hxfoam.rating.result import Rating
 from hxfoam.solving.generated_case.settings import FLOW_TOLERANCE
 
 # A fan's discharge temperature may differ from its intake temperature by this fraction of the air's temperature rise.
@@ -44,7 +44,7 @@ def evaluate_shroud(rating: Rating, air: Region, fields: AirFields) -> ShroudEva
     heat = shroud_heat(case, case.shroud, fields, centres, mass_flow)
     fan_points = [(fan.volume_flow, fan.pressure_rise, fan.density, fan.intake_temperature) for fan in fans]
     point = FanPoint(*np.mean(fan_points, axis=0))
-    curve = rating.paths["elements"].drop_at
+    curve = rating.paths["elements"].dp_at
     path = AirPath(mass_flow, point.rise + inlet_pressure, heat.outlet, curve, point, heat.recirculation)
     return ShroudEvaluation(path, *_update_fan_settings(rating, air, fans, path, heat, inlet_pressure))
 
@@ -55,7 +55,7 @@ def _update_fan_settings(
     """Return the settings for the next coupling iteration, and the errors in those of this one."""
     case = rating.case
     assert case.shroud is not None and path.fan is not None
-    target_pressure = float(rating.drive.without_fan(path.mass_flow))
+    target_pressure = float(rating.drive.pressure_without_fan(path.mass_flow))
     flows = floats([fan.volume_flow for fan in fans])
     steps = _flow_steps(rating, fans, target_pressure - inlet_pressure)
     warming, target_warming = inlet_warming(case, air)
@@ -66,7 +66,7 @@ def _update_fan_settings(
     temperature_rise = max(abs(float(heat.behind - case.air.temperature)), 1.0)
     flow_error = float(np.abs(steps / flows).max())
     temperature_error = max(abs(fan.intake_temperature - fan.discharge_temperature) for fan in fans) / temperature_rise
-    pressure_error = (inlet_pressure - target_pressure) / max(abs(float(path.drop)), abs(float(path.fan.rise)), 1.0)
+    pressure_error = (inlet_pressure - target_pressure) / max(abs(float(path.dp)), abs(float(path.fan.rise)), 1.0)
     recirculation_error = heat.excess / temperature_rise
     warming_error = missing_warming / temperature_rise
     mismatches = [
@@ -116,5 +116,5 @@ def _system_slope(rating: Rating) -> float:
     drive = rating.drive
     point = drive.point_on(path)
     volume_flows = drive.fan_count * point.volume_flow * floats([1, 1 + DIFFERENCE_STEP])
-    required_rises = path.drop_at(volume_flows * point.density) - drive.without_fan(volume_flows * point.density)
+    required_rises = path.dp_at(volume_flows * point.density) - drive.pressure_without_fan(volume_flows * point.density)
     return max(float(np.diff(required_rises)[0] / np.diff(volume_flows)[0]), 0.0)

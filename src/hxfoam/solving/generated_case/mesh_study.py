@@ -30,7 +30,7 @@ def other_meshes(setup: CaseSetup) -> list[CaseSetup]:
     Both are planned at once, so that a mesh that is too large is refused before anything is solved.
     """
     case = setup.rating.case
-    if case.own_mesh:
+    if case.user_mesh:
         raise bad_input(case.source.file, "mesh.file", "hxfoam cannot refine your mesh", "Run three meshes of your own")
     depth = setup.grid.block(case.cores[0].box)[0]
     # The core has so few cell layers that their rounded number must set the ratio in all directions.
@@ -94,7 +94,7 @@ def _core_study(setups: list[CaseSetup], solutions: list[Solution], index: int) 
 
     return {
         "duty_W": extrapolated([float(result.duty) for result in results], tolerance),
-        "air_dp_Pa": extrapolated([float(result.air_drop) for result in results], DP_TOLERANCE_FACTOR * tolerance),
+        "air_dp_Pa": extrapolated([float(result.air_dp) for result in results], DP_TOLERANCE_FACTOR * tolerance),
     }
 
 

@@ -8,8 +8,8 @@ from hxfoam.keys import need
 from hxfoam.model.case import Case
 from hxfoam.model.stream import Stream
 from hxfoam.rating.air_path import AirPath
-from hxfoam.rating.inverse import next_inlet
-from hxfoam.rating.rated import Rating
+from hxfoam.rating.inverse import next_inlet_temperature
+from hxfoam.rating.result import Rating
 
 # A solution has not converged while a relative error in its settings is above these.
 DENSITY_TOLERANCE = 0.005
@@ -27,14 +27,16 @@ def update_settings(
     if case.shroud:
         flow = path.mass_flow
     elif case.is_driven:
-        flow = rating.drive.flow(path.drop_at, case.air.temperature, path.outlet, path.mass_flow)
+        flow = rating.drive.flow(path.dp_at, case.air.temperature, path.outlet_temperature, path.mass_flow)
         mismatches.append(
             Mismatch("the air flow differs from its operating point", float(path.mass_flow / flow - 1), FLOW_TOLERANCE)
         )
     for index, measured in enumerate(cores):
         mismatches += [*measured.mismatches, *_coolant_mismatches(case, cores, index)]
     coolants = tuple(_updated_coolant(case, cores, index) for index in range(len(cores)))
-    return CouplingSettings(float(flow), coolants, tuple(need(measured.wanted) for measured in cores)), mismatches
+    return CouplingSettings(
+        float(flow), coolants, tuple(need(measured.required_fields) for measured in cores)
+    ), mismatches
 
 
 def _coolant_mismatches(case: Case, cores: list[MeasuredCore], index: int) -> Iterator[Mismatch]:
@@ -46,7 +48,7 @@ def _coolant_mismatches(case: Case, cores: list[MeasuredCore], index: int) -> It
         )
     if (feeder := case.feeder_of(core)) is not None:
         temperature_error = result.coolant_inlet - cores[feeder].cfd.performance.coolant_outlet
-        size = temperature_error * result.effectiveness * result.weaker_capacity / result.duty_scale
+        size = temperature_error * result.effectiveness * result.min_capacity / result.duty_scale
         yield Mismatch(
             f"the coolant entering {core.name} differs from that leaving {core.fed_by}", float(size), DUTY_TOLERANCE
         )
@@ -60,10 +62,12 @@ def _updated_coolant(case: Case, cores: list[MeasuredCore], index: int) -> Strea
     """
     core, measured = case.cores[index], cores[index]
     if core.fixed_duty is not None:
-        return measured.coolant.at(next_inlet(core.coolant.fluid, measured.cfd.performance, core.fixed_duty))
+        return measured.coolant.at(
+            next_inlet_temperature(core.coolant.fluid, measured.cfd.performance, core.fixed_duty)
+        )
     if (feeder := case.feeder_of(core)) is None:
         return core.coolant
     result, source = cores[feeder].cfd.performance, _updated_coolant(case, cores, feeder)
-    outlet_sensitivity = 1 - result.effectiveness * result.weaker_capacity / result.coolant_capacity
+    outlet_sensitivity = 1 - result.effectiveness * result.min_capacity / result.coolant_capacity
     outlet = result.coolant_outlet + outlet_sensitivity * (source.temperature - result.coolant_inlet)
     return core.coolant.fed(outlet, source.mass_flow)

@@ -23,7 +23,7 @@ from hxfoam.keys import need
 from hxfoam.measure.core_zone import CoreZone
 from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.mesh.subdomains import Subdomains
-from hxfoam.rating.rated import CoreRating
+from hxfoam.rating.result import CoreRating
 from hxfoam.solving.solution import CfdRun
 from hxfoam.solving.user_case.inlet_prediction import InletPrediction
 from hxfoam.solving.user_case.installed_cores import InstalledCores, InstalledSolution, RatedAir

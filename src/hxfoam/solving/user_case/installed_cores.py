@@ -30,7 +30,7 @@ from hxfoam.model.case import Case
 from hxfoam.model.core import Core
 from hxfoam.physics.numerics import Array, floats
 from hxfoam.rating.measured_air import elements_on, rate_on
-from hxfoam.rating.rated import Rating
+from hxfoam.rating.result import Rating
 from hxfoam.solving.solution import Solution
 
 FIRST_GUESS_SPEED = 3.0  # m/s through every core, until a flow is known
@@ -123,7 +123,7 @@ class RatedAir:
         inflows = []
         for inflow, own in zip(self.inflows, np.split(temperatures, ends[:-1]), strict=True):
             on_face = own.reshape(inflow.mass_flux.shape)
-            inflows.append(replace(inflow, temperature=on_face, behind=on_face))
+            inflows.append(replace(inflow, temperature=on_face, outlet_face_temperature=on_face))
         exchangers = [rated.exchanger for rated in self.rating.cores]
         return replace(self, inflows=inflows, rating=rate_on(self.rating.case, exchangers, inflows))
 

@@ -17,7 +17,7 @@ from hxfoam.exchangers.core_cells import Mismatch
 from hxfoam.measure.core_zone import CoreZone
 from hxfoam.model.stream import Stream
 from hxfoam.physics.porous import pressure_drop_terms
-from hxfoam.rating.rated import CoreRating
+from hxfoam.rating.result import CoreRating
 
 # A zone whose Δp is further than this from the core's law has not converged.
 DROP_LIMIT = 0.01
@@ -79,7 +79,7 @@ class Resistance:
         old = self.correction
         fit = rated.characteristic.porous
         new = replace(old, viscous=float(fit.viscous), inertial=float(fit.inertial))
-        ratio = float(drop / rated.elements.performance.air_drop)
+        ratio = float(drop / rated.elements.performance.air_dp)
         if not (old.is_correctable and old.is_followed(ratio)):
             return replace(self, correction=replace(new, factor=old.first_factor, is_correctable=False))
         terms = pressure_drop_terms(
@@ -93,5 +93,5 @@ class Resistance:
 
 def drop_mismatch(rated: CoreRating, drop: float) -> Mismatch:
     """Compare the measured pressure `drop` with that of the core `rated` on the same air."""
-    size = drop / rated.elements.performance.air_drop - 1
+    size = drop / rated.elements.performance.air_dp - 1
     return Mismatch(f"the Δp of {rated.core.name} is off its law", float(size), DROP_LIMIT)

@@ -158,7 +158,7 @@ class SolverIntervals:
     def report(self, cores: Sequence[MeasuredCore]) -> None:
         """Show the cores' total duty and pressure drop as progress."""
         results = [core.cfd.performance for core in cores]
-        self.shown = float(sum(result.duty for result in results)), float(sum(result.air_drop for result in results))
+        self.shown = float(sum(result.duty for result in results)), float(sum(result.air_dp for result in results))
         self._count(0)
 
     def drifts(self) -> dict[str, float]:
@@ -176,7 +176,7 @@ class SolverIntervals:
         found = []
         for rated, own in zip(air.rating.cores, air.air, strict=True):
             if (resistance := self.resistances.get(rated.core.name)) and resistance.correction.is_correctable:
-                found.append(drop_mismatch(rated, own.found.drop))
+                found.append(drop_mismatch(rated, own.found.dp))
         return found
 
     def correct_resistances(self, air: RatedAir) -> None:
@@ -185,7 +185,7 @@ class SolverIntervals:
         for rated, own in zip(air.rating.cores, air.air, strict=True):
             name = rated.core.name
             if name in self.resistances and drifts.get(name, 0.0) < FAR_FROM_STEADY:
-                self.resistances[name] = self.resistances[name].corrected(rated, own.found.drop, self.cores.case.air)
+                self.resistances[name] = self.resistances[name].corrected(rated, own.found.dp, self.cores.case.air)
 
     def _solve(self, heat: AddedHeat, length: int, begun: SolverInterval | None) -> SolverInterval:
         """Run an interval, or the rest of one that was `begun`. The rest is at least long enough for an average."""

@@ -13,7 +13,7 @@ from hxfoam.exchangers.performance import Performance
 from hxfoam.model.case import Case
 from hxfoam.model.core import Core
 from hxfoam.physics.numerics import Array
-from hxfoam.rating.rated import Rating
+from hxfoam.rating.result import Rating
 from hxfoam.workflows.export.tables import HeatTable, tabulate
 
 # Without thin cell layers at a core's faces, OpenFOAM underpredicts Δp by about (U relaxation factor)/(1 + 2·factor).

@@ -102,7 +102,7 @@ def _core_record(entry: CoreExport) -> dict[str, Any]:
         },
         "analytic": {
             "duty_W": point.duty,
-            "air_dp_Pa": point.air_drop,
+            "air_dp_Pa": point.air_dp,
             "air_mass_flow_kg_s": point.air_flow,
             "coolant_mass_flow_kg_s": point.coolant_flow,
         },

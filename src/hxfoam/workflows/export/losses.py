@@ -6,9 +6,9 @@ from hxfoam.cfd.dialects import Release, dialect_of
 from hxfoam.model.data import HeatData
 from hxfoam.physics.points import messages_by_point, stack
 from hxfoam.physics.porous import pressure_drop_terms
-from hxfoam.rating.cautions import cautions
 from hxfoam.rating.measured_air import heating_factor
-from hxfoam.rating.rated import Rating
+from hxfoam.rating.result import Rating
+from hxfoam.rating.warnings import rating_warnings
 from hxfoam.workflows.export.entries import TRANSVERSE_FACTOR, CoreExport
 from hxfoam.workflows.export.formats import ExportFormat
 
@@ -20,7 +20,7 @@ def export_warnings(
     rating: Rating, entries: list[CoreExport], target: ExportFormat, release: Release | None
 ) -> list[str]:
     """Return the warnings for an export of both resistance and heat transfer."""
-    (warnings,) = messages_by_point(cautions(stack([rating])), 1)
+    (warnings,) = messages_by_point(rating_warnings(stack([rating])), 1)
     if target.is_openfoam:
         warnings += [
             "OpenFOAM's built-in source is lumped: it sees only the total air flow, and the air leaves at nearly one "
@@ -101,10 +101,7 @@ def _builtin_source_warnings(entry: CoreExport, elements_duty: float) -> Iterato
             f"{TRANSVERSE_FACTOR:g} it is 0.5 %, but a flow that can bypass the core converges "
             "far more slowly."
         )
-    if (
-        point.air_drop > 0
-        and abs(excess := float(drop_at_outlet_temperature(entry) / point.air_drop - 1)) > NOTABLE_ERROR
-    ):
+    if point.air_dp > 0 and abs(excess := float(drop_at_outlet_temperature(entry) / point.air_dp - 1)) > NOTABLE_ERROR:
         yield (
             "the built-in source adds most of the heat in the first cells, so with variable density Δp is up to "
             f"{excess:+.1%} from the analytic one, depending on the mesh. `hxfoam run` does not have this error."

@@ -13,7 +13,7 @@ from hxfoam.errors import bad_input
 from hxfoam.mesh.region import read_region
 from hxfoam.model.case import Case
 from hxfoam.physics.numerics import Array
-from hxfoam.rating.rated import Rating
+from hxfoam.rating.result import Rating
 from hxfoam.rating.system import rate_case
 from hxfoam.workflows.export.destination import write_files
 from hxfoam.workflows.export.entries import CoreExport, core_exports

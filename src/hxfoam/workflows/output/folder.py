@@ -14,7 +14,7 @@ from typing import Any
 
 from hxfoam._files import read_json, remove, uninterrupted, write_atomically
 from hxfoam.errors import bad_input
-from hxfoam.model.case import Source
+from hxfoam.model.case import CaseInputs
 from hxfoam.workflows.output.claim import DISCARDED, FolderKind
 from hxfoam.workflows.output.keeping import PREVIOUS, holds_work, new_backup_folder, seal, was_modified
 from hxfoam.workflows.output.manifest import MANIFEST, RESULT, Manifest, manifest_for, read_manifest
@@ -46,7 +46,7 @@ class StagingFolder:
         """Whether the staging folder already holds an OpenFOAM case that was generated from the same inputs."""
         return read_manifest(self.path) == self.manifest | {"generated": True} and self.foam.is_dir()
 
-    def start(self, source: Source) -> None:
+    def start(self, source: CaseInputs) -> None:
         """Clear the staging folder, and store the inputs as given and as resolved, so that the folder is
         self-contained.
         """
@@ -118,7 +118,7 @@ class StagingFolder:
         write_atomically(self.path / MANIFEST, json.dumps(manifest, indent=2) + "\n")
 
 
-def stage_for(folder: Path, source: Source, **settings: Any) -> StagingFolder:
+def stage_for(folder: Path, source: CaseInputs, **settings: Any) -> StagingFolder:
     """Return the staging folder for a new result. A run is resumed only if its inputs and `settings` are unchanged."""
     replaced = [folder / name for name in (*CONTENTS, PENDING, PREVIOUS)]
     if source.mesh and any(map(source.mesh.resolve().is_relative_to, replaced)):

@@ -15,7 +15,7 @@ from hxfoam.cfd.case_layout import CaseLayout, read_layout
 from hxfoam.errors import BadValue, bad_input, quoted
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.loader import build_case, safe_names
-from hxfoam.model.case import Case, Source
+from hxfoam.model.case import Case, CaseInputs
 from hxfoam.workflows.output.fingerprint import software_stamps
 from hxfoam.workflows.output.migration import format_1_layout, migrated, with_cut_condenser_fins
 from hxfoam.workflows.output.resolved_inputs import checksums, read_resolved
@@ -41,7 +41,7 @@ def read_manifest(folder: Path) -> Manifest:
     return manifest if manifest.get("written_by") == "hxfoam" else {}
 
 
-def manifest_for(source: Source, settings: dict[str, Any]) -> Manifest:
+def manifest_for(source: CaseInputs, settings: dict[str, Any]) -> Manifest:
     """Return the manifest of these inputs. `settings` are other values that must be unchanged for a run to resume."""
     files = {
         name: f"inputs/{number}-{re.sub(r'[^A-Za-z0-9.-]', '_', Path(name).name)[-80:]}"

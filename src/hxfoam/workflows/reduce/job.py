@@ -21,7 +21,7 @@ from hxfoam.inputs.rig.log import (
     source_of,
 )
 from hxfoam.inputs.tables.flags import TableFlags
-from hxfoam.model.case import Case, Source
+from hxfoam.model.case import Case, CaseInputs
 from hxfoam.model.table import Table
 from hxfoam.results.keys.reduction import ReduceResult, SteadyCriteria
 from hxfoam.results.record import FORMAT, as_json, plain
@@ -172,7 +172,7 @@ def reduce_table(
     return points, plain(result)
 
 
-def _write(out: Path, source: Source, files: dict[str, str]) -> None:
+def _write(out: Path, source: CaseInputs, files: dict[str, str]) -> None:
     """Write the files, given as text by name, into the output folder: all of them or none."""
     with claim(out, CASE_FOLDER) as folder:
         stage = stage_for(folder, source)

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hxfoam._version import __version__
-from hxfoam.model.table import Table, spoken
+from hxfoam.model.table import Table, in_words
 from hxfoam.physics.numerics import Array
 from hxfoam.report.drawing import BLUE, GREY, ORANGE, SERIES, panels, png
 from hxfoam.report.page import templates
@@ -40,10 +40,10 @@ def _log_figure(log: Table, points: SteadyPoints) -> Figure:
     for role, column in log.columns.items():
         if role.endswith("temperature"):
             temperature_chart.plot(
-                time, column.values - ZERO_CELSIUS, lw=0.8, label=spoken(role.removesuffix("_temperature"))
+                time, column.values - ZERO_CELSIUS, lw=0.8, label=in_words(role.removesuffix("_temperature"))
             )
         elif role.endswith(("flow", "flux", "velocity")):
-            flow_chart.plot(time, 100 * column.values / points.table.values(role).max(), lw=0.8, label=spoken(role))
+            flow_chart.plot(time, 100 * column.values / points.table.values(role).max(), lw=0.8, label=in_words(role))
     for chart, title in ((temperature_chart, "Temperatures, °C"), (flow_chart, "Flows, % of the highest point's")):
         for number, period in enumerate(points.periods[:SHOWN_POINTS], 1):
             start, end = time[period][[0, -1]]

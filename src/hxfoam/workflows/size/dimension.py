@@ -10,7 +10,7 @@ from hxfoam.inputs.document import dotted_key
 from hxfoam.keys import Toml
 from hxfoam.model.case import Case
 from hxfoam.model.core import Core
-from hxfoam.model.data import DropData, Geometry, HeatData, Reference
+from hxfoam.model.data import AirDpData, Geometry, HeatData, ReferenceCore
 from hxfoam.surfaces.core_geometry import CoreGeometry, Extent, SizeSteps
 from hxfoam.units import to_si
 
@@ -95,14 +95,14 @@ class SizedDimension:
         test_key = f"test_{self.name}"
         tested = {}
         for part, data in (("heat", self.core.heat), ("pressure_drop", self.core.pressure_drop)):
-            if isinstance(data, HeatData | DropData) and not (keys.get(test_key) or keys[part].get(test_key)):
+            if isinstance(data, HeatData | AirDpData) and not (keys.get(test_key) or keys[part].get(test_key)):
                 length = _value_at(keys, "given_for", part, self.name) or keys[self.name]
                 tested[f"{part}.{test_key}"] = _as_override(to_si(length, "length"))
         if len(sizes := set(tested.values())) == 1:
             return {test_key: sizes.pop()}
         return tested
 
-    def _reference_overrides(self, reference: Reference) -> Toml:
+    def _reference_overrides(self, reference: ReferenceCore) -> Toml:
         """Return the overrides that keep the tested reference core at its own size while this core is resized."""
         tested = reference.construction
         stated: Toml = {f"test_{self.name}": _as_override(tested.size[self._extent])}

@@ -9,7 +9,7 @@ from hxfoam.inputs.cores.original_size import DIMENSIONS
 from hxfoam.inputs.document import CaseSource
 from hxfoam.inputs.loader import as_case
 from hxfoam.model.case import Case
-from hxfoam.model.data import DropData, Geometry, HeatData
+from hxfoam.model.data import AirDpData, Geometry, HeatData
 from hxfoam.results.case_results import CaseResults
 from hxfoam.results.keys.case import SizeRecord, SizeResult
 from hxfoam.results.record import plain, result_record
@@ -91,7 +91,7 @@ def _request_error(dimension: SizedDimension, requirements: Requirements) -> Bad
         return BadValue(f"{dimension.name!r} is not a dimension", "Vary width, height or depth")
     if requirements.duty == 0:
         return BadValue("the duty is zero", "Give the duty to meet")
-    if dimension.case.own_mesh is not None:
+    if dimension.case.user_mesh is not None:
         return BadValue("its size is fixed by mesh.file", "Size it in a generated duct")
     if dimension.core.fixed_duty is not None or dimension.case.target is not None:
         return BadValue("its duty is fixed already", "Give its coolant a temperature")
@@ -112,10 +112,10 @@ def _data_error(dimension: SizedDimension, requirements: Requirements) -> BadVal
     if core.split and core.split.is_numbered and is_across_tubes:
         remedy = "Give the distribution by position and no tube_count, or vary another dimension"
         return BadValue(f"its tubes are numbered, and another {dimension.name} has other tubes", remedy)
-    if requirements.coolant_drop < math.inf and (not has_geometry or core.coolant_drop is not None):
+    if requirements.coolant_drop < math.inf and (not has_geometry or core.coolant_dp_data is not None):
         remedy = "Give its geometry and no coolant_pressure_drop, or leave that limit out"
         return BadValue("its coolant Δp at another size is unknown", remedy)
-    if requirements.air_drop < math.inf and is_depth and isinstance(core.pressure_drop, DropData):
+    if requirements.air_drop < math.inf and is_depth and isinstance(core.pressure_drop, AirDpData):
         remedy = "Remove pressure_drop, or leave that limit out"
         return BadValue("its table does not tell the air's Δp at another depth", remedy)
     return None
@@ -139,9 +139,9 @@ def _failure_cause(search: SizeSearch) -> str:
             f"the most is {nearest.duty / 1e3:.4g} kW, at {millimetres(best)}" if nearest else "no size can be rated"
         )
         return f"no {name} up to {millimetres(search.largest)} meets the duty: {best_duty}"
-    pressure_drops = f"air Δp is {result.air_drop:.4g} Pa"
-    if result.coolant_drop:
-        pressure_drops += f" and coolant Δp {result.coolant_drop:.4g} Pa"
+    pressure_drops = f"air Δp is {result.air_dp:.4g} Pa"
+    if result.coolant_dp:
+        pressure_drops += f" and coolant Δp {result.coolant_dp:.4g} Pa"
     limits = " and ".join(search.misses(count))
     need = f"the duty needs {millimetres(count)}, where {pressure_drops}"
     return f"the limit on {limits} prevents it: {need}, and no larger {name} meets all limits"

@@ -8,7 +8,7 @@ from hxfoam.exchangers.performance import Performance
 from hxfoam.inputs.document import with_overrides
 from hxfoam.inputs.loader import rebuild_case
 from hxfoam.physics.search import descend
-from hxfoam.rating.rated import Rating
+from hxfoam.rating.result import Rating
 from hxfoam.rating.system import rate_case
 from hxfoam.workflows.size.dimension import SizedDimension
 
@@ -39,8 +39,8 @@ class Requirements:
             return {UNBUILDABLE: math.inf}
         return {
             "duty": -_logarithm(float(result.duty / self.duty)),
-            "air Δp": _logarithm(float(result.air_drop / self.air_drop)),
-            "coolant Δp": _logarithm(float((result.coolant_drop or 0) / self.coolant_drop)),
+            "air Δp": _logarithm(float(result.air_dp / self.air_drop)),
+            "coolant Δp": _logarithm(float((result.coolant_dp or 0) / self.coolant_drop)),
         }
 
 

@@ -15,8 +15,8 @@ from hxfoam.inputs.operating_points import PointReader, is_operating_setting
 from hxfoam.model.case import Case
 from hxfoam.model.operating_point import OperatingPoint
 from hxfoam.physics.points import messages_by_point, stack
-from hxfoam.rating.rated import Rating
-from hxfoam.rating.refusals import refusals
+from hxfoam.rating.feasibility import feasibility_errors
+from hxfoam.rating.result import Rating
 from hxfoam.rating.stack import elements
 from hxfoam.rating.system import System
 from hxfoam.results.case_results import warnings_of
@@ -99,5 +99,7 @@ def _batch_results(batch: Rating) -> list[PointResult | None]:
     rows = zip(*(plain(np.broadcast_to(values, count).tolist()) for values in columns.values()), strict=True)
     return [
         None if refused else PointResult("rated", dict(zip(columns, row, strict=True)), point_warnings)
-        for row, point_warnings, refused in zip(rows, warnings, messages_by_point(refusals(batch), count), strict=True)
+        for row, point_warnings, refused in zip(
+            rows, warnings, messages_by_point(feasibility_errors(batch), count), strict=True
+        )
     ]

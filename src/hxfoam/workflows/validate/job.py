@@ -10,7 +10,7 @@ from hxfoam._files import write_atomically
 from hxfoam._version import __version__
 from hxfoam.cfd.running.installation import find_openfoam
 from hxfoam.errors import HxfoamError, SolverError, bad_input, quoted, suggestion
-from hxfoam.model.case import Source
+from hxfoam.model.case import CaseInputs
 from hxfoam.results.keys.validation import ValidateResult
 from hxfoam.results.record import FORMAT, as_json, plain
 from hxfoam.workflows.output.claim import claim
@@ -47,7 +47,7 @@ def validate(
     groups = _chosen_groups([only] if isinstance(only, str) else list(only))
     release = _release(openfoam)
     with claim(Path(out), CASE_FOLDER) as folder:
-        stage = stage_for(folder, source := Source("", {}, {}, None))
+        stage = stage_for(folder, source := CaseInputs("", {}, {}, None))
         stage.start(source)
         records = []
         rows: list[OutletMaps] = []

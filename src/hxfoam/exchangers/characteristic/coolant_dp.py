@@ -6,17 +6,17 @@ from typing import Protocol
 
 import numpy as np
 
-from hxfoam.exchangers.characteristic.drop_table import POOR_FIT
+from hxfoam.exchangers.characteristic.air_dp_table import POOR_FIT
 from hxfoam.exchangers.characteristic.ranges import LocalFlow, outside
 from hxfoam.exchangers.performance import CoreState
-from hxfoam.model.data import CoolantDropData
+from hxfoam.model.data import CoolantDpData
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array, Values, floats
 from hxfoam.physics.points import ConditionalMessage, PerPoint, at_every_point
 from hxfoam.physics.porous import PorousFit, PressureDropTerms, fit_porous
 
 
-class CoolantDrop(Protocol):
+class CoolantDpLaw(Protocol):
     """The coolant's pressure drop through a core's tubes, as a function of its operating conditions."""
 
     @property
@@ -32,15 +32,15 @@ class CoolantDrop(Protocol):
         `fractions` holds each pass's fraction of the tubes.
         """
 
-    def cautions(self, flow: LocalFlow) -> Iterable[ConditionalMessage[str]]:
+    def warnings(self, flow: LocalFlow) -> Iterable[ConditionalMessage[str]]:
         """Yield warnings about the validity of the law at these local flows."""
 
 
 @dataclass(frozen=True, eq=False)
-class MeasuredCoolantDrop:
+class MeasuredCoolantDp:
     """The law Δp = a·μ·ṁ/ρ + b·ṁ²/ρ, fitted to a table. If the table gives no temperature, it is Δp = a·ṁ + b·ṁ²."""
 
-    data: CoolantDropData
+    data: CoolantDpData
     fit: PorousFit  # a is its `viscous` coefficient, and b its `inertial` one
     fluid: Fluid  # the coolant of the case, which may differ from that of the test
 
@@ -60,7 +60,7 @@ class MeasuredCoolantDrop:
         temperature = None if self.data.temperature is None else state.coolant_temperature
         return _terms(self.fluid, flow, temperature, _has_viscosity(self.fluid, self.data.fluid))
 
-    def cautions(self, flow: LocalFlow) -> Iterator[ConditionalMessage[str]]:
+    def warnings(self, flow: LocalFlow) -> Iterator[ConditionalMessage[str]]:
         file = self.data.table.file
         yield outside("coolant flow", flow, self.data.mass_flow, "kg/s", file, "its Δp")
         if self.fit.max_error > POOR_FIT:
@@ -81,7 +81,7 @@ def _terms(fluid: Fluid, flow: Array, temperature: Values | None, viscous: bool)
     )
 
 
-def fit_coolant_drop(data: CoolantDropData, coolant: Fluid) -> MeasuredCoolantDrop:
+def fit_coolant_dp(data: CoolantDpData, coolant: Fluid) -> MeasuredCoolantDp:
     """Fit the law to a table, for use with the case's `coolant`."""
     terms = _terms(data.fluid, data.mass_flow, data.temperature, _has_viscosity(coolant, data.fluid))
-    return MeasuredCoolantDrop(data, fit_porous(terms, data.drop), coolant)
+    return MeasuredCoolantDp(data, fit_porous(terms, data.dp), coolant)

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 from hxfoam.exchangers.characteristic.core import Characteristic
 from hxfoam.exchangers.exchanger import Exchanger
-from hxfoam.exchangers.performance import Performance, Resolved
+from hxfoam.exchangers.performance import Performance, ResolvedPerformance
 from hxfoam.model.case import Case
 from hxfoam.model.core import Core
 from hxfoam.model.operating_point import OperatingPoint
 from hxfoam.physics.points import Batched, PerPoint
 from hxfoam.rating.air_path import AirPath
-from hxfoam.rating.drive import Drive
+from hxfoam.rating.fan_and_ram import AirDrive
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,8 +19,10 @@ class CoreRating(Batched):
 
     exchanger: Exchanger
     analytic: Performance
-    elements: Resolved
-    unevenness: PerPoint  # the relative change of the duty that non-uniform inflow causes; negative for a loss
+    elements: ResolvedPerformance
+    maldistribution_effect: (
+        PerPoint  # the relative change of the duty that non-uniform inflow causes; negative for a loss
+    )
 
     @property
     def core(self) -> Core:
@@ -39,8 +41,8 @@ class Rating(Batched):
     point: OperatingPoint
     cores: tuple[CoreRating, ...]
     paths: dict[str, AirPath]  # by model: "analytic" and "elements"
-    found: float | None = None  # the air flow, coolant flow or air temperature that meets the target
+    target_value: float | None = None  # the air flow, coolant flow or air temperature that meets the target
 
     @property
-    def drive(self) -> Drive:
-        return Drive(self.case, self.point)
+    def drive(self) -> AirDrive:
+        return AirDrive(self.case, self.point)

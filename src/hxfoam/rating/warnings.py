@@ -14,8 +14,8 @@ from hxfoam.model.duct import Fan
 from hxfoam.physics.fluids import Fluid, dew_point, humidity_at_dew_point
 from hxfoam.physics.points import ConditionalMessage, PerPoint, at_every_point
 from hxfoam.rating.air_path import AirPath
-from hxfoam.rating.plan import blocked_fraction
-from hxfoam.rating.rated import Rating
+from hxfoam.rating.duct_grid import blocked_fraction
+from hxfoam.rating.result import Rating
 from hxfoam.units import ZERO_CELSIUS, celsius
 
 # Where the case gives no humidity, condensation is considered possible up to this relative humidity and dew point.
@@ -31,17 +31,17 @@ OVERRUN_FLOW_RATIO = 1.5
 LARGE_BLOCKAGE = 1 / 3
 
 
-def cautions(batch: Rating, cfd_path: AirPath | None = None) -> Iterator[ConditionalMessage[str]]:
+def rating_warnings(batch: Rating, cfd_path: AirPath | None = None) -> Iterator[ConditionalMessage[str]]:
     """Yield all warnings for a batch of operating points. `cfd_path` is the CFD's air-side result, if there is one."""
     case = batch.case
     yield from map(at_every_point, case.warnings)
     for index in range(len(case.cores)):
-        yield from cautions_of_core(batch, index)
+        yield from core_warnings(batch, index)
     if case.fan:
         yield from _fan_warnings(batch, case.fan, cfd_path or batch.paths["elements"])
-    if cfd_path is None and (case.own_mesh or case.obstacles):
+    if cfd_path is None and (case.user_mesh or case.obstacles):
         yield at_every_point(
-            f"`rate` does not see {'your mesh' if case.own_mesh else 'the obstacles'}; `hxfoam run` does."
+            f"`rate` does not see {'your mesh' if case.user_mesh else 'the obstacles'}; `hxfoam run` does."
         )
     if cfd_path is None and case.flow:
         yield at_every_point(
@@ -72,7 +72,7 @@ def _starved_core_warning(batch: Rating, index: int) -> ConditionalMessage[str]:
     return ConditionalMessage(is_starved, lambda: f"{core.name}: {text}")
 
 
-def cautions_of_core(batch: Rating, index: int) -> Iterator[ConditionalMessage[str]]:
+def core_warnings(batch: Rating, index: int) -> Iterator[ConditionalMessage[str]]:
     """Return the warnings about one core, each prefixed with the core's name."""
     name = batch.case.cores[index].name
     return (note.mapped(lambda text: f"{name}: {text}") for note in _core_warnings(batch, index))
@@ -85,12 +85,12 @@ def _core_warnings(batch: Rating, index: int) -> Iterator[ConditionalMessage[str
     coolant = batch.point.coolants[index]
     result = rated.elements
     air_temperatures = np.concatenate([result.face.inflow.temperature, result.face.air_outlet])
-    yield from rated.characteristic.cautions(result)
+    yield from rated.characteristic.warnings(result)
     yield _property_range_warning(coolant.fluid, *result.coolant_range)
     yield _property_range_warning(air.fluid, air_temperatures.min(axis=FACE), air_temperatures.max(axis=FACE))
     yield from _condensation_warnings(batch.case, air.temperature, result.coolant_range[0])
-    yield from rated.exchanger.cautions(result, coolant)
-    relative_dp = rated.analytic.air_drop / air.pressure
+    yield from rated.exchanger.warnings(result, coolant)
+    relative_dp = rated.analytic.air_dp / air.pressure
     yield ConditionalMessage(
         relative_dp > COMPRESSIBLE,
         "Δp is {:.0%} of the air's pressure, and its expansion is not modelled.".format,
@@ -101,7 +101,9 @@ def _core_warnings(batch: Rating, index: int) -> Iterator[ConditionalMessage[str
 
 def _backflow_warning(inflow: Inflow) -> ConditionalMessage[str]:
     """Return a warning for the points at which air flows backwards through part of the face."""
-    source = "" if inflow.behind is not None else ", and is taken to enter at the mixed outlet temperature"
+    source = (
+        "" if inflow.outlet_face_temperature is not None else ", and is taken to enter at the mixed outlet temperature"
+    )
     fraction = inflow.area_fraction(inflow.mass_flux < 0)
     return ConditionalMessage(
         fraction > NOTABLE_BACKFLOW,
@@ -159,7 +161,7 @@ def _fan_warnings(batch: Rating, fan: Fan, path: AirPath) -> Iterator[Conditiona
         )
     volume_flow = np.where(is_turning, volume_flow, flows[-1])  # the curve does not apply to a stopped fan
     off_curve = outside(
-        "fan's flow", LocalFlow.even(volume_flow), flows, "m³/s", f"{fan.file} at this speed", "its curve"
+        "fan's flow", LocalFlow.uniform(volume_flow), flows, "m³/s", f"{fan.file} at this speed", "its curve"
     )
     yield off_curve.mapped(lambda text: text[0].upper() + text[1:])
     stalls = np.any((np.diff(fan.curve.rises) > 0)[:, None] & (flows[1:] > volume_flow), axis=0)

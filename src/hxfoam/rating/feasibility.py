@@ -11,25 +11,25 @@ from hxfoam.errors import BadValue, InputError, bad_input
 from hxfoam.exchangers.characteristic.ranges import CHOKED
 from hxfoam.exchangers.face import FACE
 from hxfoam.model.case import Case
-from hxfoam.model.stream import state_fault
+from hxfoam.model.stream import state_error
 from hxfoam.physics.fluids import Fluid, dew_point
 from hxfoam.physics.points import ConditionalMessage, PerPoint
 from hxfoam.rating.inverse import missed_duty
-from hxfoam.rating.rated import CoreRating, Rating
+from hxfoam.rating.result import CoreRating, Rating
 from hxfoam.units import celsius
 
 
-def refusals(batch: Rating) -> Iterator[ConditionalMessage[InputError]]:
+def feasibility_errors(batch: Rating) -> Iterator[ConditionalMessage[InputError]]:
     """Yield all errors for a batch of operating points, the most fundamental first."""
-    yield from (ConditionalMessage(True, lambda error=error: error) for error in refusals_of_air_path(batch.case))
-    yield from refusals_of_cores(batch)
+    yield from (ConditionalMessage(True, lambda error=error: error) for error in air_path_errors(batch.case))
+    yield from core_errors(batch)
 
 
-def refusals_of_air_path(case: Case) -> Iterator[InputError]:
+def air_path_errors(case: Case) -> Iterator[InputError]:
     """Yield the errors that prevent the case's air flow from being estimated, at any operating point."""
     file = case.source.file
-    if case.own_mesh:
-        yield from case.own_mesh.refusals
+    if case.user_mesh:
+        yield from case.user_mesh.errors
     if case.is_open and case.is_driven:
         cause = "the mesh is an open domain, and all of its air would be driven, not only that through the cores"
         yield bad_input(file, "fan" if case.fan else "air.ram_pressure", cause, "Give air.velocity, or use [flow]")
@@ -38,7 +38,7 @@ def refusals_of_air_path(case: Case) -> Iterator[InputError]:
         yield bad_input(file, "flow", "the air's flow is known only once the case is solved", remedy)
 
 
-def refusals_of_cores(batch: Rating) -> Iterator[ConditionalMessage[InputError]]:
+def core_errors(batch: Rating) -> Iterator[ConditionalMessage[InputError]]:
     """Yield the errors in the cores' own results, whether their inflow was estimated or taken from a CFD solution."""
     file = batch.case.source.file
     for index in range(len(batch.cores)):
@@ -55,7 +55,7 @@ def _core_errors(batch: Rating, index: int) -> Iterator[tuple[str, ConditionalMe
     place = f"cores.{rated.core.name}.coolant"
     outlets = rated.elements.face.air_outlet
     yield "air", _choking_error(rated, air.pressure)
-    yield from ((place, note) for note in rated.exchanger.refusals(rated.elements, coolant))
+    yield from ((place, note) for note in rated.exchanger.errors(rated.elements, coolant))
     if (dew := dew_point(air.temperature, batch.case.relative_humidity)) is not None:
         yield "air.relative_humidity", _condensation_error(rated.core.name, outlets.min(axis=FACE), dew)
     if duty is not None:
@@ -71,7 +71,7 @@ def _choking_error(rated: CoreRating, pressure: PerPoint) -> ConditionalMessage[
         cause = f"this flow would lose {relative_dp:.0%} of the air's pressure in {rated.core.name}"
         return BadValue(cause, "Check the flow, the core's size and their units")
 
-    relative_dp = rated.analytic.air_drop / pressure
+    relative_dp = rated.analytic.air_dp / pressure
     return ConditionalMessage((relative_dp > CHOKED) | np.isnan(relative_dp), make_error, relative_dp)
 
 
@@ -89,7 +89,7 @@ def _fluid_range_error(fluid: Fluid, coldest: PerPoint, hottest: PerPoint) -> Co
     """Return an error for the points at which a fluid boils, condenses, freezes or leaves its property table."""
 
     def make_error(coldest: float, hottest: float) -> BadValue | None:
-        error = state_fault(fluid, coldest, hottest)
+        error = state_error(fluid, coldest, hottest)
         return error and BadValue(f"inside the core, {error.cause}", error.remedy)
 
     return ConditionalMessage((coldest < fluid.lowest) | (hottest > fluid.highest), make_error, coldest, hottest)

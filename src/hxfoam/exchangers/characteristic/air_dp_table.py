@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hxfoam.model.data import DropData
+from hxfoam.model.data import AirDpData
 from hxfoam.physics.arrangement import Arrangement
 from hxfoam.physics.numerics import Values
 from hxfoam.physics.porous import PorousFit, fit_porous, heating_profile, pressure_drop_terms
@@ -10,7 +10,7 @@ from hxfoam.physics.porous import PorousFit, fit_porous, heating_profile, pressu
 POOR_FIT = 0.10  # a relative error of the fit above this gives a warning
 
 
-def fit_drop(data: DropData, depth: float) -> PorousFit:
+def fit_air_dp(data: AirDpData, depth: float) -> PorousFit:
     """Fit G and H for a core of this depth, in m.
 
     Data from a heated core is reduced with the air's local properties inside it, so G and H are those of isothermal
@@ -18,14 +18,14 @@ def fit_drop(data: DropData, depth: float) -> PorousFit:
     """
     inside = None
     if np.any(data.air_outlet != data.air_inlet):
-        samples = 32 if len(data.drop) < 5000 else 6  # through the depth; fewer keep a long log fast
+        samples = 32 if len(data.dp) < 5000 else 6  # through the depth; fewer keep a long log fast
         inside = heating_profile(data.air_inlet, data.air_outlet, *_transfer_units(data), samples)
     return fit_porous(
-        pressure_drop_terms(data.air, data.mass_flux, depth, data.air_inlet, data.air_outlet, inside), data.drop
+        pressure_drop_terms(data.air, data.mass_flux, depth, data.air_inlet, data.air_outlet, inside), data.dp
     )
 
 
-def _transfer_units(data: DropData) -> tuple[Values, Values]:
+def _transfer_units(data: AirDpData) -> tuple[Values, Values]:
     """Estimate the NTU of the air and of the coolant from the measured inlet and outlet temperatures.
 
     They only set the shape of the air's temperature profile through the depth, which is linear if they are zero.
@@ -43,7 +43,7 @@ def _transfer_units(data: DropData) -> tuple[Values, Values]:
     return ua * air, ua * coolant
 
 
-def fit_warnings(data: DropData, fit: PorousFit) -> list[str]:
+def fit_warnings(data: AirDpData, fit: PorousFit) -> list[str]:
     """Return warnings if the data does not follow the Darcy–Forchheimer law, or is too sparse to check."""
     file = data.table.file
     warnings = []
@@ -53,7 +53,7 @@ def fit_warnings(data: DropData, fit: PorousFit) -> list[str]:
             f"{file} does not follow the Darcy–Forchheimer law: the fit misses {data.table.place(worst)} "
             f"by {fit.errors[worst]:+.0%}."
         )
-    exponent = np.polyfit(np.log(data.mass_flux), np.log(data.drop), 1)[0]
+    exponent = np.polyfit(np.log(data.mass_flux), np.log(data.dp), 1)[0]
     if not 0.95 <= exponent <= 2.05:
         warnings.append(
             f"Δp in {file} grows as velocity to the power {exponent:.2f}, but the Darcy–Forchheimer law "

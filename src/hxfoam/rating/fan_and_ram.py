@@ -21,7 +21,7 @@ LEAST_START_SPEED = 1.0
 
 
 @dataclass(frozen=True, eq=False)
-class Drive:
+class AirDrive:
     """The pressure that a case's fans and ram air provide, at one operating point or at a batch.
 
     The arguments `upstream` and `downstream` are the mixed air temperatures on either side of the stack of cores, in K.
@@ -64,7 +64,7 @@ class Drive:
 
     def point_on(self, path: AirPath) -> FanPoint:
         """Return the fan's operating point: the one in `path`, or else that on the fan curve at the path's flow."""
-        return path.fan or self.fan_point(path.mass_flow, self.point.air.temperature, path.outlet)
+        return path.fan or self.fan_point(path.mass_flow, self.point.air.temperature, path.outlet_temperature)
 
     def fan_point(self, mass_flow: PerPoint, upstream: PerPoint, downstream: PerPoint) -> FanPoint:
         """Return each fan's operating point when all fans together move `mass_flow`, in kg/s."""
@@ -73,7 +73,7 @@ class Drive:
         volume_flow = mass_flow / (density * self.fan_count)
         return FanPoint(volume_flow, self.rise(volume_flow, density), density, temperature)
 
-    def without_fan(self, mass_flow: PerPoint) -> PerPoint:
+    def pressure_without_fan(self, mass_flow: PerPoint) -> PerPoint:
         """Return the driving pressure apart from the fan's, p_ram − K·ρ·v²/2, in Pa.
 
         K is the duct's `loss_coefficient`, and v is the air speed at the duct's inlet.
@@ -98,7 +98,7 @@ class Drive:
 
         def excess(mass_flow: Array) -> Array:
             rise = self.fan_point(mass_flow, upstream, downstream).rise if self.case.fan else 0.0
-            return floats(system_curve(mass_flow) - self.without_fan(mass_flow) - rise)
+            return floats(system_curve(mass_flow) - self.pressure_without_fan(mass_flow) - rise)
 
         flow = balance_flow(excess, guess)
         if np.any(flow == 0):

@@ -29,9 +29,9 @@ MARGIN_OF_CORRECTION = 0.25
 SAME_CONDITIONS = 1e-9
 
 
-def can_be_carried(data: HeatData, actual: Fluid) -> bool:
+def can_be_corrected(data: HeatData, actual: Fluid) -> bool:
     """Return whether the case asks for the correction, and both coolants have temperature-dependent μ and k."""
-    return data.carrying.is_wanted and all(
+    return data.correction.is_wanted and all(
         not fluid.is_constant and np.isfinite([fluid.viscosities, fluid.conductivities]).all()
         for fluid in (data.coolant, actual)
     )
@@ -125,7 +125,7 @@ class PropertyCorrection:
         coolant = coolant_inlet - scale * capacities * (state.coolant_inlet - state.coolant_temperature)
         return FilmConditions(fluid, coolant, air_inlet + scale * (state.air_temperature - state.air_inlet)), actual
 
-    def cautions(self, state: CoreState) -> Iterator[ConditionalMessage[str]]:
+    def warnings(self, state: CoreState) -> Iterator[ConditionalMessage[str]]:
         """Yield a warning where the correction is large or uncertain.
 
         The stated range of the duty spans all plausible film correlations, and includes the one that is used.

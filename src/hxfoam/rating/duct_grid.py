@@ -21,7 +21,7 @@ FACE_CELLS, PROFILE_CELLS = 32, 64
 NETWORK_CELLS, LEAST_BETWEEN_EDGES = 14, 2
 
 
-def edges(case: Case, axis: int, of_passes: bool = True) -> Array:
+def edge_positions(case: Case, axis: int, of_passes: bool = True) -> Array:
     """Return the positions of the edges of cores, passes, blockages and shroud openings, and of steps in a profile."""
     positions = [float(edge[axis]) for core in case.cores for edge in (core.box.low, core.box.high)]
     for core in case.cores:
@@ -41,8 +41,8 @@ def edges(case: Case, axis: int, of_passes: bool = True) -> Array:
 
 
 def cell_counts(case: Case, axis: int, size: float, least: int = 1, of_passes: bool = True) -> list[int]:
-    """Return the number of cells of about `size` for each interval between two `edges`."""
-    planes = edges(case, axis, of_passes)
+    """Return the number of cells of about `size` for each interval between two `edge_positions`."""
+    planes = edge_positions(case, axis, of_passes)
     counts = []
     for middle, length in zip(midpoints(planes), np.diff(planes), strict=True):
         discs = [b.box for b in case.blockages if b.is_round and b.box.low[axis] < middle < b.box.high[axis]]
@@ -64,10 +64,10 @@ def network_planes(case: Case, axis: int) -> Array:
     if not case.is_obstructed and not case.shroud:
         return floats(case.duct.outline[axis - 1])
     if not _has_gaps(case):
-        return edges(case, axis)
+        return edge_positions(case, axis)
     size = math.sqrt(case.duct.area) / NETWORK_CELLS
     counts = cell_counts(case, axis, size, LEAST_BETWEEN_EDGES, of_passes=False)  # passes do not affect the air
-    planes = subdivided(edges(case, axis, of_passes=False), counts)
+    planes = subdivided(edge_positions(case, axis, of_passes=False), counts)
     first, last = np.searchsorted(midpoints(planes), (case.shroud or case.duct).outline[axis - 1])
     return planes[first : last + 1]
 
@@ -75,9 +75,9 @@ def network_planes(case: Case, axis: int) -> Array:
 def _coarse_planes(case: Case, axis: int) -> Array:
     """Return the coarsest grid lines on which a model can rate the cores."""
     if not _has_gaps(case):
-        return edges(case, axis)
+        return edge_positions(case, axis)
     planes = network_planes(case, axis)
-    return distinct([*planes.tolist(), *edges(case, axis).tolist()], planes[0], planes[-1])
+    return distinct([*planes.tolist(), *edge_positions(case, axis).tolist()], planes[0], planes[-1])
 
 
 def _fine_planes(case: Case, axis: int) -> Array:
@@ -126,13 +126,13 @@ def map_edges(case: Case, core: Core) -> tuple[Array, Array]:
 
     def within(axis: int) -> Array:
         planes = _fine_planes(case, axis)
-        cells = span(planes, core.box, axis)
+        cells = cell_range(planes, core.box, axis)
         return planes[cells.start : cells.stop + 1] - planes[cells.start]
 
     return within(1), within(2)
 
 
-def span(planes: Array, box: Box, axis: int) -> slice:
+def cell_range(planes: Array, box: Box, axis: int) -> slice:
     """Return the range of cells that a box covers along one axis."""
     first, last = np.searchsorted(midpoints(planes), [box.low[axis], box.high[axis]])
     return slice(int(first), int(last))
@@ -141,16 +141,16 @@ def span(planes: Array, box: Box, axis: int) -> slice:
 def blocked_fraction(case: Case) -> float:
     """Return the fraction of the duct's cross-section, or of a shroud's frame, that the blockages cover."""
     y, z = (network_planes(case, axis) for axis in (1, 2))
-    covered = np.any([shadow(blockage, y, z) for blockage in case.blockages], axis=0)
+    covered = np.any([covered_cells(blockage, y, z) for blockage in case.blockages], axis=0)
     return float(np.average(covered, weights=np.outer(np.diff(y), np.diff(z))))
 
 
-def shadow(blockage: Blockage, y: Array, z: Array) -> Mask:
+def covered_cells(blockage: Blockage, y: Array, z: Array) -> Mask:
     """Return the cells that a blockage covers. A round one takes those nearest its centre until its area is matched."""
     box = blockage.box
     covered = np.zeros((len(y) - 1, len(z) - 1), bool)
     if not blockage.is_round:
-        covered[span(y, box, 1), span(z, box, 2)] = True
+        covered[cell_range(y, box, 1), cell_range(z, box, 2)] = True
         return covered
     centre = box.low + box.size / 2
     radius = box.size[1] / 2
