@@ -13,7 +13,7 @@ from hxfoam.report.maps import map_names, read_map
 from hxfoam.results.case_results import CaseResults
 from hxfoam.results.maps import FaceMap, placed_map
 from hxfoam.workflows.output.manifest import RESULT
-from hxfoam.workflows.output.trust import refuse_links_out
+from hxfoam.workflows.output.safety import refuse_links_out
 
 
 def face_maps(source: Case | CaseSource) -> dict[str, FaceMap]:

@@ -12,8 +12,8 @@ from hxfoam.inputs.loader import as_case
 from hxfoam.model.case import Case
 from hxfoam.rating.system import rate_case
 from hxfoam.workflows.arguments import PathLike, check_count
-from hxfoam.workflows.output.claim import claim
 from hxfoam.workflows.output.folder import CASE_FOLDER, StagingFolder, stage_for
+from hxfoam.workflows.output.locking import claim
 
 
 def generate(case: Case | CaseSource, out: PathLike, np: int = 1, *, openfoam: str | int | None = None) -> Path:

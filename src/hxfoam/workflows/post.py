@@ -20,10 +20,10 @@ from hxfoam.results.zone_results import ZoneResults, zone_record
 from hxfoam.solving.generated_case.evaluation import evaluate_solution
 from hxfoam.solving.generated_case.mesh_study import stored_mesh_study
 from hxfoam.workflows.arguments import PathLike
-from hxfoam.workflows.output.claim import claim
 from hxfoam.workflows.output.folder import CASE_FOLDER, stage_for
+from hxfoam.workflows.output.locking import claim
 from hxfoam.workflows.output.manifest import MANIFEST, RESULT, solved_case, stored_case, stored_layout
-from hxfoam.workflows.output.trust import refuse_links_out
+from hxfoam.workflows.output.safety import refuse_links_out
 from hxfoam.workflows.result_files import write_results
 from hxfoam.workflows.solved_case import require_converged, solved_results
 from hxfoam.workflows.user_case.commands import post_user_case

@@ -10,8 +10,8 @@ from hxfoam.results.case_results import CaseResults
 from hxfoam.results.keys.case import Result
 from hxfoam.results.record import result_record
 from hxfoam.workflows.arguments import PathLike
-from hxfoam.workflows.output.claim import claim
 from hxfoam.workflows.output.folder import CASE_FOLDER, stage_for
+from hxfoam.workflows.output.locking import claim
 from hxfoam.workflows.result_files import write_results
 
 

@@ -20,10 +20,10 @@ from hxfoam.solving.generated_case.mesh_study import other_meshes, study_meshes
 from hxfoam.solving.generated_case.solver import GeneratedCase
 from hxfoam.workflows.arguments import PathLike, check_count
 from hxfoam.workflows.generate import plan_setup, stage_of, write_foam_case
-from hxfoam.workflows.output.claim import claim
 from hxfoam.workflows.output.folder import CASE_FOLDER, StagingFolder
-from hxfoam.workflows.output.trust import refuse_code
-from hxfoam.workflows.preparation import preparing_the_report
+from hxfoam.workflows.output.locking import claim
+from hxfoam.workflows.output.safety import refuse_code
+from hxfoam.workflows.report_preloading import preparing_the_report
 from hxfoam.workflows.result_files import write_results
 from hxfoam.workflows.solved_case import require_converged, solved_results
 from hxfoam.workflows.user_case.commands import run_in_user_case

@@ -13,10 +13,10 @@ from hxfoam.inputs.tables.options import TableOptions
 from hxfoam.inputs.tables.reader import read_table
 from hxfoam.physics.arrangement import Arrangement
 from hxfoam.physics.fluids import constant_fluid
-from hxfoam.workflows.reduce.intervals import half_width, power_law
-from hxfoam.workflows.reduce.job import reduce_table
+from hxfoam.workflows.reduce.confidence_intervals import half_width, power_law
 from hxfoam.workflows.reduce.page import render
-from hxfoam.workflows.reduce.steady import SteadinessCriteria
+from hxfoam.workflows.reduce.reduce_log import reduce_table
+from hxfoam.workflows.reduce.steady_periods import SteadinessCriteria
 
 CASES = Path(__file__).parents[3] / "cases"
 HEADER = "time [s],air flow [kg/s],water flow [kg/s],air in [degC],air out [degC],water in [degC],water out [degC]"

@@ -15,7 +15,7 @@ from hxfoam.cfd.dialects import Release
 from hxfoam.inputs.document import read_document
 from hxfoam.workflows.output import fingerprint, manifest
 from hxfoam.workflows.output.folder import stage_for
-from hxfoam.workflows.sweep.destination import claimed
+from hxfoam.workflows.sweep.folder import claimed
 from hxfoam.workflows.sweep.study import PointResult, StaleResult, Study
 
 POINT = {"air.velocity": 2}

@@ -8,7 +8,7 @@ from support import read_result
 import hxfoam
 import hxfoam.cli.validate
 from hxfoam.cli import main
-from hxfoam.workflows.validate import job, validate
+from hxfoam.workflows.validate import run_validation, validate
 from hxfoam.workflows.validate.findings import Finding
 from hxfoam.workflows.validate.groups import ComparisonGroup
 
@@ -46,7 +46,7 @@ def test_cheap_groups_pass_and_information_is_no_pass(tmp_path, monkeypatch, cap
 
 @pytest.mark.parametrize("value", [102.0, math.nan, None], ids=["outside", "nan", "crash"])
 def test_a_failure_gives_a_nonzero_exit_and_the_rest_still_runs(tmp_path, monkeypatch, capsys, value):
-    monkeypatch.setattr(job, "GROUPS", (group("bad", 100.0, value), group("good", 100.5)))
+    monkeypatch.setattr(run_validation, "GROUPS", (group("bad", 100.0, value), group("good", 100.5)))
     assert command(monkeypatch, "--out", tmp_path) == 1
     assert "these groups failed: bad." in capsys.readouterr().err
     bad, good = read_result(tmp_path)["groups"]
@@ -56,7 +56,7 @@ def test_a_failure_gives_a_nonzero_exit_and_the_rest_still_runs(tmp_path, monkey
 
 
 def test_only_its_own_folder_is_written(tmp_path, monkeypatch):
-    monkeypatch.setattr(job, "GROUPS", (group("good", 100.0), group("stated", 50.0, tolerance=None)))
+    monkeypatch.setattr(run_validation, "GROUPS", (group("good", 100.0), group("stated", 50.0, tolerance=None)))
     assert [validate(tmp_path / "out", name)["status"] for name in ("good", "stated")] == ["passed", "information"]
     assert read_result(tmp_path / "out")["not_run"] == ["good"]
     with pytest.raises(hxfoam.InputError, match="hxfoam did not write"):

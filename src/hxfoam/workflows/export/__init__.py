@@ -1,5 +1,5 @@
 """The `export` command, which writes the cores as input for OpenFOAM's built-in sources, Fluent or STAR-CCM+."""
 
-from hxfoam.workflows.export.job import export
+from hxfoam.workflows.export.export_cores import export
 
 __all__ = ["export"]

@@ -8,7 +8,7 @@ from hxfoam.cfd.dialects.com import SOURCE_RENAMED
 from hxfoam.cfd.dialects.release import Release
 from hxfoam.errors import bad_input, quoted, suggestion
 from hxfoam.physics.numerics import Array
-from hxfoam.workflows.export.entries import CoreExport
+from hxfoam.workflows.export.core_export import CoreExport
 from hxfoam.workflows.export.rendering import render
 
 

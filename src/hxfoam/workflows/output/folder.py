@@ -15,8 +15,8 @@ from typing import Any
 from hxfoam._files import read_json, remove, uninterrupted, write_atomically
 from hxfoam.errors import bad_input
 from hxfoam.model.case import CaseInputs
-from hxfoam.workflows.output.claim import DISCARDED, FolderKind
-from hxfoam.workflows.output.keeping import PREVIOUS, holds_work, new_backup_folder, seal, was_modified
+from hxfoam.workflows.output.backups import PREVIOUS, holds_work, new_backup_folder, seal, was_modified
+from hxfoam.workflows.output.locking import DISCARDED, FolderKind
 from hxfoam.workflows.output.manifest import MANIFEST, RESULT, Manifest, manifest_for, read_manifest
 from hxfoam.workflows.output.resolved_inputs import write_resolved
 

@@ -19,8 +19,8 @@ from hxfoam.model.case import Case, CaseInputs
 from hxfoam.workflows.output.fingerprint import software_stamps
 from hxfoam.workflows.output.migration import format_1_layout, migrated, with_cut_condenser_fins
 from hxfoam.workflows.output.resolved_inputs import checksums, read_resolved
+from hxfoam.workflows.output.safety import refuse_links_out
 from hxfoam.workflows.output.solved_sizes import with_solved_sizes
-from hxfoam.workflows.output.trust import refuse_links_out
 
 # The format version of output folders. The keys of result.json have a version of their own.
 FORMAT = 4

@@ -16,8 +16,8 @@ from hxfoam.inputs.tables.roles import AIR_FLOWS, COOLANT_FLOWS
 from hxfoam.model.table import Table
 from hxfoam.physics.numerics import TINY, floats
 from hxfoam.workflows.reduce.balance import SIDES, Quantities
-from hxfoam.workflows.reduce.intervals import half_width
-from hxfoam.workflows.reduce.steady import MIN_SAMPLES, PAUSE_FRACTION, SteadinessCriteria, steady_periods
+from hxfoam.workflows.reduce.confidence_intervals import half_width
+from hxfoam.workflows.reduce.steady_periods import MIN_SAMPLES, PAUSE_FRACTION, SteadinessCriteria, steady_periods
 
 _FLOWS = (*AIR_FLOWS, *COOLANT_FLOWS)
 # The relative step of the finite differences. It is also the least magnitude, in SI units, that a signal is given.

@@ -11,7 +11,7 @@ from hxfoam.results.keys.reduction import RigPoint
 from hxfoam.units import ZERO_CELSIUS
 from hxfoam.workflows.reduce.balance import SIDES
 from hxfoam.workflows.reduce.points import SteadyPoints
-from hxfoam.workflows.reduce.steady import MIN_SAMPLES
+from hxfoam.workflows.reduce.steady_periods import MIN_SAMPLES
 
 MAX_IMBALANCE = 0.05  # the relative difference between the two streams' duties above which a warning is given
 MIN_RESISTANCE_FRACTION = 0.5  # a warning is given if the side whose h is sought has less than this fraction of 1/UA

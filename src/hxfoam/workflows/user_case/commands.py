@@ -13,12 +13,12 @@ from hxfoam.results.flow import FlowResults
 from hxfoam.results.keys.case import Result
 from hxfoam.solving.flow_source import Progress
 from hxfoam.solving.user_case.checkpoint import load_checkpoint
-from hxfoam.workflows.output.claim import claim
 from hxfoam.workflows.output.fingerprint import flow_fingerprint
 from hxfoam.workflows.output.folder import CASE_FOLDER, stage_for
+from hxfoam.workflows.output.locking import claim
 from hxfoam.workflows.output.manifest import STORED_CORES
 from hxfoam.workflows.result_files import write_results
-from hxfoam.workflows.user_case.job import FLOW, UserCaseRun
+from hxfoam.workflows.user_case.coupled_run import FLOW, UserCaseRun
 from hxfoam.workflows.user_case.plan import plan_run
 from hxfoam.workflows.user_case.stored_cores import measure_stored_cores, store_cores, stored_views
 

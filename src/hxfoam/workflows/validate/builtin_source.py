@@ -8,11 +8,11 @@ import numpy as np
 
 from hxfoam.physics.numerics import Array, midpoints
 from hxfoam.units import ZERO_CELSIUS
-from hxfoam.workflows.export.stock_case import run_stock_case
+from hxfoam.workflows.export.builtin_case import run_builtin_case
 from hxfoam.workflows.rate import rate
-from hxfoam.workflows.validate.bench import GroupRunner, Record, example
 from hxfoam.workflows.validate.findings import AIR_DP, DUTY, Finding, OutletMap, OutletMaps, compared
 from hxfoam.workflows.validate.references import DENSITY, HEIGHT, WIDTH
+from hxfoam.workflows.validate.runner import GroupRunner, Record, example
 
 CELLS = 12, 14
 # A short inlet duct, so that the core's resistance has little room to even out the profile in either solver.
@@ -31,7 +31,7 @@ def lumped_source(runner: GroupRunner) -> Iterator[Finding | OutletMaps]:
     for label, name, changes, builtin_tolerances, cfd_tolerances in SCENARIOS:
         case = example(name, changes)
         core = runner.solved(label, case)
-        builtin = run_stock_case(case, runner.path(f"{label} stock"), CELLS, openfoam=runner.openfoam)
+        builtin = run_builtin_case(case, runner.path(f"{label} stock"), CELLS, openfoam=runner.openfoam)
         core["stock"] = {"duty_W": builtin.duty, "air_dp_Pa": builtin.pressure_drop}
         yield from compared(
             label, core, DUTY, core["elements"]["duty_W"], stock=builtin_tolerances[0], cfd=cfd_tolerances[0]

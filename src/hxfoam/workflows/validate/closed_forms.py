@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from scipy.optimize import brentq
 
 from hxfoam.workflows.validate import references as ref
-from hxfoam.workflows.validate.bench import COARSE, GroupRunner, Record, radiator
 from hxfoam.workflows.validate.findings import AIR_DP, DUTY, Finding, compared
 from hxfoam.workflows.validate.references import AIR_CAPACITY, COOLANT_SPECIFIC_HEAT, darcy_forchheimer, exact_duty
+from hxfoam.workflows.validate.runner import COARSE, GroupRunner, Record, radiator
 
 G = 1e7  # the Darcy coefficient, in 1/m²
 H = 150.0  # the Forchheimer coefficient, in 1/m

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 
-from hxfoam.workflows.validate.bench import COARSE, GroupRunner, example, rated
 from hxfoam.workflows.validate.findings import DUTY, Finding, compared
 from hxfoam.workflows.validate.references import enthalpy
+from hxfoam.workflows.validate.runner import COARSE, GroupRunner, example, rated
 
 
 def saturated(runner: GroupRunner) -> Iterator[Finding]:

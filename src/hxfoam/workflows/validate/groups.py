@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from hxfoam.workflows.validate import builtin_source, closed_forms, condensers, measurements, meshes
-from hxfoam.workflows.validate.bench import GroupRunner
 from hxfoam.workflows.validate.findings import Finding, OutletMaps
+from hxfoam.workflows.validate.runner import GroupRunner
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from hxfoam._resources import shipped
 from hxfoam.surfaces.catalogue import correlations_for
-from hxfoam.workflows.validate.bench import GroupRunner, Record, example, radiator, rated
 from hxfoam.workflows.validate.findings import AIR_DP, DUTY, Finding, compared
+from hxfoam.workflows.validate.runner import GroupRunner, Record, example, radiator, rated
 
 Tolerances = tuple[float | None, float | None]  # the relative tolerances of duty and of Δp
 

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 from itertools import pairwise
 
-from hxfoam.workflows.validate.bench import COARSE, GroupRunner, example, radiator
 from hxfoam.workflows.validate.findings import AIR_DP, DUTY, Finding, compared
 from hxfoam.workflows.validate.references import AIR_CAPACITY, COOLANT_SPECIFIC_HEAT, exact_duty
+from hxfoam.workflows.validate.runner import COARSE, GroupRunner, example, radiator
 
 MESHES = (100, 2), (50, 4), (25, 8)  # cell size in mm, layers
 

@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 
 from hxfoam.report.drawing import GREY, SERIES, WIDTH, colour_range, panels, png
 from hxfoam.report.page import templates
-from hxfoam.workflows.validate.bench import Record
 from hxfoam.workflows.validate.display import HEADERS, INPUTS, cells, section_of, verdict
 from hxfoam.workflows.validate.findings import AIR_DP, DUTY, OutletMaps
 from hxfoam.workflows.validate.groups import COMPARISON, KINDS
+from hxfoam.workflows.validate.runner import Record
 
 MODELS = {"stock": "built-in source", "cfd": "hxfoam's CFD", "elements": "elements"}
 

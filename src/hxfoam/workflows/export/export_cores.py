@@ -13,12 +13,12 @@ from hxfoam.inputs.loader import NOMINAL_VELOCITY, as_case
 from hxfoam.model.case import Case
 from hxfoam.results.keys.export import ExportedCore, ExportResult
 from hxfoam.units import ZERO_CELSIUS
+from hxfoam.workflows.export.core_export import TRANSVERSE_FACTOR, USER_CASE_TRANSVERSE_FACTOR, CoreExport, core_exports
 from hxfoam.workflows.export.destination import write_files
-from hxfoam.workflows.export.entries import TRANSVERSE_FACTOR, USER_CASE_TRANSVERSE_FACTOR, CoreExport, core_exports
 from hxfoam.workflows.export.formats import format_named
-from hxfoam.workflows.export.losses import export_warnings, resistance_warnings
+from hxfoam.workflows.export.limitations import export_warnings, resistance_warnings
 from hxfoam.workflows.export.releases import chosen_target
-from hxfoam.workflows.export.stand_ins import rate_as_single_phase
+from hxfoam.workflows.export.single_phase_equivalents import rate_as_single_phase
 
 PathLike = str | os.PathLike[str]
 

@@ -19,7 +19,7 @@ from hxfoam.results.keys.sweep import SweepResult, SweepRow
 from hxfoam.workflows.arguments import PathLike, check_count
 from hxfoam.workflows.output.fingerprint import Stamps
 from hxfoam.workflows.sweep.batch import rate_batches
-from hxfoam.workflows.sweep.destination import as_csv, claimed
+from hxfoam.workflows.sweep.folder import as_csv, claimed
 from hxfoam.workflows.sweep.local import OnPointFinished, solve_locally
 from hxfoam.workflows.sweep.points import Point, Vary, as_text, plan_points, without_remarks
 from hxfoam.workflows.sweep.points_file import REMARK

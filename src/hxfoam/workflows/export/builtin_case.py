@@ -15,8 +15,8 @@ from hxfoam.model.case import Case
 from hxfoam.physics.numerics import Array
 from hxfoam.rating.result import Rating
 from hxfoam.rating.system import rate_case
+from hxfoam.workflows.export.core_export import CoreExport, core_exports
 from hxfoam.workflows.export.destination import write_files
-from hxfoam.workflows.export.entries import CoreExport, core_exports
 from hxfoam.workflows.export.formats import format_for
 from hxfoam.workflows.export.rendering import render
 
@@ -45,7 +45,7 @@ class _DuctSegment:
     cells: int
 
 
-def run_stock_case(
+def run_builtin_case(
     case: Case,
     folder: Path,
     cells: tuple[int, int] = (6, 6),

@@ -9,7 +9,7 @@ from hxfoam.physics.porous import pressure_drop_terms
 from hxfoam.rating.measured_air import heating_factor
 from hxfoam.rating.result import Rating
 from hxfoam.rating.warnings import rating_warnings
-from hxfoam.workflows.export.entries import TRANSVERSE_FACTOR, CoreExport
+from hxfoam.workflows.export.core_export import TRANSVERSE_FACTOR, CoreExport
 from hxfoam.workflows.export.formats import ExportFormat
 
 # A predicted relative error in Δp or duty above this gets a warning.
@@ -67,7 +67,7 @@ def _table_warnings(entry: CoreExport) -> Iterator[str]:
     table = entry.table
     yield from table.warnings
     if core.split:
-        yield "its coolant is maldistributed, but the exported heat is that of even coolant with every tube open."
+        yield "its coolant is maldistributed, but the exported heat is that of uniform flow with every tube open."
     if core.fed_by:
         yield f"its coolant comes from {core.fed_by}; the export fixes that temperature at the rated one."
     if not isinstance(data := core.heat, HeatData):

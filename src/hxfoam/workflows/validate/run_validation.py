@@ -13,13 +13,13 @@ from hxfoam.errors import HxfoamError, SolverError, bad_input, quoted, suggestio
 from hxfoam.model.case import CaseInputs
 from hxfoam.results.keys.validation import ValidateResult
 from hxfoam.results.record import FORMAT, as_json, plain
-from hxfoam.workflows.output.claim import claim
 from hxfoam.workflows.output.folder import CASE_FOLDER, stage_for
+from hxfoam.workflows.output.locking import claim
 from hxfoam.workflows.output.manifest import RESULT
-from hxfoam.workflows.validate.bench import GroupRunner, Record
 from hxfoam.workflows.validate.findings import Finding, OutletMaps
 from hxfoam.workflows.validate.groups import GROUPS, KINDS, ComparisonGroup
 from hxfoam.workflows.validate.page import render
+from hxfoam.workflows.validate.runner import GroupRunner, Record
 
 
 def validate(

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from hxfoam._files import read_json, write_atomically
 from hxfoam.results.keys.sweep import SweepRow
-from hxfoam.workflows.output.claim import FolderKind, claim
+from hxfoam.workflows.output.locking import FolderKind, claim
 from hxfoam.workflows.sweep.points import NUMBER
 
 MARKER_FILE = "hxfoam-sweep.json"

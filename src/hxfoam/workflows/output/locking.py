@@ -10,7 +10,7 @@ from typing import IO
 from hxfoam._files import partial_of
 from hxfoam.errors import SolverError, bad_input
 from hxfoam.workflows.output.manifest import is_in_user_case
-from hxfoam.workflows.output.trust import refuse_links_out
+from hxfoam.workflows.output.safety import refuse_links_out
 
 LOCK = ".hxfoam.lock"
 DISCARDED = ".discarded"  # holds an old result while it is being deleted; remains if hxfoam is killed then

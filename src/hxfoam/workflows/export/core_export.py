@@ -14,7 +14,7 @@ from hxfoam.model.case import Case
 from hxfoam.model.core import Core
 from hxfoam.physics.numerics import Array
 from hxfoam.rating.result import Rating
-from hxfoam.workflows.export.tables import HeatTable, tabulate
+from hxfoam.workflows.export.heat_table import HeatTable, tabulate
 
 # Without thin cell layers at a core's faces, OpenFOAM underpredicts Δp by about (U relaxation factor)/(1 + 2·factor).
 # That is 0.5 % at a factor of 100, which is also the least that STAR-CCM+'s manual advises. But where air can bypass

@@ -27,16 +27,16 @@ from hxfoam.results.keys.reduction import ReduceResult, SteadyCriteria
 from hxfoam.results.record import FORMAT, as_json, plain
 from hxfoam.surfaces.core_side import CoreSides
 from hxfoam.workflows.arguments import PathLike
-from hxfoam.workflows.output.claim import claim
 from hxfoam.workflows.output.folder import CASE_FOLDER, stage_for
+from hxfoam.workflows.output.locking import claim
 from hxfoam.workflows.output.manifest import RESULT
 from hxfoam.workflows.reduce.balance import SIDES, Quantities, balance
+from hxfoam.workflows.reduce.confidence_intervals import power_law
 from hxfoam.workflows.reduce.display import FITTED_QUANTITIES
-from hxfoam.workflows.reduce.films import films, sides_of
-from hxfoam.workflows.reduce.intervals import power_law
+from hxfoam.workflows.reduce.film_coefficients import films, sides_of
 from hxfoam.workflows.reduce.points import SteadyPoints, steady_points
 from hxfoam.workflows.reduce.record import point_records, point_warnings, points_csv
-from hxfoam.workflows.reduce.steady import SteadinessCriteria
+from hxfoam.workflows.reduce.steady_periods import SteadinessCriteria
 from hxfoam.workflows.reduce.wilson import series_fit
 
 
