@@ -83,3 +83,10 @@ def test_not_converged_is_written_and_marked(tmp_path):
     assert json.loads(done.stdout)["status"] == read_result(tmp_path)["status"] == "not converged"
     assert "Not converged. Do not use" in (tmp_path / "report.html").read_text()
     assert command("post", tmp_path).returncode == 4
+
+
+def test_a_batch_job_without_a_terminal_prints_no_errors(monkeypatch):
+    monkeypatch.delenv("TERM", raising=False)
+    done = command("rate", RADIATOR)
+    assert done.returncode == 0
+    assert "tput" not in done.stderr

@@ -96,7 +96,7 @@ class Inflow(Batched):
 
 
 @dataclass(frozen=True, eq=False)
-class FaceMap(Batched):
+class FaceResult(Batched):
     """The local results over a core's face, on the grid of its inflow."""
 
     inflow: Inflow
@@ -120,13 +120,13 @@ class FaceMap(Batched):
         }
         return {name: uniformity_index(values, inflow.areas, FACE) for name, values in fields.items()}
 
-    def subdivided(self, y_edges: Array, z_edges: Array) -> "FaceMap":
+    def subdivided(self, y_edges: Array, z_edges: Array) -> "FaceResult":
         """Return the map of a single point on a finer grid, which must include all edges of the present one."""
         coarse = self.inflow
         rows = np.searchsorted(coarse.y_edges[1:-1], midpoints(y_edges))
         parents = np.ix_(rows, np.searchsorted(coarse.z_edges[1:-1], midpoints(z_edges)))
         fine = Inflow(y_edges, z_edges, coarse.mass_flux[parents], coarse.temperature[parents])
-        return FaceMap(
+        return FaceResult(
             fine,
             self.air_outlet[parents],
             (self.duty / coarse.areas)[parents] * fine.areas,

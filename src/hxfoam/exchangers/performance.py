@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from hxfoam.exchangers.face import FACE, FaceMap
+from hxfoam.exchangers.face import FACE, FaceResult
 from hxfoam.model.stream import Stream
 from hxfoam.physics.numerics import TINY, Array, Mask
 from hxfoam.physics.points import Batched, PerPoint
@@ -93,7 +93,7 @@ class Performance(Batched):
     fin_conduction_loss: PerPoint = 0.0  # the approximate fraction of the duty lost by fin conduction between passes
     detail: Any = None  # results that only the core's own kind of exchanger reads
 
-    def with_backflow(self, air: Stream, face: FaceMap) -> "Performance":
+    def with_backflow(self, air: Stream, face: FaceResult) -> "Performance":
         """Return the results corrected for the distribution of the air over this face.
 
         The effectiveness allows for non-uniform inlet temperatures. With reverse flow, `air_flow` becomes the net flow,
@@ -108,7 +108,7 @@ class Performance(Batched):
         air_outlet = np.asarray(np.where(has_backflow, outlet, self.air_outlet))
         return replace(total, air_flow=face.inflow.net_flow, air_outlet=air_outlet[()])
 
-    def _effectiveness_on(self, face: FaceMap) -> PerPoint:
+    def _effectiveness_on(self, face: FaceResult) -> PerPoint:
         """Return ε = duty/Q_max. For uniform inflow, Q_max = C_min·ΔT between the inlets.
 
         In general Q_max is the lesser of two limits. One is to heat all air that is colder than the entering coolant to
@@ -192,7 +192,7 @@ class ResolvedPerformance(Batched):
     """A core's overall results together with their distribution over its face and its passes."""
 
     performance: Performance
-    face: FaceMap
+    face: FaceResult
     coolant_range: tuple[PerPoint, PerPoint]  # the coolant's lowest and highest temperature in the core, in K
     passes: tuple[PassResult, ...] = ()
     restart: Any = None  # the solver's state for the whole batch, as a first guess for a similar rating

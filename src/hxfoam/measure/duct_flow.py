@@ -11,7 +11,7 @@ from hxfoam.physics.numerics import TINY
 
 
 @dataclass(frozen=True)
-class DuctFlow:
+class MeasuredDuctFlow:
     """The air flow from the inlet to the outlet of a duct without round fans."""
 
     mass_flow: float  # kg/s
@@ -19,14 +19,14 @@ class DuctFlow:
     outlet_temperature: float  # K: the mixed mean of the air that leaves
 
 
-def measure_duct_flow(case: Case, air: Region, fields: AirFields) -> DuctFlow:
+def measure_duct_flow(case: Case, air: Region, fields: AirFields) -> MeasuredDuctFlow:
     """Measure the mass flow, static pressure drop and outlet temperature of the duct."""
     inlet = air.mesh.patch("inlet")
     outlet = air.mesh.patch("outlet")
     inlet_pressure = np.average(fields.pressure[air.mesh.owner[inlet.faces]], weights=np.abs(air.flux[inlet.faces]))
     outflow = np.maximum(air.flux[outlet.faces], 0)
     outlet_temperature = case.air.fluid.mixed(outflow, fields.temperature[air.mesh.owner[outlet.faces]])
-    return DuctFlow(inlet_mass_flow(air), float(inlet_pressure - case.air.pressure), float(outlet_temperature))
+    return MeasuredDuctFlow(inlet_mass_flow(air), float(inlet_pressure - case.air.pressure), float(outlet_temperature))
 
 
 def inlet_mass_flow(air: Region) -> float:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from hxfoam.exchangers.core_cells import ZoneAir
-from hxfoam.exchangers.face import FaceMap, Inflow
+from hxfoam.exchangers.face import FaceResult, Inflow
 from hxfoam.measure.core_zone import leak_warnings
 from hxfoam.measure.face_chart import FaceChart, is_stepped
 from hxfoam.measure.zone import ZoneFaces, measure_on, unfolded
@@ -49,8 +49,8 @@ class ExternalZone:
         return unfolded(self.air.inflow, self.cut)
 
     @property
-    def face(self) -> FaceMap:
-        return FaceMap(self.air.inflow, self.air.outlet_temperature, self.air.duty, None)
+    def face(self) -> FaceResult:
+        return FaceResult(self.air.inflow, self.air.outlet_temperature, self.air.duty, None)
 
     def mixed_ends(self) -> tuple[float, float]:
         """Return the mixed-mean temperatures of the entering air and of the leaving air, in K."""

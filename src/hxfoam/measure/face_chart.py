@@ -7,6 +7,7 @@ air enters, and its *back* the part through which air leaves. *Bins* are the pix
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from hxfoam.mesh.bins import Bins, face_bins, uniform_bins
 from hxfoam.mesh.frame import Frame, ZoneBoundary
@@ -50,8 +51,6 @@ def bent_chart(cells: Cells, rim: ZoneBoundary, outflow: Array, tubes: Array | N
     Its width runs along that axis and its height around the bend, unless `tubes` follow the bend. Its area is the
     mean of its front and its back, and its depth is its volume over that.
     """
-    from scipy.spatial import KDTree
-
     front, back = _front_and_back(cells, rim, outflow)
     entries = rim.entries[front]
     normals = -_surface_normals(cells.face_centres[entries], cells.face_areas[entries])
@@ -78,8 +77,6 @@ def bent_chart(cells: Cells, rim: ZoneBoundary, outflow: Array, tubes: Array | N
 
 def _front_and_back(cells: Cells, rim: ZoneBoundary, outflow: Array) -> tuple[Mask, Mask]:
     """Assign each open face to the front if most air around it enters, so that an eddy does not move the front."""
-    from scipy.spatial import KDTree
-
     entries = rim.entries[rim.is_open]
     centres = cells.face_centres[entries]
     areas = cells.face_areas[entries]
@@ -92,8 +89,6 @@ def _front_and_back(cells: Cells, rim: ZoneBoundary, outflow: Array) -> tuple[Ma
 
 def is_stepped(centres: Array, areas: Array) -> bool:
     """Tell whether these faces are the steps of a castellated surface."""
-    from scipy.spatial import KDTree
-
     normals = areas / np.linalg.norm(areas, axis=1)[:, None]
     nearest = KDTree(centres).query(centres, [min(2, len(centres))])[1][:, 0]
     return bool(np.mean(np.sum(normals * normals[nearest], axis=1) < np.cos(np.pi / 4)) > STEPPED)
@@ -101,8 +96,6 @@ def is_stepped(centres: Array, areas: Array) -> bool:
 
 def _surface_normals(centres: Array, areas: Array) -> Array:
     """Return each face's normal or, if the faces are steps, the normal of the surface that they approximate."""
-    from scipy.spatial import KDTree
-
     if not is_stepped(centres, areas):
         return areas / np.linalg.norm(areas, axis=1)[:, None]
     near = KDTree(centres).query(centres, range(1, min(NEAR_FACES, len(centres)) + 1))[1]

@@ -12,7 +12,6 @@ from hxfoam.mesh.region import Region
 from hxfoam.model.case import Case
 from hxfoam.model.shroud import Shroud
 from hxfoam.physics.numerics import TINY, Array
-from hxfoam.rating.air_path import Recirculation
 
 
 @dataclass(frozen=True)
@@ -21,7 +20,8 @@ class ShroudHeat:
 
     outlet: float  # of the duct's net flow
     behind: float  # of all the air downstream of the fans, some of which may recirculate
-    recirculation: Recirculation
+    recirculated: float  # the fraction of the air through the frame that has come back around it
+    recirculated_rise: float  # by how much that warms the air upstream of the cores
     excess: float  # by how much the cores' air is too warm because the returning air is not at `behind`
 
 
@@ -57,7 +57,8 @@ def shroud_heat(case: Case, shroud: Shroud, fields: AirFields, centres: Array, n
     return ShroudHeat(
         outlet=float(fluid.heated(fresh, gain / net_flow)),
         behind=behind,
-        recirculation=Recirculation(fraction, float(fluid.heated(fresh, returned_heat / through)) - fresh),
+        recirculated=fraction,
+        recirculated_rise=float(fluid.heated(fresh, returned_heat / through) - fresh),
         # Behind a pushing fan the duct is closed, and the solver finds by itself what comes back.
         excess=fraction * (returned_at - behind) if shroud.pulls else 0.0,
     )

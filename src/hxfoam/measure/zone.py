@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from hxfoam.exchangers.core_cells import ZoneAir
 from hxfoam.exchangers.face import Inflow
@@ -190,8 +191,6 @@ def _covered_bins(cells: Cells, chart: FaceChart) -> Mask:
     covered = bins.total(chart.cells, cells.volumes) > 0
     if covered.all():
         return covered
-    from scipy.spatial import KDTree
-
     widths = np.zeros(len(cells.labels))
     np.maximum.at(widths, cells.members, 2 * np.linalg.norm((chart.faces - chart.cells[cells.members])[:, 1:], axis=1))
     middles = np.stack(np.meshgrid(midpoints(bins.y_edges), midpoints(bins.z_edges), indexing="ij"), axis=-1)

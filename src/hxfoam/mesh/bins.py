@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import distance_transform_edt
 
 from hxfoam.physics.numerics import Array, floats
 
@@ -36,8 +37,6 @@ class Bins:
         totals = self.total(points, weights)
         if totals.all():
             return sums / totals
-        from scipy.ndimage import distance_transform_edt
-
         nearest = tuple(distance_transform_edt(totals == 0, return_distances=False, return_indices=True))
         return floats(sums[nearest] / totals[nearest])
 

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from hxfoam.mesh.polymesh import Patch, PolyMesh
 from hxfoam.physics.numerics import Ints
@@ -153,9 +155,6 @@ def _assembled(
 
 def _renumbered(one: Ints, other: Ints, count: int) -> Ints:
     """Return a new label for each of `count` cells, by reverse Cuthill–McKee on these pairs of neighbours."""
-    from scipy.sparse import coo_matrix
-    from scipy.sparse.csgraph import reverse_cuthill_mckee
-
     graph = coo_matrix((np.ones(len(one), bool), (one, other)), (count, count)).tocsr()
     return np.argsort(reverse_cuthill_mckee(graph))
 

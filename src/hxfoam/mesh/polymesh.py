@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from hxfoam.physics.numerics import Array, Ints, Mask
 
@@ -140,8 +141,6 @@ class Cells:
 
     def pieces(self) -> int:
         """Return the number of disconnected regions that the cells form."""
-        from scipy import sparse
-
         inner = self.others >= 0
         links = np.ones(inner.sum(), bool), (self.members[inner], self.others[inner])
         return int(

@@ -1,6 +1,7 @@
 """Stitching two mesh blocks that meet in a plane without matching faces, as in a non-conformal couple."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from hxfoam.mesh.extrusion import ordered
 from hxfoam.mesh.polymesh import PolyMesh
@@ -43,8 +44,6 @@ def stitched(mesh: PolyMesh, kind: str) -> PolyMesh:
 
 def _overlaps(mesh: PolyMesh, faces: Ints) -> tuple[Ints, list[Array]]:
     """Return the pairs of opposed faces that overlap, the lower owner first, and the polygon of each overlap."""
-    from scipy.spatial import KDTree
-
     centres, areas = mesh.face_geometry(faces)
     normals = areas / np.linalg.norm(areas, axis=1)[:, None]
     offsets, corners = mesh.corners_of(faces)

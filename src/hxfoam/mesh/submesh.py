@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from hxfoam.mesh.field import FoamField
 from hxfoam.mesh.foamfile import FoamFileError
@@ -373,8 +374,6 @@ def _joined(groups: list[dict[str, Ints]]) -> dict[str, Ints]:
 
 def _with_points_merged(mesh: PolyMesh) -> PolyMesh:
     """Merge the subdomains' copies of the points on processor patches, which agree but for round-off."""
-    from scipy.spatial import KDTree
-
     if not len(mesh.points):
         return mesh
     pairs = KDTree(mesh.points).query_pairs(1e-9 * np.ptp(mesh.points, axis=0).max(), output_type="ndarray")

@@ -7,6 +7,7 @@ upstream and downstream of it, so the linear systems are banded.
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import solve_banded, solveh_banded
 
 from hxfoam.physics.numerics import TINY, Array
 
@@ -45,8 +46,6 @@ def gap_pressures(axial: Array, lateral: LateralLinks, sources: Array) -> Array:
     gaps, _, rows, points = shape = sources.shape[1:]
     if gaps == 0:
         return sources
-    from scipy.linalg import solveh_banded
-
     in_y, in_z = lateral.at_cells(_UPPER_SIDE)
     to_next_gap = np.concatenate([axial[1:-1], np.zeros((1, *shape[1:]))])
     diagonal = axial[:-1] + axial[1:] + in_y + in_z + sum(lateral.at_cells(_LOWER_SIDE))
@@ -68,8 +67,6 @@ def mixed_in_gap(arriving: Array, flows: LateralLinks, gap: int, enthalpy: Array
     `arriving` is the mass flow from the upstream stage in kg/s, and `enthalpy` is that air's in J/kg. Both have the
     axes (y, z, point). Return each cell's mixed enthalpy, and the fraction of its air that came directly from upstream.
     """
-    from scipy.linalg import solve_banded
-
     rows = arriving.shape[1]
     from_left, from_below = (np.maximum(link_flows[gap], 0) for link_flows in flows.at_cells(_LOWER_SIDE))
     from_right, from_above = (np.maximum(-link_flows[gap], 0) for link_flows in flows.at_cells(_UPPER_SIDE))

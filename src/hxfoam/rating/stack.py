@@ -13,7 +13,7 @@ import numpy as np
 
 from hxfoam.errors import BadValue, bad_input
 from hxfoam.exchangers.exchanger import Exchanger
-from hxfoam.exchangers.face import FACE, FaceMap, Inflow
+from hxfoam.exchangers.face import FACE, FaceResult, Inflow
 from hxfoam.exchangers.performance import ResolvedPerformance
 from hxfoam.model.case import Case
 from hxfoam.model.operating_point import OperatingPoint
@@ -60,7 +60,7 @@ def analytic(
     result = exchanger.lumped(replace(air, mass_flow=inflow.net_flow), coolant)
     ones = np.ones(inflow.mass_flux.shape)
     duties = result.duty * inflow.areas / exchanger.core.area
-    face = FaceMap(inflow.made_uniform(air.temperature), ones * result.air_outlet, duties, None)
+    face = FaceResult(inflow.made_uniform(air.temperature), ones * result.air_outlet, duties, None)
     ends = result.coolant_inlet, result.coolant_outlet
     return ResolvedPerformance(result, face, (np.minimum(*ends), np.maximum(*ends)))
 

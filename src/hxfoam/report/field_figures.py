@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from hxfoam.exchangers.face import FaceMap, Inflow
+from hxfoam.exchangers.face import FaceResult, Inflow
 from hxfoam.model.core import Core
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array, midpoints
@@ -65,7 +65,7 @@ def _map_grid(count: int, aspect: float) -> tuple[Figure, list[Any]]:
     return figure, charts
 
 
-def _heat_layers(face: FaceMap) -> list[MapLayer]:
+def _heat_layers(face: FaceResult) -> list[MapLayer]:
     """Return the air's outlet temperature, the coolant's temperature if it is known, and the heat flux."""
     layers = [temperature_layer("Air outlet temperature", face.air_outlet)]
     if face.coolant is not None:
@@ -95,7 +95,7 @@ def _draw_maps(inflow: Inflow, corner: Array, layers: list[MapLayer]) -> tuple[F
     return figure, charts
 
 
-def face_layers(face: FaceMap, air: Fluid) -> list[MapLayer]:
+def face_layers(face: FaceResult, air: Fluid) -> list[MapLayer]:
     """Return the fields of a core's face that are not uniform."""
     layers = [
         flow_layer("Air inlet velocity", face.inflow.velocity(air), "m/s"),
@@ -105,7 +105,7 @@ def face_layers(face: FaceMap, air: Fluid) -> list[MapLayer]:
     return [layer for layer in layers if replace(layer, values=layer.values[face.inflow.areas > 0]).varies]
 
 
-def face_figure(face: FaceMap, core: Core, layers: list[MapLayer]) -> Figure:
+def face_figure(face: FaceResult, core: Core, layers: list[MapLayer]) -> Figure:
     """Draw the maps of a core's face, with the coolant's direction on its temperature map, or else on the last map."""
     figure, charts = _draw_maps(face.inflow, core.box.low, layers)
     titles = [layer.title for layer in layers]
@@ -113,7 +113,7 @@ def face_figure(face: FaceMap, core: Core, layers: list[MapLayer]) -> Figure:
     return figure
 
 
-def zone_figure(face: FaceMap, heated: bool) -> Figure:
+def zone_figure(face: FaceResult, heated: bool) -> Figure:
     """Draw the face of a zone in an external case. Temperatures are drawn only if it is `heated`."""
     layers = [flow_layer("Mass flux", face.inflow.mass_flux, "kg/(m²·s)")]
     if heated:

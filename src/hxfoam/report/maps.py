@@ -38,7 +38,7 @@ def _folded(name: str) -> str:
     return unicodedata.normalize("NFD", name).casefold()
 
 
-def write_maps(folder: Path, name: str, corner: Array, face: rated.FaceMap) -> None:
+def write_maps(folder: Path, name: str, corner: Array, face: rated.FaceResult) -> None:
     """Write NAME.csv and NAME.vtu for a face whose lowest corner is `corner`. Cells outside the face are left out."""
     placed = placed_map(face, corner)
     folder.mkdir(exist_ok=True)

@@ -10,7 +10,7 @@ from hxfoam.cfd.couplings.choice import coupling_of
 from hxfoam.cfd.running.solver_log import SolverLog
 from hxfoam.exchangers.characteristic.property_correction import can_be_corrected
 from hxfoam.exchangers.core_cells import MeasuredCore
-from hxfoam.exchangers.face import FaceMap
+from hxfoam.exchangers.face import FaceResult
 from hxfoam.exchangers.performance import ResolvedPerformance
 from hxfoam.measure.views.views import Views
 from hxfoam.model.data import HeatData
@@ -140,7 +140,7 @@ class CaseResults:
             return float(path.recirculation.temperature_rise)
         return float(core.rated.elements.performance.air_inlet - self.rating.point.air.temperature)
 
-    def face_map(self, core: CoreResults) -> FaceMap:
+    def face_map(self, core: CoreResults) -> FaceResult:
         """Return the map for the files in maps/.
 
         Identical tubes, which the elements model rates as one, are expanded.

@@ -49,7 +49,7 @@ class FaceMap:
         return mesh
 
 
-def placed_map(face: rated.FaceMap, corner: Array) -> FaceMap:
+def placed_map(face: rated.FaceResult, corner: Array) -> FaceMap:
     """Return a model's face map in the case's coordinates, for a face whose lowest corner is `corner`."""
     inflow = face.inflow
     fields = {

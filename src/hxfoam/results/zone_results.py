@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from hxfoam._version import __version__
-from hxfoam.exchangers.face import FaceMap
+from hxfoam.exchangers.face import FaceResult
 from hxfoam.measure.external_zone import ExternalZone
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.points import messages_by_point, stack
@@ -56,7 +56,7 @@ class ZoneResults:
         return self.has_temperature and abs(self.zone.air.duty.sum()) >= least_duty
 
     @property
-    def face(self) -> FaceMap:
+    def face(self) -> FaceResult:
         """The map for the files in maps/. It is the measured one, or the elements model's if the zone is unheated."""
         measured = self.zone.face
         if self.rated and not self.is_heated:
@@ -64,7 +64,7 @@ class ZoneResults:
         if self.has_temperature:
             return measured
         unknown = np.full(measured.duty.shape, np.nan)
-        return FaceMap(replace(measured.inflow, temperature=unknown), unknown, unknown, None)
+        return FaceResult(replace(measured.inflow, temperature=unknown), unknown, unknown, None)
 
     @cached_property
     def checks(self) -> list[Check]:

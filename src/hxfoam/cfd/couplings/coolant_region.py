@@ -17,7 +17,7 @@ from hxfoam.exchangers.core_cells import (
     pass_patches,
     with_floor,
 )
-from hxfoam.exchangers.face import FaceMap
+from hxfoam.exchangers.face import FaceResult
 from hxfoam.exchangers.performance import CoreState, PassResult, ResolvedPerformance
 from hxfoam.exchangers.single_phase.analytic import performance_at, state_at
 from hxfoam.mesh.passage import Passage
@@ -83,7 +83,7 @@ class SolvedCoolant(Coupling):
 
         temperature = region.cells("T")
         coolant_map = air.bins.mean(zone.centres, temperature[zone.partners], zone.cells.volumes)
-        face = FaceMap(air.inflow, air.outlet_temperature, air.duty, coolant_map)
+        face = FaceResult(air.inflow, air.outlet_temperature, air.duty, coolant_map)
         total = performance_at(characteristic, solved.entering, coolant, duty, air.dp, float(ua.nominal.sum()))
         total = replace(total.with_backflow(solved.entering, face), coolant_outlet=passes[-1].outlet)
         cfd = ResolvedPerformance(total, face, (float(temperature.min()), float(temperature.max())), passes)

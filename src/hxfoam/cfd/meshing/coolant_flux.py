@@ -11,6 +11,8 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import cg
 
 from hxfoam.errors import BadValue
 from hxfoam.exchangers.core_cells import CoreCells
@@ -98,8 +100,6 @@ class _Lanes:
     @cached_property
     def links(self) -> Any:
         """The faces' `conductance` as a sparse matrix over the cells."""
-        from scipy import sparse
-
         ends = self.owner[self.joined], self.mesh.neighbour[self.joined]
         return sparse.coo_matrix((self.conductance[self.joined], ends), (self.mesh.cell_count,) * 2).tocsr()
 
@@ -108,8 +108,6 @@ class _Lanes:
 
         Only a connected piece that reaches both ends carries flow. Return None if too few pieces do.
         """
-        from scipy import sparse
-
         mesh = self.mesh
         internal = len(self.owner)
         pieces = sparse.csgraph.connected_components(self.links, directed=False)[1]
@@ -132,9 +130,6 @@ class _Lanes:
 
     def made_conservative(self, flux: Array) -> Array:
         """Return the flux led around stair steps by a potential ψ, with ∇·(conductance·∇ψ) = net outflow."""
-        from scipy import sparse
-        from scipy.sparse.linalg import cg
-
         mesh = self.mesh
         internal = len(self.owner)
         count = mesh.cell_count

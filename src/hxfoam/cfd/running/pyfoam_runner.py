@@ -6,6 +6,7 @@ that it starts is `_supervisor.py`, which runs the OpenFOAM command without a sh
 
 import contextlib
 import json
+import os
 import shlex
 import sys
 import time
@@ -35,6 +36,8 @@ class SupervisedRunner(BasicRunner):  # type: ignore[misc]
     ) -> None:
         """`plain_case` is a path to the case that needs no quoting: PyFoam both opens it and gives it to a shell."""
         _disable_pyfoam_log()
+        # If this is unset, PyFoam points it at OpenFOAM's libraries. Under conda those include another libpython.
+        os.environ.setdefault("LD_LIBRARY_PATH", "")
         job = {"command": command, "folder": str(working_folder), "environment": foam.environment, "unset": foam.unset}
         supervised = ["exec", sys.executable, "-IS", str(SUPERVISOR), json.dumps(job)]
         super().__init__(

@@ -76,7 +76,7 @@ class OtherHeatModel:
 
 
 @dataclass(frozen=True)
-class Porosity:
+class UserPorosity:
     """One of the user's own porosity models."""
 
     file: Path
@@ -92,7 +92,7 @@ class Porosity:
 class UserModels:
     """The models of the user's case that resist the air's flow or change its temperature."""
 
-    porosities: tuple[Porosity, ...]
+    porosities: tuple[UserPorosity, ...]
     constant_heat: tuple[ConstantSource, ...]
     other_heat: tuple[OtherHeatModel, ...]
 
@@ -136,7 +136,7 @@ def read_models(case: Dictionaries) -> UserModels:
     for file, name, entry in _entries(case):
         kind = entry.word("type") if "type" in entry else ""
         if kind in _POROSITY or file == "porosityProperties":
-            porosities.append(Porosity(entry.path, name, _zones_of(entry)))
+            porosities.append(UserPorosity(entry.path, name, _zones_of(entry)))
         elif source := _constant_source(entry, fields):
             constant.append(source)
         elif kind != "limitTemperature" and (_CHANGES_HEAT.search(kind) or _fields_of(entry) & set(fields)):

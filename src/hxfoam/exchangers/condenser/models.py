@@ -11,7 +11,7 @@ from hxfoam.exchangers.condenser.march import AirSide, PassElements, Refrigerant
 from hxfoam.exchangers.condenser.slabs import Slabs
 from hxfoam.exchangers.condenser.tubes import Tubes
 from hxfoam.exchangers.element_grid import ElementGrid, build_element_grid
-from hxfoam.exchangers.face import FACE, FaceMap, Inflow
+from hxfoam.exchangers.face import FACE, FaceResult, Inflow
 from hxfoam.exchangers.performance import PassResult, Performance, ResolvedPerformance, rounded_effectiveness
 from hxfoam.exchangers.single_phase.analytic import capacity_of, outlet_of
 from hxfoam.model.core import Core
@@ -272,7 +272,7 @@ def _joined(grid: ElementGrid, tube_side: RefrigerantResult, shape: tuple[int, .
 
 def _face_map(
     grid: ElementGrid, inflow: Inflow, air: AirSide, elements: PassElements, ends: tuple[Array, Array]
-) -> FaceMap:
+) -> FaceResult:
     """Return the face map. `ends` holds the temperatures at which the air enters and leaves each element.
 
     The refrigerant's temperature is recovered as T_air + duty/transfer.
@@ -281,7 +281,7 @@ def _face_map(
     returning = grid.spread(inflow.mass_flux) < 0
     duty = grid.gathered(elements.duty)
     transfer = grid.gathered(elements.transfer + TINY)
-    return FaceMap(
+    return FaceResult(
         replace(inflow, temperature=grid.averaged(np.where(returning, leaving, entering))),
         air_outlet=grid.averaged(np.where(returning, entering, leaving)),
         duty=duty,

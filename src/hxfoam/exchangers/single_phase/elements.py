@@ -15,7 +15,7 @@ import numpy as np
 from hxfoam.exchangers.characteristic.core import Characteristic
 from hxfoam.exchangers.characteristic.tube_flows import local_conductance
 from hxfoam.exchangers.element_grid import ElementGrid, build_element_grid, station_counts
-from hxfoam.exchangers.face import FACE, FaceMap, Inflow
+from hxfoam.exchangers.face import FACE, FaceResult, Inflow
 from hxfoam.exchangers.performance import CoreState, PassResult, Performance, ResolvedPerformance
 from hxfoam.exchangers.single_phase.analytic import outlet_of, performance_at, rate_analytic, state_at
 from hxfoam.model.core import Core
@@ -162,7 +162,7 @@ class Elements:
             if not in_depth or not np.any(np.abs(tanks - before) > 1e-9 * np.ptp(tanks, axis=0) + 1e-12):
                 break
 
-    def face_map(self, sweep: Sweep) -> FaceMap:
+    def face_map(self, sweep: Sweep) -> FaceResult:
         """Return the results on the inflow's grid.
 
         With reverse flow, the inlet temperature is that at which the air leaves through the inlet face. The stagnant
@@ -175,7 +175,7 @@ class Elements:
         if self.flux.min() < 0:
             backflow_gain = duties / np.maximum(-self.flux * grid.areas, TINY) * (self.flux < 0)
             at_inlet_face = self.air.fluid.heated(at_inlet_face, backflow_gain)
-        return FaceMap(
+        return FaceResult(
             replace(self.inflow, temperature=grid.averaged(at_inlet_face), cover=None),
             air_outlet=grid.averaged(sweep.air[-1]),
             duty=grid.gathered(duties),

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy import interpolate, spatial
 
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.expression import parse_expression
@@ -79,8 +80,6 @@ def _interpolator(table: Table, points: Array, values: Array) -> Callable[[Array
 
     Outside the triangulation, the value of the nearest point is used.
     """
-    from scipy import interpolate, spatial
-
     levels = [np.unique(column) for column in points.T]
     shape = [len(level) for level in levels]
     if len(points) == np.prod(shape):

@@ -4,6 +4,7 @@ import itertools
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.interpolate import PchipInterpolator
 
 from hxfoam.inputs.tables.options import TableOptions
 from hxfoam.inputs.tables.roles import AIR_STATE, GAUGES
@@ -54,8 +55,6 @@ class CurvePoints:
             return float(results[levels == at][0])
         if not self.is_smooth or len(levels) < 3 or not levels[0] < at < levels[-1]:
             return None
-        from scipy.interpolate import PchipInterpolator
-
         return float(PchipInterpolator(levels, results)(at))
 
     def differ(self, groups: Ints, least: float = REPEATABILITY) -> bool:

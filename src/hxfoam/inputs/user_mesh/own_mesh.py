@@ -4,6 +4,7 @@ import hashlib
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
 from hxfoam.errors import quoted
 from hxfoam.inputs.case_reader import CaseReader
@@ -147,8 +148,6 @@ def _part_of(placement: Placement) -> tuple[str | None, float]:
 
 def _can_pass(mesh: PolyMesh, cells: Ints, openings: _Openings) -> bool:
     """Return whether air can get from the inlet to the outlet without entering these cells."""
-    from scipy import sparse
-
     is_free = np.ones(mesh.cell_count, bool)
     is_free[cells] = False
     owner = mesh.owner[: len(mesh.neighbour)]

@@ -15,7 +15,7 @@ from hxfoam.cfd.running.times import latest_time
 from hxfoam.errors import SolverError
 from hxfoam.exchangers.core_cells import MeasuredCore, Mismatch, core_cells
 from hxfoam.measure.air_fields import AirFields
-from hxfoam.measure.duct_flow import DuctFlow, density_error, measure_duct_flow
+from hxfoam.measure.duct_flow import MeasuredDuctFlow, density_error, measure_duct_flow
 from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.measure.zone import measure_zone
 from hxfoam.mesh.frame import find_zone_boundary
@@ -132,7 +132,7 @@ def _solved_core(case: Case, rated: CoreRating, air: AirFields, region: Region) 
     return SolvedCore(cells, zone, zone.inflow.mean(case.air), air.temperature[cells.cells.labels], region, is_adopted)
 
 
-def _air_path(duct: DuctFlow) -> AirPath:
+def _air_path(duct: MeasuredDuctFlow) -> AirPath:
     """Return the measured air path, with a power law for its pressure drop at other mass flows."""
 
     def pressure_drop_at(mass_flow: Values) -> Values:

@@ -12,7 +12,7 @@ from hxfoam.measure.round_fans import MeasuredFan, measure_fans
 from hxfoam.measure.shroud_heat import ShroudHeat, inlet_warming, shroud_heat
 from hxfoam.mesh.region import Region
 from hxfoam.physics.numerics import Array, floats
-from hxfoam.rating.air_path import AirPath, FanPoint
+from hxfoam.rating.air_path import AirPath, FanPoint, Recirculation
 from hxfoam.rating.result import Rating
 from hxfoam.solving.generated_case.settings import FLOW_TOLERANCE
 
@@ -45,7 +45,8 @@ def evaluate_shroud(rating: Rating, air: Region, fields: AirFields) -> ShroudEva
     fan_points = [(fan.volume_flow, fan.pressure_rise, fan.density, fan.intake_temperature) for fan in fans]
     point = FanPoint(*np.mean(fan_points, axis=0))
     curve = rating.paths["elements"].dp_at
-    path = AirPath(mass_flow, point.rise + inlet_pressure, heat.outlet, curve, point, heat.recirculation)
+    recirculation = Recirculation(heat.recirculated, heat.recirculated_rise)
+    path = AirPath(mass_flow, point.rise + inlet_pressure, heat.outlet, curve, point, recirculation)
     return ShroudEvaluation(path, *_update_fan_settings(rating, air, fans, path, heat, inlet_pressure))
 
 

@@ -1,6 +1,7 @@
 """The film coefficient and friction factor of one side, from the measured UA and the core's geometry."""
 
 import numpy as np
+from scipy.optimize.elementwise import find_root
 
 from hxfoam.inputs.rig.log import Rig
 from hxfoam.model.data import Geometry
@@ -72,8 +73,6 @@ def _side_resistance(points: Quantities, rig: Rig, sides: CoreSides, side: str) 
 
 def _film_coefficient(surface: CoreSide, resistance: Array) -> Array:
     """Return the h in W/(m²·K) for which η(h)·h·A = 1/resistance. It is NaN where the resistance is not positive."""
-    from scipy.optimize.elementwise import find_root
-
     is_positive = resistance > 0
     effective = 1 / (resistance[is_positive] * surface.area)  # η·h
     bracket = effective / 2, effective / MIN_SURFACE_EFFICIENCY
