@@ -63,6 +63,11 @@ class Inflow(Batched):
         fields = self.mass_flux, self.temperature
         return np.logical_and(*(np.ptp(values, axis=FACE) <= ROUND_OFF * values.max(axis=FACE) for values in fields))
 
+    @property
+    def highest_temperature(self) -> PerPoint:
+        """The highest temperature of the air that enters the face forwards, in K."""
+        return np.where(self.flows > 0, self.temperature, self.temperature.min(axis=FACE)).max(axis=FACE)
+
     def velocity(self, air: Fluid) -> Array:
         """Return the superficial velocity in each cell, in m/s."""
         return self.mass_flux / air.density(self.temperature)

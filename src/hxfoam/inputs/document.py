@@ -13,10 +13,11 @@ from pathlib import Path
 from typing import Any
 
 from hxfoam.errors import BadValue, bad_input, quoted, suggestion
+from hxfoam.inputs.cores.core_types import cores_of_type, tables_in, with_types_merged
 from hxfoam.inputs.cores.original_size import keep_data_sizes
 from hxfoam.inputs.files import decode, read_bytes
 from hxfoam.inputs.schema.air import AIR_FLOW_KEYS
-from hxfoam.inputs.schema.case import SECTION_AT
+from hxfoam.inputs.schema.case import alternatives_to
 from hxfoam.inputs.schema.coolant_split import distribution_table
 from hxfoam.keys import Toml
 from hxfoam.units import is_pint_quantity, written
@@ -27,6 +28,7 @@ LARGEST_CASE_FILE = 2**20  # bytes
 DEEPEST_VALUE = 50  # levels of nested lists and mappings
 # Stands for the file of a case that is given as a mapping, so that its paths start from the current folder.
 NO_FILE = Path("case")
+EVERY = "*"  # in place of a name in a dotted key: all cores, or all types
 
 
 @dataclass(frozen=True)
@@ -77,18 +79,61 @@ def read_document(path: Path) -> Toml:
 def with_overrides(document: Toml, overrides: Overrides | None, file: str) -> Toml:
     """Apply `KEY=VALUE` strings, or a mapping from dotted keys to values, to a copy of the document.
 
-    If they resize a core, its test data stays tied to the original size; see `cores.original_size`.
+    A key that starts with `cores.*` is set in every core. If the overrides resize a core, its test data stays tied to
+    the original size; see `cores.original_size`.
     """
     changed = copy.deepcopy(document)
     paths = []
     for key, value in _settings(overrides):
-        paths.append(key_path(key))
         try:
-            _assign(changed, paths[-1], as_toml(value))
+            for path in paths_of(key, changed):
+                _assign(changed, path, as_toml(value))
+                paths.append(path)
         except BadValue as error:
             raise error.at(file, f"--set {key}") from None
-    keep_data_sizes(document, changed, paths)
+    _keep_data_sizes(document, changed, paths)
     return changed
+
+
+def paths_of(key: str, document: Toml) -> list[list[str]]:
+    """Return the paths that a dotted key sets: one, or with `*` one for each core or type.
+
+    >>> paths_of("cores.*.depth", {"cores": {"a": {}, "b": {}}})
+    [['cores', 'a', 'depth'], ['cores', 'b', 'depth']]
+    """
+    section, *rest = path = key_path(key)
+    if section not in ("cores", "types") or rest[:1] != [EVERY] or EVERY in (names := tables_in(document, section)):
+        return [path]
+    if not names:
+        raise BadValue(f"the case has no {section}", f"Describe them as [{section}.NAME]")
+    if len(rest) == 1:
+        raise BadValue(f"this would replace all {section} whole", f"Name a key, as in {section}.*.coolant.temperature")
+    return [[section, name, *rest[1:]] for name in names]
+
+
+def _keep_data_sizes(before: Toml, after: Toml, paths: list[list[str]]) -> None:
+    """Tie each core's data to its size before the overrides, whether its own keys were overridden or its type's.
+
+    A core that was given another type is as that type describes it, so that alone resizes nothing.
+    """
+    if "types" not in after:
+        keep_data_sizes(before, after, paths)
+        return
+    cores = tables_in(after, "cores")
+    restated_types = [name for name in tables_in(after, "types") if ["types", name] in paths or ["types"] in paths]
+    changes = [["cores", name] for type_name in restated_types for name in cores_of_type(after, type_name)]
+    changes += [["cores", *path] if path[0] == "types" and len(path) > 2 else path for path in paths]
+    retyped = {
+        name: core | {"type": cores.get(name, core).get("type")} for name, core in tables_in(before, "cores").items()
+    }
+    original = {"types": tables_in(after, "types") | tables_in(before, "types"), "cores": retyped}
+    merged = with_types_merged(after)
+    keep_data_sizes(with_types_merged(original), merged, changes)
+    for name, core in tables_in(merged, "cores").items():
+        if "given_for" in core:
+            cores[name]["given_for"] = core["given_for"]
+        else:
+            cores[name].pop("given_for", None)
 
 
 def _settings(overrides: Overrides | None) -> list[tuple[str, Any]]:
@@ -184,8 +229,9 @@ def key_path(key: str) -> list[str]:
     >>> key_path('cores."no. 1".height')
     ['cores', 'no. 1', 'height']
     """
+    quoted_key = re.sub(r"^(\s*(?:cores|types)\s*\.\s*)\*", r'\1"*"', key)  # TOML has no bare `*`
     try:
-        node: Any = tomllib.loads(f"{key} = 0")
+        node: Any = tomllib.loads(f"{quoted_key} = 0")
     except (ValueError, RecursionError):
         return [part.strip() for part in key.split(".")]
     path = []
@@ -197,9 +243,9 @@ def key_path(key: str) -> list[str]:
 
 def _assign(document: Toml, path: list[str], value: Any) -> None:
     """Set one key. Missing parent tables are created, and keys that are alternatives to it are removed."""
-    cores = document.get("cores")
-    if len(path) > 2 and path[0] == "cores" and isinstance(cores, dict) and cores and path[1] not in cores:
-        raise BadValue(f"the case has no core {quoted(path[1])}", suggestion(path[1], cores))
+    named = document.get(path[0]) if path[0] in ("cores", "types") else None
+    if len(path) > 2 and isinstance(named, dict) and named and path[1] not in named:
+        raise BadValue(f"the case has no {path[0][:-1]} {quoted(path[1])}", suggestion(path[1], named))
     _remove_conflicting_air_source(document, path)
     *parents, leaf = path
     table = document
@@ -225,12 +271,8 @@ def _remove_conflicting_air_source(document: Toml, path: list[str]) -> None:
 
 def _remove_alternatives(table: Toml, path: list[str], name: str) -> None:
     """From the table at `path`, remove the keys that its section declares as alternatives to `name`."""
-    is_in_a_core = len(path) > 1 and path[0] == "cores"
-    section = SECTION_AT.get(("cores", "*", *path[2:]) if is_in_a_core else tuple(path))
-    for groups in section.alternatives if section else ():
-        if any(name in group for group in groups):
-            for other in (key for group in groups if name not in group for key in group):
-                table.pop(other, None)
+    for other in alternatives_to(path, name):
+        table.pop(other, None)
 
 
 def named_files(node: Any) -> Iterator[str]:

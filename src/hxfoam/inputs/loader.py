@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
 
-from hxfoam.errors import InputError
 from hxfoam.inputs.air_path.core_boxes import place_cores
 from hxfoam.inputs.air_path.duct import read_blockage, read_duct
 from hxfoam.inputs.air_path.fan import read_fan
@@ -19,6 +18,7 @@ from hxfoam.inputs.air_path.shroud import check_clear_of
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.coolants.circuit import read_coolants
 from hxfoam.inputs.cores.core import CoreReader
+from hxfoam.inputs.cores.core_types import check_types, located_as_written, unused_type_warnings, with_types_merged
 from hxfoam.inputs.document import CaseSource, Overrides, open_document, with_overrides
 from hxfoam.inputs.plausibility import case_warnings
 from hxfoam.inputs.schema.air import AIR_FLOW_KEYS, AirKeys
@@ -37,7 +37,9 @@ from hxfoam.model.duct import Duct, UserMesh
 from hxfoam.model.user_flow import UserFlow
 from hxfoam.units import ATMOSPHERE
 
-MOST_CORES = 20
+MOST_CORES = 200  # in the user's OpenFOAM case
+# In a duct, every core's edges cut the whole cross-section, and OpenFOAM solves each coolant as a region of its own.
+MOST_CORES_IN_A_DUCT = 20
 LONGEST_WORD = 40  # characters of a core's name in OpenFOAM files
 # The air velocity (m/s) of a first estimate, where the air flow is to come from the user's OpenFOAM case.
 NOMINAL_VELOCITY = 3.0
@@ -92,13 +94,17 @@ def build_case(
     The `stored` inputs of an output folder replace the table files and the current defaults. Older folders store none;
     the tables of one in an `old_format` are read as they were when it was solved.
     """
-    reader = CaseReader(file, locate, files=dict(files or {}), old_format=old_format, document=document)
+    check_types(document, file)
+    merged = with_types_merged(document)
+    reader = CaseReader(file, locate, files=dict(files or {}), old_format=old_format, document=merged)
+    reader.warnings += unused_type_warnings(document, merged)
     if stored:
         reader.stored_tables = stored.tables
         reader.stored_defaults = stored.defaults
-    case = reader.attempt(_read_case, reader, document)
+    case = reader.attempt(_read_case, reader, merged)
     if case is None or reader.problems:
-        raise InputError(*reader.problems)
+        raise located_as_written(reader.problems, document)
+    case = replace(case, source=replace(case.source, document=document))
     return replace(case, warnings=tuple(dict.fromkeys([*case_warnings(case), *case.warnings])))
 
 
@@ -173,7 +179,7 @@ def _read_case(reader: CaseReader, document: Toml) -> Case:
         solver=SolverChoices(solver.max_iterations, solver.tolerance, solver.start),
         tables=tuple(reader.tables.values()),
         warnings=tuple(reader.all_warnings()),
-        source=CaseInputs(reader.file, document, reader.files, mesh_source, reader.resolved),
+        source=CaseInputs(reader.file, document, reader.files, mesh_source, reader.resolved, keys.cores),
     )
 
 
@@ -198,8 +204,14 @@ def _at_pressure_of(reader: CaseReader, flow: UserFlow, air: AirKeys) -> AirKeys
 
 
 def _core_keys(reader: CaseReader, keys: CaseKeys) -> dict[str, CoreKeys]:
-    if not 1 <= len(keys.cores) <= MOST_CORES:
-        remedy = f"Describe 1 to {MOST_CORES}, as [cores.NAME]"
+    most = MOST_CORES if "flow" in reader.document else MOST_CORES_IN_A_DUCT
+    if not 1 <= len(keys.cores) <= most:
+        remedy = f"Describe 1 to {most}, as [cores.NAME]"
+        if keys.cores and most < MOST_CORES:
+            remedy += (
+                ". In a duct each core divides the whole cross-section and has a coolant region of its own; "
+                f"your own OpenFOAM case, named under [flow], can have {MOST_CORES}"
+            )
         raise reader.error("cores", f"the case has {len(keys.cores)} cores", remedy)
     return {name: reader.section(CoreKeys, raw, f"cores.{name}") for name, raw in keys.cores.items()}
 

@@ -12,7 +12,8 @@ from hxfoam.inputs.air_path.fan import fan_speed
 from hxfoam.inputs.air_path.inlet import read_air
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.coolants.circuit import read_coolants
-from hxfoam.inputs.document import key_path
+from hxfoam.inputs.cores.core_types import cores_of_type
+from hxfoam.inputs.document import key_path, paths_of
 from hxfoam.inputs.plausibility import has_implausible_flow
 from hxfoam.inputs.schema.air import AirKeys, FanKeys
 from hxfoam.keys import AlreadyReported, need
@@ -36,7 +37,7 @@ def _section_of(key: str) -> str | None:
     match _path(key):
         case ["air", name] if name in _AIR_POINT_KEYS:
             return "air"
-        case ["cores", _, "coolant", name] if name in _COOLANT_POINT_KEYS:
+        case ["cores" | "types", _, "coolant", name] if name in _COOLANT_POINT_KEYS:
             return "coolant"
         case ["fan", "speed"]:
             return "fan"
@@ -63,6 +64,7 @@ class PointReader:
 
     case: Case
     _sections: dict[tuple[str, Settings], Any] = field(default_factory=dict)
+    _cores_by_key: dict[str, list[str]] = field(default_factory=dict)
 
     def read(self, settings: Mapping[str, Any]) -> OperatingPoint | None:
         """Return the operating point with these settings.
@@ -117,16 +119,31 @@ class PointReader:
         return air, keys.ram_pressure or 0.0
 
     def _coolants(self, settings: Settings) -> _Coolants:
-        raw = {name: dict(core["coolant"]) for name, core in self.case.source.document["cores"].items()}
+        raw = {name: dict(core["coolant"]) for name, core in self.case.source.cores.items()}
         for key, value in settings:
-            _, core, _, name = _path(key)
-            raw[core][name] = value
+            for core in self._cores_set_by(key):
+                raw[core][_path(key)[-1]] = value
         coolants = read_coolants(self._reader, raw).values()
         streams = tuple(need(coolant.stream) for coolant in coolants)
         duties = tuple(coolant.keys.duty for coolant in coolants)
         if has_implausible_flow(self.case, coolants=zip(streams, duties, strict=True)):
             raise AlreadyReported
         return _Coolants(streams, duties)
+
+    def _cores_set_by(self, key: str) -> list[str]:
+        """Return the cores whose coolant takes the value of this key: directly, by `*`, or from their type."""
+        if key not in self._cores_by_key:
+            source = self.case.source
+            cores = []
+            for section, name, _, leaf in paths_of(key, source.document):
+                if section == "cores":
+                    cores.append(name)
+                    continue
+                of_type = cores_of_type(source.document, name)
+                cores += [core for core in of_type if leaf not in source.document["cores"][core].get("coolant", {})]
+            # An alternative key, such as a duty in place of a temperature, may have displaced this one in a core.
+            self._cores_by_key[key] = [core for core in cores if _path(key)[-1] in source.cores[core]["coolant"]]
+        return self._cores_by_key[key]
 
     def _fan_speed(self, settings: Settings) -> float:
         if self.case.fan is None:

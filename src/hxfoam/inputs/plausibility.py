@@ -147,7 +147,7 @@ def has_implausible_flow(
 def _coolant_warnings(case: Case, core: Core) -> Iterator[str]:
     coolant = core.coolant
     flow = float(coolant.mass_flow)
-    is_by_volume = "volume_flow" in case.source.document["cores"][core.name]["coolant"]
+    is_by_volume = "volume_flow" in case.source.cores[core.name]["coolant"]
     if is_by_volume and not coolant.fluid.is_gas(coolant.temperature):
         volume = flow / float(coolant.fluid.density(coolant.temperature))
         yield from COOLANT_VOLUME.times(core.area).warnings_for("its coolant's flow", volume)
@@ -159,7 +159,7 @@ def _coolant_warnings(case: Case, core: Core) -> Iterator[str]:
 
 def _core_warnings(case: Case, core: Core) -> Iterator[str]:
     yield from _coolant_warnings(case, core)
-    is_named = isinstance(case.source.document["cores"][core.name]["coolant"].get("fluid", ""), str)
+    is_named = isinstance(case.source.cores[core.name]["coolant"].get("fluid", ""), str)
     yield from fluid_warnings("its coolant", core.coolant.fluid, is_named)
     if isinstance(core.heat, GivenUA):
         yield from CONDUCTANCE.times(core.area).warnings_for("its UA", core.heat.ua)

@@ -69,6 +69,7 @@ class CaseInputs:
     files: dict[str, bytes]  # the contents of the files that it refers to, by name
     mesh: Path | None  # the user's mesh, which is too large to hold here; the generated case has a copy
     resolved: ResolvedInputs = field(default_factory=ResolvedInputs)
+    cores: Toml = field(default_factory=dict)  # each core's keys by its name, with those that it has from its type
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,6 +20,7 @@ from hxfoam.results.case_results import CaseResults, CoreResults
 from hxfoam.results.checks import Check
 from hxfoam.results.construction import construction_record
 from hxfoam.results.flow import FlowResults
+from hxfoam.results.groups import group_records
 from hxfoam.results.keys.case import (
     AirPathRecords,
     CoreRecord,
@@ -74,6 +75,8 @@ def result_record(results: CaseResults) -> Result:
         record["target"] = _target(case, case.target, rating.target_value)
     if results.mesh_study:
         record["mesh_study"] = results.mesh_study
+    if groups := group_records(case, record["cores"]):
+        record["groups"] = groups
     return plain(record)
 
 
@@ -159,6 +162,8 @@ def _core(core: CoreResults, air: Fluid) -> CoreRecord:
         "elements": elements_record(rated, air),
         "checks": [check_record(check) for check in core.checks],
     }
+    if rated.core.group is not None:
+        record["group"] = rated.core.group
     if sides := rated.characteristic.sides:
         record["geometry"] = construction_record(rated.exchanger, sides, air, core.best.performance)
     if rated.core.split and (tubes := rated.elements.performance.tubes):
@@ -220,6 +225,7 @@ def _resolved(exchanger: Exchanger, result: ResolvedPerformance, air: Fluid) -> 
     )
     return {
         **performance_record(exchanger, result.performance),
+        "air_inlet_max_C": _figure(result.face.inflow.highest_temperature - ZERO_CELSIUS),
         "uniformity": uniformity,
         "passes": [_pass(one) for one in result.passes],
     }
@@ -239,6 +245,7 @@ def performance_record(exchanger: Exchanger, result: Performance) -> ModelFigure
         "duty_W": _figure(result.duty),
         "air_mass_flow_kg_s": _figure(result.air_flow),
         "air_inlet_C": _figure(result.air_inlet - ZERO_CELSIUS),
+        "air_inlet_max_C": _figure(result.air_inlet - ZERO_CELSIUS),
         "air_outlet_C": _figure(result.air_outlet - ZERO_CELSIUS),
         "air_dp_Pa": _figure(result.air_dp),
         "coolant_mass_flow_kg_s": _figure(result.coolant_flow),

@@ -15,6 +15,7 @@ class CaseKeys(KeySchema):
     name: Text | None = None
     air: Toml
     cores: Toml
+    types: Toml = {}
     fan: Toml | None = None
     blockages: Toml = {}
     obstacles: Toml = {}
@@ -47,3 +48,15 @@ SECTION_AT: dict[tuple[str, ...], type[KeySchema]] = {
     ("cores", "*", "pressure_drop"): PressureDropKeys,
     ("cores", "*", "heat"): HeatKeys,
 }
+
+
+def alternatives_to(path: list[str], name: str) -> list[str]:
+    """Return the keys that `name` excludes in the table at `path`. A type has the keys of a core.
+
+    >>> alternatives_to(["types", "coil", "coolant"], "mass_flow")
+    ['volume_flow']
+    """
+    is_in_a_core = len(path) > 1 and path[0] in ("cores", "types")
+    section = SECTION_AT.get(("cores", "*", *path[2:]) if is_in_a_core else tuple(path))
+    choices = [groups for groups in (section.alternatives if section else ()) if any(name in keys for keys in groups)]
+    return [key for groups in choices for group in groups if name not in group for key in group]

@@ -41,6 +41,8 @@ class CoreKeys(KeySchema):
     """The keys of [cores.NAME]."""
 
     alternatives = ((("zone",), ("box",)), (("gap",), ("beside",)), (("heat",), ("geometry",)))
+    type: Text | None = None  # its keys are merged in before the core is read
+    group: Annotated[Text, Field(min_length=1)] | None = None
     width: Length | None = None
     height: Length | None = None
     depth: Length | None = None

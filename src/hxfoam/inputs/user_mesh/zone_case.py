@@ -10,6 +10,7 @@ from hxfoam.errors import InputError, quoted
 from hxfoam.inputs.air_path.duct import read_duct
 from hxfoam.inputs.air_path.inlet import read_air
 from hxfoam.inputs.case_reader import CaseReader
+from hxfoam.inputs.cores.core_types import check_types, located_as_written, with_types_merged
 from hxfoam.inputs.document import CaseSource, open_document
 from hxfoam.inputs.loader import NOMINAL_VELOCITY, build_case, locator, safe_names
 from hxfoam.inputs.schema.air import AIR_FLOW_KEYS, AirKeys
@@ -30,9 +31,10 @@ _IN_A_DUCT = ("gap", "offset", "beside")
 class ZoneCase:
     """A case file that is read only as far as is possible before the zone has been measured."""
 
-    document: Toml
+    document: Toml  # with the types merged into the cores
     reader: CaseReader
     cores: dict[str, CoreKeys]
+    written: Toml  # the document with its types, for the places of errors
 
     @classmethod
     def open(cls, case: Case | CaseSource) -> "ZoneCase":
@@ -43,12 +45,14 @@ class ZoneCase:
         else:
             document, path = open_document(case)
             reader = CaseReader(str(path), locator(path))
-        keys = reader.section(CaseKeys, document, "")
+        check_types(document, reader.file)
+        merged = with_types_merged(document)
+        keys = reader.section(CaseKeys, merged, "")
         raw = reader.attempt(getattr, keys, "cores") or {}
         cores = {name: reader.section(CoreKeys, section, f"cores.{name}") for name, section in raw.items()}
         if reader.problems:
-            raise InputError(*reader.problems)
-        return cls(document, reader, cores)
+            raise located_as_written(reader.problems, document)
+        return cls(merged, reader, cores, document)
 
     def core_in(self, zone: str) -> str:
         """Return the name of the core that names this zone, or is named after it, or is the only core."""
@@ -112,4 +116,7 @@ class ZoneCase:
         return self._build({"air": self._nominal_air(), "cores": cores})
 
     def _build(self, document: Toml) -> Case:
-        return build_case(document, self.reader.file, self.reader.locate, self.reader.files)
+        try:
+            return build_case(document, self.reader.file, self.reader.locate, self.reader.files)
+        except InputError as error:
+            raise located_as_written(error.problems, self.written) from None

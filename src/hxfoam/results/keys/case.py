@@ -11,6 +11,7 @@ class CoreRecord(TypedDict):
     """One core of a case."""
 
     size_m: shared.CoreSize
+    group: NotRequired[Annotated[str, "the group whose totals the core counts in, if it has one"]]
     coolant_fluid: Annotated[str, "the coolant's name, or where its properties came from"]
     porous: shared.Porous
     analytic: Annotated[AnalyticFigures, "the result of the lumped ε-NTU model"]
@@ -21,6 +22,16 @@ class CoreRecord(TypedDict):
     tubes: NotRequired[Tubes]
     cfd: NotRequired[Annotated[CfdFigures, "the result of the CFD, after `run` and `post`"]]
     checks: shared.Checks
+
+
+class GroupFigures(TypedDict):
+    """The totals of a group of cores in one model."""
+
+    duty_W: Annotated[float, "W", "the sum of the cores' duties"]
+    air_mass_flow_kg_s: Annotated[float, "kg/s", "the sum of their air flows; air that passes two of them counts twice"]
+    air_inlet_C: Annotated[float, "°C", "the mixed-mean inlet temperature of all that air"]
+    air_inlet_max_C: Annotated[float, "°C", "the highest inlet temperature on any of their faces"]
+    margin_K: NotRequired[Annotated[float, "K", "the least margin of the cores that have a `coolant.limit`"]]
 
 
 class RunRecord(TypedDict):
@@ -121,6 +132,9 @@ class Result(AirPathRecords):
     flow: NotRequired[Annotated[FlowRecord, "the run in the user's case, with `[flow]`"]]
     target: NotRequired[Annotated[TargetRecord, "the solution for `[target]`, if the case has one"]]
     cores: Annotated[dict[str, CoreRecord], "the results of each core, by name"]
+    groups: NotRequired[
+        Annotated[dict[str, dict[str, GroupFigures]], "the totals by group and by model, if any core has a `group`"]
+    ]
     mesh_study: NotRequired[Annotated[MeshStudyRecord, "the mesh study, if one was asked for"]]
 
 

@@ -29,6 +29,9 @@ class ModelFigures(RefrigerantFigures):
     duty_W: shared.Duty
     air_mass_flow_kg_s: shared.AirFlow
     air_inlet_C: shared.AirInlet
+    air_inlet_max_C: Annotated[
+        float, "°C", "the highest temperature of the air that enters the face; `analytic` has the mean"
+    ]
     air_outlet_C: shared.AirOutlet
     air_dp_Pa: shared.AirDrop
     coolant_mass_flow_kg_s: shared.CoolantFlow

@@ -102,11 +102,11 @@ def core_exports(
 
 def _zone_of(case: Case, core: Core) -> str:
     """Return the cell zone that the case file names, if that is a valid OpenFOAM word, or else the core's name."""
-    stated = str(case.source.document["cores"][core.name].get("zone", ""))
+    stated = str(case.source.cores[core.name].get("zone", ""))
     return stated if re.fullmatch(r"[A-Za-z_][\w.-]*", stated, re.ASCII) else core.word
 
 
 def _states_factor(case: Case, core: Core) -> bool:
     """Return whether the case file gives this core a `transverse_factor`."""
-    sections = case.source.document["cores"][core.name].values()
+    sections = case.source.cores[core.name].values()
     return any(isinstance(keys, dict) and "transverse_factor" in keys for keys in sections)

@@ -14,6 +14,7 @@ from hxfoam._version import __version__
 from hxfoam.cfd.case_layout import CaseLayout, read_layout
 from hxfoam.errors import BadValue, bad_input, quoted
 from hxfoam.inputs.case_reader import CaseReader
+from hxfoam.inputs.cores.core_types import with_types_merged
 from hxfoam.inputs.loader import build_case, safe_names
 from hxfoam.model.case import Case, CaseInputs
 from hxfoam.workflows.output.fingerprint import software_stamps
@@ -164,7 +165,7 @@ def _with_stored_mesh(document: dict[str, Any]) -> dict[str, Any]:
     cores = document.get("cores")
     if not (isinstance(mesh, dict) and "file" in mesh and isinstance(cores, dict)):
         return document
-    document = copy.deepcopy(document) | {"mesh": {"file": _STORED_MESH}}
+    document = copy.deepcopy(with_types_merged(document)) | {"mesh": {"file": _STORED_MESH}}
     for name, word in safe_names(list(cores)).items():
         if isinstance(core := document["cores"][name], dict):
             core.pop("box", None)

@@ -70,7 +70,7 @@ class SizedDimension:
 
     @property
     def _keys(self) -> Toml:
-        return self.case.source.document["cores"][self.core.name]
+        return self.case.source.cores[self.core.name]
 
     @property
     def _extent(self) -> Extent:
