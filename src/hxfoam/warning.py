@@ -11,6 +11,7 @@ from typing import Any
 
 NAMED_SUBJECTS = 30  # a grouped warning names at most this many cores, and counts the others
 _NUMBER = re.compile(r"[-+−]?\d+(\.\d+)?(e[-+]?\d+)?")
+_KEY = re.compile(r"(cores|fans)\.\S+")
 
 
 class Severity(enum.IntEnum):
@@ -69,11 +70,14 @@ class LabelledWarning(str):
 
 
 def labelled(warning: str, subjects: Collection[str] = ()) -> LabelledWarning:
-    """Return a warning with its labels. One whose text begins with "NAME: " for one of `subjects` gets that subject."""
+    """Return a warning with its labels.
+
+    If its text begins with "NAME: ", where NAME is one of `subjects` or the key of a core or fan, that is its subject.
+    """
     if not isinstance(warning, LabelledWarning):
-        warning = LabelledWarning(warning)
+        warning = LabelledWarning(warning, severity=_severity(warning))
     name, colon, finding = warning.finding.partition(": ")
-    if colon and name in subjects and not warning.subject:
+    if colon and not warning.subject and (name in subjects or _KEY.fullmatch(name)):
         return warning.changed(subject=name, finding=finding)
     return warning
 
@@ -150,7 +154,8 @@ def grouped(warnings: Iterable[str], subjects: Collection[str] = ()) -> list[War
     ['a, b; worst in b: 9% leaks.']
     """
     by_cause: dict[str, list[LabelledWarning]] = {}
-    for text in dict.fromkeys(warnings):
+    positions: dict[str, int] = {text: position for position, text in enumerate(dict.fromkeys(warnings))}
+    for text in positions:
         warning = labelled(text, subjects)
         by_cause.setdefault(_cause(warning), []).append(warning)
     groups = []
@@ -160,8 +165,23 @@ def grouped(warnings: Iterable[str], subjects: Collection[str] = ()) -> list[War
             groups += [WarningGroup((member,)) for member in members if not member.subject]
         else:
             groups += [WarningGroup((member,)) for member in members]
-    return sorted(groups, key=lambda group: group.worst.severity)
+    return sorted(groups, key=lambda group: (group.worst.severity, positions[group.members[0]]))
+
+
+def grouped_warnings(warnings: Iterable[str], subjects: Collection[str]) -> list[str]:
+    """Return the one warning of each group. This is quick for one core, since a sweep calls it at every point."""
+    if len(subjects) == 1:
+        return sorted(dict.fromkeys(warnings), key=_severity)
+    return [group.warning for group in grouped(warnings, subjects)]
+
+
+def _severity(warning: str) -> Severity:
+    """Return a warning's severity. That of an unlabelled one is judged from its words."""
+    if isinstance(warning, LabelledWarning):
+        return warning.severity
+    return Severity.SERIOUS if "Do not trust" in warning else Severity.CAUTION
 
 
 def _cause(warning: LabelledWarning) -> str:
+    """Return the stated cause, or else the finding without its numbers."""
     return warning.cause or _NUMBER.sub("#", warning.finding)

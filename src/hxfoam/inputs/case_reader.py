@@ -20,6 +20,7 @@ from hxfoam.model.case import ResolvedInputs
 from hxfoam.model.table import Table, listed
 from hxfoam.physics.fluids import Fluid
 from hxfoam.units import to_si
+from hxfoam.warning import LabelledWarning, Severity
 
 
 @dataclass
@@ -122,7 +123,7 @@ class CaseReader(KeyReader):
         options = replace(options, ignore=tuple(keys.ignore), as_in_format_3=as_in_format_3)
         table = read_table(need(keys.table), content, options, place)
         contradictions = list(check_keys(table, keys, options))
-        self.warnings.extend(contradictions)
+        self.warnings.extend(map(_table_warning, contradictions))
         return replace(table, warnings=(*contradictions, *table.warnings))
 
     def _subject(self, keys: TableKeys, place: str) -> TableSubject:
@@ -142,7 +143,7 @@ class CaseReader(KeyReader):
     def record_table(self, table: Table) -> Table:
         """Record a table, reduced to the rows and columns in use, for the report, and collect its warnings."""
         self.tables[table.used_as] = table
-        self.warnings.extend(table.warnings)
+        self.warnings.extend(map(_table_warning, table.warnings))
         self.mark_used(table, *(column.header for column in table.columns.values()))
         return table
 
@@ -157,8 +158,17 @@ class CaseReader(KeyReader):
             for header, description in table.notable.items():
                 if (table.file, header) not in self._used:
                     unused.setdefault(table.file, {})[header] = description
-        column_warnings = [f"{file}: not used: {listed(list(columns.values()))}." for file, columns in unused.items()]
+        remedy = "If a column matters, give its role in `columns`; if not, list it in `ignore`."
+        column_warnings = [
+            LabelledWarning(f"{file}: not used: {listed(list(columns.values()))}.", remedy, severity=Severity.MINOR)
+            for file, columns in unused.items()
+        ]
         return list(dict.fromkeys([*self.warnings, *column_warnings]))
+
+
+def _table_warning(finding: str) -> LabelledWarning:
+    """Add the remedy to a finding of the table reader. Tables are stored with their findings alone."""
+    return LabelledWarning(finding, "If that is not what you meant, correct the table or the keys beside it.")
 
 
 def _depth_of(core: Toml) -> float | None:

@@ -17,6 +17,7 @@ from hxfoam.mesh.submesh import SubMesh
 from hxfoam.mesh.zone_shape import Placement
 from hxfoam.model.core import Core
 from hxfoam.physics.numerics import TINY, Array, Mask
+from hxfoam.warning import LabelledWarning
 
 # A warning is given if more than these fractions of a core's flow cross its sides, or are lost to continuity errors.
 NOTABLE_LEAK = 0.02
@@ -35,9 +36,17 @@ def leak_warnings(faces: ZoneFaces, chart: FaceChart) -> Iterator[str]:
     outflow = faces.outflow[faces.rim.entries]
     entering = abs(outflow[chart.front].sum()) + TINY
     if (leak := np.abs(outflow[chart.side]).sum() / entering) > NOTABLE_LEAK:
-        yield f"{leak:.0%} of the flow crosses the zone's sides. The flow given is the mean of front and back."
+        yield LabelledWarning(
+            f"{leak:.0%} of the flow crosses the zone's sides. The flow given is the mean of front and back.",
+            "Close the sides with baffles, as the core's frame does.",
+            size=leak,
+        )
     if (lost := abs(outflow.sum()) / entering) > NOTABLE_LOSS:
-        yield f"Flow into and out of the zone differs by {lost:.1%}: the case is not converged, or not steady."
+        yield LabelledWarning(
+            f"Flow into and out of the zone differs by {lost:.1%}: the case is not converged, or not steady.",
+            "Converge the pressure further, or average the flux over time.",
+            size=lost,
+        )
 
 
 @dataclass(frozen=True, eq=False)

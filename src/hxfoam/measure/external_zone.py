@@ -16,6 +16,7 @@ from hxfoam.mesh.polymesh import Cells
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.mesh.zone_shape import SymmetryCut
 from hxfoam.physics.numerics import Array
+from hxfoam.warning import LabelledWarning, Severity
 
 # Faces agree on a direction if this fraction of the flow's ∫n·nᵀ lies along it.
 AGREEMENT = 0.8
@@ -94,4 +95,8 @@ def divergence_in(subdomains: Subdomains) -> Iterator[str]:
         fields = (subdomains.field(rank, "U", subdomains.topology(rank)) for rank in range(subdomains.count))
         fastest = max(np.linalg.norm(field.in_cells(), axis=1).max(initial=0) for field in fields)
         if fastest > DIVERGED_SPEED:
-            yield f"The air reaches {fastest:.3g} m/s: the fields have diverged, and none of these figures is of use."
+            yield LabelledWarning(
+                f"The air reaches {fastest:.3g} m/s: the fields have diverged, and none of these figures is of use.",
+                "Solve the case again with more under-relaxation or a better mesh.",
+                severity=Severity.SERIOUS,
+            )

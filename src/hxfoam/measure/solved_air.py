@@ -22,6 +22,7 @@ from hxfoam.mesh.submesh import SubMesh
 from hxfoam.model.stream import Stream
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array
+from hxfoam.warning import LabelledWarning
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,9 +86,10 @@ class SolvedAir:
             terms.append((self.heat_case, self.heat_case.energy_field, "the duty"))
         for case, field, figure in terms:
             if case.schemes and not is_known(scheme := case.schemes.convection(field)):
-                yield (
+                yield LabelledWarning(
                     f"The scheme of div(phi,{field}), {scheme.name}, is taken as linearUpwind. On few layers of cells, "
-                    f"{figure} may be some per cent off."
+                    f"{figure} may be some per cent off.",
+                    "Use linearUpwind for it, or give the cores more layers.",
                 )
 
     @property

@@ -24,6 +24,9 @@ from hxfoam.results.flow import FlowResults
 from hxfoam.results.keys.case import MeshStudyRecord
 from hxfoam.solving.solution import DuctSolution, Solution
 from hxfoam.units import celsius
+from hxfoam.warning import LabelledWarning, Severity, WarningGroup, grouped, grouped_warnings
+
+CONVERGENCE_REMEDY = "See the report's convergence charts; if they are still falling, raise solver.max_iterations."
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,13 +152,21 @@ class CaseResults:
             return self.mapped_model(core).face
         return core.rated.elements.face.subdivided(*map_edges(self.rating.case, core.rated.core))
 
-    @cached_property
+    @property
     def warnings(self) -> list[str]:
-        """The convergence failures, followed by all other warnings."""
-        failures = (
-            [f"Not converged: {failure}." for failure in self.solution.convergence_failures] if self.solution else []
-        )
-        return list(dict.fromkeys([*failures, *(self.flow.warnings() if self.flow else self._duct_warnings())]))
+        """One warning for each cause, the most serious first. Convergence failures lead."""
+        return [group.warning for group in self.warning_groups]
+
+    @cached_property
+    def warning_groups(self) -> list[WarningGroup]:
+        """All warnings, grouped by cause."""
+        names = {core.name for core in self.cores}
+        others = self.flow.warnings() if self.flow else self._duct_warnings()
+        return grouped([*self._convergence_warnings(), *others], names)
+
+    def _convergence_warnings(self) -> Iterator[str]:
+        for failure in self.solution.convergence_failures if self.solution else ():
+            yield LabelledWarning(f"Not converged: {failure}.", CONVERGENCE_REMEDY, severity=Severity.SERIOUS)
 
     @property
     def notes(self) -> list[str]:
@@ -166,21 +177,30 @@ class CaseResults:
     def _duct_warnings(self) -> Iterator[str]:
         solution = self.duct_solution
         if solution and solution.stalled_residuals is None:
-            yield "The solver's log is missing, so whether its residuals fell could not be checked."
+            yield LabelledWarning(
+                "The solver's log is missing, so whether its residuals fell could not be checked.",
+                "Restore the log, or run the case again.",
+            )
         if self.mesh_study and not all(self.mesh_study["converged"]):
-            yield "Not every mesh of the study converged, so its order and GCI are not to be trusted."
+            yield LabelledWarning(
+                "Not every mesh of the study converged, so its order and GCI are not to be trusted.",
+                "Repeat the study with a higher solver.max_iterations.",
+            )
         if solution and solution.layout.damped:
-            yield "The flow oscillated at second order and was damped to first order; it may be unsteady in reality."
+            yield LabelledWarning(
+                "The flow oscillated at second order and was damped to first order; it may be unsteady in reality.",
+                "Check the figures with a mesh study, or in a transient case of your own.",
+            )
         checks = {core.name: core.checks for core in self.cores}
         yield from warnings_of(stack([self.rating]), checks, solution.path if solution else None)[0]
         yield from self.mesh_warnings
 
 
 def warnings_of(batch: Rating, checks: dict[str, tuple[Check, ...]], solved: AirPath | None = None) -> list[list[str]]:
-    """Return the failed checks and other warnings of each operating point of a batch.
+    """Return the failed checks and other warnings of each operating point of a batch, grouped by cause.
 
     `checks` is by core name, and `solved` is the air path that the CFD found.
     """
     failed = [check.warning(core) for core, own in checks.items() for check in own if check.quantity != ENERGY_BALANCE]
     by_each_point = messages_by_point([*failed, *rating_warnings(batch, solved)], np.size(batch.point.air.temperature))
-    return [list(dict.fromkeys(texts)) for texts in by_each_point]
+    return [grouped_warnings(texts, checks.keys()) for texts in by_each_point]

@@ -12,6 +12,7 @@ from hxfoam.physics.numerics import Mask
 from hxfoam.physics.points import ConditionalMessage, PerPoint
 from hxfoam.rating.result import CoreRating, Rating
 from hxfoam.solving.solution import ENERGY_BALANCE_TOLERANCE
+from hxfoam.warning import LabelledWarning
 
 
 @dataclass(frozen=True)
@@ -52,9 +53,17 @@ class Check:
 
         def message(deviation: float) -> str:
             comparison = f"{self.quantity} from {self.model} is {deviation:+.2%} from {self.reference}"
-            return f"{core}: {comparison}, beyond the {self.tolerance:.1%} expected."
+            finding = f"{comparison}, beyond the {self.tolerance:.1%} expected."
+            return LabelledWarning(finding, self._remedy(), size=deviation, subject=core)
 
         return ConditionalMessage(~self.passed, message, self.deviation)
+
+    def _remedy(self) -> str:
+        if self.quantity == ENERGY_BALANCE:
+            return "Converge the solution further, and look for other sources of heat in the core's zone."
+        if self.model == "cfd":
+            return "Refine the mesh in and around the core, and close any open sides of its zone."
+        return "Rely on the elements model, which follows the properties through the core."
 
 
 def has_uniform_inflow(case: Case, core: Core) -> bool:

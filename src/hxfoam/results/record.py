@@ -30,6 +30,7 @@ from hxfoam.results.keys.case import (
     Result,
     RunRecord,
     TargetRecord,
+    WarningRecord,
 )
 from hxfoam.results.keys.model import (
     AnalyticFigures,
@@ -44,6 +45,7 @@ from hxfoam.results.keys.shared import FORMAT as FORMAT
 from hxfoam.results.keys.shared import CheckRecord, PorousRecord
 from hxfoam.results.tubes import coolant_uniformity, tubes_record
 from hxfoam.units import ZERO_CELSIUS
+from hxfoam.warning import WarningGroup
 
 R = TypeVar("R")
 DIGITS = 12  # significant digits of a number in a result
@@ -59,7 +61,8 @@ def result_record(results: CaseResults) -> Result:
         "version": __version__,
         "name": case.name,
         "status": results.status,
-        "warnings": results.warnings,
+        "warnings": [str(warning) for warning in results.warnings],
+        "warning_details": [_warning(group) for group in results.warning_groups],
         "duct": paths["duct"],
         "cores": {core.name: _core(core, case.air.fluid) for core in results.cores},
     }
@@ -78,6 +81,13 @@ def result_record(results: CaseResults) -> Result:
     if groups := group_records(case, record["cores"]):
         record["groups"] = groups
     return plain(record)
+
+
+def _warning(group: WarningGroup) -> WarningRecord:
+    findings: dict[str, list[str]] = {}
+    for member in group.members if len(group.members) > 1 else ():
+        findings.setdefault(member.subject, []).append(str(member.changed(subject="")))
+    return {"severity": group.worst.severity.name.lower(), "findings": findings}
 
 
 def _add_recirculation(record: Result, case: Case, solved: AirPath) -> None:

@@ -22,6 +22,7 @@ from hxfoam.results.keys.zone import ZoneFigures, ZoneRecord, ZoneResult
 from hxfoam.results.record import check_record, elements_record, performance_record, plain, porous_record
 from hxfoam.results.tubes import tubes_record
 from hxfoam.units import ZERO_CELSIUS
+from hxfoam.warning import LabelledWarning, Severity, grouped
 
 # A zone that passes less than this fraction of its core's duty was solved without that core's heat.
 UNHEATED_FRACTION = 0.02
@@ -89,14 +90,19 @@ class ZoneResults:
             return
         batch = stack([self.rating])
         name = self.rating.cores[0].core.name
-        yield from (f"Do not trust these figures. {error}" for error in messages_by_point(core_errors(batch), 1)[0])
+        yield from (
+            LabelledWarning(f"Do not trust these figures. {error}", severity=Severity.SERIOUS)
+            for error in messages_by_point(core_errors(batch), 1)[0]
+        )
         yield from self.rating.case.warnings
         yield from messages_by_point(core_warnings(batch, 0), 1)[0]
         if abs(deviation := float(self.checks[-1].deviation)) > PRESSURE_DROP_LIMIT:
             air = "unheated air" if self.checks[-1].reference == UNHEATED else "heated air"
-            yield (
+            yield LabelledWarning(
                 f"{name}: the zone's Δp is {deviation:+.0%} from the core's law for {air} at this flow. The flow was "
-                "solved with another resistance, or has not converged, so it is not the flow that this core would have."
+                "solved with another resistance, or has not converged, so it is not the flow that this core "
+                "would have.",
+                "Solve it with the coefficients from `hxfoam export`, or use `hxfoam run` with [flow].",
             )
 
 
@@ -122,7 +128,7 @@ def zone_record(results: ZoneResults) -> ZoneResult:
         "version": __version__,
         "name": results.name,
         "status": "measured",
-        "warnings": list(dict.fromkeys(results.warnings())),
+        "warnings": [str(group.warning) for group in grouped(results.warnings())],
         "run": {"cells": results.cells, "iterations": int(time), "time": time, "openfoam": "unknown"},
         "cores": {results.zone_name: core},
     }

@@ -11,6 +11,7 @@ from hxfoam.inputs.document import CaseSource
 from hxfoam.inputs.loader import as_case
 from hxfoam.model.case import Case
 from hxfoam.rating.system import rate_case
+from hxfoam.warning import to_stored
 from hxfoam.workflows.arguments import PathLike, check_count
 from hxfoam.workflows.output.folder import CASE_FOLDER, StagingFolder, stage_for
 from hxfoam.workflows.output.locking import claim
@@ -66,7 +67,7 @@ def stage_of(setup: CaseSetup, folder: Path) -> StagingFolder:
         ranks=setup.ranks,
         mesh=user_mesh and user_mesh.digest,
         openfoam=str(setup.release),
-        mesh_warnings=user_mesh.warnings if user_mesh else (),
+        mesh_warnings=to_stored(user_mesh.warnings) if user_mesh else (),
     )
 
 

@@ -10,7 +10,7 @@ from hxfoam.measure.views.subdomain_air import SubdomainAir
 from hxfoam.measure.views.views import Views, views_of
 from hxfoam.mesh.region import Region
 from hxfoam.model.case import Case
-from hxfoam.results.case_results import CaseResults
+from hxfoam.results.case_results import CONVERGENCE_REMEDY, CaseResults
 from hxfoam.results.keys.case import MeshStudyRecord, Result
 from hxfoam.solving.solution import DuctSolution
 
@@ -48,8 +48,9 @@ def _views(case: Case, air: Region) -> Views:
 def require_converged(result: Result, folder: Path) -> None:
     """Raise NotConvergedError unless the result, which has been written to `folder`, converged."""
     if result["status"] != "converged":
+        failure = result["warnings"][0].removesuffix(f" {CONVERGENCE_REMEDY}")
         raise NotConvergedError(
-            f"{result['warnings'][0]} The results in {folder} are marked so. See the convergence charts in "
+            f"{failure} The results in {folder} are marked so. See the convergence charts in "
             "report.html; if they are still falling, raise solver.max_iterations.",
             dict(result),
         )

@@ -38,6 +38,7 @@ from hxfoam.rating.result import Rating
 from hxfoam.rating.system import rate_case
 from hxfoam.results.zone_results import ZoneResults
 from hxfoam.units import to_si
+from hxfoam.warning import LabelledWarning, Severity
 
 
 @dataclass(frozen=True)
@@ -271,7 +272,12 @@ class _ZoneSurvey:
                 f"the core's Δp by {dp_change:+.0%}. A run with [flow] takes both into account."
             )
             if len(self.request.case.cores) > 1:
-                self.warnings.append("The flow is cold, so no other core preheats this one's air.")
+                self.warnings.append(
+                    LabelledWarning(
+                        "The flow is cold, so no other core preheats this one's air.",
+                        "To include that, use `hxfoam run` with [flow].",
+                    )
+                )
         return rating
 
     def _duct_core_alone(self, zone: ExternalZone) -> Case:
@@ -285,9 +291,20 @@ class _ZoneSurvey:
             coolant = rate_case(case).cores[case.cores.index(core)].analytic.coolant_stream(core.coolant)
             core = replace(core, coolant=coolant, fed_by=None)
         if abs((area := float(np.prod(zone.chart.size[1:]))) / core.area - 1) > FACE_TOLERANCE:
-            self.warnings.append(f"The zone's face is {area:.4g} m², but that of {core.name} is {core.area:.4g} m².")
+            self.warnings.append(
+                LabelledWarning(
+                    f"The zone's face is {area:.4g} m², but that of {core.name} is {core.area:.4g} m².",
+                    "Check the core's width and height, and the zone.",
+                )
+            )
         if case.target:
-            self.warnings.append("[target] is not used: the air flow is that of the solved case.")
+            self.warnings.append(
+                LabelledWarning(
+                    "[target] is not used: the air flow is that of the solved case.",
+                    "Remove it.",
+                    severity=Severity.MINOR,
+                )
+            )
         self.notes.append(
             "The case file gives no coolant_direction, so the core's width is taken to lie along the map's."
         )

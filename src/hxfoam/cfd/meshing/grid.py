@@ -17,6 +17,7 @@ from hxfoam.physics.numerics import Array, midpoints
 from hxfoam.physics.planes import distinct, subdivided
 from hxfoam.rating.duct_grid import cell_counts, cell_range, edge_positions
 from hxfoam.rating.result import Rating
+from hxfoam.warning import LabelledWarning
 
 MOST_CELLS = 20_000_000
 # The default number of cells across the duct, for uniform and for non-uniform flow.
@@ -187,7 +188,7 @@ def _through_the_stack(case: Case, layers: list[int], size: float, refinement: f
 
 
 def _warnings(rating: Rating, grid: DuctGrid) -> list[str]:
-    warnings = []
+    warnings: list[str] = []
     for rated in rating.cores:
         core = rated.core
         counts = [cells.stop - cells.start for cells in grid.block(core.box)]
@@ -195,7 +196,11 @@ def _warnings(rating: Rating, grid: DuctGrid) -> list[str]:
         tube_cells = counts[core.arrangement.tube_axis]
         if abs(error := duty_error(rated, layers, tube_cells)) > WARNING_DUTY_ERROR:
             warnings.append(
-                f"{core.name}: {layers} layers and {tube_cells} cells along the tubes are expected to cost "
-                f"{error:.1%} in duty. Raise mesh.core_layers or lower mesh.cell_size."
+                LabelledWarning(
+                    f"{layers} layers and {tube_cells} cells along the tubes are expected to cost {error:.1%} in duty.",
+                    "Raise mesh.core_layers or lower mesh.cell_size.",
+                    size=error,
+                    subject=core.name,
+                )
             )
     return warnings

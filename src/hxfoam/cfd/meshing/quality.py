@@ -6,6 +6,7 @@ from pathlib import Path
 from hxfoam.cfd.running.installation import Installation
 from hxfoam.cfd.running.process import run_command
 from hxfoam.errors import bad_input
+from hxfoam.warning import LabelledWarning
 
 # The findings in checkMesh's log that rule out a solution, each with its description.
 _FATAL = {
@@ -37,18 +38,28 @@ def mesh_findings(case: Path) -> tuple[list[str], list[str]]:
     skewness = re.search(r"Max skewness = (\d+\.?\d*)", text)
     if not (angle and skewness):
         return [], []
-    warnings = []
+    remedy = "Find them with checkMesh, and improve the mesh there."
+    warnings: list[str] = []
     if float(angle[1]) > 70:
         warnings.append(
-            f"Faces are up to {float(angle[1]):.0f}° non-orthogonal. Above 70° pressure is unreliable there."
+            LabelledWarning(
+                f"Faces are up to {float(angle[1]):.0f}° non-orthogonal. Above 70° pressure is unreliable there.",
+                remedy,
+            )
         )
     if float(skewness[1]) > 4:
         warnings.append(
-            f"Faces have a skewness of up to {float(skewness[1]):.1f}. Above 4 the local flow is unreliable."
+            LabelledWarning(
+                f"Faces have a skewness of up to {float(skewness[1]):.1f}. Above 4 the local flow is unreliable.",
+                remedy,
+            )
         )
     if misoriented := re.search(r"(\d+) faces are incorrectly oriented", text):
         warnings.append(
-            f"{misoriented[1]} faces point into their cells, which are badly warped. The solver may diverge."
+            LabelledWarning(
+                f"{misoriented[1]} faces point into their cells, which are badly warped. The solver may diverge.",
+                remedy,
+            )
         )
     figures = f"non-orthogonality up to {float(angle[1]):.0f}° (mean {float(angle[2]):.0f}°)"
     figures += f", skewness up to {float(skewness[1]):.2f}"

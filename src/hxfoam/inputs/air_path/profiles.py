@@ -13,6 +13,7 @@ from hxfoam.model.profile import Function, Outline, Profile
 from hxfoam.model.table import Table, group_means
 from hxfoam.physics.numerics import Array, floats
 from hxfoam.units import unit_of
+from hxfoam.warning import LabelledWarning
 
 COORDINATES = "y", "z"
 # A table is refused if its points cover less than the first fraction of the inlet's width or height. Below the second
@@ -72,7 +73,11 @@ def _check_cover(reader: CaseReader, table: Table, name: str, inlet: tuple[float
     if covered < LEAST_COVER or last - first > MOST_SPAN * (high - low):
         raise table.error("", spans, "Check the unit, and measure from the lower corner of the first core")
     if covered < GOOD_COVER:
-        reader.warnings.append(f"{table.file}: {spans}; the nearest value is used outside them.")
+        reader.warnings.append(
+            LabelledWarning(
+                f"{table.file}: {spans}; the nearest value is used outside them.", "Add points up to the inlet's edges."
+            )
+        )
 
 
 def _interpolator(table: Table, points: Array, values: Array) -> Callable[[Array], Array]:

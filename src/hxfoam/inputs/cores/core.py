@@ -21,6 +21,7 @@ from hxfoam.keys import need
 from hxfoam.model.core import Box, Core
 from hxfoam.model.data import AirDpData, CoolantDpData, Geometry, HeatData, HeatTransfer, PorousCoefficients
 from hxfoam.physics.arrangement import Arrangement
+from hxfoam.warning import about
 
 MOST_PASSES = 50
 LEAST_FRACTION = 1e-3  # the smallest fraction of the tubes in one pass
@@ -74,7 +75,7 @@ class CoreReader:
         kind.check_core(reader, core, self.place)
         core = replace(core, split=SplitReader(reader, self.keys, core).read())
         warnings = [*_face_warnings(core, dp_face), *resizing_warnings(core, self.keys, given_for)]
-        reader.warnings += [f"{self.name}: {text}" for text in warnings]
+        reader.warnings += [about(self.name, text) for text in warnings]
         return core
 
     def _arrangement(self) -> Arrangement:

@@ -22,6 +22,7 @@ from hxfoam.model.table import Table
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.library import concentration_of, plain_name
 from hxfoam.physics.numerics import Array
+from hxfoam.warning import LabelledWarning
 
 # The default coolant pressure of a heat test, in Pa. It is high enough to prevent boiling, and a liquid's properties
 # barely depend on it.
@@ -141,7 +142,12 @@ def _used_part(reader: CaseReader, table: Table) -> tuple[Table, _Roles]:
     zero_without_flow = None if roles.value == "effectiveness" else roles.value
     table = reader.record_table(without_zero_flow(table, roles.flows, zero_without_flow))
     if roles.value is None:
-        reader.warnings.append(f"{table.file}: no column holds the duty, so it is taken from the outlet temperatures.")
+        reader.warnings.append(
+            LabelledWarning(
+                f"{table.file}: no column holds the duty, so it is taken from the outlet temperatures.",
+                "If one does, name it in `columns`.",
+            )
+        )
     return table, roles
 
 
@@ -235,7 +241,9 @@ def _inlet_difference(reader: CaseReader, table: Table, by_inlets: Array) -> Arr
         if "duty" not in table or all(role in table for role in INLETS):
             raise table.error("", f"{says}, but {inlets}", "Correct one of them")
         keys = "by air_temperature and coolant_temperature"
-        reader.warnings.append(f"{table.file}: {says} and is used, although {keys} {inlets}.")
+        reader.warnings.append(
+            LabelledWarning(f"{table.file}: {says} and is used, although {keys} {inlets}.", "Correct one of them.")
+        )
     return np.where(by_inlets < 0, -stated, stated)
 
 

@@ -20,6 +20,7 @@ from hxfoam.model.data import AirDpData, GivenEffectiveness, GivenUA, HeatData
 from hxfoam.physics.numerics import Array
 from hxfoam.surfaces.core_geometry import KIND_KEYS, METHOD_KEYS
 from hxfoam.units import to_si
+from hxfoam.warning import LabelledWarning
 
 DIMENSIONS = "depth", "width", "height"
 _PARTS = get_args(DataPart)
@@ -135,7 +136,10 @@ def resizing_warnings(core: Core, keys: CoreKeys, given_for: GivenFor) -> Iterat
         key = "heat.ua" if isinstance(heat, GivenUA) else "heat.effectiveness"
         yield f"{key} was given for {change}, and is used unchanged. Set it too."
     if core.coolant_dp_data and (change := _size_change(given_for.coolant_pressure_drop, size)):
-        yield f"{core.coolant_dp_data.table.file} holds for {change}; the coolant's Δp is read from it unchanged."
+        yield LabelledWarning(
+            f"{core.coolant_dp_data.table.file} holds for {change}; the coolant's Δp is read from it unchanged.",
+            "Give a table for this size.",
+        )
 
 
 def _other_depth(given: GivenForKeys, file: str, size: Array, figure: str) -> Iterator[str]:

@@ -14,6 +14,7 @@ from hxfoam.mesh.polymesh import Cells, PolyMesh
 from hxfoam.mesh.submesh import CellSelection
 from hxfoam.mesh.zone_shape import Placement, SymmetryCut, find_cuts, is_flat
 from hxfoam.physics.numerics import Array, Ints, Mask, floats
+from hxfoam.warning import LabelledWarning, Severity
 
 DIMENSIONS = "depth", "width", "height"
 # A warning is given if a stated size differs from the zone's by more than this fraction.
@@ -168,10 +169,17 @@ class ZoneReader:
             stated = self._stated(axis)
             if stated and abs(size[axis] / stated - 1) > (FACE_TOLERANCE if axis else DEPTH_TOLERANCE):
                 planes = [cut.patch for cut in cuts if cut.axis == axis and not self.keys.mirrored]
-                hint = f" If the symmetry plane {planes[0]} halves it, set mirrored = true." if planes else ""
+                remedy = f"If that is not intended, correct the zone or the {key}."
+                if planes:
+                    remedy = f"If the symmetry plane {planes[0]} halves it, set mirrored = true."
+                finding = (
+                    f"its {key} is {size[axis] * 1e3:.4g} mm in the mesh, not {stated * 1e3:.4g} mm; "
+                    "Δp and UA are kept true to the stated one."
+                )
+                # A zone is often meshed deeper than its core on purpose, but a wrong face changes the air's flow.
+                severity = Severity.CAUTION if axis else Severity.MINOR
                 self.reader.warnings.append(
-                    f"{self.name}: its {key} is {size[axis] * 1e3:.4g} mm in the mesh, not {stated * 1e3:.4g} mm; "
-                    f"Δp and UA are kept true to the stated one.{hint}"
+                    LabelledWarning(finding, remedy, severity=severity, size=size[axis] / stated - 1, subject=self.name)
                 )
 
 

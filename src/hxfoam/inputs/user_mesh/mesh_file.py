@@ -15,6 +15,7 @@ from hxfoam.mesh.stitching import stitched
 from hxfoam.mesh.subdomains import Subdomains, storage_forms
 from hxfoam.mesh.submesh import whole_mesh
 from hxfoam.units import find_unit
+from hxfoam.warning import LabelledWarning
 
 LARGEST_FILE = 4 * 2**30  # bytes
 # The settings that an OpenFOAM case may hold besides its mesh, and the files that show each.
@@ -66,7 +67,12 @@ def _from_folder(reader: CaseReader, path: Path) -> PolyMesh:
             "are left out. To keep them, name the case as flow.case under [flow] instead."
         )
     if any(exists(time / "polyMesh/faces") for time in (*path.glob("[0-9]*"), *path.glob("processor0/[0-9]*"))):
-        reader.warnings.append("mesh.file: the mesh in constant/ is used, but a time folder holds another one.")
+        reader.warnings.append(
+            LabelledWarning(
+                "mesh.file: the mesh in constant/ is used, but a time folder holds another one.",
+                "To use that one, move it to constant/.",
+            )
+        )
     for folder in (path, path / "polyMesh", path / "constant/polyMesh", path / "constant/air/polyMesh"):
         if exists(folder / "faces"):
             return read_mesh(folder)

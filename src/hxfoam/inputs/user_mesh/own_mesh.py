@@ -18,6 +18,7 @@ from hxfoam.mesh.polymesh import PolyMesh
 from hxfoam.mesh.zone_shape import SYMMETRY_KINDS, Placement, mirrored_mesh
 from hxfoam.model.duct import UserMesh
 from hxfoam.physics.numerics import Array, Ints, Mask
+from hxfoam.warning import LabelledWarning, Severity
 
 _COUPLED = ("cyclic", "processor", "wedge", "overset", "nonConformal", "mapped")
 # Where a core touches an inlet or outlet, that patch is extruded by this many layers of cells.
@@ -116,7 +117,13 @@ def _with_extruded_openings(reader: CaseReader, mesh: PolyMesh, openings: _Openi
         for _ in range(ADDED_LAYERS):
             mesh = extruded(mesh, name, step, ADDED_WALL)
         length = 1e3 * ADDED_LAYERS * np.linalg.norm(step)
-        reader.warnings.append(f"A core touches {name}, so {length:.3g} mm of frictionless duct were added there.")
+        reader.warnings.append(
+            LabelledWarning(
+                f"A core touches {name}, so {length:.3g} mm of frictionless duct were added there.",
+                "To avoid that, extend the mesh beyond the core.",
+                severity=Severity.MINOR,
+            )
+        )
     return mesh
 
 

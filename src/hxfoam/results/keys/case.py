@@ -110,6 +110,13 @@ class FlowRecord(TypedDict):
     energy_balance: Annotated[shared.CheckRecord, "the energy balance of the whole domain"]
 
 
+class WarningRecord(TypedDict):
+    """What stands behind one of the warnings."""
+
+    severity: Annotated[str, "`serious` if the figures should not be used, else `caution` or `minor`"]
+    findings: Annotated[dict[str, list[str]], "if it stands for several cores or fans: the warnings of each, by name"]
+
+
 class AirPathRecords(TypedDict):
     """The air's path through the whole case."""
 
@@ -128,6 +135,7 @@ class Result(AirPathRecords):
     name: shared.CaseName
     status: Annotated[str, "`rated`, `converged` or `not converged`"]
     warnings: shared.Warnings
+    warning_details: Annotated[list[WarningRecord], "one entry for each of `warnings`, in the same order"]
     run: NotRequired[Annotated[RunRecord, "the size of the CFD run, after `run` and `post`"]]
     flow: NotRequired[Annotated[FlowRecord, "the run in the user's case, with `[flow]`"]]
     target: NotRequired[Annotated[TargetRecord, "the solution for `[target]`, if the case has one"]]

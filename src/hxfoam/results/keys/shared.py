@@ -8,7 +8,7 @@ Format = Annotated[int, f"the version of these keys, which is {FORMAT}"]
 Version = Annotated[str, "the release of hxfoam that made this result"]
 CaseName = Annotated[str, "the case's name"]
 CoreName = Annotated[str, "the core's name"]
-Warnings = Annotated[list[str], "reasons to doubt the results, one sentence each"]
+Warnings = Annotated[list[str], "reasons to doubt the results, each with its remedy"]
 
 Duty = Annotated[float, "W", "the heat transferred, positive when it heats the air"]
 CoolantDuty = Annotated[float, "W", "the duty from the coolant's flow and enthalpies, or from the core's heat source"]

@@ -12,6 +12,7 @@ from hxfoam.measure.zone import heat_added
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.mesh.submesh import CellSelection, SubMesh, extract_submesh
 from hxfoam.model.case import Case
+from hxfoam.warning import LabelledWarning
 
 SAME_POWER = 0.01  # a stated power within this fraction of the case's own is no cause for a warning
 NOTABLE = 0.005  # the fraction of the largest duty from which heat counts as left out
@@ -59,9 +60,15 @@ class CaseHeat:
         for zone, power in self.stated.items():
             own = self._own_in(zone)
             if in_solver and zone in self.modelled_zones:
-                yield f"The {power:g} W of flow.heat are not added to {zone}, which a model of the case heats already."
+                yield LabelledWarning(
+                    f"The {power:g} W of flow.heat are not added to {zone}, which a model of the case heats already.",
+                    "Remove one of the two.",
+                )
             elif own and not math.isclose(own, power, rel_tol=SAME_POWER):
-                yield f"The case heats {zone} by {own:.4g} W, but the {power:g} W of flow.heat stand in for that."
+                yield LabelledWarning(
+                    f"The case heats {zone} by {own:.4g} W, but the {power:g} W of flow.heat stand in for that.",
+                    "To use the case's own power, remove that zone from flow.heat.",
+                )
         heated = {cells.name for cells in self.constant} | {model.zone for model in self.others if in_solver}
         for zone in sorted(self.core_zones & heated):
             yield f"The zone {zone} has a source of heat besides its core, whose duty then includes it. Remove it."

@@ -1,10 +1,12 @@
 """The facts about a run in a user's case that the cores' own cells cannot give."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from hxfoam.solving.solution import CfdRun
+from hxfoam.warning import from_stored, to_stored
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,13 @@ class RunSummary:
     )  # on G and H, for each core whose porosity hxfoam wrote
     uncorrected: list[str] = field(default_factory=list)  # the cores whose Δp did not follow that factor
     left_out: dict[str, float | None] = field(default_factory=dict)  # the case's heat that is not in the solution, in W
+    warning_labels: list[Any] = field(default_factory=list)  # which JSON would drop from `warnings`
+
+    def __post_init__(self) -> None:
+        """Give stored warnings their labels back, and keep the labels of new ones for storage."""
+        known = {warning: warning for warning in from_stored(self.warning_labels)}
+        self.warnings[:] = [known.get(warning, warning) for warning in self.warnings]
+        object.__setattr__(self, "warning_labels", to_stored(self.warnings))
 
     @property
     def run(self) -> CfdRun:

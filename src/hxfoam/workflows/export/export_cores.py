@@ -56,11 +56,15 @@ def export(
     user_folders = [Path(folder) for folder in (out, case.source.mesh) if folder is not None and target.is_openfoam]
     if not resistance_only and any(map(is_incompressible, user_folders)):
         resistance_only = True
-        warnings.append("The case is incompressible and has no energy equation, so only the resistance is written.")
+        warnings.append(
+            "The case is incompressible and has no energy equation, so only the resistance is written. "
+            "For its heat, use `hxfoam run`."
+        )
     if case.flow and not case.flow.states_air_flow:
         case = replace(case, flow=replace(case.flow, states_air_flow=True))
         warnings.append(
-            f"[air] gives no flow, so fits and tables are made around {NOMINAL_VELOCITY:g} m/s at the face."
+            f"[air] gives no flow, so fits and tables are made around {NOMINAL_VELOCITY:g} m/s at the face. "
+            "Give air.velocity if yours is far from that."
         )
     is_for_user_case = resistance_only or any((folder / "system").is_dir() for folder in user_folders)
     rating = rate_as_single_phase(case)

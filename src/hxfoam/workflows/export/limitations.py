@@ -9,11 +9,13 @@ from hxfoam.physics.porous import pressure_drop_terms
 from hxfoam.rating.measured_air import heating_factor
 from hxfoam.rating.result import Rating
 from hxfoam.rating.warnings import rating_warnings
+from hxfoam.warning import LabelledWarning
 from hxfoam.workflows.export.core_export import TRANSVERSE_FACTOR, CoreExport
 from hxfoam.workflows.export.formats import ExportFormat
 
 # A predicted relative error in Δp or duty above this gets a warning.
 NOTABLE_ERROR = 0.01
+_USE_RUN = "`hxfoam run` with [flow] takes that into account."
 
 
 def export_warnings(
@@ -33,14 +35,15 @@ def export_warnings(
             "or solve the first iteration without the entries named *.heat."
         )
     if rating.case.fan:
-        warnings.append("The fan is not exported; it only sets the operating point.")
+        warnings.append("The fan is not exported; it only sets the operating point. Add a fan to your own case.")
     for rated, entry in zip(rating.cores, entries, strict=True):
         core_warnings = list(_table_warnings(entry))
         if target.is_openfoam:
             core_warnings += _builtin_source_warnings(entry, float(rated.elements.performance.duty))
         if target.name == "openfoam-org" and entry.core.fixed_duty is not None:
             core_warnings.append(
-                "the openfoam.org source cannot hold a duty; the export fixes the rated coolant inlet temperature."
+                "the openfoam.org source cannot hold a duty; the export fixes the rated coolant inlet temperature. "
+                "Export again for each operating point."
             )
         warnings += [f"{entry.core.name}: {text}" for text in core_warnings]
     return list(dict.fromkeys(warnings))
@@ -67,9 +70,14 @@ def _table_warnings(entry: CoreExport) -> Iterator[str]:
     table = entry.table
     yield from table.warnings
     if core.split:
-        yield "its coolant is maldistributed, but the exported heat is that of uniform flow with every tube open."
+        yield LabelledWarning(
+            "its coolant is maldistributed, but the exported heat is that of uniform flow with every tube open.",
+            _USE_RUN,
+        )
     if core.fed_by:
-        yield f"its coolant comes from {core.fed_by}; the export fixes that temperature at the rated one."
+        yield LabelledWarning(
+            f"its coolant comes from {core.fed_by}; the export fixes that temperature at the rated one.", _USE_RUN
+        )
     if not isinstance(data := core.heat, HeatData):
         return
     tube_count_ratio = core.width / data.width if core.arrangement.vertical else core.height / data.height
@@ -82,7 +90,7 @@ def _table_warnings(entry: CoreExport) -> Iterator[str]:
         if extrapolated_count := int(((nodes < 0.999 * low) | (nodes > 1.001 * high)).sum()):
             yield (
                 f"{extrapolated_count} of the table's {len(nodes)} {name} flows are extrapolated: "
-                f"{data.table.file} covers {low:.4g} to {high:.4g} kg/s."
+                f"{data.table.file} covers {low:.4g} to {high:.4g} kg/s. Check that your case stays in that range."
             )
 
 
@@ -93,7 +101,7 @@ def _builtin_source_warnings(entry: CoreExport, elements_duty: float) -> Iterato
     if abs(duty_error := float((point.duty - elements_duty) / point.duty_scale)) > NOTABLE_ERROR:
         yield (
             f"the lumped duty is {duty_error:+.1%} from that of the elements model, which follows both streams in "
-            "the core."
+            f"the core. {_USE_RUN}"
         )
     if (dp_deficit := 1 / (1 + 2 * factor)) > NOTABLE_ERROR:
         yield (

@@ -16,7 +16,8 @@ def rate_as_single_phase(case: Case) -> Rating:
     case = rating.case
     cores = tuple(equivalent or core for equivalent, core in zip(equivalents, case.cores, strict=True))
     warnings = [
-        f"{core.name}: exported as a core at one temperature, which holds only at the rated point."
+        f"{core.name}: exported as a core at one temperature, which holds only at the rated point. "
+        "Export again for each operating point."
         for core in equivalents
         if core
     ]

@@ -17,6 +17,7 @@ from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.cores.core_types import with_types_merged
 from hxfoam.inputs.loader import build_case, safe_names
 from hxfoam.model.case import Case, CaseInputs
+from hxfoam.warning import from_stored
 from hxfoam.workflows.output.fingerprint import software_stamps
 from hxfoam.workflows.output.migration import format_1_layout, migrated, with_cut_condenser_fins
 from hxfoam.workflows.output.resolved_inputs import checksums, read_resolved
@@ -82,7 +83,9 @@ def stored_case(folder: Path) -> Case:
         case = build_case(_with_stored_mesh(manifest["case"]), manifest["case_file"], locate, stored=resolved)
     else:
         case = _migrated_case(manifest, read_json(folder / RESULT), locate)
-    warnings = tuple(dict.fromkeys([*_mesh_warnings(manifest), *case.warnings]))
+    # An older folder may hold a warning that is now given again, with a remedy after it.
+    stored = [old for old in _mesh_warnings(manifest) if not any(new.startswith(f"{old} ") for new in case.warnings)]
+    warnings = tuple(dict.fromkeys([*stored, *case.warnings]))
     return replace(case, warnings=warnings, source=replace(case.source, document=manifest["case"]))
 
 
@@ -121,7 +124,10 @@ def is_in_user_case(path: Path, folder: Path) -> bool:
 def _mesh_warnings(manifest: Manifest) -> list[str]:
     settings = manifest.get("settings")
     stored = settings.get("mesh_warnings") if isinstance(settings, dict) else None
-    return [text for text in stored if isinstance(text, str)] if isinstance(stored, list) else []
+    try:
+        return from_stored(stored) if isinstance(stored, list) else []
+    except ValueError:
+        return ["The stored warnings about the mesh are damaged. Run the case again to see them."]
 
 
 def stored_layout(folder: Path) -> CaseLayout:

@@ -15,6 +15,7 @@ from hxfoam.inputs.tables.log_time import CLOCK
 from hxfoam.inputs.tables.roles import AIR_FLOWS, COOLANT_FLOWS
 from hxfoam.model.table import Table
 from hxfoam.physics.numerics import TINY, floats
+from hxfoam.warning import LabelledWarning
 from hxfoam.workflows.reduce.balance import SIDES, Quantities
 from hxfoam.workflows.reduce.confidence_intervals import half_width
 from hxfoam.workflows.reduce.steady_periods import MIN_SAMPLES, PAUSE_FRACTION, SteadinessCriteria, steady_periods
@@ -51,7 +52,10 @@ def steady_points(
     if not is_flowing.any():
         raise log.error("", "in no row do both streams flow", "Check the columns of the flows")
     if _has_clock_for_each_point(log, criteria):
-        warning = f"{log.file}: its clock readings are too far apart for --window, so each row is taken as a point."
+        warning = LabelledWarning(
+            f"{log.file}: its clock readings are too far apart for --window, so each row is taken as a point.",
+            "If the rows are samples, give a longer --window.",
+        )
         log = replace(log.without("time"), warnings=(*log.warnings, warning))
     if "time" not in log:
         rows = log.only(np.all(flows != 0, axis=0))  # a negative flow stays, to be refused

@@ -113,16 +113,33 @@ def point_warnings(log: Table, points: SteadyPoints) -> Iterator[str]:
     imbalance = np.abs(quantities.get("imbalance", 0.0))
     fraction = quantities.get("resistance_share", np.nan)
     is_minor_side = (fraction > 0) & (fraction < MIN_RESISTANCE_FRACTION)
-    conditions = {
-        f"the two streams' duties differ by more than {100 * MAX_IMBALANCE:g} %": imbalance > MAX_IMBALANCE,
-        "this pass arrangement cannot give these temperatures, so duty and UA are left empty": np.isnan(
-            quantities["ua"]
+    conditions = [
+        (
+            imbalance > MAX_IMBALANCE,
+            f"the two streams' duties differ by more than {100 * MAX_IMBALANCE:g} %",
+            "Check the flow meters, the sensors and the fluids",
         ),
-        "the wall and the other side are predicted to resist more than was measured, so h is left empty": fraction <= 0,
-        "under half of 1/UA is this side's, so h depends on the other side's correlation": is_minor_side,
-        "Δp is no more than the entrance, exit and acceleration losses, so f is not fitted": quantities.get("f", np.nan)
-        <= 0,
-    }
-    for text, applies in conditions.items():
+        (
+            np.isnan(quantities["ua"]),
+            "this pass arrangement cannot give these temperatures, so duty and UA are left empty",
+            "Check the passes and the sensors",
+        ),
+        (
+            fraction <= 0,
+            "the wall and the other side are predicted to resist more than was measured, so h is left empty",
+            "Check the core's geometry",
+        ),
+        (
+            is_minor_side,
+            "under half of 1/UA is this side's, so h depends on the other side's correlation",
+            "Test with more flow on the other side",
+        ),
+        (
+            quantities.get("f", np.nan) <= 0,
+            "Δp is no more than the entrance, exit and acceleration losses, so f is not fitted",
+            "Check the Δp and its unit",
+        ),
+    ]
+    for applies, finding, remedy in conditions:
         if numbers := (np.flatnonzero(applies) + 1).tolist():
-            yield f"{log.file}: point {listed(numbers)}: {text}."
+            yield f"{log.file}: point {listed(numbers)}: {finding}. {remedy}."

@@ -152,7 +152,10 @@ def reduce_table(
     steady = SteadyCriteria(window_s=criteria.window, flow=criteria.flow, temperature_K=criteria.temperature)
     warnings = [*log.warnings, *point_warnings(log, points)]
     if rig.core and rig.core.split:
-        warnings.append(f"{rig.core.name}: the log is reduced as if the coolant divided evenly, with every tube open.")
+        warnings.append(
+            f"{rig.core.name}: the log is reduced as if the coolant divided evenly, with every tube open. "
+            "Use a log of a core in which it does."
+        )
     result = ReduceResult(
         format=FORMAT,
         version=__version__,

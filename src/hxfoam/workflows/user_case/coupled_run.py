@@ -33,6 +33,7 @@ from hxfoam.solving.user_case.installed_cores import InstalledCores, InstalledSo
 from hxfoam.solving.user_case.run_summary import RunSummary
 from hxfoam.solving.user_case.solver_intervals import SolverIntervals
 from hxfoam.units import celsius
+from hxfoam.warning import LabelledWarning
 from hxfoam.workflows.user_case.plan import UserCasePlan
 from hxfoam.workflows.user_case.views import user_case_views
 from hxfoam.workflows.user_case.working_copy import has_our_temperature, leave_temperature, make_copy, reconstruct
@@ -210,11 +211,14 @@ class UserCaseRun:
     def _report_flux_correction(self) -> None:
         """Report how much the continuity correction changed the air flow through the cores."""
         if (change := self.heat.flux_change) is not None:
-            messages = self.warnings if change > NOTABLE_CHANGE else self.notes
-            messages.append(
+            finding = (
                 "The flow's continuity errors were taken out before heat was carried on it. That changed the air "
                 f"through a core by up to {change:.2%}."
             )
+            if change > NOTABLE_CHANGE:
+                self.warnings.append(LabelledWarning(finding, "Converge the flow's pressure further."))
+            else:
+                self.notes.append(finding)
 
     def _report_boundary_temperatures(self, boundaries: ThermalBoundaries, in_solver: bool) -> None:
         """Report the boundary temperatures that were taken from the user's T field."""
