@@ -15,6 +15,7 @@ from hxfoam.model.stream import state_error
 from hxfoam.physics.fluids import Fluid, dew_point
 from hxfoam.physics.points import ConditionalMessage, PerPoint
 from hxfoam.rating.inverse import missed_duty
+from hxfoam.rating.limits import Limit, elements_results
 from hxfoam.rating.result import CoreRating, Rating
 from hxfoam.units import celsius
 
@@ -58,9 +59,11 @@ def _core_errors(batch: Rating, index: int) -> Iterator[tuple[str, ConditionalMe
     yield from ((place, note) for note in rated.exchanger.errors(rated.elements, coolant))
     if (dew := dew_point(air.temperature, batch.case.relative_humidity)) is not None:
         yield "air.relative_humidity", _condensation_error(rated.core.name, outlets.min(axis=FACE), dew)
+    is_stopped = Limit(batch.case, batch.point, index).is_stopped(elements_results(batch))  # a failed limit says so
     if duty is not None:
-        yield f"{place}.duty", missed_duty(coolant.fluid, rated.elements.performance, duty)
-    yield place, _fluid_range_error(coolant.fluid, *rated.elements.coolant_range)
+        yield f"{place}.duty", missed_duty(coolant.fluid, rated.elements.performance, duty, is_stopped)
+    coldest, hottest = rated.elements.coolant_range
+    yield place, _fluid_range_error(coolant.fluid, coldest, np.where(is_stopped, coolant.fluid.highest, hottest))
     yield "air", _fluid_range_error(air.fluid, outlets.min(axis=FACE), outlets.max(axis=FACE))
 
 

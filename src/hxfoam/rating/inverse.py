@@ -16,6 +16,7 @@ from hxfoam.model.case import Case, Target
 from hxfoam.model.inlet import warmed
 from hxfoam.model.stream import Stream
 from hxfoam.physics.fluids import Fluid
+from hxfoam.physics.numerics import Mask
 from hxfoam.physics.points import ConditionalMessage, PerPoint
 from hxfoam.physics.search import Crossings
 from hxfoam.units import celsius
@@ -40,7 +41,12 @@ def temperature_limits(fluid: Fluid) -> tuple[float, float]:
 
 
 def next_inlet_temperature(fluid: Fluid, result: Performance, duty: PerPoint, slope: PerPoint = 0.0) -> PerPoint:
-    """Return an improved estimate of the coolant inlet temperature, in K, that gives `duty` in W.
+    """Return an improved estimate of the coolant inlet temperature, in K, that gives `duty` in W."""
+    return np.clip(result.coolant_inlet + inlet_temperature_step(result, duty, slope), *temperature_limits(fluid))
+
+
+def inlet_temperature_step(result: Performance, duty: PerPoint, slope: PerPoint = 0.0) -> PerPoint:
+    """Estimate the change in the coolant inlet temperature, in K, that gives `duty` in W.
 
     The duty is nearly linear in that temperature. `slope` is the derivative in W/K, and ε·C_min replaces it where it is
     not positive. That ε is taken as at least NTU/(1 + NTU), because the result's own ε is a poor measure of the slope
@@ -48,8 +54,7 @@ def next_inlet_temperature(fluid: Fluid, result: Performance, duty: PerPoint, sl
     """
     effectiveness = np.maximum(result.effectiveness, result.ntu / (1 + result.ntu))
     slope = np.where(slope > 0, slope, effectiveness * result.min_capacity)
-    step = (duty - result.duty) / np.maximum(slope, 1e-9 * result.min_capacity)
-    return np.clip(result.coolant_inlet + step, *temperature_limits(fluid))
+    return (duty - result.duty) / np.maximum(slope, 1e-9 * result.min_capacity)
 
 
 def meet_duty(rate: Callable[[Stream], ResolvedPerformance], coolant: Stream, duty: PerPoint) -> ResolvedPerformance:
@@ -73,8 +78,8 @@ def meet_duty(rate: Callable[[Stream], ResolvedPerformance], coolant: Stream, du
     return result
 
 
-def missed_duty(fluid: Fluid, result: Performance, duty: PerPoint) -> ConditionalMessage[BadValue]:
-    """Return an error for the points at which `meet_duty` could not reach the fixed duty."""
+def missed_duty(fluid: Fluid, result: Performance, duty: PerPoint, is_excused: Mask) -> ConditionalMessage[BadValue]:
+    """Return an error for the points at which `meet_duty` could not reach the fixed duty, unless that `is_excused`."""
 
     def make_error(wanted: float, limit: float, inlet: float) -> BadValue:
         is_too_high = wanted > limit
@@ -82,10 +87,11 @@ def missed_duty(fluid: Fluid, result: Performance, duty: PerPoint) -> Conditiona
         why = f"beyond which {fluid.name} {fluid.above if is_too_high else fluid.below}"
         cause = f"{wanted / 1e3:.5g} kW is out of reach: the limit is {limit / 1e3:.5g} kW"
         where = f"with the coolant entering at {celsius(inlet)}, {why if is_fluid_limit else 'where the search ends'}"
-        return BadValue(f"{cause}, {where}", "Ask for less, or raise the flows")
+        or_limit = ". With coolant.limit, overheating is a result" if is_too_high else ""
+        return BadValue(f"{cause}, {where}", f"Ask for less, or raise the flows{or_limit}")
 
     is_met = np.abs(result.duty - duty) <= 1e-4 * np.maximum(np.abs(duty), result.duty_scale)
-    return ConditionalMessage(~is_met, make_error, duty, result.duty, result.coolant_inlet)
+    return ConditionalMessage(~is_met & ~is_excused, make_error, duty, result.duty, result.coolant_inlet)
 
 
 def with_value(case: Case, target: Target, value: float) -> Case:

@@ -180,7 +180,8 @@ class Stack:
         air = self.point.air
         pattern, temperature = (values[..., None] for values in inlet.sample(self.cells.y, self.cells.z))
         cells = np.ones((*self.cells.areas.shape[:2], np.size(air.temperature)))
-        temperature = cells * (temperature if isinstance(inlet.temperature, Profile) else air.temperature)
+        shifted = temperature + (air.temperature - self.case.air.temperature)  # a profile follows the point's ambient
+        temperature = cells * (shifted if isinstance(inlet.temperature, Profile) else air.temperature)
         if self.case.bypass_area == 0:
             return pattern if inlet.velocity else None, temperature, air.temperature
         recirculated = self._recirculated_fraction(distribution)

@@ -16,6 +16,8 @@ from hxfoam.rating.duct_grid import network_planes, rating_planes
 from hxfoam.rating.duct_stages import stages_of
 from hxfoam.rating.feasibility import air_path_errors, feasibility_errors
 from hxfoam.rating.inverse import seek, with_value
+from hxfoam.rating.limiting_ambient import with_limits, with_limits_in_duct
+from hxfoam.rating.limits import limits_of
 from hxfoam.rating.rating_grid import RatingGrid
 from hxfoam.rating.resistance_network import ResistanceNetwork
 from hxfoam.rating.result import CoreRating, Rating
@@ -52,7 +54,14 @@ class System:
         return System(case, tuple(exchangers), self.cells)
 
     def rate(self, points: OperatingPoint) -> Rating:
-        """Rate a batch of points with both models. The results are not checked here; `feasibility_errors` does that."""
+        """Rate a batch of points with both models, and check the coolants' limits.
+
+        Whether the results are feasible is not checked here; `feasibility_errors` does that.
+        """
+        return with_limits(self.rate_without_limits(points), self.rate_without_limits)
+
+    def rate_without_limits(self, points: OperatingPoint) -> Rating:
+        """Rate a batch of points with both models."""
         system, start = self._refitted(points)
         lumped, lumped_path = system._solve(points, analytic, start)
         resolved, path = system._solve(points, elements, start if start and not self.case.is_straight else lumped)
@@ -124,12 +133,20 @@ def rate_case(case: Case, solved: bool = False) -> Rating:
     return replace(take(batch, 0), case=replace(case, warnings=warnings))
 
 
+def with_limits_of_solution(solved: Rating, estimate: Rating) -> Rating:
+    """Check the coolants' limits in a rating on a generated duct's air. `estimate` is the same case's own rating."""
+    if not limits_of(solved.case, solved.point):
+        return solved
+    return with_limits_in_duct(solved, estimate, System.of(estimate.case).rate_without_limits)
+
+
 def _meet_target(system: System, target: Target) -> Rating:
     """Return the rating at the first feasible value that gives the target duty. If none does, raise the first error."""
     case = system.case
 
     def performance(trial: Case) -> Performance:
-        return take(system.with_conditions_of(trial).rate_stated_point().cores[target.core].elements.performance, 0)
+        batch = system.with_conditions_of(trial).rate_without_limits(stack([trial.operating_point]))
+        return take(batch.cores[target.core].elements.performance, 0)
 
     infeasible: list[InputError] = []
     try:

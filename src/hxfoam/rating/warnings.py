@@ -4,6 +4,7 @@ Each warning is a `ConditionalMessage`, which applies to those operating points 
 """
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -15,8 +16,10 @@ from hxfoam.physics.fluids import Fluid, dew_point, humidity_at_dew_point
 from hxfoam.physics.points import ConditionalMessage, PerPoint, at_every_point
 from hxfoam.rating.air_path import AirPath
 from hxfoam.rating.duct_grid import blocked_fraction
+from hxfoam.rating.limits import limit_warnings
 from hxfoam.rating.result import Rating
 from hxfoam.units import ZERO_CELSIUS, celsius
+from hxfoam.warning import about
 
 # Where the case gives no humidity, condensation is considered possible up to this relative humidity and dew point.
 ORDINARY_HUMIDITY = 0.8
@@ -75,7 +78,7 @@ def _starved_core_warning(batch: Rating, index: int) -> ConditionalMessage[str]:
 def core_warnings(batch: Rating, index: int) -> Iterator[ConditionalMessage[str]]:
     """Return the warnings about one core, each prefixed with the core's name."""
     name = batch.case.cores[index].name
-    return (note.mapped(lambda text: f"{name}: {text}") for note in _core_warnings(batch, index))
+    return (note.mapped(partial(about, name)) for note in _core_warnings(batch, index))
 
 
 def _core_warnings(batch: Rating, index: int) -> Iterator[ConditionalMessage[str]]:
@@ -85,6 +88,7 @@ def _core_warnings(batch: Rating, index: int) -> Iterator[ConditionalMessage[str
     coolant = batch.point.coolants[index]
     result = rated.elements
     air_temperatures = np.concatenate([result.face.inflow.temperature, result.face.air_outlet])
+    yield from limit_warnings(batch, index)
     yield from rated.characteristic.warnings(result)
     yield _property_range_warning(coolant.fluid, *result.coolant_range)
     yield _property_range_warning(air.fluid, air_temperatures.min(axis=FACE), air_temperatures.max(axis=FACE))

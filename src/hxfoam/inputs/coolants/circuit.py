@@ -59,7 +59,8 @@ class _Circuit:
                 cause = f"this is more than leaves {coolant_keys.fed_by}"
                 raise self.reader.error(f"{place}.mass_flow", cause, "Give less, or remove it")
             stream = replace(stream, mass_flow=coolant_keys.mass_flow, by_volume=False)
-        return CoreCoolant(place, feeder.keys.model_copy(update={"fed_by": coolant_keys.fed_by, "duty": None}), stream)
+        own_keys = {"fed_by": coolant_keys.fed_by, "duty": None, "limit": coolant_keys.limit}
+        return CoreCoolant(place, feeder.keys.model_copy(update=own_keys), stream)
 
     def _check_link(self, coolant_keys: CoolantKeys, feeder: str, chain: tuple[str, ...], place: str) -> None:
         error = self.reader.error
@@ -67,5 +68,5 @@ class _Circuit:
             raise error(f"{place}.fed_by", "there is no core of that name", suggestion(feeder, self.keys))
         if feeder in chain:
             raise error(f"{place}.fed_by", "the coolant runs in a circle", "Give one core a temperature or duty")
-        for key in sorted(coolant_keys.model_fields_set - {"fed_by", "mass_flow", "distribution"}):
+        for key in sorted(coolant_keys.model_fields_set - {"fed_by", "mass_flow", "distribution", "limit"}):
             raise error(f"{place}.{key}", f"this comes from {feeder}, which feeds the core", "Remove the key")

@@ -156,6 +156,9 @@ def _supply(
     """Return the inlet state, and which of pressure and mass flow is to be solved for from the subcooling."""
     for key in sorted(keys.model_fields_set & {"duty", "volume_flow"}):
         raise reader.error(f"{place}.{key}", "a condenser does not take this key", "Use mass_flow or subcooling")
+    if keys.limit is not None:
+        cause = "a limit is on the inlet temperature, which for a condenser is set by its compressor"
+        raise reader.error(f"{place}.limit", cause, "Remove it; give mass_flow and subcooling to find saturation_C")
     state_key = reader.one_of(keys, place, "temperature", "superheat", "quality")
     value = getattr(keys, state_key)
     if state_key != "quality":

@@ -9,6 +9,7 @@ from hxfoam.model.case import Case
 from hxfoam.model.stream import Stream
 from hxfoam.rating.air_path import AirPath
 from hxfoam.rating.inverse import next_inlet_temperature
+from hxfoam.rating.limits import Limit
 from hxfoam.rating.result import Rating
 
 # A solution has not converged while a relative error in its settings is above these.
@@ -43,9 +44,9 @@ def _coolant_mismatches(case: Case, cores: list[MeasuredCore], index: int) -> It
     """Yield the error in an inlet temperature set by a fixed duty or an upstream core, as a fraction of the duty."""
     core, result = case.cores[index], cores[index].cfd.performance
     if core.fixed_duty is not None:
-        yield Mismatch(
-            f"{core.name} misses its duty", float((result.duty - core.fixed_duty) / result.duty_scale), DUTY_TOLERANCE
-        )
+        error = float((result.duty - core.fixed_duty) / result.duty_scale)
+        is_overheated = error < 0 and Limit(case, case.operating_point, index).is_stopped({index: result})
+        yield Mismatch(f"{core.name} misses its duty", 0.0 if is_overheated else error, DUTY_TOLERANCE)
     if (feeder := case.feeder_of(core)) is not None:
         temperature_error = result.coolant_inlet - cores[feeder].cfd.performance.coolant_outlet
         size = temperature_error * result.effectiveness * result.min_capacity / result.duty_scale

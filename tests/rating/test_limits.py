@@ -1,0 +1,131 @@
+"""`coolant.limit`: the margin, the limiting ambient, and a design that overheats."""
+
+import numpy as np
+import pytest
+from CoolProp.CoolProp import PropsSI
+
+import hxfoam
+from hxfoam.errors import InputError
+from hxfoam.exchangers.face import Inflow
+from tests.support import AIR_CAPACITY, CASES, CORE, RADIATOR, SMALL, exact_duty, only_core, plain_core, radiator
+from tests.user_cases import CONSTANT_WATER, duct, even, give_flow, in_case, simple_core
+
+MODELS = ("analytic", "elements")
+BOILING = PropsSI("T", "P", 2e5, "Q", 0, "Water") - 273.15
+# The duty of the cores below in W per kelvin between the inlets, by the ht library.
+PER_KELVIN = exact_duty(1500, AIR_CAPACITY, 2000, 1)
+CONSTANT = {"fluid": CONSTANT_WATER, "mass_flow": 0.5}
+WATER = {"fluid": "Water", "pressure": "2 bar", "mass_flow": 0.5}
+
+
+def with_coolant(coolant, changes=None, **keys):
+    """The reference radiator's duct with a core of known UA, in air at 20 °C."""
+    own = {"air.temperature": "20 degC", f"{CORE}.heat": {"ua": 1500}, f"{CORE}.coolant": coolant | keys}
+    return radiator(own | (changes or {}))
+
+
+def about_limits(result):
+    return [text for text in result["warnings"] if "limit" in text]
+
+
+@pytest.mark.parametrize("limit", [100, 70])
+def test_margin_and_limiting_ambient_of_a_fixed_duty(limit):
+    result = hxfoam.rate(with_coolant(CONSTANT, duty="40 kW", limit=f"{limit} degC"))
+    margin = limit - 20 - 40e3 / PER_KELVIN
+    for model in MODELS:
+        figures = only_core(result)[model]
+        assert figures["margin_K"] == pytest.approx(margin, abs=0.05)
+        assert figures["limiting_ambient_C"] == pytest.approx(20 + margin, abs=0.05)
+        assert (figures["limit_passed"], figures["stopped_at_boiling"]) == (margin > 0, False)
+    assert (only_core(result)["coolant_limit_C"], result["limits_passed"]) == (limit, margin > 0)
+    assert [f"by {-margin:.1f} K" in text for text in about_limits(result)] == [True] * int(margin < 0)
+
+
+@pytest.mark.parametrize(("limit", "margin"), [("105 degC", 10), ("203 degF", 0), ("90 degC", -5)])
+def test_a_stated_inlet_has_no_limiting_ambient(limit, margin):
+    figures = only_core(hxfoam.rate(with_coolant(WATER, temperature="95 degC", limit=limit)))["elements"]
+    assert (figures["margin_K"], figures["limiting_ambient_C"], figures["limit_passed"]) == (margin, None, margin >= 0)
+
+
+def chain(first, second):
+    """Two cores in a stack with real air, of which the one behind feeds the one in front."""
+    cores = {"front": plain_core(900, 0, 1), "back": plain_core(1500, 0, 1)}
+    cores["back"]["coolant"] = WATER | first
+    cores["front"]["coolant"] = {"fed_by": "back"} | second
+    return {"air": {"temperature": "20 degC", "velocity": 3}, "cores": cores}
+
+
+def limited(name, core, **coolant):
+    return hxfoam.load(CASES / name, {f"cores.{core}.coolant.{key}": value for key, value in coolant.items()})
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ({"duty": "25 kW", "limit": "105 degC"}, {"limit": "70 degC"}),
+        ({"duty": "50 kW", "limit": "105 degC"}, {}),
+        ({"temperature": "90 degC"}, {"limit": "80 degC"}),
+    ],
+    ids=["fixed duty", "overheated", "stated inlet"],
+)
+@pytest.mark.parametrize("air", [{"velocity": 3}, {"ram_pressure": "250 Pa"}], ids=["velocity", "ram"])
+def test_rating_at_the_limiting_ambient_leaves_no_margin(first, second, air):
+    case = chain(first, second) | {"air": {"temperature": "20 degC"} | air}
+    cores = {name: core for name, core in hxfoam.rate(case)["cores"].items() if "coolant_limit_C" in core}
+    assert cores
+    for name, core in cores.items():
+        for model in MODELS:
+            ambient = f"{core[model]['limiting_ambient_C']} degC"
+            again = hxfoam.rate(hxfoam.load(case, {"air.temperature": ambient}))
+            assert again["cores"][name][model]["margin_K"] == pytest.approx(0, abs=0.02)
+
+
+def test_overheating_is_a_result_only_with_a_limit():
+    with pytest.raises(InputError, match="out of reach"):
+        hxfoam.rate(with_coolant(WATER, duty="80 kW"))
+    result = hxfoam.rate(with_coolant(WATER, duty="80 kW", limit="110 degC"))
+    figures = only_core(result)["elements"]
+    assert figures["margin_K"] == pytest.approx(110 - BOILING, abs=0.01)
+    assert figures["duty_W"] == pytest.approx(PER_KELVIN * (BOILING - 20), rel=0.02)
+    assert (figures["stopped_at_boiling"], figures["limit_passed"], result["limits_passed"]) == (True, False, False)
+    (warning,) = result["warnings"]
+    assert f"by at least {BOILING - 110:.1f} K" in warning and "figures stop" in warning
+
+
+def test_a_core_cannot_pass_on_coolant_whose_figures_have_stopped():
+    result = hxfoam.rate(chain({"duty": "90 kW"}, {"limit": "118 degC"}))
+    figures = result["cores"]["front"]["elements"]
+    assert figures["margin_K"] > 0 and figures["stopped_at_boiling"] and not result["limits_passed"]
+
+
+@pytest.mark.parametrize(("duty", "passed"), [("40 kW", True), ("80 kW", False)])
+def test_the_boiling_point_replaces_a_higher_limit(duty, passed):
+    result = hxfoam.rate(with_coolant(WATER, duty=duty, limit="140 degC"))
+    figures = only_core(result)["elements"]
+    assert figures["margin_K"] == pytest.approx(BOILING - figures["coolant_inlet_C"], abs=0.01)
+    assert result["limits_passed"] is passed
+    assert any("limit of 140" in text and "would boil" in text for text in result["warnings"])
+
+
+@pytest.mark.parametrize(("keys", "is_warned"), [({}, True), ({"limit": "118 degC"}, False), ({"pressure": 4e5}, False)])
+def test_a_liquid_near_boiling_is_warned_of_without_a_limit(keys, is_warned):
+    warnings = hxfoam.rate(with_coolant(WATER, temperature="116 degC", **keys))["warnings"]
+    assert any("near boiling" in text for text in warnings) is is_warned
+
+
+@pytest.mark.parametrize("limit", [110, "110 kW", "-5 K", True, ["110 degC"]])
+def test_a_limit_must_be_a_temperature(limit):
+    with pytest.raises(InputError, match=r"coolant\.limit"):
+        with_coolant(WATER, duty="40 kW", limit=limit)
+
+
+def test_a_condenser_takes_no_limit():
+    refrigerant = {"fluid": "R134a", "pressure": "15 bar", "superheat": "20 K", "mass_flow": 0.05}
+    with pytest.raises(InputError, match=r"coolant\.limit.*condenser"):
+        with_coolant(refrigerant, limit="90 degC")
+
+
+def test_the_highest_intake_temperature_leaves_out_still_and_reversed_air():
+    flux = np.array([[3.0, 1.0, 0.01, -1.0]])
+    inflow = Inflow(np.arange(2.0), np.arange(5.0), flux, np.array([[300.0, 310.0, 350.0, 360.0]]))
+    assert inflow.highest_temperature == 310
