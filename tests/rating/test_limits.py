@@ -7,7 +7,7 @@ from CoolProp.CoolProp import PropsSI
 import hxfoam
 from hxfoam.errors import InputError
 from hxfoam.exchangers.face import Inflow
-from tests.support import AIR_CAPACITY, CASES, CORE, RADIATOR, SMALL, exact_duty, only_core, plain_core, radiator
+from tests.support import AIR_CAPACITY, CASES, CORE, SMALL, exact_duty, only_core, plain_core, radiator
 from tests.user_cases import CONSTANT_WATER, duct, even, give_flow, in_case, simple_core
 
 MODELS = ("analytic", "elements")
@@ -88,7 +88,8 @@ def test_overheating_is_a_result_only_with_a_limit():
     assert figures["margin_K"] == pytest.approx(110 - BOILING, abs=0.01)
     assert figures["duty_W"] == pytest.approx(PER_KELVIN * (BOILING - 20), rel=0.02)
     assert (figures["stopped_at_boiling"], figures["limit_passed"], result["limits_passed"]) == (True, False, False)
-    (warning,) = result["warnings"]
+    assert not any("Do not trust" in text for text in result["warnings"])
+    (warning,) = about_limits(result)
     assert f"by at least {BOILING - 110:.1f} K" in warning and "figures stop" in warning
 
 
@@ -107,7 +108,9 @@ def test_the_boiling_point_replaces_a_higher_limit(duty, passed):
     assert any("limit of 140" in text and "would boil" in text for text in result["warnings"])
 
 
-@pytest.mark.parametrize(("keys", "is_warned"), [({}, True), ({"limit": "118 degC"}, False), ({"pressure": 4e5}, False)])
+@pytest.mark.parametrize(
+    ("keys", "is_warned"), [({}, True), ({"limit": "118 degC"}, False), ({"pressure": 4e5}, False)]
+)
 def test_a_liquid_near_boiling_is_warned_of_without_a_limit(keys, is_warned):
     warnings = hxfoam.rate(with_coolant(WATER, temperature="116 degC", **keys))["warnings"]
     assert any("near boiling" in text for text in warnings) is is_warned
@@ -129,3 +132,27 @@ def test_the_highest_intake_temperature_leaves_out_still_and_reversed_air():
     flux = np.array([[3.0, 1.0, 0.01, -1.0]])
     inflow = Inflow(np.arange(2.0), np.arange(5.0), flux, np.array([[300.0, 310.0, 350.0, 360.0]]))
     assert inflow.highest_temperature == 310
+
+
+def assert_stopped(result):
+    figures = only_core(result)["cfd"]
+    assert (result["status"], result["limits_passed"], figures["stopped_at_boiling"]) == ("converged", False, True)
+    assert figures["margin_K"] == pytest.approx(110 - BOILING, abs=0.01)
+    assert figures["limiting_ambient_C"] == pytest.approx(110 - 80e3 / PER_KELVIN, abs=1.5)
+    assert "by at least" in result["warnings"][0]
+    assert not any("Do not trust" in text for text in result["warnings"])
+
+
+@pytest.mark.openfoam
+def test_overheating_is_a_result_in_a_generated_duct(tmp_path):
+    assert_stopped(hxfoam.run(with_coolant(WATER, SMALL, duty="80 kW", limit="110 degC"), tmp_path))
+
+
+@pytest.mark.openfoam
+def test_overheating_is_a_result_in_a_users_case(tmp_path):
+    core = simple_core(coolant=WATER | {"duty": "80 kW", "limit": "110 degC"})
+    case = in_case(give_flow(duct(tmp_path / "case"), even), {"radiator": core}, solve=False)
+    assert_stopped(hxfoam.run(case, tmp_path / "out"))
+    assert_stopped(hxfoam.post(tmp_path / "out"))
+    zone = hxfoam.post(tmp_path / "case", zone="radiator", density=1.18415, case={k: case[k] for k in ("air", "cores")})
+    assert only_core(zone)["elements"]["stopped_at_boiling"] and not zone["limits_passed"]

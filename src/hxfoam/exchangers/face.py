@@ -15,6 +15,8 @@ from hxfoam.physics.uniformity import uniformity_index
 
 FACE = (0, 1)  # the y and z axes, for sums over the face
 ROUND_OFF = 1e-9  # relative differences below this do not make an inflow non-uniform
+# The highest inlet temperature leaves out cells with less than this fraction of the face's mean forward mass flux.
+STILL_FRACTION = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +67,10 @@ class Inflow(Batched):
 
     @property
     def highest_temperature(self) -> PerPoint:
-        """The highest temperature of the air that enters the face forwards, in K."""
-        return np.where(self.flows > 0, self.temperature, self.temperature.min(axis=FACE)).max(axis=FACE)
+        """The highest inlet temperature in K, apart from cells that carry almost no air forwards."""
+        mean_flux = np.maximum(self.flows, 0).sum(axis=FACE) / self.areas.sum()
+        carries_air = (self.mass_flux >= STILL_FRACTION * mean_flux) & (self.areas > 0)
+        return np.max(np.where(carries_air, self.temperature, -np.inf), axis=FACE)
 
     def velocity(self, air: Fluid) -> Array:
         """Return the superficial velocity in each cell, in m/s."""

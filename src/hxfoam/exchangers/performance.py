@@ -70,6 +70,25 @@ class TubeFlows(Batched):
         return np.maximum(self.signed_relative, 0)
 
 
+@dataclass(frozen=True)
+class LimitCheck(Batched):
+    """The coolant's inlet temperature against its limit."""
+
+    temperature: PerPoint  # the limit, in K
+    margin: PerPoint  # the limit less the inlet temperature, in K; an upper bound where the figures are stopped
+    limiting_ambient: PerPoint  # the air temperature at which the margin is zero, in K; NaN if there is none
+    is_stopped: Mask | PerPoint  # whether the figures stop at the boiling point, or at the end of the fluid's data
+
+    @property
+    def stopped(self) -> Mask:
+        """`is_stopped` as a truth value, which it no longer is in a point that was taken from a batch."""
+        return np.asarray(self.is_stopped, bool)
+
+    @property
+    def passed(self) -> Mask:
+        return (self.margin >= 0) & ~self.stopped
+
+
 @dataclass(frozen=True, kw_only=True)
 class Performance(Batched):
     """The overall results of a core. Outlet temperatures are mixed means."""
@@ -91,6 +110,7 @@ class Performance(Batched):
     tubes: TubeFlows | None = None  # only if the coolant is distributed non-uniformly
     joule_thomson_cooling: PerPoint = 0.0  # the Joule–Thomson cooling of the coolant by its pressure drop, in K
     fin_conduction_loss: PerPoint = 0.0  # the approximate fraction of the duty lost by fin conduction between passes
+    limit: LimitCheck | None = None  # only in the final rating of a core with a `coolant.limit`
     detail: Any = None  # results that only the core's own kind of exchanger reads
 
     def with_backflow(self, air: Stream, face: FaceResult) -> "Performance":

@@ -56,6 +56,7 @@ class Core:
     heat: HeatTransfer  # the heat-transfer data
     coolant_dp_data: CoolantDpData | None  # the measured coolant pressure drop, if any
     split: CoolantSplit | None = None  # None if the coolant is distributed uniformly over the tubes
+    coolant_limit: float | None = None  # the highest inlet temperature allowed, in K
     group: str | None = None  # the unit whose totals the core counts in
 
     @property

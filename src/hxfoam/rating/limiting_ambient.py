@@ -16,6 +16,7 @@ import numpy as np
 
 from hxfoam.errors import InputError
 from hxfoam.exchangers.performance import LimitCheck, Performance
+from hxfoam.model.case import Case
 from hxfoam.model.operating_point import OperatingPoint
 from hxfoam.model.stream import Stream
 from hxfoam.physics.numerics import Array, Ints, floats
@@ -34,11 +35,6 @@ SHORTEST_SECANT = 1.0
 MOST_TRIALS = 12
 # No more trials than this, or than the batch has points, are rated at once.
 MOST_POINTS_AT_ONCE = 16
-
-MEASURED_AIR_ASSUMPTION = (
-    "The limiting ambient is found with the air's velocities held, and with each core's intake temperatures shifted by "
-    "as much as the ambient."
-)
 
 # Rates a batch of operating points, without regard to limits.
 Rate = Callable[[OperatingPoint], Rating]
@@ -71,6 +67,16 @@ def with_limits_on_measured_air(rating: Rating) -> Rating:
             ambient = _search(batch.point.air, floats(excess), partial(_excess_on_shifted_air, batch, limit, model))
             checks[model, limit.index] = limit.check(results, ambient)
     return take(_with_checks(batch, checks), 0)
+
+
+def measured_air_notes(case: Case) -> list[str]:
+    """Return the assumption behind the limiting ambient on measured air, if the case has such a figure."""
+    if not any(limit.follows_ambient for limit in limits_of(case, case.operating_point)):
+        return []
+    return [
+        "The limiting ambient is found with the air's velocities held, and with each core's intake temperatures "
+        "shifted by as much as the ambient."
+    ]
 
 
 def _results(batch: Rating, model: str) -> list[Performance]:

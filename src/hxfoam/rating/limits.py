@@ -98,7 +98,7 @@ class Limit:
         return LimitCheck(self.temperature, margin, limiting_ambient, self.is_stopped(results))
 
     def excess(self, results: Performances) -> PerPoint:
-        """Return how far the coolant is above its limit, in K, as a function that goes on rising past the boiling point.
+        """Return how far the coolant is above its limit, in K, as a function that keeps rising past the boiling point.
 
         There it is extrapolated from the duty that is missing. It is zero where the limit begins to fail, which is
         also where the coolant begins to boil in a core that feeds this one.
@@ -129,7 +129,7 @@ def elements_results(batch: Rating) -> list[Performance]:
 
 
 def limit_warnings(batch: Rating, index: int) -> Iterator[ConditionalMessage[str]]:
-    """Yield the warnings about a core's limit, or about a liquid near boiling that has none, without the core's name."""
+    """Yield the warnings about a core's limit, or about a liquid near boiling that has none, without its name."""
     limit = Limit(batch.case, batch.point, index)
     stated = batch.case.cores[index].coolant_limit
     if stated is None:

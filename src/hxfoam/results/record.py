@@ -6,9 +6,11 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 from hxfoam._version import __version__
 from hxfoam.exchangers.exchanger import Exchanger
-from hxfoam.exchangers.performance import PassResult, Performance, ResolvedPerformance
+from hxfoam.exchangers.performance import LimitCheck, PassResult, Performance, ResolvedPerformance
 from hxfoam.model.case import Case, Target
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.points import PerPoint
@@ -36,6 +38,7 @@ from hxfoam.results.keys.model import (
     AnalyticFigures,
     CfdFigures,
     ElementsFigures,
+    LimitFigures,
     ModelFigures,
     PassRecord,
     ResolvedFigures,
@@ -66,6 +69,8 @@ def result_record(results: CaseResults) -> Result:
         "duct": paths["duct"],
         "cores": {core.name: _core(core, case.air.fluid) for core in results.cores},
     }
+    if checks := [check for rated in rating.cores if (check := rated.elements.performance.limit)]:
+        record["limits_passed"] = all(check.passed for check in checks)
     if "fan" in paths:
         record["fan"] = paths["fan"]
     if results.solution:
@@ -174,14 +179,16 @@ def _core(core: CoreResults, air: Fluid) -> CoreRecord:
     }
     if rated.core.group is not None:
         record["group"] = rated.core.group
+    if limit := rated.elements.performance.limit:
+        record["coolant_limit_C"] = _figure(limit.temperature - ZERO_CELSIUS)
     if sides := rated.characteristic.sides:
         record["geometry"] = construction_record(rated.exchanger, sides, air, core.best.performance)
     if rated.core.split and (tubes := rated.elements.performance.tubes):
         record["tubes"] = tubes_record(rated.core.split, tubes)
     if measured := core.measured:
-        record["cfd"] = cast(
-            CfdFigures, {**_resolved(rated.exchanger, measured.cfd, air), "coolant_duty_W": measured.coolant_duty}
-        )
+        # The elements model was rated with the CFD's coolant inlet temperature, so the two have one margin.
+        figures = {**_resolved(rated.exchanger, measured.cfd, air), **limit_record(limit)}
+        record["cfd"] = cast(CfdFigures, {**figures, "coolant_duty_W": measured.coolant_duty})
     return record
 
 
@@ -233,9 +240,10 @@ def _resolved(exchanger: Exchanger, result: ResolvedPerformance, air: Fluid) -> 
         inlet_temperature=_figure(indices["inlet_temperature"]),
         outlet_temperature=_figure(indices["outlet_temperature"]),
     )
+    highest_inlet = np.maximum(result.face.inflow.highest_temperature, result.performance.air_inlet)
     return {
         **performance_record(exchanger, result.performance),
-        "air_inlet_max_C": _figure(result.face.inflow.highest_temperature - ZERO_CELSIUS),
+        "air_inlet_max_C": _figure(highest_inlet - ZERO_CELSIUS),
         "uniformity": uniformity,
         "passes": [_pass(one) for one in result.passes],
     }
@@ -255,7 +263,7 @@ def performance_record(exchanger: Exchanger, result: Performance) -> ModelFigure
         "duty_W": _figure(result.duty),
         "air_mass_flow_kg_s": _figure(result.air_flow),
         "air_inlet_C": _figure(result.air_inlet - ZERO_CELSIUS),
-        "air_inlet_max_C": _figure(result.air_inlet - ZERO_CELSIUS),
+        "air_inlet_max_C": _figure(result.air_inlet - ZERO_CELSIUS),  # the models that resolve the face replace it
         "air_outlet_C": _figure(result.air_outlet - ZERO_CELSIUS),
         "air_dp_Pa": _figure(result.air_dp),
         "coolant_mass_flow_kg_s": _figure(result.coolant_flow),
@@ -265,6 +273,7 @@ def performance_record(exchanger: Exchanger, result: Performance) -> ModelFigure
         "ntu": _figure(result.ntu),
         "capacity_ratio": _figure(result.capacity_ratio),
         "ua_W_K": _figure(result.ua),
+        **limit_record(result.limit),
     }
     if result.coolant_dp is not None:
         record["coolant_dp_Pa"] = _figure(result.coolant_dp)
@@ -276,6 +285,18 @@ def performance_record(exchanger: Exchanger, result: Performance) -> ModelFigure
     # The exchangers cannot import the declarations of the keys, so a test checks that their own keys are declared.
     record.update(exchanger.extra_result_keys(result))  # type: ignore[typeddict-item]
     return record
+
+
+def limit_record(check: LimitCheck | None) -> LimitFigures:
+    """Return the keys of a coolant's limit, or none without one. For a batch, each is an array."""
+    if check is None:
+        return {}
+    return {
+        "margin_K": _figure(check.margin),
+        "limiting_ambient_C": _figure(check.limiting_ambient - ZERO_CELSIUS),
+        "limit_passed": cast(bool, check.passed),
+        "stopped_at_boiling": cast(bool, check.stopped),
+    }
 
 
 def plain(record: R) -> R:

@@ -19,7 +19,7 @@ from hxfoam.results.checks import OBSTRUCTED, UNHEATED, Check
 from hxfoam.results.keys.model import FaceUniformity
 from hxfoam.results.keys.shared import FORMAT
 from hxfoam.results.keys.zone import ZoneFigures, ZoneRecord, ZoneResult
-from hxfoam.results.record import check_record, elements_record, performance_record, plain, porous_record
+from hxfoam.results.record import check_record, elements_record, limit_record, performance_record, plain, porous_record
 from hxfoam.results.tubes import tubes_record
 from hxfoam.units import ZERO_CELSIUS
 from hxfoam.warning import LabelledWarning, Severity, grouped
@@ -132,6 +132,9 @@ def zone_record(results: ZoneResults) -> ZoneResult:
         "run": {"cells": results.cells, "iterations": int(time), "time": time, "openfoam": "unknown"},
         "cores": {results.zone_name: core},
     }
+    if results.rated and (limit := results.rated.elements.performance.limit):
+        core["coolant_limit_C"] = float(limit.temperature - ZERO_CELSIUS)
+        record["limits_passed"] = bool(limit.passed)
     return plain(record)
 
 
@@ -154,6 +157,7 @@ def _measured(results: ZoneResults) -> ZoneFigures:
         "duty_W": if_temperature_known(air.duty.sum()),
         "air_mass_flow_kg_s": float(air.inflow.net_flow),
         "air_inlet_C": if_temperature_known(inlet - ZERO_CELSIUS),
+        "air_inlet_max_C": if_temperature_known(max(float(air.inflow.highest_temperature), inlet) - ZERO_CELSIUS),
         "air_outlet_C": if_temperature_known(outlet - ZERO_CELSIUS),
         "air_dp_Pa": air.dp,
         "coolant_inlet_C": float(implied.coolant_inlet - ZERO_CELSIUS) if implied else None,
@@ -162,6 +166,7 @@ def _measured(results: ZoneResults) -> ZoneFigures:
         "effectiveness": float(implied.effectiveness) if implied else None,
         "ntu": float(implied.ntu) if implied else None,
         "ua_W_K": float(implied.ua) if implied else None,
+        **limit_record(results.rated.elements.performance.limit if results.rated and implied else None),
         "uniformity": FaceUniformity(
             inlet_velocity=float(indices["inlet_velocity"]),
             inlet_temperature=if_temperature_known(float(indices["inlet_temperature"])),

@@ -14,7 +14,7 @@ from hxfoam.mesh.region import Region
 from hxfoam.physics.points import at_one_point
 from hxfoam.rating.air_path import AirPath
 from hxfoam.rating.result import Rating
-from hxfoam.rating.system import maldistribution_effect_of
+from hxfoam.rating.system import maldistribution_effect_of, with_limits_of_solution
 
 # In a converged solution, the duties of air and coolant differ by less than this fraction.
 ENERGY_BALANCE_TOLERANCE = 5e-4
@@ -83,7 +83,7 @@ class DuctSolution(Solution):
             elements = at_one_point(exchanger.resolved, inflow.mean(air), inflow, measured.coolant)
             maldistribution_effect = at_one_point(maldistribution_effect_of, exchanger, air, elements, measured.coolant)
             cores.append(replace(rated, elements=elements, maldistribution_effect=maldistribution_effect))
-        return replace(self.rating, cores=tuple(cores))
+        return with_limits_of_solution(replace(self.rating, cores=tuple(cores)), self.rating)
 
     @property
     def convergence_failures(self) -> list[str]:

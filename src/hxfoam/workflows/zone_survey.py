@@ -33,6 +33,7 @@ from hxfoam.model.case import Case
 from hxfoam.model.core import Core
 from hxfoam.model.stream import Stream
 from hxfoam.physics.numerics import Array, Ints
+from hxfoam.rating.limiting_ambient import measured_air_notes, with_limits_on_measured_air
 from hxfoam.rating.measured_air import heating_factor, rate_on
 from hxfoam.rating.result import Rating
 from hxfoam.rating.system import rate_case
@@ -264,7 +265,8 @@ class _ZoneSurvey:
         else:
             case = self._duct_core_alone(zones[0])
         inflows = [self._onto_core_face(zone.inflow, core) for zone, core in zip(zones, case.cores, strict=True)]
-        rating = rate_on(case, list(map(exchanger_of, case.cores)), inflows)
+        rating = with_limits_on_measured_air(rate_on(case, list(map(exchanger_of, case.cores)), inflows))
+        self.notes += measured_air_notes(case)
         if not self.state.has("T"):
             dp_change = heating_factor(rating.cores[0], case.air) - 1
             self.notes.append(

@@ -65,6 +65,7 @@ class CoreReader:
             coolant_dp_data=self._coolant_dp(),
             fixed_duty=coolant.keys.duty,
             fed_by=coolant.keys.fed_by,
+            coolant_limit=coolant.keys.limit,
             box=need(self.box),
             arrangement=need(arrangement),
             heat=heat,

@@ -96,6 +96,7 @@ class CoolantKeys(KeySchema):
     temperature: Temperature | None = None
     duty: Annotated[float, signed("power")] | None = None
     fed_by: Text | None = None
+    limit: Temperature | None = None
     mass_flow: MassFlow | None = None
     volume_flow: Volume | None = None
     pressure: Pressure | None = None

@@ -13,6 +13,7 @@ class CoreRecord(TypedDict):
     size_m: shared.CoreSize
     group: NotRequired[Annotated[str, "the group whose totals the core counts in, if it has one"]]
     coolant_fluid: Annotated[str, "the coolant's name, or where its properties came from"]
+    coolant_limit_C: NotRequired[shared.CoolantLimit]
     porous: shared.Porous
     analytic: Annotated[AnalyticFigures, "the result of the lumped ε-NTU model"]
     elements: Annotated[ElementsFigures, "the result of the elements model"]
@@ -135,6 +136,7 @@ class Result(AirPathRecords):
     name: shared.CaseName
     status: Annotated[str, "`rated`, `converged` or `not converged`"]
     warnings: shared.Warnings
+    limits_passed: NotRequired[shared.LimitsPassed]
     warning_details: Annotated[list[WarningRecord], "one entry for each of `warnings`, in the same order"]
     run: NotRequired[Annotated[RunRecord, "the size of the CFD run, after `run` and `post`"]]
     flow: NotRequired[Annotated[FlowRecord, "the run in the user's case, with `[flow]`"]]

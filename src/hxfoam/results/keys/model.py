@@ -23,15 +23,31 @@ class RefrigerantFigures(TypedDict, total=False):
     zones: Annotated[dict[str, PhaseZone], "a refrigerant's `desuperheating`, `condensing` and `subcooling` zones"]
 
 
-class ModelFigures(RefrigerantFigures):
+class LimitFigures(TypedDict, total=False):
+    """The keys that a core with a `coolant.limit` adds to each model's result."""
+
+    margin_K: Annotated[float, "K", "with a limit: the limit less the coolant's inlet temperature"]
+    limiting_ambient_C: Annotated[
+        float | None, "°C", "with a limit: the ambient at which the margin is zero; null if it does not depend on it"
+    ]
+    limit_passed: Annotated[bool, "with a limit: whether the coolant stays within it"]
+    stopped_at_boiling: Annotated[
+        bool, "with a limit: whether the figures stop where the coolant boils or its data end; the margin is then less"
+    ]
+
+
+HighestAirInlet = Annotated[
+    float, "°C", "the highest inlet temperature on the face, apart from almost still air; `analytic` has the mean"
+]
+
+
+class ModelFigures(RefrigerantFigures, LimitFigures):
     """The keys that every model gives for a core."""
 
     duty_W: shared.Duty
     air_mass_flow_kg_s: shared.AirFlow
     air_inlet_C: shared.AirInlet
-    air_inlet_max_C: Annotated[
-        float, "°C", "the highest temperature of the air that enters the face; `analytic` has the mean"
-    ]
+    air_inlet_max_C: HighestAirInlet
     air_outlet_C: shared.AirOutlet
     air_dp_Pa: shared.AirDrop
     coolant_mass_flow_kg_s: shared.CoolantFlow

@@ -3,15 +3,23 @@
 from typing import Annotated, NotRequired, TypedDict
 
 from hxfoam.results.keys import shared
-from hxfoam.results.keys.model import ElementsFigures, FaceUniformity, ModelFigures, Tubes
+from hxfoam.results.keys.model import (
+    ElementsFigures,
+    FaceUniformity,
+    HighestAirInlet,
+    LimitFigures,
+    ModelFigures,
+    Tubes,
+)
 
 
-class ZoneFigures(TypedDict):
+class ZoneFigures(LimitFigures):
     """Duty and temperatures are null without a `T` field, and the coolant's values without a `case`."""
 
     duty_W: shared.Duty | None
     air_mass_flow_kg_s: shared.AirFlow
     air_inlet_C: shared.AirInlet | None
+    air_inlet_max_C: HighestAirInlet | None
     air_outlet_C: shared.AirOutlet | None
     air_dp_Pa: shared.AirDrop
     coolant_inlet_C: shared.CoolantInlet | None
@@ -29,6 +37,7 @@ class ZoneRecord(TypedDict):
     size_m: shared.CoreSize
     air_direction: Annotated[list[float], "a unit vector, found from the flow unless the `case` gives it"]
     cfd: Annotated[ZoneFigures, "the measured values"]
+    coolant_limit_C: NotRequired[shared.CoolantLimit]
     porous: NotRequired[shared.Porous]
     analytic: NotRequired[Annotated[ModelFigures, "with a `case`: the lumped model at the measured mean inflow"]]
     elements: NotRequired[Annotated[ElementsFigures, "with a `case`: the elements model on the measured inflow"]]
@@ -53,5 +62,6 @@ class ZoneResult(TypedDict):
     name: shared.CaseName
     status: Annotated[str, "`measured`"]
     warnings: shared.Warnings
+    limits_passed: NotRequired[shared.LimitsPassed]
     run: Annotated[ZoneRunRecord, "the solution"]
     cores: Annotated[dict[str, ZoneRecord], "the zone's results, under its name"]

@@ -29,6 +29,7 @@ from hxfoam.mesh.submesh import SubMesh
 from hxfoam.model.case import Case
 from hxfoam.model.core import Core
 from hxfoam.physics.numerics import Array, floats
+from hxfoam.rating.limiting_ambient import with_limits_on_measured_air
 from hxfoam.rating.measured_air import elements_on, rate_on
 from hxfoam.rating.result import Rating
 from hxfoam.solving.solution import Solution
@@ -155,7 +156,7 @@ class InstalledSolution(Solution):
         return [*self.solver_failures, *self._unconverged_settings()]
 
     def rating_on_cfd_inflow(self) -> Rating:
-        return self.rating
+        return with_limits_on_measured_air(self.rating)
 
     def imbalance(self, leaving: Iterable[float], added: Iterable[float]) -> float:
         """Return the heat `leaving` the domain, less that of the cores and that `added` by other sources, all in W.
