@@ -64,7 +64,7 @@ def result_record(results: CaseResults) -> Result:
         "version": __version__,
         "name": case.name,
         "status": results.status,
-        "warnings": [str(warning) for warning in results.warnings],
+        "warnings": results.warnings,
         "warning_details": [_warning(group) for group in results.warning_groups],
         "duct": paths["duct"],
         "cores": {core.name: _core(core, case.air.fluid) for core in results.cores},
@@ -311,6 +311,8 @@ def _built_in(value: Any) -> Any:
         value = value.tolist()
     if isinstance(value, list | tuple):
         return [_built_in(item) for item in value]
+    if isinstance(value, str):
+        return str(value)  # a warning leaves its labels behind
     if isinstance(value, float):
         return float(f"{value:.{DIGITS}g}") + 0.0 if math.isfinite(value) else None  # adding 0 turns −0 into 0
     return value

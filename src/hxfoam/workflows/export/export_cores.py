@@ -83,7 +83,7 @@ def export(
         "version": __version__,
         "openfoam": str(release) if release else None,
         "out": None if out is None else str(out),
-        "warnings": warnings,
+        "warnings": list(map(str, warnings)),
         "cores": {entry.core.name: cast(ExportedCore, _core_record(entry)) for entry in entries},
         "files": files,
     }
