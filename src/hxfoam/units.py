@@ -332,6 +332,27 @@ def to_si(value: object, kind: str) -> float:
     return float(unit.to_si(number))
 
 
+def any_to_si(text: str) -> float:
+    """Convert a quantity of whichever kind its unit has to SI. Raise BadValue if SI leaves its value in doubt.
+
+    >>> any_to_si("36 km/h"), any_to_si("2 kW/m2")
+    (10.0, 2000.0)
+    """
+    match = _QUANTITY.fullmatch(tidy(text))
+    unit = match[2] if match else ""
+    kind = next((kind for kind in KINDS if find_unit(unit, kind)), None)
+    is_rotation = re.search(r"\b(rad|rev|rps|deg(ree)?s?)\b", _normalised(unit), re.IGNORECASE)
+    if kind in ("angle", "rotational speed") or is_rotation:
+        cause = f"{quoted(text)} is an angle or a rotational speed, which a case may hold in rpm, degrees or radians"
+        raise BadValue(cause, "Give a bare number, in the unit that the case uses")
+    if kind and unit_of(unit, kind).molar_density is None:
+        return to_si(text, kind)
+    expression = None if kind or len(unit) > _LONGEST_UNIT else _expression(_normalised(unit), "")
+    if match is None or expression is None:
+        raise BadValue(f"the unit of {quoted(text)} cannot be converted to SI", "Check it, or give a bare number")
+    return to_si(match[1], "fraction") * float(_registry().Quantity(1.0, expression).to_base_units().magnitude)
+
+
 def celsius(kelvin: float) -> str:
     """Format a temperature in K for a message, in °C."""
     return f"{kelvin - ZERO_CELSIUS:.1f} °C"

@@ -1,11 +1,19 @@
 """The user's own OpenFOAM case as the source of the air flow: the `[flow]` table of a case file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.mesh.submesh import CellSelection, SubMesh
 from hxfoam.mesh.zone_shape import Placement
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A value for an entry of the user's case."""
+
+    text: str  # in OpenFOAM's syntax
+    is_in_si: bool = False  # whether it was given with a unit, and converted
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,3 +29,4 @@ class UserFlow:
     states: tuple[Subdomains, ...]  # the case at its latest time: reconstructed, decomposed, or both
     submesh: SubMesh  # the sub-mesh of the cores' cells, taken from the first of those
     states_air_flow: bool  # whether the case file gives an air flow; if not, `Case.air` has a nominal one
+    parameters: dict[str, Parameter] = field(default_factory=dict)  # by the name or path of the entry that each sets

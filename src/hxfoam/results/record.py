@@ -108,6 +108,7 @@ def _add_flow(record: Result, flow: FlowResults) -> None:
     rating = flow.solution.rating
     record["flow"] = FlowRecord(
         solver=facts.solver or None,
+        parameters=facts.parameters,
         time=float(facts.time),
         averaged_iterations=facts.averaged,
         heat_in_solver=facts.in_solver,

@@ -56,7 +56,7 @@ def references_in(case: Path, files: Mapping[Path, Path]) -> Iterator[FileRefere
     for file in sorted(files, key=lambda file: not kinds[file]):
         if kinds[file] or located(file) not in included:
             search = ReferenceSearch(case)
-            yield from search.references(file, _content(files[file], kinds[file]))
+            yield from search.references(file, first_block_of(files[file]))
             included |= search.visited
 
 
@@ -109,9 +109,9 @@ def class_in(text: bytes) -> str:
     return next((value.strip('"') for key, value in pairwise(header) if key == "class"), "")
 
 
-def _content(file: Path, kind: str) -> Content:
+def first_block_of(file: Path) -> Content:
     """Return a file's content. For a collated file, return the first subdomain's block."""
-    if kind == "decomposedBlockData":
+    if class_of(file) == "decomposedBlockData":
         with contextlib.suppress(FoamFileError):
             return FoamFile.open(file).blocks()[0].scanner.content
     return content_of(file)

@@ -9,6 +9,7 @@ from pathlib import Path
 from hxfoam.cfd.running.installation import Installation, ReleaseName, find_openfoam
 from hxfoam.cfd.user_case.case_files import class_of
 from hxfoam.cfd.user_case.dictionaries import HXFOAM_PREFIX, Dictionaries
+from hxfoam.cfd.user_case.parameters import CaseEdits
 from hxfoam.cfd.user_case.working_copy import copy_set_up
 from hxfoam.mesh.foamfile import Dictionary, FoamFile, FoamFileError, Item, Unresolved
 
@@ -22,13 +23,14 @@ TIMEOUT = 600  # in s; a #calc must be compiled first
 _HEADER = re.compile(rb"^FoamFile\s*\{[^}]*\}", re.MULTILINE)  # openfoam.org drops it from a file with includes
 
 
-def resolved_dictionaries(case: Path, release: ReleaseName | None) -> Dictionaries:
-    """Return the case's dictionaries, expanded by foamDictionary where necessary.
+def resolved_dictionaries(case: Path, release: ReleaseName | None, edits: CaseEdits | None = None) -> Dictionaries:
+    """Return the case's dictionaries with their `edits`, expanded by foamDictionary where necessary.
 
     One that foamDictionary cannot expand either is left as it is, and raises FoamFileError when it is used.
     foamDictionary runs in a temporary copy, since it may write compiled code into the case.
     """
-    plain = Dictionaries(case, {})
+    edits = edits or CaseEdits()
+    plain = Dictionaries(case, {}, edits.files)
     names = [f"{folder}/{name}" for folder, listed in USED_DICTIONARIES.items() for name in listed.split()]
     unresolved = [name for name in names if plain.has(name) and _needs_openfoam(plain, name)]
     if not unresolved:
@@ -36,13 +38,13 @@ def resolved_dictionaries(case: Path, release: ReleaseName | None) -> Dictionari
     foam = find_openfoam(release=release)
     with tempfile.TemporaryDirectory(prefix=HXFOAM_PREFIX) as temporary:
         copy = Path(temporary)
-        copy_set_up(case, copy)
+        copy_set_up(case, copy, edits)
         # If the case is itself a working copy, the files that hxfoam added to it are emptied.
         for added in (file for folder in USED_DICTIONARIES for file in copy.glob(f"{folder}/{HXFOAM_PREFIX}*")):
             added.unlink()
             added.touch()
         expanded = {name: _expanded(foam, copy, name) for name in unresolved}
-    return Dictionaries(case, {name: text for name, text in expanded.items() if text})
+    return Dictionaries(case, {name: text for name, text in expanded.items() if text}, edits.files)
 
 
 def expand_field(foam: Installation, copy: Path, file: Path) -> None:

@@ -14,6 +14,7 @@ from pathlib import Path
 from hxfoam.cfd.user_case.case_files import files_named_by, references_in
 from hxfoam.cfd.user_case.dictionaries import HXFOAM_PREFIX
 from hxfoam.cfd.user_case.references import FileReference, ReferenceKind, located
+from hxfoam.cfd.user_case.restart_fields import replace_file
 from hxfoam.errors import bad_input, quoted
 from hxfoam.mesh.foamfile import exists
 from hxfoam.mesh.foamfile.skimming import Token, content_of
@@ -69,9 +70,7 @@ class Relinking:
             content = bytearray(content_of(file))
             for token in sorted(replacements, key=lambda token: -token.start):
                 content[token.start : token.end] = os.fsencode(replacements[token])
-            for stored in (file, file.with_name(f"{file.name}.gz")):
-                stored.unlink(missing_ok=True)  # it may be a link to the user's
-            file.write_bytes(content)
+            replace_file(file, bytes(content))
 
     def _is_unchanged(self, reference: FileReference, target: Path) -> bool:
         """Return whether the path, as it is written, leads to the right file in the copy."""

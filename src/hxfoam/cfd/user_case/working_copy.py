@@ -7,18 +7,24 @@ import gzip
 import os
 import re
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from hxfoam.cfd.templates import render, save
+from hxfoam.cfd.user_case.assignments import assigned
 from hxfoam.cfd.user_case.case_files import dictionaries_in, files_in
-from hxfoam.cfd.user_case.dictionaries import EXPANDED
+from hxfoam.cfd.user_case.dictionaries import EXPANDED, HXFOAM_PREFIX
+from hxfoam.cfd.user_case.entries import Keys
+from hxfoam.cfd.user_case.parameters import CaseEdits
 from hxfoam.cfd.user_case.references import located
 from hxfoam.cfd.user_case.relinking import Relinking, copy_or_link
+from hxfoam.cfd.user_case.restart_fields import BOUNDARY, INTERNAL, WrittenField, join_solution, replace_file
 from hxfoam.errors import bad_input
 from hxfoam.mesh.foamfile import FoamFile, exists
+from hxfoam.mesh.foamfile.skimming import content_of
 from hxfoam.mesh.subdomains import Subdomains, times_in
 
+ORIGINAL_FIELDS = f"{HXFOAM_PREFIX}fields"  # the folder of the fields as the user wrote them, with the parameters
 TIME_DIGITS = 12  # the timePrecision of the copy, whatever the user's timeFormat
 _CELLS_AND_PATCHES = ("points", "faces", "owner", "neighbour", "boundary")
 _MAY_SET_INPUT_MODE = re.compile(rb'#inputMode|#s?include(IfPresent)?\s*+(?!Etc|Func|"hxfoam)')
@@ -37,11 +43,12 @@ def state_to_copy(case: Path, states: Sequence[Subdomains], ranks: int) -> Subdo
     return chosen
 
 
-def copy_case(case: Path, state: Subdomains, target: Path) -> Subdomains:
-    """Copy the set-up, one time directory and the files that they refer to, and link the mesh.
+def copy_case(case: Path, state: Subdomains, target: Path, edits: CaseEdits | None = None) -> Subdomains:
+    """Copy the set-up, one time directory and the files that they refer to, make the `edits`, and link the mesh.
 
     A collated case becomes an uncollated one, with a processor directory for each subdomain.
     """
+    edits = edits or CaseEdits()
     relinking = _copy_and_follow_set_up(case, target)
     time = f"{float(state.time):.{TIME_DIGITS}g}"
     roots = [target / f"processor{rank}" for rank in range(state.count)] if state.roots != (case,) else [target]
@@ -55,16 +62,51 @@ def copy_case(case: Path, state: Subdomains, target: Path) -> Subdomains:
                 _place(state, rank, state.time / file, root / time / file, link=False)
         original = (source / state.time).absolute()
         relinking.follow({original / file.relative_to(root / time): file for file in dictionaries_in(root / time)})
+    originals = _copy_original_fields(edits, relinking)
     relinking.rewrite()
+    start = state.roots[0] / state.time
+    fields = [(located(start / file.name), file) for root in roots for file in dictionaries_in(root / time)]
+    _assign(edits, [*relinking.set_up.items(), *relinking.included.items(), *originals.items(), *fields])
+    for name, (source, patches) in edits.restored.items():
+        for root in roots:
+            _restore_conditions(root / time / name, originals[source], patches)
     if exists(control := target / "system/controlDict"):
         append(control, render("user_case/conventions", precision=TIME_DIGITS))
     (target / "case.foam").touch()
     return Subdomains(tuple(roots), "", time)
 
 
-def copy_set_up(case: Path, target: Path) -> None:
+def copy_set_up(case: Path, target: Path, edits: CaseEdits | None = None) -> None:
     """Copy everything but the mesh, the time directories and results, together with the files that it refers to."""
-    _copy_and_follow_set_up(case, target).rewrite()
+    relinking = _copy_and_follow_set_up(case, target)
+    relinking.rewrite()
+    _assign(edits or CaseEdits(), [*relinking.set_up.items(), *relinking.included.items()])
+
+
+def _copy_original_fields(edits: CaseEdits, relinking: Relinking) -> dict[Path, Path]:
+    """Copy the fields whose macros the start has lost, and return the copy of each."""
+    copies = {source: relinking.copy / ORIGINAL_FIELDS / name for name, (source, _) in edits.restored.items()}
+    for source, copy in copies.items():
+        copy.parent.mkdir(exist_ok=True)
+        copy.write_bytes(content_of(source))
+        # Its text will stand in a time directory, so it is followed under a name that has no place in the copy.
+        relinking.follow({source.with_name(f"{HXFOAM_PREFIX}{source.name}"): copy})
+    return copies
+
+
+def _assign(edits: CaseEdits, copies: Iterable[tuple[Path, Path]]) -> None:
+    """Write the parameters into the copies, each of which is paired with the user's file."""
+    for original, copy in copies:
+        if assignments := edits.files.get(original):
+            replace_file(copy, assigned(content_of(copy), assignments))
+
+
+def _restore_conditions(field: Path, original: Path, patches: set[str]) -> None:
+    """Give these patches of a written field the conditions of its `original`, and keep all else that was solved."""
+    written = WrittenField(field)
+    kept: list[Keys] = [(BOUNDARY, patch) for patch in written.patches if patch not in patches]
+    is_solved = (INTERNAL,) in written.entries and written.entries[INTERNAL,].words[0] == "nonuniform"
+    join_solution(original, written, [(INTERNAL,), *kept] if is_solved else kept, field)
 
 
 def _copy_and_follow_set_up(case: Path, target: Path) -> Relinking:

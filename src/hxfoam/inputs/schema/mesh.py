@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, StrictBool, StrictInt
 
-from hxfoam.keys import KeySchema, Length, Number, Temperature, Text, signed
+from hxfoam.keys import KeySchema, Length, Number, Temperature, Text, Toml, signed
 
 
 class MeshKeys(KeySchema):
@@ -27,6 +27,7 @@ class FlowKeys(KeySchema):
     solve: StrictBool = True
     temperatures: dict[str, Temperature] = {}
     heat: dict[str, Annotated[float, signed("power")]] = {}
+    parameters: Toml = {}
 
 
 class SolverKeys(KeySchema):

@@ -9,6 +9,7 @@ from hxfoam.inputs.schema.case import CaseKeys
 from hxfoam.inputs.schema.core import CoreKeys
 from hxfoam.inputs.schema.mesh import FlowKeys
 from hxfoam.inputs.user_mesh.core_zones import ZoneReader, listed, refuse_shared_cells
+from hxfoam.inputs.user_mesh.parameters import read_parameters
 from hxfoam.keys import need
 from hxfoam.mesh.foamfile import FoamFileError
 from hxfoam.mesh.polymesh import Cells, PolyMesh
@@ -25,6 +26,7 @@ def read_user_flow(reader: CaseReader, case: CaseKeys, cores: dict[str, CoreKeys
     """Read [flow], cut the sub-mesh around the cores out of the user's mesh, and locate each core in it."""
     keys = reader.section(FlowKeys, case.flow, "flow")
     _refuse_other_air_paths(reader, case)
+    parameters = reader.attempt(lambda: read_parameters(reader, keys.parameters, keys.solve))
     zones = {name: ZoneReader(reader, name, core_keys, is_in_metres=True) for name, core_keys in cores.items()}
     attempts = {name: reader.attempt(zone.selection) for name, zone in zones.items()}
     states = _latest_states(reader, keys)
@@ -49,6 +51,7 @@ def read_user_flow(reader: CaseReader, case: CaseKeys, cores: dict[str, CoreKeys
         states=tuple(states),
         submesh=submesh,
         states_air_flow=any(key in case.air for key in AIR_FLOW_KEYS),
+        parameters=need(parameters),
     )
 
 

@@ -99,6 +99,7 @@ class FlowRecord(TypedDict):
     """The run in the user's own OpenFOAM case."""
 
     solver: Annotated[str | None, "the user's solver; null with `flow.solve = false`"]
+    parameters: Annotated[dict[str, str], "the text that was written into the case for each of `flow.parameters`"]
     time: Annotated[float, "the OpenFOAM time of the fields in `foam/flow`"]
     averaged_iterations: Annotated[int, "how many final iterations were averaged; 0 if hxfoam averaged none"]
     heat_in_solver: Annotated[bool, "whether heat was solved by the user's solver, and not on a frozen flux"]

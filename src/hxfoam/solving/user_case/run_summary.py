@@ -34,6 +34,7 @@ class RunSummary:
     )  # on G and H, for each core whose porosity hxfoam wrote
     uncorrected: list[str] = field(default_factory=list)  # the cores whose Δp did not follow that factor
     left_out: dict[str, float | None] = field(default_factory=dict)  # the case's heat that is not in the solution, in W
+    parameters: dict[str, str] = field(default_factory=dict)  # the text that was written for each of flow.parameters
     warning_labels: list[Any] = field(default_factory=list)  # which JSON would drop from `warnings`
 
     def __post_init__(self) -> None:

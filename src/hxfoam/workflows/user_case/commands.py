@@ -1,10 +1,12 @@
 """The entry points of `run` and `post` for a case with [flow], which manage its output folder."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from hxfoam.cfd.running.installation import ReleaseName, find_openfoam, note_if_untried
 from hxfoam.errors import SolverError, bad_input
+from hxfoam.inputs.user_mesh.parameters import NOT_USED
 from hxfoam.measure.views.views import Views
 from hxfoam.mesh.foamfile import FoamFileError
 from hxfoam.model.case import Case
@@ -30,6 +32,7 @@ def run_in_user_case(
 
     An interrupted run is resumed if nothing that it depends on has changed.
     """
+    case = _using_parameters(case)
     try:
         plan = plan_run(case, ranks, release)
     except FoamFileError as error:
@@ -64,10 +67,16 @@ def run_in_user_case(
 
 def post_user_case(case: Case, folder: Path) -> Result:
     """Measure the cores' stored sub-mesh again, and rewrite the results. `case` is the folder's stored case."""
+    case = _using_parameters(case)
     try:
         return write_results(_results(measure_stored_cores(case), stored_views(case), folder), folder)
     except (ValueError, TypeError, KeyError, AttributeError, StopIteration) as error:
         raise SolverError(f"The solution in {folder} cannot be read ({error}). Solve it again.") from error
+
+
+def _using_parameters(case: Case) -> Case:
+    """Return the case without its warning that flow.parameters are not used."""
+    return replace(case, warnings=tuple(warning for warning in case.warnings if warning != NOT_USED))
 
 
 def _results(flow: FlowResults, views: Views | None, folder: Path) -> CaseResults:

@@ -88,7 +88,7 @@ class UserCaseRun:
             if checkpoint:
                 intervals.resume(checkpoint)
                 notes.append(f"The run was interrupted, and went on from iteration {intervals.iterations}.")
-        return cls(plan, foam, folder, subdomains, cores, case_heat, heat, intervals, notes)
+        return cls(plan, foam, folder, subdomains, cores, case_heat, heat, intervals, notes, list(plan.edits.warnings))
 
     def solve(self) -> tuple[FlowResults, Views | None]:
         """Run the coupling iterations to convergence, and return the results and the report's views."""
@@ -206,6 +206,7 @@ class UserCaseRun:
             in_solver=in_solver,
             resistance_factors={name: correction.factor for name, correction in corrections.items()},
             uncorrected=[name for name, correction in corrections.items() if not correction.is_correctable],
+            parameters=self.plan.edits.written,
         )
 
     def _report_flux_correction(self) -> None:

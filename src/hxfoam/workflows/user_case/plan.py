@@ -7,6 +7,7 @@ import numpy as np
 from hxfoam.cfd.running.installation import ReleaseName
 from hxfoam.cfd.user_case.dictionaries import Dictionaries
 from hxfoam.cfd.user_case.expansion import resolved_dictionaries
+from hxfoam.cfd.user_case.parameters import CaseEdits, plan_edits
 from hxfoam.cfd.user_case.user_models import UserModels, read_models
 from hxfoam.cfd.user_case.user_setup import UserSolver, read_solver
 from hxfoam.cfd.user_case.working_copy import state_to_copy
@@ -16,6 +17,7 @@ from hxfoam.mesh.frame import find_zone_boundary
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.model.case import Case
 from hxfoam.model.user_flow import UserFlow
+from hxfoam.warning import LabelledWarning
 
 # A zone counts as one layer deep if single cells reach from its inlet to its outlet over more than this fraction of its
 # face.
@@ -33,6 +35,7 @@ class UserCasePlan:
     solver: UserSolver | None  # None if the flow is already solved and is used as it is
     models: UserModels
     dictionaries: Dictionaries
+    edits: CaseEdits  # for flow.parameters
 
     def own_resistances(self) -> dict[str, str]:
         """Return the cores that the user's case already gives a porous resistance, each with the zone that has it.
@@ -53,7 +56,8 @@ def plan_run(case: Case, ranks: int, release: ReleaseName | None = None) -> User
     """Read and check the user's case. Raise InputError or FoamFileError if it cannot be run."""
     flow = need(case.flow)
     state = state_to_copy(flow.folder, flow.states, ranks)
-    dictionaries = resolved_dictionaries(flow.folder, release)
+    edits = plan_edits(flow.folder, state, flow.parameters, case.source.file)
+    dictionaries = resolved_dictionaries(flow.folder, release, edits)
     solver = read_solver(dictionaries) if flow.solve else None
     has_flux = any(map(state.has, ("phi", "phiMean", "UMean"))) and any(map(state.has, ("p", "p_rgh", "pMean")))
     if solver is None and not (has_flux and float(state.time) > 0):
@@ -67,7 +71,12 @@ def plan_run(case: Case, ranks: int, release: ReleaseName | None = None) -> User
     models = read_models(dictionaries)
     if solver:
         models.require_porosities_in(flow.submesh.mesh.zones)
-    return UserCasePlan(case, flow, state, max(ranks, state.count), solver, models, dictionaries)
+    sets_pressure = solver and solver.is_compressible and edits.initial_values & {"p", "p_rgh"}
+    if sets_pressure and "pressure" not in case.source.document["air"]:
+        rated_in = f"{case.air.pressure / 1e3:.1f} kPa"
+        finding = f"flow.parameters change the case's pressure, but the cores are rated in air of {rated_in}."
+        edits.warnings.append(LabelledWarning(finding, "State air.pressure with them."))
+    return UserCasePlan(case, flow, state, max(ranks, state.count), solver, models, dictionaries, edits)
 
 
 def is_one_layer(flow: UserFlow, core: str) -> bool:

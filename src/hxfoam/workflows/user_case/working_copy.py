@@ -23,7 +23,7 @@ def make_copy(plan: UserCasePlan, foam: Installation, folder: Path, notes: list[
 
     Notes for the report are added to `notes`.
     """
-    subdomains = copy_case(plan.flow.folder, plan.state, folder)
+    subdomains = copy_case(plan.flow.folder, plan.state, folder, plan.edits)
     for name, text in (plan.dictionaries.expanded or {}).items():
         templates.save(folder / EXPANDED / name, text.decode("latin-1"))
     if plan.solver and (start := plan.solver.start) is not None and float(subdomains.time) > start:
