@@ -22,6 +22,7 @@ from hxfoam.rating.rating_grid import RatingGrid
 from hxfoam.rating.resistance_network import ResistanceNetwork
 from hxfoam.rating.result import CoreRating, Rating
 from hxfoam.rating.stack import TOLERANCE, Model, Stack, StackState, analytic, elements, is_coupled
+from hxfoam.warning import LabelledWarning, Severity
 
 # For a core given by its geometry, the Darcy–Forchheimer coefficients G and H are fitted over the range of its inflow.
 # This relative tolerance is enough for the ratings that find that range.
@@ -129,7 +130,10 @@ def rate_case(case: Case, solved: bool = False) -> Rating:
     (infeasible,) = messages_by_point(feasibility_errors(batch), 1)
     if infeasible and not solved:
         raise infeasible[0]
-    warnings = (*(f"Do not trust these figures. {error}" for error in infeasible), *case.warnings)
+    errors = (
+        LabelledWarning(f"Do not trust these figures. {error}", severity=Severity.SERIOUS) for error in infeasible
+    )
+    warnings = (*errors, *case.warnings)
     return replace(take(batch, 0), case=replace(case, warnings=warnings))
 
 

@@ -19,7 +19,7 @@ from hxfoam.rating.duct_grid import blocked_fraction
 from hxfoam.rating.limits import limit_warnings
 from hxfoam.rating.result import Rating
 from hxfoam.units import ZERO_CELSIUS, celsius
-from hxfoam.warning import about
+from hxfoam.warning import LabelledWarning, Severity, about, labelled
 
 # Where the case gives no humidity, condensation is considered possible up to this relative humidity and dew point.
 ORDINARY_HUMIDITY = 0.8
@@ -32,6 +32,10 @@ STARVED_FLUX_FRACTION = 0.02
 OVERRUN_FLOW_RATIO = 1.5
 # If blockages cover more than this fraction of the duct, the estimated Δp departs from the CFD's (docs/limits.md).
 LARGE_BLOCKAGE = 1 / 3
+# A fan may be off its curve by this fraction of its flow without a warning. The air flow is then wrong by less.
+NEGLIGIBLE_OFF_CURVE = 0.02
+# A fluid may leave its property table by this many kelvin without a warning, since its properties hardly change.
+NEGLIGIBLE_TEMPERATURE = 2.0
 
 
 def rating_warnings(batch: Rating, cfd_path: AirPath | None = None) -> Iterator[ConditionalMessage[str]]:
@@ -42,28 +46,33 @@ def rating_warnings(batch: Rating, cfd_path: AirPath | None = None) -> Iterator[
         yield from core_warnings(batch, index)
     if case.fan:
         yield from _fan_warnings(batch, case.fan, cfd_path or batch.paths["elements"])
-    if cfd_path is None and (case.user_mesh or case.obstacles):
-        yield at_every_point(
-            f"`rate` does not see {'your mesh' if case.user_mesh else 'the obstacles'}; `hxfoam run` does."
-        )
-    if cfd_path is None and case.flow:
-        yield at_every_point(
-            "`rate` does not see your case, and takes the air's flow as that of a duct around the cores."
-        )
-    if cfd_path is None and case.is_open:
-        yield at_every_point("Most air bypasses the cores. Their flow is only estimated, from its dynamic pressure.")
-    if cfd_path is None and case.is_obstructed and not case.is_open:
+    if cfd_path is None:
+        yield from _estimate_warnings(batch)
+
+
+def _estimate_warnings(batch: Rating) -> Iterator[ConditionalMessage[str]]:
+    """Yield the warnings about what the estimate of the air's flow leaves out."""
+    case = batch.case
+
+    def needs_cfd(finding: str, remedy: str = "Use `hxfoam run`.") -> ConditionalMessage[str]:
+        return at_every_point(LabelledWarning(finding, remedy))
+
+    if case.user_mesh or case.obstacles:
+        unseen = "your mesh" if case.user_mesh else "the obstacles"
+        yield needs_cfd(f"`rate` does not see {unseen}; `hxfoam run` does.", "Use that for the installed figures.")
+    if case.flow:
+        yield needs_cfd("`rate` does not see your case, and takes the air's flow as that of a duct around the cores.")
+    if case.is_open:
+        yield needs_cfd("Most air bypasses the cores. Their flow is only estimated, from its dynamic pressure.")
+    if case.is_obstructed and not case.is_open:
         yield from (_starved_core_warning(batch, index) for index in range(len(case.cores)))
-    if cfd_path is None and case.blockages and (blocked := blocked_fraction(case)) > LARGE_BLOCKAGE:
-        yield at_every_point(
+    if case.blockages and (blocked := blocked_fraction(case)) > LARGE_BLOCKAGE:
+        yield needs_cfd(
             f"The blockages cover {blocked:.0%} of the duct. Beyond {LARGE_BLOCKAGE:.0%}, `rate` may put its Δp a "
-            "third too low, and so overstate the air that a fan or ram pressure drives. Use `hxfoam run`."
+            "third too low, and so overstate the air that a fan or ram pressure drives."
         )
-    if cfd_path is None and (case.is_obstructed or case.shroud or (case.duct.inclination and case.is_driven)):
-        yield at_every_point(
-            "How the air divides in this duct, and its effect on Δp and duty, is only estimated. "
-            "`hxfoam run` computes it."
-        )
+    if case.is_obstructed or case.shroud or (case.duct.inclination and case.is_driven):
+        yield needs_cfd("How the air divides in this duct, and its effect on Δp and duty, is only estimated.")
 
 
 def _starved_core_warning(batch: Rating, index: int) -> ConditionalMessage[str]:
@@ -72,7 +81,8 @@ def _starved_core_warning(batch: Rating, index: int) -> ConditionalMessage[str]:
     mean_flux = batch.paths["elements"].mass_flow / batch.case.duct.area
     is_starved = batch.cores[index].elements.performance.air_flow / core.area < STARVED_FLUX_FRACTION * mean_flux
     text = "by this estimate it gets next to no air, or its air goes backwards. Do not trust its figures."
-    return ConditionalMessage(is_starved, lambda: f"{core.name}: {text}")
+    warning = LabelledWarning(text, "Use `hxfoam run`.", severity=Severity.SERIOUS, subject=core.name)
+    return ConditionalMessage(is_starved, lambda: warning)
 
 
 def core_warnings(batch: Rating, index: int) -> Iterator[ConditionalMessage[str]]:
@@ -97,7 +107,11 @@ def _core_warnings(batch: Rating, index: int) -> Iterator[ConditionalMessage[str
     relative_dp = rated.analytic.air_dp / air.pressure
     yield ConditionalMessage(
         relative_dp > COMPRESSIBLE,
-        "Δp is {:.0%} of the air's pressure, and its expansion is not modelled.".format,
+        lambda value: LabelledWarning(
+            f"Δp is {value:.0%} of the air's pressure, and its expansion is not modelled.",
+            "Check the air's flow and air.pressure.",
+            size=value,
+        ),
         relative_dp,
     )
     yield _backflow_warning(result.face.inflow)
@@ -111,7 +125,11 @@ def _backflow_warning(inflow: Inflow) -> ConditionalMessage[str]:
     fraction = inflow.area_fraction(inflow.mass_flux < 0)
     return ConditionalMessage(
         fraction > NOTABLE_BACKFLOW,
-        lambda value: f"air flows backwards through {value:.0%} of the face{source}.",
+        lambda value: LabelledWarning(
+            f"air flows backwards through {value:.0%} of the face{source}.",
+            "See its face maps, and move or seal whatever drives the air back.",
+            size=value,
+        ),
         fraction,
     )
 
@@ -125,14 +143,18 @@ def _condensation_warnings(
     """
 
     def may_be_wet(coldest: float, humidity: float) -> str:
-        return (
+        return LabelledWarning(
             f"with coolant at {celsius(coldest)}, its fins may be wet from a relative humidity of {humidity:.0%}. "
-            "It is rated dry; a wet core takes more heat and has more Δp. Give air.relative_humidity."
+            "It is rated dry; a wet core takes more heat and has more Δp.",
+            "Give air.relative_humidity.",
         )
 
     is_other_gas = case.air.fluid.molar_mass is not None and case.air.fluid.name != "Air"
     if (dew := dew_point(air_temperature, case.relative_humidity)) is not None:
-        wet = "the coolant is below the air's dew point, so its fins may be wet, which is not modelled."
+        wet = LabelledWarning(
+            "the coolant is below the air's dew point, so its fins may be wet, which is not modelled.",
+            "Allow for more duty and Δp, or use a warmer coolant.",
+        )
         yield ConditionalMessage(coldest < dew, lambda: wet)
     elif case.relative_humidity is None and not is_other_gas:
         humidity = humidity_at_dew_point(air_temperature, coldest)
@@ -151,27 +173,46 @@ def _fan_warnings(batch: Rating, fan: Fan, path: AirPath) -> Iterator[Conditiona
         loss = f"is taken to lose {fan.shroud.stopped_loss:g} dynamic pressure in its blades"
         remedy = "Give fan.stopped_loss_coefficient."
         is_overrun = is_turning & (volume_flow > OVERRUN_FLOW_RATIO * flows[-1])
-        yield ConditionalMessage(~is_turning, lambda: f"The stopped fan {loss}. {remedy}")
+        yield ConditionalMessage(~is_turning, lambda: LabelledWarning(f"The stopped fan {loss}.", remedy))
         yield ConditionalMessage(
-            is_overrun, lambda: f"The air overruns the fan, which resists much as a stopped one. That {loss}. {remedy}"
+            is_overrun,
+            lambda: LabelledWarning(
+                f"The air overruns the fan, which resists much as a stopped one. That {loss}.", remedy
+            ),
         )
     if fan.shroud and fan.shroud.efficiency:
         yield ConditionalMessage(
             is_turning & (batch.drive.swirl(volume_flow, point.density) >= batch.drive.blade_speed),
-            lambda: (
+            lambda: LabelledWarning(
                 "The fan's curve and efficiency would have the air swirl faster than the blades move, which an axial "
-                "fan cannot do. The swirl is limited to their speed. Check fan.diameter, table_speed and efficiency."
+                "fan cannot do. The swirl is limited to their speed.",
+                "Check fan.diameter, table_speed and efficiency.",
             ),
         )
     volume_flow = np.where(is_turning, volume_flow, flows[-1])  # the curve does not apply to a stopped fan
     off_curve = outside(
-        "fan's flow", LocalFlow.uniform(volume_flow), flows, "m³/s", f"{fan.file} at this speed", "its curve"
+        "fan's flow",
+        LocalFlow.uniform(volume_flow),
+        flows,
+        "m³/s",
+        f"{fan.file} at this speed",
+        "its curve",
+        NEGLIGIBLE_OFF_CURVE,
     )
-    yield off_curve.mapped(lambda text: text[0].upper() + text[1:])
+    yield off_curve.mapped(_capitalised)
     stalls = np.any((np.diff(fan.curve.rises) > 0)[:, None] & (flows[1:] > volume_flow), axis=0)
     yield ConditionalMessage(
-        stalls, lambda: f"The fan runs in or below the dip of its curve in {fan.file}, where it may stall or surge."
+        stalls,
+        lambda: LabelledWarning(
+            f"The fan runs in or below the dip of its curve in {fan.file}, where it may stall or surge.",
+            "Lower the resistance, or choose a fan with more pressure.",
+        ),
     )
+
+
+def _capitalised(text: str) -> str:
+    warning = labelled(text)
+    return warning.changed(finding=warning.finding[0].upper() + warning.finding[1:])
 
 
 def _property_range_warning(fluid: Fluid, coldest: PerPoint, hottest: PerPoint) -> ConditionalMessage[str]:
@@ -179,11 +220,11 @@ def _property_range_warning(fluid: Fluid, coldest: PerPoint, hottest: PerPoint) 
     low, high = fluid.temperatures[[0, -1]]
 
     def message(coldest: float, hottest: float) -> str:
-        return (
+        return LabelledWarning(
             f"the fluid spans {celsius(coldest)} to {celsius(hottest)}, outside the range of {fluid.name} "
-            f"({celsius(low)} to {celsius(high)}); its properties are held at the nearest row."
+            f"({celsius(low)} to {celsius(high)}); its properties are held at the nearest row.",
+            "Give its properties at these temperatures.",
         )
 
-    return ConditionalMessage(
-        ((coldest < low - 0.1) | (hottest > high + 0.1)) & (not fluid.is_constant), message, coldest, hottest
-    )
+    is_outside = np.maximum(low - coldest, hottest - high) > NEGLIGIBLE_TEMPERATURE
+    return ConditionalMessage(is_outside & (not fluid.is_constant), message, coldest, hottest)

@@ -6,6 +6,7 @@ from hxfoam.model.data import AirDpData
 from hxfoam.physics.arrangement import Arrangement
 from hxfoam.physics.numerics import Values
 from hxfoam.physics.porous import PorousFit, fit_porous, heating_profile, pressure_drop_terms
+from hxfoam.warning import LabelledWarning
 
 POOR_FIT = 0.10  # a relative error of the fit above this gives a warning
 
@@ -46,19 +47,29 @@ def _transfer_units(data: AirDpData) -> tuple[Values, Values]:
 def fit_warnings(data: AirDpData, fit: PorousFit) -> list[str]:
     """Return warnings if the data does not follow the Darcy–Forchheimer law, or is too sparse to check."""
     file = data.table.file
-    warnings = []
+    warnings: list[str] = []
     worst = int(np.argmax(np.abs(fit.errors)))
     if abs(fit.errors[worst]) > POOR_FIT:
         warnings.append(
-            f"{file} does not follow the Darcy–Forchheimer law: the fit misses {data.table.place(worst)} "
-            f"by {fit.errors[worst]:+.0%}."
+            LabelledWarning(
+                f"{file} does not follow the Darcy–Forchheimer law: the fit misses {data.table.place(worst)} "
+                f"by {fit.errors[worst]:+.0%}.",
+                "Check that point, or keep only those near your flow.",
+                cause="air Δp fit",
+                size=fit.errors[worst],
+            )
         )
     exponent = np.polyfit(np.log(data.mass_flux), np.log(data.dp), 1)[0]
     if not 0.95 <= exponent <= 2.05:
         warnings.append(
-            f"Δp in {file} grows as velocity to the power {exponent:.2f}, but the Darcy–Forchheimer law "
-            f"allows only 1 to 2; {'G' if exponent > 2 else 'H'} is held at or near zero."
+            LabelledWarning(
+                f"Δp in {file} grows as velocity to the power {exponent:.2f}, but the Darcy–Forchheimer law "
+                f"allows only 1 to 2; {'G' if exponent > 2 else 'H'} is held at or near zero.",
+                "Check the table's columns and their units.",
+                cause="air Δp exponent",
+            )
         )
     if fit.standard_errors is None:
-        warnings.append(f"{file} has only two points, so the fit cannot be checked and has no confidence interval.")
+        finding = f"{file} has only two points, so the fit cannot be checked and has no confidence interval."
+        warnings.append(LabelledWarning(finding, "Add a third.", cause="air Δp from two points"))
     return warnings

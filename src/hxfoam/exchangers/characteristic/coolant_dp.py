@@ -14,6 +14,7 @@ from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array, Values, floats
 from hxfoam.physics.points import ConditionalMessage, PerPoint, at_every_point
 from hxfoam.physics.porous import PorousFit, PressureDropTerms, fit_porous
+from hxfoam.warning import LabelledWarning
 
 
 class CoolantDpLaw(Protocol):
@@ -64,7 +65,9 @@ class MeasuredCoolantDp:
         file = self.data.table.file
         yield outside("coolant flow", flow, self.data.mass_flow, "kg/s", file, "its Δp")
         if self.fit.max_error > POOR_FIT:
-            yield at_every_point(f"the fit of the coolant's Δp misses {file} by up to {self.fit.max_error:.0%}.")
+            finding = f"the fit of the coolant's Δp misses {file} by up to {self.fit.max_error:.0%}."
+            remedy = "Check its points, or keep only those near your flow."
+            yield at_every_point(LabelledWarning(finding, remedy, cause="coolant Δp fit", size=self.fit.max_error))
 
 
 def _has_viscosity(*fluids: Fluid) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -16,7 +17,9 @@ from hxfoam.physics.points import ConditionalMessage, PerPoint, at_every_point
 from hxfoam.physics.porous import PorousFit, fit_porous, heating_profile, pressure_drop_terms
 from hxfoam.surfaces.core_side import CoreSide, CoreSides
 from hxfoam.surfaces.laws import AppliedCorrelation
+from hxfoam.surfaces.validity import FRICTION_DRIFT, HEAT_DRIFT, violations, widened
 from hxfoam.surfaces.varying_properties import compressible_dp
+from hxfoam.warning import LabelledWarning
 
 FITTED_SPEEDS = 12  # the number of mass fluxes at which the Darcy–Forchheimer law is fitted to the correlation
 # The fit covers from LOW_MARGIN times the lowest mass flux on the face to HIGH_MARGIN times the highest, because the
@@ -26,6 +29,9 @@ HIGH_MARGIN = 1.25
 LEAST_FLUX_FRACTION = 0.3
 # To check a correlation's range, the face is sampled at this many places of equal area.
 SAMPLES = 100
+# Leaving a correlation's range gives no warning while it adds less than this fraction to the uncertainty of j or f.
+NEGLIGIBLE_UNCERTAINTY = 0.05
+CORRELATION_REMEDY = "See the others with `hxfoam compare`, or give a tested core as geometry.reference."
 _LEAST_DP = 1e-12  # in Pa; the fit weights each point by the inverse of its pressure drop
 
 
@@ -127,9 +133,8 @@ def _unconfirmed(name: str, side: CoreSide) -> Iterator[ConditionalMessage[str]]
         if not law.is_confirmed:
             factors.setdefault(law.name, []).append(factor)
     for correlation, names in factors.items():
-        yield at_every_point(
-            f"on the {name} side, no independent source confirms the {' and '.join(names)} of {correlation}."
-        )
+        finding = f"on the {name} side, no independent source confirms the {' and '.join(names)} of {correlation}."
+        yield at_every_point(LabelledWarning(finding, CORRELATION_REMEDY))
 
 
 def _out_of_range(
@@ -140,13 +145,21 @@ def _out_of_range(
     count = SAMPLES if np.ptp(flow.values, axis=0).any() else 1
     samples = np.searchsorted(np.cumsum(flow.area_fractions), (np.arange(count) + 0.5) / count)
     reynolds_per_metre = flow.values[samples] / (side.pass_flow_area * properties.viscosity)
-    for law in (side.heat, side.friction):
-
-        def message(reynolds: Array, prandtl: float, law: AppliedCorrelation = law) -> str | None:
-            violations = "; ".join(law.violations(reynolds, prandtl))
-            return f"on the {name} side, {law.name} is used outside its range: {violations}." if violations else None
-
+    for law, drift in ((side.heat, HEAT_DRIFT), (side.friction, FRICTION_DRIFT)):
+        message = partial(_range_warning, name, law, drift)
         yield ConditionalMessage(True, message, law.reynolds(reynolds_per_metre), properties.prandtl)
+
+
+def _range_warning(side: str, law: AppliedCorrelation, drift: float, reynolds: Array, prandtl: float) -> str | None:
+    """Return a warning if a correlation is so far outside its range that this adds notably to its uncertainty."""
+    found = law.violations(reynolds, prandtl)
+    if not found:
+        return None
+    ranges = law.ranges(reynolds, prandtl)
+    if found == violations(ranges) and widened(0.0, ranges, drift) < NEGLIGIBLE_UNCERTAINTY:
+        return None
+    finding = f"on the {side} side, {law.name} is used outside its range: {'; '.join(found)}."
+    return LabelledWarning(finding, CORRELATION_REMEDY)
 
 
 @dataclass(frozen=True, eq=False)

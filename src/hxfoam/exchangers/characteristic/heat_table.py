@@ -22,6 +22,7 @@ from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.interpolation import MonotoneCubic
 from hxfoam.physics.numerics import Array, Values, floats
 from hxfoam.physics.points import ConditionalMessage, PerPoint, at_every_point
+from hxfoam.warning import LabelledWarning
 
 # If UA is used uncorrected, a warning is given when the coolant's viscosity differs from the test's by more than this
 # factor.
@@ -158,7 +159,14 @@ class MeasuredConductance:
         worst = int(np.argmax(np.abs(self.errors)))
         if abs(self.errors[worst]) > POOR_FIT:
             miss = f"{table.place(worst)} is missed by {self.errors[worst]:+.0%} in duty"
-            yield at_every_point(f"the points of {table.file} disagree: {miss}.")
+            yield at_every_point(
+                LabelledWarning(
+                    f"the points of {table.file} disagree: {miss}.",
+                    "Check that point, or remove it.",
+                    cause="heat table's points disagree",
+                    size=self.errors[worst],
+                )
+            )
         if self.correction:
             yield from self.correction.warnings(state)
             return
@@ -175,12 +183,19 @@ class MeasuredConductance:
         if not np.isnan(around).any():
             return None
         file = self.data.table.file
-        return f"the operating point lies by a missing value in {file}, which was filled from its neighbours."
+        return LabelledWarning(
+            f"the operating point lies by a missing value in {file}, which was filled from its neighbours.",
+            "Add that value.",
+            cause="hole in a heat table",
+        )
 
     def _viscosity_warning(self, ratio: float) -> str:
-        return (
+        return LabelledWarning(
             f"the coolant's viscosity is {ratio:.2g} times that in the test behind {self.data.table.file}. UA is "
-            "used unchanged, so the change in the coolant's film coefficient is missing."
+            "used unchanged, so the change in the coolant's film coefficient is missing.",
+            "Give a table that was measured with this coolant, or the core's geometry.",
+            cause="UA not corrected for the coolant",
+            size=np.log(ratio),
         )
 
     def remarks(self) -> list[str]:

@@ -18,6 +18,7 @@ from hxfoam.physics.arrangement import Arrangement
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array, Values
 from hxfoam.physics.points import ConditionalMessage, PerPoint
+from hxfoam.warning import LabelledWarning
 
 # A warning is given if the correction, or its uncertainty, exceeds this fraction of the duty.
 WARNING_THRESHOLD = 0.05
@@ -163,7 +164,12 @@ class PropertyCorrection:
             action = f"UA is corrected for its properties, which changes the duty by {change:+.0%}"
         laminar = " Its flow may turn laminar." if may_turn_laminar else ""
         span = f"{np.floor(100 * low):+.0f}% to {np.ceil(100 * high):+.0f}%"
-        return f"{start}. {action}.{laminar} The true duty may differ from the stated one by {span}."
+        return LabelledWarning(
+            f"{start}. {action}.{laminar} The true duty may differ from the stated one by {span}.",
+            "To narrow that, give a table that was measured with this coolant near this temperature.",
+            cause="coolant differs from the test's",
+            size=max(-low, high),
+        )
 
 
 def _are_same(first: FilmConditions, second: FilmConditions) -> bool:

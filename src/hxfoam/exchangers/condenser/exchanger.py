@@ -28,6 +28,7 @@ from hxfoam.surfaces.condensing import DIAMETERS, FRICTION_DIAMETERS, MAX_REDUCE
 from hxfoam.surfaces.core_side import CoreSides, SideFigures
 from hxfoam.surfaces.validity import FRICTION_DRIFT, HEAT_DRIFT
 from hxfoam.units import ZERO_CELSIUS, celsius
+from hxfoam.warning import LabelledWarning
 
 # A stated subcooling counts as met if the outlet enthalpy is within this of it, in J/kg.
 ENTHALPY_TOLERANCE = 20.0
@@ -72,9 +73,11 @@ class Condenser(Exchanger):
 
     def warnings(self, result: ResolvedPerformance, coolant: Stream) -> Iterator[ConditionalMessage[str]]:
         def near_critical(reduced_pressure: float) -> str:
-            return (
+            return LabelledWarning(
                 f"the refrigerant is at {reduced_pressure:.0%} of its critical pressure, outside the range of "
-                f"the correlations for its film and friction, which ends at {MAX_REDUCED_PRESSURE:.0%}."
+                f"the correlations for its film and friction, which ends at {MAX_REDUCED_PRESSURE:.0%}.",
+                "Check the duty against a test, or lower the pressure.",
+                size=reduced_pressure,
             )
 
         if tubes := tubes_of(self.characteristic):
@@ -83,7 +86,11 @@ class Condenser(Exchanger):
             reduced = result.performance.detail.isobars[0].pressure / critical
             yield ConditionalMessage(reduced > MAX_REDUCED_PRESSURE, near_critical, reduced)
         if self.core.arrangement.in_depth:
-            yield at_every_point("`analytic` takes its slabs as one, and so misses their counterflow. Use `elements`.")
+            yield at_every_point(
+                LabelledWarning(
+                    "`analytic` takes its slabs as one, and so misses their counterflow.", "Use `elements`."
+                )
+            )
 
     def errors(self, result: ResolvedPerformance, coolant: Stream) -> Iterator[ConditionalMessage[BadValue]]:
         supply = _refrigerant(coolant).supply

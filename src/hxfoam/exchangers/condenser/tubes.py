@@ -16,6 +16,7 @@ from hxfoam.physics.refrigerant import BUBBLE, DENSITY, DEW, LIQUID, VAPOUR, Iso
 from hxfoam.surfaces.condensing import DIAMETERS, FRICTION_DIAMETERS, TwoPhase
 from hxfoam.surfaces.construction import Construction
 from hxfoam.surfaces.core_side import CONTRACTION, CoreSides
+from hxfoam.warning import LabelledWarning
 
 # The two-phase nodes. They are closer together near both ends, where film coefficient and friction change fastest.
 _QUALITIES = (1 - np.cos(np.linspace(0, np.pi, 33)))[:, None] / 2
@@ -125,13 +126,17 @@ class Tubes:
         """Return warnings for correlations outside their range of diameters, and for estimated header losses."""
         diameter = self.sides.coolant.hydraulic_diameter
         names = self.construction.condensation, self.construction.two_phase_friction
-        warnings = [
-            f"for the refrigerant, {name} is used outside its range: the channel is {diameter * 1e3:.3g} mm."
+        warnings: list[str] = [
+            LabelledWarning(
+                f"for the refrigerant, {name} is used outside its range: the channel is {diameter * 1e3:.3g} mm.",
+                "Choose a correlation for this size, or give a tested core as geometry.reference.",
+            )
             for name, ranges in zip(names, (DIAMETERS, FRICTION_DIAMETERS), strict=True)
             if not ranges[name][0] <= diameter <= ranges[name][1]
         ]
         if self.construction.header_diameter:
-            warnings.append("the headers' Δp is an estimate, which no independent source confirms.")
+            finding = "the headers' Δp is an estimate, which no independent source confirms."
+            warnings.append(LabelledWarning(finding, "To see its effect, rate the core without header_diameter."))
         return warnings
 
 

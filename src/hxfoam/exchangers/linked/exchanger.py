@@ -16,6 +16,7 @@ from hxfoam.model.data import HeatData, ReferenceCore
 from hxfoam.model.stream import Stream
 from hxfoam.physics.points import ConditionalMessage
 from hxfoam.surfaces.core_side import CoreSides
+from hxfoam.warning import LabelledWarning
 
 # A warning is given if conduction through the fins reduces the duty by more than this fraction.
 NOTABLE_CONDUCTION = 0.02
@@ -56,9 +57,10 @@ class Linked(SinglePhase):
 
     def warnings(self, result: ResolvedPerformance, coolant: Stream) -> Iterator[ConditionalMessage[str]]:
         def conducts() -> str:
-            return (
+            return LabelledWarning(
                 "its fins conduct heat from pass to pass, which lowers the duty. `analytic` and `export` leave that "
-                "out. Use `elements`; if the fins are cut between the passes, set geometry.fins_cut = true."
+                "out.",
+                "Use `elements`; if the fins are cut between the passes, set geometry.fins_cut = true.",
             )
 
         yield from super().warnings(result, coolant)

@@ -23,6 +23,7 @@ from hxfoam.physics.numerics import Array
 from hxfoam.physics.points import ConditionalMessage, PerPoint, take
 from hxfoam.surfaces.core_side import CoreSides, SideFigures
 from hxfoam.units import celsius
+from hxfoam.warning import LabelledWarning, Severity
 
 # The analytic model is valid while the coolant's c_p,max/c_p,min inside the core is below this ratio.
 MOST_SPECIFIC_HEAT_RATIO = 1.4
@@ -72,19 +73,26 @@ class SinglePhase(Exchanger):
 
     def warnings(self, result: ResolvedPerformance, coolant: Stream) -> Iterator[ConditionalMessage[str]]:
         def boils(hottest: float, pressure: float) -> str:
-            return (
+            return LabelledWarning(
                 f"{coolant.fluid.name} at {celsius(hottest)} stays liquid only under pressure; "
-                f"{pressure / 1e5:g} bar absolute was assumed. Set coolant.pressure."
+                f"{pressure / 1e5:g} bar absolute was assumed.",
+                "Set coolant.pressure.",
+                cause="coolant pressure assumed",
+                severity=Severity.MINOR,
+                size=hottest,
             )
 
         def expands(relative_dp: float, pressure: float) -> str:
             absolute = _describe_pressure(coolant, pressure)
             loss = f"the coolant is a gas and loses {relative_dp:.0%} of its pressure ({absolute})."
             if self.follows_pressure:
-                return f"{loss} Its Δp and temperature allow for that, but its film is that at the inlet's pressure."
-            if self.characteristic.coolant_dp_law and self.characteristic.coolant_dp_law.allows_for_expansion:
-                return f"{loss} Its Δp allows for that, but its enthalpy and film are those at the inlet's pressure."
-            return f"{loss} Its expansion is not modelled, so its Δp is too low."
+                effect = "Its Δp and temperature allow for that, but its film is that at the inlet's pressure."
+            elif self.characteristic.coolant_dp_law and self.characteristic.coolant_dp_law.allows_for_expansion:
+                effect = "Its Δp allows for that, but its enthalpy and film are those at the inlet's pressure."
+            else:
+                effect = "Its expansion is not modelled, so its Δp is too low."
+            remedy = "Check its flow and pressure, or give it more or wider channels."
+            return LabelledWarning(f"{loss} {effect}", remedy, size=relative_dp)
 
         hottest = result.coolant_range[1]
         if coolant.pressure_assumed:
@@ -151,9 +159,10 @@ def _maldistribution_warning(relative: Array) -> ConditionalMessage[str]:
     """Return a warning for severe maldistribution. `relative` holds the open tubes' flows; axes (tube, point)."""
 
     def message(least: float, most: float) -> str:
-        return (
+        return LabelledWarning(
             f"its tanks give the tubes {least:.2f} to {most:.2f} times the mean flow. Such maldistribution depends on "
-            "details of the tanks that are not modelled, and is only an estimate."
+            "details of the tanks that are not modelled, and is only an estimate.",
+            "Widen the tanks, or give measured flows as coolant.distribution.",
         )
 
     least = relative.min(axis=0)
@@ -187,12 +196,14 @@ def _specific_heat_warning(
     def message(ratio: float) -> str:
         fact = f"the specific heat of {fluid.name} varies by a factor of {ratio:.1f} inside the core."
         if is_by_ntu:
-            return (
+            return LabelledWarning(
                 f"{fact} Its UA was found from your data as if that were constant. So `elements` and the CFD do not "
-                "give your data back, and `analytic` holds only close to it. Give a geometry, with your table as its "
-                "reference."
+                "give your data back, and `analytic` holds only close to it.",
+                "Give a geometry, with your table as its reference.",
+                size=ratio,
             )
-        return f"{fact} `analytic` takes it as constant, and does not hold here. Use `elements`."
+        finding = f"{fact} `analytic` takes it as constant, and does not hold here."
+        return LabelledWarning(finding, "Use `elements`.", size=ratio)
 
     ratio = _specific_heat_ratio(fluid, coldest, hottest)
     return ConditionalMessage(ratio > MOST_SPECIFIC_HEAT_RATIO, message, ratio)
