@@ -48,6 +48,7 @@ def test_a_porosity_in_a_zone_of_the_mesh_is_accepted(tmp_path, selection, zone)
     assert list(filter(models.porosities[0].acts_on, zones)) == [zone]
 
 
+@pytest.mark.openfoam
 def test_run_refuses_a_porosity_on_all_cells_before_it_writes(tmp_path):
     case = duct(tmp_path / "case")
     _, file, kind = ORG if is_org() else COM

@@ -131,7 +131,7 @@ def test_tubes_beyond_the_table_are_warned_of_but_blocked_ones_are_not(tmp_path)
 
 def test_what_cannot_follow_it_says_so():
     case = radiator(coolant__distribution=[1, 0, 1])
-    assert any("that of a uniform coolant flow" in text for text in hxfoam.export(case, "fluent")["warnings"])
+    assert any("is maldistributed" in text for text in hxfoam.export(case, "fluent")["warnings"])
     with pytest.raises(hxfoam.InputError, match="tubes are numbered"):
         hxfoam.size(case, "30 kW", vary="height")
     with pytest.raises(hxfoam.InputError, match="refrigerant is taken to divide evenly"):

@@ -89,7 +89,7 @@ def test_a_known_surface_is_recovered():
     text += "\n".join(f"{a},1,20,80,{q},{100 * a**1.7}" for a, q in zip(air, duty, strict=True))
     log = read_table("log", text.encode(), TableOptions("rig log"), "")
     fluids = constant_fluid(1.2, 1000, 2e-5, 0.025), constant_fluid(1000, 4000, 1e-3, 0.6)
-    fins = SimpleNamespace(area=5, flow_area=0.1, hydraulic_diameter=0.003, efficiency=lambda h: 1 / (1 + h / 500))
+    fins = SimpleNamespace(area=5, pass_flow_area=0.1, hydraulic_diameter=0.003, efficiency=lambda h: 1 / (1 + h / 500))
     fins.friction_from_dp = lambda drop, flow, *_: drop / flow**2
     tubes = SimpleNamespace(conductance=lambda *_: 3000, wall_viscosity=lambda *_: 1.0)
     sides = SimpleNamespace(air=fins, coolant=tubes, wall_resistance=1e-4)
