@@ -110,8 +110,14 @@ class ZoneFaces:
 
     def entering_mean(self, side: Mask, values: Array) -> float:
         """Return the mass-flow-weighted mean of a field in the air that enters through these faces of the rim."""
+        places, weights = self.entering_weights(side)
+        return float(values[places] @ weights)
+
+    def entering_weights(self, side: Mask) -> tuple[Ints, Array]:
+        """Return the indices in a field, and the weights, that give `entering_mean`."""
         entries = self.rim.entries[side]
-        return float(np.average(values[self.beyond[entries]], weights=np.maximum(-self.outflow[entries], 0) + TINY))
+        flows = np.maximum(-self.outflow[entries], 0) + TINY
+        return self.beyond[entries], flows / flows.sum()
 
 
 def heat_added(fields: AirFields, labels: Ints) -> float:

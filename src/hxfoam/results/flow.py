@@ -12,12 +12,14 @@ from hxfoam.cfd.running.solver_log import SolverLog, read_solver_log
 from hxfoam.exchangers.face import Inflow
 from hxfoam.keys import need
 from hxfoam.measure.core_zone import leak_warnings
-from hxfoam.physics.numerics import Array
+from hxfoam.physics.numerics import Array, floats
 from hxfoam.physics.points import at_one_point, messages_by_point, stack
 from hxfoam.rating.feasibility import core_errors
 from hxfoam.rating.measured_air import heating_factor, with_flow_scaled
 from hxfoam.rating.warnings import core_warnings
 from hxfoam.results.checks import ENERGY_BALANCE, OBSTRUCTED, Check
+from hxfoam.results.series import upstream_cores
+from hxfoam.solving.user_case.air_origins import AirOrigins
 from hxfoam.solving.user_case.installed_cores import InstalledSolution
 from hxfoam.solving.user_case.run_summary import RunSummary
 
@@ -39,7 +41,7 @@ class FlowResults:
 
     solution: InstalledSolution
     facts: RunSummary
-    tracers: dict[str, Array]  # by core: the fraction of the air in each sub-mesh cell that has been through that core
+    origins: AirOrigins
     solver_log: SolverLog | None = None  # of the user's solver, over all its intervals
 
     def with_solver_log(self, working_copy: Path) -> "FlowResults":
@@ -89,20 +91,55 @@ class FlowResults:
 
     def recirculation(self, index: int) -> float:
         """Return the fraction of the air entering a core that has been through it before."""
-        air = self.solution.air.air[index]
-        return float(np.clip(air.entering(self.tracers[air.zone.core.name]), 0, 1))
+        return float(self.origins.recirculation[index])
+
+    def air_from(self, index: int) -> dict[str, float] | None:
+        """Return by core the fraction of this core's air that last left that one, or None if that was not traced."""
+        if self.origins.air_from is None:
+            return None
+        names = (core.name for core in self.solution.rating.case.cores)
+        return dict(zip(names, self.origins.air_from[index].tolist(), strict=True))
 
     def recirculated_warming(self, index: int) -> float:
-        """Return the rise in a core's air inlet temperature that recirculation causes, in K.
+        """Return the rise in a core's air inlet temperature that recirculation causes, in K."""
+        return float(self._recirculated_warming[index])
 
-        If the case has other heat sources, the fresh air's temperature is taken as (T_in − r·T_out)/(1 − r), where r is
-        the recirculated fraction.
+    @cached_property
+    def _recirculated_warming(self) -> Array:
+        """The rise w in each core's air inlet temperature by air from any core that is not upstream of it, in K.
+
+        With the fractions a of `air_from`, that air adds Σ a·(T_out − T_fresh). A core upstream hands on the part p of
+        its own w that outlasts it, which adds Σ a·p·w. With a fixed duty p is 1, and otherwise 1 − ε on the air side.
+
+        T_fresh is the case's air temperature. If the case has other heat, it is that of the air which has passed no
+        core: (T_in − Σ a·T_out)/(1 − Σ a), over all cores.
         """
-        fraction = self.recirculation(index)
-        result = self.solution.cores[index].cfd.performance
-        if self.facts.is_only_heat or fraction > CLOSED_LOOP:
-            return float(result.air_inlet - self.solution.rating.case.air.temperature)
-        return float(result.air_inlet - (result.air_inlet - fraction * result.air_outlet) / (1 - fraction))
+        case = self.solution.rating.case
+        results = [core.cfd.performance for core in self.solution.cores]
+        inlet = floats([result.air_inlet for result in results])
+        outlet = floats([result.air_outlet for result in results])
+        air_from = np.diag(self.origins.recirculation) if self.origins.air_from is None else self.origins.air_from
+        placements = [air.zone.placement for air in self.solution.air.air]
+        flows = floats([result.forward_flow for result in results]) / [placement.factor for placement in placements]
+        is_upstream = upstream_cores([placement.frame for placement in placements], flows, air_from)
+
+        fresh = np.full(len(results), case.air.temperature)
+        from_cores = air_from.sum(axis=1)
+        if not self.facts.is_only_heat:
+            np.divide(inlet - air_from @ outlet, 1 - from_cores, out=fresh, where=from_cores <= CLOSED_LOOP)
+        returning = np.where(is_upstream, 0.0, air_from)
+        warming = returning @ outlet - returning.sum(axis=1) * fresh
+
+        # Where nothing else warms the air, the measured rise is more accurate than one from mean outlet temperatures.
+        is_closed = self.origins.recirculation > CLOSED_LOOP
+        is_whole_rise = is_closed | (self.facts.is_only_heat & ~is_upstream.any(axis=1))
+        warming = np.where(is_whole_rise, inlet - case.air.temperature, warming)
+        outlasting = [
+            1.0 if core.fixed_duty is not None else 1 - result.effectiveness * result.min_capacity / result.air_capacity
+            for core, result in zip(case.cores, results, strict=True)
+        ]
+        handed_on = np.where(is_upstream & ~is_whole_rise[:, None], air_from * floats(outlasting).clip(0, 1), 0.0)
+        return floats(np.linalg.solve(np.eye(len(results)) - handed_on, warming))
 
     def recirculation_loss(self, index: int) -> float | None:
         """Return the duty that fresh air in place of the recirculated air would add, in W, or None in a closed loop."""

@@ -122,6 +122,8 @@ def _add_flow(record: Result, flow: FlowResults) -> None:
         name = rated.core.name
         cfd = record["cores"][name]["cfd"]
         cfd["recirculation"] = flow.recirculation(index)
+        if (air_from := flow.air_from(index)) is not None:
+            cfd["air_from"] = air_from
         cfd["recirculation_loss_W"] = flow.recirculation_loss(index)
         cfd["heating_factor"] = heating_factor(rated, rating.case.air)
         cfd["resistance_factor"] = facts.resistance_factors.get(name)

@@ -1,7 +1,5 @@
 """Solving the air's temperature on a frozen flux, on the user's mesh and decomposition.
 
-A passive scalar for each core, its tracer, gives the fraction of the air that has passed through that core.
-
 Each core's source is held by a small region that overlaps it, since OpenFOAM treats heat transfer between regions
 implicitly. Such a region lies whole in one subdomain and is empty in the others, so the decomposition cannot break its
 mapping to the air.
@@ -9,7 +7,7 @@ mapping to the air.
 
 import shutil
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -36,17 +34,22 @@ from hxfoam.mesh.polymesh import PolyMesh
 from hxfoam.mesh.subdomains import Subdomains, times_in
 from hxfoam.mesh.submesh import SubMesh
 from hxfoam.model.core import Core
-from hxfoam.physics.numerics import Array
+from hxfoam.physics.numerics import Ints
 
 MOST_ITERATIONS = 500  # of one solver run
-# A tracer's equation is linear, and each iteration cuts its error a thousandfold. Its residual cannot tell when it is
-# done: OpenFOAM scales that by the field's variation, of which a closed room leaves none.
-TRACER_ITERATIONS = 2
 
 
-def tracer_of(core: Core) -> str:
-    """Return the name of the field that holds the fraction of the air which has passed through a core."""
-    return f"through_{core.word}"
+@dataclass(frozen=True)
+class Tracer:
+    """A passive scalar that is 0 in fresh air, and is held at 1 in one cell zone and at 0 in another."""
+
+    name: str
+    one_in: str
+    zero_in: str | None = None
+
+    @property
+    def fixed_values(self) -> dict[str, int]:
+        return {self.one_in: 1} | ({self.zero_in: 0} if self.zero_in else {})
 
 
 @dataclass
@@ -56,8 +59,6 @@ class _LogFollower:
     job: SolverJob
     volumes: list[tuple[str, float]]  # the name and volume in m³ of each core whose mapping is still to come
     tolerance: float
-    min_iterations: int
-    iteration: int = 0
     region: str = ""
     has_converged: bool = False
 
@@ -67,13 +68,11 @@ class _LogFollower:
             self._check_overlap(float(match[1] or 0))
         if match := lines.region.search(line):
             self.region = match[1]
-        if match := lines.iteration.search(line):
-            self.iteration = int(match[1])
         if (match := lines.residual.search(line)) and match[1] == "h" and self.region == AIR:
             self._check_residual(float(match[2]))
 
     def _check_residual(self, residual: float) -> None:
-        if residual < self.tolerance and self.iteration >= self.min_iterations and not self.has_converged:
+        if residual < self.tolerance and not self.has_converged:
             self.has_converged = True
             (self.job.folder / STOP_FILE).touch()
 
@@ -88,7 +87,7 @@ class _LogFollower:
 
 @dataclass
 class HeatSolver:
-    """The multi-region case in `folder` that solves heat and tracers on the user's frozen flux.
+    """The multi-region case in `folder` that solves heat, or else tracers, on the user's frozen flux.
 
     Every run starts at time 0, from the temperatures of the previous run.
     """
@@ -100,7 +99,6 @@ class HeatSolver:
     cores: Sequence[Core]
     regions: Sequence[CoupledCoolant] = ()  # the regions that hold the cores' sources; empty if only tracers are solved
     time: str = "0"  # the time directory of the latest solution
-    tracers: dict[str, Array] = field(default_factory=dict)  # each core's tracer on the sub-mesh
 
     @property
     def roots(self) -> tuple[Path, ...]:
@@ -123,11 +121,12 @@ class HeatSolver:
         return self.roots[self.cores.index(core) % len(self.roots)]
 
     def write_air(
-        self, flow: FrozenFlow, stated: Mapping[str, float], heated: Sequence[HeatedCells]
+        self, flow: FrozenFlow, stated: Mapping[str, float], heated: Sequence[HeatedCells], tracers: Sequence[str] = ()
     ) -> ThermalBoundaries:
         """Write the air's mesh and fields, and return the record of their temperature conditions.
 
-        `stated` holds temperatures by patch in K, and `heated` the cells of each constant heat source.
+        `stated` holds temperatures by patch in K, `heated` the cells of each constant heat source, and `tracers` the
+        names of the tracer fields.
         """
         boundaries = ThermalBoundaries()
         for rank, root in enumerate(self.roots):
@@ -135,16 +134,24 @@ class HeatSolver:
             addressing = self.submesh.addressing[rank]
             zones = {core.word: addressing.own_labels(self.submesh.selected[core.name]) for core in self.cores}
             air = FrozenSubdomain(flow, rank, mesh, np.concatenate(list(zones.values())))
-            air.write(root / "0" / AIR, stated, [tracer_of(core) for core in self.cores], boundaries)
+            air.write(root / "0" / AIR, stated, tracers, boundaries)
             zones |= {
                 f"heated.{index}": cells.labels(flow.subdomains, rank, mesh) for index, cells in enumerate(heated)
             }
-            folder = root / "constant" / AIR / "polyMesh"
-            templates.write(folder / "cellZones", "polyMesh/cellZones", zones=zones, kind=self.foam.dialect.zone_class)
-            link_mesh(self.flow.roots[rank] / "constant/polyMesh", folder)
+            self._write_zones_in(root, zones)
+            link_mesh(self.flow.roots[rank] / "constant/polyMesh", root / "constant" / AIR / "polyMesh")
         return boundaries
 
-    def write_models(self, thermo: Thermo, powers: Sequence[float]) -> None:
+    def write_zones(self, zones: Mapping[str, Ints]) -> None:
+        """Replace the air's cell zones by these, whose labels are those of the sub-mesh."""
+        for root, addressing in zip(self.roots, self.submesh.addressing, strict=True):
+            self._write_zones_in(root, {name: addressing.own_labels(cells) for name, cells in zones.items()})
+
+    def _write_zones_in(self, root: Path, zones: Mapping[str, Ints]) -> None:
+        path = root / "constant" / AIR / "polyMesh/cellZones"
+        templates.write(path, "polyMesh/cellZones", zones=zones, kind=self.foam.dialect.zone_class)
+
+    def write_models(self, thermo: Thermo, powers: Sequence[float], tracers: Sequence[Tracer] = ()) -> None:
         """Write the dictionaries and the regions' meshes. `powers` are those of the constant heat sources, in W."""
         job = self.job
         dialect = self.foam.dialect
@@ -152,7 +159,7 @@ class HeatSolver:
         constant = self.folder / "constant" / AIR
         dialect.write(constant / dialect.properties_file, "properties", thermo=thermo)
         dialect.write(constant / dialect.turbulence_file, "user_case/heat/turbulence")
-        context = {"cores": self.cores, "regions": self.regions, "powers": powers, "tracer": tracer_of}
+        context: dict[str, object] = {"regions": self.regions, "powers": powers, "tracers": tracers}
         for name, folder in dialect.air_model_files.items():
             dialect.write(self.folder / folder / AIR / name, f"user_case/heat/{name}", **context)
         context["has_acmi"] = any(patch.kind == "cyclicACMI" for patch in self.submesh.mesh.patches)
@@ -164,19 +171,28 @@ class HeatSolver:
                 write_mesh(self._mesh_on(root, region), root / "constant" / region_of(region.core) / "polyMesh")
         (self.folder / "case.foam").touch()
 
-    def solve(self, sources: Sequence[CellSource], tolerance: float, is_traced: bool) -> bool:
-        """Run the solver with these sources, and return whether the residual of h fell below `tolerance`.
-
-        With `is_traced`, the tracers are solved too.
-        """
-        job = self.job
+    def solve(self, sources: Sequence[CellSource], tolerance: float) -> bool:
+        """Run the solver with these sources, and return whether the residual of h fell below `tolerance`."""
         for region, source in zip(self.regions, sources, strict=True):
             self._write_source(region, source)
-        self._start_from_last_solution()
-        context = {"job": job, "end": MOST_ITERATIONS, "traced": self.cores if is_traced else (), "tracer": tracer_of}
-        job.dialect.write(self.folder / "system/controlDict", "user_case/heat/controlDict", **context)
+        self._keep_last_temperatures()
         volumes = [(region.core.name, _volume_of(region.region.mesh)) for region in self.regions]
-        log_follower = _LogFollower(job, volumes, tolerance, TRACER_ITERATIONS if is_traced else 1)
+        log_follower = _LogFollower(self.job, volumes, tolerance)
+        self._run(MOST_ITERATIONS, (), log_follower)
+        return log_follower.has_converged
+
+    def solve_tracers(self, tracers: Sequence[Tracer], iterations: int) -> None:
+        """Solve these tracers, starting from zero."""
+        self._run(iterations, tracers, None)
+
+    def _run(self, iterations: int, tracers: Sequence[Tracer], log_follower: _LogFollower | None) -> None:
+        """Run the solver from time 0, in place of any earlier solution."""
+        job = self.job
+        for root in self.roots:
+            for time in times_in(root)[1:]:
+                shutil.rmtree(root / time)
+        context = {"job": job, "end": iterations, "tracers": tracers}
+        job.dialect.write(self.folder / "system/controlDict", "user_case/heat/controlDict", **context)
         log = run_command(self.foam, self.folder, [job.dialect.heat_solver], job.ranks, log_follower)
         (self.folder / STOP_FILE).unlink(missing_ok=True)
         self.time = times_in(self.roots[0])[-1]
@@ -184,9 +200,6 @@ class HeatSolver:
             raise SolverError(
                 f"{job.dialect.heat_solver} ended without writing its fields. Is the disk full? Log: {log}"
             )
-        if is_traced:
-            self.tracers = {core.name: self.submesh.values(self.air, tracer_of(core))[0] for core in self.cores}
-        return log_follower.has_converged
 
     def _mesh_on(self, root: Path, region: CoupledCoolant) -> PolyMesh:
         return region.region.mesh if root == self._root_of(region.core) else _emptied(region.region.mesh)
@@ -206,7 +219,7 @@ class HeatSolver:
             for name, template in dialect.passive_coolant_fields.items():
                 dialect.write(folder / name, template, stream=stream)
 
-    def _start_from_last_solution(self) -> None:
+    def _keep_last_temperatures(self) -> None:
         """Copy the latest cell temperatures to time 0.
 
         The boundary conditions there stay, since they suit the new flux.
@@ -218,10 +231,6 @@ class HeatSolver:
             values = templates.field_value(self.air.field(rank, "T", mesh).in_cells())
             with (root / "0" / AIR / "T").open("ab") as file:
                 file.write(f"internalField {values};\n".encode("latin-1"))
-        for root in self.roots:
-            for time in times_in(root)[1:]:
-                shutil.rmtree(root / time)
-        self.time = "0"
 
 
 def _volume_of(mesh: PolyMesh) -> float:

@@ -136,8 +136,16 @@ class CfdFigures(ResolvedFigures):
     recirculation: NotRequired[
         Annotated[float, "with `[flow]`, or if the core fills a shroud: the fraction of its air that passed it before"]
     ]
+    air_from: NotRequired[
+        Annotated[dict[str, float], "with `[flow]`: by core, the fraction of this core's air that last left that one"]
+    ]
     recirculation_loss_W: NotRequired[
-        Annotated[float | None, "W", "with `[flow]`: the duty that fresh air would add; null in a closed loop"]
+        Annotated[
+            float | None,
+            "W",
+            "with `[flow]`: the duty that fresh air would add, in place of the air from this core and from any other "
+            "that is not upstream; null in a closed loop",
+        ]
     ]
     heating_factor: NotRequired[
         Annotated[float, "with `[flow]`: the core's Δp over its Δp in air at `air.temperature`"]

@@ -17,6 +17,7 @@ from hxfoam.cfd.thermo import Thermo, fit_thermo
 from hxfoam.cfd.user_case.continuity import made_conservative
 from hxfoam.cfd.user_case.frozen_air import FrozenFlow, ThermalBoundaries
 from hxfoam.cfd.user_case.heat_solver import HeatSolver
+from hxfoam.cfd.user_case.tracers import TracerCase
 from hxfoam.cfd.user_case.user_models import HeatedCells
 from hxfoam.errors import SolverError, bad_input
 from hxfoam.keys import need
@@ -25,6 +26,7 @@ from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.rating.result import CoreRating
 from hxfoam.solving.solution import CfdRun
+from hxfoam.solving.user_case.air_origins import AirOrigins
 from hxfoam.solving.user_case.inlet_prediction import InletPrediction
 from hxfoam.solving.user_case.installed_cores import InstalledCores, InstalledSolution, RatedAir
 
@@ -48,7 +50,6 @@ class FrozenHeat:
     sources: Sequence[CellSource] = ()
     prediction: InletPrediction = field(default_factory=InletPrediction)
     is_rough: bool = True  # whether the flow is an intermediate one, which needs no accurate heat
-    is_traced: bool = False  # whether the recirculation tracers are solved for this flow
     flux_change: float | None = None  # the largest relative change of a core's flow from making the flux conservative
     solutions: int = 0
 
@@ -89,7 +90,6 @@ class FrozenHeat:
         self.flow = flow
         self.air = air
         self.is_rough = is_rough
-        self.is_traced = False
         self.boundaries = self.solver.write_air(flow, need(self.cores.case.flow).temperatures, list(self.heated))
         self.sources = self.prediction.first_sources(air)
 
@@ -99,14 +99,12 @@ class FrozenHeat:
         rating = need(self.air).rating
         self.solver.regions = list(map(_region_for, rating.cores, self.cores.zones, self.sources))
         self.solver.write_models(self._air_thermo(flow), list(self.heated.values()))
-        is_tracing = not (self.is_rough or self.is_traced)
         try:
-            has_converged = self.solver.solve(self.sources, ROUGH if self.is_rough else FINE, is_tracing)
+            has_converged = self.solver.solve(self.sources, ROUGH if self.is_rough else FINE)
         except SolverError as error:
             if DIVERGENCE_REMEDY in str(error):
                 self._refuse_lone_heat()
             raise
-        self.is_traced |= is_tracing
         self.solutions += 1
 
         air = self.air = self.measure(flow)
@@ -122,12 +120,12 @@ class FrozenHeat:
     def adjust(self, solution: InstalledSolution) -> None:
         self.sources = self.prediction.next_sources(solution)
 
-    def trace(self, flow: FrozenFlow) -> None:
-        """Solve only the recirculation tracers, for a flow whose own solver has solved the heat."""
-        self.flow = flow
-        self.boundaries = self.solver.write_air(flow, need(self.cores.case.flow).temperatures, [])
-        self.solver.write_models(self._air_thermo(flow), [])
-        self.solver.solve((), np.inf, is_traced=True)
+    def trace(self, flow: FrozenFlow, air: RatedAir) -> AirOrigins:
+        """Trace the cores' air on the final flow, on which `air` was measured, whichever solver has solved its heat."""
+        solver = replace(self.solver, folder=self.solver.folder / "tracers", regions=(), time="0")
+        tracers = TracerCase.write(solver, flow, need(self.cores.case.flow).temperatures)
+        self.boundaries = tracers.boundaries
+        return AirOrigins.measure(air.air, tracers.solve(self._air_thermo(flow)))
 
     def _refuse_lone_heat(self) -> None:
         """Refuse a single core in a closed, adiabatic case, where all air takes the coolant's temperature."""

@@ -22,7 +22,7 @@ class RunSummary:
     averaged: int  # how many of the last iterations were averaged
     boundary_heat: dict[str, float]  # W leaving through each patch, from the enthalpy of the case's air
     sources: dict[str, float]  # W by zone
-    is_only_heat: bool  # whether the air's temperature is the case's wherever it has not passed the one core
+    is_only_heat: bool  # whether the air's temperature is the case's wherever it has passed no core
     felt_heat: dict[str, bool]  # by core: whether the flow was solved with the resistance of heated air
     faults: list[str] = field(default_factory=list)  # why it does not count as converged
     warnings: list[str] = field(default_factory=list)

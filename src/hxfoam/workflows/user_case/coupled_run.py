@@ -109,16 +109,17 @@ class UserCaseRun:
         air = source.solved_air
         eddy_fields = () if solution.run.turbulence == "laminar" else ("alphat", "nut")
         flow = FrozenFlow(air.state, air.suffix, self.plan.case.air, eddy_fields=eddy_fields)
-        self.heat.trace(flow)
+        origins = self.heat.trace(flow, solution.air)
         facts = self._run_summary(solution, air, self.case_heat.in_solution(air), in_solver=True)
         views = user_case_views(self.plan.case, flow, air.state, air.flow_case.name_of("T") or "T")
         self._reconstruct(air.state, None)
-        return FlowResults(solution, facts, self.heat.solver.tracers), views
+        return FlowResults(solution, facts, origins), views
 
     def _frozen_flow_results(self, solution: InstalledSolution) -> tuple[FlowResults, Views | None]:
         """Return the results of a converged frozen-flow solution, and write its temperature into the copied case."""
         heat = self.heat
         flow = need(heat.flow)
+        origins = heat.trace(flow, solution.air)
         self._report_flux_correction()
         name = leave_temperature(flow.subdomains, heat.solver.air)
         self.notes.append(f"For ParaView, the air's temperature is the field {name} in foam/{FLOW}/case.foam.")
@@ -133,7 +134,7 @@ class UserCaseRun:
         facts = replace(facts, left_out=left_out, heat_solutions=heat.solutions)
         views = user_case_views(self.plan.case, flow, heat.solver.air, "T")
         self._reconstruct(flow.subdomains, name)
-        return FlowResults(solution, facts, heat.solver.tracers), views
+        return FlowResults(solution, facts, origins), views
 
     def _finished_flow(self) -> FrozenFlow:
         """Return the already solved flow: its time average if there is one, or else the instantaneous fields."""
@@ -198,7 +199,7 @@ class UserCaseRun:
             averaged=intervals.averaged if intervals else 0,
             boundary_heat=air.boundary_heat(),
             sources=sources,
-            is_only_heat=len(names) == 1 and is_one_temperature and not has_other_heat,
+            is_only_heat=is_one_temperature and not has_other_heat,
             felt_heat={name: is_compressible or name in corrections for name in names},
             faults=solution.convergence_failures,
             warnings=self.warnings,

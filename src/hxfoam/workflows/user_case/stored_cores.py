@@ -2,6 +2,7 @@
 mesh.
 """
 
+import contextlib
 import json
 from dataclasses import asdict
 from pathlib import Path
@@ -14,8 +15,8 @@ from hxfoam.cfd.couplings.choice import unlisted_coupling
 from hxfoam.cfd.couplings.coupling import SolvedCore
 from hxfoam.cfd.couplings.heat_source import source_in
 from hxfoam.cfd.names import region_of
-from hxfoam.cfd.user_case.fields import CONDUCTANCE, FRACTION, TEMPERATURE, write_field
-from hxfoam.cfd.user_case.heat_solver import tracer_of
+from hxfoam.cfd.user_case.fields import CONDUCTANCE, TEMPERATURE, write_field
+from hxfoam.errors import bad_input
 from hxfoam.exchangers.core_cells import MeasuredCore
 from hxfoam.keys import need
 from hxfoam.measure.solved_air import SolvedAir
@@ -25,12 +26,14 @@ from hxfoam.mesh.reading import read_mesh
 from hxfoam.mesh.region import Region
 from hxfoam.model.case import Case
 from hxfoam.results.flow import FlowResults
+from hxfoam.solving.user_case.air_origins import AirOrigins
 from hxfoam.solving.user_case.installed_cores import InstalledCores, InstalledSolution, RatedAir, elements_of
 from hxfoam.solving.user_case.run_summary import RunSummary
 
 TIME = "1"
 FACTS = "flow.json"
 VIEWS = "views.npz"
+ORIGINS = "air_origins.json"
 # The names of the fields K and T_source in the cores' heat source, K·(T_source − T).
 SOURCE_CONDUCTANCE, SOURCE_TEMPERATURE = "K_source", "T_source"
 
@@ -43,12 +46,12 @@ def store_cores(results: FlowResults, views: Views | None, folder: Path) -> None
     conductance = np.zeros(mesh.cell_count)
     temperature = air.fields.temperature[: mesh.cell_count].copy()
     for core_air, source in zip(air.air, results.solution.sources, strict=True):
-        core = core_air.zone.core
         conductance[core_air.zone.cells.cells.labels] = source.conductance
         temperature[core_air.zone.cells.cells.labels] = source.temperature
-        write_field(folder / TIME / tracer_of(core), FRACTION, mesh, results.tracers[core.name])
     write_field(folder / TIME / SOURCE_CONDUCTANCE, CONDUCTANCE, mesh, conductance)
     write_field(folder / TIME / SOURCE_TEMPERATURE, TEMPERATURE, mesh, temperature)
+    origins = {"recirculation": results.origins.recirculation, "air_from": need(results.origins.air_from)}
+    write_atomically(folder / ORIGINS, json.dumps({key: values.tolist() for key, values in origins.items()}) + "\n")
     if views:
         save_views(views, folder / VIEWS)
     write_atomically(folder / FACTS, json.dumps(asdict(results.facts), indent=1) + "\n")
@@ -74,9 +77,27 @@ def measure_stored_cores(case: Case) -> FlowResults:
     else:
         sources, cores = _from_coolant_regions(air, flow.folder / "coolants")
     solution = InstalledSolution(air.rating, cores, (), facts.run, air, sources, tuple(facts.faults))
-    return FlowResults(
-        solution, facts, {core.name: submesh.values(subdomains, tracer_of(core))[0] for core in case.cores}
-    )
+    return FlowResults(solution, facts, _stored_origins(case, air))
+
+
+def _stored_origins(case: Case, air: RatedAir) -> AirOrigins:
+    """Return where the cores' air has come from.
+
+    An older folder has a field for each core, of the air that has passed it. That gives only a lone core's `air_from`.
+    """
+    flow = need(case.flow)
+    count = len(case.cores)
+    if flow.states[0].has(f"through_{case.cores[0].word}"):
+        fields = (flow.submesh.values(flow.states[0], f"through_{core.word}")[0] for core in case.cores)
+        fractions = np.clip([core.entering(passed) for core, passed in zip(air.air, fields, strict=True)], 0, 1)
+        return AirOrigins(fractions, fractions[:, None] if count == 1 else None)
+    stored = read_json(flow.folder / ORIGINS)
+    with contextlib.suppress(KeyError, TypeError, ValueError):
+        recirculation = np.array(stored["recirculation"], float).reshape(count)
+        air_from = np.array(stored["air_from"], float).reshape(count, count)
+        if all(np.all((fractions >= 0) & (fractions <= 1)) for fractions in (recirculation, air_from)):
+            return AirOrigins(recirculation, air_from)
+    raise bad_input(flow.folder / ORIGINS, "", "this file is missing or damaged", "Run the case again")
 
 
 def stored_views(case: Case) -> Views | None:
