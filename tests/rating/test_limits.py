@@ -7,7 +7,10 @@ from CoolProp.CoolProp import PropsSI
 import hxfoam
 from hxfoam.errors import InputError
 from hxfoam.exchangers.face import Inflow
-from tests.support import AIR_CAPACITY, CASES, CORE, SMALL, exact_duty, only_core, plain_core, radiator
+from hxfoam.physics.points import stack
+from hxfoam.rating.system import System
+from hxfoam.results.record import elements_record, plain
+from tests.support import AIR_CAPACITY, CORE, SMALL, exact_duty, only_core, plain_core, radiator, straight_fan
 from tests.user_cases import CONSTANT_WATER, duct, even, give_flow, in_case, simple_core
 
 MODELS = ("analytic", "elements")
@@ -55,29 +58,45 @@ def chain(first, second):
     return {"air": {"temperature": "20 degC", "velocity": 3}, "cores": cores}
 
 
-def limited(name, core, **coolant):
-    return hxfoam.load(CASES / name, {f"cores.{core}.coolant.{key}": value for key, value in coolant.items()})
+def assert_no_margin_at_the_limiting_ambient(case, changes, name):
+    core = hxfoam.rate(hxfoam.load(case, changes))["cores"][name]
+    for model in MODELS:
+        ambient = core[model]["limiting_ambient_C"]
+        again = hxfoam.rate(hxfoam.load(case, changes | {"air.temperature": f"{ambient} degC"}))
+        assert again["cores"][name][model]["margin_K"] == pytest.approx(0, abs=0.02)
 
 
-@pytest.mark.parametrize(
-    ("first", "second"),
-    [
-        ({"duty": "25 kW", "limit": "105 degC"}, {"limit": "70 degC"}),
-        ({"duty": "50 kW", "limit": "105 degC"}, {}),
-        ({"temperature": "90 degC"}, {"limit": "80 degC"}),
-    ],
-    ids=["fixed duty", "overheated", "stated inlet"],
-)
-@pytest.mark.parametrize("air", [{"velocity": 3}, {"ram_pressure": "250 Pa"}], ids=["velocity", "ram"])
-def test_rating_at_the_limiting_ambient_leaves_no_margin(first, second, air):
-    case = chain(first, second) | {"air": {"temperature": "20 degC"} | air}
-    cores = {name: core for name, core in hxfoam.rate(case)["cores"].items() if "coolant_limit_C" in core}
-    assert cores
-    for name, core in cores.items():
-        for model in MODELS:
-            ambient = f"{core[model]['limiting_ambient_C']} degC"
-            again = hxfoam.rate(hxfoam.load(case, {"air.temperature": ambient}))
-            assert again["cores"][name][model]["margin_K"] == pytest.approx(0, abs=0.02)
+@pytest.mark.parametrize("first", [{"duty": "25 kW"}, {"temperature": "90 degC"}], ids=["fixed duty", "stated inlet"])
+def test_a_fed_core_has_no_margin_at_its_limiting_ambient(first):
+    assert_no_margin_at_the_limiting_ambient(chain(first, {"limit": "80 degC"}), {}, "front")
+
+
+@pytest.mark.parametrize("duty", ["40 kW", "110 kW"], ids=["passes", "overheats"])
+def test_the_limiting_ambient_allows_for_a_fan_in_thinner_air(tmp_path, duty):
+    core = plain_core(1500, 0, 1, coolant=WATER | {"duty": duty, "limit": "105 degC"})
+    case = {"air": {"temperature": "20 degC"}, "cores": {"core": core}}
+    assert_no_margin_at_the_limiting_ambient(case, straight_fan(tmp_path), "core")
+
+
+def test_a_batch_has_the_limits_of_its_points_alone():
+    cases = [with_coolant(WATER, duty=f"{duty} kW", limit="100 degC") for duty in (30, 55, 80, 800)]
+    batch = System.of(cases[0]).rate(stack([case.operating_point for case in cases]))
+    columns = plain(elements_record(batch.cores[0], cases[0].air.fluid))
+    for key in ("margin_K", "limiting_ambient_C", "limit_passed", "stopped_at_boiling"):
+        assert columns[key] == pytest.approx(
+            [only_core(hxfoam.rate(case))["elements"][key] for case in cases], abs=0.01
+        )
+    assert columns["limiting_ambient_C"][-1] is None
+
+
+def test_export_refuses_figures_that_have_stopped():
+    with pytest.raises(InputError, match="out of reach"):
+        hxfoam.export(with_coolant(WATER, duty="80 kW", limit="110 degC"), "fluent")
+
+
+def test_glycol_is_near_boiling_where_its_data_end_first():
+    warnings = hxfoam.rate(with_coolant({"fluid": "MEG-50%", "mass_flow": 0.5}, temperature="132 degC"))["warnings"]
+    assert any("near boiling" in text for text in warnings)
 
 
 def test_overheating_is_a_result_only_with_a_limit():
@@ -154,5 +173,6 @@ def test_overheating_is_a_result_in_a_users_case(tmp_path):
     case = in_case(give_flow(duct(tmp_path / "case"), even), {"radiator": core}, solve=False)
     assert_stopped(hxfoam.run(case, tmp_path / "out"))
     assert_stopped(hxfoam.post(tmp_path / "out"))
+    assert "velocities held" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     zone = hxfoam.post(tmp_path / "case", zone="radiator", density=1.18415, case={k: case[k] for k in ("air", "cores")})
     assert only_core(zone)["elements"]["stopped_at_boiling"] and not zone["limits_passed"]

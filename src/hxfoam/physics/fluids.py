@@ -47,6 +47,7 @@ class Fluid:
     above: str = "is outside its property data"  # for messages: what happens above `highest`
     molar_mass: float | None = None  # in kg/mol, for gases only
     extended_above: float = np.inf  # above this temperature the table is extrapolated from the library's data
+    boiling: float = np.inf  # a liquid's boiling point at its pressure, if known; its data may end before that
     atmospheric_boiling: float = np.inf  # the boiling point at one atmosphere
 
     @property

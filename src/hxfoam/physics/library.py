@@ -147,7 +147,7 @@ def _pure(coolprop: Any, fluid: str, pressure: float) -> dict[str, Any]:
     if liquid:
         record["below"] = "would freeze"
         if pressure < state.p_critical():
-            high = coolprop.PropsSI("T", "P", pressure, "Q", 0, fluid)
+            high = record["boiling"] = coolprop.PropsSI("T", "P", pressure, "Q", 0, fluid)
             record["above"] = f"would boil at {pressure / 1e5:.4g} bar"
             state.specify_phase(coolprop.iphase_liquid)
         record["atmospheric_boiling"] = coolprop.PropsSI("T", "P", ATMOSPHERE, "Q", 0, fluid)
@@ -224,8 +224,9 @@ def _incompressible(coolprop: Any, fluid: str, fraction: float | None, pressure:
         high = GLYCOL_LIMIT
     boiling = partial(_boiling_point, coolprop, fluid, fraction)
     record["atmospheric_boiling"] = boiling(ATMOSPHERE)
-    if (at_pressure := boiling(pressure)) < high:
-        high = at_pressure
+    record["boiling"] = boiling(pressure)
+    if record["boiling"] < high:
+        high = record["boiling"]
         record["above"] = f"would boil at {pressure / 1e5:.4g} bar"
     return record | dict(zip(_ARRAYS, rows.tolist(), strict=True)) | {"lowest": low, "highest": high}
 

@@ -87,7 +87,7 @@ def missed_duty(fluid: Fluid, result: Performance, duty: PerPoint, is_excused: M
         why = f"beyond which {fluid.name} {fluid.above if is_too_high else fluid.below}"
         cause = f"{wanted / 1e3:.5g} kW is out of reach: the limit is {limit / 1e3:.5g} kW"
         where = f"with the coolant entering at {celsius(inlet)}, {why if is_fluid_limit else 'where the search ends'}"
-        or_limit = ". With coolant.limit, overheating is a result" if is_too_high else ""
+        or_limit = ". With coolant.limit, `rate` and `run` report it as a failed limit" if is_too_high else ""
         return BadValue(f"{cause}, {where}", f"Ask for less, or raise the flows{or_limit}")
 
     is_met = np.abs(result.duty - duty) <= 1e-4 * np.maximum(np.abs(duty), result.duty_scale)

@@ -7,7 +7,7 @@ fluid's data. With a limit, a core that would need more is rated at that tempera
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -123,6 +123,11 @@ def limits_of(case: Case, point: OperatingPoint) -> list[Limit]:
     return [Limit(case, point, index) for index, core in enumerate(case.cores) if core.coolant_limit is not None]
 
 
+def without_limits(case: Case) -> Case:
+    """Return the case without its limits, for a command that does not report them and so must refuse overheating."""
+    return replace(case, cores=tuple(replace(core, coolant_limit=None) for core in case.cores))
+
+
 def elements_results(batch: Rating) -> list[Performance]:
     """Return each core's result by the elements model."""
     return [rated.elements.performance for rated in batch.cores]
@@ -141,7 +146,9 @@ def limit_warnings(batch: Rating, index: int) -> Iterator[ConditionalMessage[str
         yield _stopped_warning(limit, check, results[limit.chain[0]].duty)
     yield _failed_warning(limit, check)
     if stated > limit.highest:
-        remedy = "raise coolant.pressure" if _can_boil(limit.fluid) else "give the fluid's properties up to it"
+        remedy = (
+            "raise coolant.pressure" if limit.fluid.boiling <= limit.highest else "give the fluid's properties up to it"
+        )
         yield at_every_point(
             LabelledWarning(
                 f"its limit of {celsius(stated)} is above {limit.describe_highest()}. The margin is measured to that "
@@ -149,10 +156,6 @@ def limit_warnings(batch: Rating, index: int) -> Iterator[ConditionalMessage[str
                 f"Lower coolant.limit, or {remedy}.",
             )
         )
-
-
-def _can_boil(fluid: Fluid) -> bool:
-    return "boil" in fluid.above
 
 
 def _remedy(limit: Limit) -> str:
@@ -198,11 +201,11 @@ def _near_boiling_warning(limit: Limit, hottest: PerPoint) -> ConditionalMessage
         if shares_a_limit(limit.case, limit.index):
             return None
         return LabelledWarning(
-            f"its coolant is near boiling: it reaches {celsius(hottest)}, and {fluid.name} {fluid.above} from "
-            f"{celsius(fluid.highest)}.",
+            f"its coolant is near boiling: it reaches {celsius(hottest)}, and at its pressure {fluid.name} boils at "
+            f"{celsius(fluid.boiling)}.",
             "Raise coolant.pressure, or give coolant.limit to have the margin checked.",
             cause="near boiling",
-            size=NEAR_BOILING + hottest - fluid.highest,
+            size=NEAR_BOILING + hottest - fluid.boiling,
         )
 
-    return ConditionalMessage(_can_boil(fluid) & (hottest > fluid.highest - NEAR_BOILING), message, hottest)
+    return ConditionalMessage(hottest > fluid.boiling - NEAR_BOILING, message, hottest)

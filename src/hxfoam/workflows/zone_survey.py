@@ -34,6 +34,7 @@ from hxfoam.model.core import Core
 from hxfoam.model.stream import Stream
 from hxfoam.physics.numerics import Array, Ints
 from hxfoam.rating.limiting_ambient import measured_air_notes, with_limits_on_measured_air
+from hxfoam.rating.limits import without_limits
 from hxfoam.rating.measured_air import heating_factor, rate_on
 from hxfoam.rating.result import Rating
 from hxfoam.rating.system import rate_case
@@ -290,7 +291,9 @@ class _ZoneSurvey:
         case = self.duct_case
         core = self._duct_core
         if core.fed_by:
-            coolant = rate_case(case).cores[case.cores.index(core)].analytic.coolant_stream(core.coolant)
+            # A core that is rated alone cannot show that its feeder overheats, so that is refused.
+            estimate = rate_case(without_limits(case)).cores[case.cores.index(core)]
+            coolant = estimate.analytic.coolant_stream(core.coolant)
             core = replace(core, coolant=coolant, fed_by=None)
         if abs((area := float(np.prod(zone.chart.size[1:]))) / core.area - 1) > FACE_TOLERANCE:
             self.warnings.append(

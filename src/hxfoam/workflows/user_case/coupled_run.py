@@ -21,6 +21,7 @@ from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.measure.views.views import Views
 from hxfoam.mesh.subdomains import Subdomains, storage_forms
 from hxfoam.mesh.submesh import extract_submesh
+from hxfoam.rating.limiting_ambient import measured_air_notes
 from hxfoam.results.flow import FlowResults
 from hxfoam.solving.flow_source import Progress, converge
 from hxfoam.solving.solution import CfdRun
@@ -203,7 +204,7 @@ class UserCaseRun:
             felt_heat={name: is_compressible or name in corrections for name in names},
             faults=solution.convergence_failures,
             warnings=self.warnings,
-            notes=[*self.notes, *self.case_heat.notes()],
+            notes=[*self.notes, *self.case_heat.notes(), *measured_air_notes(self.cores.case)],
             in_solver=in_solver,
             resistance_factors={name: correction.factor for name, correction in corrections.items()},
             uncorrected=[name for name, correction in corrections.items() if not correction.is_correctable],
