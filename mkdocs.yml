@@ -34,6 +34,7 @@ nav:
       - Export: export.md
   - Reference:
       - Commands: commands.md
+      - The report: report.md
       - Functions and results: reference.md
       - Output format: output-format.md
   - Background:

@@ -17,9 +17,10 @@ _KEY = re.compile(r"(cores|fans)\.\S+")
 class Severity(enum.IntEnum):
     """How much a warning bears on the results. The most serious comes first."""
 
-    SERIOUS = 0  # the figures should not be used
-    CAUTION = 1  # the figures may be in error, or the design is at risk
-    MINOR = 2  # an input was not used, or was completed in a way that the user should confirm
+    UNRELIABLE = 0  # the figures should not be used, and the verdict says so
+    SERIOUS = 1  # the design fails, or a figure is known to be in error
+    CAUTION = 2  # the figures may be in error, or the design is at risk
+    MINOR = 3  # an input was not used, or was completed in a way that the user should confirm
 
 
 class LabelledWarning(str):
@@ -179,7 +180,7 @@ def _severity(warning: str) -> Severity:
     """Return a warning's severity. That of an unlabelled one is judged from its words."""
     if isinstance(warning, LabelledWarning):
         return warning.severity
-    return Severity.SERIOUS if "Do not trust" in warning else Severity.CAUTION
+    return Severity.UNRELIABLE if "Do not trust" in warning else Severity.CAUTION
 
 
 def _cause(warning: LabelledWarning) -> str:

@@ -12,10 +12,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from hxfoam.errors import NotConvergedError
-from hxfoam.report.summary import model_table, percent, summary_sentences, verdict
+from hxfoam.report.overview import Overview, fans_table, parameters_of, units_table
+from hxfoam.report.selection import detailed_cores, has_many_cores
+from hxfoam.report.summary import case_sentences, core_sentences, independence_sentences, model_table, percent
+from hxfoam.report.verdicts import verdicts
 from hxfoam.results.keys.case import CoreRecord, Result
 from hxfoam.results.keys.fit import FitResult
-from hxfoam.results.keys.zone import ZoneResult
+from hxfoam.results.keys.zone import ZoneRecord, ZoneResult
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -51,12 +54,15 @@ def complain(text: str) -> None:
     print(_without_control_characters(text), file=sys.stderr, flush=True)
 
 
-def table(headers: Iterable[str], rows: Iterable[Iterable[str]], left: int = 1) -> None:
-    """Print a table. The first `left` columns are aligned left, and the others right."""
+def table(headers: Iterable[str], rows: Iterable[Iterable[str]], left: int = 1, is_narrow: bool = False) -> None:
+    """Print a table. The first `left` columns are aligned left, and the others right.
+
+    If `is_narrow`, the columns stand closer together.
+    """
     from rich import box
     from rich.table import Table
 
-    grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=is_narrow)
     for index, header in enumerate(headers):
         grid.add_column(
             _without_control_characters(header), justify="left" if index < left else "right", overflow="fold"
@@ -126,22 +132,64 @@ def live_progress() -> Iterator[Callable[["Progress"], None]]:
 
 
 def summary(result: Result | ZoneResult) -> None:
-    """Print the verdict and, for each core, the table that compares the models."""
-    level, sentence = verdict(result)
-    say(f"{result['name']}: {sentence}", f"bold {_COLOURS[level]}")
-    for name, core in result["cores"].items():
-        models = model_table(core)
-        rows = [[row.label, *row.values, row.deviation + _CHECK_MARKS[row.passed]] for row in models.rows]
-        say("")
-        if result["status"] != "measured":
-            say(_input_summary(name, cast(Result, result)["cores"][name]))
-        table([name, *models.models, models.compared], rows)
-    say("")
+    """Print the verdicts and the first page's tables, and then, unless there are many cores, each core's models."""
+    for index, (level, sentence) in enumerate(verdicts(result)):
+        say(sentence if index else f"{result['name']}: {sentence}", f"bold {_COLOURS[level]}")
     if result["status"] == "measured":
-        measured = cast(ZoneResult, result)["run"]
-        say(f"{measured['cells']} cells, time {measured['time']:g}")
+        _print_zone(cast(ZoneResult, result))
     else:
-        _print_closing_lines(cast(Result, result))
+        _print_case(cast(Result, result))
+
+
+def _print_zone(result: ZoneResult) -> None:
+    for name, core in result["cores"].items():
+        say("")
+        _print_models(name, core)
+    say(f"\n{result['run']['cells']} cells, time {result['run']['time']:g}")
+
+
+def _print_case(result: Result) -> None:
+    if parameters := parameters_of(result):
+        say(f"Parameters: {', '.join(f'{name} = {text}' for name, text in parameters.items())}")
+    for overview in filter(None, (units_table(result), fans_table(result))):
+        _print_overview(overview)
+    for sentence in case_sentences(result):
+        say(sentence)
+    if has_many_cores(result):
+        say(
+            f"\nThe report shows {', '.join(detailed_cores(result))} in detail. --json gives all figures of every core."
+        )
+    else:
+        _print_cores(result)
+    if run := result.get("run"):
+        say(f"{run['cells']} cells, {run['iterations']} iterations, OpenFOAM {run['openfoam']}")
+
+
+def _print_overview(overview: Overview) -> None:
+    columns = [column for column in overview.columns if column.is_in_terminal]
+    headers = ["\n".join([*column.title.split(maxsplit=1), column.unit]) for column in columns]
+    rows = [[row.name, *(row.cells[column.key] for column in columns)] for row in overview.rows]
+    say("")
+    table([overview.heading, *headers], rows, is_narrow=True)
+    for note in overview.notes:
+        say(note)
+
+
+def _print_cores(result: Result) -> None:
+    for name, core in result["cores"].items():
+        say(f"\n{_input_summary(name, core)}")
+        _print_models(name, core)
+        for sentence in core_sentences(result, name):
+            say(sentence)
+    say("")
+    for sentence in independence_sentences(result):
+        say(sentence)
+
+
+def _print_models(name: str, core: CoreRecord | ZoneRecord) -> None:
+    models = model_table(core)
+    rows = [[row.label, *row.values, row.deviation + _CHECK_MARKS[row.passed]] for row in models.rows]
+    table([name, *models.models, models.compared], rows)
 
 
 def _input_summary(name: str, core: CoreRecord) -> str:
@@ -151,13 +199,6 @@ def _input_summary(name: str, core: CoreRecord) -> str:
     coolant = f"{core['coolant_fluid']} at {flows['coolant_mass_flow_kg_s']:.4g} kg/s"
     size = f"{width:.6g} mm wide, {height:.6g} mm high, {depth:.6g} mm deep"
     return f"{name}: {size}; {coolant}; air at {flows['air_mass_flow_kg_s']:.4g} kg/s"
-
-
-def _print_closing_lines(result: Result) -> None:
-    for line in summary_sentences(result):
-        say(line)
-    if run := result.get("run"):
-        say(f"{run['cells']} cells, {run['iterations']} iterations, OpenFOAM {run['openfoam']}")
 
 
 def fit(record: FitResult) -> None:

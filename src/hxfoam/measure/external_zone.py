@@ -98,5 +98,5 @@ def divergence_in(subdomains: Subdomains) -> Iterator[str]:
             yield LabelledWarning(
                 f"The air reaches {fastest:.3g} m/s: the fields have diverged, and none of these figures is of use.",
                 "Solve the case again with more under-relaxation or a better mesh.",
-                severity=Severity.SERIOUS,
+                severity=Severity.UNRELIABLE,
             )

@@ -2,6 +2,7 @@
 
 import base64
 import platform
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
@@ -18,20 +19,34 @@ from hxfoam.model.data import AirDpData
 from hxfoam.report.data_figures import convergence_figure, fan_figure, heat_figure, pressure_drop_figure, speeds_figure
 from hxfoam.report.drawing import png
 from hxfoam.report.field_figures import face_figure, face_layers
-from hxfoam.report.listings import listed_keys, listed_table
+from hxfoam.report.listings import condensed_keys, listed_findings, listed_keys, listed_notes, listed_tables
+from hxfoam.report.overview import cores_table, fans_table, parameters_of, units_table
 from hxfoam.report.parallel_drawing import drawing_in_parallel
 from hxfoam.report.phase_figure import phase_figure
 from hxfoam.report.residual_figure import residual_figure
 from hxfoam.report.scene_figure import scene_figure
 from hxfoam.report.section_figure import section_figure, stretch
-from hxfoam.report.summary import MODELS, ModelTable, fixed, model_table, percent, summary_sentences, verdict
+from hxfoam.report.selection import ALL_IN_DETAIL, detailed_cores, has_many_cores
+from hxfoam.report.summary import (
+    MODELS,
+    ModelTable,
+    case_sentences,
+    core_sentences,
+    fixed,
+    independence_sentences,
+    model_table,
+    percent,
+)
 from hxfoam.report.tubes_figure import tubes_figure
+from hxfoam.report.verdicts import verdicts
 from hxfoam.results.case_results import CaseResults, CoreResults
+from hxfoam.results.checks import ENERGY_BALANCE
 from hxfoam.results.curves import Line, fan_curves, heat_curves, monitor_convergence, pressure_drop_curve
 from hxfoam.results.keys.case import CoreRecord, Result
 from hxfoam.results.keys.model import ResolvedFigures
 from hxfoam.results.losses import DutyLosses, duty_losses
 from hxfoam.results.residual_curves import ResidualCurves, residual_curves
+from hxfoam.units import ZERO_CELSIUS
 
 
 @dataclass(frozen=True)
@@ -44,7 +59,9 @@ class CoreChapter:
     record: CoreRecord
     best: ResolvedFigures  # the most detailed model that was run
     table: ModelTable
-    pictures: dict[str, bytes]
+    sentences: list[str]
+    reasons: list[str]  # why it is shown in detail, if only some cores are
+    pictures: dict[str, bytes]  # none unless it is shown in detail
     losses: DutyLosses | None  # None if the flows of air and coolant are uniform
 
 
@@ -65,7 +82,15 @@ def templates() -> jinja2.Environment:
 
 def warm_up() -> None:
     """Compile the templates that every report uses."""
-    for name in ("report.html", "base.html", "parts.html", "core.html", "losses.html", "inputs.html"):
+    for name in (
+        "report.html",
+        "base.html",
+        "parts.html",
+        "first_page.html",
+        "core.html",
+        "losses.html",
+        "inputs.html",
+    ):
         templates().get_template(name)
 
 
@@ -82,30 +107,65 @@ def render_report(results: CaseResults, result: Result) -> str:
     case = results.rating.case
     page = templates().get_template("report.html")
     section = results.views.section if results.views else None
-    with drawing_in_parallel(lambda: _case_pictures(results)) as wait_for_pictures:
-        cores = [_core_chapter(results, core, result["cores"][core.name]) for core in results.cores]
+    detailed = detailed_cores(result)
+    with drawing_in_parallel(lambda: _case_pictures(results, detailed)) as wait_for_pictures:
+        cores = {core.name: _core_chapter(results, core, result, detailed) for core in results.cores}
         residuals = [(curves, png(residual_figure, curves)) for curves in _residual_curves(results)]
         pictures = wait_for_pictures()
+    placements = case.flow.placements if case.flow else {}
+    document = case.source.document
+    inputs, core_inputs = condensed_keys(document) if has_many_cores(result) else (list(listed_keys(document)), [])
     return page.render(
         case=case,
         result=result,
-        verdict=verdict(result),
-        summary_sentences=summary_sentences(result),
-        cores=cores,
+        **_first_page(results, result),
+        cores=list(cores.values()),
+        detailed=[cores[name] for name in detailed],
+        balanced=_least_balanced(list(cores.values())),
         pictures=pictures,
         residuals=residuals,
         section=section,
         stretch=stretch(section) if section else 1.0,
-        meshed={name: 1 / place.factor for name, place in case.flow.placements.items()} if case.flow else {},
-        notes=results.notes,
+        meshed_duties={name: cores[name].best["duty_W"] / place.factor for name, place in placements.items()},
+        independence=list(independence_sentences(result)),
+        notes=listed_notes(results.notes, cores),
+        findings=listed_findings(results.warning_groups),
         file=Path(case.source.file).name,
-        inputs=list(listed_keys(case.source.document)),
-        tables=[listed_table(table) for table in case.tables],
+        inputs=inputs,
+        core_inputs=core_inputs,
+        tables=listed_tables(case.tables),
         versions=_versions(result["run"]["openfoam"] if "run" in result else None),
     )
 
 
-def _case_pictures(results: CaseResults) -> dict[str, bytes]:
+def _first_page(results: CaseResults, result: Result) -> dict[str, object]:
+    """Return the values of first_page.html, and the whole of those tables that it shows only in part."""
+    units = units_table(result)
+    fans = fans_table(result)
+    return {
+        "verdicts": verdicts(result),
+        "ambient": float(results.rating.point.air.temperature) - ZERO_CELSIUS,
+        "parameters": parameters_of(result),
+        "units": units,
+        "fans": fans,
+        "case_sentences": case_sentences(result),
+        "warnings": results.warnings,
+        "all_cores": None if units.is_complete else cores_table(result),
+        "all_fans": fans_table(result, most=None) if fans and not fans.is_complete else None,
+    }
+
+
+def _least_balanced(cores: list[CoreChapter]) -> list[CoreChapter]:
+    """Return the cores for the table of energy balances: all of a few, or of many those with the largest imbalance."""
+
+    def imbalance(core: CoreChapter) -> float:
+        checks = (check for check in core.record["checks"] if check["quantity"] == ENERGY_BALANCE)
+        return max((abs(check["deviation"] or 0.0) for check in checks), default=0.0)
+
+    return cores if len(cores) <= ALL_IN_DETAIL else sorted(cores, key=imbalance, reverse=True)[:ALL_IN_DETAIL]
+
+
+def _case_pictures(results: CaseResults, detailed: Collection[str]) -> dict[str, bytes]:
     rating = results.rating
     pictures = {}
     if fan := rating.case.fan:
@@ -114,10 +174,10 @@ def _case_pictures(results: CaseResults) -> dict[str, bytes]:
         pictures["scene"] = png(scene_figure, rating.case, views.scene)
         pictures["section"] = png(section_figure, views.section)
     if solution := results.duct_solution:
-        cores = [monitor_convergence(rated, solution) for rated in rating.cores]
+        cores = [monitor_convergence(rated, solution) for rated in rating.cores if rated.core.name in detailed]
         pictures["convergence"] = png(convergence_figure, cores)
     if results.flow and (facts := results.flow.facts).solver:
-        pictures["speeds"] = png(speeds_figure, facts.speeds, facts.averaged)
+        pictures["speeds"] = png(speeds_figure, {name: facts.speeds[name] for name in detailed}, facts.averaged)
     return pictures
 
 
@@ -126,15 +186,29 @@ def _residual_curves(results: CaseResults) -> list[ResidualCurves]:
     return [curves for curves in map(residual_curves, results.solver_logs) if curves.residuals]
 
 
-def _core_chapter(results: CaseResults, core: CoreResults, record: CoreRecord) -> CoreChapter:
+def _core_chapter(
+    results: CaseResults, core: CoreResults, result: Result, detailed: Mapping[str, list[str]]
+) -> CoreChapter:
+    record = result["cores"][core.name]
     best = record["cfd"] if "cfd" in record else record["elements"]
     mapped = results.mapped_model(core)
-    pictures = _core_pictures(results.rating.case, core, mapped)
+    pictures = _core_pictures(results.rating.case, core, mapped) if core.name in detailed else {}
     by_cfd = mapped is not core.rated.elements
     losses = None
     if core.rated.core.split or not core.has_uniform_inflow:
         losses = duty_losses(results.rating, core.rated, results.recirculated_warming(core))
-    return CoreChapter(core.name, core.has_uniform_inflow, by_cfd, record, best, model_table(record), pictures, losses)
+    return CoreChapter(
+        name=core.name,
+        has_uniform_inflow=core.has_uniform_inflow,
+        is_mapped_by_cfd=by_cfd,
+        record=record,
+        best=best,
+        table=model_table(record),
+        sentences=core_sentences(result, core.name),
+        reasons=detailed.get(core.name, []),
+        pictures=pictures,
+        losses=losses,
+    )
 
 
 def _core_pictures(case: Case, results: CoreResults, mapped: ResolvedPerformance) -> dict[str, bytes]:

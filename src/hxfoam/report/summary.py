@@ -3,15 +3,17 @@
 import shlex
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 from hxfoam.results.keys.case import CoreRecord, Result, SizeRecord, SizeResult, TargetRecord
 from hxfoam.results.keys.model import CfdFigures
 from hxfoam.results.keys.shared import CheckRecord
 from hxfoam.results.keys.zone import ZoneRecord, ZoneResult
+from hxfoam.warning import labelled
 
 MODELS = {"analytic": "Analytic", "elements": "Elements", "cfd": "CFD"}
 NOT_INDEPENDENT = "†"  # marks a deviation from a reference that the model was adjusted to
+NOTABLE_SPREAD = 0.005  # the first page mentions an oscillation of the air flow above this fraction
 
 
 @dataclass(frozen=True)
@@ -90,6 +92,16 @@ def fixed(value: float | None, decimals: int) -> str:
     return f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−")
 
 
+def best_figures(record: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Return the figures of the most detailed model in the record of a core, group or fan.
+
+    A zone that was only measured has no margin of its own, so there the elements model's figures are used.
+    """
+    cfd = record.get("cfd")
+    is_usable = cfd is not None and ("margin_K" in cfd or "coolant_limit_C" not in record)
+    return cast(Mapping[str, Any], cfd if is_usable else record["elements"])
+
+
 def model_table(core: CoreRecord | ZoneRecord) -> ModelTable:
     """Return one core's models side by side, with the deviations of the first pair of models that is checked."""
     models = {name: cast(Mapping[str, float | None], core.get(name)) for name in MODELS if name in core}
@@ -122,7 +134,7 @@ def _row(quantity: TabulatedQuantity, values: list[float | None], check: CheckRe
 
 
 def verdict(result: Result | ZoneResult) -> Verdict:
-    """Return whether a result has converged, and whether its checks have passed."""
+    """Return whether a result's figures can be trusted: whether it has converged, and its checks have passed."""
     status = result["status"]
     if status == "not converged":
         return Verdict("bad", "Not converged. Do not use the CFD figures.")
@@ -133,13 +145,25 @@ def verdict(result: Result | ZoneResult) -> Verdict:
         checks.append(flow["energy_balance"])
         if flow["heat_left_out_W"]:
             return Verdict("bad", f"{start}, but some of the case's own heat is left out. Do not use these figures.")
-    if not all(check["passed"] for check in checks):
-        return Verdict("check", f"{start}, but the models disagree by more than expected.")
-    return Verdict("good", f"{start}, and the models agree." if status == "converged" else f"{start}.")
+    if "unreliable" in warning_severities(result):
+        return Verdict("bad", f"{start}, but do not trust these figures: see the first warning.")
+    count = len(result["warnings"])
+    advice = f" Read the {'warning' if count == 1 else f'{count} warnings'}." if count else ""
+    if failed := dict.fromkeys(check["quantity"] for check in checks if not check["passed"]):
+        disagreement = f"the models disagree by more than expected in {' and '.join(failed)}"
+        return Verdict("check", f"{start}, but {disagreement}.{advice}")
+    return Verdict("good", f"{start}{', and the models agree' if status == 'converged' else ''}.{advice}")
 
 
-def summary_sentences(result: Result) -> list[str]:
-    """Return a sentence on each further finding: a target, a size, the mesh study, recirculation or the fan."""
+def warning_severities(result: Mapping[str, Any]) -> list[str]:
+    """Return the severity of each warning of any record, as `Severity` names it, in lower case."""
+    if "warning_details" in result:
+        return [details["severity"] for details in result["warning_details"]]
+    return [labelled(warning).severity.name.lower() for warning in result.get("warnings", ())]
+
+
+def case_sentences(result: Result) -> list[str]:
+    """Return a sentence on each finding about the whole case: a target, a size, the mesh study or an oscillation."""
     sentences = []
     if "target" in result:
         sentences.append(_target_sentence(result["target"]))
@@ -150,18 +174,33 @@ def summary_sentences(result: Result) -> list[str]:
             duty = f"±{100 * study['duty_W']['gci']:.2g} % in duty"
             drop = f"±{100 * study['air_dp_Pa']['gci']:.2g} % in Δp"
             sentences.append(f"From three meshes, the discretisation error in {name} is within {duty} and {drop}.")
-    sentences += [_tubes_sentence(name, core) for name, core in result["cores"].items() if "tubes" in core]
-    if "flow" in result:
-        for name, core in result["cores"].items():
-            sentences += _installed_sentences(name, core["cfd"])
-    sentences += _independence_sentences(result)
-    if "fan" in result:
-        fan = result["fan"].get("cfd", result["fan"]["elements"])
-        sentences.append(f"The fan moves {fan['volume_flow_m3_s']:.3f} m³/s against {fan['pressure_rise_Pa']:.1f} Pa.")
+    sentences += _oscillation_sentences(result)
     return sentences
 
 
-def _independence_sentences(result: Result) -> Iterator[str]:
+def core_sentences(result: Result, name: str) -> list[str]:
+    """Return a sentence on each further finding about one core: its tubes' flows, and its state in the user's case."""
+    core = result["cores"][name]
+    sentences = [_tubes_sentence(name, core)] if "tubes" in core else []
+    return [*sentences, *(_installed_sentences(name, core["cfd"]) if "flow" in result else ())]
+
+
+def _oscillation_sentences(result: Result) -> Iterator[str]:
+    """Yield a sentence on the core whose air flow oscillates most, if any does so notably."""
+    spreads = {
+        name: abs(cfd["spread"]["air_mass_flow_kg_s"] / cfd["air_mass_flow_kg_s"])
+        for name, core in result["cores"].items()
+        if (cfd := core.get("cfd")) and "spread" in cfd and cfd["air_mass_flow_kg_s"]
+    }
+    name = max(spreads, key=spreads.__getitem__, default=None)
+    if name is not None and spreads[name] > NOTABLE_SPREAD:
+        yield (
+            f"The flow oscillates, so the figures are averages. The air flow's standard deviation is "
+            f"{100 * spreads[name]:.1f} % in {name}{', and less elsewhere' if len(spreads) > 1 else ''}."
+        )
+
+
+def independence_sentences(result: Result) -> Iterator[str]:
     """Yield a sentence that says which checks are not independent, if there are any."""
     checks = [check for core in result["cores"].values() for check in core["checks"]]
     adjusted = dict.fromkeys(check["quantity"] for check in checks if not check["independent"])

@@ -4,7 +4,8 @@ from hxfoam._version import __version__
 from hxfoam.report.drawing import png
 from hxfoam.report.field_figures import face_figure, face_layers, zone_figure
 from hxfoam.report.page import templates
-from hxfoam.report.summary import model_table, verdict
+from hxfoam.report.summary import model_table
+from hxfoam.report.verdicts import verdicts
 from hxfoam.results.keys.zone import ZoneResult
 from hxfoam.results.zone_results import ZoneResults
 
@@ -25,7 +26,7 @@ def render_zone_report(results: ZoneResults, result: ZoneResult) -> str:
         result=result,
         record=record,
         table=model_table(record),
-        verdict=verdict(result),
+        verdicts=verdicts(result),
         pictures=pictures,
         version=__version__,
     )

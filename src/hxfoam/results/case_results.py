@@ -1,6 +1,6 @@
 """The results of one case, from which its result record and its report are made."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,6 +14,7 @@ from hxfoam.exchangers.face import FaceResult
 from hxfoam.exchangers.performance import ResolvedPerformance
 from hxfoam.measure.views.views import Views
 from hxfoam.model.data import HeatData
+from hxfoam.physics.numerics import Mask, floats
 from hxfoam.physics.points import messages_by_point, stack
 from hxfoam.rating.air_path import AirPath
 from hxfoam.rating.duct_grid import map_edges
@@ -22,10 +23,12 @@ from hxfoam.rating.warnings import rating_warnings
 from hxfoam.results.checks import ENERGY_BALANCE, Check, checks_of, has_uniform_inflow
 from hxfoam.results.flow import FlowResults
 from hxfoam.results.keys.case import MeshStudyRecord
+from hxfoam.results.series import upstream_cores
 from hxfoam.solving.solution import DuctSolution, Solution
 from hxfoam.units import celsius
 from hxfoam.warning import LabelledWarning, Severity, WarningGroup, grouped, grouped_warnings
 
+LEAST_OVERLAP = 1e-6  # in m; faces that only touch are side by side
 CONVERGENCE_REMEDY = "See the report's convergence charts; if they are still falling, raise solver.max_iterations."
 
 
@@ -143,6 +146,27 @@ class CaseResults:
             return float(path.recirculation.temperature_rise)
         return float(core.rated.elements.performance.air_inlet - self.rating.point.air.temperature)
 
+    def upstream_of(self, core: CoreResults) -> list[str]:
+        """Return the names of the cores that stand before this one in the same stream of air."""
+        return [self.cores[index].name for index in np.flatnonzero(self._is_upstream[self.cores.index(core)])]
+
+    @cached_property
+    def _is_upstream(self) -> Mask:
+        """Whether core j (column) is upstream of core i (row). In a duct, that is so if it covers any of its face."""
+        if not self.flow:
+            boxes = [core.box for core in self.rating.case.cores]
+            return np.array(
+                [[j.low[0] < i.low[0] and np.all(j.overlap(i)[1:] > LEAST_OVERLAP) for j in boxes] for i in boxes]
+            )
+        placements = [air.zone.placement for air in self.flow.solution.air.air]
+        flows = floats([core.best.performance.forward_flow for core in self.cores])
+        air_from = self.flow.origins.air_from
+        return upstream_cores(
+            [placement.frame for placement in placements],
+            flows / [placement.factor for placement in placements],
+            np.zeros((len(flows), len(flows))) if air_from is None else air_from,
+        )
+
     def face_map(self, core: CoreResults) -> FaceResult:
         """Return the map for the files in maps/.
 
@@ -166,7 +190,7 @@ class CaseResults:
 
     def _convergence_warnings(self) -> Iterator[str]:
         for failure in self.solution.convergence_failures if self.solution else ():
-            yield LabelledWarning(f"Not converged: {failure}.", CONVERGENCE_REMEDY, severity=Severity.SERIOUS)
+            yield LabelledWarning(f"Not converged: {failure}.", CONVERGENCE_REMEDY, severity=Severity.UNRELIABLE)
 
     @property
     def notes(self) -> list[str]:
@@ -192,15 +216,18 @@ class CaseResults:
                 "Check the figures with a mesh study, or in a transient case of your own.",
             )
         checks = {core.name: core.checks for core in self.cores}
-        yield from warnings_of(stack([self.rating]), checks, solution.path if solution else None)[0]
+        yield from _ungrouped_warnings(stack([self.rating]), checks, solution.path if solution else None)[0]
         yield from self.mesh_warnings
 
 
-def warnings_of(batch: Rating, checks: dict[str, tuple[Check, ...]], solved: AirPath | None = None) -> list[list[str]]:
-    """Return the failed checks and other warnings of each operating point of a batch, grouped by cause.
+def warnings_of(batch: Rating, checks: Mapping[str, tuple[Check, ...]]) -> list[list[str]]:
+    """Return the warnings of each operating point of a batch, grouped by cause. `checks` is by core name."""
+    return [grouped_warnings(texts, checks.keys()) for texts in _ungrouped_warnings(batch, checks, None)]
 
-    `checks` is by core name, and `solved` is the air path that the CFD found.
-    """
+
+def _ungrouped_warnings(
+    batch: Rating, checks: Mapping[str, tuple[Check, ...]], solved: AirPath | None
+) -> list[list[str]]:
+    """Return the failed checks and other warnings of each point. `solved` is the air path that the CFD found."""
     failed = [check.warning(core) for core, own in checks.items() for check in own if check.quantity != ENERGY_BALANCE]
-    by_each_point = messages_by_point([*failed, *rating_warnings(batch, solved)], np.size(batch.point.air.temperature))
-    return [grouped_warnings(texts, checks.keys()) for texts in by_each_point]
+    return messages_by_point([*failed, *rating_warnings(batch, solved)], np.size(batch.point.air.temperature))

@@ -67,7 +67,7 @@ def result_record(results: CaseResults) -> Result:
         "warnings": results.warnings,
         "warning_details": [_warning(group) for group in results.warning_groups],
         "duct": paths["duct"],
-        "cores": {core.name: _core(core, case.air.fluid) for core in results.cores},
+        "cores": {core.name: _core(core, case.air.fluid, results.upstream_of(core)) for core in results.cores},
     }
     if checks := [check for rated in rating.cores if (check := rated.elements.performance.limit)]:
         record["limits_passed"] = all(check.passed for check in checks)
@@ -170,11 +170,12 @@ def _fan(point: FanPoint) -> FanRecord:
     }
 
 
-def _core(core: CoreResults, air: Fluid) -> CoreRecord:
+def _core(core: CoreResults, air: Fluid, upstream: list[str]) -> CoreRecord:
     rated = core.rated
     record: CoreRecord = {
         "size_m": rated.core.box.size.tolist(),
         "coolant_fluid": rated.core.coolant.fluid.name,
+        "upstream": upstream,
         "porous": porous_record(rated.characteristic.porous),
         "analytic": _analytic(rated),
         "elements": elements_record(rated, air),

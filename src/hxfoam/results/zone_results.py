@@ -91,7 +91,7 @@ class ZoneResults:
         batch = stack([self.rating])
         name = self.rating.cores[0].core.name
         yield from (
-            LabelledWarning(f"Do not trust these figures. {error}", severity=Severity.SERIOUS)
+            LabelledWarning(f"Do not trust these figures. {error}", severity=Severity.UNRELIABLE)
             for error in messages_by_point(core_errors(batch), 1)[0]
         )
         yield from self.rating.case.warnings
@@ -128,7 +128,7 @@ def zone_record(results: ZoneResults) -> ZoneResult:
         "version": __version__,
         "name": results.name,
         "status": "measured",
-        "warnings": [str(group.warning) for group in grouped(results.warnings())],
+        "warnings": [group.warning for group in grouped(results.warnings())],
         "run": {"cells": results.cells, "iterations": int(time), "time": time, "openfoam": "unknown"},
         "cores": {results.zone_name: core},
     }

@@ -14,6 +14,7 @@ class CoreRecord(TypedDict):
     group: NotRequired[Annotated[str, "the group whose totals the core counts in, if it has one"]]
     coolant_fluid: Annotated[str, "the coolant's name, or where its properties came from"]
     coolant_limit_C: NotRequired[shared.CoolantLimit]
+    upstream: Annotated[list[str], "the cores that stand before this one in the same stream of air"]
     porous: shared.Porous
     analytic: Annotated[AnalyticFigures, "the result of the lumped ε-NTU model"]
     elements: Annotated[ElementsFigures, "the result of the elements model"]
@@ -115,7 +116,7 @@ class FlowRecord(TypedDict):
 class WarningRecord(TypedDict):
     """What stands behind one of the warnings."""
 
-    severity: Annotated[str, "`serious` if the figures should not be used, else `caution` or `minor`"]
+    severity: Annotated[str, "`unreliable` if the figures should not be used, else `serious`, `caution` or `minor`"]
     findings: Annotated[dict[str, list[str]], "if it stands for several cores or fans: the warnings of each, by name"]
 
 
