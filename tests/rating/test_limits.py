@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
+from support import AIR_CAPACITY, CORE, SMALL, exact_duty, only_core, plain_core, radiator, straight_fan
+from user_cases import CONSTANT_WATER, duct, even, give_flow, in_case, simple_core
 
 import hxfoam
 from hxfoam.errors import InputError
@@ -10,8 +12,6 @@ from hxfoam.exchangers.face import Inflow
 from hxfoam.physics.points import stack
 from hxfoam.rating.system import System
 from hxfoam.results.record import elements_record, plain
-from tests.support import AIR_CAPACITY, CORE, SMALL, exact_duty, only_core, plain_core, radiator, straight_fan
-from tests.user_cases import CONSTANT_WATER, duct, even, give_flow, in_case, simple_core
 
 MODELS = ("analytic", "elements")
 BOILING = PropsSI("T", "P", 2e5, "Q", 0, "Water") - 273.15

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from support import CASES
 
 import hxfoam
 from hxfoam.exchangers.characteristic.ranges import LocalFlow, outside
@@ -9,7 +10,6 @@ from hxfoam.physics.points import messages_by_point
 from hxfoam.rating.system import rate_case
 from hxfoam.results.case_results import CaseResults
 from hxfoam.warning import labelled
-from tests.support import CASES
 
 
 @pytest.mark.parametrize(
