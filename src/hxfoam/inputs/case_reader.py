@@ -11,7 +11,7 @@ from hxfoam.errors import BadValue, InputError
 from hxfoam.inputs.cores.contradictions import check_keys
 from hxfoam.inputs.files import read_bytes
 from hxfoam.inputs.format_1.reader import format_1_table
-from hxfoam.inputs.schema.air import FanKeys
+from hxfoam.inputs.schema.air import FanCurveKeys
 from hxfoam.inputs.tables.options import TableOptions, TableSubject, by_role
 from hxfoam.inputs.tables.reader import read_table
 from hxfoam.inputs.tables.roles import AIR_STATE
@@ -128,7 +128,7 @@ class CaseReader(KeyReader):
 
     def _subject(self, keys: TableKeys, place: str) -> TableSubject:
         """Return what the case states about the core or fan whose table is named at `place`."""
-        if isinstance(keys, FanKeys):
+        if isinstance(keys, FanCurveKeys):
             assumed_density = None if "table_density" in keys.model_fields_set else keys.table_density
             return TableSubject(speed=keys.table_speed or keys.speed, assumed_density=assumed_density)
         stated = {side: getattr(keys, f"{side}_temperature", None) for side in ("air", "coolant")}

@@ -222,6 +222,8 @@ def _read_layout(
     """Locate the cores in the user's mesh if there is one; otherwise stack them in a duct that fits them."""
     if reader.attempt(lambda: keys.flow is not None):
         return _layout_in_user_case(reader, keys, cores)
+    if reader.attempt(lambda: keys.fans):
+        reader.add_problem("fans", "these stand in your own OpenFOAM case", "Add [flow], or give one fan as [fan]")
     if reader.attempt(lambda: need(mesh).file):
         own_mesh = reader.attempt(_read_own_mesh, reader, keys, need(mesh), cores)
         boxes = reader.attempt(lambda: stack_cores(need(own_mesh).frames, cores, need(own_mesh).sealed))

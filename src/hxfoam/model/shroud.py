@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hxfoam.model.profile import Outline
+from hxfoam.physics.fan import stopped_resistance
 from hxfoam.physics.numerics import Array, Mask, Values
 
 
@@ -70,7 +71,7 @@ class Shroud:
     @property
     def stopped_resistance(self) -> float:
         """Δp/(ρ·Q²) of one stopped fan, in 1/m⁴: the loss in its blades, and the dynamic pressure of its jet."""
-        return (1 + self.stopped_loss) / (2 * self.swept_area**2)
+        return stopped_resistance(self.swept_area, self.stopped_loss)
 
     def dynamic_pressure(self, volume_flow: Values, density: Values) -> Values:
         """Return ½·ρ·v·|v| in Pa, for one fan's volume flow in m³/s through its swept area."""

@@ -6,6 +6,7 @@ from pathlib import Path
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.mesh.submesh import CellSelection, SubMesh
 from hxfoam.mesh.zone_shape import Placement
+from hxfoam.model.installed_fan import InstalledFan
 
 
 @dataclass(frozen=True)
@@ -30,3 +31,4 @@ class UserFlow:
     submesh: SubMesh  # the sub-mesh of the cores' cells, taken from the first of those
     states_air_flow: bool  # whether the case file gives an air flow; if not, `Case.air` has a nominal one
     parameters: dict[str, Parameter] = field(default_factory=dict)  # by the name or path of the entry that each sets
+    fans: tuple[InstalledFan, ...] = ()  # those of `[fans]`

@@ -70,6 +70,11 @@ class FanCurve:
         return min(first, 0.0), last
 
 
+def stopped_resistance(swept_area: float, loss_coefficient: float) -> float:
+    """Return Δp/(ρ·Q²) of a stopped fan, in 1/m⁴: the loss in its blades, and the dynamic pressure of its jet."""
+    return (1 + loss_coefficient) / (2 * swept_area**2)
+
+
 def balance_flow(excess: Callable[[Array], Array], guess: Values) -> Array:
     """Return the stable operating point nearest to the flow `guess`, or 0 if there is none.
 

@@ -21,6 +21,7 @@ from hxfoam.rating.result import CoreRating, Rating
 from hxfoam.results.case_results import CaseResults, CoreResults
 from hxfoam.results.checks import Check
 from hxfoam.results.construction import construction_record
+from hxfoam.results.fans import FanResults, fan_results
 from hxfoam.results.flow import FlowResults
 from hxfoam.results.groups import group_records
 from hxfoam.results.keys.case import (
@@ -29,6 +30,8 @@ from hxfoam.results.keys.case import (
     DuctRecord,
     FanRecord,
     FlowRecord,
+    InstalledFanPoint,
+    InstalledFanRecord,
     Result,
     RunRecord,
     TargetRecord,
@@ -79,6 +82,8 @@ def result_record(results: CaseResults) -> Result:
         _add_recirculation(record, case, results.duct_solution.path)
     if results.flow:
         _add_flow(record, results.flow)
+        if fans := fan_results(case, results.flow.facts):
+            record["fans"] = {fan.fan.name: _installed_fan(fan) for fan in fans}
     if case.target and rating.target_value is not None:
         record["target"] = _target(case, case.target, rating.target_value)
     if results.mesh_study:
@@ -100,6 +105,18 @@ def _add_recirculation(record: Result, case: Case, solved: AirPath) -> None:
     for core in case.cores:
         if case.shroud and solved.recirculation and math.isclose(core.area, case.shroud.area, rel_tol=1e-6):
             record["cores"][core.name]["cfd"]["recirculation"] = _figure(solved.recirculation.fraction)
+
+
+def _installed_fan(results: FanResults) -> InstalledFanRecord:
+    revolutions = results.fan.revolutions
+    point = InstalledFanPoint(
+        volume_flow_m3_s=results.volume_flow,
+        pressure_rise_Pa=results.air.static_rise,
+        density_kg_m3=results.air.density,
+        air_temperature_C=results.air.temperature - ZERO_CELSIUS,
+        speed_rpm=None if revolutions is None else 60 * revolutions,
+    )
+    return InstalledFanRecord(cfd=point, check=check_record(results.check))
 
 
 def _add_flow(record: Result, flow: FlowResults) -> None:

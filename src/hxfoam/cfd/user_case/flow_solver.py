@@ -1,6 +1,6 @@
-"""Running the user's solver in the working copy of their case, with the cores added.
+"""Running the user's solver in the working copy of their case, with the cores and fans added.
 
-The solver runs in *intervals* of some hundred iterations, between which hxfoam updates the cores' resistance and heat.
+The solver runs in *intervals* of some hundred iterations, between which hxfoam updates the cores and the fans.
 """
 
 import math
@@ -13,6 +13,7 @@ import numpy as np
 
 from hxfoam.cfd.running.installation import Installation
 from hxfoam.cfd.running.process import STOP_FILE, run_command
+from hxfoam.cfd.user_case.added_fans import AddedFan, BaffleFan, ZoneFan, write_jumps
 from hxfoam.cfd.user_case.dictionaries import HXFOAM_PREFIX, Dictionaries, read_dictionary
 from hxfoam.cfd.user_case.source_sets import SET_NAME, SourceSets
 from hxfoam.cfd.user_case.user_models import model_file
@@ -29,6 +30,7 @@ AVERAGED = ("U", "p", "p_rgh", "nut")
 AVERAGED_WITH_ENERGY = ("T", "alphat", "rho")
 _VELOCITY = re.compile(r" of U = \((\S+) (\S+) (\S+)\)")
 _TEMPERATURE = re.compile(r" of T = (\S+)")
+_FLUX = re.compile(r" of phi = (\S+)")
 _POROUS_ZONE = re.compile(r"creating porous zone: (\S+)")
 
 
@@ -68,6 +70,8 @@ class SolverInterval:
     speeds: dict[str, Array]  # the mean air velocity through the core, in m/s
     temperatures: dict[str, Array]  # the mean air temperature in the core, in K; empty without an energy equation
     averaged: int  # how many of the last iterations were averaged; 0 if the solver's own criteria stopped it
+    # The flux through each fan's baffle since the solver's last start, by the fan's word.
+    fan_flows: dict[str, Array] = field(default_factory=dict)
 
     @property
     def iterations(self) -> int:
@@ -80,7 +84,10 @@ class SolverInterval:
             return {core: np.concatenate([first.get(core, []), second.get(core, [])]) for core in first | second}
 
         return SolverInterval(
-            joined(self.speeds, rest.speeds), joined(self.temperatures, rest.temperatures), rest.averaged
+            joined(self.speeds, rest.speeds),
+            joined(self.temperatures, rest.temperatures),
+            rest.averaged,
+            rest.fan_flows,
         )
 
 
@@ -93,6 +100,8 @@ class _CoreMonitorReader:
     count: Callable[[int], None]
     speeds: dict[str, list[float]] = field(default_factory=dict)
     temperatures: dict[str, list[float]] = field(default_factory=dict)
+    fan_flows: dict[str, list[float]] = field(default_factory=dict)
+    current_monitor: str = ""
     porous_zones: list[str] = field(default_factory=list)
     current_core: AddedCore | None = None
     iterations: int = 0
@@ -102,6 +111,7 @@ class _CoreMonitorReader:
             self.iterations += 1
             self.count(self.iterations)
         elif match := self.monitor.search(line):
+            self.current_monitor = match[1]
             self.current_core = next((core for core in self.cores if match[1] == f"{HXFOAM_PREFIX}{core.word}"), None)
         elif self.current_core and self.iterations and (match := _TEMPERATURE.search(line)):
             self.temperatures.setdefault(self.current_core.name, []).append(float(match[1]))
@@ -109,6 +119,8 @@ class _CoreMonitorReader:
             speed = np.array(match.groups(), float) @ self.current_core.axes[0]
             self.speeds.setdefault(self.current_core.name, []).append(float(speed))
             self.current_core = None  # the velocity is its last value
+        elif self.current_monitor.startswith(f"{HXFOAM_PREFIX}fan.") and (match := _FLUX.search(line)):
+            self.fan_flows.setdefault(self.current_monitor.removeprefix(HXFOAM_PREFIX), []).append(float(match[1]))
         elif match := _POROUS_ZONE.search(line):
             self._check_porous_zone(match[1])
 
@@ -116,7 +128,8 @@ class _CoreMonitorReader:
         """Return the values read for all iterations, or only for the first `iterations` of them."""
         speeds = {core.name: np.array(self.speeds.get(core.name, [])[:iterations]) for core in self.cores}
         temperatures = {name: np.array(values[:iterations]) for name, values in self.temperatures.items()}
-        return SolverInterval(speeds, temperatures, averaged)
+        fan_flows = {word: np.array(values) for word, values in self.fan_flows.items()}
+        return SolverInterval(speeds, temperatures, averaged, fan_flows)
 
     def _check_porous_zone(self, zone: str) -> None:
         if zone in self.porous_zones and any(core.zone == zone and core.porosity for core in self.cores):
@@ -136,9 +149,11 @@ class FlowSolver:
     folder: Path
     subdomains: Subdomains  # the working copy at its latest time
 
-    def add(self, cores: Sequence[AddedCore], heat: AddedHeat) -> None:
-        """Write the cores' resistances and these heat sources into the case."""
+    def add(self, cores: Sequence[AddedCore], heat: AddedHeat, fans: Sequence[AddedFan] = ()) -> None:
+        """Write the cores' resistances, these heat sources and the fans into the case."""
+        write_jumps(self.foam.dialect, self.subdomains, [fan for fan in fans if isinstance(fan, BaffleFan)])
         context = {"cores": cores, "heat": heat, "field": self.solver.energy, "set_name": SET_NAME}
+        context["fans"] = [fan for fan in fans if isinstance(fan, ZoneFan)]
         for name in self.foam.dialect.air_model_files:
             path = self.folder / model_file(Dictionaries(self.folder), self.solver.distribution, name)
             self._include(path, f"user_case/{name}", context)
@@ -219,7 +234,9 @@ class FlowSolver:
         self.subdomains = restart_from(self.subdomains, time)
         return reader.interval(0, iterations[time])
 
-    def set_control(self, cores: Sequence[AddedCore], iterations: int, averaged: int) -> None:
+    def set_control(
+        self, cores: Sequence[AddedCore], iterations: int, averaged: int, fans: Sequence[AddedFan] = ()
+    ) -> None:
         """Set controlDict for `iterations` more iterations, of which the last `averaged` are averaged.
 
         Fields are written at equal spacing, at least as often as the case's own writeInterval asks, and at the last
@@ -238,6 +255,7 @@ class FlowSolver:
         averaged_fields = AVERAGED + AVERAGED_WITH_ENERGY if energy else AVERAGED
         context = {
             "cores": cores,
+            "fans": [fan for fan in fans if isinstance(fan, BaffleFan)],
             "start": averaged_from,
             "averaged": ["phi", *filter(self.subdomains.has, averaged_fields), *unwritten],
             "unwritten": unwritten,

@@ -1,4 +1,4 @@
-"""The models in the user's own fvOptions or fvModels that affect the cores: porosities and heat sources."""
+"""The models in the user's own fvOptions or fvModels that affect the cores: porosities, fans and heat sources."""
 
 import contextlib
 import re
@@ -28,6 +28,7 @@ MODEL_FILES: dict[str, dict[str, tuple[str, ...]]] = {
 _CONSTRAINT = re.compile(r"bound|fixed(Temperature|Value).*|limit.*|meanVelocityForce|zeroDimensionalFixedPressure")
 _POROSITY = ("explicitPorositySource", "porosityForce")
 _CHANGES_HEAT = re.compile(r"heat|temperature|radiation|solidification|dissipation", re.IGNORECASE)
+_DRIVES_AIR = re.compile(r"fanMomentumSource|.*(actuation|rotor|propeller)Disk.*|.*meanVelocityForce", re.IGNORECASE)
 _OFF = ("no", "n", "off", "false", "f", "none", "0")
 
 
@@ -76,8 +77,8 @@ class OtherHeatModel:
 
 
 @dataclass(frozen=True)
-class UserPorosity:
-    """One of the user's own porosity models."""
+class ZoneModel:
+    """One of the user's own models that act on cell zones, such as a porosity or a rotating frame."""
 
     file: Path
     name: str
@@ -89,12 +90,31 @@ class UserPorosity:
 
 
 @dataclass(frozen=True)
-class UserModels:
-    """The models of the user's case that resist the air's flow or change its temperature."""
+class MomentumSource(ZoneModel):
+    """A model of the user's that drives the air, as a fan does."""
 
-    porosities: tuple[UserPorosity, ...]
+    entries: Dictionary
+
+    @property
+    def force(self) -> float:
+        """The size of its force in the solver's units, if that is stated as a constant for the zone, and else 0."""
+        with contextlib.suppress(FoamFileError, ValueError, TypeError, IndexError):
+            if (rates := _rates_of(self.entries)) and self.entries.word("volumeMode") == "absolute":
+                rate = rates.entries["U"]
+                explicit = rate.numbers("explicit") if isinstance(rate, Dictionary) else rate[0][0]  # type: ignore[index]
+                return float(np.linalg.norm(np.asarray(explicit, float)))
+        return 0.0
+
+
+@dataclass(frozen=True)
+class UserModels:
+    """The models of the user's case that resist or drive the air's flow, or change its temperature."""
+
+    porosities: tuple[ZoneModel, ...]
     constant_heat: tuple[ConstantSource, ...]
     other_heat: tuple[OtherHeatModel, ...]
+    momentum: tuple[MomentumSource, ...] = ()
+    frames: tuple[ZoneModel, ...] = ()  # its MRF zones
 
     def require_porosities_in(self, mesh_zones: Collection[str]) -> None:
         """Raise InputError unless every porosity acts on one of the mesh's cell zones.
@@ -133,18 +153,29 @@ def read_models(case: Dictionaries) -> UserModels:
     porosities = []
     constant = []
     others = []
+    momentum = []
     for file, name, entry in _entries(case):
         kind = entry.word("type") if "type" in entry else ""
         if kind in _POROSITY or file == "porosityProperties":
-            porosities.append(UserPorosity(entry.path, name, _zones_of(entry)))
+            porosities.append(ZoneModel(entry.path, name, _zones_of(entry)))
         elif source := _constant_source(entry, fields):
             constant.append(source)
         elif kind != "limitTemperature" and (_CHANGES_HEAT.search(kind) or _fields_of(entry) & set(fields)):
             zones = _zones_of(entry)
             others.append(OtherHeatModel(f"{name} in {file}", zones[0] if len(zones) == 1 else None))
+        if _DRIVES_AIR.fullmatch(kind) or ((rates := _rates_of(entry)) and "U" in rates):
+            momentum.append(MomentumSource(entry.path, name, _zones_of(entry), entry))
     if _has_radiation(case):
         others.append(OtherHeatModel("radiation", None))
-    return UserModels(tuple(porosities), tuple(constant), tuple(others))
+    return UserModels(tuple(porosities), tuple(constant), tuple(others), tuple(momentum), tuple(_frames(case)))
+
+
+def _frames(case: Dictionaries) -> Iterator[ZoneModel]:
+    """Yield the active MRF zones. One that cannot be read is left for OpenFOAM to report."""
+    with contextlib.suppress(FoamFileError):
+        for name, frame in case.read("constant/MRFProperties").children():
+            if "cellZone" in frame and not ("active" in frame and frame.word("active") in _OFF):
+                yield ZoneModel(frame.path, name, _zones_of(frame))
 
 
 def _entries(case: Dictionaries) -> Iterator[tuple[str, str, Dictionary]]:

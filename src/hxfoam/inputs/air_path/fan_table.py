@@ -2,25 +2,27 @@
 
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.cores.contradictions import differ
-from hxfoam.inputs.schema.air import FanKeys
+from hxfoam.inputs.schema.air import FanCurveKeys
 from hxfoam.model.table import Table
 
 _PER_MINUTE = 60
 
 
-def read_fan_table(reader: CaseReader, keys: FanKeys) -> Table:
+def read_fan_table(reader: CaseReader, keys: FanCurveKeys, place: str) -> Table:
     """Return the curve at `table_speed`, or else the one nearest to `speed`.
 
     If `keys.table_speed` is not given, it is set from the table's column of speeds.
     """
-    table = reader.table(keys, "fan", "fan")
+    table = reader.table(keys, place, "fan")
     if keys.table_speed is None and "speed" in table:
         keys.table_speed = float(table.values("speed").mean())
         if keys.speed and differ("speed", keys.speed, keys.table_speed):
             rpm = _PER_MINUTE * keys.table_speed
-            reader.warnings.append(f"{table.file}: the curve at {rpm:.0f} rpm is scaled to fan.speed by the fan laws.")
+            reader.warnings.append(
+                f"{table.file}: the curve at {rpm:.0f} rpm is scaled to {place}.speed by the fan laws."
+            )
     if keys.speed and keys.table_speed is None:
-        raise reader.error("fan.table_speed", "a speed means nothing without that of the table", "Add this key")
+        raise reader.error(f"{place}.table_speed", "a speed means nothing without that of the table", "Add this key")
     if "speed" in table:
         reader.mark_used(table, table.columns["speed"].header)
     return table

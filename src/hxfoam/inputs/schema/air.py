@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, PlainValidator, StrictInt
 
 from hxfoam.keys import (
+    Direction,
     Gap,
     KeySchema,
     Length,
@@ -55,20 +56,35 @@ class ProfileKeys(TableKeys):
     unit: str | None = None
 
 
-class FanKeys(TableKeys):
-    """The keys of [fan]."""
+class FanCurveKeys(TableKeys):
+    """The keys that every fan has: its table, its speed and its size."""
 
     table_speed: RotationalSpeed | None = None
     table_density: Annotated[float, quantity("density")] = 1.2
     speed: Annotated[float, quantity("rotational speed", zero=True)] | None = None
-    position: Literal["pushing", "pulling"] = "pushing"
     diameter: Length | None = None
     hub_diameter: Gap = 0.0
+    stopped_loss_coefficient: Annotated[Number, Field(ge=0)] = 1.0
+
+
+class FanKeys(FanCurveKeys):
+    """The keys of [fan]."""
+
+    position: Literal["pushing", "pulling"] = "pushing"
     centres: Annotated[list[Position], Field(min_length=1, max_length=MOST_FANS)] | None = None
     gap: Length | None = None
     openings: Toml = {}
     efficiency: Annotated[float, quantity("fraction"), Field(ge=0.1, le=1)] | None = None
-    stopped_loss_coefficient: Annotated[Number, Field(ge=0)] = 1.0
+
+
+class InstalledFanKeys(FanCurveKeys):
+    """The keys of [fans.NAME]: a fan on a baffle or in a cell zone of the user's case."""
+
+    alternatives = ((("patch",), ("zone", "direction")),)
+    patch: Text | None = None
+    zone: Text | None = None
+    direction: Direction | None = None
+    count: Annotated[Number, Field(ge=0.01, le=1e4)] | None = None
 
 
 class OpeningKeys(KeySchema):

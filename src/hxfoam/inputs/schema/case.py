@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from hxfoam.inputs.schema.air import AirKeys, ProfileKeys
+from hxfoam.inputs.schema.air import AirKeys, InstalledFanKeys, ProfileKeys
 from hxfoam.inputs.schema.coolant_split import DistributionKeys, PortKeys, TanksKeys
 from hxfoam.inputs.schema.core import CoolantKeys, CoreKeys
 from hxfoam.inputs.schema.tables import HeatKeys, PressureDropKeys
@@ -17,6 +17,7 @@ class CaseKeys(KeySchema):
     cores: Toml
     types: Toml = {}
     fan: Toml | None = None
+    fans: Toml = {}
     blockages: Toml = {}
     obstacles: Toml = {}
     target: Toml | None = None
@@ -39,6 +40,7 @@ SECTION_AT: dict[tuple[str, ...], type[KeySchema]] = {
     ("air",): AirKeys,
     ("air", "temperature"): ProfileKeys,
     ("air", "velocity"): ProfileKeys,
+    ("fans", "*"): InstalledFanKeys,
     ("cores", "*"): CoreKeys,
     ("cores", "*", "coolant"): CoolantKeys,
     ("cores", "*", "coolant", "distribution"): DistributionKeys,

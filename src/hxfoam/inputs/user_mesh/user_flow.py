@@ -9,6 +9,7 @@ from hxfoam.inputs.schema.case import CaseKeys
 from hxfoam.inputs.schema.core import CoreKeys
 from hxfoam.inputs.schema.mesh import FlowKeys
 from hxfoam.inputs.user_mesh.core_zones import ZoneReader, listed, refuse_shared_cells
+from hxfoam.inputs.user_mesh.installed_fans import read_installed_fans
 from hxfoam.inputs.user_mesh.parameters import read_parameters
 from hxfoam.keys import need
 from hxfoam.mesh.foamfile import FoamFileError
@@ -50,6 +51,7 @@ def read_user_flow(reader: CaseReader, case: CaseKeys, cores: dict[str, CoreKeys
         placements={name: need(placement) for name, placement in placements.items()},
         states=tuple(states),
         submesh=submesh,
+        fans=reader.attempt(lambda: read_installed_fans(reader, case.fans, submesh)) or (),
         states_air_flow=any(key in case.air for key in AIR_FLOW_KEYS),
         parameters=need(parameters),
     )
@@ -61,7 +63,8 @@ def _refuse_other_air_paths(reader: CaseReader, case: CaseKeys) -> None:
         places.append("air.ram_pressure")
     places += [f"air.{key}" for key in ("temperature", "velocity") if isinstance(case.air.get(key), dict)]
     for place in places:
-        reader.add_problem(place, "with [flow], the air path is that of your own case", "Remove one of them")
+        remedy = "Put the fan on a baffle or in a zone, as [fans.NAME]" if place == "fan" else "Remove one of them"
+        reader.add_problem(place, "with [flow], the air path is that of your own case", remedy)
 
 
 def _latest_states(reader: CaseReader, keys: FlowKeys) -> list[Subdomains]:

@@ -62,6 +62,20 @@ class FanRecord(TypedDict):
     density_kg_m3: Annotated[float, "kg/m³", "the air's density at the fan"]
 
 
+class InstalledFanPoint(FanRecord):
+    """The operating point of a fan in the user's case."""
+
+    air_temperature_C: Annotated[float, "°C", "the mixed-mean temperature of the air in the fan"]
+    speed_rpm: Annotated[float | None, "rpm", "the fan's speed; null if neither the case nor its table states one"]
+
+
+class InstalledFanRecord(TypedDict):
+    """One fan of `[fans]`."""
+
+    cfd: Annotated[InstalledFanPoint, "the operating point, as measured in the solution"]
+    check: Annotated[shared.CheckRecord, "the measured pressure against the curve's at the measured flow"]
+
+
 class TargetRecord(TypedDict):
     """The value of an input at which a core has a required duty."""
 
@@ -142,6 +156,7 @@ class Result(AirPathRecords):
     warning_details: Annotated[list[WarningRecord], "one entry for each of `warnings`, in the same order"]
     run: NotRequired[Annotated[RunRecord, "the size of the CFD run, after `run` and `post`"]]
     flow: NotRequired[Annotated[FlowRecord, "the run in the user's case, with `[flow]`"]]
+    fans: NotRequired[Annotated[dict[str, InstalledFanRecord], "each fan of `[fans]` by name, after `run` and `post`"]]
     target: NotRequired[Annotated[TargetRecord, "the solution for `[target]`, if the case has one"]]
     cores: Annotated[dict[str, CoreRecord], "the results of each core, by name"]
     groups: NotRequired[

@@ -7,7 +7,7 @@ solver's log.
 import contextlib
 import hashlib
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,8 @@ import numpy as np
 from hxfoam._files import read_json, write_atomically
 from hxfoam.cfd.user_case.flow_solver import SolverInterval
 from hxfoam.cfd.user_case.source_sets import SourceSets, UniformSource
+from hxfoam.model.installed_fan import FanAir
+from hxfoam.solving.user_case.fan_setting import FanSetting
 from hxfoam.solving.user_case.resistance import Correction
 
 FILE = "hxfoam.checkpoint.json"
@@ -31,6 +33,7 @@ class Checkpoint:
     log_size: int  # in bytes, at that moment
     corrections: dict[str, Correction]  # of the resistances that the solver has, by core
     sets: SourceSets | None  # the cores' sources that it has
+    fans: dict[str, FanSetting] = field(default_factory=dict)  # the settings that it has, by fan
 
     def save(self, case: Path) -> None:
         record = asdict(self) | {"set_up": _digest_of_set_up(case)}
@@ -51,6 +54,7 @@ def load_checkpoint(case: Path) -> Checkpoint | None:
                 log_size=int(record["log_size"]),
                 corrections={name: Correction(**entries) for name, entries in record["corrections"].items()},
                 sets=record["sets"] and _sets(record["sets"]),
+                fans={name: FanSetting(**own | {"air": FanAir(**own["air"])}) for name, own in record["fans"].items()},
             )
     return None
 

@@ -59,7 +59,7 @@ class EnergySolver(FlowSource[InstalledSolution]):
         cores = air.measured(used)
         self.intervals.report(cores)
         drifts = (*self.intervals.convergence_failures(), *self._temperature_drifts(air))
-        mismatches = (*self._source_mismatches(cores), *self.intervals.drop_mismatches(air))
+        mismatches = (*self._source_mismatches(cores), *self.intervals.pressure_mismatches(air))
         run = replace(self.run, iterations=self.intervals.iterations)
         solution = InstalledSolution(air.rating, cores, mismatches, run, air, used, drifts)
         self.imbalances = self.imbalances[1], self._imbalance(solution)

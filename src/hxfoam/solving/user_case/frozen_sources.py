@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from hxfoam.cfd.user_case.flow_solver import AddedHeat
 from hxfoam.cfd.user_case.frozen_air import FrozenFlow
+from hxfoam.keys import need
 from hxfoam.solving.flow_source import FlowSource
 from hxfoam.solving.solution import CfdRun
 from hxfoam.solving.user_case.frozen_heat import FrozenHeat
@@ -61,9 +62,10 @@ class IsothermalSolver(FlowSource[InstalledSolution]):
         if self.is_flow_due or (is_last and self.heat.is_rough):
             self._advance_flow(is_last)
         solution = self.heat.solve(replace(self.run, iterations=self.intervals.iterations))
+        self.intervals.measure_fans(self.heat.solved_air(need(self.heat.flow)))
         self.intervals.report(solution.cores)
         self.is_flow_due = _heat_is_done(solution, ROUGHLY if self.heat.is_rough else HEAT_CLOSE_ENOUGH)
-        mismatches = (*solution.mismatches, *self.intervals.drop_mismatches(solution.air))
+        mismatches = (*solution.mismatches, *self.intervals.pressure_mismatches(solution.air))
         return replace(
             solution,
             mismatches=mismatches,
@@ -102,9 +104,9 @@ class IsothermalSolver(FlowSource[InstalledSolution]):
         """Tell whether the flow is nearly steady, and differs from the flow of the last heat solution.
 
         A lone core with a stated coolant needs no such solution. Only its own returning air can warm it, and a tenth
-        of that changes its Δp by less than 1 %.
+        of that changes its Δp by less than 1 %. A fan needs the temperature of its air.
         """
-        if not self.heat.can_preheat:
+        if not (self.heat.can_preheat or self.intervals.fans):
             return False
         if max(self.intervals.drifts().values(), default=0.0) > SIMILAR_FLOW:
             return False
@@ -115,7 +117,7 @@ class IsothermalSolver(FlowSource[InstalledSolution]):
         return any(abs(float(now.net_flow / then.net_flow - 1)) > SIMILAR_FLOW for now, then in pairs)
 
     def _is_final(self, air: RatedAir, close_enough: float) -> bool:
-        """Tell whether the flow is steady and obeys the cores' pressure-drop laws, or no iterations are left."""
+        """Tell whether the flow is steady and obeys the cores' laws and the fans' curves, or no iterations are left."""
         intervals = self.intervals
-        obeys_laws = all(abs(one.size) <= close_enough * one.limit for one in intervals.drop_mismatches(air))
+        obeys_laws = all(abs(one.size) <= close_enough * one.limit for one in intervals.pressure_mismatches(air))
         return not intervals.can_go_on or (obeys_laws and not intervals.is_on_plan and not intervals.drifts())

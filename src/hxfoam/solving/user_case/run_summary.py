@@ -35,6 +35,7 @@ class RunSummary:
     uncorrected: list[str] = field(default_factory=list)  # the cores whose Δp did not follow that factor
     left_out: dict[str, float | None] = field(default_factory=dict)  # the case's heat that is not in the solution, in W
     parameters: dict[str, str] = field(default_factory=dict)  # the text that was written for each of flow.parameters
+    fans: dict[str, dict[str, float]] = field(default_factory=dict)  # the `FanAir` of each fan of [fans]
     warning_labels: list[Any] = field(default_factory=list)  # which JSON would drop from `warnings`
 
     def __post_init__(self) -> None:

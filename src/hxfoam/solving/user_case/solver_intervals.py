@@ -1,4 +1,4 @@
-"""Run the user's solver in intervals, between which the cores are adjusted, until its mean flow is steady.
+"""Run the user's solver in intervals, between which cores and fans are adjusted, until its mean flow is steady.
 
 An *interval* is one start of the solver for a set number of iterations. The last part of each is averaged.
 """
@@ -9,14 +9,17 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from hxfoam.cfd.user_case.added_fans import AddedFan
 from hxfoam.cfd.user_case.flow_solver import MEAN_SUFFIX, AddedCore, AddedHeat, FlowSolver, SolverInterval
 from hxfoam.exchangers.core_cells import MeasuredCore, Mismatch
 from hxfoam.keys import need
+from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.physics.numerics import Array
 from hxfoam.rating.measured_air import heating_factor
 from hxfoam.solving.flow_source import Progress
 from hxfoam.solving.user_case.checkpoint import Checkpoint
 from hxfoam.solving.user_case.installed_cores import InstalledCores, RatedAir
+from hxfoam.solving.user_case.installed_fans import InstalledFans
 from hxfoam.solving.user_case.resistance import Correction, Resistance, drop_mismatch
 
 # The first intervals, as fractions of the case's own iterations. Any further one is as long as the last of these.
@@ -68,10 +71,16 @@ class SolverIntervals:
     done: list[SolverInterval] = field(default_factory=list)
     interrupted: Checkpoint | None = None  # an interrupted interval, which is finished first
     shown: tuple[float, float] = (math.nan, math.nan)  # the duty and Δp that were last measured
+    fans: InstalledFans | None = None  # those of [fans]
 
     @classmethod
     def prepare(
-        cls, flow: FlowSolver, cores: InstalledCores, has_resistance: set[str], show: Callable[[Progress], None]
+        cls,
+        flow: FlowSolver,
+        cores: InstalledCores,
+        has_resistance: set[str],
+        show: Callable[[Progress], None],
+        fans: InstalledFans | None = None,
     ) -> "SolverIntervals":
         """Plan the intervals. An incompressible solver's resistances start with the factor expected from heating."""
         case = cores.case
@@ -85,7 +94,7 @@ class SolverIntervals:
             if rated.core.name not in has_resistance:
                 resistances[rated.core.name] = Resistance.first(rated, zone, ratio, factor)
         planned = min(max(flow.solver.iterations, len(PLAN) * FEWEST_ITERATIONS), case.solver.max_iterations)
-        return cls(flow, cores, resistances, show, planned)
+        return cls(flow, cores, resistances, show, planned, fans=fans)
 
     @property
     def iterations(self) -> int:
@@ -129,7 +138,7 @@ class SolverIntervals:
     def probe(self, heat: AddedHeat) -> None:
         """Run a single iteration, which does not count as an interval."""
         cores = self.added_cores()
-        self.flow.add(cores, heat)
+        self.flow.add(cores, heat, self._added_fans())
         self.flow.set_control(cores, 1, 1)
         self.flow.advance(cores, 1, 1, lambda _: None)
 
@@ -138,9 +147,13 @@ class SolverIntervals:
 
         Once the case's own criteria have stopped the solver, the plan goes by the iterations that this took.
         """
+        if self.fans:
+            self.fans.correct(self._fan_flows())
         length = self.interrupted.length if self.interrupted else self._next_length(is_drifting)
         self.done.append(self._solve(heat, length, self.interrupted.begun if self.interrupted else None))
         self.interrupted = None
+        is_cold = not self.flow.solver.energy
+        self.measure_fans(SolvedAir(self.flow.subdomains, self.cores.case.air, self.suffix, ignore_temperature=is_cold))
         if self.done[-1].iterations < length:
             self.planned = self.iterations + max(self.iterations, 2 * FEWEST_ITERATIONS)
             self.planned = min(self.planned, self.cores.case.solver.max_iterations)
@@ -151,6 +164,8 @@ class SolverIntervals:
         self.done = list(checkpoint.done)
         for name, correction in checkpoint.corrections.items():
             self.resistances[name] = replace(self.resistances[name], correction=correction)
+        if self.fans:
+            self.fans.settings = dict(checkpoint.fans)
         recovered = self.flow.recover(self.added_cores(), checkpoint.log_size)
         begun = checkpoint.begun.followed_by(recovered) if checkpoint.begun else recovered
         self.interrupted = replace(checkpoint, begun=begun)
@@ -171,9 +186,15 @@ class SolverIntervals:
         for name, drift in self.drifts().items():
             yield f"the mean flow through {name} still moved by {drift:.1%} after {self.iterations} iterations"
 
-    def drop_mismatches(self, air: RatedAir) -> list[Mismatch]:
-        """Compare each corrected zone's pressure drop with its core's law."""
-        found = []
+    def measure_fans(self, air: SolvedAir) -> None:
+        """Measure the fans in the last interval's flow. The next interval starts by correcting them from that."""
+        if self.fans:
+            self.fans.measure(air)
+
+    def pressure_mismatches(self, air: RatedAir) -> list[Mismatch]:
+        """Compare each corrected zone's pressure drop with its core's law, and each fan's rise with its curve."""
+        spread = max(self.spread(core.name) for core in self.cores.case.cores)
+        found = list(self.fans.mismatches(spread)) if self.fans else []
         for rated, own in zip(air.rating.cores, air.air, strict=True):
             if (resistance := self.resistances.get(rated.core.name)) and resistance.correction.is_correctable:
                 found.append(drop_mismatch(rated, own.found.dp))
@@ -196,10 +217,11 @@ class SolverIntervals:
         rest = max(rest, min(length, FEWEST_ITERATIONS))
         cores = self.added_cores()
         averaged = min(math.ceil(AVERAGED * length), rest)
-        flow.add(cores, heat)
+        fans = self._added_fans()
+        flow.add(cores, heat, fans)
         if any(not interval.averaged for interval in self.done):
             flow.ignore_residual_control()
-        flow.set_control(cores, rest, averaged)
+        flow.set_control(cores, rest, averaged, fans)
         state = (
             self.planned,
             self.done,
@@ -209,10 +231,19 @@ class SolverIntervals:
             flow.log_size,
             self.corrections,
             heat.cores,
+            self.fans.settings if self.fans else {},
         )
         Checkpoint(*state).save(flow.folder)
         interval = flow.advance(cores, rest, averaged, self._count)
         return begun.followed_by(interval) if begun else interval
+
+    def _added_fans(self) -> list[AddedFan]:
+        return self.fans.added(self.flow.subdomains) if self.fans else []
+
+    def _fan_flows(self) -> dict[str, Array]:
+        """Return the flux through each fan's baffle over the last interval's averaged iterations."""
+        last = self.done[-1].fan_flows if self.done else {}
+        return {word: flows[-math.ceil(AVERAGED * len(flows)) :] for word, flows in last.items()}
 
     def _next_length(self, is_drifting: bool) -> int:
         if self.is_on_plan:

@@ -25,6 +25,7 @@ from hxfoam.rating.limiting_ambient import measured_air_notes
 from hxfoam.results.flow import FlowResults
 from hxfoam.solving.flow_source import Progress, converge
 from hxfoam.solving.solution import CfdRun
+from hxfoam.solving.user_case.case_fans import CaseFans
 from hxfoam.solving.user_case.case_heat import CaseHeat
 from hxfoam.solving.user_case.checkpoint import Checkpoint
 from hxfoam.solving.user_case.energy_solver import EnergySolver
@@ -55,6 +56,7 @@ class UserCaseRun:
     cores: InstalledCores
     case_heat: CaseHeat
     heat: FrozenHeat
+    fans: CaseFans
     intervals: SolverIntervals | None  # runs the user's solver in intervals; None if the flow is already solved
     notes: list[str]
     warnings: list[str] = field(default_factory=list)
@@ -82,14 +84,20 @@ class UserCaseRun:
         cores = InstalledCores.of(plan.case, submesh)
         case_heat = CaseHeat.of(plan.case, plan.models, subdomains)
         heat = FrozenHeat.prepare(foam, cores, folder / HEAT, subdomains, case_heat.constant)
+        fans = CaseFans.prepare(plan.case, plan.models, plan.solver, subdomains)
+        notes += () if checkpoint else fans.notes()
         intervals = None
         if plan.solver:
             solver = FlowSolver(foam, plan.solver, folder / FLOW, subdomains)
-            intervals = SolverIntervals.prepare(solver, cores, set(plan.own_resistances()), show_progress)
+            intervals = SolverIntervals.prepare(
+                solver, cores, set(plan.own_resistances()), show_progress, fans.installed
+            )
             if checkpoint:
                 intervals.resume(checkpoint)
                 notes.append(f"The run was interrupted, and went on from iteration {intervals.iterations}.")
-        return cls(plan, foam, folder, subdomains, cores, case_heat, heat, intervals, notes, list(plan.edits.warnings))
+        return cls(
+            plan, foam, folder, subdomains, cores, case_heat, heat, fans, intervals, notes, list(plan.edits.warnings)
+        )
 
     def solve(self) -> tuple[FlowResults, Views | None]:
         """Run the coupling iterations to convergence, and return the results and the report's views."""
@@ -179,7 +187,7 @@ class UserCaseRun:
         boundaries = self.heat.boundaries
         own_resistances = self.plan.own_resistances() if intervals else {}
         self._report_boundary_temperatures(boundaries, in_solver)
-        self.warnings += [*air.warnings(), *self.case_heat.warnings(in_solver)]
+        self.warnings += [*air.warnings(), *self.case_heat.warnings(in_solver), *self.fans.warnings(air, solution.air)]
         self.warnings += [
             f"{name}: the case gives the zone {zone} a resistance of its own, so none was added. "
             "Remove it there to have the core's."
@@ -206,6 +214,7 @@ class UserCaseRun:
             warnings=self.warnings,
             notes=[*self.notes, *self.case_heat.notes(), *measured_air_notes(self.cores.case)],
             in_solver=in_solver,
+            fans=self.fans.measured(air),
             resistance_factors={name: correction.factor for name, correction in corrections.items()},
             uncorrected=[name for name, correction in corrections.items() if not correction.is_correctable],
             parameters=self.plan.edits.written,
