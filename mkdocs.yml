@@ -30,6 +30,7 @@ nav:
       - Installed cores: installed.md
       - Your own case: own-cases.md
       - Your own meshes: own-meshes.md
+      - Views and ParaView: views.md
       - Sweeps: sweeps.md
       - Export: export.md
   - Reference:

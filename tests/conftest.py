@@ -38,6 +38,7 @@ def pictures_only_where_marked(request, monkeypatch):
     """Drawing takes longer than solving a small case. Commands always draw, and so do tests marked `pictures`."""
     if request.node.get_closest_marker("pictures") is None:
         monkeypatch.setattr("hxfoam.report.page.png", lambda *_: b"")
+        monkeypatch.setattr("hxfoam.report.view_pictures.png", lambda *_: b"")
 
 
 def pytest_collection_modifyitems(items):

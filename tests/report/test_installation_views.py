@@ -8,6 +8,7 @@ from rating.test_shroud import RECIRCULATING, shrouded
 from support import AIR_CAPACITY, exact_duty, plain_core, radiator, read_result
 
 import hxfoam
+from hxfoam.measure.views.layout import Layout
 from hxfoam.measure.views.subdomain_air import SubdomainAir
 from hxfoam.measure.views.views import load_views, save_views, views_of
 from hxfoam.mesh.frame import Frame
@@ -16,6 +17,7 @@ from hxfoam.mesh.region import read_region
 
 CORE = Frame(np.zeros(3), np.eye(3), np.array([0.04, 0.6, 0.7]))
 MIDDLE = CORE.size / 2
+LAYOUT = Layout({"radiator": CORE}, up=np.array([0, 0, 1.0]))
 
 
 def losses(folder, name):
@@ -35,7 +37,7 @@ def vortex(x):
 def test_streamlines_cross_a_straight_duct_and_are_heated(reference_run):
     result = read_result(reference_run[0])
     air = read_region(reference_run[0] / "foam", "air", result["run"]["iterations"])
-    scene = views_of([SubdomainAir(air.mesh, air.cells("U"), air.cells("T"), air.cells("p"))], [CORE], 1, MIDDLE).scene
+    scene = views_of([SubdomainAir(air.mesh, air.cells("U"), air.cells("T"), air.cells("p"))], LAYOUT).scene
     x = scene.streamlines[:, :, 0]
     assert np.abs(np.diff(scene.streamlines[:, :, 1:], axis=1)).max() < 1e-4
     assert scene.temperature[x.max(axis=1) < -0.05] == pytest.approx(293.15, abs=0.01)
@@ -46,7 +48,7 @@ def test_streamlines_cross_a_straight_duct_and_are_heated(reference_run):
 
 def test_a_large_domain_in_two_parts_is_zoomed_to_the_core_and_kept(tmp_path):
     parts = vortex(np.linspace(-6, 0, 61)), vortex(np.linspace(0, 9, 91))
-    save_views(views_of(parts, [CORE], 1, MIDDLE), tmp_path / "views.npz")
+    save_views(views_of(parts, LAYOUT), tmp_path / "views.npz")
     views = load_views(tmp_path / "views.npz")
 
     window = views.section.window

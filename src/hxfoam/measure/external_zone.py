@@ -14,7 +14,7 @@ from hxfoam.measure.zone import ZoneFaces, measure_on, unfolded
 from hxfoam.mesh.frame import ZoneBoundary, axes_from
 from hxfoam.mesh.polymesh import Cells
 from hxfoam.mesh.subdomains import Subdomains
-from hxfoam.mesh.zone_shape import SymmetryCut
+from hxfoam.mesh.zone_shape import Placement
 from hxfoam.physics.numerics import Array
 from hxfoam.warning import LabelledWarning, Severity
 
@@ -31,7 +31,7 @@ class ExternalZone:
     faces: ZoneFaces
     chart: FaceChart
     direction: Array  # the mean direction of the air through the zone
-    cut: SymmetryCut | None  # set if the zone is a half or a slice, stretched to the whole core's size
+    placement: Placement | None  # of a flat zone; a half or a slice is stretched to the whole core's size
     is_bent: bool
 
     def __post_init__(self) -> None:
@@ -47,7 +47,7 @@ class ExternalZone:
     @property
     def inflow(self) -> Inflow:
         """Return the inflow over the whole core's face."""
-        return unfolded(self.air.inflow, self.cut)
+        return unfolded(self.air.inflow, self.placement.cut if self.placement else None)
 
     @property
     def face(self) -> FaceResult:

@@ -1,4 +1,4 @@
-"""Writing a core's face map as CSV and VTU files, and reading it back."""
+"""Writing a core's face map as CSV and VTU files, and reading it back; and writing all maps in their place."""
 
 import itertools
 import re
@@ -11,7 +11,9 @@ from hxfoam.errors import bad_input
 from hxfoam.exchangers import face as rated
 from hxfoam.physics.numerics import Array, midpoints
 from hxfoam.results.maps import FaceMap, cell_values, inside, placed_map, quadrilaterals
+from hxfoam.results.placed_maps import MapInPlace
 
+IN_PLACE = "cores.vtp"  # no core's own map has this extension
 CSV_FIELDS = "area_m2", "air_mass_flux_kg_m2s", "air_inlet_C", "air_outlet_C", "duty_W"
 _INVALID_FILE_NAME = re.compile(r'[/\\:*?"<>|\x00-\x1f]|^\.|^$')
 _LONGEST_NAME = 200  # bytes
@@ -60,6 +62,36 @@ def _write_vtu(path: Path, face: FaceMap) -> None:
     points, quads = quadrilaterals(face)
     data = {name: [values] for name, values in cell_values(face).items()}
     meshio.vtu.write(str(path), meshio.Mesh(points, [("quad", quads)], cell_data=data))
+
+
+def write_maps_in_place(folder: Path, maps: list[MapInPlace]) -> None:
+    """Write the maps as one surface for ParaView, if there are any. A field that a core lacks is NaN on it."""
+    if not maps:
+        return
+    import pyvista
+
+    sizes = np.concatenate([one.face.sizes for one in maps])
+    points = np.concatenate([one.face.points for one in maps])
+    polygons = pyvista.CellArray.from_arrays(np.concatenate([[0], np.cumsum(sizes)]), np.arange(len(points)))
+    surface = pyvista.PolyData(points, faces=polygons)
+    counts = [len(one.face.sizes) for one in maps]
+    for name in dict.fromkeys(name for one in maps for name in one.fields):
+        values = [one.fields.get(name, np.full(count, np.nan)) for one, count in zip(maps, counts, strict=True)]
+        surface.cell_data[name] = np.concatenate(values)
+    surface.cell_data["core_index"] = np.repeat(np.arange(len(maps)), counts)
+    surface.cell_data["core"] = np.repeat([_ascii(one.name) for one in maps], counts)
+    if any(one.group for one in maps):
+        surface.cell_data["group"] = np.repeat([_ascii(one.group or "") for one in maps], counts)
+    surface.cell_data["mirror_image"] = np.concatenate([one.face.is_image for one in maps]).astype(np.uint8)
+    surface.set_active_scalars("air_mass_flux_kg_m2s")
+    path = folder / IN_PLACE
+    path.write_bytes(b"")  # raises OSError if the file cannot be written, which VTK would only print
+    surface.save(path)
+
+
+def _ascii(name: str) -> str:
+    """Return a name with other characters than ASCII escaped, since pyvista stores no others."""
+    return name.encode("ascii", "backslashreplace").decode()
 
 
 def read_map(folder: Path, name: str) -> FaceMap:

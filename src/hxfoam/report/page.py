@@ -24,8 +24,6 @@ from hxfoam.report.overview import cores_table, fans_table, parameters_of, units
 from hxfoam.report.parallel_drawing import drawing_in_parallel
 from hxfoam.report.phase_figure import phase_figure
 from hxfoam.report.residual_figure import residual_figure
-from hxfoam.report.scene_figure import scene_figure
-from hxfoam.report.section_figure import section_figure, stretch
 from hxfoam.report.selection import ALL_IN_DETAIL, detailed_cores, has_many_cores
 from hxfoam.report.summary import (
     MODELS,
@@ -39,6 +37,7 @@ from hxfoam.report.summary import (
 )
 from hxfoam.report.tubes_figure import tubes_figure
 from hxfoam.report.verdicts import verdicts
+from hxfoam.report.view_pictures import view_pictures
 from hxfoam.results.case_results import CaseResults, CoreResults
 from hxfoam.results.checks import ENERGY_BALANCE
 from hxfoam.results.curves import Line, fan_curves, heat_curves, monitor_convergence, pressure_drop_curve
@@ -106,9 +105,8 @@ def render_report(results: CaseResults, result: Result) -> str:
     """Return the HTML report of one case. `result` is the record of `results`."""
     case = results.rating.case
     page = templates().get_template("report.html")
-    section = results.views.section if results.views else None
     detailed = detailed_cores(result)
-    with drawing_in_parallel(lambda: _case_pictures(results, detailed)) as wait_for_pictures:
+    with drawing_in_parallel(lambda: _case_pictures(results, result, detailed)) as wait_for_pictures:
         cores = {core.name: _core_chapter(results, core, result, detailed) for core in results.cores}
         residuals = [(curves, png(residual_figure, curves)) for curves in _residual_curves(results)]
         pictures = wait_for_pictures()
@@ -124,8 +122,7 @@ def render_report(results: CaseResults, result: Result) -> str:
         balanced=_least_balanced(list(cores.values())),
         pictures=pictures,
         residuals=residuals,
-        section=section,
-        stretch=stretch(section) if section else 1.0,
+        views=results.views,
         meshed_duties={name: cores[name].best["duty_W"] / place.factor for name, place in placements.items()},
         independence=list(independence_sentences(result)),
         notes=listed_notes(results.notes, cores),
@@ -165,14 +162,13 @@ def _least_balanced(cores: list[CoreChapter]) -> list[CoreChapter]:
     return cores if len(cores) <= ALL_IN_DETAIL else sorted(cores, key=imbalance, reverse=True)[:ALL_IN_DETAIL]
 
 
-def _case_pictures(results: CaseResults, detailed: Collection[str]) -> dict[str, bytes]:
+def _case_pictures(results: CaseResults, result: Result, detailed: Collection[str]) -> dict[str, bytes]:
     rating = results.rating
     pictures = {}
     if fan := rating.case.fan:
         pictures["fan"] = png(fan_figure, fan_curves(rating.drive, fan, results.paths))
     if views := results.views:
-        pictures["scene"] = png(scene_figure, rating.case, views.scene)
-        pictures["section"] = png(section_figure, views.section)
+        pictures |= view_pictures(views, result)
     if solution := results.duct_solution:
         cores = [monitor_convergence(rated, solution) for rated in rating.cores if rated.core.name in detailed]
         pictures["convergence"] = png(convergence_figure, cores)

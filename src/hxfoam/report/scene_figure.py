@@ -7,36 +7,43 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import Normalize, to_rgb
 from matplotlib.figure import Figure
-from matplotlib.patches import Polygon
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
 
+from hxfoam.measure.views.layout import STEEP, horizontal
 from hxfoam.measure.views.scene import Scene
-from hxfoam.model.case import Case
-from hxfoam.model.shroud import Shroud
+from hxfoam.measure.views.surfaces import box_sides
 from hxfoam.physics.numerics import TINY, Array, floats
 from hxfoam.report.drawing import GREY, INK, SERIES, WIDTH, colour_range
+from hxfoam.report.labels import Labels, shortened
 from hxfoam.units import ZERO_CELSIUS
 
 HEIGHT = 5.2  # inches
-# The view is from beside the first core, turned by the azimuth towards its inlet face and raised by the elevation.
+# The view is from beside the main flow, turned upstream by the azimuth and raised by the elevation.
 AZIMUTH, ELEVATION = np.radians(24), np.radians(18)
 LEAST_SPAN = 0.5  # K: the narrowest range of the colour scale
 MAX_SOLID_EDGES = 1500  # more edges than this, as on a stepped wall, are drawn fainter
+FAN_OPACITY = 0.35
+MOST_NAMED_FANS = 12
 
 
-def scene_figure(case: Case, scene: Scene) -> Figure:
-    """Draw the domain's boundary, the cores, the fans and the streamlines."""
-    view = _view(scene.axes)
+def scene_figure(scene: Scene, names: list[str]) -> Figure:
+    """Draw the domain's boundary, the cores, the fans and the streamlines.
+
+    `names` has the name of each core, or of its group. Cores of one name share a colour and a label.
+    """
+    view = _view(scene)
     figure = Figure(figsize=(WIDTH, HEIGHT))
     chart = figure.add_axes((0.01, 0.01, 0.8, 0.98))
     _draw_walls(chart, scene.walls, view)
     opacity = min(1.0, (MAX_SOLID_EDGES / max(len(scene.edges), 1)) ** 0.5)
-    chart.add_collection(LineCollection(list(scene.edges @ view.T), colors=INK, linewidths=0.6, alpha=0.55 * opacity))
-    for index, (corners, core) in enumerate(zip(scene.cores, case.cores, strict=True)):
-        _draw_core(chart, corners @ view.T, core.name, SERIES[index % len(SERIES)])
-    if case.shroud:
-        _draw_fans(chart, case.shroud, view)
+    chart.add_collection(
+        LineCollection(list(scene.edges @ view.T), colors=INK, linewidths=0.6, alpha=0.55 * opacity, zorder=2.4)
+    )
+    colours = {name: SERIES[index % len(SERIES)] for index, name in enumerate(dict.fromkeys(names))}
+    _draw_cores(chart, scene.cores, view, [colours[name] for name in names])
     if len(scene.fans):
-        chart.add_collection(_surface(scene.fans, view, [(INK, 0.25)], label=" fan", zorder=3))
+        _draw_fans(chart, scene.fans @ view.T)
     if len(scene.streamlines):
         lines = _streamlines(scene, view)
         chart.add_collection(lines)
@@ -44,27 +51,59 @@ def scene_figure(case: Case, scene: Scene) -> Figure:
         bar.outline.set_edgecolor(GREY)
     chart.autoscale()
     chart.margins(0.01)
-    chart.set_aspect("equal", "datalim")
+    _fill_at_true_scale(chart)
     chart.set_axis_off()
-    figure.legend(loc="upper left", bbox_to_anchor=(0.83, 0.97))
+    _draw_coordinate_axes(figure, view)
+
+    labels = Labels(chart)
+    keys = []
+    if len(colours) <= len(SERIES):
+        keys = [Patch(fc=(colour, 0.1), ec=colour, label=f" {shortened(name)}") for name, colour in colours.items()]
+    else:
+        for name in colours:
+            labels.add(scene.cores[np.array(names) == name].mean(axis=(0, 1)) @ view.T, shortened(name), may_move=False)
+    if len(scene.fan_names) <= MOST_NAMED_FANS:
+        for name, centre in zip(scene.fan_names, scene.fan_centres, strict=True):
+            labels.add(centre @ view.T, shortened(name), beside=True)
+    if len(scene.fans):
+        keys.append(Patch(fc=(INK, FAN_OPACITY), label=" fan"))
+    figure.legend(handles=keys, loc="upper left", bbox_to_anchor=(0.83, 0.97))
     return figure
 
 
-def _view(axes: Array) -> Array:
+def _view(scene: Scene) -> Array:
     """Return the image's right and up directions as rows.
 
-    The air flows to the right. The mesh's z axis is up, unless the air flows along it.
+    An older output folder holds the first core's axes, whose air may flow upwards.
     """
-    up = floats([0, 0, 1]) if abs(axes[0, 2]) < 0.9 else axes[2]
-    along = axes[0] - (axes[0] @ up) * up
-    along /= np.linalg.norm(along)
+    up = scene.up
+    along = horizontal(next(axis for axis in scene.axes if abs(axis @ up) <= STEEP), up)
     right = np.cos(AZIMUTH) * along - np.sin(AZIMUTH) * np.cross(up, along)
     return floats([right, np.cos(ELEVATION) * up + np.sin(ELEVATION) * np.cross(up, right)])
 
 
-def _surface(triangles: Array, view: Array, colours: Any, **style: Any) -> PolyCollection:
+def _fill_at_true_scale(chart: Axes) -> None:
+    """Widen one of the chart's ranges until both have the same scale."""
+    limits = floats([chart.get_xlim(), chart.get_ylim()])
+    size = floats(chart.bbox.size)
+    halves = size * np.max(np.ptp(limits, axis=1) / size) / 2
+    x, y = limits.mean(axis=1)[:, None] + np.outer(halves, [-1, 1])
+    chart.set(xlim=x, ylim=y)
+
+
+def _draw_coordinate_axes(figure: Figure, view: Array) -> None:
+    """Draw the directions of the case's x, y and z in the lower left corner."""
+    corner = figure.add_axes((0.0, 0.0, 0.9 / WIDTH, 0.9 / HEIGHT), xlim=(-1.4, 1.4), ylim=(-1.4, 1.4))
+    corner.set_axis_off()
+    for name, (x, y) in zip("xyz", view.T, strict=True):
+        corner.plot([0, x], [0, y], color=INK, linewidth=1)
+        beyond = 1 + 0.25 / np.hypot(x, y)
+        corner.text(beyond * x, beyond * y, name, ha="center", va="center")
+
+
+def _surface(triangles: Array, view: Array, colours: Any) -> PolyCollection:
     """Return projected triangles without antialiasing, which would show the seams between translucent ones."""
-    return PolyCollection(triangles @ view.T, facecolors=colours, linewidths=0, antialiaseds=False, **style)  # type: ignore[arg-type]
+    return PolyCollection(triangles @ view.T, facecolors=colours, linewidths=0, antialiaseds=False)  # type: ignore[arg-type]
 
 
 def _draw_walls(chart: Axes, walls: Array, view: Array) -> None:
@@ -75,25 +114,20 @@ def _draw_walls(chart: Axes, walls: Array, view: Array) -> None:
     chart.add_collection(_surface(walls, view, colours))
 
 
-def _draw_core(chart: Axes, corners: Array, name: str, colour: str) -> None:
-    """Draw a core's six faces, translucent, from its projected corners."""
-    box = corners.reshape(2, 2, 2, 2)
-    for side in (box.take(end, axis) for axis in range(3) for end in (0, 1)):
-        face = Polygon(side.reshape(4, 2)[[0, 1, 3, 2]], facecolor=(colour, 0.1), edgecolor=colour, linewidth=0.9)
-        chart.add_patch(face)
-    face.set_label(f" {name[:24]}")  # a label that began with an underscore would be left out
+def _draw_cores(chart: Axes, corners: Array, view: Array, colours: list[str]) -> None:
+    """Draw the six faces of each core, translucent."""
+    sides = list(box_sides(corners).reshape(-1, 4, 3) @ view.T)
+    edges = [colour for colour in colours for _ in range(6)]
+    chart.add_collection(
+        PolyCollection(sides, facecolors=[(edge, 0.1) for edge in edges], edgecolors=edges, lw=0.9, zorder=2.5)
+    )
 
 
-def _draw_fans(chart: Axes, shroud: Shroud, view: Array) -> None:
-    """Draw each fan as a disc with a darker hub."""
-    angles = np.linspace(0, 2 * np.pi, 72)
-    circle = np.column_stack([0 * angles, np.cos(angles), np.sin(angles)]) / 2
-    for centre in shroud.centres:
-        for diameter, shade in ((shroud.hub_diameter, 0.45), (shroud.diameter, 0.15)):
-            rim = (floats([shroud.position, *centre]) + diameter * circle) @ view.T
-            disc = Polygon(rim, facecolor=(INK, shade), edgecolor=INK, linewidth=1.3, zorder=3)
-            chart.add_patch(disc)
-    disc.set_label(" fan")
+def _draw_fans(chart: Axes, triangles: Array) -> None:
+    """Draw the fans' projected triangles as one shape. All are turned the same way, or those that overlap cancel."""
+    is_clockwise = np.linalg.det(triangles[:, 1:] - triangles[:, :1]) < 0
+    shape = Path.make_compound_path_from_polys(np.where(is_clockwise[:, None, None], triangles[:, ::-1], triangles))
+    chart.add_artist(PathPatch(shape, facecolor=(INK, FAN_OPACITY), linewidth=0, zorder=3))
 
 
 def _streamlines(scene: Scene, view: Array) -> LineCollection:
@@ -101,4 +135,4 @@ def _streamlines(scene: Scene, view: Array) -> LineCollection:
     limits = colour_range(celsius, LEAST_SPAN)
     scale = Normalize(limits["vmin"], limits["vmax"])
     segments = list(scene.streamlines @ view.T)
-    return LineCollection(segments, array=celsius, cmap="coolwarm", norm=scale, linewidths=1.1, capstyle="round")
+    return LineCollection(segments, array=celsius, cmap="coolwarm", norm=scale, linewidths=0.9, capstyle="round")

@@ -1,4 +1,4 @@
-"""The map of a core's face as the user gets it: in the case's coordinates, with the field names of the map files."""
+"""The map of a core's face as the user gets it: in the stack's axes, with the field names of the map files."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -50,7 +50,7 @@ class FaceMap:
 
 
 def placed_map(face: rated.FaceResult, corner: Array) -> FaceMap:
-    """Return a model's face map in the case's coordinates, for a face whose lowest corner is `corner`."""
+    """Return a model's face map in the stack's axes, for a face whose lowest corner is `corner`."""
     inflow = face.inflow
     fields = {
         "area_m2": inflow.areas,

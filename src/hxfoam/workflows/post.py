@@ -12,9 +12,10 @@ from hxfoam.inputs.document import CaseSource
 from hxfoam.inputs.user_mesh.zone_case import ZoneCase
 from hxfoam.model.case import Case, CaseInputs
 from hxfoam.rating.system import rate_case
-from hxfoam.report.maps import map_names, write_maps
+from hxfoam.report.maps import map_names, write_maps, write_maps_in_place
 from hxfoam.results.keys.case import MeshStudyRecord, Result
 from hxfoam.results.keys.zone import ZoneResult
+from hxfoam.results.placed_maps import zone_map_in_place
 from hxfoam.results.record import as_json
 from hxfoam.results.zone_results import ZoneResults, zone_record
 from hxfoam.solving.generated_case.evaluation import evaluate_solution
@@ -144,6 +145,7 @@ def _write_zone(results: ZoneResults, result: ZoneResult, out: Path) -> None:
         stage.start(no_case)
         file = map_names({results.zone_name: "zone"})[results.zone_name]
         write_maps(stage.path / "maps", file, np.zeros(3), results.face)
+        write_maps_in_place(stage.path / "maps", [zone_map_in_place(results)])
         write_atomically(stage.path / "report.html", render_zone_report(results, result))
         write_atomically(stage.path / RESULT, as_json(result))
         stage.publish()

@@ -3,9 +3,10 @@
 from pathlib import Path
 
 from hxfoam._files import write_atomically
-from hxfoam.report.maps import map_names, write_maps
+from hxfoam.report.maps import map_names, write_maps, write_maps_in_place
 from hxfoam.results.case_results import CaseResults
 from hxfoam.results.keys.case import Result
+from hxfoam.results.placed_maps import maps_in_place
 from hxfoam.results.record import as_json, result_record
 from hxfoam.workflows.output.manifest import RESULT
 
@@ -19,6 +20,7 @@ def write_results(results: CaseResults, folder: Path) -> Result:
     files = map_names({core.name: core.word for core in results.rating.case.cores})
     for core in results.cores:
         write_maps(folder / "maps", files[core.name], core.rated.core.box.low, results.face_map(core))
+    write_maps_in_place(folder / "maps", maps_in_place(results))
     write_atomically(folder / "report.html", page)
     write_atomically(folder / RESULT, as_json(result))
     return result

@@ -243,7 +243,7 @@ class _ZoneSurvey:
             cells = whole.mesh.cells(labels)
             faces = ZoneFaces(whole, cells, find_zone_boundary(whole.mesh, cells, is_open))
         chart = flat_chart(faces.air.mesh, cells, faces.rim, placement.whole_frame)
-        return ExternalZone(faces, chart, axes[0], placement.cut, is_bent=False)
+        return ExternalZone(faces, chart, axes[0], placement, is_bent=False)
 
     @cached_property
     def _duct_core(self) -> Core:

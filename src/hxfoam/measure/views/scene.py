@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from hxfoam.measure.views.layout import Layout, Z
 from hxfoam.measure.views.streamlines import through
-from hxfoam.measure.views.subdomain_air import SubdomainAir, clipped, window_around
-from hxfoam.measure.views.surfaces import coarsened, creases_of, triangles_of
+from hxfoam.measure.views.subdomain_air import SubdomainAir, clipped
+from hxfoam.measure.views.surfaces import coarsened, creases_of, faces_of, is_between_ranks, is_wall, triangles_of
 from hxfoam.mesh.frame import Frame
 from hxfoam.mesh.polymesh import PolyMesh
 from hxfoam.physics.numerics import Array, floats, midpoints
 
 SEEDS = 7  # streamlines along each side of the largest core's face
-REACH = 3.0  # the view goes this many sizes of the cores beyond them
+REACH, LEAST_REACH = 3.0, 0.25  # how far the view goes beyond the cores; see `Layout.window`
 BINS = 250  # boxes along each side of the view; one cell is kept in each box
 # The uniform grid that the air is sampled on has so many nodes for each cell that is kept, within these limits.
 NODES_PER_CELL = 2
@@ -27,38 +28,40 @@ ON_THE_BOX = 1e-6  # a wall this near the domain's bounding box, as a fraction o
 class Scene:
     """The shapes of the view, in the mesh's coordinates. Arrays of shapes have the axes (shape, corner, coordinate)."""
 
-    axes: Array  # of the first core
+    axes: Array  # the first row is the direction that is drawn to the right
     cores: Array  # their eight corners
     edges: Array  # of the boundary
     walls: Array  # triangles, but for those on the domain's bounding box
-    fans: Array  # triangles of the fan baffles in a user's case
+    fans: Array  # their triangles
     streamlines: Array  # their segments
     temperature: Array  # K, of each segment
+    # Older output folders lack the following.
+    up: Array = field(default_factory=lambda: Z)
+    fan_names: Array = field(default_factory=lambda: np.zeros(0, str))
+    fan_centres: Array = field(default_factory=lambda: np.zeros((0, 3)))
 
 
 @dataclass
 class SceneMaker:
     """Collects a scene from one subdomain after another, so that only one is in memory at a time."""
 
-    frames: list[Frame]
+    layout: Layout
     _bounds: list[Array] = field(default_factory=list)
     _edges: list[Array] = field(default_factory=list)
     _walls: list[Array] = field(default_factory=list)
-    _fans: list[Array] = field(default_factory=list)
     _cells: dict[str, list[Array]] = field(default_factory=dict)
 
     @property
     def _window(self) -> Array:
-        return window_around(np.concatenate([frame.corners for frame in self.frames]), REACH)
+        return self.layout.window(np.eye(3), REACH, LEAST_REACH)
 
     def add(self, air: SubdomainAir) -> None:
         mesh = air.mesh
         window = self._window
-        real = [patch for patch in mesh.patches if not patch.kind.startswith("processor")]
+        real = [patch for patch in mesh.patches if not is_between_ranks(patch)]
         self._bounds += [mesh.points.min(axis=0), mesh.points.max(axis=0)]
         self._edges.append(_within(creases_of(mesh, real), window))
-        self._walls.append(_within(triangles_of(mesh, [patch for patch in real if patch.kind == "wall"]), window))
-        self._fans.append(_within(triangles_of(mesh, [patch for patch in real if patch.name in air.fans]), window))
+        self._walls.append(_within(triangles_of(mesh, faces_of([patch for patch in real if is_wall(patch)])), window))
 
         centres, reaches = _cell_spheres(mesh)
         size = np.ptp(window, axis=0) / BINS
@@ -69,21 +72,27 @@ class SceneMaker:
         for name, values in found.items():
             self._cells.setdefault(name, []).append(values[kept])
 
-    def scene(self) -> Scene:
+    def scene(self, along: Array) -> Scene:
+        """Return the scene, in which the horizontal direction `along` points to the right."""
+        layout = self.layout
+        frames = list(layout.cores.values())
         domain = floats([np.min(self._bounds, axis=0), np.max(self._bounds, axis=0)])
         walls = np.concatenate(self._walls)
         on_the_box = np.abs(walls[:, :, None] - domain) < ON_THE_BOX * np.ptp(domain, axis=0).max()
         cells = {name: np.concatenate(values) for name, values in self._cells.items()}
-        seeds = np.concatenate([_seeds(frame, self.frames) for frame in self.frames])
+        seeds = np.concatenate([_seeds(frame, frames) for frame in frames])
         segments, temperature = through(_sampled(cells, clipped(self._window, domain)), seeds)
         return Scene(
-            axes=self.frames[0].axes,
-            cores=floats([frame.corners for frame in self.frames]),
+            axes=floats([along, np.cross(layout.up, along), layout.up]),
+            cores=layout.corners,
             edges=np.concatenate(self._edges),
             walls=coarsened(walls[~on_the_box.all(axis=1).any(axis=(1, 2))]),
-            fans=coarsened(np.concatenate(self._fans)),
+            fans=coarsened(np.concatenate([np.zeros((0, 3, 3)), *layout.fans.values()])),
             streamlines=segments,
             temperature=temperature,
+            up=layout.up,
+            fan_names=np.array(list(layout.fans), str),
+            fan_centres=floats([fan.mean(axis=(0, 1)) for fan in layout.fans.values()]).reshape(-1, 3),
         )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hxfoam.mesh.polymesh import PolyMesh
-from hxfoam.physics.numerics import Array, Values, floats
+from hxfoam.physics.numerics import Array, floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,13 +16,7 @@ class SubdomainAir:
     velocity: Array
     temperature: Array
     pressure: Array  # above the ambient one
-    fans: tuple[str, ...] = ()  # the patches that are fans of the user's
-
-
-def window_around(corners: Array, reach: Values) -> Array:
-    """Return the lower and upper corner of a box that extends `reach` times the cores' size beyond their `corners`."""
-    margin = reach * np.ptp(corners, axis=0).max()
-    return floats([corners.min(axis=0) - margin, corners.max(axis=0) + margin])
+    fans: tuple[str, ...] = ()  # the patches on both sides of the fans
 
 
 def clipped(window: Array, points: Array) -> Array:
