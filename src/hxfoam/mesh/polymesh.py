@@ -76,6 +76,11 @@ class PolyMesh:
         shift = np.add.reduceat(weights * (here + following) / 3, starts) / np.add.reduceat(weights, starts)
         return middle + shift, np.add.reduceat(triangles, starts)
 
+    @cached_property
+    def rough_cell_centres(self) -> Array:
+        """The `rough_centres` of all cells, which are kept so that many boxes can select cells by them."""
+        return self.rough_centres(self.face_geometry(np.arange(len(self.owner)))[0])
+
     def rough_centres(self, face_centres: Array) -> Array:
         """Return an estimate of every cell's centre, in m: the mean of its faces' centres."""
         count = self.cell_count

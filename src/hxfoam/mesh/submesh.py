@@ -36,7 +36,7 @@ class CellSelection:
             return mesh.zones.get(self.zone or "", np.zeros(0, int))
         axes = np.eye(3) if self.axes is None else self.axes
         ends = self.corners @ axes.T
-        centres = mesh.rough_centres(mesh.face_geometry(np.arange(len(mesh.owner)))[0]) @ axes.T
+        centres = mesh.rough_cell_centres @ axes.T
         return np.flatnonzero(np.all((centres > ends.min(axis=0)) & (centres < ends.max(axis=0)), axis=1))
 
 

@@ -12,7 +12,7 @@ from hxfoam.cfd.running.solver_log import SolverLog, read_solver_log
 from hxfoam.exchangers.face import Inflow
 from hxfoam.keys import need
 from hxfoam.measure.core_zone import leak_warnings
-from hxfoam.physics.numerics import Array, floats
+from hxfoam.physics.numerics import Array, Mask, floats
 from hxfoam.physics.points import at_one_point, messages_by_point, stack
 from hxfoam.rating.feasibility import core_errors
 from hxfoam.rating.measured_air import heating_factor, with_flow_scaled
@@ -100,6 +100,19 @@ class FlowResults:
         names = (core.name for core in self.solution.rating.case.cores)
         return dict(zip(names, self.origins.air_from[index].tolist(), strict=True))
 
+    @property
+    def _air_from(self) -> Array:
+        """The matrix of `air_from`. An older folder knows only each core's own air."""
+        return np.diag(self.origins.recirculation) if self.origins.air_from is None else self.origins.air_from
+
+    @cached_property
+    def is_upstream(self) -> Mask:
+        """Whether core j (column) is upstream of core i (row)."""
+        placements = [air.zone.placement for air in self.solution.air.air]
+        flows = floats([core.cfd.performance.forward_flow for core in self.solution.cores])
+        meshed_flows = flows / [placement.factor for placement in placements]
+        return upstream_cores([placement.frame for placement in placements], meshed_flows, self._air_from)
+
     def recirculated_warming(self, index: int) -> float:
         """Return the rise in a core's air inlet temperature that recirculation causes, in K."""
         return float(self._recirculated_warming[index])
@@ -118,10 +131,8 @@ class FlowResults:
         results = [core.cfd.performance for core in self.solution.cores]
         inlet = floats([result.air_inlet for result in results])
         outlet = floats([result.air_outlet for result in results])
-        air_from = np.diag(self.origins.recirculation) if self.origins.air_from is None else self.origins.air_from
-        placements = [air.zone.placement for air in self.solution.air.air]
-        flows = floats([result.forward_flow for result in results]) / [placement.factor for placement in placements]
-        is_upstream = upstream_cores([placement.frame for placement in placements], flows, air_from)
+        air_from = self._air_from
+        is_upstream = self.is_upstream
 
         fresh = np.full(len(results), case.air.temperature)
         from_cores = air_from.sum(axis=1)

@@ -12,7 +12,7 @@ OVERLAP = 0.05  # the least overlap of two faces in line, in both directions, as
 MOST_OF_THE_AIR = 0.5
 
 
-def stacked(frames: Sequence[Frame]) -> Mask:
+def _are_stacked(frames: Sequence[Frame]) -> Mask:
     """Return whether core j (column) stands directly before core i (row), as in a cooling pack.
 
     They then face the same way, their faces overlap, and the gap between them is less than the shortest side of either.
@@ -36,7 +36,7 @@ def upstream_cores(frames: Sequence[Frame], flows: Array, air_from: Array) -> Ma
     centres, axes, sizes = _geometry(frames)
     shared = air_from * flows[:, None] / np.minimum.outer(flows, flows)
     is_returning = _are_parallel(axes) & ~_is_ahead(centres, axes, sizes)
-    return stacked(frames) | ((shared > MOST_OF_THE_AIR) & ~is_returning)
+    return _are_stacked(frames) | ((shared > MOST_OF_THE_AIR) & ~is_returning)
 
 
 def _geometry(frames: Sequence[Frame]) -> tuple[Array, Array, Array]:

@@ -3,14 +3,14 @@
 In the stack all cores are parallel to the first, and are in series or side by side.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
 from hxfoam.inputs.schema.core import CoreKeys
 from hxfoam.mesh.frame import Frame
 from hxfoam.model.core import Box
-from hxfoam.physics.numerics import Array, floats
+from hxfoam.physics.numerics import Array, Mask, floats
 
 # Two cores are in series if their projections along the air overlap by more than this fraction, in both directions.
 OVERLAP = 0.05
@@ -27,11 +27,13 @@ def stack_cores(frames: Mapping[str, Frame], cores: Mapping[str, CoreKeys], seal
     boxes: dict[str, Box] = {}
     side_by_side: list[str] = []
     start = 0.0
+    overlaps = _overlaps_along_air(list(frames.values()))
+    order = {name: index for index, name in enumerate(frames)}
     for name, frame in frames.items():
         stated = cores[name].depth, cores[name].width, cores[name].height
         size = floats([length or measured for length, measured in zip(stated, frame.size, strict=True)])
         corner = first.local(frame.corners.mean(axis=0))[1:] - size[1:] / 2
-        if any(name in sealed or other in sealed or _overlap_along_air(frames[other], frame) for other in side_by_side):
+        if any(name in sealed or other in sealed or overlaps[order[other], order[name]] for other in side_by_side):
             end = max(float(boxes[other].high[0]) for other in side_by_side)
             start = max(float(first.local(frame.origin)[0]), end + LEAST_GAP * size[0])
             side_by_side = []
@@ -44,16 +46,24 @@ def stack_cores(frames: Mapping[str, Frame], cores: Mapping[str, CoreKeys], seal
     return boxes
 
 
-def _overlap_along_air(one: Frame, other: Frame) -> bool:
-    """Return whether the mid-planes of two cores overlap, seen along the mean of their air directions."""
-    along = one.axes[0] + other.axes[0]
-    if np.linalg.norm(along) < 0.5:  # they face each other, or face apart
-        return False
-    along /= np.linalg.norm(along)
-    across = one.axes[1:] - np.outer(one.axes[1:] @ along, along)
-    distances = np.abs(across @ (other.corners.mean(axis=0) - one.corners.mean(axis=0)))
-    extents = [np.abs(across @ frame.axes[1:].T) @ frame.size[1:] for frame in (one, other)]
-    return bool(np.all((extents[0] + extents[1]) / 2 - distances > OVERLAP * np.minimum(*extents)))
+def _overlaps_along_air(frames: Sequence[Frame]) -> Mask:
+    """Return for each pair of cores whether their mid-planes overlap, seen along the mean of their air directions."""
+    axes = floats([frame.axes for frame in frames])
+    centres = floats([frame.corners.mean(axis=0) for frame in frames])
+    sides = floats([frame.axes[1:] * frame.size[1:, None] for frame in frames])  # of each face, as vectors
+    overlaps = np.zeros((len(frames), len(frames)), bool)
+    for index, one in enumerate(frames):
+        along = one.axes[0] + axes[:, 0]
+        lengths = np.linalg.norm(along, axis=1)
+        face_alike = lengths >= 0.5  # and neither each other, nor apart
+        along /= np.maximum(lengths, 0.5)[:, None]
+        across = one.axes[1:] - (along @ one.axes[1:].T)[:, :, None] * along[:, None]
+        distances = np.abs(np.einsum("jak,jk->ja", across, centres - centres[index]))
+        own_extents = np.abs(across @ sides[index].T).sum(axis=2)
+        extents = np.abs(across @ sides.transpose(0, 2, 1)).sum(axis=2)
+        common = (own_extents + extents) / 2 - distances
+        overlaps[index] = face_alike & np.all(common > OVERLAP * np.minimum(own_extents, extents), axis=1)
+    return overlaps
 
 
 def _beside(corner: Array, size: Array, others: list[Box]) -> Array:

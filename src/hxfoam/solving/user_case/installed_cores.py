@@ -172,8 +172,11 @@ class InstalledSolution(Solution):
 
 def elements_of(rating: Rating, index: int) -> RateOn:
     """Return one core's elements model as a function of its inflow, with the other cores as they are rated."""
-    known = dict(enumerate(rated.elements for rated in rating.cores))
-    return partial(elements_on, rating.case, rating.cores[index].exchanger, known)
+    # Only the core and its feeder are handed on, so that the cost does not depend on the number of other cores.
+    needed = [own for own in (index, rating.case.feeder_of(rating.cores[index].core)) if own is not None]
+    case = replace(rating.case, cores=tuple(rating.case.cores[own] for own in needed))
+    known = dict(enumerate(rating.cores[own].elements for own in needed))
+    return partial(elements_on, case, rating.cores[index].exchanger, known)
 
 
 def _whole(air: CoreAir) -> ZoneAir:
