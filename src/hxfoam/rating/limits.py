@@ -143,7 +143,7 @@ def limit_warnings(batch: Rating, index: int) -> Iterator[ConditionalMessage[str
     results = elements_results(batch)
     check = limit.check(results)
     if limit.fixed_duty is not None:
-        yield _stopped_warning(limit, check, results[limit.chain[0]].duty)
+        yield _stopped_warning(limit, check, results)
     yield _failed_warning(limit, check)
     if stated > limit.highest:
         remedy = (
@@ -168,7 +168,7 @@ def _remedy(limit: Limit) -> str:
 
 def _failed_warning(limit: Limit, check: LimitCheck) -> ConditionalMessage[str]:
     def message(margin: float) -> str:
-        excess = f"{-margin:.1f}" if margin <= -0.1 else f"{-margin:.1g}"
+        excess = f"{-margin:.1f}" if margin <= -0.1 else "less than 0.1"
         finding = (
             f"its coolant fails the limit of {celsius(limit.temperature)} by {excess} K: it enters at "
             f"{celsius(limit.temperature - margin)}."
@@ -178,8 +178,8 @@ def _failed_warning(limit: Limit, check: LimitCheck) -> ConditionalMessage[str]:
     return ConditionalMessage(~check.passed & ~check.stopped, message, check.margin)
 
 
-def _stopped_warning(limit: Limit, check: LimitCheck, reached_duty: PerPoint) -> ConditionalMessage[str]:
-    def message(margin: float, reached: float, wanted: float) -> str:
+def _stopped_warning(limit: Limit, check: LimitCheck, results: Performances) -> ConditionalMessage[str]:
+    def message(margin: float, excess: float, reached: float, wanted: float) -> str:
         amount = f" by at least {-margin:.1f} K" if margin <= -0.1 else ""
         subject = "it" if len(limit.chain) == 1 else limit.case.cores[limit.chain[0]].name
         others = " The air that it passes on to other cores is too cool." if len(limit.case.cores) > 1 else ""
@@ -188,10 +188,10 @@ def _stopped_warning(limit: Limit, check: LimitCheck, reached_duty: PerPoint) ->
             f"{limit.describe_highest()}; there {subject} rejects only {reached / 1e3:.4g} of its {wanted / 1e3:.4g} "
             f"kW.{others}"
         )
-        shortfall = wanted - reached
-        return LabelledWarning(finding, _remedy(limit), cause="overheated", severity=Severity.SERIOUS, size=shortfall)
+        return LabelledWarning(finding, _remedy(limit), cause="overheated", severity=Severity.SERIOUS, size=excess)
 
-    return ConditionalMessage(check.stopped, message, check.margin, reached_duty, limit.fixed_duty)
+    reached = results[limit.chain[0]].duty
+    return ConditionalMessage(check.stopped, message, check.margin, limit.excess(results), reached, limit.fixed_duty)
 
 
 def _near_boiling_warning(limit: Limit, hottest: PerPoint) -> ConditionalMessage[str]:

@@ -294,8 +294,8 @@ def performance_record(exchanger: Exchanger, result: Performance) -> ModelFigure
         "ntu": _figure(result.ntu),
         "capacity_ratio": _figure(result.capacity_ratio),
         "ua_W_K": _figure(result.ua),
-        **limit_record(result.limit),
     }
+    record.update(limit_record(result.limit))  # type: ignore[typeddict-item]
     if result.coolant_dp is not None:
         record["coolant_dp_Pa"] = _figure(result.coolant_dp)
     split = exchanger.core.split

@@ -67,7 +67,9 @@ class MeasuredCoolantDp:
         if self.fit.max_error > POOR_FIT:
             finding = f"the fit of the coolant's Δp misses {file} by up to {self.fit.max_error:.0%}."
             remedy = "Check its points, or keep only those near your flow."
-            yield at_every_point(LabelledWarning(finding, remedy, cause="coolant Δp fit", size=self.fit.max_error))
+            yield at_every_point(
+                LabelledWarning(finding, remedy, cause="coolant Δp fit", size=float(self.fit.max_error))
+            )
 
 
 def _has_viscosity(*fluids: Fluid) -> bool:
