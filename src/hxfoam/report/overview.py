@@ -116,12 +116,12 @@ def cores_table(result: Result) -> Overview:
     return Overview("Core", _known(COLUMNS, cores), [*rows, _total_row(cores)], _shared_notes(cores))
 
 
-def fans_table(result: Result, most: int | None = FIRST_PAGE_FANS) -> Overview | None:
-    """Return the operating points of the `most` fans with the least flow, or None if the case has no fan."""
+def fans_table(result: Result) -> Overview | None:
+    """Return the operating points of the fans, or of many those with the least flow; or None if there is no fan."""
     fans = _fan_figures(result)
     if not fans:
         return None
-    shown = set(sorted(fans, key=lambda name: fans[name]["volume_flow_m3_s"])[:most])
+    shown = set(sorted(fans, key=lambda name: fans[name]["volume_flow_m3_s"])[:FIRST_PAGE_FANS])
     columns = _known(FAN_COLUMNS, fans)
     rows = [
         Row(name, {column.key: column.text(figures.get(column.key)) for column in columns})
@@ -134,8 +134,7 @@ def fans_table(result: Result, most: int | None = FIRST_PAGE_FANS) -> Overview |
 
 def parameters_of(result: Result) -> Mapping[str, str]:
     """Return the text that was written into the user's case for each of `flow.parameters`."""
-    flow: Figures = result.get("flow", {})
-    return dict(flow.get("parameters", {}))
+    return result["flow"].get("parameters", {}) if "flow" in result else {}
 
 
 def concern(figures: Figures) -> tuple[float, float]:
@@ -149,8 +148,7 @@ def _core_figures(result: Result) -> dict[str, Figures]:
 
 
 def _fan_figures(result: Result) -> dict[str, Figures]:
-    record: Figures = result
-    fans = {"fan": record["fan"]} if "fan" in record else record.get("fans", {})
+    fans: Mapping[str, Figures] = {"fan": result["fan"]} if "fan" in result else result.get("fans", {})
     return {name: best_figures(fan) for name, fan in fans.items()}
 
 

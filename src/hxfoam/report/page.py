@@ -18,6 +18,7 @@ from hxfoam.model.case import Case
 from hxfoam.model.data import AirDpData
 from hxfoam.report.data_figures import convergence_figure, fan_figure, heat_figure, pressure_drop_figure, speeds_figure
 from hxfoam.report.drawing import png
+from hxfoam.report.fans_figure import fan_pictures
 from hxfoam.report.field_figures import face_figure, face_layers
 from hxfoam.report.listings import condensed_keys, listed_findings, listed_keys, listed_notes, listed_tables
 from hxfoam.report.overview import cores_table, fans_table, parameters_of, units_table
@@ -41,6 +42,7 @@ from hxfoam.report.view_pictures import view_pictures
 from hxfoam.results.case_results import CaseResults, CoreResults
 from hxfoam.results.checks import ENERGY_BALANCE
 from hxfoam.results.curves import Line, fan_curves, heat_curves, monitor_convergence, pressure_drop_curve
+from hxfoam.results.fans import FanResults, fan_results
 from hxfoam.results.keys.case import CoreRecord, Result
 from hxfoam.results.keys.model import ResolvedFigures
 from hxfoam.results.losses import DutyLosses, duty_losses
@@ -109,6 +111,7 @@ def render_report(results: CaseResults, result: Result) -> str:
     with drawing_in_parallel(lambda: _case_pictures(results, result, detailed)) as wait_for_pictures:
         cores = {core.name: _core_chapter(results, core, result, detailed) for core in results.cores}
         residuals = [(curves, png(residual_figure, curves)) for curves in _residual_curves(results)]
+        fans = fan_pictures(_drawn_fans(results))
         pictures = wait_for_pictures()
     placements = case.flow.placements if case.flow else {}
     document = case.source.document
@@ -122,6 +125,8 @@ def render_report(results: CaseResults, result: Result) -> str:
         balanced=_least_balanced(list(cores.values())),
         pictures=pictures,
         residuals=residuals,
+        fan_pictures=fans,
+        drawn_fans=ALL_IN_DETAIL,
         views=results.views,
         meshed_duties={name: cores[name].best["duty_W"] / place.factor for name, place in placements.items()},
         independence=list(independence_sentences(result)),
@@ -136,20 +141,24 @@ def render_report(results: CaseResults, result: Result) -> str:
 
 
 def _first_page(results: CaseResults, result: Result) -> dict[str, object]:
-    """Return the values of first_page.html, and the whole of those tables that it shows only in part."""
+    """Return the values of first_page.html, and the table of every core if that page has not listed them."""
     units = units_table(result)
-    fans = fans_table(result)
     return {
         "verdicts": verdicts(result),
         "ambient": float(results.rating.point.air.temperature) - ZERO_CELSIUS,
         "parameters": parameters_of(result),
         "units": units,
-        "fans": fans,
+        "fans": fans_table(result),
         "case_sentences": case_sentences(result),
         "warnings": results.warnings,
         "all_cores": None if units.is_complete else cores_table(result),
-        "all_fans": fans_table(result, most=None) if fans and not fans.is_complete else None,
     }
+
+
+def _drawn_fans(results: CaseResults) -> list[FanResults]:
+    """Return the fans of a user's case whose curves are drawn: all of a few, or of many those with the least flow."""
+    fans = fan_results(results.rating.case, results.flow.facts) if results.flow else []
+    return fans if len(fans) <= ALL_IN_DETAIL else sorted(fans, key=lambda fan: fan.volume_flow)[:ALL_IN_DETAIL]
 
 
 def _least_balanced(cores: list[CoreChapter]) -> list[CoreChapter]:

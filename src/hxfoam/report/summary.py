@@ -143,6 +143,7 @@ def verdict(result: Result | ZoneResult) -> Verdict:
     if "flow" in result:
         flow = cast(Result, result)["flow"]
         checks.append(flow["energy_balance"])
+        checks += [fan["check"] for fan in cast(Result, result).get("fans", {}).values()]
         if flow["heat_left_out_W"]:
             return Verdict("bad", f"{start}, but some of the case's own heat is left out. Do not use these figures.")
     if "unreliable" in warning_severities(result):

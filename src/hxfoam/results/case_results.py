@@ -15,12 +15,13 @@ from hxfoam.exchangers.performance import ResolvedPerformance
 from hxfoam.measure.views.views import Views
 from hxfoam.model.data import HeatData
 from hxfoam.physics.numerics import Mask, floats
-from hxfoam.physics.points import messages_by_point, stack
+from hxfoam.physics.points import at_every_point, messages_by_point, stack
 from hxfoam.rating.air_path import AirPath
 from hxfoam.rating.duct_grid import map_edges
 from hxfoam.rating.result import CoreRating, Rating
 from hxfoam.rating.warnings import rating_warnings
 from hxfoam.results.checks import ENERGY_BALANCE, Check, checks_of, has_uniform_inflow
+from hxfoam.results.fans import unrated_fan_warnings
 from hxfoam.results.flow import FlowResults
 from hxfoam.results.keys.case import MeshStudyRecord
 from hxfoam.results.series import upstream_cores
@@ -230,4 +231,5 @@ def _ungrouped_warnings(
 ) -> list[list[str]]:
     """Return the failed checks and other warnings of each point. `solved` is the air path that the CFD found."""
     failed = [check.warning(core) for core, own in checks.items() for check in own if check.quantity != ENERGY_BALANCE]
-    return messages_by_point([*failed, *rating_warnings(batch, solved)], np.size(batch.point.air.temperature))
+    unrated = map(at_every_point, unrated_fan_warnings(batch.case))
+    return messages_by_point([*failed, *rating_warnings(batch, solved), *unrated], np.size(batch.point.air.temperature))
