@@ -3,16 +3,21 @@
 import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from tutorials import foam
 from user_cases import duct, even, give_flow, in_case, write
+from workflows.user_case.test_fans import BAFFLE_AT, fan_duct, with_fan
 
 import hxfoam
+from hxfoam.cfd.user_case.frozen_air import FrozenFlow
 from hxfoam.measure.views.layout import Layout, upward
 from hxfoam.measure.views.subdomain_air import SubdomainAir
 from hxfoam.measure.views.views import load_views, views_of
 from hxfoam.mesh.frame import Frame, axes_from
 from hxfoam.mesh.polymesh import box_mesh, subset_mesh
+from hxfoam.mesh.subdomains import Subdomains, storage_forms
 from hxfoam.report.plan_figure import Intake, plan_figure
 from hxfoam.report.section_figure import section_figure
+from hxfoam.workflows.user_case.views import user_case_views
 
 X, Y, Z = np.eye(3)
 
@@ -117,3 +122,23 @@ def test_a_case_s_own_gravity_tells_which_way_is_up(tmp_path):
     views = load_views(tmp_path / "out/foam/cores/views.npz")
     assert (list(views.section.labels), views.section.place) == (["x", "y"], "at z = 350 mm")
     assert "Plan at y = 300 mm" in (tmp_path / "out/report.html").read_text()
+
+
+@pytest.mark.openfoam
+def test_named_fans_are_found_on_a_baffle_between_ranks_and_in_a_zone(tmp_path):
+    """Three ranks have five layers of cells each, so the baffle's sides are on different ones."""
+    folder = fan_duct(tmp_path / "case", across=(2, 2))
+    document = with_fan(folder)
+    document["fans"]["second"] = with_fan(folder, zone="rotor", direction=[1, 0, 0])["fans"]["main"]
+    case = hxfoam.load(document)
+    slabs = "numberOfSubdomains 3; method simple; simpleCoeffs { n (3 1 1); delta 0.001; }"
+    write(folder, "system/decomposeParDict", slabs)
+    foam(folder, "decomposePar")
+    ranks = Subdomains(storage_forms(folder)[-1], "", "0")
+    assert any(patch.kind == "processorCyclic" for patch in ranks.topology(1).patches)
+    views = user_case_views(case, FrozenFlow(ranks, "", case.air), ranks, "p")
+    centres = dict(zip(views.scene.fan_names, views.scene.fan_centres[:, 0], strict=True))
+    assert centres == pytest.approx({"main": BAFFLE_AT, "second": BAFFLE_AT + 0.03}, abs=0.005)
+    assert set(views.section.names) == {"radiator", "main", "second"}
+    assert np.ptp(views.section.fans, axis=(0, 1)) == pytest.approx([0.06, 0.7])
+    assert len(views.section.baffles) == 0

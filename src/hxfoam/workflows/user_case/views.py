@@ -30,12 +30,15 @@ def user_case_views(case: Case, flow: FrozenFlow, heated: Subdomains, temperatur
     subdomains = flow.subdomains
     user_flow = need(case.flow)
     read_mesh = lru_cache(maxsize=1)(subdomains.mesh)  # so that an undecomposed mesh is read once
-    fan_patches = _fan_patches(subdomains, read_mesh(0))
+    named = [(fan.name, fan.patch) for fan in user_flow.fans if fan.patch]
+    on_patches = [*named, *((patch, patch) for patch in _fan_patches(subdomains, read_mesh(0)))]
+    in_zones = {fan.name: fan.zone for fan in user_flow.fans if fan.zone}
+    fan_patches = tuple(patch for _, patch in on_patches)
     slice_normal = slice_normal_of(user_flow.submesh.mesh)
     layout = Layout(
         cores={core.name: user_flow.placements[core.name].frame for core in case.cores},
         up=upward(_gravity(subdomains), slice_normal),
-        fans=_fan_shapes(subdomains, read_mesh, [(patch, patch) for patch in fan_patches], {}),
+        fans=_fan_shapes(subdomains, read_mesh, on_patches, in_zones),
         section_normal=slice_normal,
         has_plan=slice_normal is None,
     )
