@@ -32,6 +32,7 @@ nav:
       - Your own meshes: own-meshes.md
       - Views and ParaView: views.md
       - Sweeps: sweeps.md
+      - Comparing runs and sweeps: diff.md
       - Export: export.md
   - Reference:
       - Commands: commands.md

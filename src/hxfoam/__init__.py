@@ -9,6 +9,7 @@ from hxfoam.errors import HxfoamError, InputError, NotConvergedError, SolverErro
 __all__ = [
     "Case",
     "CompareResult",
+    "DiffResult",
     "ExportResult",
     "FaceMap",
     "FitResult",
@@ -24,6 +25,7 @@ __all__ = [
     "ZoneResult",
     "__version__",
     "compare",
+    "diff",
     "export",
     "face_maps",
     "fit",
@@ -43,6 +45,7 @@ __all__ = [
 if typing.TYPE_CHECKING:
     from hxfoam.model.case import Case
     from hxfoam.results.keys.case import Result, SizeResult
+    from hxfoam.results.keys.diff import DiffResult
     from hxfoam.results.keys.export import ExportResult
     from hxfoam.results.keys.fit import FitResult
     from hxfoam.results.keys.geometry import CompareResult
@@ -52,6 +55,7 @@ if typing.TYPE_CHECKING:
     from hxfoam.results.keys.zone import ZoneResult
     from hxfoam.results.maps import FaceMap
     from hxfoam.workflows.compare import compare
+    from hxfoam.workflows.diff import diff
     from hxfoam.workflows.export import export
     from hxfoam.workflows.face_maps import face_maps
     from hxfoam.workflows.fit import fit
@@ -70,6 +74,7 @@ else:
     _CLASS_MODULES = {
         "Case": "model.case",
         "CompareResult": "results.keys.geometry",
+        "DiffResult": "results.keys.diff",
         "ExportResult": "results.keys.export",
         "FaceMap": "results.maps",
         "FitResult": "results.keys.fit",

@@ -6,6 +6,7 @@ import signal
 import sys
 
 from hxfoam.cli import design as design
+from hxfoam.cli import diff as diff
 from hxfoam.cli import export as export
 from hxfoam.cli import reduce as reduce
 from hxfoam.cli import sweep as sweep

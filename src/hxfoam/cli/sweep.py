@@ -5,18 +5,23 @@ import math
 import sys
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import hxfoam
 from hxfoam.cli import printing
 from hxfoam.cli.commands import CaseFile, Json, OpenFoam, Ranks, Settings, app
-from hxfoam.results.keys.sweep import SweepResult
+from hxfoam.results.keys.sweep import SweepResult, SweepRow
+
+if TYPE_CHECKING:
+    from hxfoam.report.outcome_text import TextTable
 
 SHOWN_ROWS = 30
 SHOWN_ERRORS = 5
+COLOURS = {"good": "green", "check": "yellow", "bad": "red"}  # by the level of a verdict
 
 
 @app.command()
@@ -70,10 +75,12 @@ def sweep(
             progress=progress,
             openfoam=openfoam,
         )
-    printing.show(record, json, _print_summary, f"Table: {out / 'sweep.csv'}\nReport: {out / 'report.html'}")
+    footer = f"Table: {out / 'sweep.csv'}\nReport: {out / 'report.html'}"
+    printing.show(record, json, partial(_print_findings, out), footer)
     if warned_count := sum(bool(row["warnings"]) for row in record["points"]):
         printing.complain(f"warning: there are warnings at {warned_count} of the points; see the report.")
-    errors = [f"error: point {n}: {row['error']}" for n, row in enumerate(record["points"], 1) if row["error"]]
+    numbered = enumerate(record["points"], 1)
+    errors = [f"error: {_point_name(number, row)}: {row['error']}" for number, row in numbered if row["error"]]
     for line in errors[:SHOWN_ERRORS]:
         printing.complain(line)
     if len(errors) > SHOWN_ERRORS:
@@ -104,17 +111,37 @@ def _progress() -> Iterator[Callable[[int, int, int], None]]:
             printing.complain("")
 
 
-def _print_summary(record: SweepResult) -> None:
+def _print_findings(folder: Path, record: SweepResult) -> None:
+    """Print what the points found, and then the verdict."""
+    from hxfoam.workflows.sweep.findings import Findings
+    from hxfoam.workflows.sweep.stored import finished_sweep
+
+    findings = Findings(finished_sweep(folder, record))
     rows = record["points"]
-    suffix = ".cfd.duty_W" if record["model"] == "cfd" else ".elements.duty_W"
-    printing.say(f"{record['name']}: {', '.join(f'{n} {status}' for status, n in record['counts'].items())}", "bold")
     if len(rows) <= SHOWN_ROWS:
-        text_columns = [*record["keys"], "status"]
-        duty_columns = [key for key in rows[0] if key.endswith(suffix)]
-        cells = (
-            [str(r[k]) for k in text_columns] + ["–" if r[k] is None else f"{r[k]:.0f}" for k in duty_columns]
-            for r in rows
-        )
-        printing.table(text_columns + duty_columns, cells, left=len(text_columns))
+        print_table(findings.table(range(len(rows))))
+    elif findings.worst_point is not None:
+        print_table(findings.table([findings.worst_point]))
+    verdict = findings.verdict(has_warnings=any(row["warnings"] for row in rows))
+    printing.say(f"{record['name']}: {verdict.headline}", f"bold {COLOURS[verdict.level]}")
+    for sentence in verdict.sentences:
+        printing.say(sentence)
     if record["status"] == "queued":
         printing.say("Run the same command again to collect the queued points.")
+
+
+def print_table(table: "TextTable") -> None:
+    """Print a table that a report shows too, and a blank line."""
+    headers = [*table.headers[: table.left], *map(_stacked, table.headers[table.left :])]
+    printing.table(headers, (row.cells for row in table.rows), left=table.left)
+    printing.say("")
+
+
+def _stacked(header: str) -> str:
+    """Put a header's words and its unit on lines of their own, to keep its column narrow."""
+    title, comma, unit = header.rpartition(", ")
+    return "\n".join([*title.split(maxsplit=1), unit]) if comma else header
+
+
+def _point_name(number: int, row: SweepRow) -> str:
+    return f"point {number} ({row['name']})" if row.get("name") else f"point {number}"

@@ -24,7 +24,7 @@ Row = dict[str, Any]  # the value in each column
 Levels = tuple[Record, ...]  # the records that make one row, the innermost first
 
 MODELS = ("analytic", "elements", "cfd")
-COMMANDS = "rate, run, post, size, sweep, compare, fit, reduce, export or validate"
+COMMANDS = "rate, run, post, size, sweep, diff, compare, fit, reduce, export or validate"
 
 
 def to_frame(result: Mapping[str, Any] | str | os.PathLike[str]) -> pd.DataFrame:
@@ -70,6 +70,8 @@ def _row_maker(record: object) -> Callable[[Record], Iterator[Levels]] | None:
         return _core_rows
     if _are_records(record.get("groups")) and all(_are_records(group.get("findings")) for group in record["groups"]):
         return _finding_rows
+    if _are_records(record.get("comparisons")):
+        return _diff_rows
     if _are_records(record.get("correlations")):
         return lambda result: _listed_rows(result, "correlations")
     if _are_records(record.get("points")):
@@ -123,6 +125,17 @@ def _finding_rows(result: Record) -> Iterator[Levels]:
     for group in result["groups"] or [{"findings": []}]:
         for finding in group["findings"] or [{}]:
             yield finding, {"group": _without(group, "findings")}, shared
+
+
+def _diff_rows(result: Record) -> Iterator[Levels]:
+    """Yield a row for each core and each group of each comparison. A group's row has no `core`."""
+    for comparison in result["comparisons"] or [{}]:
+        maps = comparison.get("maps", {})
+        rows = [{"core": name, **core, "map": maps.get(name)} for name, core in comparison.get("cores", {}).items()]
+        rows += [{"core": None, "group": name, **group} for name, group in comparison.get("groups", {}).items()]
+        shared = {key: value for key, value in comparison.items() if key not in ("cores", "groups", "maps")}
+        for row in rows or [{}]:
+            yield row, shared, _without(result, "comparisons")
 
 
 def _core_rows(result: Record) -> Iterator[Levels]:
