@@ -10,7 +10,7 @@ from pathlib import Path
 from hxfoam.errors import BadValue, bad_input, quoted
 from hxfoam.inputs.document import as_setting, as_toml, parse_value, setting_texts
 from hxfoam.keys import Toml
-from hxfoam.workflows.sweep.points_file import REMARK, read_points
+from hxfoam.workflows.sweep.points_file import REMARK, VECTOR, read_points
 
 Point = dict[str, object]  # dotted keys and their values, as for --set
 Vary = Mapping[str, object] | Iterable[str]
@@ -86,6 +86,8 @@ def _values(specification: object) -> list[object]:
     texts = [text for item in _items(specification) for text in _expanded(item)]
     if all(re.fullmatch(NUMBER, text) for text in texts[:-1]) and (last := number_and_unit(texts[-1])):
         texts[:-1] = [f"{text} {last[1]}".strip() for text in texts[:-1]]
+    elif all(map(VECTOR.fullmatch, texts[:-1])) and (vector := VECTOR.match(texts[-1])):
+        texts[:-1] = [text + texts[-1][vector.end() :] for text in texts[:-1]]
     return [parse_value(text) for text in texts]
 
 

@@ -23,6 +23,8 @@ from hxfoam.workflows.sweep.point_keys import is_key, resembles_a_key, spelled_a
 
 # This prefix marks a column of remarks, which sets no key and is only copied into the sweep's table.
 REMARK = "# "
+# Bare numbers in brackets, to which a unit applies as it does to one number.
+VECTOR = re.compile(r"[(\[][-+\d.eE,\s]+[)\]]")
 _KEY = re.compile(rf"name$|(?:{'|'.join(CaseKeys.model_fields)})\.\S", re.IGNORECASE)
 _HEADER = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\))?", re.DOTALL)
 _BOOLEANS = {"true": "true", "false": "false"}  # spreadsheets save them in capitals
@@ -255,6 +257,7 @@ def _column(cells: list[str], unit: str, delimiter: str | None) -> list[object]:
     numbers = [cell for cell in cells if is_number(cell)]
     values = parse_columns([NumberCells(numbers)], delimiter, None)[0].tolist() if numbers else []
     texts = {cell: f"{value:.15g} {unit}".strip() for cell, value in zip(numbers, values, strict=True)}
+    texts |= {cell: f"{cell} {unit}" for cell in cells if unit and VECTOR.fullmatch(cell)}
     return [
         parse_value(texts.get(cell) or _BOOLEANS.get(cell.lower(), as_displayed(cell))) if cell else None
         for cell in cells

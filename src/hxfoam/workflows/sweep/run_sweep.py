@@ -21,6 +21,8 @@ from hxfoam.workflows.output.fingerprint import Stamps
 from hxfoam.workflows.sweep.batch import rate_batches
 from hxfoam.workflows.sweep.folder import as_csv, claimed
 from hxfoam.workflows.sweep.local import OnPointFinished, solve_locally
+from hxfoam.workflows.sweep.neighbours import Neighbours
+from hxfoam.workflows.user_case.plan import check_parameters
 from hxfoam.workflows.sweep.points import Point, Vary, as_text, plan_points, without_remarks
 from hxfoam.workflows.sweep.points_file import REMARK
 from hxfoam.workflows.sweep.slurm import JobRegister, SlurmOptions, slurm_options, solve_on_slurm
@@ -93,6 +95,8 @@ def sweep(
     release = release_here if cluster is None or openfoam is not None else None
     study = Study(file.absolute(), document, model, np, Path(out).resolve(), release, release_here)
     _check_points(study, plan)
+    if model == "cfd" and any("flow" in with_overrides(document, point, file.name) for point in plan[:1]):
+        study = replace(study, neighbours=Neighbours.of(plan))
     with claimed(study.folder):
         point_results = _with_release_warnings(_solve(study, plan, jobs, cluster, progress or (lambda *_: None)))
         record = _record(study, columns, rows, point_results)
@@ -135,7 +139,9 @@ def _check_points(study: Study, plan: list[Point]) -> None:
     errors = []
     for point in [*plan[:: len(plan) // SAMPLED_POINTS + 1], plan[-1]]:
         try:
-            study.load(point)
+            case = study.load(point)
+            if case.flow and study.model == "cfd":
+                check_parameters(case)
             return
         except InputError as error:
             errors.append(error)
@@ -186,6 +192,9 @@ def _solve(
             reasons[stored.reason] += 1
     _log_reasons_to_solve_again(study, reasons, new_count=len(unsolved) - reasons.total())
     results.add(reused)
+    if study.neighbours and unsolved:
+        names = list(unsolved)
+        unsolved = {names[i]: unsolved[names[i]] for i in study.neighbours.in_order(list(unsolved.values()))}
 
     _solve_singly(
         study,
@@ -247,6 +256,8 @@ def _rows(study: Study, columns: list[str], plan: list[Point], point_results: li
         if study.model == "cfd":
             folder = f"points/{study.name_of(without_remarks(point))}"
             row["folder"] = folder if (study.folder / folder).is_dir() else ""
+        if study.neighbours:
+            row["started_from"] = point_result.started_from or ""
         row["warnings"] = " ".join(point_result.warnings)
         yield row
 

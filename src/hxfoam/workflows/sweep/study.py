@@ -16,7 +16,7 @@ from typing import Any, cast
 
 from hxfoam._files import read_json, write_atomically
 from hxfoam.cfd.dialects import Release
-from hxfoam.errors import HxfoamError, NotConvergedError, SolverError
+from hxfoam.errors import HxfoamError, NotConvergedError, SolverError, quoted
 from hxfoam.inputs.document import named_files, with_overrides
 from hxfoam.inputs.loader import build_case
 from hxfoam.model.case import Case
@@ -31,7 +31,11 @@ from hxfoam.workflows.output.fingerprint import (
 )
 from hxfoam.workflows.rate import rate
 from hxfoam.workflows.run import run
-from hxfoam.workflows.sweep.points import Point
+from hxfoam.workflows.sweep.points import Point, as_text
+from hxfoam.workflows.sweep.neighbours import Neighbours
+from hxfoam.workflows.solved_case import require_converged
+from hxfoam.workflows.user_case.commands import run_in_user_case
+from hxfoam.workflows.user_case.warm_start import SolvedPoint
 
 MODELS = ("analytic", "elements", "cfd")
 FAILED = "failed"
@@ -49,6 +53,7 @@ class PointResult:
     error: str = ""
     exit_status: int = 0
     openfoam: str | None = None  # the release that solved it
+    started_from: str | None = None  # the folder of the point whose solution it started from
 
 
 def failure(error: str, exit_status: int = SolverError.exit_status) -> PointResult:
@@ -74,6 +79,7 @@ class Study:
     folder: Path
     release: Release | None = None  # the OpenFOAM release, if it is known before a point is solved
     release_here: Release | None = None  # this machine's release, which may differ from that of a cluster's nodes
+    neighbours: Neighbours | None = None  # all points, if one can start from another's solution
 
     def load(self, point: Point, on_open: Callable[[Path], None] = lambda _: None) -> Case:
         """Return the case at one point. `on_open` is called with each file that is read."""
@@ -117,10 +123,7 @@ class Study:
         record = {"software": software_stamps(), "release_here": str(self.release_here or ""), "files": files}
         try:
             case = self.load(point, lambda path: files.update({str(path): self._stamps(path)}))
-            folder = self.folder / "points" / name
-            point_result = _from_result(
-                run(case, folder, self.ranks, openfoam=self._openfoam) if self.model == "cfd" else rate(case)
-            )
+            point_result = _from_result(self._run(case, point) if self.model == "cfd" else rate(case))
         except NotConvergedError as error:
             point_result = _from_result(cast(Result, error.result), str(error), error.exit_status)
         except HxfoamError as error:
@@ -128,6 +131,24 @@ class Study:
         except Exception as error:  # a bug at one point must not stop the others
             point_result = failure(f"hxfoam failed with {type(error).__name__}: {error}")
         write_atomically(self.record_of(name), json.dumps(record | {"answer": asdict(point_result)}))
+
+    def _run(self, case: Case, point: Point) -> Result:
+        folder = self.folder / "points" / self.name_of(point)
+        if case.flow is None:
+            return run(case, folder, self.ranks, openfoam=self._openfoam)
+        result = run_in_user_case(case, folder, self.ranks, self._openfoam, lambda _: None, self._solved_near(point))
+        require_converged(result, folder)
+        return result
+
+    def _solved_near(self, point: Point) -> Iterator[SolvedPoint]:
+        """Yield the points that have converged by now and are not stale, nearest first."""
+        stamp_cache: dict[str, Stamps] = {}
+        for other in self.neighbours.nearest_to(point) if self.neighbours else ():
+            stored = self.stored(other, stamp_cache)
+            if isinstance(stored, PointResult) and stored.status == "converged":
+                name = f"points/{self.name_of(other)}"
+                settings = ", ".join(f"{key} = {as_text(value)}" for key, value in other.items())
+                yield SolvedPoint(self.folder / name, name, f"the point {quoted(other.get('name', settings))}")
 
     def stored(self, point: Point, stamp_cache: dict[str, Stamps]) -> PointResult | StaleResult | None:
         """Return a point's stored result, the reason why it is stale, or None if there is none.
@@ -185,7 +206,8 @@ class Study:
 
 def _from_result(result: Result, error: str = "", exit_status: int = 0) -> PointResult:
     openfoam = result["run"]["openfoam"] if "run" in result else None
-    return PointResult(result["status"], figures_of(result), result["warnings"], error, exit_status, openfoam)
+    start = result["flow"]["started_from"] if "flow" in result else None
+    return PointResult(result["status"], figures_of(result), result["warnings"], error, exit_status, openfoam, start)
 
 
 def figures_of(result: Result) -> dict[str, float | None]:

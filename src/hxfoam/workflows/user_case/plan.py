@@ -1,5 +1,6 @@
 """The checks and decisions about a run in a user's case that are made before anything is written."""
 
+import contextlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from hxfoam.cfd.user_case.user_setup import UserSolver, read_solver
 from hxfoam.cfd.user_case.working_copy import state_to_copy
 from hxfoam.errors import bad_input
 from hxfoam.keys import need
+from hxfoam.mesh.foamfile import FoamFileError
 from hxfoam.mesh.frame import find_zone_boundary
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.model.case import Case
@@ -77,6 +79,13 @@ def plan_run(case: Case, ranks: int, release: ReleaseName | None = None) -> User
         finding = f"flow.parameters change the case's pressure, but the cores are rated in air of {rated_in}."
         edits.warnings.append(LabelledWarning(finding, "State air.pressure with them."))
     return UserCasePlan(case, flow, state, max(ranks, state.count), solver, models, dictionaries, edits)
+
+
+def check_parameters(case: Case) -> None:
+    """Raise InputError unless each of flow.parameters can be set in the user's case."""
+    flow = need(case.flow)
+    with contextlib.suppress(FoamFileError):  # the run itself reports a damaged file
+        plan_edits(flow.folder, flow.states[0], flow.parameters, case.source.file)
 
 
 def is_one_layer(flow: UserFlow, core: str) -> bool:
