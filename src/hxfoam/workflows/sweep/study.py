@@ -136,11 +136,11 @@ class Study:
         folder = self.folder / "points" / self.name_of(point)
         if case.flow is None:
             return run(case, folder, self.ranks, openfoam=self._openfoam)
-        result = run_in_user_case(case, folder, self.ranks, self._openfoam, lambda _: None, self._solved_near(point))
+        result = run_in_user_case(case, folder, self.ranks, self._openfoam, lambda _: None, self.solved_near(point))
         require_converged(result, folder)
         return result
 
-    def _solved_near(self, point: Point) -> Iterator[SolvedPoint]:
+    def solved_near(self, point: Point) -> Iterator[SolvedPoint]:
         """Yield the points that have converged by now and are not stale, nearest first."""
         stamp_cache: dict[str, Stamps] = {}
         for other in self.neighbours.nearest_to(point) if self.neighbours else ():
