@@ -11,7 +11,7 @@ from hxfoam.keys import KeySchema, Toml
 
 # The entries below these keys are names that the user chose, such as those of patches, and are case-sensitive.
 _USER_NAMED_SECTIONS = re.compile(
-    r"cores|blockages|obstacles|fan\.openings|flow\.(temperatures|heat|parameters)|.*\.select"
+    r"cores|types|fans|blockages|obstacles|fan\.openings|flow\.(temperatures|heat|parameters)|.*\.select"
 )
 
 

@@ -213,7 +213,7 @@ def _from_result(result: Result, error: str = "", exit_status: int = 0) -> Point
 def figures_of(result: Result) -> dict[str, float | None]:
     """Return the numbers of a result that belong in a row of sweep.csv."""
     cores = {name: _only(core, MODELS) for name, core in result["cores"].items()}
-    return row_figures(cores, _only(result, ("duct", "fan", "target", "run")))
+    return row_figures(cores, _only(result, ("groups", "duct", "fan", "fans", "target", "run")))
 
 
 def _only(record: Mapping[str, object], keys: tuple[str, ...]) -> dict[str, object]:
