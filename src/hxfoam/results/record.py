@@ -126,6 +126,7 @@ def _add_flow(record: Result, flow: FlowResults) -> None:
     record["flow"] = FlowRecord(
         solver=facts.solver or None,
         parameters=facts.parameters,
+        started_from=facts.started_from,
         time=float(facts.time),
         averaged_iterations=facts.averaged,
         heat_in_solver=facts.in_solver,

@@ -9,11 +9,11 @@ from tutorials import edit
 from user_cases import DENSITY, SPECIFIC_HEAT, duct, in_case, law
 
 import hxfoam
+from hxfoam.inputs.document import NO_FILE
 from hxfoam.inputs.user_mesh.parameters import parameter_of
 from hxfoam.workflows.sweep.neighbours import Neighbours
 from hxfoam.workflows.sweep.points import plan_points
 from hxfoam.workflows.sweep.study import Study
-from hxfoam.inputs.document import NO_FILE
 
 SPEED = "flow.parameters.speed"
 ITERATIONS = 100

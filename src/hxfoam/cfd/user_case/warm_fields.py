@@ -16,9 +16,9 @@ from scipy.spatial import KDTree
 from hxfoam.cfd.user_case.case_files import class_of, dictionaries_in
 from hxfoam.cfd.user_case.dictionaries import Dictionaries
 from hxfoam.cfd.user_case.entries import Keys, entries_in
-from hxfoam.mesh.foamfile.skimming import content_of
 from hxfoam.cfd.user_case.restart_fields import BOUNDARY, INTERNAL, encoding_of, typed_list, write_with_entries
 from hxfoam.mesh.foamfile import FoamFileError, exists
+from hxfoam.mesh.foamfile.skimming import content_of
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.physics.numerics import Array, Ints
 

@@ -115,6 +115,7 @@ class FlowRecord(TypedDict):
 
     solver: Annotated[str | None, "the user's solver; null with `flow.solve = false`"]
     parameters: Annotated[dict[str, str], "the text that was written into the case for each of `flow.parameters`"]
+    started_from: Annotated[str | None, "in a sweep, the `folder` of the point whose solution was the start, or null"]
     time: Annotated[float, "the OpenFOAM time of the fields in `foam/flow`"]
     averaged_iterations: Annotated[int, "how many final iterations were averaged; 0 if hxfoam averaged none"]
     heat_in_solver: Annotated[bool, "whether heat was solved by the user's solver, and not on a frozen flux"]

@@ -76,17 +76,18 @@ class EnergySolver(FlowSource[InstalledSolution]):
     def adjust(self, solution: InstalledSolution) -> None:
         """Update the resistances and the sources.
 
-        The first interval's Δp is not used: its transverse factor was lower.
+        The Δp of a cold start's first interval is not used: its transverse factor was lower.
         """
         self.is_drifting = bool(solution.solver_failures)
-        if len(self.intervals.done) > 1:
+        if not self.intervals.is_starting:
             self.intervals.correct_resistances(solution.air)
         self._set_sources(self.prediction.next_sources(solution))
 
     def _start(self) -> None:
         """Set the first sources.
 
-        One iteration with the cores held at a fixed temperature reveals the datum of h or e.
+        One iteration with the cores held at a fixed temperature reveals the datum of h or e. After a warm start
+        it also gives the air that the sources are made for.
         """
         flow = self.intervals.flow
         flow.relax_energy()
@@ -94,8 +95,12 @@ class EnergySolver(FlowSource[InstalledSolution]):
         if flow.solver.is_compressible:
             for added, rated in zip(self.intervals.added_cores(), self.cores.first_guess.cores, strict=True):
                 held[added.zone] = float(rated.analytic.state.air_temperature)
+        if held or self.intervals.is_warm:
             self.intervals.probe(AddedHeat(held=held))
-        self._set_sources(self.cores.first_sources())
+        if self.intervals.is_warm:
+            self._set_sources(self.cores.in_air(self.solved_air.fields(self.cores.submesh)).sources())
+        else:
+            self._set_sources(self.cores.first_sources())
 
     def _solve_interval(self) -> RatedAir:
         """Run an interval and measure.

@@ -83,18 +83,20 @@ class IsothermalSolver(FlowSource[InstalledSolution]):
     def _advance_flow(self, is_last: bool) -> None:
         """Run the solver until the flow is final, or worth a rough heat solution.
 
-        The first interval's flow never is.
+        The flow of a cold start's first interval never is.
         """
         intervals = self.intervals
         while True:
             if intervals.can_go_on:
                 intervals.advance(AddedHeat(), is_drifting=bool(intervals.drifts()))
-            if len(intervals.done) == 1 and intervals.is_on_plan:
+            if intervals.is_starting and intervals.is_on_plan:
                 continue
             flow = FrozenFlow(
                 intervals.flow.subdomains, intervals.suffix, self.heat.cores.case.air, eddy_fields=self.eddy_fields
             )
             air = self.heat.measure(flow)
+            if intervals.guess and not self.heat.solutions:
+                self.heat.prediction.expected = intervals.guess.intake_temperatures(air)
             is_final = is_last or self._is_final(air, FLOW_CLOSE_ENOUGH)
             if is_final or self._is_worth_heat(air):
                 return self.heat.take(flow, air, is_rough=not is_final)

@@ -18,12 +18,18 @@ from hxfoam.physics.numerics import Array
 from hxfoam.rating.measured_air import heating_factor
 from hxfoam.solving.flow_source import Progress
 from hxfoam.solving.user_case.checkpoint import Checkpoint
+from hxfoam.solving.user_case.fan_setting import FanSetting
 from hxfoam.solving.user_case.installed_cores import InstalledCores, RatedAir
 from hxfoam.solving.user_case.installed_fans import InstalledFans
 from hxfoam.solving.user_case.resistance import Correction, Resistance, drop_mismatch
 
 # The first intervals, as fractions of the case's own iterations. Any further one is as long as the last of these.
 PLAN = (0.3, 0.3, 0.4)
+# The same after a warm start, from another operating point's solution. They add up to half of the iterations.
+WARM_PLAN = (0.2, 0.3)
+# The drift after a warm start is at first its approach to the new point, not an oscillation. So this many intervals
+# pass before one is lengthened.
+WARM_INTERVALS = 7
 AVERAGED = 2 / 3  # the fraction of an interval, at its end, over which the fields are averaged
 FEWEST_ITERATIONS = 20  # of an interval
 # A high transverse resistance slows convergence, while a low one gives too little pressure drop.
@@ -33,7 +39,9 @@ FIRST_TRANSVERSE_FACTOR = 5.0
 # standard deviation.
 STEADY_DRIFT = 0.002
 OSCILLATING_DRIFT = 0.02
+# A resistance is corrected only while its flow moves by less than this. After a warm start it is nearly right already.
 FAR_FROM_STEADY = 0.1
+FAR_FROM_STEADY_IF_WARM = 0.004
 
 
 def drift_of(values: Array, averaged: int) -> float | None:
@@ -59,6 +67,24 @@ def drift_of(values: Array, averaged: int) -> float | None:
     return None if drift <= allowed else drift
 
 
+@dataclass(frozen=True, eq=False)
+class FirstGuess:
+    """What a warm start takes over from another operating point, besides its fields."""
+
+    factors: dict[str, float]  # by core: its resistance factor over the one that was expected before solving
+    fans: dict[str, FanSetting]
+    intake_rises: dict[str, float]  # by core: its intake temperature above the ambient, in K
+    heating: float  # the cores' total duty over their total air flow, in J/kg
+
+    def intake_temperatures(self, air: RatedAir) -> Array:
+        """Return `air.entering` with the other point's rises above the ambient, scaled by the ratio of the heating."""
+        cores = air.rating.cores
+        duty = sum(float(rated.elements.performance.duty) for rated in cores)
+        ratio = duty / sum(float(inflow.net_flow) for inflow in air.inflows) / (self.heating or math.inf)
+        rises = [self.intake_rises.get(rated.core.name, 0.0) * float(np.clip(ratio, 0, 2)) for rated in cores]
+        return air.entering + np.repeat(rises, [inflow.mass_flux.size for inflow in air.inflows])
+
+
 @dataclass
 class SolverIntervals:
     """The intervals that the user's solver has run, and the resistances that it is given for the next one."""
@@ -72,6 +98,8 @@ class SolverIntervals:
     interrupted: Checkpoint | None = None  # an interrupted interval, which is finished first
     shown: tuple[float, float] = (math.nan, math.nan)  # the duty and Δp that were last measured
     fans: InstalledFans | None = None  # those of [fans]
+    is_warm: bool = False  # whether the solver started from another operating point's solution
+    guess: FirstGuess | None = None  # from that point; None after an interruption
 
     @classmethod
     def prepare(
@@ -96,6 +124,39 @@ class SolverIntervals:
         planned = min(max(flow.solver.iterations, len(PLAN) * FEWEST_ITERATIONS), case.solver.max_iterations)
         return cls(flow, cores, resistances, show, planned, fans=fans)
 
+    def start_warm(self, cold_iterations: int, guess: FirstGuess | None) -> None:
+        """Plan a warm start, as a fraction of the iterations that were planned for a cold one, and take the `guess`."""
+        self.is_warm = True
+        self.guess = guess
+        planned = math.ceil(sum(WARM_PLAN) * min(self.planned, cold_iterations))
+        self.planned = min(max(planned, len(WARM_PLAN) * FEWEST_ITERATIONS), self.planned)
+        self.flow.ignore_residual_control()
+        if guess is None:
+            return
+        for name in self.resistances.keys() & guess.factors.keys():
+            first = self.resistances[name].correction
+            correction = replace(first, factor=first.factor * guess.factors[name])
+            self.resistances[name] = replace(self.resistances[name], correction=correction)
+        for fan in self.fans.fans if self.fans else ():
+            if other := guess.fans.get(fan.name):
+                # The expected flow is that of this fan's curve on the other point's system, which is then forgotten.
+                setting = replace(other, resistance=None).corrected(fan, other.air, np.zeros(0))
+                need(self.fans).settings[fan.name] = replace(setting, resistance=None)
+
+    @property
+    def plan(self) -> tuple[float, ...]:
+        return WARM_PLAN if self.is_warm else PLAN
+
+    @property
+    def is_starting(self) -> bool:
+        """Tell whether the last interval was the first of a cold start, whose Δp says nothing about the resistances."""
+        return len(self.done) == 1 and not self.is_warm
+
+    @property
+    def _is_approaching(self) -> bool:
+        """Tell whether a warm start may still be on its way from the other point's solution to its own."""
+        return self.is_warm and len(self.done) < WARM_INTERVALS
+
     @property
     def iterations(self) -> int:
         begun = self.interrupted.begun if self.interrupted else None
@@ -117,7 +178,7 @@ class SolverIntervals:
     @property
     def is_on_plan(self) -> bool:
         """Tell whether any of the planned intervals remain."""
-        return len(self.done) < len(PLAN) and self.iterations < self.planned
+        return len(self.done) < len(self.plan) and self.iterations < self.planned
 
     @property
     def can_go_on(self) -> bool:
@@ -203,9 +264,10 @@ class SolverIntervals:
     def correct_resistances(self, air: RatedAir) -> None:
         """Correct the resistances. A core whose flow is far from steady is skipped, since its pressure drop lags."""
         drifts = self.drifts()
+        limit = FAR_FROM_STEADY_IF_WARM if self._is_approaching else FAR_FROM_STEADY
         for rated, own in zip(air.rating.cores, air.air, strict=True):
             name = rated.core.name
-            if name in self.resistances and drifts.get(name, 0.0) < FAR_FROM_STEADY:
+            if name in self.resistances and drifts.get(name, 0.0) < limit:
                 self.resistances[name] = self.resistances[name].corrected(rated, own.found.dp, self.cores.case.air)
 
     def _solve(self, heat: AddedHeat, length: int, begun: SolverInterval | None) -> SolverInterval:
@@ -247,10 +309,11 @@ class SolverIntervals:
 
     def _next_length(self, is_drifting: bool) -> int:
         if self.is_on_plan:
-            rest = PLAN[len(self.done) :]
+            rest = self.plan[len(self.done) :]
             return math.ceil((self.planned - self.iterations) * rest[0] / sum(rest) - 1e-9)
         last = self.done[-1].iterations
-        length = 2 * last if is_drifting else max(last, math.ceil(PLAN[-1] * self.planned))
+        usual = math.ceil(PLAN[-1] * self.planned / (sum(WARM_PLAN) if self.is_warm else 1))
+        length = 2 * last if is_drifting and not self._is_approaching else max(last, usual)
         return min(max(length, FEWEST_ITERATIONS), self.cores.case.solver.max_iterations - self.iterations)
 
     def _count(self, iteration: int) -> None:
@@ -262,7 +325,11 @@ class SolverIntervals:
         added = []
         for core in self.cores.case.cores:
             resistance = self.resistances.get(core.name)
-            across = core.transverse_factor if self.done else min(core.transverse_factor, FIRST_TRANSVERSE_FACTOR)
+            across = (
+                core.transverse_factor
+                if self.done or self.is_warm
+                else min(core.transverse_factor, FIRST_TRANSVERSE_FACTOR)
+            )
             zone = flow.selections[core.name].zone or f"hxfoam.{core.word}"
             porosity = resistance.porosity(across) if resistance else None
             added.append(AddedCore(core.name, core.word, zone, flow.placements[core.name].frame.axes, porosity))

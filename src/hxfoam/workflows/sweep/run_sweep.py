@@ -22,11 +22,11 @@ from hxfoam.workflows.sweep.batch import rate_batches
 from hxfoam.workflows.sweep.folder import as_csv, claimed
 from hxfoam.workflows.sweep.local import OnPointFinished, solve_locally
 from hxfoam.workflows.sweep.neighbours import Neighbours
-from hxfoam.workflows.user_case.plan import check_parameters
 from hxfoam.workflows.sweep.points import Point, Vary, as_text, plan_points, without_remarks
 from hxfoam.workflows.sweep.points_file import REMARK
 from hxfoam.workflows.sweep.slurm import JobRegister, SlurmOptions, slurm_options, solve_on_slurm
 from hxfoam.workflows.sweep.study import FAILED, QUEUED, PointResult, StaleResult, Study
+from hxfoam.workflows.user_case.plan import check_parameters
 
 SweepProgress = Callable[[int, int, int], None]
 # If none of this many sampled points loads, an error that they share is taken to affect all points.

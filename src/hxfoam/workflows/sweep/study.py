@@ -31,9 +31,9 @@ from hxfoam.workflows.output.fingerprint import (
 )
 from hxfoam.workflows.rate import rate
 from hxfoam.workflows.run import run
-from hxfoam.workflows.sweep.points import Point, as_text
-from hxfoam.workflows.sweep.neighbours import Neighbours
 from hxfoam.workflows.solved_case import require_converged
+from hxfoam.workflows.sweep.neighbours import Neighbours
+from hxfoam.workflows.sweep.points import Point, as_text
 from hxfoam.workflows.user_case.commands import run_in_user_case
 from hxfoam.workflows.user_case.warm_start import SolvedPoint
 

@@ -5,7 +5,9 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from hxfoam._files import remove
 from hxfoam.cfd.running.installation import Installation, ReleaseName, find_openfoam, note_if_untried
+from hxfoam.cfd.running.process import DIVERGENCE_REMEDY
 from hxfoam.errors import HxfoamError, InputError, SolverError, bad_input
 from hxfoam.inputs.user_mesh.parameters import NOT_USED
 from hxfoam.measure.views.views import Views
@@ -16,9 +18,6 @@ from hxfoam.results.flow import FlowResults
 from hxfoam.results.keys.case import Result
 from hxfoam.solving.flow_source import Progress
 from hxfoam.solving.user_case.checkpoint import Checkpoint, load_checkpoint
-from hxfoam._files import remove
-from hxfoam.cfd.running.process import DIVERGENCE_REMEDY
-from hxfoam.workflows.user_case.warm_start import SolvedPoint, Start
 from hxfoam.workflows.output.fingerprint import flow_fingerprint
 from hxfoam.workflows.output.folder import CASE_FOLDER, StagingFolder, stage_for
 from hxfoam.workflows.output.locking import claim
@@ -27,10 +26,16 @@ from hxfoam.workflows.result_files import write_results
 from hxfoam.workflows.user_case.coupled_run import FLOW, UserCaseRun
 from hxfoam.workflows.user_case.plan import UserCasePlan, plan_run
 from hxfoam.workflows.user_case.stored_cores import measure_stored_cores, store_cores, stored_views
+from hxfoam.workflows.user_case.warm_start import SolvedPoint, Start
 
 
 def run_in_user_case(
-    case: Case, out: Path, ranks: int, release: ReleaseName | None, show_progress: Callable[[Progress], None], solved_points: Iterable[SolvedPoint] = ()
+    case: Case,
+    out: Path,
+    ranks: int,
+    release: ReleaseName | None,
+    show_progress: Callable[[Progress], None],
+    solved_points: Iterable[SolvedPoint] = (),
 ) -> Result:
     """Solve the cores in a copy of the user's case, and write the results.
 

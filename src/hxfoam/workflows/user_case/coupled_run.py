@@ -4,7 +4,7 @@ If the user's solver has an energy equation, the cores are heat sources in it. O
 solved, a second case solves the temperature on the *frozen* flow, whose face flux is held fixed.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -38,6 +38,7 @@ from hxfoam.units import celsius
 from hxfoam.warning import LabelledWarning
 from hxfoam.workflows.user_case.plan import UserCasePlan
 from hxfoam.workflows.user_case.views import user_case_views
+from hxfoam.workflows.user_case.warm_start import SolvedPoint, Start, begin
 from hxfoam.workflows.user_case.working_copy import has_our_temperature, leave_temperature, make_copy, reconstruct
 
 FLOW, HEAT = "flow", "heat"  # the folders in foam/ of the copied case and of the frozen-flow heat case
@@ -58,6 +59,7 @@ class UserCaseRun:
     heat: FrozenHeat
     fans: CaseFans
     intervals: SolverIntervals | None  # runs the user's solver in intervals; None if the flow is already solved
+    start: Start | None  # None if the record of an interrupted run is lost
     notes: list[str]
     warnings: list[str] = field(default_factory=list)
 
@@ -69,18 +71,22 @@ class UserCaseRun:
         folder: Path,
         show_progress: Callable[[Progress], None],
         checkpoint: Checkpoint | None,
+        solved_points: Iterable[SolvedPoint] = (),
     ) -> "UserCaseRun":
         """Copy the user's case and set up the solvers.
 
-        With a `checkpoint`, resume the copy that is already in the folder.
+        With a `checkpoint`, resume the copy that is already in the folder. Otherwise start from the first of
+        `solved_points` that suits.
         """
         notes: list[str] = []
         if checkpoint:
             remove(folder / HEAT)
             subdomains = Subdomains(storage_forms(folder / FLOW)[-1], "", checkpoint.time)
             submesh = extract_submesh(subdomains, plan.flow.selections)
+            start, guess = Start.load(folder / FLOW), None
         else:
             subdomains, submesh = make_copy(plan, foam, folder / FLOW, notes)
+            start, guess = begin(plan, folder / FLOW, subdomains, solved_points)
         cores = InstalledCores.of(plan.case, submesh)
         case_heat = CaseHeat.of(plan.case, plan.models, subdomains)
         heat = FrozenHeat.prepare(foam, cores, folder / HEAT, subdomains, case_heat.constant)
@@ -92,11 +98,25 @@ class UserCaseRun:
             intervals = SolverIntervals.prepare(
                 solver, cores, set(plan.own_resistances()), show_progress, fans.installed
             )
+            if start and start.cold_iterations:
+                intervals.start_warm(start.cold_iterations, guess)
+                notes.append(start.note)
             if checkpoint:
                 intervals.resume(checkpoint)
                 notes.append(f"The run was interrupted, and went on from iteration {intervals.iterations}.")
         return cls(
-            plan, foam, folder, subdomains, cores, case_heat, heat, fans, intervals, notes, list(plan.edits.warnings)
+            plan,
+            foam,
+            folder,
+            subdomains,
+            cores,
+            case_heat,
+            heat,
+            fans,
+            intervals,
+            start,
+            notes,
+            list(plan.edits.warnings),
         )
 
     def solve(self) -> tuple[FlowResults, Views | None]:
@@ -218,6 +238,7 @@ class UserCaseRun:
             resistance_factors={name: correction.factor for name, correction in corrections.items()},
             uncorrected=[name for name, correction in corrections.items() if not correction.is_correctable],
             parameters=self.plan.edits.written,
+            started_from=self.start.solved_point if self.start else None,
         )
 
     def _report_flux_correction(self) -> None:
