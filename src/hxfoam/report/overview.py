@@ -103,7 +103,7 @@ def units_table(result: Result) -> Overview:
         reason = "least margin" if any(_MARGIN in figures for figures in cores.values()) else "hottest intake"
         notes.append(f"These are the {len(shown)} of {len(units)} with the {reason}; the total is of all.")
     if has_groups:
-        notes.append("A group has the least margin of its cores, and the range of the figures that do not add up.")
+        notes.append("Where a figure cannot be added up, a group has the range over its cores, or else the worst.")
     notes += _shared_notes(cores)
     heading = "Unit" if has_groups else "Core"
     return Overview(heading, columns, rows, notes, is_complete=not has_groups and len(shown) == len(units))

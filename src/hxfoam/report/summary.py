@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, cast
 
+from hxfoam.results.checks import ENERGY_BALANCE
 from hxfoam.results.keys.case import CoreRecord, Result, SizeRecord, SizeResult, TargetRecord
 from hxfoam.results.keys.model import CfdFigures
 from hxfoam.results.keys.shared import CheckRecord
@@ -150,10 +151,22 @@ def verdict(result: Result | ZoneResult) -> Verdict:
         return Verdict("bad", f"{start}, but do not trust these figures: see the first warning.")
     count = len(result["warnings"])
     advice = f" Read the {'warning' if count == 1 else f'{count} warnings'}." if count else ""
-    if failed := dict.fromkeys(check["quantity"] for check in checks if not check["passed"]):
-        disagreement = f"the models disagree by more than expected in {' and '.join(failed)}"
-        return Verdict("check", f"{start}, but {disagreement}.{advice}")
+    if failed := [check for check in checks if not check["passed"]]:
+        return Verdict("check", f"{start}, but {_disagreement(failed)}.{advice}")
     return Verdict("good", f"{start}{', and the models agree' if status == 'converged' else ''}.{advice}")
+
+
+def _disagreement(failed: list[CheckRecord]) -> str:
+    """Say which checks failed, with the largest deviation in each quantity."""
+    worst: dict[str, float] = {}
+    for check in failed:
+        worst[check["quantity"]] = max(worst.get(check["quantity"], 0.0), abs(check["deviation"] or 0.0))
+    sizes = {quantity: f"{100 * deviation:.1f} %" for quantity, deviation in worst.items()}
+    parts = [f"the energy balance is out by {sizes.pop(ENERGY_BALANCE)}"] if ENERGY_BALANCE in sizes else []
+    if sizes:
+        amounts = " and ".join(f"{size} in {quantity}" for quantity, size in sizes.items())
+        parts.insert(0, f"the models disagree by more than expected: by up to {amounts}")
+    return ", and ".join(parts)
 
 
 def warning_severities(result: Mapping[str, Any]) -> list[str]:
