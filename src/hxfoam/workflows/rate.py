@@ -1,5 +1,6 @@
 """The `rate` command, which rates a case without CFD."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from hxfoam.inputs.document import CaseSource
@@ -7,6 +8,7 @@ from hxfoam.inputs.loader import as_case
 from hxfoam.model.case import Case
 from hxfoam.rating.system import rate_case
 from hxfoam.results.case_results import CaseResults
+from hxfoam.results.fans import unrated_fan_warnings
 from hxfoam.results.keys.case import Result
 from hxfoam.results.record import result_record
 from hxfoam.workflows.arguments import PathLike
@@ -26,7 +28,7 @@ def rate(case: Case | CaseSource, out: PathLike | None = None) -> Result:
         InputError: if the case cannot be used, or its operating point is impossible.
     """
     case = as_case(case)
-    results = CaseResults(rate_case(case))
+    results = CaseResults(rate_case(replace(case, warnings=(*case.warnings, *unrated_fan_warnings(case)))))
     if out is None:
         return result_record(results)
     with claim(Path(out), CASE_FOLDER) as folder:

@@ -30,6 +30,7 @@ AVERAGED = ("U", "p", "p_rgh", "nut")
 AVERAGED_WITH_ENERGY = ("T", "alphat", "rho")
 _VELOCITY = re.compile(r" of U = \((\S+) (\S+) (\S+)\)")
 _TEMPERATURE = re.compile(r" of T = (\S+)")
+_FAN = f"{HXFOAM_PREFIX}fan."  # the names of the fans' monitors begin so
 _FLUX = re.compile(r" of phi = (\S+)")
 _POROUS_ZONE = re.compile(r"creating porous zone: (\S+)")
 
@@ -70,7 +71,7 @@ class SolverInterval:
     speeds: dict[str, Array]  # the mean air velocity through the core, in m/s
     temperatures: dict[str, Array]  # the mean air temperature in the core, in K; empty without an energy equation
     averaged: int  # how many of the last iterations were averaged; 0 if the solver's own criteria stopped it
-    # The flux through each fan's baffle since the solver's last start, by the fan's word.
+    # By each fan's word: the flux through its baffle, or the mean speed in its zone, since the solver's last start.
     fan_flows: dict[str, Array] = field(default_factory=dict)
 
     @property
@@ -119,8 +120,10 @@ class _CoreMonitorReader:
             speed = np.array(match.groups(), float) @ self.current_core.axes[0]
             self.speeds.setdefault(self.current_core.name, []).append(float(speed))
             self.current_core = None  # the velocity is its last value
-        elif self.current_monitor.startswith(f"{HXFOAM_PREFIX}fan.") and (match := _FLUX.search(line)):
-            self.fan_flows.setdefault(self.current_monitor.removeprefix(HXFOAM_PREFIX), []).append(float(match[1]))
+        elif self.current_monitor.startswith(_FAN) and (match := _FLUX.search(line) or _VELOCITY.search(line)):
+            values = np.array(match.groups(), float)
+            flow = values[0] if len(values) == 1 else np.linalg.norm(values)
+            self.fan_flows.setdefault(self.current_monitor.removeprefix(HXFOAM_PREFIX), []).append(float(flow))
         elif match := _POROUS_ZONE.search(line):
             self._check_porous_zone(match[1])
 
@@ -255,7 +258,8 @@ class FlowSolver:
         averaged_fields = AVERAGED + AVERAGED_WITH_ENERGY if energy else AVERAGED
         context = {
             "cores": cores,
-            "fans": [fan for fan in fans if isinstance(fan, BaffleFan)],
+            "baffle_fans": [fan for fan in fans if isinstance(fan, BaffleFan)],
+            "zone_fans": [fan for fan in fans if isinstance(fan, ZoneFan)],
             "start": averaged_from,
             "averaged": ["phi", *filter(self.subdomains.has, averaged_fields), *unwritten],
             "unwritten": unwritten,

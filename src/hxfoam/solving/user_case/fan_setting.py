@@ -3,7 +3,8 @@
 OpenFOAM evaluates a fan's curve on the last iteration's flow, which is unstable if the curve is steep. So the solver
 gets the curve with its slope limited, through the operating point that is expected. Where OpenFOAM cannot follow the
 flow at all, it gets that point's jump alone. The next point is where the true curve meets the system curve
-Δp = Δp₀ + k·ṁ·|ṁ| through the measured point, with k from the last two intervals.
+Δp = Δp₀ + k·ṁ·|ṁ| through the measured point, with k from the last two intervals. A flow that is still
+approaching its steady value lies off the system curve, so it is first extrapolated to that value.
 """
 
 from dataclasses import dataclass, replace
@@ -19,9 +20,11 @@ from hxfoam.physics.numerics import TINY, Array
 STEEPEST = 2.0
 # A flow that zigzags from one iteration to the next by this fraction has too steep a slope, which is then divided.
 ZIGZAG, FLATTENING = 0.001, 4.0
-# A change of the jump by this fraction of the fan's pressure scale is large enough to show the system's k.
+# A change of the jump by this fraction of itself, or of the dynamic pressure, is large enough to show the system's k.
 SIGNIFICANT_STEP = 0.01
 LONGEST_STEP = 4.0  # k changes by no more than this multiple at once
+BLOCKS = 6  # a series is extrapolated if its means over this many blocks rise or fall throughout
+FARTHEST = 6.0  # by at most this multiple of its move over its last third
 # A fan is on its curve if its pressure is within the first fraction of the curve's, at a flow within the second.
 PRESSURE_LIMIT, FLOW_LIMIT = 0.01, 0.001
 # The flows at which the solver's table has rows, as fractions of the expected one. They are closest around it.
@@ -40,10 +43,9 @@ class FanSetting:
     resistance: float | None = None  # the system's k, in Pa/(kg/s)²; None until a flow has been measured
 
     @classmethod
-    def first(cls, fan: InstalledFan, air: FanAir) -> "FanSetting":
-        """Expect the flow at which the fan gives the air the most power, which is near its design point."""
-        flows = np.linspace(0, _table_end(fan, air), 101)
-        return cls(air, float(flows[np.argmax(flows * fan.static_rise(fan.volume_flow(flows, air), air))]))
+    def first(cls, fan: InstalledFan, still: FanAir, cores: float) -> "FanSetting":
+        """Expect the flow that the fan alone drives through `cores` of this resistance k, losing its jet."""
+        return cls(still, operating_flow(fan, still, cores + float(still.dynamic_pressure(1.0))))
 
     def jump(self, fan: InstalledFan) -> float:
         """Return the jump at the expected flow, in Pa."""
@@ -57,8 +59,15 @@ class FanSetting:
         jumps = cumulative_trapezoid(slopes, flows, initial=0)
         return flows, jumps - np.interp(self.mass_flow, flows, jumps) + self.jump(fan)
 
-    def corrected(self, fan: InstalledFan, air: FanAir, series: Array) -> "FanSetting":
-        """Return the next setting, from the `air` measured with this one and its flow at each averaged iteration."""
+    def corrected(self, fan: InstalledFan, air: FanAir, series: Array, has_table: bool) -> "FanSetting":
+        """Return the next setting, from the `air` that was measured with this one.
+
+        `series` is proportional to its flow at each averaged iteration. `has_table` tells whether the solver had the
+        table, or a fixed jump.
+        """
+        steady_flow = air.mass_flow * steady_ratio(series)
+        before, after = np.interp([air.mass_flow, steady_flow], *self.table(fan)) if has_table else (0.0, 0.0)
+        air = replace(air, mass_flow=steady_flow, jump=air.jump + float(after - before))
         resistance = self._system_resistance(fan, air)
         steepest = self.steepest / FLATTENING if zigzag_of(series) > ZIGZAG else self.steepest
         return replace(
@@ -75,7 +84,8 @@ class FanSetting:
             return max(abs(air.jump) / flow**2, float(air.dynamic_pressure(1.0)))
         step = air.jump - self.air.jump
         response = _signed_square(air.mass_flow) - _signed_square(self.air.mass_flow)
-        if abs(step) < SIGNIFICANT_STEP * pressure_scale(fan, air) or step * response <= 0:
+        scale = max(abs(air.jump), abs(float(air.dynamic_pressure(air.mass_flow))))
+        if abs(step) < SIGNIFICANT_STEP * scale or step * response <= 0:
             return self.resistance
         return float(np.clip(step / response, self.resistance / LONGEST_STEP, self.resistance * LONGEST_STEP))
 
@@ -112,6 +122,27 @@ def deviation_from_curve(fan: InstalledFan, air: FanAir, spread: float = 0.0) ->
     on_curve, *beside = fan.jump(flows, air)
     scale = pressure_scale(fan, air)
     return float((air.jump - on_curve) / scale), float(PRESSURE_LIMIT + abs(beside[1] - beside[0]) / (2 * scale))
+
+
+def steady_ratio(series: Array) -> float:
+    """Return the value that a series approaches, over its mean, by Aitken's extrapolation of its thirds.
+
+    A series that does not move steadily one way gives 1.
+
+    >>> series = 2 + 0.9 ** np.arange(30)
+    >>> round(steady_ratio(series) * float(series.mean()), 9)
+    2.0
+    >>> steady_ratio(2 + np.sin(np.arange(30)))
+    1.0
+    """
+    if len(series) < 2 * BLOCKS or not series.mean():
+        return 1.0
+    blocks = series[len(series) % BLOCKS :].reshape(BLOCKS, -1).mean(axis=1)
+    if not (np.all(np.diff(blocks) > 0) or np.all(np.diff(blocks) < 0)):
+        return 1.0
+    first, second, third = blocks.reshape(3, -1).mean(axis=1)
+    decay = min((third - second) / (second - first), FARTHEST / (1 + FARTHEST))
+    return float(np.clip((third + (third - second) * decay / (1 - decay)) / series.mean(), 0.5, 2))
 
 
 def zigzag_of(series: Array) -> float:

@@ -13,6 +13,7 @@ from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.model.installed_fan import FanAir, InstalledFan
 from hxfoam.physics.numerics import Array
+from hxfoam.rating.result import Rating
 from hxfoam.solving.user_case.fan_positions import FanPositions
 from hxfoam.solving.user_case.fan_setting import FanSetting, deviation_from_curve
 
@@ -28,8 +29,14 @@ class InstalledFans:
     settings: dict[str, FanSetting] = field(default_factory=dict)
     measured: dict[str, FanAir] = field(default_factory=dict)
 
-    def _start(self, state: Subdomains) -> None:
-        """Make the first settings. A case that has been solved before is expected to keep its flow."""
+    def _start(self, state: Subdomains, cores: Rating) -> None:
+        """Make the first settings. A case that has been solved before is expected to keep its flow.
+
+        Otherwise all `cores` are taken to stand side by side, and the fans to share their air by area.
+        """
+        results = [rated.elements.performance for rated in cores.cores]
+        resistance = np.mean([result.air_dp for result in results]) / sum(result.air_flow for result in results) ** 2
+        whole_area = sum(passage.area for passage in self.positions.mesh.passages.values())
         air = self.positions.case.air
         density = float(air.fluid.density(air.temperature))
         is_solved = float(state.time) > 0 and state.has("phi")
@@ -40,7 +47,7 @@ class InstalledFans:
             else:
                 area = self.positions.mesh.passages[fan.name].area
                 still = FanAir(area, 0.0, 0.0, 0.0, float(air.temperature), density, density)
-                self.settings[fan.name] = FanSetting.first(fan, still)
+                self.settings[fan.name] = FanSetting.first(fan, still, float(resistance) * (whole_area / area) ** 2)
 
     def measure(self, air: SolvedAir) -> None:
         """Measure the fans in a solution. In one without heat, their air keeps the temperature that it last had."""
@@ -51,11 +58,11 @@ class InstalledFans:
             self.measured[name] = replace(self.measured[name], temperature=last.temperature, density=last.density)
 
     def correct(self, series: Mapping[str, Array]) -> None:
-        """Set the fans for the next interval. `series` holds a baffle's flux at each averaged iteration, by `word`."""
+        """Set the fans for the next interval. `series` holds each one's flow at each averaged iteration, by `word`."""
         for fan in self.fans:
             if air := self.measured.get(fan.name):
                 flows = series.get(self._word(fan), np.zeros(0))
-                self.settings[fan.name] = self.settings[fan.name].corrected(fan, air, flows)
+                self.settings[fan.name] = self.settings[fan.name].corrected(fan, air, flows, self._has_table(fan))
         self.measured = {}
 
     def mismatches(self, spread: float) -> Iterator[Mismatch]:
@@ -64,10 +71,10 @@ class InstalledFans:
             size, limit = deviation_from_curve(fan, self.measured[fan.name], spread)
             yield Mismatch(f"the fan {fan.name} is off its curve", size, limit)
 
-    def added(self, state: Subdomains) -> list[AddedFan]:
-        """Return the fans as the files of a solver need them that starts from this `state`."""
+    def added(self, state: Subdomains, cores: Rating) -> list[AddedFan]:
+        """Return the fans as the files of a solver need them that starts from this `state`, with these `cores`."""
         if not self.settings:
-            self._start(state)
+            self._start(state, cores)
         return [self._in_zone(fan) if fan.zone else self._on_baffle(fan) for fan in self.fans]
 
     def _on_baffle(self, fan: InstalledFan) -> BaffleFan:
@@ -76,7 +83,7 @@ class InstalledFans:
         air = setting.air
         jump = setting.jump(fan)
         table = None
-        if setting.mass_flow > 0 and can_follow_flow(self.solver.distribution, position.is_reversed, jump):
+        if self._has_table(fan):
             flows, jumps = setting.table(fan)
             if self.solver.distribution == "com":  # its condition leaves out the faces with backflow
                 flows = flows + air.backflow
@@ -88,6 +95,13 @@ class InstalledFans:
         return BaffleFan(
             fan.name, word, self.pressure_field, baffle, position.is_reversed, air.area, level, jump, table
         )
+
+    def _has_table(self, fan: InstalledFan) -> bool:
+        """Tell whether the solver itself lets the fan's jump follow its flow."""
+        setting = self.settings[fan.name]
+        is_reversed = self.positions.mesh.positions[fan.name].is_reversed
+        is_forward_baffle = fan.patch is not None and setting.mass_flow > 0
+        return is_forward_baffle and can_follow_flow(self.solver.distribution, is_reversed, setting.jump(fan))
 
     def _in_zone(self, fan: InstalledFan) -> ZoneFan:
         force = need(fan.direction) * self._thrust(fan) / self._pascals

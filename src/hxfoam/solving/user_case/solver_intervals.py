@@ -300,12 +300,12 @@ class SolverIntervals:
         return begun.followed_by(interval) if begun else interval
 
     def _added_fans(self) -> list[AddedFan]:
-        return self.fans.added(self.flow.subdomains) if self.fans else []
+        return self.fans.added(self.flow.subdomains, self.cores.first_guess) if self.fans else []
 
     def _fan_flows(self) -> dict[str, Array]:
-        """Return the flux through each fan's baffle over the last interval's averaged iterations."""
+        """Return the monitored flow of each fan over the last interval's averaged iterations."""
         last = self.done[-1].fan_flows if self.done else {}
-        return {word: flows[-math.ceil(AVERAGED * len(flows)) :] for word, flows in last.items()}
+        return {word: flows[-max(self.averaged, 1) :] for word, flows in last.items()}
 
     def _next_length(self, is_drifting: bool) -> int:
         if self.is_on_plan:
