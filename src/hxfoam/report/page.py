@@ -45,7 +45,7 @@ from hxfoam.results.curves import Line, fan_curves, heat_curves, monitor_converg
 from hxfoam.results.fans import FanResults, fan_results
 from hxfoam.results.keys.case import CoreRecord, Result
 from hxfoam.results.keys.model import ResolvedFigures
-from hxfoam.results.losses import DutyLosses, duty_losses
+from hxfoam.results.losses import DutyLosses, installation_losses
 from hxfoam.results.residual_curves import ResidualCurves, residual_curves
 from hxfoam.units import ZERO_CELSIUS
 
@@ -63,7 +63,7 @@ class CoreChapter:
     sentences: list[str]
     reasons: list[str]  # why it is shown in detail, if only some cores are
     pictures: dict[str, bytes]  # none unless it is shown in detail
-    losses: DutyLosses | None  # None if the flows of air and coolant are uniform
+    losses: DutyLosses | None  # None if the installation costs it nothing
 
 
 @cache
@@ -109,7 +109,10 @@ def render_report(results: CaseResults, result: Result) -> str:
     page = templates().get_template("report.html")
     detailed = detailed_cores(result)
     with drawing_in_parallel(lambda: _case_pictures(results, result, detailed)) as wait_for_pictures:
-        cores = {core.name: _core_chapter(results, core, result, detailed) for core in results.cores}
+        losses = installation_losses(results)
+        cores = {
+            core.name: _core_chapter(results, core, result, detailed, losses.get(core.name)) for core in results.cores
+        }
         residuals = [(curves, png(residual_figure, curves)) for curves in _residual_curves(results)]
         fans = fan_pictures(_drawn_fans(results))
         pictures = wait_for_pictures()
@@ -192,16 +195,17 @@ def _residual_curves(results: CaseResults) -> list[ResidualCurves]:
 
 
 def _core_chapter(
-    results: CaseResults, core: CoreResults, result: Result, detailed: Mapping[str, list[str]]
+    results: CaseResults,
+    core: CoreResults,
+    result: Result,
+    detailed: Mapping[str, list[str]],
+    losses: DutyLosses | None,
 ) -> CoreChapter:
     record = result["cores"][core.name]
     best = record["cfd"] if "cfd" in record else record["elements"]
     mapped = results.mapped_model(core)
     pictures = _core_pictures(results.rating.case, core, mapped) if core.name in detailed else {}
     by_cfd = mapped is not core.rated.elements
-    losses = None
-    if core.rated.core.split or not core.has_uniform_inflow:
-        losses = duty_losses(results.rating, core.rated, results.recirculated_warming(core))
     return CoreChapter(
         name=core.name,
         has_uniform_inflow=core.has_uniform_inflow,

@@ -70,7 +70,7 @@ def _worth_a_colour(air: Array, intakes: Array) -> Array:
 
 
 def _label_cores(labels: Labels, cores: list[Intake], footprints: Array, is_inverted: bool) -> None:
-    """Write each core's name and temperature into it, or else beside it, or else its temperature alone, if that fits."""
+    """Write each core's name and temperature into it or beside it, or else its temperature alone, if that fits."""
     rooms = np.ptp(labels.on_page(footprints.reshape(-1, 2)).reshape(footprints.shape), axis=1)
     for rank, core in enumerate(_hottest_first(cores)):
         (index,) = core.cores

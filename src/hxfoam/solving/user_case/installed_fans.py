@@ -35,7 +35,8 @@ class InstalledFans:
         Otherwise all `cores` are taken to stand side by side, and the fans to share their air by area.
         """
         results = [rated.elements.performance for rated in cores.cores]
-        resistance = np.mean([result.air_dp for result in results]) / sum(result.air_flow for result in results) ** 2
+        whole_flow = sum(float(result.air_flow) for result in results)
+        resistance = float(np.mean([result.air_dp for result in results])) / whole_flow**2
         whole_area = sum(passage.area for passage in self.positions.mesh.passages.values())
         air = self.positions.case.air
         density = float(air.fluid.density(air.temperature))
@@ -47,7 +48,7 @@ class InstalledFans:
             else:
                 area = self.positions.mesh.passages[fan.name].area
                 still = FanAir(area, 0.0, 0.0, 0.0, float(air.temperature), density, density)
-                self.settings[fan.name] = FanSetting.first(fan, still, float(resistance) * (whole_area / area) ** 2)
+                self.settings[fan.name] = FanSetting.first(fan, still, resistance * (whole_area / area) ** 2)
 
     def measure(self, air: SolvedAir) -> None:
         """Measure the fans in a solution. In one without heat, their air keeps the temperature that it last had."""

@@ -36,6 +36,7 @@ class RunSummary:
     left_out: dict[str, float | None] = field(default_factory=dict)  # the case's heat that is not in the solution, in W
     parameters: dict[str, str] = field(default_factory=dict)  # the text that was written for each of flow.parameters
     fans: dict[str, dict[str, float]] = field(default_factory=dict)  # the `FanAir` of each fan of [fans]
+    fan_centres: dict[str, list[float]] = field(default_factory=dict)  # where each of those stands, in m
     started_from: str | None = None  # the folder, within a sweep, of the point whose solution was the start
     warning_labels: list[Any] = field(default_factory=list)  # which JSON would drop from `warnings`
 

@@ -140,7 +140,7 @@ class SolverIntervals:
         for fan in self.fans.fans if self.fans else ():
             if other := guess.fans.get(fan.name):
                 # The expected flow is that of this fan's curve on the other point's system, which is then forgotten.
-                setting = replace(other, resistance=None).corrected(fan, other.air, np.zeros(0))
+                setting = replace(other, resistance=None).corrected(fan, other.air, np.zeros(0), has_table=False)
                 need(self.fans).settings[fan.name] = replace(setting, resistance=None)
 
     @property

@@ -235,11 +235,20 @@ class UserCaseRun:
             notes=[*self.notes, *self.case_heat.notes(), *measured_air_notes(self.cores.case)],
             in_solver=in_solver,
             fans=self.fans.measured(air),
+            fan_centres=self._fan_centres(),
             resistance_factors={name: correction.factor for name, correction in corrections.items()},
             uncorrected=[name for name, correction in corrections.items() if not correction.is_correctable],
             parameters=self.plan.edits.written,
             started_from=self.start.solved_point if self.start else None,
         )
+
+    def _fan_centres(self) -> dict[str, list[float]]:
+        """Return the centroid of the cells of each fan of `[fans]`, in m."""
+        if self.fans.positions is None:
+            return {}
+        submesh = self.fans.positions.mesh.submesh
+        cells = {name: submesh.mesh.cells(labels) for name, labels in submesh.selected.items()}
+        return {name: np.average(own.centres, axis=0, weights=own.volumes).tolist() for name, own in cells.items()}
 
     def _report_flux_correction(self) -> None:
         """Report how much the continuity correction changed the air flow through the cores."""
