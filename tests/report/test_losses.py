@@ -1,4 +1,7 @@
-"""The air flow that an installation costs, and losses in kelvin. The coolant's capacity is so great that ε has a closed form."""
+"""The air flow that an installation costs, and losses in kelvin.
+
+The coolant's capacity is so great that ε has a closed form.
+"""
 
 import re
 

@@ -61,7 +61,7 @@ def installation_losses(results: CaseResults) -> dict[str, DutyLosses]:
     for core in results.cores:
         free_flow = free_flows.get(core.name)
         reference = _reference_flow(rating.case, core.rated.core, free_flow)
-        actual = core.rated.elements.performance.air_flow
+        actual = float(core.rated.elements.performance.air_flow)
         has_other_flow = reference is not None and abs(actual / reference.mass_flow - 1) > NOTABLE_FLOW
         if has_other_flow or core.rated.core.split or not core.has_uniform_inflow:
             losses[core.name] = duty_losses(rating, core.rated, results.recirculated_warming(core), free_flow)

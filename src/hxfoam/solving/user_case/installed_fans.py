@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from statistics import fmean
 
 import numpy as np
 
@@ -36,7 +37,7 @@ class InstalledFans:
         """
         results = [rated.elements.performance for rated in cores.cores]
         whole_flow = sum(float(result.air_flow) for result in results)
-        resistance = float(np.mean([result.air_dp for result in results])) / whole_flow**2
+        resistance = fmean(float(result.air_dp) for result in results) / whole_flow**2
         whole_area = sum(passage.area for passage in self.positions.mesh.passages.values())
         air = self.positions.case.air
         density = float(air.fluid.density(air.temperature))
