@@ -2,8 +2,6 @@
 
 import math
 import os
-import re
-import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -20,6 +18,7 @@ from hxfoam.inputs.coolants.circuit import read_coolants
 from hxfoam.inputs.cores.core import CoreReader
 from hxfoam.inputs.cores.core_types import check_types, located_as_written, unused_type_warnings, with_types_merged
 from hxfoam.inputs.document import CaseSource, Overrides, open_document, with_overrides
+from hxfoam.inputs.names import safe_names
 from hxfoam.inputs.plausibility import case_warnings
 from hxfoam.inputs.schema.air import AIR_FLOW_KEYS, AirKeys
 from hxfoam.inputs.schema.case import CaseKeys
@@ -40,7 +39,6 @@ from hxfoam.units import ATMOSPHERE
 MOST_CORES = 200  # in the user's OpenFOAM case
 # In a duct, every core's edges cut the whole cross-section, and OpenFOAM solves each coolant as a region of its own.
 MOST_CORES_IN_A_DUCT = 20
-LONGEST_WORD = 40  # characters of a core's name in OpenFOAM files
 # The air velocity (m/s) of a first estimate, where the air flow is to come from the user's OpenFOAM case.
 NOMINAL_VELOCITY = 3.0
 
@@ -106,23 +104,6 @@ def build_case(
         raise located_as_written(reader.problems, document)
     case = replace(case, source=replace(case.source, document=document))
     return replace(case, warnings=tuple(dict.fromkeys([*case_warnings(case), *case.warnings])))
-
-
-def safe_names(names: list[str]) -> dict[str, str]:
-    """Map each name to a distinct word that is safe as a file name and in an OpenFOAM dictionary.
-
-    >>> safe_names(["Kühler 1", "kuhler-1", "2nd"])
-    {'Kühler 1': 'Kuhler_1', 'kuhler-1': 'kuhler_1x', '2nd': 'core2nd'}
-    """
-    words: dict[str, str] = {}
-    for name in names:
-        plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-        word = re.sub(r"[^A-Za-z0-9]+", "_", plain).strip("_")[:LONGEST_WORD]
-        word = word if word[:1].isalpha() else f"core{word}"
-        while word.lower() in map(str.lower, words.values()):
-            word += "x"
-        words[name] = word
-    return words
 
 
 @dataclass(frozen=True, eq=False)
@@ -226,7 +207,7 @@ def _read_layout(
         reader.add_problem("fans", "these stand in your own OpenFOAM case", "Add [flow], or give one fan as [fan]")
     if reader.attempt(lambda: need(mesh).file):
         own_mesh = reader.attempt(_read_own_mesh, reader, keys, need(mesh), cores)
-        boxes = reader.attempt(lambda: stack_cores(need(own_mesh).frames, cores, need(own_mesh).sealed))
+        boxes = reader.attempt(lambda: stack_cores(need(own_mesh).frames, need(own_mesh).sizes, need(own_mesh).sealed))
     else:
         own_mesh = None
         boxes = reader.attempt(place_cores, reader, cores) or None
@@ -239,7 +220,7 @@ def _layout_in_user_case(reader: CaseReader, keys: CaseKeys, cores: dict[str, Co
     flow = reader.attempt(lambda: read_user_flow(reader, keys, need(cores or None)))
     if flow is None:
         return _CorePositions(None, None, None)
-    boxes = stack_cores({name: placement.whole_frame for name, placement in flow.placements.items()}, cores, ())
+    boxes = stack_cores({name: placement.whole_frame for name, placement in flow.placements.items()}, flow.sizes, ())
     return _CorePositions(None, boxes, read_duct(reader, {}, boxes, None), flow)
 
 

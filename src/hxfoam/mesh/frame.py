@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import ConvexHull
 
 from hxfoam.mesh.polymesh import Cells, PolyMesh
 from hxfoam.physics.numerics import Array, Ints, Mask
@@ -20,6 +21,21 @@ class Frame:
         """Return the points' coordinates in this frame, in m."""
         return (points - self.origin) @ self.axes.T
 
+    def within(self, points: Array) -> Mask:
+        """Return whether each point lies within the core along each of its axes, as an array of the same shape."""
+        local = self.local(points)
+        tolerance = 1e-6 * self.size
+        return np.asarray((local > tolerance) & (local < self.size - tolerance))
+
+    def normals(self, points: Array) -> Array:
+        """Return the air's direction through the core at each point."""
+        return np.broadcast_to(self.axes[0], points.shape)
+
+    @property
+    def parts(self) -> tuple["Frame", ...]:
+        """The frames of the core's flat parts."""
+        return (self,)
+
     @property
     def corners(self) -> Array:
         """The eight corners of the box, in the mesh's coordinates."""
@@ -34,6 +50,20 @@ def axes_from(air: Array, across: Array) -> Array:
     return np.array([along, across, np.cross(along, across)])
 
 
+def outline_axes(points: Array, normal: Array) -> Array:
+    """Return axes along `normal` and along the edges of the smallest rectangle around the points, seen along it.
+
+    One edge of that rectangle lies on an edge of the points' convex hull.
+    """
+    plane = axes_from(normal, np.eye(3)[np.argmin(np.abs(normal))])[1:]
+    seen = points @ plane.T
+    hull = seen[ConvexHull(seen).vertices]
+    edges = np.roll(hull, -1, axis=0) - hull
+    edges /= np.linalg.norm(edges, axis=1)[:, None]
+    areas = np.ptp(hull @ edges.T, axis=0) * np.ptp(hull @ (edges[:, ::-1] * [-1, 1]).T, axis=0)
+    return axes_from(normal, edges[np.argmin(areas)] @ plane)
+
+
 @dataclass(frozen=True, eq=False)
 class ZoneBoundary:
     """The faces that bound a cell zone."""
@@ -45,8 +75,7 @@ class ZoneBoundary:
     def sides(self, frame: Frame) -> tuple[Mask, Mask, Mask]:
         """Return masks of the open faces on the core's upstream face, on its downstream face, and on its sides."""
         local = frame.local(self.beyond)
-        tolerance = 1e-6 * frame.size
-        within = (local > tolerance) & (local < frame.size - tolerance)
+        within = frame.within(self.beyond)
         side = self.is_open & within[:, 0] & ~(within[:, 1] & within[:, 2])
         upstream = self.is_open & ~side & (local[:, 0] < frame.size[0] / 2)
         return upstream, self.is_open & ~side & ~upstream, side

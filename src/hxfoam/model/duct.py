@@ -74,6 +74,7 @@ class UserMesh:
     mesh: PolyMesh
     zones: dict[str, Ints]  # the indices of each core's cells, by its name
     frames: dict[str, Frame]  # each core's position, axes and size, by its name
+    sizes: dict[str, Array]  # each real core's depth, width and height in m, as stated or else as measured
     inlet: tuple[str, ...]  # patch names, like `outlet` and `slip`
     outlet: tuple[str, ...]
     slip: tuple[str, ...]

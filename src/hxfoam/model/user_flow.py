@@ -7,6 +7,7 @@ from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.mesh.submesh import CellSelection, SubMesh
 from hxfoam.mesh.zone_shape import Placement
 from hxfoam.model.installed_fan import InstalledFan
+from hxfoam.physics.numerics import Array
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class UserFlow:
     heat: dict[str, float]  # additional heat sources in W, by cell zone
     selections: dict[str, CellSelection]  # how each core's cells are selected, by its name
     placements: dict[str, Placement]  # each core's position in the mesh, by its name
+    sizes: dict[str, Array]  # each real core's depth, width and height in m, as stated or else as measured
     states: tuple[Subdomains, ...]  # the case at its latest time: reconstructed, decomposed, or both
     submesh: SubMesh  # the sub-mesh of the cores' cells, taken from the first of those
     states_air_flow: bool  # whether the case file gives an air flow; if not, `Case.air` has a nominal one

@@ -6,7 +6,8 @@ from pathlib import Path
 from hxfoam._files import read_json
 from hxfoam.errors import bad_input
 from hxfoam.inputs.document import CaseSource
-from hxfoam.inputs.loader import as_case, safe_names
+from hxfoam.inputs.loader import as_case
+from hxfoam.inputs.names import safe_names
 from hxfoam.model.case import Case
 from hxfoam.rating.system import rate_case
 from hxfoam.report.maps import map_names, read_map

@@ -157,7 +157,9 @@ class _ZoneSurvey:
     def results(self) -> ZoneResults:
         """Measure the zone, and rate the core on its inflow if there is a case file."""
         readers: list[ZoneReader | None] = [*self.zone_readers.values()] or [None]
-        feeders = {reader.place: reader.selection() for reader in list(self.zone_readers.values())[1:]}
+        feeders = {
+            reader.place: reader.selection(self.state.zone_names) for reader in list(self.zone_readers.values())[1:]
+        }
         submesh = self._submesh(feeders)
         fields = self.solved.fields(submesh)
         self.notes += self._assumptions(fields)
@@ -224,7 +226,7 @@ class _ZoneSurvey:
         _refuse_couples(self.folder, mesh, cells)
         is_open = open_faces(mesh, fields.flux)
         faces = ZoneFaces(fields, cells, find_zone_boundary(mesh, cells, is_open))
-        is_directed = reader and reader.keys.air_direction
+        is_directed = reader and (reader.keys.air_direction or reader.keys.corners)
         axes = reader.axes() if reader and is_directed else flow_axes(cells, faces.rim, faces.outflow)
         if not is_flat(cells, faces.rim, axes[0]):
             self.notes.append(
@@ -260,7 +262,10 @@ class _ZoneSurvey:
         """Rate the case file's core, and its feeders, on the measured inflow of their zones."""
         assert self.request.case is not None
         if self.zone_readers:
-            sizes = {name: zone.chart.size for name, zone in zip(self.zone_readers, zones, strict=True)}
+            sizes = {
+                name: reader.real_size(zone.chart.size)
+                for (name, reader), zone in zip(self.zone_readers.items(), zones, strict=True)
+            }
             case = self.request.case.with_sizes(sizes)
             self.warnings += self.request.case.reader.warnings
         else:

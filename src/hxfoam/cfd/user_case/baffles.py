@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 from hxfoam.cfd.user_case.dictionaries import read_dictionary
 from hxfoam.mesh.foamfile import Dictionary, FoamFileError, exists
@@ -42,12 +43,12 @@ class Baffle:
 
 
 def baffles_of(subdomains: Subdomains) -> list[Baffle]:
-    """Return every pair of cyclic patches, with the conditions that it has in a working copy at this time."""
+    """Return every pair of cyclic patches, with the conditions that it has in a case at this time."""
     root = subdomains.roots[0]
     case = root if exists(root / "system/controlDict") else root.parent
     pairs = list(_pairs(subdomains))
     fields = {
-        name: read_dictionary(case, str(root.relative_to(case) / subdomains.time / name)).child("boundaryField")
+        name: _field_entries(case, subdomains, name).child("boundaryField")
         for name in JUMPING_FIELDS
         if pairs and subdomains.has(name)
     }
@@ -58,6 +59,13 @@ def baffles_of(subdomains: Subdomains) -> list[Baffle]:
         conditions = dict(_jump_conditions(fields, owner))
         baffles.append(Baffle(owner.name, entries.word("neighbourPatch"), conditions, is_periodic))
     return baffles
+
+
+def _field_entries(case: Path, subdomains: Subdomains, name: str) -> Dictionary:
+    """Return the entries of a field in the first subdomain. A collated field was written by OpenFOAM, without macros."""
+    if subdomains.is_collated:
+        return subdomains.open(0, subdomains.time, name).dictionary()
+    return read_dictionary(case, str(subdomains.roots[0].relative_to(case) / subdomains.time / name))
 
 
 def _pairs(subdomains: Subdomains) -> Iterator[tuple[Patch, Dictionary]]:

@@ -6,14 +6,11 @@ import numpy as np
 
 from hxfoam.errors import suggestion
 from hxfoam.inputs.case_reader import CaseReader
-from hxfoam.inputs.schema.core import CoreKeys
+from hxfoam.inputs.schema.core import IN_A_MESH, CoreKeys
 from hxfoam.keys import need
 from hxfoam.model.core import SKIN_FRACTION, Box
 from hxfoam.physics.numerics import floats
 from hxfoam.physics.planes import SAME_EDGE
-
-# The keys that only apply to a core in the user's own mesh.
-_OF_OWN_MESH = {"zone", "box", "air_direction", "coolant_direction", "mirrored"}
 
 
 def place_cores(reader: CaseReader, cores: dict[str, CoreKeys]) -> dict[str, Box]:
@@ -35,7 +32,7 @@ def _check_keys(reader: CaseReader, keys: CoreKeys, place: str) -> None:
     for key in ("width", "height", "depth"):
         if keys.lacks(key):
             reader.add_problem(f"{place}.{key}", "this key is missing", "Add it")
-    for key in sorted(keys.model_fields_set & _OF_OWN_MESH):
+    for key in sorted(keys.model_fields_set & set(IN_A_MESH)):
         reader.add_problem(f"{place}.{key}", "this is for a mesh of your own", "Give mesh.file, or remove it")
 
 

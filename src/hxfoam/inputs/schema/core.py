@@ -27,6 +27,8 @@ from hxfoam.units import to_si
 
 # The parts of a core's data that are valid for one core size only.
 DataPart = Literal["heat", "pressure_drop", "coolant_pressure_drop", "reference"]
+# The keys that only apply to a core in the user's own mesh or case.
+IN_A_MESH = ("zone", "box", "corners", "stl", "air_direction", "coolant_direction", "mirrored")
 
 
 def _passes(value: object) -> int | list[float]:
@@ -37,10 +39,18 @@ def _passes(value: object) -> int | list[float]:
     return [to_si(fraction, "fraction") for fraction in value]
 
 
+def _surface(value: object) -> str | Toml:
+    if not isinstance(value, str | dict):
+        raise BadValue(
+            f"{quoted(value)} is not a file's name", 'Give "core.stl", or { file = "core.stl", unit = "mm" }'
+        )
+    return value
+
+
 class CoreKeys(KeySchema):
     """The keys of [cores.NAME]."""
 
-    alternatives = ((("zone",), ("box",)), (("gap",), ("beside",)), (("heat",), ("geometry",)))
+    alternatives = ((("zone",), ("box",), ("corners",), ("stl",)), (("gap",), ("beside",)), (("heat",), ("geometry",)))
     type: Text | None = None  # its keys are merged in before the core is read
     group: Annotated[Text, Field(min_length=1)] | None = None
     width: Length | None = None
@@ -48,6 +58,8 @@ class CoreKeys(KeySchema):
     depth: Length | None = None
     zone: Text | None = None
     box: Annotated[list[Point], Field(min_length=2, max_length=2)] | None = None
+    corners: Annotated[list[Point], Field(min_length=3, max_length=3)] | None = None
+    stl: Annotated[str | Toml, PlainValidator(_surface)] | None = None
     air_direction: Direction | None = None
     coolant_direction: Direction | None = None
     mirrored: StrictBool = False
@@ -68,6 +80,13 @@ class CoreKeys(KeySchema):
     heat: Toml | None = None
     geometry: Toml | None = None
     given_for: dict[DataPart, Any] = {}
+
+
+class SurfaceKeys(KeySchema):
+    """The keys of [cores.NAME.stl], for a surface that is not in metres."""
+
+    file: str
+    unit: str = "m"
 
 
 class GivenForKeys(KeySchema):

@@ -7,7 +7,6 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from hxfoam.inputs.schema.core import CoreKeys
 from hxfoam.mesh.frame import Frame
 from hxfoam.model.core import Box
 from hxfoam.physics.numerics import Array, Mask, floats
@@ -18,8 +17,8 @@ SAME_SIZE = 0.03  # faces whose sizes differ by less than this fraction are alig
 LEAST_GAP = 0.05  # between cores in series, as a fraction of the depth
 
 
-def stack_cores(frames: Mapping[str, Frame], cores: Mapping[str, CoreKeys], sealed: Collection[str]) -> dict[str, Box]:
-    """Return each core's box in the stack. A size stated in the case overrides that of the core's zone.
+def stack_cores(frames: Mapping[str, Frame], sizes: Mapping[str, Array], sealed: Collection[str]) -> dict[str, Box]:
+    """Return each core's box in the stack. `sizes` are those of the real cores, in m.
 
     `sealed` names the cores that all air must pass, which are therefore in series with every other core.
     """
@@ -30,8 +29,7 @@ def stack_cores(frames: Mapping[str, Frame], cores: Mapping[str, CoreKeys], seal
     overlaps = _overlaps_along_air(list(frames.values()))
     order = {name: index for index, name in enumerate(frames)}
     for name, frame in frames.items():
-        stated = cores[name].depth, cores[name].width, cores[name].height
-        size = floats([length or measured for length, measured in zip(stated, frame.size, strict=True)])
+        size = sizes[name]
         corner = first.local(frame.corners.mean(axis=0))[1:] - size[1:] / 2
         if any(name in sealed or other in sealed or overlaps[order[other], order[name]] for other in side_by_side):
             end = max(float(boxes[other].high[0]) for other in side_by_side)

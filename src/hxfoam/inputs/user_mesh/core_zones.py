@@ -1,14 +1,18 @@
 """Finds a core in a user's mesh: its cells, their position, and which part of the real core they represent."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from hxfoam.errors import InputError, quoted
 from hxfoam.inputs.case_reader import CaseReader
+from hxfoam.inputs.names import safe_names
 from hxfoam.inputs.schema.core import CoreKeys
+from hxfoam.inputs.user_mesh.core_shapes import LARGEST, SMALLEST, read_core_shape
 from hxfoam.keys import need
+from hxfoam.mesh.core_shape import CoreShape, ShapeSelection
 from hxfoam.mesh.frame import Frame, axes_from, find_zone_boundary, measure_frame
 from hxfoam.mesh.polymesh import Cells, PolyMesh
 from hxfoam.mesh.submesh import CellSelection
@@ -22,7 +26,8 @@ DEPTH_TOLERANCE = 0.5
 FACE_TOLERANCE = 0.03
 # The largest cosine allowed between the directions of the air and of the coolant.
 MAX_COSINE = 0.1
-SMALLEST, LARGEST = 5e-4, 30.0  # m: a core of any other size is in another unit
+# A zone that is longer than this many times its core's shape is that shape and its mirror image, and the reverse.
+NEARLY_DOUBLE = 1.5
 
 
 def listed(names: Iterable[str]) -> str:
@@ -36,8 +41,22 @@ class ZoneReader:
 
     reader: CaseReader
     name: str
+    word: str  # the name as an OpenFOAM word
     keys: CoreKeys
     is_in_metres: bool = False  # true for an OpenFOAM case, which has no mesh.unit
+
+    @classmethod
+    def for_cores(
+        cls, reader: CaseReader, cores: Mapping[str, CoreKeys], is_in_metres: bool = False
+    ) -> dict[str, "ZoneReader"]:
+        """Return the reader of each core, by its name."""
+        words = safe_names(list(cores))
+        return {name: cls(reader, name, words[name], keys, is_in_metres) for name, keys in cores.items()}
+
+    @cached_property
+    def shape(self) -> CoreShape | None:
+        """The shape that the core's `corners` or `stl` give, if it has one of these keys."""
+        return read_core_shape(self.reader, self.name, self.keys)
 
     @property
     def place(self) -> str:
@@ -47,11 +66,17 @@ class ZoneReader:
         """Return the core's axes as the rows of a matrix: along the air, along the first pass, and across the tubes."""
         keys = self.keys
         error = self.reader.error
+        if self.shape and self.shape.has_entry_corner:
+            return self.shape.frame.axes
         for key in ("air_direction", "coolant_direction"):
             if getattr(keys, key) is None:
                 raise error(f"{self.place}.{key}", "in your own mesh a core needs this key", "Add it, as in [1, 0, 0]")
         air = floats(need(keys.air_direction))
         coolant = floats(need(keys.coolant_direction))
+        if self.shape and self.shape.is_slab:
+            normal, *edges = self.shape.frame.axes
+            along_tubes = max(edges, key=lambda edge: abs(edge @ coolant))
+            air, coolant = normal * np.sign(normal @ air), along_tubes * np.copysign(1, along_tubes @ coolant)
         if abs(air @ coolant) > MAX_COSINE * np.linalg.norm(air) * np.linalg.norm(coolant):
             raise error(f"{self.place}.coolant_direction", "it is not square to air_direction", "Correct one of them")
         if keys.tubes == "vertical":
@@ -59,12 +84,19 @@ class ZoneReader:
             raise error(f"{self.place}.tubes", cause, "Remove it; coolant_direction tells how the tubes run")
         return axes_from(air, coolant)
 
-    def selection(self) -> CellSelection:
-        """Return how the core's cells are selected: by a cell zone, or by a box."""
+    def selection(self, zones: Collection[str] = ()) -> CellSelection:
+        """Return how the core's cells are selected: by a cell zone, a box or its shape.
+
+        A core with a shape takes the zone of its own name, if that is among the mesh's `zones`.
+        """
+        key = self.reader.one_of(self.keys, self.place, "zone", "box", "corners", "stl")
         axes = self.axes()
-        if self.reader.one_of(self.keys, self.place, "zone", "box") == "zone":
-            return CellSelection(self.keys.zone)
-        return CellSelection(None, floats(need(self.keys.box)), axes)
+        if self.shape:
+            own_zone = next((name for name in (self.name, self.word) if name in zones), None)
+            return CellSelection(own_zone) if own_zone else ShapeSelection(None, shape=self.shape)
+        return (
+            CellSelection(self.keys.zone) if key == "zone" else CellSelection(None, floats(need(self.keys.box)), axes)
+        )
 
     def cells(self, mesh: PolyMesh, labels: Ints) -> Cells:
         """Return the selected cells. Raise an error if there are none, or they are inverted or disconnected."""
@@ -74,6 +106,10 @@ class ZoneReader:
             raise error(
                 f"{self.place}.zone", cause, f"Choose among {listed(sorted(set(mesh.zones) - {self.keys.zone}))}"
             )
+        if not len(labels) and self.shape:
+            key = "corners" if self.shape.has_entry_corner else "stl"
+            cause = f"the mesh has no cells in the core, which spans {_span(self.shape.frame.corners)}"
+            raise error(f"{self.place}.{key}", cause, "Check its position and unit, or mesh it with `hxfoam mesh`")
         if not len(labels):
             raise error(f"{self.place}.box", "no cell lies in this box", "Check its corners, their unit, and mesh.unit")
         cells = mesh.cells(labels)
@@ -105,6 +141,10 @@ class ZoneReader:
         remedy = "Split it into flat zones with a core for each, or measure it as it is with `hxfoam post --zone`"
         return frame, self.reader.error(self.place, cause, remedy)
 
+    def real_size(self, measured: Array) -> Array:
+        """Return the real core's depth, width and height in m: as stated, or else as `measured` on its whole zone."""
+        return floats([self._stated(axis, length) or length for axis, length in enumerate(measured)])
+
     def placement(self, mesh: PolyMesh, cells: Cells, frame: Frame) -> Placement:
         """Return how the zone relates to the real core: as all of it, as a mirrored half, or as a 2D slice.
 
@@ -118,8 +158,16 @@ class ZoneReader:
         self._compare_sizes(placement.whole_frame.size, cuts)
         return placement
 
-    def _stated(self, axis: int) -> float | None:
-        return getattr(self.keys, DIMENSIONS[axis])
+    def _stated(self, axis: int, measured: float = 0.0) -> float | None:
+        """Return the size that a key or the core's shape states, in m.
+
+        A shape does not count where the whole zone is `measured` to be twice as long, since it is then a mirrored half.
+        """
+        stated: float | None = getattr(self.keys, DIMENSIONS[axis])
+        if stated is None and self.shape and self.shape.is_box:
+            length = float(self.shape.frame.size[axis])
+            return None if axis and measured > NEARLY_DOUBLE * length else length
+        return stated
 
     def _half(self, frame: Frame, cuts: list[SymmetryCut]) -> Placement:
         """Return the placement of a mirrored half core.
@@ -128,7 +176,7 @@ class ZoneReader:
         """
         planes = [cut for cut in cuts if not cut.is_slice]
         if len(planes) > 1:
-            halving = [cut for cut in planes if (self._stated(cut.axis) or 0) > 1.5 * frame.size[cut.axis]]
+            halving = [cut for cut in planes if (self._stated(cut.axis) or 0) > NEARLY_DOUBLE * frame.size[cut.axis]]
             planes = halving if len(halving) == 1 else planes
         if len(planes) != 1:
             ending = f"it ends on {listed(dict.fromkeys(cut.patch for cut in planes))}" if planes else "it ends on none"
@@ -166,7 +214,7 @@ class ZoneReader:
 
     def _compare_sizes(self, size: Array, cuts: list[SymmetryCut]) -> None:
         for axis, key in enumerate(DIMENSIONS):
-            stated = self._stated(axis)
+            stated = self._stated(axis, size[axis])
             if stated and abs(size[axis] / stated - 1) > (FACE_TOLERANCE if axis else DEPTH_TOLERANCE):
                 planes = [cut.patch for cut in cuts if cut.axis == axis and not self.keys.mirrored]
                 remedy = f"If that is not intended, correct the zone or the {key}."
@@ -181,6 +229,11 @@ class ZoneReader:
                 self.reader.warnings.append(
                     LabelledWarning(finding, remedy, severity=severity, size=size[axis] / stated - 1, subject=self.name)
                 )
+
+
+def _span(points: Array) -> str:
+    ends = zip("xyz", points.min(axis=0), points.max(axis=0), strict=True)
+    return ", ".join(f"{axis} = {low:.4g} to {high:.4g} m" for axis, low, high in ends)
 
 
 def refuse_shared_cells(reader: CaseReader, zones: Iterable[Ints]) -> None:

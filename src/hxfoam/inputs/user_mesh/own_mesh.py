@@ -47,7 +47,7 @@ def read_own_mesh(reader: CaseReader, keys: MeshKeys, cores: dict[str, CoreKeys]
     mesh = open_mesh(reader, keys, reader.locate(need(keys.file)))
     named = [reader.attempt(_patches, reader, mesh, getattr(keys, key), key) for key in ("inlet", "outlet", "slip")]
     _refuse_coupled_patches(reader, mesh)
-    zones = {name: ZoneReader(reader, name, core_keys) for name, core_keys in cores.items()}
+    zones = ZoneReader.for_cores(reader, cores)
     cells = {name: reader.attempt(_selected, zone, mesh) for name, zone in zones.items()}
     mesh = replace(mesh, zones={name: need(labels) for name, labels in cells.items()})
     refuse_shared_cells(reader, mesh.zones.values())
@@ -67,6 +67,7 @@ def read_own_mesh(reader: CaseReader, keys: MeshKeys, cores: dict[str, CoreKeys]
         mesh=mesh,
         zones=mesh.zones,
         frames={name: need(pair)[0] for name, pair in frames_and_errors.items()},
+        sizes={name: zones[name].real_size(need(pair)[0].size) for name, pair in frames_and_errors.items()},
         inlet=inlet,
         outlet=outlet,
         slip=(*(name for name in slip if name in [patch.name for patch in mesh.patches]), *frictionless),
@@ -98,7 +99,7 @@ def _refuse_coupled_patches(reader: CaseReader, mesh: PolyMesh) -> None:
 
 
 def _selected(zone: ZoneReader, mesh: PolyMesh) -> Ints:
-    return zone.cells(mesh, zone.selection().cells(mesh)).labels
+    return zone.cells(mesh, zone.selection(mesh.zones).cells(mesh)).labels
 
 
 def _with_extruded_openings(reader: CaseReader, mesh: PolyMesh, openings: _Openings) -> PolyMesh:

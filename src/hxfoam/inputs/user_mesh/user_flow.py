@@ -18,6 +18,7 @@ from hxfoam.mesh.subdomains import FLOW_FIELDS, Subdomains, stored_states
 from hxfoam.mesh.submesh import EXPOSED_PATCH, SubMesh, extract_submesh
 from hxfoam.mesh.zone_shape import FACING, Placement
 from hxfoam.model.user_flow import UserFlow
+from hxfoam.physics.numerics import Array
 
 _UNSUPPORTED = ("wedge", "overset", "nonConformal")
 _CLOSED = ("wall", "mappedWall", "symmetry", "symmetryPlane", "empty")
@@ -28,12 +29,15 @@ def read_user_flow(reader: CaseReader, case: CaseKeys, cores: dict[str, CoreKeys
     keys = reader.section(FlowKeys, case.flow, "flow")
     _refuse_other_air_paths(reader, case)
     parameters = reader.attempt(lambda: read_parameters(reader, keys.parameters, keys.solve))
-    zones = {name: ZoneReader(reader, name, core_keys, is_in_metres=True) for name, core_keys in cores.items()}
-    attempts = {name: reader.attempt(zone.selection) for name, zone in zones.items()}
+    zones = ZoneReader.for_cores(reader, cores, is_in_metres=True)
+    are_valid = [reader.attempt(zone.selection) for zone in zones.values()]
     states = _latest_states(reader, keys)
-    selections = {name: need(selection) for name, selection in attempts.items()}
+    for selection in are_valid:
+        need(selection)
     try:
         # Meshing in parallel leaves the background mesh, without zones, beside the decomposed one.
+        known = {name for state in states for name in state.zone_names}
+        selections = {name: zone.selection(known) for name, zone in zones.items()}
         named = {selection.zone for selection in selections.values()} - {None}
         states = [state for state in states if named <= set(state.zone_names)] or states
         submesh = extract_submesh(states[0], selections)
@@ -49,6 +53,7 @@ def read_user_flow(reader: CaseReader, case: CaseKeys, cores: dict[str, CoreKeys
         heat=dict(keys.heat),
         selections=selections,
         placements={name: need(placement) for name, placement in placements.items()},
+        sizes={name: zones[name].real_size(need(placement).whole_frame.size) for name, placement in placements.items()},
         states=tuple(states),
         submesh=submesh,
         fans=reader.attempt(lambda: read_installed_fans(reader, case.fans, submesh)) or (),
@@ -104,13 +109,13 @@ def _placement(zone: ZoneReader, submesh: SubMesh) -> Placement:
     frame, refusal = zone.frame(mesh, cells, is_open)
     if refusal:
         raise refusal
-    _refuse_coupled_inlet(zone, mesh, cells)
+    _refuse_coupled_inlet(zone, mesh, cells, frame.axes[0])
     return zone.placement(mesh, cells, frame)
 
 
-def _refuse_coupled_inlet(zone: ZoneReader, mesh: PolyMesh, cells: Cells) -> None:
+def _refuse_coupled_inlet(zone: ZoneReader, mesh: PolyMesh, cells: Cells, air: Array) -> None:
     """Refuse a core whose inlet face is on a cyclic patch, since the sub-mesh has no cell upstream of it."""
-    along = cells.face_areas @ zone.axes()[0] / np.linalg.norm(cells.face_areas, axis=1)
+    along = cells.face_areas @ air / np.linalg.norm(cells.face_areas, axis=1)
     for patch in (patch for patch in mesh.patches if "yclic" in patch.kind):
         if np.any(np.isin(cells.faces, patch.faces) & (along < -FACING)):
             cause = f"its front touches the coupled patch {quoted(patch.name)}"

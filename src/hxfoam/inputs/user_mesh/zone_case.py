@@ -12,10 +12,11 @@ from hxfoam.inputs.air_path.inlet import read_air
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.cores.core_types import check_types, located_as_written, with_types_merged
 from hxfoam.inputs.document import CaseSource, open_document
-from hxfoam.inputs.loader import NOMINAL_VELOCITY, build_case, locator, safe_names
+from hxfoam.inputs.loader import NOMINAL_VELOCITY, build_case, locator
+from hxfoam.inputs.names import safe_names
 from hxfoam.inputs.schema.air import AIR_FLOW_KEYS, AirKeys
 from hxfoam.inputs.schema.case import CaseKeys
-from hxfoam.inputs.schema.core import CoreKeys
+from hxfoam.inputs.schema.core import IN_A_MESH, CoreKeys
 from hxfoam.inputs.user_mesh.core_zones import DIMENSIONS, ZoneReader
 from hxfoam.keys import Toml
 from hxfoam.model.case import Case
@@ -23,7 +24,6 @@ from hxfoam.model.core import Box
 from hxfoam.model.stream import Stream
 from hxfoam.physics.numerics import Array
 
-_IN_A_MESH = ("zone", "box", "air_direction", "coolant_direction", "mirrored")
 _IN_A_DUCT = ("gap", "offset", "beside")
 
 
@@ -67,10 +67,10 @@ class ZoneCase:
 
     def is_in_mesh(self, name: str) -> bool:
         """Return whether the core is described as a zone of a mesh, and not as a part of a generated duct."""
-        return any(key in self.document["cores"][name] for key in _IN_A_MESH)
+        return any(key in self.document["cores"][name] for key in IN_A_MESH)
 
     def zone_reader(self, name: str) -> ZoneReader:
-        return ZoneReader(self.reader, name, self.cores[name])
+        return ZoneReader.for_cores(self.reader, self.cores)[name]
 
     def with_feeders(self, name: str) -> list[str]:
         """Return the name of a core, then that of the core that feeds it with coolant, and so on."""
@@ -111,7 +111,7 @@ class ZoneCase:
         for name, size in sizes.items():
             section = self.document["cores"][name]
             measured = dict(zip(DIMENSIONS, size.tolist(), strict=True))
-            remaining = {key: value for key, value in section.items() if key not in (*_IN_A_MESH, *_IN_A_DUCT)}
+            remaining = {key: value for key, value in section.items() if key not in (*IN_A_MESH, *_IN_A_DUCT)}
             cores[name] = remaining | {key: section.get(key, size) for key, size in measured.items()}
         return self._build({"air": self._nominal_air(), "cores": cores})
 

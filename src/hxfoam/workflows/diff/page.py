@@ -6,7 +6,7 @@ from pathlib import Path
 
 from hxfoam._files import read_json, remove, write_atomically
 from hxfoam.errors import InputError
-from hxfoam.inputs.loader import safe_names
+from hxfoam.inputs.names import safe_names
 from hxfoam.report.diff_tables import interest, most_telling, point_label, sides_table, variant_tables
 from hxfoam.report.drawing import png
 from hxfoam.report.maps import map_names

@@ -15,7 +15,8 @@ from hxfoam.cfd.case_layout import CaseLayout, read_layout
 from hxfoam.errors import BadValue, bad_input, quoted
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.cores.core_types import with_types_merged
-from hxfoam.inputs.loader import build_case, safe_names
+from hxfoam.inputs.loader import build_case
+from hxfoam.inputs.names import safe_names
 from hxfoam.model.case import Case, CaseInputs
 from hxfoam.warning import from_stored
 from hxfoam.workflows.output.fingerprint import software_stamps
@@ -176,5 +177,6 @@ def _with_stored_mesh(document: dict[str, Any]) -> dict[str, Any]:
         if isinstance(core := document["cores"][name], dict):
             core.pop("box", None)
             core.pop("mirrored", None)
-            core["zone"] = word
+            if core.keys().isdisjoint(("corners", "stl")):  # those find the zone by this name themselves
+                core["zone"] = word
     return document
