@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hxfoam.model.unmeshed_case import FanToMesh
 from hxfoam.physics.fan import FanCurve, stopped_resistance
 from hxfoam.physics.numerics import Array, Values, floats
 
@@ -45,6 +46,7 @@ class InstalledFan:
     count: float | None  # how many fans the baffle or zone holds; None if that was not stated, which means one
     swept_area: float | None  # of one fan, in m²; None takes that of the mesh
     stopped_loss: float  # the loss coefficient of the stopped fan, in dynamic pressures in its swept area
+    disc: FanToMesh | None = None  # where its `centre` and `axis` put it
 
     def volume_flow(self, mass_flow: Values, air: FanAir) -> Array:
         """Return one fan's true volume flow in m³/s, for a mass flow in kg/s through the whole baffle or zone."""

@@ -5,6 +5,7 @@ import logging
 import re
 import shutil
 import signal
+import stat
 import tempfile
 import threading
 from collections import deque
@@ -43,6 +44,16 @@ def run_command(
             with_environment += foam.rank_environment
             command_line = ["mpirun", "-np", str(ranks), *with_environment, *command, "-parallel"]
         return _run(foam, case, working_folder, command[0], command_line, follow)
+
+
+def run_script(foam: Installation, case: Path, script: str) -> int:
+    """Run one of the case's own shell scripts in it, with its output in `log.SCRIPT`, and return its exit status."""
+    path = case / script
+    path.chmod(path.stat().st_mode | stat.S_IXUSR)
+    with (case / f"log.{script}").open("w", encoding="utf-8", buffering=1) as log, _plain_path(case, False) as plain:
+        # A shell starts it, so that a script without a #! line runs too.
+        command = ["env", f"PWD={plain}", "sh", "-c", '"$0"', f"./{script}"]
+        return SupervisedRunner(foam, command, case, plain, lambda line: print(line, file=log)).run_to_end()
 
 
 def _run(
@@ -160,14 +171,20 @@ def disk_is_full(folder: Path) -> bool:
     return shutil.disk_usage(folder).free < 2**18
 
 
+def fatal_error(output: str) -> str | None:
+    """Return a sentence that quotes the first fatal error in a program's output, or None if it has none."""
+    fatal = re.search(r"FOAM FATAL (?:IO )?ERROR[^\n]*\n(.*?)(?:\n\s*From |\Z)", output, re.DOTALL)
+    return f"OpenFOAM reported {' '.join(fatal[1].split())[:400]!r}." if fatal else None
+
+
 def _failure_cause(status: int, tail: str, case: Path) -> str:
     """Return the cause of a failure and its remedy, from the exit status and the last lines of output."""
     if "No space left" in tail or "quota exceeded" in tail or disk_is_full(case):
         return f"the disk is full. {_DISK_SPACE_REMEDY}"
     if _SIGNS_OF_DIVERGENCE.search(tail):
         return f"the solution diverged. {DIVERGENCE_REMEDY}"
-    if fatal := re.search(r"FOAM FATAL (?:IO )?ERROR[^\n]*\n(.*?)(?:\n\s*From |\Z)", tail, re.DOTALL):
-        return f"OpenFOAM reported {' '.join(fatal[1].split())[:400]!r}."
+    if fatal := fatal_error(tail):
+        return fatal
     rank = re.search(r"exited on signal (\d+)", tail)
     number = int(rank[1]) if rank else status - 128 if status > 0 else -status
     if number == signal.SIGFPE:

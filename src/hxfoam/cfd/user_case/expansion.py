@@ -3,7 +3,7 @@
 import re
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from hxfoam.cfd.running.installation import Installation, ReleaseName, find_openfoam
@@ -23,15 +23,18 @@ TIMEOUT = 600  # in s; a #calc must be compiled first
 _HEADER = re.compile(rb"^FoamFile\s*\{[^}]*\}", re.MULTILINE)  # openfoam.org drops it from a file with includes
 
 
-def resolved_dictionaries(case: Path, release: ReleaseName | None, edits: CaseEdits | None = None) -> Dictionaries:
+def resolved_dictionaries(
+    case: Path, release: ReleaseName | None, edits: CaseEdits | None = None, names: Sequence[str] = ()
+) -> Dictionaries:
     """Return the case's dictionaries with their `edits`, expanded by foamDictionary where necessary.
 
+    `names` are the dictionaries that will be read, by default those of a run.
     One that foamDictionary cannot expand either is left as it is, and raises FoamFileError when it is used.
     foamDictionary runs in a temporary copy, since it may write compiled code into the case.
     """
     edits = edits or CaseEdits()
     plain = Dictionaries(case, {}, edits.files)
-    names = [f"{folder}/{name}" for folder, listed in USED_DICTIONARIES.items() for name in listed.split()]
+    names = names or [f"{folder}/{name}" for folder, listed in USED_DICTIONARIES.items() for name in listed.split()]
     unresolved = [name for name in names if plain.has(name) and _needs_openfoam(plain, name)]
     if not unresolved:
         return plain

@@ -84,6 +84,8 @@ class InstalledFanKeys(FanCurveKeys):
     patch: Text | None = None
     zone: Text | None = None
     direction: Direction | None = None
+    centre: Point | None = None
+    axis: Direction | None = None
     count: Annotated[Number, Field(ge=0.01, le=1e4)] | None = None
 
 

@@ -14,11 +14,15 @@ from hxfoam.measure.installed_fans import FanMesh, FanPosition
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.model.case import Case
 from hxfoam.model.installed_fan import InstalledFan
+from hxfoam.model.unmeshed_case import FanToMesh
 from hxfoam.warning import LabelledWarning, Severity
 
 CUT_REMEDY = "Decompose the case again with a preservePatches constraint on both sides, or let hxfoam decompose it"
 # A zone lets no air along a direction if its open area across it is below this fraction of its volume to the power 2/3.
 CLOSED = 1e-3
+# In diameters, apart from one cell: how near its stated rim the cells of a fan end, and how near its disc they lie.
+RIM_TOLERANCE = 0.05
+DEEPEST_ZONE = 0.125
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,8 +84,22 @@ class FanPositions:
             is_shared = baffles[0] is baffles[1] if all(baffles) else np.isin(cells, submesh.selected[other.name]).any()
             if is_shared:
                 raise _refusal(self.case, fan, f"the fan {other.name} is there too", "Give each fan its own place")
+        if fan.disc:
+            self._check_disc(fan, fan.disc)
         if fan.zone:
             self._check_zone(fan)
+
+    def _check_disc(self, fan: InstalledFan, disc: FanToMesh) -> None:
+        """Refuse a fan that was meshed with another centre, axis or diameter than the case file now gives."""
+        submesh = self.mesh.submesh
+        cells = submesh.mesh.cells(submesh.selected[fan.name])
+        along = (cells.centres - disc.centre) @ disc.axis
+        radii = np.linalg.norm(cells.centres - disc.centre - np.outer(along, disc.axis), axis=1)
+        allowance = np.cbrt(cells.volumes.max())
+        misses_rim = abs(radii.max() - disc.diameter / 2) > allowance + RIM_TOLERANCE * disc.diameter
+        if misses_rim or np.abs(along).max() > allowance + DEEPEST_ZONE * disc.diameter:
+            cause = "its centre, axis and diameter are not those of its cells in the mesh"
+            raise bad_input(self.case.source.file, f"fans.{fan.name}", cause, "Mesh it again with `hxfoam mesh`")
 
     def _check_zone(self, fan: InstalledFan) -> None:
         mesh = self.mesh.submesh.mesh
