@@ -29,6 +29,9 @@ nav:
   - Studies:
       - Installed cores: installed.md
       - Your own case: own-cases.md
+      - Operating points: parameters.md
+      - Fans in your own case: fans.md
+      - Many cores: many-cores.md
       - Your own meshes: own-meshes.md
       - Views and ParaView: views.md
       - Sweeps: sweeps.md

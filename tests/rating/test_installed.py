@@ -12,7 +12,7 @@ LINEAR, SQUARE = 0.04 * 1e7 * 1.855e-5 / 0.42, 0.04 * 100 * 1.18415 / 0.42**2  #
 
 
 # The examples with an OpenFOAM case of their own cannot be rated before it is solved.
-@pytest.mark.parametrize("name", [name for name in list_examples() if name not in ("car", "rack")])
+@pytest.mark.parametrize("name", [name for name in list_examples() if (CASES / f"{name}.toml").exists()])
 def test_every_example_rates(name):
     for core in hxfoam.rate(CASES / f"{name}.toml")["cores"].values():
         assert 0 < core["elements"]["effectiveness"] < 1

@@ -3,6 +3,9 @@
 The fan's static pressure then equals the core's pressure drop, which gives the flow in closed form.
 """
 
+import math
+import re
+
 import pytest
 from scipy.optimize import brentq
 from support import only_core
@@ -83,3 +86,75 @@ def test_a_fan_on_a_baffle_settles_where_its_curve_meets_the_core(tmp_path):
     assert point["volume_flow_m3_s"] == pytest.approx(flow_with(straight), rel=0.005)
     assert point["pressure_rise_Pa"] == pytest.approx(only_core(result)["cfd"]["air_dp_Pa"], rel=0.01)
     assert hxfoam.post(tmp_path / "out")["fans"] == result["fans"]
+
+
+@pytest.mark.openfoam
+@pytest.mark.parametrize(
+    ("is_reversed", "position"),
+    [(True, {"patch": "before"}), (False, {"zone": "rotor", "direction": [1, 0, 0]})],
+    ids=["on a baffle's neighbour side", "in a zone"],
+)
+def test_a_fan_at_another_speed_follows_the_fan_laws(tmp_path, is_reversed, position):
+    case = fan_duct(tmp_path / "case", is_reversed=is_reversed)
+    result = hxfoam.run(with_fan(case, speed="1500 rpm", **position), tmp_path / "out")
+    point = result["fans"]["main"]["cfd"]
+    assert result["status"] == "converged"
+    assert point["volume_flow_m3_s"] == pytest.approx(flow_with(lambda flow: straight(flow, 0.75)), rel=0.005)
+    assert point["speed_rpm"] == pytest.approx(1500)
+
+
+@pytest.mark.openfoam
+def test_a_stopped_fan_is_a_resistance(tmp_path):
+    """The inlet's total pressure pays for the core, and for 1 + K dynamic pressures between the blades."""
+    ram, diameter, loss = 150.0, 0.5, 0.8
+    case = fan_duct(tmp_path / "case", ram=ram)
+    keys = {"speed": "0 rpm", "diameter": diameter, "stopped_loss_coefficient": loss}
+    result = hxfoam.run(with_fan(case, **keys), tmp_path / "out")
+    swept = math.pi / 4 * diameter**2
+    expected = flow_with(lambda flow: ram - (1 + loss) * DENSITY / 2 * (flow / swept) ** 2)
+    assert result["fans"]["main"]["cfd"]["volume_flow_m3_s"] == pytest.approx(expected, rel=0.005)
+
+
+def in_real_air(document):
+    return document | {"air": {"temperature": "20 degC"}}
+
+
+@pytest.mark.openfoam
+@pytest.mark.parametrize("solver", ["simpleFoam", "rhoSimpleFoam"])
+def test_a_fan_in_hot_air_moves_its_volume_at_that_density(tmp_path, solver):
+    result = hxfoam.run(in_real_air(with_fan(fan_duct(tmp_path / "case", solver), ua=1500)), tmp_path / "out")
+    point, core = result["fans"]["main"]["cfd"], only_core(result)["cfd"]
+    density = 101325 / (287.05 * (core["air_outlet_C"] + 273.15))
+    assert core["air_outlet_C"] > 60
+    assert point["density_kg_m3"] == pytest.approx(density, rel=0.003)
+    volume_flow = core["air_mass_flow_kg_s"] / density
+    assert core["air_dp_Pa"] == pytest.approx(straight(volume_flow, density=density), rel=0.02)
+
+
+@pytest.mark.openfoam
+def test_the_cases_own_fan_in_hot_air_is_warned_of_with_its_error(tmp_path):
+    """The stated loss of air flow is held against a run with the same curve under [fans]."""
+    rows = f"table ((0 {SHUT_OFF / 1.2}) ({FREE_FLOW / (1 if is_org() else AREA)} 0))"
+    own = f"type fan; patchType cyclic; {'fanCurve' if is_org() else 'jumpTable'} {rows};"
+    case = fan_duct(tmp_path / "case", own=f"{own} jump uniform 0; value uniform 0;")
+    with_curve = in_real_air(with_fan(case, ua=1500))
+    as_it_is = hxfoam.run({key: keys for key, keys in with_curve.items() if key != "fans"}, tmp_path / "own")
+    replaced = hxfoam.run(with_curve, tmp_path / "replaced")
+    flows = [only_core(result)["cfd"]["air_mass_flow_kg_s"] for result in (as_it_is, replaced)]
+    (percent,) = re.findall(r"would move about (\d+)% less air", " ".join(as_it_is["warnings"]))
+    assert int(percent) == pytest.approx(100 * (1 - flows[1] / flows[0]), abs=3)
+    assert not any("less air" in warning for warning in replaced["warnings"])
+
+
+@pytest.mark.openfoam
+def test_a_fan_that_cannot_stand_where_it_is_put_is_refused(tmp_path):
+    case = fan_duct(tmp_path / "case")
+    for keys, message in [
+        ({"patch": "inlet"}, "fans.main.patch.*no patch .inlet. of type cyclic.*before"),
+        ({"zone": "rotor"}, "fans.main.direction.*missing"),
+        ({"zone": "stator", "direction": [1, 0, 0]}, "fans.main.zone.*no cell zone .stator..*rotor"),
+        ({"zone": "radiator", "direction": [1, 0, 0]}, "shares cells with the core radiator"),
+        ({"zone": "rotor", "direction": [0, 1, 0]}, "no air can pass it"),
+    ]:
+        with pytest.raises(hxfoam.InputError, match=f"(?s){message}"):
+            hxfoam.run(with_fan(case, **keys), tmp_path / "out")
