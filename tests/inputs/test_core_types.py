@@ -61,7 +61,8 @@ def test_overrides_reach_all_cores_or_those_that_inherit():
 def test_resizing_a_type_warns_as_resizing_its_cores_does():
     resized = hxfoam.rate(hxfoam.load(typed(), {"types.coil.height": 0.5}))
     assert resized == hxfoam.rate(hxfoam.load(by_hand(), {"cores.*.height": 0.5}))
-    assert sum("heat.ua was given for a height of 400 mm" in text for text in resized["warnings"]) == 2
+    (warning,) = [text for text in resized["warnings"] if "heat.ua was given for a height of 400 mm" in text]
+    assert warning.startswith(", ".join(resized["cores"]))
 
 
 def test_another_type_is_no_resizing():

@@ -85,7 +85,8 @@ def test_recirculation_is_set_apart(tmp_path):
     per_kelvin = exact_duty(1000, core["air_mass_flow_kg_s"] * 1003.62, 1e8, 1) / 1e3
     expected = [80 * per_kelvin, 0, (20 - core["air_inlet_C"]) * per_kelvin]
     assert expected[2] < -1
-    assert losses(tmp_path / "out", "hx")[:3] == pytest.approx(expected, abs=0.02)
+    at_free_point, air_flow, preheating, recirculation, *_ = losses(tmp_path / "out", "hx")
+    assert [at_free_point + air_flow, preheating, recirculation] == pytest.approx(expected, abs=0.02)
 
 
 def test_preheating_is_set_apart_and_a_long_report_has_contents(tmp_path):

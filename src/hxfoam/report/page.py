@@ -40,11 +40,11 @@ from hxfoam.report.tubes_figure import tubes_figure
 from hxfoam.report.verdicts import verdicts
 from hxfoam.report.view_pictures import view_pictures
 from hxfoam.results.case_results import CaseResults, CoreResults
-from hxfoam.results.checks import ENERGY_BALANCE
 from hxfoam.results.curves import Line, fan_curves, heat_curves, monitor_convergence, pressure_drop_curve
 from hxfoam.results.fans import FanResults, fan_results
 from hxfoam.results.keys.case import CoreRecord, Result
 from hxfoam.results.keys.model import ResolvedFigures
+from hxfoam.results.keys.shared import ENERGY_BALANCE
 from hxfoam.results.losses import DutyLosses, installation_losses
 from hxfoam.results.residual_curves import ResidualCurves, residual_curves
 from hxfoam.units import ZERO_CELSIUS

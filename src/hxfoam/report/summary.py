@@ -5,10 +5,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, cast
 
-from hxfoam.results.checks import ENERGY_BALANCE
 from hxfoam.results.keys.case import CoreRecord, Result, SizeRecord, SizeResult, TargetRecord
 from hxfoam.results.keys.model import CfdFigures
-from hxfoam.results.keys.shared import CheckRecord
+from hxfoam.results.keys.shared import ENERGY_BALANCE, CheckRecord
 from hxfoam.results.keys.zone import ZoneRecord, ZoneResult
 from hxfoam.warning import labelled
 

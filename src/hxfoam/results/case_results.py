@@ -20,10 +20,11 @@ from hxfoam.rating.air_path import AirPath
 from hxfoam.rating.duct_grid import map_edges
 from hxfoam.rating.result import CoreRating, Rating
 from hxfoam.rating.warnings import rating_warnings
-from hxfoam.results.checks import ENERGY_BALANCE, Check, checks_of, has_uniform_inflow
+from hxfoam.results.checks import Check, checks_of, has_uniform_inflow
 from hxfoam.results.fans import unrated_fan_warnings
 from hxfoam.results.flow import FlowResults
 from hxfoam.results.keys.case import MeshStudyRecord
+from hxfoam.results.keys.shared import ENERGY_BALANCE
 from hxfoam.results.series import upstream_cores
 from hxfoam.solving.solution import DuctSolution, Solution
 from hxfoam.units import celsius

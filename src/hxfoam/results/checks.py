@@ -11,6 +11,7 @@ from hxfoam.model.core import Core
 from hxfoam.physics.numerics import Mask
 from hxfoam.physics.points import ConditionalMessage, PerPoint
 from hxfoam.rating.result import CoreRating, Rating
+from hxfoam.results.keys.shared import ENERGY_BALANCE
 from hxfoam.solving.solution import ENERGY_BALANCE_TOLERANCE
 from hxfoam.warning import LabelledWarning
 
@@ -29,7 +30,6 @@ NON_UNIFORM = Tolerances(0.005, 0.03)  # non-uniform velocity
 OBSTRUCTED = Tolerances(0.015, 0.05)  # flow around obstacles, which redistributes inside a core
 # With a fan, an error in pressure drop causes one in air flow, and that causes one in duty.
 OPERATING_POINT_TOLERANCE = 0.01
-ENERGY_BALANCE = "energy balance"
 UNHEATED = "unheated air"  # the reference of a flow that was solved without the core's heat
 
 

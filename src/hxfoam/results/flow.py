@@ -17,7 +17,8 @@ from hxfoam.physics.points import at_one_point, messages_by_point, stack
 from hxfoam.rating.feasibility import core_errors
 from hxfoam.rating.measured_air import heating_factor, with_flow_scaled
 from hxfoam.rating.warnings import core_warnings
-from hxfoam.results.checks import ENERGY_BALANCE, OBSTRUCTED, Check
+from hxfoam.results.checks import OBSTRUCTED, Check
+from hxfoam.results.keys.shared import ENERGY_BALANCE
 from hxfoam.results.series import upstream_cores
 from hxfoam.solving.user_case.air_origins import AirOrigins
 from hxfoam.solving.user_case.installed_cores import InstalledSolution

@@ -11,7 +11,7 @@ from support import CASES, CORE, RADIATOR, ROOT, command, only_core, radiator
 import hxfoam
 from hxfoam.inputs.schema.air import AirKeys, FanKeys
 from hxfoam.inputs.schema.tables import HeatKeys
-from hxfoam.report.listings import listed_table
+from hxfoam.report.listings import listed_tables
 from hxfoam.surfaces import bank_friction, bank_heat, coil_fins, louvered, offset_strip
 from hxfoam.surfaces.finned_tube import FinnedTubeKeys
 from hxfoam.surfaces.plate_fin import PlateFinKeys
@@ -49,7 +49,7 @@ def listings(case):
     return [
         (table.file, table.used_as, table.ignored, listed.places, [astuple(column) for column in listed.columns])
         for table in case.tables
-        for listed in [listed_table(table)]
+        for listed in listed_tables([table])
     ]
 
 

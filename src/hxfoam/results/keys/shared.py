@@ -3,6 +3,7 @@
 from typing import Annotated, TypedDict
 
 FORMAT = 1
+ENERGY_BALANCE = "energy balance"  # the `quantity` of a check of one
 
 Format = Annotated[int, f"the version of these keys, which is {FORMAT}"]
 Version = Annotated[str, "the release of hxfoam that made this result"]
