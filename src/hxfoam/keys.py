@@ -89,7 +89,8 @@ def _point(value: object) -> tuple[float, ...]:
     return tuple(to_si(part, "length") for part in value)
 
 
-def _direction(value: object) -> tuple[float, ...]:
+def direction(value: object) -> tuple[float, ...]:
+    """Return a vector that can be normalised. Raises BadValue."""
     parts = value if isinstance(value, list) else []
     are_numbers = all(type(part) in (int, float) and abs(part) < _LARGEST_COMPONENT for part in parts)
     if len(parts) != 3 or not are_numbers or math.hypot(*parts) < 1 / _LARGEST_COMPONENT:
@@ -105,7 +106,7 @@ Length = Annotated[float, quantity("length")]
 Gap = Annotated[float, quantity("length", zero=True)]
 Position = Annotated[tuple[float, float], PlainValidator(_position)]
 Point = Annotated[tuple[float, ...], PlainValidator(_point)]
-Direction = Annotated[tuple[float, ...], PlainValidator(_direction)]
+Direction = Annotated[tuple[float, ...], PlainValidator(direction)]
 RotationalSpeed = Annotated[float, quantity("rotational speed")]
 Temperature = Annotated[float, quantity("temperature")]
 Pressure = Annotated[float, quantity("pressure")]

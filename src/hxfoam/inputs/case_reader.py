@@ -19,6 +19,7 @@ from hxfoam.keys import KeyReader, TableKeys, Toml, need
 from hxfoam.model.case import ResolvedInputs
 from hxfoam.model.table import Table, listed
 from hxfoam.physics.fluids import Fluid
+from hxfoam.physics.numerics import Array
 from hxfoam.units import to_si
 from hxfoam.warning import LabelledWarning, Severity
 
@@ -42,6 +43,8 @@ class CaseReader(KeyReader):
     by_flags: bool = False
     # The whole case, or a command's flags. It is used to choose among several curves in one table.
     document: Toml = field(default_factory=dict)
+    # By core, a vector along its air flow, where a run has found that. It overrides what the case's fields suggest.
+    found_flows: Mapping[str, Array] = field(default_factory=dict)
     _used: set[tuple[str, str]] = field(default_factory=set, init=False)  # the file and header of each used column
     _whole_tables: dict[str, Table] = field(default_factory=dict, init=False)  # with all rows and columns
 
@@ -49,6 +52,11 @@ class CaseReader(KeyReader):
     def resolved(self) -> ResolvedInputs:
         """The tables that have been read and the defaults that have been applied so far."""
         return ResolvedInputs(self._whole_tables, self.defaults)
+
+    @property
+    def is_stored(self) -> bool:
+        """Whether the case is that of an output folder."""
+        return self.stored_tables is not None or self.old_format is not None
 
     @property
     def is_format_1(self) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
@@ -34,6 +34,7 @@ from hxfoam.model.case import Case, CaseInputs, MeshChoices, ResolvedInputs, Sol
 from hxfoam.model.core import Box, Core
 from hxfoam.model.duct import Duct, UserMesh
 from hxfoam.model.user_flow import UserFlow
+from hxfoam.physics.numerics import Array
 from hxfoam.units import ATMOSPHERE
 
 MOST_CORES = 200  # in the user's OpenFOAM case
@@ -76,6 +77,14 @@ def rebuild_case(case: Case, document: Toml) -> Case:
     return build_case(document, case.source.file, Path, case.source.files)
 
 
+def with_air_along(case: Case, flows: Mapping[str, Array]) -> Case:
+    """Return a case with [flow] in which the air passes these cores on the side that their vectors point to."""
+    source = case.source
+    folder = need(case.flow).folder  # all other files have been read
+    turned = build_case(source.document, source.file, lambda _: folder, source.files, found_flows=flows)
+    return replace(turned, source=source)
+
+
 def build_case(
     document: Toml,
     file: str,
@@ -84,6 +93,7 @@ def build_case(
     *,
     stored: ResolvedInputs | None = None,
     old_format: int | None = None,
+    found_flows: Mapping[str, Array] | None = None,
 ) -> Case:
     """Build a case from the document of the case file `file`.
 
@@ -95,6 +105,7 @@ def build_case(
     check_types(document, file)
     merged = with_types_merged(document)
     reader = CaseReader(file, locate, files=dict(files or {}), old_format=old_format, document=merged)
+    reader.found_flows = found_flows or {}
     reader.warnings += unused_type_warnings(document, merged)
     if stored:
         reader.stored_tables = stored.tables

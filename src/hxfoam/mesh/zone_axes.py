@@ -1,6 +1,7 @@
-"""Finds a flat core's axes from its shape: the normal of its face, and the directions of that face's edges."""
+"""Chooses the pair of a core's opposite sides through which the air passes."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,8 +18,14 @@ VERY_THIN = 4.0
 THIN_FRACTION = 0.45  # they must also be this fraction of all its open area
 SAME_DEPTH = 0.2  # a stated depth names the pair of sides whose distance is within this fraction of it
 
-# A pair of opposite sides: their normal, their fraction of the area that air can cross, and their distance in m.
-SidePair = tuple[Array, float, float]
+
+@dataclass(frozen=True, eq=False)
+class SidePair:
+    """Two opposite, parallel sides of a core."""
+
+    normal: Array  # a unit vector of either sign
+    fraction: float  # of the core's surface that air can cross
+    distance: float  # between them, in m
 
 
 def angle_between(one: Array, other: Array) -> float:
@@ -34,16 +41,16 @@ def choose_normal(pairs: Sequence[SidePair], air: Array | None, depth: float | N
     """
     if not pairs:
         return None
-    fractions = np.array([fraction for _, fraction, _ in pairs])
+    fractions = np.array([pair.fraction for pair in pairs])
     largest = int(np.argmax(fractions))
     rival = np.delete(fractions, largest).max(initial=0)
     is_thin = fractions[largest] > max(THIN * rival, THIN_FRACTION)
     if air is None:
-        as_deep = [index for index, pair in enumerate(pairs) if depth and abs(pair[2] / depth - 1) < SAME_DEPTH]
+        as_deep = [index for index, pair in enumerate(pairs) if depth and abs(pair.distance / depth - 1) < SAME_DEPTH]
         if as_deep and not (is_thin and largest in as_deep):
             return as_deep[0] if len(as_deep) == 1 else None
         return largest if is_thin else None
-    angles = [90 - abs(90 - angle_between(air, normal)) for normal, _, _ in pairs]
+    angles = [90 - abs(90 - angle_between(air, pair.normal)) for pair in pairs]
     nearest = int(np.argmin(angles))
     is_very_thin = is_thin and fractions[largest] > VERY_THIN * rival
     if angles[nearest] < (EXACT if is_very_thin else NEAR):

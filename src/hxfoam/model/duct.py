@@ -8,6 +8,7 @@ from hxfoam.errors import InputError
 from hxfoam.mesh.frame import Frame
 from hxfoam.mesh.polymesh import PolyMesh
 from hxfoam.model.core import Box
+from hxfoam.model.directions import Directions
 from hxfoam.model.profile import Outline
 from hxfoam.model.shroud import Shroud
 from hxfoam.physics.fan import FanCurve
@@ -74,6 +75,7 @@ class UserMesh:
     mesh: PolyMesh
     zones: dict[str, Ints]  # the indices of each core's cells, by its name
     frames: dict[str, Frame]  # each core's position, axes and size, by its name
+    directions: dict[str, Directions]  # each core's, by its name
     sizes: dict[str, Array]  # each real core's depth, width and height in m, as stated or else as measured
     inlet: tuple[str, ...]  # patch names, like `outlet` and `slip`
     outlet: tuple[str, ...]

@@ -6,8 +6,9 @@ from pathlib import Path
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.mesh.submesh import CellSelection, SubMesh
 from hxfoam.mesh.zone_shape import Placement
+from hxfoam.model.directions import Directions
 from hxfoam.model.installed_fan import InstalledFan
-from hxfoam.physics.numerics import Array
+from hxfoam.physics.numerics import Array, Ints
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class UserFlow:
     heat: dict[str, float]  # additional heat sources in W, by cell zone
     selections: dict[str, CellSelection]  # how each core's cells are selected, by its name
     placements: dict[str, Placement]  # each core's position in the mesh, by its name
+    directions: dict[str, Directions]  # each core's, by its name
+    sealed: dict[str, Ints]  # for each core with `seal`, the faces of the sub-mesh that become walls
     sizes: dict[str, Array]  # each real core's depth, width and height in m, as stated or else as measured
     states: tuple[Subdomains, ...]  # the case at its latest time: reconstructed, decomposed, or both
     submesh: SubMesh  # the sub-mesh of the cores' cells, taken from the first of those

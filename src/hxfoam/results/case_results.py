@@ -14,6 +14,7 @@ from hxfoam.exchangers.face import FaceResult
 from hxfoam.exchangers.performance import ResolvedPerformance
 from hxfoam.measure.views.views import Views
 from hxfoam.model.data import HeatData
+from hxfoam.model.directions import Directions
 from hxfoam.physics.numerics import Mask, floats
 from hxfoam.physics.points import at_every_point, messages_by_point, stack
 from hxfoam.rating.air_path import AirPath
@@ -21,6 +22,7 @@ from hxfoam.rating.duct_grid import map_edges
 from hxfoam.rating.result import CoreRating, Rating
 from hxfoam.rating.warnings import rating_warnings
 from hxfoam.results.checks import Check, checks_of, has_uniform_inflow
+from hxfoam.results.directions import direction_notes, directions_of
 from hxfoam.results.fans import unrated_fan_warnings
 from hxfoam.results.flow import FlowResults
 from hxfoam.results.keys.case import MeshStudyRecord
@@ -197,8 +199,13 @@ class CaseResults:
     @property
     def notes(self) -> list[str]:
         """The assumptions that a reader should know, but that are no reason to doubt the results."""
-        core_notes = (note for core in self.cores for note in core.notes())
+        core_notes = [*direction_notes(self.directions), *(note for core in self.cores for note in core.notes())]
         return list(dict.fromkeys([*(self.flow.facts.notes if self.flow else ()), *self.mesh_remarks, *core_notes]))
+
+    @property
+    def directions(self) -> dict[str, Directions]:
+        """The directions of each core in a user's mesh, by its name."""
+        return directions_of(self.rating.case, is_solved=self.flow is not None)
 
     def _duct_warnings(self) -> Iterator[str]:
         solution = self.duct_solution

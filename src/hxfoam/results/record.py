@@ -21,6 +21,7 @@ from hxfoam.rating.result import CoreRating, Rating
 from hxfoam.results.case_results import CaseResults, CoreResults
 from hxfoam.results.checks import Check
 from hxfoam.results.construction import construction_record
+from hxfoam.results.directions import directions_record
 from hxfoam.results.fans import FanResults, fan_results
 from hxfoam.results.flow import FlowResults
 from hxfoam.results.groups import group_records
@@ -72,6 +73,8 @@ def result_record(results: CaseResults) -> Result:
         "duct": paths["duct"],
         "cores": {core.name: _core(core, case.air.fluid, results.upstream_of(core)) for core in results.cores},
     }
+    for name, directions in results.directions.items():
+        record["cores"][name]["directions"] = directions_record(directions)
     if checks := [check for rated in rating.cores if (check := rated.elements.performance.limit)]:
         record["limits_passed"] = all(check.passed for check in checks)
     if "fan" in paths:

@@ -13,6 +13,7 @@ import numpy as np
 from hxfoam.errors import BadValue, bad_input, quoted
 from hxfoam.exchangers.face import Inflow
 from hxfoam.exchangers.kinds import exchanger_of
+from hxfoam.inputs.user_mesh.core_directions import AirHint
 from hxfoam.inputs.user_mesh.core_zones import FACE_TOLERANCE, ZoneReader, listed
 from hxfoam.inputs.user_mesh.zone_case import ZoneCase
 from hxfoam.measure.air_fields import AirFields
@@ -23,11 +24,14 @@ from hxfoam.measure.face_chart import bent_chart, flat_chart
 from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.measure.stored_air import is_stored
 from hxfoam.measure.zone import ZoneFaces
-from hxfoam.mesh.frame import axes_from, find_zone_boundary, measure_frame
+from hxfoam.mesh.flat_faces import find_flat_faces
+from hxfoam.mesh.frame import ZoneBoundary, axes_from, find_zone_boundary, measure_frame
 from hxfoam.mesh.polymesh import Cells, PolyMesh
 from hxfoam.mesh.reading import NON_CONFORMAL
 from hxfoam.mesh.subdomains import Subdomains, regions_of, stored_states
 from hxfoam.mesh.submesh import CellSelection, SubMesh, extract_submesh
+from hxfoam.mesh.through_flow import mean_flow
+from hxfoam.mesh.zone_axes import choose_normal
 from hxfoam.mesh.zone_shape import Placement, is_flat
 from hxfoam.model.case import Case
 from hxfoam.model.core import Core
@@ -38,6 +42,7 @@ from hxfoam.rating.limits import without_limits
 from hxfoam.rating.measured_air import heating_factor, rate_on
 from hxfoam.rating.result import Rating
 from hxfoam.rating.system import rate_case
+from hxfoam.results.directions import direction_notes
 from hxfoam.results.zone_results import ZoneResults
 from hxfoam.units import to_si
 from hxfoam.warning import LabelledWarning, Severity
@@ -110,6 +115,16 @@ def _refuse_couples(folder: Path, mesh: PolyMesh, cells: Cells) -> None:
             raise bad_input(folder, "--zone", cause, "Leave a layer of cells between them")
 
 
+def _along_normal(mesh: PolyMesh, cells: Cells, rim: ZoneBoundary, axes: Array) -> Array:
+    """Return the axes turned onto the zone's normal, if it has flat faces that the flow along `axes[0]` crosses."""
+    pairs = find_flat_faces(mesh, cells, rim, axes[0])
+    chosen = choose_normal(pairs, axes[0], None)
+    if chosen is None or not pairs[chosen].resolves_tilt(axes[0]):
+        return axes
+    normal = pairs[chosen].normal * np.sign(pairs[chosen].normal @ axes[0])
+    return axes_from(normal, np.cross(np.eye(3)[2 if abs(normal[2]) < 0.9 else 1], normal))
+
+
 @dataclass
 class _ZoneSurvey:
     """The measurement of one zone, which collects warnings and notes as it goes."""
@@ -129,7 +144,7 @@ class _ZoneSurvey:
         case = self.request.case
         if case is None or not case.is_in_mesh(name := case.core_in(self.request.zone)):
             return {}
-        return {core_name: case.zone_reader(core_name) for core_name in case.with_feeders(name)}
+        return {core_name: case.zone_reader(core_name, self.folder) for core_name in case.with_feeders(name)}
 
     @cached_property
     def air(self) -> Stream | None:
@@ -220,14 +235,20 @@ class _ZoneSurvey:
         yield f"The specific heat, {specific_heat:.5g} J/(kg·K), is from {source}."
 
     def _measure(self, fields: AirFields, labels: Ints, reader: ZoneReader | None) -> ExternalZone:
-        """Measure a zone along the case file's directions if it gives any, or else along the mean flow."""
+        """Measure a zone along its normal, with the case file's directions if it gives any, and else the flow's."""
         mesh = fields.mesh
         cells = reader.cells(mesh, labels) if reader and not len(labels) else mesh.cells(labels)
         _refuse_couples(self.folder, mesh, cells)
         is_open = open_faces(mesh, fields.flux)
         faces = ZoneFaces(fields, cells, find_zone_boundary(mesh, cells, is_open))
-        is_directed = reader and (reader.keys.air_direction or reader.keys.corners)
-        axes = reader.axes() if reader and is_directed else flow_axes(cells, faces.rim, faces.outflow)
+        keys = reader and reader.keys
+        is_directed = keys and (keys.air_direction or keys.coolant_direction or keys.corners)
+        if reader and is_directed:
+            directions = reader.directions(mesh, cells, faces.rim, AirHint(mean_flow(cells, fields.flux), "flow"))
+            self.notes += direction_notes({reader.name: directions})
+            axes = directions.axes
+        else:
+            axes = _along_normal(mesh, cells, faces.rim, flow_axes(cells, faces.rim, faces.outflow))
         if not is_flat(cells, faces.rim, axes[0]):
             self.notes.append(
                 "The zone is bent. Its face is the mean of its inlet and outlet faces, and is shown unrolled."
@@ -263,7 +284,9 @@ class _ZoneSurvey:
         assert self.request.case is not None
         if self.zone_readers:
             sizes = {
-                name: reader.real_size(zone.chart.size)
+                name: reader.real_size(zone.chart.size, zone.placement.frame.axes)
+                if zone.placement
+                else zone.chart.size
                 for (name, reader), zone in zip(self.zone_readers.items(), zones, strict=True)
             }
             case = self.request.case.with_sizes(sizes)

@@ -62,7 +62,7 @@ def baffles_of(subdomains: Subdomains) -> list[Baffle]:
 
 
 def _field_entries(case: Path, subdomains: Subdomains, name: str) -> Dictionary:
-    """Return the entries of a field in the first subdomain. A collated field was written by OpenFOAM, without macros."""
+    """Return the entries of a field in the first subdomain. A collated field has no macros."""
     if subdomains.is_collated:
         return subdomains.open(0, subdomains.time, name).dictionary()
     return read_dictionary(case, str(subdomains.roots[0].relative_to(case) / subdomains.time / name))

@@ -1,6 +1,6 @@
 """The working copy: a copy of the user's case to solve in.
 
-Its mesh is linked, and nothing is written through a link.
+Its mesh is linked, and nothing is written through a link: a mesh file that must change is replaced.
 """
 
 import gzip

@@ -20,6 +20,7 @@ from hxfoam.keys import (
     Text,
     Toml,
     Volume,
+    direction,
     quantity,
     signed,
 )
@@ -28,7 +29,7 @@ from hxfoam.units import to_si
 # The parts of a core's data that are valid for one core size only.
 DataPart = Literal["heat", "pressure_drop", "coolant_pressure_drop", "reference"]
 # The keys that only apply to a core in the user's own mesh or case.
-IN_A_MESH = ("zone", "box", "corners", "stl", "air_direction", "coolant_direction", "mirrored")
+IN_A_MESH = ("zone", "box", "corners", "stl", "air_direction", "coolant_direction", "mirrored", "seal")
 
 
 def _passes(value: object) -> int | list[float]:
@@ -37,6 +38,14 @@ def _passes(value: object) -> int | list[float]:
     if not isinstance(value, list):
         raise BadValue(f"{quoted(value)} is neither a count nor a list", "Give 2, or fractions as in [0.6, 0.4]")
     return [to_si(fraction, "fraction") for fraction in value]
+
+
+def _tube_direction(value: object) -> tuple[float, ...] | str:
+    if not isinstance(value, str):
+        return direction(value)
+    if value not in ("horizontal", "vertical"):
+        raise BadValue(f"{quoted(value)} is not a direction", 'Give "horizontal", "vertical", or three numbers')
+    return value
 
 
 def _surface(value: object) -> str | Toml:
@@ -50,7 +59,12 @@ def _surface(value: object) -> str | Toml:
 class CoreKeys(KeySchema):
     """The keys of [cores.NAME]."""
 
-    alternatives = ((("zone",), ("box",), ("corners",), ("stl",)), (("gap",), ("beside",)), (("heat",), ("geometry",)))
+    alternatives = (
+        (("zone",), ("box",)),
+        (("box",), ("corners",), ("stl",)),
+        (("gap",), ("beside",)),
+        (("heat",), ("geometry",)),
+    )
     type: Text | None = None  # its keys are merged in before the core is read
     group: Annotated[Text, Field(min_length=1)] | None = None
     width: Length | None = None
@@ -61,7 +75,8 @@ class CoreKeys(KeySchema):
     corners: Annotated[list[Point], Field(min_length=3, max_length=3)] | None = None
     stl: Annotated[str | Toml, PlainValidator(_surface)] | None = None
     air_direction: Direction | None = None
-    coolant_direction: Direction | None = None
+    coolant_direction: Annotated[tuple[float, ...] | str, PlainValidator(_tube_direction)] | None = None
+    seal: StrictBool = False
     mirrored: StrictBool = False
     gap: Gap = 0.02
     offset: Position = (0.0, 0.0)

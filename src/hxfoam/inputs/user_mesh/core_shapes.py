@@ -9,7 +9,7 @@ from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.schema.core import CoreKeys, SurfaceKeys
 from hxfoam.inputs.stl import read_triangles
 from hxfoam.mesh.core_shape import ROUND_OFF, CoreShape, flat_sides, open_edges_and_pieces
-from hxfoam.mesh.zone_axes import SQUARE_ON, angle_between, choose_normal
+from hxfoam.mesh.zone_axes import SQUARE_ON, SidePair, angle_between, choose_normal
 from hxfoam.physics.numerics import Array, floats
 
 SMALLEST, LARGEST = 5e-4, 30.0  # m: a core of any other size is in another unit
@@ -23,7 +23,7 @@ def read_core_shape(reader: CaseReader, name: str, keys: CoreKeys) -> CoreShape 
     if keys.corners is None and keys.stl is None:
         return None
     air = None if keys.air_direction is None else floats(keys.air_direction)
-    if reader.one_of(keys, place, "zone", "box", "corners", "stl") == "corners":
+    if reader.one_of(keys, place, "box", "corners", "stl") == "corners":
         return _from_corners(reader, place, keys, air)
     return _from_surface(reader, place, keys, air)
 
@@ -70,7 +70,8 @@ def _from_surface(reader: CaseReader, place: str, keys: CoreKeys, air: Array | N
         raise reader.error(at, f"{file} encloses no volume", "Export the core as a solid, with its depth")
     shapes = [CoreShape.from_surface(triangles, normal) for normal, _ in sides]
     slabs = [(shape, fraction) for shape, (_, fraction) in zip(shapes, sides, strict=True) if shape.is_slab]
-    chosen = choose_normal([(shape.frame.axes[0], part, shape.frame.size[0]) for shape, part in slabs], air, keys.depth)
+    pairs = [SidePair(shape.frame.axes[0], fraction, shape.frame.size[0]) for shape, fraction in slabs]
+    chosen = choose_normal(pairs, air, keys.depth)
     if chosen is not None:
         return slabs[chosen][0]
     if not shapes[0].is_slab or not shapes[0].is_box:

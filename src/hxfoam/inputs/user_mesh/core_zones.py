@@ -3,29 +3,34 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
+from hxfoam.cfd.user_case.gravity import gravity_of
 from hxfoam.errors import InputError, quoted
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.names import safe_names
 from hxfoam.inputs.schema.core import CoreKeys
+from hxfoam.inputs.user_mesh.core_directions import AirHint, DirectionReader
 from hxfoam.inputs.user_mesh.core_shapes import LARGEST, SMALLEST, read_core_shape
 from hxfoam.keys import need
 from hxfoam.mesh.core_shape import CoreShape, ShapeSelection
-from hxfoam.mesh.frame import Frame, axes_from, find_zone_boundary, measure_frame
+from hxfoam.mesh.foamfile import FoamFileError
+from hxfoam.mesh.frame import Frame, ZoneBoundary, measure_frame
 from hxfoam.mesh.polymesh import Cells, PolyMesh
 from hxfoam.mesh.submesh import CellSelection
 from hxfoam.mesh.zone_shape import Placement, SymmetryCut, find_cuts, is_flat
-from hxfoam.physics.numerics import Array, Ints, Mask, floats
+from hxfoam.model.directions import Directions
+from hxfoam.physics.numerics import Array, Ints, floats
 from hxfoam.warning import LabelledWarning, Severity
 
 DIMENSIONS = "depth", "width", "height"
 # A warning is given if a stated size differs from the zone's by more than this fraction.
 DEPTH_TOLERANCE = 0.5
 FACE_TOLERANCE = 0.03
-# The largest cosine allowed between the directions of the air and of the coolant.
-MAX_COSINE = 0.1
+# A zone with less than the first fraction of its volume in its core's shape gets a warning; below the second, an error.
+IN_SHAPE, ELSEWHERE = 0.95, 0.5
 # A zone that is longer than this many times its core's shape is that shape and its mirror image, and the reverse.
 NEARLY_DOUBLE = 1.5
 
@@ -43,15 +48,15 @@ class ZoneReader:
     name: str
     word: str  # the name as an OpenFOAM word
     keys: CoreKeys
-    is_in_metres: bool = False  # true for an OpenFOAM case, which has no mesh.unit
+    case: Path | None = None  # the OpenFOAM case, which is in metres and may have gravity; None for mesh.file
 
     @classmethod
     def for_cores(
-        cls, reader: CaseReader, cores: Mapping[str, CoreKeys], is_in_metres: bool = False
+        cls, reader: CaseReader, cores: Mapping[str, CoreKeys], case: Path | None = None
     ) -> dict[str, "ZoneReader"]:
         """Return the reader of each core, by its name."""
         words = safe_names(list(cores))
-        return {name: cls(reader, name, words[name], keys, is_in_metres) for name, keys in cores.items()}
+        return {name: cls(reader, name, words[name], keys, case) for name, keys in cores.items()}
 
     @cached_property
     def shape(self) -> CoreShape | None:
@@ -62,46 +67,58 @@ class ZoneReader:
     def place(self) -> str:
         return f"cores.{self.name}"
 
-    def axes(self) -> Array:
-        """Return the core's axes as the rows of a matrix: along the air, along the first pass, and across the tubes."""
-        keys = self.keys
-        error = self.reader.error
-        if self.shape and self.shape.has_entry_corner:
-            return self.shape.frame.axes
-        for key in ("air_direction", "coolant_direction"):
-            if getattr(keys, key) is None:
-                raise error(f"{self.place}.{key}", "in your own mesh a core needs this key", "Add it, as in [1, 0, 0]")
-        air = floats(need(keys.air_direction))
-        coolant = floats(need(keys.coolant_direction))
-        if self.shape and self.shape.is_slab:
-            normal, *edges = self.shape.frame.axes
-            along_tubes = max(edges, key=lambda edge: abs(edge @ coolant))
-            air, coolant = normal * np.sign(normal @ air), along_tubes * np.copysign(1, along_tubes @ coolant)
-        if abs(air @ coolant) > MAX_COSINE * np.linalg.norm(air) * np.linalg.norm(coolant):
-            raise error(f"{self.place}.coolant_direction", "it is not square to air_direction", "Correct one of them")
-        if keys.tubes == "vertical":
-            cause = "this key is for generated meshes"
-            raise error(f"{self.place}.tubes", cause, "Remove it; coolant_direction tells how the tubes run")
-        return axes_from(air, coolant)
+    @property
+    def _direction_reader(self) -> DirectionReader:
+        return DirectionReader(self.reader, self.name, self.keys, self.shape, self._up)
+
+    def _up(self) -> Array:
+        """Return the unit vector against the case's gravity, or along z where there is none."""
+        try:
+            gravity = gravity_of(self.case) if self.case else None
+        except FoamFileError as error:
+            remedy = "Give the direction of the first pass, as in [0, 1, 0]"
+            raise self.reader.error(f"{self.place}.coolant_direction", f"up is unknown: {error}", remedy) from None
+        return floats([0, 0, 1]) if gravity is None or not gravity.any() else -gravity / np.linalg.norm(gravity)
 
     def selection(self, zones: Collection[str] = ()) -> CellSelection:
         """Return how the core's cells are selected: by a cell zone, a box or its shape.
 
-        A core with a shape takes the zone of its own name, if that is among the mesh's `zones`.
+        A core with a shape takes its `zone`, or else that of its own name, if that is among the mesh's `zones`.
         """
-        key = self.reader.one_of(self.keys, self.place, "zone", "box", "corners", "stl")
-        axes = self.axes()
+        self._direction_reader.check_keys()
         if self.shape:
-            own_zone = next((name for name in (self.name, self.word) if name in zones), None)
+            names = (self.name, self.word) if self.keys.zone is None else (self.keys.zone,)
+            own_zone = next((name for name in names if name in zones), None)
             return CellSelection(own_zone) if own_zone else ShapeSelection(None, shape=self.shape)
-        return (
-            CellSelection(self.keys.zone) if key == "zone" else CellSelection(None, floats(need(self.keys.box)), axes)
-        )
+        if self.reader.one_of(self.keys, self.place, "zone", "box", "corners", "stl") == "zone":
+            return CellSelection(self.keys.zone)
+        return CellSelection(None, floats(need(self.keys.box)), self._direction_reader.box_axes())
+
+    def directions(self, mesh: PolyMesh, cells: Cells, rim: ZoneBoundary, hint: AirHint | None) -> Directions:
+        """Return the core's directions. Without `air_direction`, the `hint` says on which side the air enters."""
+        if self.shape and not (self.reader.is_stored and self.case is None):  # hxfoam may have mirrored that mesh
+            self._compare_with_shape(self.shape, cells)
+        return self._direction_reader.find(mesh, cells, rim, hint)
+
+    def _compare_with_shape(self, shape: CoreShape, cells: Cells) -> None:
+        """Check that the zone lies where the core's shape does. A mesh may have been made before the core was moved."""
+        local = shape.frame.local(cells.centres)
+        if shape.has_entry_corner and self.keys.air_direction is None:
+            local[:, 0] = np.abs(local[:, 0])
+        outside = np.maximum(-local, local - shape.frame.size).max(axis=1)
+        inside = cells.volumes[outside < np.cbrt(cells.volumes) / 2].sum() / cells.volumes.sum()
+        key = "corners" if shape.has_entry_corner else "stl"
+        finding = f"{1 - inside:.0%} of its zone in the mesh, {_span(cells.centres)}, lies outside its `{key}`"
+        remedy = "Mesh it again with `hxfoam mesh`, or correct its position"
+        if inside < ELSEWHERE:
+            raise self.reader.error(f"{self.place}.{key}", finding, remedy)
+        if inside < IN_SHAPE:
+            self.reader.warnings.append(LabelledWarning(f"{finding}.", f"{remedy}.", subject=self.name))
 
     def cells(self, mesh: PolyMesh, labels: Ints) -> Cells:
         """Return the selected cells. Raise an error if there are none, or they are inverted or disconnected."""
         error = self.reader.error
-        if not len(labels) and self.keys.zone is not None:
+        if not len(labels) and self.keys.zone is not None and not self.shape:
             cause = f"the mesh has no cell zone {quoted(self.keys.zone)}"
             raise error(
                 f"{self.place}.zone", cause, f"Choose among {listed(sorted(set(mesh.zones) - {self.keys.zone}))}"
@@ -120,19 +137,15 @@ class ZoneReader:
             raise error(self.place, f"its cells form {pieces} separate pieces", remedy)
         return cells
 
-    def frame(self, mesh: PolyMesh, cells: Cells, is_open: Mask) -> tuple[Frame, InputError | None]:
-        """Return the oriented box that the cells fill, and an error for the caller to raise if the zone is not flat.
-
-        `is_open` marks the boundary faces that air can cross.
-        """
-        rim = find_zone_boundary(mesh, cells, is_open)
-        frame = measure_frame(mesh, cells, rim, self.axes())
+    def frame(self, mesh: PolyMesh, cells: Cells, rim: ZoneBoundary, axes: Array) -> tuple[Frame, InputError | None]:
+        """Return the box that the cells fill along `axes`, and an error for the caller to raise unless it is flat."""
+        frame = measure_frame(mesh, cells, rim, axes)
         if not all(side.any() for side in rim.sides(frame)[:2]):
             remedy = "Check air_direction, and that the zone shares its faces with cells upstream and downstream of it"
             raise self.reader.error(self.place, "air cannot enter at its front and leave at its back", remedy)
         if not SMALLEST < frame.size.max() < LARGEST:
             cause = f"{self.name} would be {frame.size.max():.4g} m across"
-            if self.is_in_metres:
+            if self.case:
                 raise self.reader.error(self.place, cause, "Check its zone or box, and that the mesh is in metres")
             raise self.reader.error("mesh.unit", cause, "State the mesh's unit of length")
         if is_flat(cells, rim, frame.axes[0]):
@@ -141,9 +154,9 @@ class ZoneReader:
         remedy = "Split it into flat zones with a core for each, or measure it as it is with `hxfoam post --zone`"
         return frame, self.reader.error(self.place, cause, remedy)
 
-    def real_size(self, measured: Array) -> Array:
+    def real_size(self, measured: Array, axes: Array) -> Array:
         """Return the real core's depth, width and height in m: as stated, or else as `measured` on its whole zone."""
-        return floats([self._stated(axis, length) or length for axis, length in enumerate(measured)])
+        return floats([self._stated(axis, axes, length) or length for axis, length in enumerate(measured)])
 
     def placement(self, mesh: PolyMesh, cells: Cells, frame: Frame) -> Placement:
         """Return how the zone relates to the real core: as all of it, as a mirrored half, or as a 2D slice.
@@ -153,19 +166,19 @@ class ZoneReader:
         cuts = find_cuts(mesh, cells, frame)
         placement = self._half(frame, cuts) if self.keys.mirrored else self._slice(frame, cuts)
         for cut in cuts:
-            if self._stated(cut.axis) is None and cut != placement.cut:
+            if self._stated(cut.axis, frame.axes) is None and cut != placement.cut:
                 self.reader.warnings.append(self._partial_zone_warning(cut, frame))
-        self._compare_sizes(placement.whole_frame.size, cuts)
+        self._compare_sizes(placement.whole_frame.size, frame.axes, cuts)
         return placement
 
-    def _stated(self, axis: int, measured: float = 0.0) -> float | None:
-        """Return the size that a key or the core's shape states, in m.
+    def _stated(self, axis: int, axes: Array, measured: float = 0.0) -> float | None:
+        """Return the size along one of the core's `axes` that a key or its shape states, in m.
 
         A shape does not count where the whole zone is `measured` to be twice as long, since it is then a mirrored half.
         """
         stated: float | None = getattr(self.keys, DIMENSIONS[axis])
         if stated is None and self.shape and self.shape.is_box:
-            length = float(self.shape.frame.size[axis])
+            length = float(self.shape.frame.size[np.argmax(np.abs(self.shape.frame.axes @ axes[axis]))])
             return None if axis and measured > NEARLY_DOUBLE * length else length
         return stated
 
@@ -176,7 +189,11 @@ class ZoneReader:
         """
         planes = [cut for cut in cuts if not cut.is_slice]
         if len(planes) > 1:
-            halving = [cut for cut in planes if (self._stated(cut.axis) or 0) > NEARLY_DOUBLE * frame.size[cut.axis]]
+            halving = [
+                cut
+                for cut in planes
+                if (self._stated(cut.axis, frame.axes) or 0) > NEARLY_DOUBLE * frame.size[cut.axis]
+            ]
             planes = halving if len(halving) == 1 else planes
         if len(planes) != 1:
             ending = f"it ends on {listed(dict.fromkeys(cut.patch for cut in planes))}" if planes else "it ends on none"
@@ -190,7 +207,7 @@ class ZoneReader:
         A 2D slice is scaled to the core's size, if that is stated.
         """
         for cut in cuts:
-            if cut.is_slice and (stated := self._stated(cut.axis)):
+            if cut.is_slice and (stated := self._stated(cut.axis, frame.axes)):
                 return Placement(frame, cut, stated / frame.size[cut.axis])
         return Placement(frame)
 
@@ -212,9 +229,9 @@ class ZoneReader:
             f"If it is half, set mirrored = true; if whole, state its {key}."
         )
 
-    def _compare_sizes(self, size: Array, cuts: list[SymmetryCut]) -> None:
+    def _compare_sizes(self, size: Array, axes: Array, cuts: list[SymmetryCut]) -> None:
         for axis, key in enumerate(DIMENSIONS):
-            stated = self._stated(axis, size[axis])
+            stated = self._stated(axis, axes, size[axis])
             if stated and abs(size[axis] / stated - 1) > (FACE_TOLERANCE if axis else DEPTH_TOLERANCE):
                 planes = [cut.patch for cut in cuts if cut.axis == axis and not self.keys.mirrored]
                 remedy = f"If that is not intended, correct the zone or the {key}."

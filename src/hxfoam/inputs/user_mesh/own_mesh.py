@@ -10,12 +10,16 @@ from hxfoam.errors import quoted
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.schema.core import CoreKeys
 from hxfoam.inputs.schema.mesh import MeshKeys
+from hxfoam.inputs.user_mesh.core_directions import AirHint
 from hxfoam.inputs.user_mesh.core_zones import ZoneReader, listed, refuse_shared_cells
 from hxfoam.inputs.user_mesh.mesh_file import open_mesh
 from hxfoam.keys import need
 from hxfoam.mesh.extrusion import extruded
-from hxfoam.mesh.polymesh import PolyMesh
+from hxfoam.mesh.frame import ZoneBoundary, find_zone_boundary
+from hxfoam.mesh.polymesh import Cells, PolyMesh
+from hxfoam.mesh.through_flow import towards_outlet
 from hxfoam.mesh.zone_shape import SYMMETRY_KINDS, Placement, mirrored_mesh
+from hxfoam.model.directions import Directions, as_text
 from hxfoam.model.duct import UserMesh
 from hxfoam.physics.numerics import Array, Ints, Mask
 from hxfoam.warning import LabelledWarning, Severity
@@ -56,9 +60,12 @@ def read_own_mesh(reader: CaseReader, keys: MeshKeys, cores: dict[str, CoreKeys]
         raise reader.error("mesh.outlet", "a patch is both inlet and outlet", "Name another")
 
     openings = _Openings(inlet, outlet)
-    mesh = _completed(reader, _with_extruded_openings(reader, mesh, openings), zones, openings)
+    mesh = _with_extruded_openings(reader, mesh, openings)
+    found = {name: reader.attempt(_directions, zone, mesh, openings) for name, zone in zones.items()}
+    directions = {name: need(own) for name, own in found.items()}
+    mesh = _completed(reader, mesh, zones, directions, openings)
     frames_and_errors = {
-        name: reader.attempt(zone.frame, mesh, mesh.cells(mesh.zones[name]), openings.is_open(mesh))
+        name: reader.attempt(zone.frame, mesh, *_cells_and_rim(zone, mesh, openings), directions[name].axes)
         for name, zone in zones.items()
     }
     centres, areas = mesh.face_geometry(openings.faces(mesh, inlet))
@@ -67,7 +74,11 @@ def read_own_mesh(reader: CaseReader, keys: MeshKeys, cores: dict[str, CoreKeys]
         mesh=mesh,
         zones=mesh.zones,
         frames={name: need(pair)[0] for name, pair in frames_and_errors.items()},
-        sizes={name: zones[name].real_size(need(pair)[0].size) for name, pair in frames_and_errors.items()},
+        directions=directions,
+        sizes={
+            name: zones[name].real_size(need(pair)[0].size, directions[name].axes)
+            for name, pair in frames_and_errors.items()
+        },
         inlet=inlet,
         outlet=outlet,
         slip=(*(name for name in slip if name in [patch.name for patch in mesh.patches]), *frictionless),
@@ -128,9 +139,42 @@ def _with_extruded_openings(reader: CaseReader, mesh: PolyMesh, openings: _Openi
     return mesh
 
 
-def _completed(reader: CaseReader, mesh: PolyMesh, zones: dict[str, ZoneReader], openings: _Openings) -> PolyMesh:
+def _cells_and_rim(zone: ZoneReader, mesh: PolyMesh, openings: _Openings) -> tuple[Cells, ZoneBoundary]:
+    cells = mesh.cells(mesh.zones[zone.name])
+    return cells, find_zone_boundary(mesh, cells, openings.is_open(mesh))
+
+
+def _directions(zone: ZoneReader, mesh: PolyMesh, openings: _Openings) -> Directions:
+    """Return a core's directions. Without `air_direction`, its air goes from the inlet's side to the outlet's."""
+    if "seal" in zone.keys.model_fields_set and not zone.keys.seal:
+        cause = "with mesh.file a core's sides are always closed"
+        zone.reader.add_problem(f"{zone.place}.seal", cause, "Remove this key, or use [flow]")
+    cells, rim = _cells_and_rim(zone, mesh, openings)
+    if zone.keys.air_direction:
+        return zone.directions(mesh, cells, rim, None)
+    if zone.reader.is_stored:  # the stored mesh has gained walls, and the stored axes have the side that was solved
+        return replace(zone.directions(mesh, cells, rim, None), side_from="mesh")
+    ends = (openings.faces(mesh, names) for names in (openings.inlet, openings.outlet))
+    vector, can_bypass = towards_outlet(mesh, cells, *ends)
+    directions = zone.directions(mesh, cells, rim, AirHint(vector, "mesh"))
+    if can_bypass:
+        finding = f"air can go round it, so it is taken to cross along {as_text(directions.axes[0])}, the shorter way."
+        remedy = "If it goes the other way, give air_direction."
+        zone.reader.warnings.append(LabelledWarning(finding, remedy, severity=Severity.MINOR, subject=zone.name))
+    return directions
+
+
+def _completed(
+    reader: CaseReader,
+    mesh: PolyMesh,
+    zones: dict[str, ZoneReader],
+    directions: dict[str, Directions],
+    openings: _Openings,
+) -> PolyMesh:
     """Complete a half mesh with its mirror image, or stretch a 2D slice to the cores' stated size."""
-    attempts = {name: reader.attempt(_placement, zone, mesh, openings) for name, zone in zones.items()}
+    attempts = {
+        name: reader.attempt(_placement, zone, mesh, directions[name], openings) for name, zone in zones.items()
+    }
     placements = [need(placement) for placement in attempts.values()]
     first = placements[0]
     if any(_part_of(placement) != _part_of(first) for placement in placements):
@@ -144,9 +188,9 @@ def _completed(reader: CaseReader, mesh: PolyMesh, zones: dict[str, ZoneReader],
         raise reader.error("mesh.file", f"it cannot be mirrored: {error}", "Give that plane a patch alone") from None
 
 
-def _placement(zone: ZoneReader, mesh: PolyMesh, openings: _Openings) -> Placement:
-    cells = mesh.cells(mesh.zones[zone.name])
-    frame, refusal = zone.frame(mesh, cells, openings.is_open(mesh))
+def _placement(zone: ZoneReader, mesh: PolyMesh, directions: Directions, openings: _Openings) -> Placement:
+    cells, rim = _cells_and_rim(zone, mesh, openings)
+    frame, refusal = zone.frame(mesh, cells, rim, directions.axes)
     return Placement(frame) if refusal else zone.placement(mesh, cells, frame)
 
 

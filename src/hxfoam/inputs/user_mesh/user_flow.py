@@ -1,26 +1,36 @@
 """Reads [flow]: the user's own OpenFOAM case, with the cores that the case file names in it."""
 
+import contextlib
+from dataclasses import dataclass
+
 import numpy as np
 
+from hxfoam.cfd.user_case.flow_solver import MEAN_SUFFIX
 from hxfoam.errors import quoted
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.schema.air import AIR_FLOW_KEYS
 from hxfoam.inputs.schema.case import CaseKeys
 from hxfoam.inputs.schema.core import CoreKeys
 from hxfoam.inputs.schema.mesh import FlowKeys
+from hxfoam.inputs.user_mesh.core_directions import AirHint
+from hxfoam.inputs.user_mesh.core_sides import closed, faces_to_seal
 from hxfoam.inputs.user_mesh.core_zones import ZoneReader, listed, refuse_shared_cells
 from hxfoam.inputs.user_mesh.installed_fans import read_installed_fans
 from hxfoam.inputs.user_mesh.parameters import read_parameters
 from hxfoam.keys import need
 from hxfoam.mesh.foamfile import FoamFileError
+from hxfoam.mesh.frame import Frame, ZoneBoundary, find_zone_boundary
 from hxfoam.mesh.polymesh import Cells, PolyMesh
 from hxfoam.mesh.subdomains import FLOW_FIELDS, Subdomains, stored_states
 from hxfoam.mesh.submesh import EXPOSED_PATCH, SubMesh, extract_submesh
+from hxfoam.mesh.through_flow import mean_flows
 from hxfoam.mesh.zone_shape import FACING, Placement
+from hxfoam.model.directions import Directions, SideSource
 from hxfoam.model.user_flow import UserFlow
-from hxfoam.physics.numerics import Array
+from hxfoam.physics.numerics import Array, Ints
 
 _UNSUPPORTED = ("wedge", "overset", "nonConformal")
+_FLOW_BY_PREFERENCE = (f"phi{MEAN_SUFFIX}", "phiMean", "UMean", "phi")  # as a run chooses among them
 _CLOSED = ("wall", "mappedWall", "symmetry", "symmetryPlane", "empty")
 
 
@@ -29,7 +39,9 @@ def read_user_flow(reader: CaseReader, case: CaseKeys, cores: dict[str, CoreKeys
     keys = reader.section(FlowKeys, case.flow, "flow")
     _refuse_other_air_paths(reader, case)
     parameters = reader.attempt(lambda: read_parameters(reader, keys.parameters, keys.solve))
-    zones = ZoneReader.for_cores(reader, cores, is_in_metres=True)
+    with reader.errors_at("flow.case"):
+        zones = ZoneReader.for_cores(reader, cores, reader.locate(keys.case))
+    reader.attempt(_refuse_sealing_finished_flow, reader, keys, cores)
     are_valid = [reader.attempt(zone.selection) for zone in zones.values()]
     states = _latest_states(reader, keys)
     for selection in are_valid:
@@ -44,7 +56,12 @@ def read_user_flow(reader: CaseReader, case: CaseKeys, cores: dict[str, CoreKeys
     except (OSError, FoamFileError, IndexError) as error:
         raise reader.error("flow.case", f"its mesh cannot be read: {error}", "Check it with checkMesh") from None
     _check_names(reader, keys, submesh.mesh)
-    placements = {name: reader.attempt(_placement, zone, submesh) for name, zone in zones.items()}
+    hints = _air_hints(reader, keys, cores, states[0], submesh)
+    located = {name: reader.attempt(_located, zone, submesh, hints.get(name)) for name, zone in zones.items()}
+    sealed = {name: own.sealed for name, own in located.items() if own and own.sealed is not None}
+    walls = np.concatenate([np.zeros(0, int), *sealed.values()])
+    placements = {name: reader.attempt(_placement, own, submesh.mesh, walls) for name, own in located.items() if own}
+    cores_found = {name: need(own) for name, own in located.items()}
     refuse_shared_cells(reader, submesh.selected.values())
     return UserFlow(
         folder=reader.locate(keys.case),
@@ -53,7 +70,12 @@ def read_user_flow(reader: CaseReader, case: CaseKeys, cores: dict[str, CoreKeys
         heat=dict(keys.heat),
         selections=selections,
         placements={name: need(placement) for name, placement in placements.items()},
-        sizes={name: zones[name].real_size(need(placement).whole_frame.size) for name, placement in placements.items()},
+        directions={name: own.directions for name, own in cores_found.items()},
+        sealed=sealed,
+        sizes={
+            name: zones[name].real_size(need(placement).whole_frame.size, cores_found[name].directions.axes)
+            for name, placement in placements.items()
+        },
         states=tuple(states),
         submesh=submesh,
         fans=reader.attempt(lambda: read_installed_fans(reader, case.fans, submesh)) or (),
@@ -102,15 +124,62 @@ def _check_names(reader: CaseReader, keys: FlowKeys, mesh: PolyMesh) -> None:
         reader.add_problem(f"flow.heat.{name}", "the mesh has no such cell zone", f"Choose among {listed(mesh.zones)}")
 
 
-def _placement(zone: ZoneReader, submesh: SubMesh) -> Placement:
+def _refuse_sealing_finished_flow(reader: CaseReader, keys: FlowKeys, cores: dict[str, CoreKeys]) -> None:
+    for name in (name for name, core in cores.items() if core.seal and not keys.solve):
+        cause = "new walls change the flow, but flow.solve = false takes the flow as it is"
+        reader.add_problem(f"cores.{name}.seal", cause, "Set flow.solve = true, or remove this key")
+
+
+def _air_hints(
+    reader: CaseReader, keys: FlowKeys, cores: dict[str, CoreKeys], state: Subdomains, submesh: SubMesh
+) -> dict[str, AirHint]:
+    """Return which way the case's fields take the air through each core. If they are to be solved, that is a guess."""
+    if all(core.air_direction for core in cores.values()):
+        return {}
+    flows: dict[str, Array] = {}
+    with contextlib.suppress(FoamFileError):  # an initial field may hold directives; the run reports a damaged one
+        flows = mean_flows(state, submesh, next(filter(state.has, _FLOW_BY_PREFERENCE), "U"))
+    source: SideSource = "assumed" if keys.solve or not float(state.time) else "flow"
+    return {name: AirHint(vector, source) for name, vector in (flows | dict(reader.found_flows)).items()}
+
+
+@dataclass(frozen=True, eq=False)
+class _LocatedCore:
+    """A core's cells and directions in the user's mesh, before any sides are sealed."""
+
+    zone: ZoneReader
+    cells: Cells
+    rim: ZoneBoundary
+    directions: Directions
+    frame: Frame
+    sealed: Ints | None  # the faces that its `seal` closes
+
+
+def _located(zone: ZoneReader, submesh: SubMesh, hint: AirHint | None) -> _LocatedCore:
     mesh = submesh.mesh
     cells = zone.cells(mesh, submesh.selected[zone.name])
     is_open = np.repeat([patch.kind not in _CLOSED for patch in mesh.patches], [patch.size for patch in mesh.patches])
-    frame, refusal = zone.frame(mesh, cells, is_open)
+    rim = find_zone_boundary(mesh, cells, is_open)
+    directions = zone.directions(mesh, cells, rim, hint)
+    frame = _flat_frame(zone, mesh, cells, rim, directions)
+    _refuse_coupled_inlet(zone, mesh, cells, frame.axes[0])
+    sealed = faces_to_seal(zone, mesh, cells, rim, frame) if zone.keys.seal else None
+    return _LocatedCore(zone, cells, rim, directions, frame, sealed)
+
+
+def _flat_frame(zone: ZoneReader, mesh: PolyMesh, cells: Cells, rim: ZoneBoundary, directions: Directions) -> Frame:
+    frame, refusal = zone.frame(mesh, cells, rim, directions.axes)
     if refusal:
         raise refusal
-    _refuse_coupled_inlet(zone, mesh, cells, frame.axes[0])
-    return zone.placement(mesh, cells, frame)
+    return frame
+
+
+def _placement(core: _LocatedCore, mesh: PolyMesh, walls: Ints) -> Placement:
+    """Place a core as it will be solved, when the faces `walls` of all cores are sealed."""
+    frame = core.frame
+    if np.isin(core.cells.faces, walls).any():
+        frame = _flat_frame(core.zone, mesh, core.cells, closed(core.rim, core.cells, walls), core.directions)
+    return core.zone.placement(mesh, core.cells, frame)
 
 
 def _refuse_coupled_inlet(zone: ZoneReader, mesh: PolyMesh, cells: Cells, air: Array) -> None:

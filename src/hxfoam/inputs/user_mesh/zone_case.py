@@ -69,8 +69,9 @@ class ZoneCase:
         """Return whether the core is described as a zone of a mesh, and not as a part of a generated duct."""
         return any(key in self.document["cores"][name] for key in IN_A_MESH)
 
-    def zone_reader(self, name: str) -> ZoneReader:
-        return ZoneReader.for_cores(self.reader, self.cores)[name]
+    def zone_reader(self, name: str, folder: Path) -> ZoneReader:
+        """Return the reader of a core in the OpenFOAM case in `folder`."""
+        return ZoneReader.for_cores(self.reader, self.cores, folder)[name]
 
     def with_feeders(self, name: str) -> list[str]:
         """Return the name of a core, then that of the core that feeds it with coolant, and so on."""

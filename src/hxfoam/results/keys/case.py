@@ -7,10 +7,28 @@ from hxfoam.results.keys.geometry import GeometryRecord
 from hxfoam.results.keys.model import AnalyticFigures, CfdFigures, ElementsFigures, Tubes
 
 
+class DirectionsRecord(TypedDict):
+    """A core's directions in your mesh or case, as unit vectors in its coordinates."""
+
+    air: Annotated[list[float], "the way of the air through the core: the normal of its face"]
+    first_pass: Annotated[list[float], "the way of the coolant in its first pass, and the y axis of the maps"]
+    across_tubes: Annotated[list[float], "the z axis of the maps, along which passes side by side follow each other"]
+    side_from: Annotated[
+        str, "what told which face the air enters: `air_direction`, the `flow` or the `mesh`; `assumed` before a solve"
+    ]
+    air_correction_deg: Annotated[float | None, "°", "the angle from `air_direction` to `air`; null without that key"]
+    coolant_correction_deg: Annotated[
+        float | None,
+        "°",
+        "the angle within the face from `coolant_direction` to `first_pass`; null unless it is a vector",
+    ]
+
+
 class CoreRecord(TypedDict):
     """One core of a case."""
 
     size_m: shared.CoreSize
+    directions: NotRequired[Annotated[DirectionsRecord, "its directions, in your own mesh or case"]]
     group: NotRequired[Annotated[str, "the group whose totals the core counts in, if it has one"]]
     coolant_fluid: Annotated[str, "the coolant's name, or where its properties came from"]
     coolant_limit_C: NotRequired[shared.CoolantLimit]

@@ -7,7 +7,8 @@ solver's log.
 import contextlib
 import hashlib
 import json
-from dataclasses import asdict, dataclass, field
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from hxfoam._files import read_json, write_atomically
 from hxfoam.cfd.user_case.flow_solver import SolverInterval
 from hxfoam.cfd.user_case.source_sets import SourceSets, UniformSource
 from hxfoam.model.installed_fan import FanAir
+from hxfoam.physics.numerics import Array
 from hxfoam.solving.user_case.fan_setting import FanSetting
 from hxfoam.solving.user_case.resistance import Correction
 
@@ -34,6 +36,16 @@ class Checkpoint:
     corrections: dict[str, Correction]  # of the resistances that the solver has, by core
     sets: SourceSets | None  # the cores' sources that it has
     fans: dict[str, FanSetting] = field(default_factory=dict)  # the settings that it has, by fan
+    air_directions: dict[str, list[float]] = field(default_factory=dict)  # along which its speeds count, by core
+
+    def seen_along(self, directions: Mapping[str, Array]) -> "Checkpoint":
+        """Return the checkpoint with each core's speeds counted along its present air direction."""
+        signs = {name: np.sign(directions[name] @ np.array(own)) for name, own in self.air_directions.items()}
+
+        def turned(interval: SolverInterval) -> SolverInterval:
+            return replace(interval, speeds={name: signs.get(name, 1) * own for name, own in interval.speeds.items()})
+
+        return replace(self, done=list(map(turned, self.done)), begun=self.begun and turned(self.begun))
 
     def save(self, case: Path) -> None:
         record = asdict(self) | {"set_up": _digest_of_set_up(case)}
@@ -55,6 +67,7 @@ def load_checkpoint(case: Path) -> Checkpoint | None:
                 corrections={name: Correction(**entries) for name, entries in record["corrections"].items()},
                 sets=record["sets"] and _sets(record["sets"]),
                 fans={name: FanSetting(**own | {"air": FanAir(**own["air"])}) for name, own in record["fans"].items()},
+                air_directions={name: list(map(float, own)) for name, own in record.get("air_directions", {}).items()},
             )
     return None
 

@@ -85,6 +85,14 @@ class FirstGuess:
         return air.entering + np.repeat(rises, [inflow.mass_flux.size for inflow in air.inflows])
 
 
+class AirReversed(Exception):
+    """Raised after an interval in which air went backwards through cores that state no `air_direction`."""
+
+    def __init__(self, names: list[str]) -> None:
+        super().__init__(names)
+        self.names = names
+
+
 @dataclass
 class SolverIntervals:
     """The intervals that the user's solver has run, and the resistances that it is given for the next one."""
@@ -100,6 +108,7 @@ class SolverIntervals:
     fans: InstalledFans | None = None  # those of [fans]
     is_warm: bool = False  # whether the solver started from another operating point's solution
     guess: FirstGuess | None = None  # from that point; None after an interruption
+    may_turn: bool = True  # whether a core without `air_direction` may still change its side
 
     @classmethod
     def prepare(
@@ -213,14 +222,27 @@ class SolverIntervals:
         length = self.interrupted.length if self.interrupted else self._next_length(is_drifting)
         self.done.append(self._solve(heat, length, self.interrupted.begun if self.interrupted else None))
         self.interrupted = None
+        self._check_sides()
         is_cold = not self.flow.solver.energy
         self.measure_fans(SolvedAir(self.flow.subdomains, self.cores.case.air, self.suffix, ignore_temperature=is_cold))
         if self.done[-1].iterations < length:
             self.planned = self.iterations + max(self.iterations, 2 * FEWEST_ITERATIONS)
             self.planned = min(self.planned, self.cores.case.solver.max_iterations)
 
+    @property
+    def _air_directions(self) -> dict[str, Array]:
+        return {name: own.axes[0] for name, own in need(self.cores.case.flow).directions.items()}
+
+    def _check_sides(self) -> None:
+        """Raise AirReversed if the last interval's mean flow contradicts a side that was only assumed."""
+        directions = need(self.cores.case.flow).directions
+        assumed = [name for name, own in directions.items() if own.side_from == "assumed" and self.may_turn]
+        if names := [name for name in assumed if self.speeds(name)[-max(self.averaged, 1) :].mean() < 0]:
+            raise AirReversed(names)
+
     def resume(self, checkpoint: Checkpoint) -> None:
         """Resume an interrupted run from the last fields that its solver wrote completely."""
+        checkpoint = checkpoint.seen_along(self._air_directions)
         self.planned = checkpoint.planned
         self.done = list(checkpoint.done)
         for name, correction in checkpoint.corrections.items():
@@ -294,6 +316,7 @@ class SolverIntervals:
             self.corrections,
             heat.cores,
             self.fans.settings if self.fans else {},
+            {name: direction.tolist() for name, direction in self._air_directions.items()},
         )
         Checkpoint(*state).save(flow.folder)
         interval = flow.advance(cores, rest, averaged, self._count)

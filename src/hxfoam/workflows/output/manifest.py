@@ -177,6 +177,5 @@ def _with_stored_mesh(document: dict[str, Any]) -> dict[str, Any]:
         if isinstance(core := document["cores"][name], dict):
             core.pop("box", None)
             core.pop("mirrored", None)
-            if core.keys().isdisjoint(("corners", "stl")):  # those find the zone by this name themselves
-                core["zone"] = word
+            core["zone"] = word
     return document

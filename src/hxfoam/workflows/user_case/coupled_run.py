@@ -4,7 +4,7 @@ If the user's solver has an energy equation, the cores are heat sources in it. O
 solved, a second case solves the temperature on the *frozen* flow, whose face flux is held fixed.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -16,24 +16,28 @@ from hxfoam.cfd.user_case.flow_solver import MEAN_SUFFIX, FlowSolver
 from hxfoam.cfd.user_case.frozen_air import FrozenFlow, ThermalBoundaries
 from hxfoam.cfd.user_case.mean_flux import write_mean_flux
 from hxfoam.cfd.user_case.user_setup import energy_field, turbulence_of
+from hxfoam.inputs.loader import with_air_along
+from hxfoam.inputs.user_mesh.parameters import NOT_USED
 from hxfoam.keys import need
 from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.measure.views.views import Views
 from hxfoam.mesh.subdomains import Subdomains, storage_forms
 from hxfoam.mesh.submesh import extract_submesh
+from hxfoam.mesh.through_flow import mean_flows
+from hxfoam.physics.numerics import Array
 from hxfoam.rating.limiting_ambient import measured_air_notes
 from hxfoam.results.flow import FlowResults
 from hxfoam.solving.flow_source import Progress, converge
 from hxfoam.solving.solution import CfdRun
 from hxfoam.solving.user_case.case_fans import CaseFans
 from hxfoam.solving.user_case.case_heat import CaseHeat
-from hxfoam.solving.user_case.checkpoint import Checkpoint
+from hxfoam.solving.user_case.checkpoint import Checkpoint, load_checkpoint
 from hxfoam.solving.user_case.energy_solver import EnergySolver
 from hxfoam.solving.user_case.frozen_heat import FrozenHeat
 from hxfoam.solving.user_case.frozen_sources import FinishedFlow, IsothermalSolver
 from hxfoam.solving.user_case.installed_cores import InstalledCores, InstalledSolution
 from hxfoam.solving.user_case.run_summary import RunSummary
-from hxfoam.solving.user_case.solver_intervals import SolverIntervals
+from hxfoam.solving.user_case.solver_intervals import AirReversed, SolverIntervals
 from hxfoam.units import celsius
 from hxfoam.warning import LabelledWarning
 from hxfoam.workflows.user_case.plan import UserCasePlan
@@ -44,6 +48,17 @@ from hxfoam.workflows.user_case.working_copy import has_our_temperature, leave_t
 FLOW, HEAT = "flow", "heat"  # the folders in foam/ of the copied case and of the frozen-flow heat case
 SAME_TEMPERATURE = 1.0  # temperatures within this many K count as equal
 NOTABLE_CHANGE = 0.01  # a larger relative change of the flow through a core gets a warning
+MOST_TURNS = 4  # if the air changes its way through the cores more often, their sides stay as they then are
+
+
+def _with_air_along(plan: UserCasePlan, flows: Mapping[str, Array]) -> UserCasePlan:
+    """Return the plan with each core whose side is only assumed facing its flow, which is a vector."""
+    assumed = {name: own.axes[0] for name, own in plan.flow.directions.items() if own.side_from == "assumed"}
+    if all(flows[name] @ air >= 0 for name, air in assumed.items()):
+        return plan
+    case = with_air_along(plan.case, flows)
+    case = replace(case, warnings=tuple(warning for warning in case.warnings if warning != NOT_USED))
+    return replace(plan, case=case, flow=need(case.flow))
 
 
 @dataclass
@@ -87,6 +102,8 @@ class UserCaseRun:
         else:
             subdomains, submesh = make_copy(plan, foam, folder / FLOW, notes)
             start, guess = begin(plan, folder / FLOW, subdomains, solved_points)
+            if start.solved_point:
+                plan = _with_air_along(plan, mean_flows(subdomains, submesh, "U"))
         cores = InstalledCores.of(plan.case, submesh)
         case_heat = CaseHeat.of(plan.case, plan.models, subdomains)
         heat = FrozenHeat.prepare(foam, cores, folder / HEAT, subdomains, case_heat.constant)
@@ -120,7 +137,30 @@ class UserCaseRun:
         )
 
     def solve(self) -> tuple[FlowResults, Views | None]:
-        """Run the coupling iterations to convergence, and return the results and the report's views."""
+        """Run the coupling iterations to convergence, and return the results and the report's views.
+
+        A core's resistance is the same both ways. So where the air turns out to enter a core from the other side, the
+        core is turned round and the run goes on from the same flow.
+        """
+        run = self
+        for _ in range(MOST_TURNS):
+            try:
+                return run._converge()
+            except AirReversed as reversal:
+                run = run._turned(reversal.names)
+        need(run.intervals).may_turn = False
+        return run._converge()
+
+    def _turned(self, names: list[str]) -> "UserCaseRun":
+        """Return the run with these cores turned round, resumed at the end of the interval that was just solved."""
+        flows = {name: own.axes[0] * (-1 if name in names else 1) for name, own in self.plan.flow.directions.items()}
+        checkpoint = need(load_checkpoint(self.folder / FLOW))
+        plan = _with_air_along(self.plan, flows)
+        return replace(
+            self.prepare(plan, self.foam, self.folder, need(self.intervals).show, checkpoint), notes=self.notes
+        )
+
+    def _converge(self) -> tuple[FlowResults, Views | None]:
         intervals = self.intervals
         run = CfdRun(
             self.cores.submesh.whole_cells, 0, str(self.foam.dialect.release), turbulence_of(self.folder / FLOW)

@@ -5,14 +5,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from hxfoam.cfd.user_case.dictionaries import read_dictionary
 from hxfoam.cfd.user_case.frozen_air import FrozenFlow
+from hxfoam.cfd.user_case.gravity import gravity_of
 from hxfoam.keys import need
 from hxfoam.measure.views.layout import Layout, slice_normal_of, upward
 from hxfoam.measure.views.subdomain_air import SubdomainAir
 from hxfoam.measure.views.surfaces import faces_around, faces_of, triangles_of
 from hxfoam.measure.views.views import Views, views_of
-from hxfoam.mesh.foamfile import FoamFileError, exists
+from hxfoam.mesh.foamfile import FoamFileError
 from hxfoam.mesh.polymesh import Patch, PolyMesh
 from hxfoam.mesh.reading import parse_patches, parse_zones
 from hxfoam.mesh.subdomains import Subdomains
@@ -53,13 +53,10 @@ def _gravity(subdomains: Subdomains) -> Array | None:
     """
     root = subdomains.roots[0]
     folder = root.parent if subdomains.count > 1 or not (root / "system").is_dir() else root
-    if not exists(folder / "constant/g"):
-        return None
     try:
-        gravity = read_dictionary(folder, "constant/g").numbers("value")
+        return gravity_of(folder)
     except FoamFileError:
         return None
-    return gravity if gravity.shape == (3,) else None
 
 
 def _fan_patches(subdomains: Subdomains, first_mesh: PolyMesh) -> tuple[str, ...]:

@@ -3,6 +3,9 @@
 import re
 from pathlib import Path
 
+import numpy as np
+from scipy.spatial import KDTree
+
 from hxfoam.cfd import templates
 from hxfoam.cfd.running.installation import Installation
 from hxfoam.cfd.running.process import run_command
@@ -10,11 +13,13 @@ from hxfoam.cfd.user_case.dictionaries import EXPANDED, Dictionaries
 from hxfoam.cfd.user_case.expansion import expand_field
 from hxfoam.cfd.user_case.frozen_air import HXFOAM_RESULT_KEY
 from hxfoam.cfd.user_case.ranks import decompose, set_subdomain_count
+from hxfoam.cfd.user_case.sealing import seal_faces
 from hxfoam.cfd.user_case.source_sets import remove_sets
 from hxfoam.cfd.user_case.user_models import MODEL_FILES
 from hxfoam.cfd.user_case.working_copy import append, copy_case
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.mesh.submesh import SubMesh, extract_submesh
+from hxfoam.warning import about
 from hxfoam.workflows.user_case.plan import UserCasePlan
 
 
@@ -38,12 +43,13 @@ def make_copy(plan: UserCasePlan, foam: Installation, folder: Path, notes: list[
             expand_field(foam, folder, root / subdomains.time / "T")
     if plan.solver and plan.solver.energy:
         _write_boundary_temperatures(subdomains, plan.flow.temperatures)
+    is_sealed = _seal_sides(plan, subdomains, notes)
     is_cut_into_slabs = plan.ranks > 1 and set_subdomain_count(foam, folder, plan.ranks)
     if subdomains.count < plan.ranks:
         subdomains = decompose(foam, folder, subdomains, plan.ranks)
         if is_cut_into_slabs:
             notes.append(f"The case has no decomposition for {plan.ranks} ranks, so it was cut into slabs.")
-    is_as_read = subdomains.count == plan.state.count and plan.state is plan.flow.states[0]
+    is_as_read = subdomains.count == plan.state.count and plan.state is plan.flow.states[0] and not is_sealed
     submesh = plan.flow.submesh if is_as_read else extract_submesh(subdomains, plan.flow.selections)
     _add_box_zones(plan, subdomains, submesh, foam.dialect.zone_class)
     return subdomains, submesh
@@ -70,6 +76,24 @@ def reconstruct(foam: Installation, folder: Path, time: str, our_temperature: st
     run_command(foam, folder, ["reconstructPar", "-time", time])
     if our_temperature:
         append(folder / time / our_temperature, f"{HXFOAM_RESULT_KEY} yes;")
+
+
+def _seal_sides(plan: UserCasePlan, subdomains: Subdomains, notes: list[str]) -> bool:
+    """Close the sides of the cores that have `seal`, and return whether the copy's mesh has changed."""
+    flow = plan.flow
+    faces = np.unique(np.concatenate([np.zeros(0, int), *flow.sealed.values()]))
+    notes += [about(name, "Its sides needed no sealing.") for name, own in flow.sealed.items() if not len(own)]
+    if not len(faces):
+        return False
+    submesh = flow.submesh
+    if plan.state is not flow.states[0]:  # the copy is another decomposition of the mesh that was read
+        submesh = extract_submesh(subdomains, flow.selections)
+        centres = submesh.mesh.face_geometry(np.arange(len(submesh.mesh.neighbour)))[0]
+        faces = np.asarray(KDTree(centres).query(flow.submesh.mesh.face_geometry(faces)[0])[1])
+    patch = seal_faces(subdomains, submesh, faces)
+    note = f"Its sides are sealed by frictionless, adiabatic walls: the patch {patch} of the working copy."
+    notes += [about(name, note) for name, own in flow.sealed.items() if len(own)]
+    return True
 
 
 def _remove_unread_models(folder: Path, line: str) -> None:
