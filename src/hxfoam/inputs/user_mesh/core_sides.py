@@ -3,24 +3,54 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from hxfoam.errors import quoted
 from hxfoam.inputs.user_mesh.core_zones import ZoneReader
 from hxfoam.mesh.frame import Frame, ZoneBoundary
 from hxfoam.mesh.polymesh import Cells, PolyMesh
-from hxfoam.physics.numerics import Ints
+from hxfoam.physics.numerics import Ints, Mask
 from hxfoam.warning import LabelledWarning
 
 
 def faces_to_seal(zone: ZoneReader, mesh: PolyMesh, cells: Cells, rim: ZoneBoundary, frame: Frame) -> Ints:
-    """Return the labels of the internal faces on a core's sides. Warn of a side on an open patch, which stays open."""
-    faces = cells.faces[rim.entries[rim.sides(frame)[2]]]
+    """Return the labels of the internal faces on a core's sides. Warn of a side on an open patch, which stays open.
+
+    The frame of a stepped zone is only about its size, so a cell beside the zone may lie just inside it. Such a cell is
+    beside the core if it is nearer to the frame's sides than to its front or back.
+    """
+    local = frame.local(rim.beyond)
+    clearance = np.minimum(local, frame.size - local)
+    is_beside = frame.within(rim.beyond)[:, 0] & (clearance[:, 1:].min(axis=1) < clearance[:, 0])
+    faces = cells.faces[rim.entries[rim.sides(frame)[2] | (rim.is_open & is_beside)]]
     for patch in mesh.patches:
         if np.any((faces >= patch.start) & (faces < patch.start + patch.size)):
             finding = f"a side of its zone lies on the patch {quoted(patch.name)}, which `seal` leaves as it is."
             remedy = "If air can cross that patch, make it a wall there."
             zone.reader.warnings.append(LabelledWarning(finding, remedy, subject=zone.name))
+    if zone.reader.is_stored:  # an output folder's mesh has the walls that it was solved with
+        return faces[:0]
     return faces[faces < len(mesh.neighbour)]
+
+
+def without_pockets(mesh: PolyMesh, sealed: dict[str, Ints], is_open: Mask, cores: Ints) -> dict[str, Ints]:
+    """Return each core's faces to seal, less those that would shut in cells between a core and a wall.
+
+    The pressure in such a pocket would be undefined, and no air can pass through it anyway. `is_open` marks the open
+    boundary faces, and `cores` are the cells of all cores.
+    """
+    internal = len(mesh.neighbour)
+    is_link = ~np.isin(np.arange(internal), all_faces(sealed))
+    ends = mesh.owner[:internal][is_link], mesh.neighbour[is_link]
+    links = sparse.coo_matrix((is_link[is_link], ends), (mesh.cell_count,) * 2)
+    regions = sparse.csgraph.connected_components(links, directed=False)[1]
+    has_air = np.isin(regions, regions[np.concatenate([cores, mesh.owner[internal:][is_open]])])
+    return {name: own[has_air[mesh.owner[own]] & has_air[mesh.neighbour[own]]] for name, own in sealed.items()}
+
+
+def all_faces(sealed: dict[str, Ints]) -> Ints:
+    """Return the faces of all cores, each once."""
+    return np.unique(np.concatenate([np.zeros(0, int), *sealed.values()]))
 
 
 def closed(rim: ZoneBoundary, cells: Cells, faces: Ints) -> ZoneBoundary:

@@ -13,7 +13,7 @@ from hxfoam.inputs.schema.case import CaseKeys
 from hxfoam.inputs.schema.core import CoreKeys
 from hxfoam.inputs.schema.mesh import FlowKeys
 from hxfoam.inputs.user_mesh.core_directions import AirHint
-from hxfoam.inputs.user_mesh.core_sides import closed, faces_to_seal
+from hxfoam.inputs.user_mesh.core_sides import all_faces, closed, faces_to_seal, without_pockets
 from hxfoam.inputs.user_mesh.core_zones import ZoneReader, listed, refuse_shared_cells
 from hxfoam.inputs.user_mesh.installed_fans import read_installed_fans
 from hxfoam.inputs.user_mesh.parameters import read_parameters
@@ -27,7 +27,7 @@ from hxfoam.mesh.through_flow import mean_flows
 from hxfoam.mesh.zone_shape import FACING, Placement
 from hxfoam.model.directions import Directions, SideSource
 from hxfoam.model.user_flow import UserFlow
-from hxfoam.physics.numerics import Array, Ints
+from hxfoam.physics.numerics import Array, Ints, Mask
 
 _UNSUPPORTED = ("wedge", "overset", "nonConformal")
 _FLOW_BY_PREFERENCE = (f"phi{MEAN_SUFFIX}", "phiMean", "UMean", "phi")  # as a run chooses among them
@@ -59,7 +59,10 @@ def read_user_flow(reader: CaseReader, case: CaseKeys, cores: dict[str, CoreKeys
     hints = _air_hints(reader, keys, cores, states[0], submesh)
     located = {name: reader.attempt(_located, zone, submesh, hints.get(name)) for name, zone in zones.items()}
     sealed = {name: own.sealed for name, own in located.items() if own and own.sealed is not None}
-    walls = np.concatenate([np.zeros(0, int), *sealed.values()])
+    if sealed:
+        in_cores = np.concatenate(list(submesh.selected.values()))
+        sealed = without_pockets(submesh.mesh, sealed, _open_faces(submesh.mesh), in_cores)
+    walls = all_faces(sealed)
     placements = {name: reader.attempt(_placement, own, submesh.mesh, walls) for name, own in located.items() if own}
     cores_found = {name: need(own) for name, own in located.items()}
     refuse_shared_cells(reader, submesh.selected.values())
@@ -155,11 +158,15 @@ class _LocatedCore:
     sealed: Ints | None  # the faces that its `seal` closes
 
 
+def _open_faces(mesh: PolyMesh) -> Mask:
+    """Return which boundary faces air may cross, by the types of their patches."""
+    return np.repeat([patch.kind not in _CLOSED for patch in mesh.patches], [patch.size for patch in mesh.patches])
+
+
 def _located(zone: ZoneReader, submesh: SubMesh, hint: AirHint | None) -> _LocatedCore:
     mesh = submesh.mesh
     cells = zone.cells(mesh, submesh.selected[zone.name])
-    is_open = np.repeat([patch.kind not in _CLOSED for patch in mesh.patches], [patch.size for patch in mesh.patches])
-    rim = find_zone_boundary(mesh, cells, is_open)
+    rim = find_zone_boundary(mesh, cells, _open_faces(mesh))
     directions = zone.directions(mesh, cells, rim, hint)
     frame = _flat_frame(zone, mesh, cells, rim, directions)
     _refuse_coupled_inlet(zone, mesh, cells, frame.axes[0])

@@ -17,6 +17,7 @@ from hxfoam.cfd.user_case.sealing import seal_faces
 from hxfoam.cfd.user_case.source_sets import remove_sets
 from hxfoam.cfd.user_case.user_models import MODEL_FILES
 from hxfoam.cfd.user_case.working_copy import append, copy_case
+from hxfoam.inputs.user_mesh.core_sides import all_faces
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.mesh.submesh import SubMesh, extract_submesh
 from hxfoam.warning import about
@@ -81,7 +82,7 @@ def reconstruct(foam: Installation, folder: Path, time: str, our_temperature: st
 def _seal_sides(plan: UserCasePlan, subdomains: Subdomains, notes: list[str]) -> bool:
     """Close the sides of the cores that have `seal`, and return whether the copy's mesh has changed."""
     flow = plan.flow
-    faces = np.unique(np.concatenate([np.zeros(0, int), *flow.sealed.values()]))
+    faces = all_faces(flow.sealed)
     notes += [about(name, "Its sides needed no sealing.") for name, own in flow.sealed.items() if not len(own)]
     if not len(faces):
         return False
