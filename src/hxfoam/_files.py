@@ -15,13 +15,13 @@ def partial_of(path: Path) -> Path:
     return path.with_name(f".{path.name}.partial")
 
 
-def write_atomically(path: Path, text: str) -> None:
+def write_atomically(path: Path, text: str | bytes) -> None:
     """Replace a file completely or not at all. A symbolic link at `path` is replaced, never followed."""
     partial = partial_of(path)
     try:
         partial.unlink(missing_ok=True)
-        with partial.open("x", encoding="utf-8", errors="replace") as file:
-            file.write(text)
+        with partial.open("xb") as file:
+            file.write(text if isinstance(text, bytes) else text.encode(errors="replace"))
             file.flush()
             os.fsync(file.fileno())
         partial.replace(path)

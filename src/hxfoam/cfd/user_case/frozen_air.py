@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -64,6 +65,26 @@ class FrozenFlow:
         return float(self.air.fluid.density(self.air.temperature))
 
 
+@dataclass(frozen=True, eq=False)
+class Tracer:
+    """A passive scalar that is 0 in fresh air."""
+
+    name: str
+    fixed_values: Mapping[str, float]  # by cell zone
+    carries_heat: bool = False  # whether it is also fixed on the walls that have a fixed temperature
+    one_on: str | None = None  # the patch on which it is 1 in place of 0
+    heated_zone: str | None = None  # the cell zone in which it has a source of 1 per second
+
+
+@dataclass(frozen=True, eq=False)
+class PatchFaces:
+    """The faces of one patch in one subdomain on which the temperature is fixed."""
+
+    entering: Mask  # because air enters through them
+    held: Mask  # although no air crosses them
+    temperatures: Array  # on all those faces, in K
+
+
 @dataclass
 class ThermalBoundaries:
     """A record of the temperature conditions that the patches of all subdomains were given."""
@@ -75,6 +96,7 @@ class ThermalBoundaries:
     user_conditions: dict[str, str] = field(default_factory=dict)
     # For each inlet that returns an outlet's air, that outlet.
     mapped_from: dict[str, str] = field(default_factory=dict)
+    faces: list[dict[str, PatchFaces]] = field(default_factory=list)  # for each subdomain, by patch
 
     @property
     def entering_temperatures(self) -> Array:
@@ -95,6 +117,36 @@ class ThermalBoundaries:
         ]
         return {name: (name,) for name in walls} | {name: (name, outlet) for name, outlet in self.mapped_from.items()}
 
+    @property
+    def fixed_walls(self) -> set[str]:
+        """The patches whose closed faces keep their temperature, whatever that of the air."""
+        return self.held_patches - self.heat_flow_patches().keys()
+
+    def fixed_temperatures(self) -> dict[str, Array]:
+        """Return the temperatures in K on the faces of each inlet or wall that keeps them, whatever the air's."""
+        others = self.heat_flow_patches()
+        found: dict[str, list[Array]] = {}
+        for name, own in (item for patches in self.faces for item in patches.items()):
+            if len(own.temperatures) and name not in others:
+                found.setdefault(name, []).append(own.temperatures)
+        return {name: np.concatenate(found[name]) for name in sorted(found)}
+
+    def write_tracers(self, folder: Path, rank: int, mesh: PolyMesh, tracers: Sequence[Tracer]) -> None:
+        """Write the tracers' fields into a time directory of one subdomain."""
+        walls = self.fixed_walls
+
+        def condition(tracer: Tracer, patch: Patch) -> BoundaryCondition:
+            if outlet := self.mapped_from.get(patch.name):  # both spellings, for older and newer releases
+                return BoundaryCondition(
+                    "outletMappedUniformInlet", {"outletPatch": outlet, "outlets": f"{{ {outlet} {{}} }}"}
+                )
+            faces = self.faces[rank][patch.name]
+            fixed = faces.entering | faces.held if tracer.carries_heat and patch.name in walls else faces.entering
+            return _fixed_where(fixed, float(patch.name == tracer.one_on))
+
+        for tracer in tracers:
+            write_field(folder / tracer.name, FRACTION, mesh, 0.0, partial(condition, tracer))
+
 
 @dataclass(frozen=True, eq=False)
 class _PatchTemperature:
@@ -113,10 +165,10 @@ class FrozenSubdomain:
     mesh: PolyMesh  # its topology only, without points
     in_cores: Ints  # the labels of the cores' cells
 
-    def write(self, folder: Path, stated: Mapping[str, float], tracers: Sequence[str], into: ThermalBoundaries) -> None:
+    def write(self, folder: Path, stated: Mapping[str, float], into: ThermalBoundaries) -> None:
         """Write all fields into a time directory, and add the temperature conditions to the record `into`.
 
-        `stated` holds the temperatures of `flow.temperatures` by patch, in K, and `tracers` the tracer fields' names.
+        `stated` holds the temperatures of `flow.temperatures` by patch, in K.
         """
         mesh = self.mesh
         air = self.flow.air
@@ -133,22 +185,16 @@ class FrozenSubdomain:
         def temperature(patch: Patch) -> BoundaryCondition:
             return _fixed_where((entering | held)[patch.faces], on_patches[patch.name].values)
 
-        def tracer(patch: Patch) -> BoundaryCondition:
-            if outlet := mapped_from.get(patch.name):  # both spellings, for older and newer releases
-                return BoundaryCondition(
-                    "outletMappedUniformInlet", {"outletPatch": outlet, "outlets": f"{{ {outlet} {{}} }}"}
-                )
-            return _fixed_where(entering[patch.faces], 0.0)
-
         write_field(folder / "T", TEMPERATURE, mesh, air.temperature, temperature)
-        for name in tracers:
-            write_field(folder / name, FRACTION, mesh, 0.0, tracer)
         write_field(folder / "phi", MASS_FLUX, mesh, flux)
         self._write_diffusivity(folder, diffusivity)
         write_field(folder / "U", VELOCITY, mesh, np.zeros(3), _fixed)  # so that the solver adds no kinetic energy
         for name in ("p", "p_rgh"):
             write_field(folder / name, PRESSURE, mesh, air.pressure, _fixed)
+        into.faces.append({})
         for patch in (patch for patch in mesh.patches if patch.name in on_patches):
+            fixed = on_patches[patch.name].values[entering[patch.faces] | held[patch.faces]]
+            into.faces[-1][patch.name] = PatchFaces(entering[patch.faces], held[patch.faces], fixed)
             record = into.held if patch.name in mapped_from else into.entering
             record.append(on_patches[patch.name].values[entering[patch.faces]])
             into.held.append(on_patches[patch.name].values[held[patch.faces]])

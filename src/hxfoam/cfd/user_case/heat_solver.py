@@ -7,7 +7,7 @@ mapping to the air.
 
 import shutil
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +24,7 @@ from hxfoam.cfd.running.process import STOP_FILE, run_command
 from hxfoam.cfd.running.solver import OVERLAP_TOLERANCE
 from hxfoam.cfd.thermo import Thermo
 from hxfoam.cfd.user_case.fields import MASS_FLUX, write_field
-from hxfoam.cfd.user_case.frozen_air import FrozenFlow, FrozenSubdomain, ThermalBoundaries
+from hxfoam.cfd.user_case.frozen_air import FrozenFlow, FrozenSubdomain, ThermalBoundaries, Tracer
 from hxfoam.cfd.user_case.user_models import HeatedCells
 from hxfoam.cfd.user_case.working_copy import link_mesh
 from hxfoam.cfd.writing.controls import write_shared_files
@@ -39,17 +39,9 @@ from hxfoam.physics.numerics import Ints
 MOST_ITERATIONS = 500  # of one solver run
 
 
-@dataclass(frozen=True)
-class Tracer:
-    """A passive scalar that is 0 in fresh air, and is held at 1 in one cell zone and at 0 in another."""
-
-    name: str
-    one_in: str
-    zero_in: str | None = None
-
-    @property
-    def fixed_values(self) -> dict[str, int]:
-        return {self.one_in: 1} | ({self.zero_in: 0} if self.zero_in else {})
+def heated_zone(index: int) -> str:
+    """Return the name of the cell zone of the constant heat source with this index."""
+    return f"heated.{index}"
 
 
 @dataclass
@@ -99,6 +91,7 @@ class HeatSolver:
     cores: Sequence[Core]
     regions: Sequence[CoupledCoolant] = ()  # the regions that hold the cores' sources; empty if only tracers are solved
     time: str = "0"  # the time directory of the latest solution
+    heated: list[dict[str, Ints]] = field(default_factory=list)  # the constant sources' zones in each subdomain
 
     @property
     def roots(self) -> tuple[Path, ...]:
@@ -121,31 +114,33 @@ class HeatSolver:
         return self.roots[self.cores.index(core) % len(self.roots)]
 
     def write_air(
-        self, flow: FrozenFlow, stated: Mapping[str, float], heated: Sequence[HeatedCells], tracers: Sequence[str] = ()
+        self, flow: FrozenFlow, stated: Mapping[str, float], heated: Sequence[HeatedCells]
     ) -> ThermalBoundaries:
         """Write the air's mesh and fields, and return the record of their temperature conditions.
 
-        `stated` holds temperatures by patch in K, `heated` the cells of each constant heat source, and `tracers` the
-        names of the tracer fields.
+        `stated` holds temperatures by patch in K, and `heated` the cells of each constant heat source.
         """
         boundaries = ThermalBoundaries()
+        self.heated = []
         for rank, root in enumerate(self.roots):
             mesh = flow.subdomains.topology(rank)
             addressing = self.submesh.addressing[rank]
             zones = {core.word: addressing.own_labels(self.submesh.selected[core.name]) for core in self.cores}
             air = FrozenSubdomain(flow, rank, mesh, np.concatenate(list(zones.values())))
-            air.write(root / "0" / AIR, stated, tracers, boundaries)
-            zones |= {
-                f"heated.{index}": cells.labels(flow.subdomains, rank, mesh) for index, cells in enumerate(heated)
-            }
-            self._write_zones_in(root, zones)
+            air.write(root / "0" / AIR, stated, boundaries)
+            self.heated.append(
+                {heated_zone(index): cells.labels(flow.subdomains, rank, mesh) for index, cells in enumerate(heated)}
+            )
+            self._write_zones_in(root, zones | self.heated[rank])
             link_mesh(self.flow.roots[rank] / "constant/polyMesh", root / "constant" / AIR / "polyMesh")
         return boundaries
 
-    def write_zones(self, zones: Mapping[str, Ints]) -> None:
-        """Replace the air's cell zones by these, whose labels are those of the sub-mesh."""
-        for root, addressing in zip(self.roots, self.submesh.addressing, strict=True):
-            self._write_zones_in(root, {name: addressing.own_labels(cells) for name, cells in zones.items()})
+    def write_tracers(self, tracers: Sequence[Tracer], zones: Mapping[str, Ints], patches: ThermalBoundaries) -> None:
+        """Write the tracers' fields, and replace the cores' zones by `zones`, whose labels are the sub-mesh's."""
+        for rank, (root, addressing) in enumerate(zip(self.roots, self.submesh.addressing, strict=True)):
+            own = {name: addressing.own_labels(cells) for name, cells in zones.items()}
+            self._write_zones_in(root, own | self.heated[rank])
+            patches.write_tracers(root / "0" / AIR, rank, self.flow.topology(rank), tracers)
 
     def _write_zones_in(self, root: Path, zones: Mapping[str, Ints]) -> None:
         path = root / "constant" / AIR / "polyMesh/cellZones"

@@ -26,7 +26,7 @@ from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.rating.result import CoreRating
 from hxfoam.solving.solution import CfdRun
-from hxfoam.solving.user_case.air_origins import AirOrigins
+from hxfoam.solving.user_case.air_origins import AirOrigins, outlet_patterns
 from hxfoam.solving.user_case.inlet_prediction import InletPrediction
 from hxfoam.solving.user_case.installed_cores import InstalledCores, InstalledSolution, RatedAir
 
@@ -123,9 +123,11 @@ class FrozenHeat:
     def trace(self, flow: FrozenFlow, air: RatedAir) -> AirOrigins:
         """Trace the cores' air on the final flow, on which `air` was measured, whichever solver has solved its heat."""
         solver = replace(self.solver, folder=self.solver.folder / "tracers", regions=(), time="0")
-        tracers = TracerCase.write(solver, flow, need(self.cores.case.flow).temperatures)
+        stated = need(self.cores.case.flow)
+        tracers = TracerCase.write(solver, flow, stated.temperatures, self.heated, stated.heat)
         self.boundaries = tracers.boundaries
-        return AirOrigins.measure(air.air, tracers.solve(self._air_thermo(flow)))
+        origins = AirOrigins.measure(air, tracers.solve(self._air_thermo(flow), outlet_patterns(air)))
+        return replace(origins, has_fresh_air=bool(len(self.boundaries.entering_temperatures)))
 
     def _refuse_lone_heat(self) -> None:
         """Refuse a single core in a closed, adiabatic case, where all air takes the coolant's temperature."""

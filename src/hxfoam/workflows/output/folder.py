@@ -14,6 +14,7 @@ from typing import Any
 
 from hxfoam._files import read_json, remove, uninterrupted, write_atomically
 from hxfoam.errors import bad_input
+from hxfoam.inputs.saved_air.file import AIR_FILE
 from hxfoam.model.case import CaseInputs
 from hxfoam.workflows.output.backups import PREVIOUS, holds_work, new_backup_folder, seal, was_modified
 from hxfoam.workflows.output.locking import DISCARDED, FolderKind
@@ -23,7 +24,7 @@ from hxfoam.workflows.output.resolved_inputs import write_resolved
 REPORT = "report.html"
 PENDING = "pending"
 # What hxfoam writes beside the manifest, in order. result.json is last, so its presence shows that all else is there.
-CONTENTS = ("inputs", "foam", "maps", "points.csv", REPORT, RESULT)
+CONTENTS = ("inputs", "foam", "maps", "points.csv", AIR_FILE, REPORT, RESULT)
 
 CASE_FOLDER = FolderKind("hxfoam", MANIFEST, lambda folder: bool(read_manifest(folder)), (*CONTENTS, PENDING))
 

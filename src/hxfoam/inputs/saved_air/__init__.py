@@ -1,0 +1,1 @@
+"""Reads `flow.results`: the air that finished CFD runs have saved."""
