@@ -58,7 +58,9 @@ def _side(core: CoreAir, side: Mask) -> tuple[sparse.csr_array, sparse.csr_array
 
     _, y, z = core.chart.faces[entries].T
     shape = bins.areas.shape
-    cells = np.ravel_multi_index((np.searchsorted(bins.y_edges[1:-1], y), np.searchsorted(bins.z_edges[1:-1], z)), shape)
+    cells = np.ravel_multi_index(
+        (np.searchsorted(bins.y_edges[1:-1], y), np.searchsorted(bins.z_edges[1:-1], z)), shape
+    )
     weights = np.abs(outflow) + TINY
     totals = np.bincount(cells, weights, bins.areas.size)
     means = sparse.csr_array((weights / totals[cells], (cells, upwind)), (bins.areas.size, size))

@@ -56,7 +56,9 @@ class SavedInflow:
         rise = np.zeros((self.saved.points[0].faces[index].mass_flux.size, len(self.ambient)))
         for (number, saved), changes in zip(self._points(), self.changes, strict=True):
             face = saved.faces[index]
-            rise += self.shares[number, index] * (face.entering.reshape(-1, 1) - saved.ambient + face.responses @ changes)
+            rise += self.shares[number, index] * (
+                face.entering.reshape(-1, 1) - saved.ambient + face.responses @ changes
+            )
         flux = self._fluxes[index]
         temperature = self.ambient + rise.reshape(flux.shape)
         return Inflow(face.y_edges, face.z_edges, flux, temperature, temperature)

@@ -26,7 +26,9 @@ def with_duct_responses(case: Case, faces: Sequence[SavedFace], recirculation: f
     rises = floats([face.mean_leaving - ambient for face in faces])
     straight = [_straight_through(case, faces, index) for index in range(count)]
     flows = floats([face.flows.sum() for face in faces])
-    handed_on = floats([flow * face.inlet_weights @ own[:, :count] for flow, face, own in zip(flows, faces, straight, strict=True)])
+    handed_on = floats(
+        [flow * face.inlet_weights @ own[:, :count] for flow, face, own in zip(flows, faces, straight, strict=True)]
+    )
     planes = floats([core.box.low[0] for core in case.cores])
 
     found = []

@@ -67,7 +67,9 @@ def saved_point(results: CaseResults) -> SavedPoint | None:
 def resistances_of(case: Case) -> Array:
     """Return each core's G and H, both times its depth, as its own data give them."""
     laws = [exchanger_of(core).characteristic.porous for core in case.cores]
-    return floats([[law.viscous * core.depth, law.inertial * core.depth] for law, core in zip(laws, case.cores, strict=True)])
+    return floats(
+        [[law.viscous * core.depth, law.inertial * core.depth] for law, core in zip(laws, case.cores, strict=True)]
+    )
 
 
 def _with_uniform_responses(flow: FlowResults, air_from: Array) -> list[SavedFace]:

@@ -52,9 +52,7 @@ class AirOrigins:
             to_means.append(_column(maps(tracers.response)))
             to_patterns.append(_column(maps(tracers.pattern)))
         responses = sparse.hstack([*to_means, *to_patterns, *to_sources], "csr")
-        faces = (
-            replace(face, responses=responses[rows]) for face, rows in zip(faces_of(air), maps.rows, strict=True)
-        )
+        faces = (replace(face, responses=responses[rows]) for face, rows in zip(faces_of(air), maps.rows, strict=True))
         return cls(_as_fractions(recirculation), _as_fractions(air_from), tuple(faces), tuple(sources))
 
 
