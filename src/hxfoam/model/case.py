@@ -12,6 +12,7 @@ from hxfoam.model.core import Core
 from hxfoam.model.duct import Blockage, Duct, Fan, Obstacle, UserMesh
 from hxfoam.model.inlet import Inlet
 from hxfoam.model.operating_point import OperatingPoint
+from hxfoam.model.saved_air import SavedAir
 from hxfoam.model.shroud import Shroud
 from hxfoam.model.stream import Stream
 from hxfoam.model.table import Table
@@ -97,6 +98,7 @@ class Case:
     tables: tuple[Table, ...]  # all tables that were read
     warnings: tuple[str, ...]  # from reading the case
     source: CaseInputs
+    saved_air: SavedAir | None = None  # the air of finished CFD runs, in place of an estimate
 
     def index_of(self, name: str | None, option: str) -> int:
         """Return the index of the core called `name`, which may be None if there is only one core.
@@ -118,7 +120,8 @@ class Case:
         coolants = tuple(core.coolant for core in self.cores)
         duties = tuple(core.fixed_duty for core in self.cores)
         fan_speed = 0.0 if self.fan and self.fan.is_stopped else 1.0
-        return OperatingPoint(self.air, coolants, duties, self.ram_pressure, fan_speed)
+        settings = self.saved_air.settings if self.saved_air else ()
+        return OperatingPoint(self.air, coolants, duties, self.ram_pressure, fan_speed, air_settings=settings)
 
     @property
     def shroud(self) -> Shroud | None:

@@ -16,6 +16,7 @@ class OperatingPoint(Batched):
     fixed_duties: tuple[PerPoint | None, ...]  # in W; None for a core whose coolant inlet temperature is given
     ram_pressure: PerPoint  # in Pa
     fan_speed: PerPoint = 1.0  # as a multiple of the case's fan speed
+    air_settings: tuple[PerPoint, ...] = ()  # on saved air, the values of its `setting_keys` in SI
 
     @property
     def batch_key(self) -> Hashable:

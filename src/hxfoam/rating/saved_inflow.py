@@ -132,7 +132,7 @@ class SavedInflow:
 
     def _points(self) -> Iterator[tuple[int, SavedPoint]]:
         """Yield the number and the data of each saved point that has a weight."""
-        return ((number, self.saved.points[number]) for number in self._used)
+        return ((number, self.saved.points[number]) for number in self._used.tolist())
 
     @staticmethod
     def _density_factor(saved: SavedPoint, density: Array) -> Array:
