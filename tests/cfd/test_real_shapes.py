@@ -99,10 +99,12 @@ def test_the_two_slabs_of_a_v_share_the_air(tmp_path):
         assert core["elements"]["duty_W"] == pytest.approx(exact_duty(200, flow * SPECIFIC_HEAT, 2000, 80), rel=0.01)
 
 
-def test_a_v_in_one_zone_is_refused_by_run_and_measured_by_post(tmp_path):
+def test_a_v_in_one_zone_is_run_and_measured(tmp_path):
     case = vee(tmp_path / "vee", ["radiator"] * 2)
-    with pytest.raises(hxfoam.InputError, match="the zone 'radiator' is not a flat slab"):
-        hxfoam.run(on_mesh(case), tmp_path / "out")
+    result = hxfoam.run(on_mesh(case, {"radiator": simple_core(400)}), tmp_path / "out")
+    uniform_duty = exact_duty(400, 0.3 * DENSITY * SPECIFIC_HEAT, 2000, 80)
+    assert [part["duty_W"] for part in only_core(result)["parts"]] == pytest.approx([uniform_duty / 2] * 2, rel=0.02)
+    assert hxfoam.post(tmp_path / "out") == result
     core = only_core(hxfoam.post(give_flow(case, even), zone="radiator", case=on_mesh(case)))
     assert core["size_m"] == pytest.approx([0.04, 0.3, 0.5 * 2**0.5], rel=0.005)
     assert core["elements"]["duty_W"] == pytest.approx(

@@ -1,7 +1,9 @@
 """The names of regions, patches and cell zones in a generated case. Old output folders depend on them."""
 
+from hxfoam.mesh.frame import Frame
 from hxfoam.model.core import Core
 
+_OBLIQUE = (1.0, 0.618, 0.382)  # a direction that no core is likely to be square to
 AIR = "air"  # the air's region
 
 # Names and types. `casing` holds the slip walls: the cores' sides, a fan's shroud, and the user's slip patches.
@@ -29,6 +31,16 @@ def upstream_zone(core: Core) -> str:
 def downstream_zone(core: Core) -> str:
     """Return the name of the zone of cells just downstream of a core."""
     return f"{core.word}.back"
+
+
+def part_zones(core: Core, frame: Frame) -> list[str]:
+    """Return the names of the zones of a bent core's flat parts, in the order of its frame. A flat core has none.
+
+    They are numbered by their position in the mesh, so each keeps its name if the core is turned round during a run.
+    """
+    names = [f"{core.word}.part{index + 1}" for index in range(len(frame.parts))] if len(frame.parts) > 1 else []
+    first, last = (frame.parts[end].corners.mean(axis=0) for end in (0, -1))
+    return names if (last - first) @ _OBLIQUE >= 0 else names[::-1]
 
 
 def skin_zone(core: Core) -> str:

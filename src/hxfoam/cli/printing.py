@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from hxfoam.errors import NotConvergedError
 from hxfoam.report.overview import Overview, fans_table, parameters_of, units_table
+from hxfoam.report.parts_table import parts_table
 from hxfoam.report.selection import detailed_cores, has_many_cores
 from hxfoam.report.summary import case_sentences, core_sentences, independence_sentences, model_table, percent
 from hxfoam.report.verdicts import verdicts
@@ -190,6 +191,9 @@ def _print_models(name: str, core: CoreRecord | ZoneRecord) -> None:
     models = model_table(core)
     rows = [[row.label, *row.values, row.deviation + _CHECK_MARKS[row.passed]] for row in models.rows]
     table([name, *models.models, models.compared], rows)
+    if parts := parts_table(core):
+        say("")
+        table(parts[0], parts[1:])
 
 
 def _input_summary(name: str, core: CoreRecord) -> str:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.ndimage import distance_transform_edt
 
 from hxfoam.exchangers.face import Inflow
 from hxfoam.exchangers.performance import ResolvedPerformance, TubeFlows
@@ -15,6 +16,7 @@ from hxfoam.mesh.bins import Bins
 from hxfoam.mesh.frame import Frame
 from hxfoam.mesh.passage import Passage, passage
 from hxfoam.mesh.polymesh import Cells, PolyMesh
+from hxfoam.mesh.shaped_frame import part_areas, part_at
 from hxfoam.mesh.zone_shape import SymmetryCut
 from hxfoam.model.coolant_split import Overlap
 from hxfoam.model.core import Core
@@ -54,6 +56,13 @@ class CoreCells:
     relative_flows: Values = 1.0  # the coolant's mass flux in each cell, divided by the mean of its pass
 
     @cached_property
+    def face_fractions(self) -> Array:
+        """Each cell's fraction of the core's face: its volume over the depth of its flat part, normalised."""
+        depths = floats([part.size[0] for part in self.frame.parts])[part_at(self.frame, self.cells.centres)]
+        areas = self.cells.volumes / depths
+        return areas / areas.sum()
+
+    @cached_property
     def bands(self) -> TubeBands:
         """The range of tubes that each cell represents."""
         return tube_bands(self.core.arrangement, self.frame, self.cells, self.passes)
@@ -89,15 +98,17 @@ class CoreCells:
         image. A cell whose centre lies on a grid line gets the mean of both sides.
         """
         places = self.centres[:, 1:] / self.frame.size[1:]
+        if not inflow.areas.all():  # a cell at the edge of an outline may lie in a blank bin
+            values = values[
+                tuple(distance_transform_edt(inflow.areas == 0, return_distances=False, return_indices=True))
+            ]
         if self.cut and not self.cut.is_slice:
             axis = self.cut.axis - 1
             places[:, axis] = (places[:, axis] + self.cut.at_start) / 2
             values = (values + np.flip(values, axis)) / 2
         rows, columns = (
-            [np.searchsorted(edges[1:-1], (fractions + shift) * length) for shift in (-ON_EDGE, ON_EDGE)]
-            for edges, fractions, length in zip(
-                (inflow.y_edges, inflow.z_edges), places.T, self.core.box.size[1:], strict=True
-            )
+            [np.searchsorted(edges[1:-1], (fractions + shift) * np.ptp(edges)) for shift in (-ON_EDGE, ON_EDGE)]
+            for edges, fractions in zip((inflow.y_edges, inflow.z_edges), places.T, strict=True)
         )
         return floats(np.mean([values[row, column] for row in rows for column in columns], axis=0))
 
@@ -113,14 +124,18 @@ class CoreCells:
         )
 
     def straight(self, flux: Array, direction: Array) -> Passage:
-        """Return the flow through the cells for a stream with the mass flux `flux` in each, all along `direction`."""
-        return passage(self.cells, flux[self.cells.members] * (self.cells.face_areas @ direction))
+        """Return the flow through the cells for a stream with the mass flux `flux` in each, along `direction`.
+
+        `direction` is one vector for all cells, or one for each.
+        """
+        cells = self.cells
+        directions = np.broadcast_to(direction, cells.centres.shape)[cells.members]
+        return passage(cells, flux[cells.members] * np.sum(cells.face_areas * directions, axis=1))
 
     def expected_air(self, inflow: Inflow) -> Passage:
         """Return the flow through the cells if the air of `inflow` passes straight through the core."""
-        zone_area = self.frame.size[1] * self.frame.size[2]
-        flux = self.sampled(inflow, inflow.mass_flux) * self.core.area / zone_area
-        return self.straight(flux, self.frame.axes[0])
+        flux = self.sampled(inflow, inflow.mass_flux) * self.core.area / part_areas(self.frame).sum()
+        return self.straight(flux, self.frame.normals(self.cells.centres))
 
     def coolant_passage(self, mesh: PolyMesh, flux: Array | None) -> Passage:
         """Return the coolant's flow from the face `flux` of its `mesh`, or, without one, straight along the tubes."""

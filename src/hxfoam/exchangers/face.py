@@ -7,9 +7,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from hxfoam.model.core import Core
 from hxfoam.model.stream import Stream
 from hxfoam.physics.fluids import Fluid
-from hxfoam.physics.numerics import TINY, Array, Mask, midpoints
+from hxfoam.physics.numerics import TINY, Array, Ints, Mask, midpoints
+from hxfoam.physics.planes import subdivided
 from hxfoam.physics.points import Batched, PerPoint
 from hxfoam.physics.uniformity import uniformity_index
 
@@ -17,6 +19,7 @@ FACE = (0, 1)  # the y and z axes, for sums over the face
 ROUND_OFF = 1e-9  # relative differences below this do not make an inflow non-uniform
 # The highest inlet temperature leaves out cells with less than this fraction of the face's mean forward mass flux.
 STILL_FRACTION = 0.1
+OUTLINE_CELLS = 32  # along each side of a map that only shows an outline
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +101,14 @@ class Inflow(Batched):
         stretched = replace(self, y_edges=y_edges, z_edges=z_edges, cover=None)
         return replace(stretched, mass_flux=self.mass_flux * self.net_flow / stretched.net_flow)
 
+    def on_core(self, core: Core) -> "Inflow":
+        """Return the same pattern and net flow on the face of a real core, within its outline if it has one."""
+        stretched = self.on_face(*core.overall_size[1:].tolist())
+        if core.outline is None:
+            return stretched
+        outlined = replace(stretched, cover=core.outline.cover_of(stretched.y_edges, stretched.z_edges))
+        return replace(outlined, mass_flux=self.mass_flux * self.net_flow / np.sum(self.mass_flux * outlined.areas))
+
     def made_uniform(self, temperature: PerPoint) -> "Inflow":
         """Return a uniform inflow with the same net flow, at this temperature in K."""
         ones = np.ones(self.mass_flux.shape)
@@ -117,7 +128,7 @@ class FaceResult(Batched):
     @property
     def heat_flux(self) -> Array:
         """The duty per frontal area, in W/m²."""
-        return self.duty / np.maximum(self.inflow.areas, TINY)
+        return self.duty / np.maximum(self.inflow.areas, TINY) * (self.inflow.areas > 0)
 
     def uniformity(self, air: Fluid) -> dict[str, PerPoint]:
         """Return the uniformity indices of the inlet velocity and of the inlet and outlet temperatures."""
@@ -134,7 +145,27 @@ class FaceResult(Batched):
         coarse = self.inflow
         rows = np.searchsorted(coarse.y_edges[1:-1], midpoints(y_edges))
         parents = np.ix_(rows, np.searchsorted(coarse.z_edges[1:-1], midpoints(z_edges)))
-        fine = Inflow(y_edges, z_edges, coarse.mass_flux[parents], coarse.temperature[parents])
+        return self._on_grid(y_edges, z_edges, parents)
+
+    def within_outline(self, core: Core) -> "FaceResult":
+        """Return the map of a single point within the core's outline, if it was rated on its equivalent rectangle."""
+        coarse = self.inflow
+        if core.outline is None or coarse.cover is not None:
+            return self
+        y, z = np.linspace(0, 1, OUTLINE_CELLS + 1), core.outline.height_above(coarse.z_edges / core.height)
+        z = subdivided(z, np.ceil(np.diff(z) * OUTLINE_CELLS).astype(int).tolist())
+        rows = np.searchsorted(coarse.y_edges[1:-1], midpoints(y) * core.width)
+        columns = np.searchsorted(coarse.z_edges[1:-1], core.outline.area_below(midpoints(z)) * core.height)
+        _, width, height = core.overall_size
+        fine = self._on_grid(y * width, z * height, np.ix_(rows, columns), core.outline.cover_of(y, z))
+        return replace(fine, duty=fine.duty * self.duty.sum() / (fine.duty.sum() or 1))
+
+    def _on_grid(
+        self, y_edges: Array, z_edges: Array, parents: tuple[Ints, ...], cover: Array | None = None
+    ) -> "FaceResult":
+        """Return the map on a grid whose cells take their values from the cells `parents`."""
+        coarse = self.inflow
+        fine = Inflow(y_edges, z_edges, coarse.mass_flux[parents], coarse.temperature[parents], cover=cover)
         return FaceResult(
             fine,
             self.air_outlet[parents],

@@ -26,10 +26,13 @@ from hxfoam.inputs.schema.core import CoreKeys
 from hxfoam.inputs.schema.mesh import MeshKeys, SolverKeys
 from hxfoam.inputs.target import read_target
 from hxfoam.inputs.user_mesh.ambient_pressure import implied_pressure
+from hxfoam.inputs.user_mesh.core_faces import equivalent_size, fill_of, with_shape
 from hxfoam.inputs.user_mesh.core_stack import stack_cores
 from hxfoam.inputs.user_mesh.own_mesh import read_own_mesh
 from hxfoam.inputs.user_mesh.user_flow import read_user_flow
 from hxfoam.keys import Toml, need
+from hxfoam.mesh.shaped_frame import envelope
+from hxfoam.mesh.zone_shape import Placement
 from hxfoam.model.case import Case, CaseInputs, MeshChoices, ResolvedInputs, SolverChoices
 from hxfoam.model.core import Box, Core
 from hxfoam.model.duct import Duct, UserMesh
@@ -218,7 +221,7 @@ def _read_layout(
         reader.add_problem("fans", "these stand in your own OpenFOAM case", "Add [flow], or give one fan as [fan]")
     if reader.attempt(lambda: need(mesh).file):
         own_mesh = reader.attempt(_read_own_mesh, reader, keys, need(mesh), cores)
-        boxes = reader.attempt(lambda: stack_cores(need(own_mesh).frames, need(own_mesh).sizes, need(own_mesh).sealed))
+        boxes = reader.attempt(lambda: _stacked(_placements(own_mesh), need(own_mesh).sizes, need(own_mesh).sealed))
     else:
         own_mesh = None
         boxes = reader.attempt(place_cores, reader, cores) or None
@@ -231,8 +234,18 @@ def _layout_in_user_case(reader: CaseReader, keys: CaseKeys, cores: dict[str, Co
     flow = reader.attempt(lambda: read_user_flow(reader, keys, need(cores or None)))
     if flow is None:
         return _CorePositions(None, None, None)
-    boxes = stack_cores({name: placement.whole_frame for name, placement in flow.placements.items()}, flow.sizes, ())
+    boxes = _stacked(flow.placements, flow.sizes, ())
     return _CorePositions(None, boxes, read_duct(reader, {}, boxes, None), flow)
+
+
+def _placements(own_mesh: UserMesh | None) -> dict[str, Placement]:
+    return {name: Placement(frame) for name, frame in need(own_mesh).frames.items()}
+
+
+def _stacked(placements: dict[str, Placement], sizes: dict[str, Array], sealed: tuple[str, ...]) -> dict[str, Box]:
+    """Stack the equivalent rectangles of the cores of a user's mesh, by the space that each takes up there."""
+    frames = {name: envelope(placement.whole_frame) for name, placement in placements.items()}
+    return stack_cores(frames, {name: equivalent_size(sizes[name], placements[name]) for name in frames}, sealed)
 
 
 def _read_own_mesh(reader: CaseReader, keys: CaseKeys, mesh: MeshKeys, cores: dict[str, CoreKeys]) -> UserMesh:
@@ -250,10 +263,14 @@ def _read_cores(
         reader, {name: reader.attempt(getattr, core_keys, "coolant") for name, core_keys in keys.items()}
     )
     boxes = layout.boxes or {}
-    cores = [
-        reader.attempt(CoreReader(reader, name, word, keys[name], boxes.get(name), air, coolants.get(name)).read)
-        for name, word in safe_names(list(keys)).items()
-    ]
+    placements = layout.flow.placements if layout.flow else _placements(layout.own_mesh) if layout.own_mesh else {}
+
+    def read(name: str, word: str) -> Core:
+        placement = placements.get(name)
+        core = CoreReader(reader, name, word, keys[name], boxes.get(name), air, coolants.get(name), fill_of(placement))
+        return with_shape(reader, core.read(), placement)
+
+    cores = [reader.attempt(read, name, word) for name, word in safe_names(list(keys)).items()]
     return tuple(map(need, cores))
 
 

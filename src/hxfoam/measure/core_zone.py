@@ -38,7 +38,7 @@ def leak_warnings(faces: ZoneFaces, chart: FaceChart) -> Iterator[str]:
     if (leak := np.abs(outflow[chart.side]).sum() / entering) > NOTABLE_LEAK:
         yield LabelledWarning(
             f"{leak:.0%} of the flow crosses the zone's sides. The flow given is the mean of front and back.",
-            "Close the sides with baffles, as the core's frame does.",
+            "Set seal = true for the core, or close its sides with baffles.",
             size=leak,
         )
     if (lost := abs(outflow.sum()) / entering) > NOTABLE_LOSS:

@@ -31,8 +31,7 @@ class ExternalZone:
     faces: ZoneFaces
     chart: FaceChart
     direction: Array  # the mean direction of the air through the zone
-    placement: Placement | None  # of a flat zone; a half or a slice is stretched to the whole core's size
-    is_bent: bool
+    placement: Placement | None  # None if it cannot be split into flat parts; a half or a slice is stretched
 
     def __post_init__(self) -> None:
         if not (self.chart.front.any() and self.chart.back.any()):

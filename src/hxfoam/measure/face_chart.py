@@ -4,15 +4,17 @@ A zone's *rim* is the set of faces between it and the rest of the mesh. Its *fro
 air enters, and its *back* the part through which air leaves. *Bins* are the pixels of a face map.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from hxfoam.mesh.bins import Bins, face_bins, uniform_bins
+from hxfoam.mesh.bins import Bins, face_bins, outline_bins, split_bins, uniform_bins
 from hxfoam.mesh.frame import Frame, ZoneBoundary
 from hxfoam.mesh.polymesh import Cells, PolyMesh
-from hxfoam.physics.numerics import Array, Mask, floats
+from hxfoam.mesh.shaped_frame import ShapedFrame, is_bent
+from hxfoam.physics.numerics import Array, Mask, floats, midpoints
 
 # A stepped surface's normal is the mean over this many faces around each.
 NEAR_FACES = 24
@@ -31,20 +33,48 @@ class FaceChart:
     bins: Bins
     faces: Array  # the position of each face of each cell
     cells: Array  # the position of each cell
-    through: Array  # the unit vector along the depth: one for all cells, or one for each
+    through: Array  # the unit vector along the depth, in each cell
+    frame: Frame | None = None  # None for a zone that cannot be split into flat parts
+
+    @property
+    def cover(self) -> Array | None:
+        """The fraction of each bin that belongs to the face of a shaped core, or None for any other."""
+        if not isinstance(self.frame, ShapedFrame):
+            return None
+        if self.frame.outline is None:
+            return np.ones(self.bins.areas.shape)
+        return self.frame.outline.cover_of(self.bins.y_edges, self.bins.z_edges)
+
+    def parts(self) -> Iterator[tuple[Mask, Mask]]:
+        """Yield the cells and the bins of each flat part of the zone."""
+        if not isinstance(self.frame, ShapedFrame):
+            yield np.ones(len(self.cells), bool), np.ones(self.bins.areas.shape, bool)
+            return
+        axis = self.frame.bend_axis
+        joints = self.frame.part_edges[1:-1]
+        middles = np.meshgrid(midpoints(self.bins.y_edges), midpoints(self.bins.z_edges), indexing="ij")[axis - 1]
+        of_cells, of_bins = (np.searchsorted(joints, places) for places in (self.cells[:, axis], middles))
+        for index in range(len(joints) + 1):
+            yield of_cells == index, of_bins == index
 
 
 def flat_chart(mesh: PolyMesh, cells: Cells, rim: ZoneBoundary, frame: Frame) -> FaceChart:
-    """Return the chart of a flat zone, whose axes and size `frame` gives."""
+    """Return the chart of a zone whose axes and size `frame` gives. A bent one is unfolded onto one flat face."""
     front, back, side = rim.sides(frame)
     corners = mesh.points[mesh.corners_of(cells.faces[rim.entries[front]])[1]]
-    bins = face_bins(frame.local(corners), int(front.sum()), frame.size)
+    count = int(front.sum())
+    if not isinstance(frame, ShapedFrame):
+        bins = face_bins(frame.local(corners), count, frame.size)
+    elif is_bent(frame):
+        bins = split_bins(count, frame.size, frame.bend_axis, frame.part_edges)
+    else:
+        bins = outline_bins(frame.local(corners), count, frame.size)
     places = frame.local(cells.face_centres), frame.local(cells.centres)
-    return FaceChart(frame.size, front, back, side, bins, *places, frame.axes[0])
+    return FaceChart(frame.size, front, back, side, bins, *places, frame.normals(cells.centres), frame)
 
 
 def bent_chart(cells: Cells, rim: ZoneBoundary, outflow: Array, tubes: Array | None) -> FaceChart:
-    """Return the chart of a zone that is bent about one axis, such as a V, an L or a U.
+    """Return the chart of a curved zone that cannot be split into flat parts, such as a ring, unrolled about one axis.
 
     `outflow` is the mass flow out of each face of each cell.
 

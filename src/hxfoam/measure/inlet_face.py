@@ -35,7 +35,7 @@ def inlet_face(
     sizes = np.diff(offsets)
     extents = floats([chart.bins.y_edges[[0, -1]], chart.bins.z_edges[[0, -1]]])
     places = (chart.faces[entries, 1:] - extents[:, 0]) / np.ptp(extents, axis=1)
-    through = np.broadcast_to(chart.through, cells.centres.shape)[cells.members[entries]]
+    through = chart.through[cells.members[entries]]
     frontal_areas = np.abs(np.sum(cells.face_areas[entries] * through, axis=1))
     weights = frontal_areas / frontal_areas.sum()
     if placement is None or placement.cut is None or placement.cut.is_slice:

@@ -131,7 +131,7 @@ def heat_added(fields: AirFields, labels: Ints) -> float:
 
 
 def measure_zone(air: AirFields, cells: Cells, rim: ZoneBoundary, frame: Frame) -> ZoneAir:
-    """Measure flow, temperatures, duty and pressure drop of a flat core."""
+    """Measure flow, temperatures, duty and pressure drop of a core with this frame."""
     return measure_on(ZoneFaces(air, cells, rim), flat_chart(air.mesh, cells, rim, frame))
 
 
@@ -151,10 +151,14 @@ def measure_on(zone: ZoneFaces, chart: FaceChart) -> ZoneAir:
     else:
         flux, cover = _smoothed_flux(zone, chart, cell_flux)
         flows = flux * bins.areas * cover
-        inlet = _carrying_net_heat(zone, chart.front, inlet, flows)
-        outlet = _carrying_net_heat(zone, chart.back, outlet, flows)
+        duty = np.zeros(flows.shape)
+        cell_duties = zone.cell_duties()
+        for cells, own in chart.parts():
+            on_rim = cells[zone.cells.members[zone.rim.entries]]
+            inlet[own] = _carrying_net_heat(zone, chart.front & on_rim, inlet[own], flows[own])
+            outlet[own] = _carrying_net_heat(zone, chart.back & on_rim, outlet[own], flows[own])
+            duty[own] = _scaled_to((flows * (outlet - inlet))[own], float(cell_duties[cells].sum()))
         inflow = Inflow(bins.y_edges, bins.z_edges, flux, inlet, outlet, cover)
-        duty = _scaled_to(inflow.flows * (outlet - inlet), float(zone.cell_duties().sum()))
     drop = zone.pressure_drop(chart.front, chart.back)
     return ZoneAir(bins, inflow, outlet, duty, drop, cell_flux, passage(zone.cells, zone.outflow))
 
@@ -165,7 +169,7 @@ def _carrying_net_heat(zone: ZoneFaces, side: Mask, temperatures: Array, flows: 
     Air that leaves through one step of a stepped face and comes back through the next is no warmer inflow.
     """
     outflow = zone.outflow[zone.rim.entries[side]]
-    if abs(outflow.sum()) < MOSTLY_THROUGH * np.abs(outflow).sum() or not flows.sum():
+    if abs(outflow.sum()) <= MOSTLY_THROUGH * np.abs(outflow).sum() or not flows.sum():
         return temperatures
     on_faces = np.average(zone.temperatures(side), weights=outflow)
     return temperatures + on_faces - np.average(temperatures, weights=flows)
@@ -185,8 +189,9 @@ def _smoothed_flux(zone: ZoneFaces, chart: FaceChart, cell_flux: Array) -> tuple
     """
     bins = chart.bins
     volumes = zone.cells.volumes
-    covered = _covered_bins(zone.cells, chart)
-    cover = covered * bins.areas.sum() / (bins.areas * covered).sum()
+    if (cover := chart.cover) is None:
+        covered = _covered_bins(zone.cells, chart)
+        cover = covered * bins.areas.sum() / (bins.areas * covered).sum()
     flux = bins.mean(chart.cells, cell_flux, volumes)
     return flux * _through_flow(zone, chart) / ((flux * bins.areas * cover).sum() or TINY), cover
 

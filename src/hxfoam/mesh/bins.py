@@ -6,8 +6,10 @@ import numpy as np
 from scipy.ndimage import distance_transform_edt
 
 from hxfoam.physics.numerics import Array, floats
+from hxfoam.physics.planes import subdivided
 
 MOST_BINS = 200  # along each side of the core's face
+MOST_BINS_PER_FACE = 3  # a grid with more is not one that the faces follow
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,11 +48,38 @@ def face_bins(corners: Array, count: int, size: Array) -> Bins:
 
     If the faces form a rectilinear grid, each is one bin. Otherwise the bins are uniform.
     """
-    y, z = (np.sort(corners[:, axis]) for axis in (1, 2))
-    y, z = (values[np.concatenate([[True], np.diff(values) > 1e-5 * np.ptp(values)])] for values in (y, z))
+    y, z = _grid_lines(corners)
     if (len(y) - 1) * (len(z) - 1) == count and np.ptp(corners[:, 0]) < 1e-3 * size[0]:
         return Bins(y, z, True)
     return uniform_bins(count, size)
+
+
+def outline_bins(corners: Array, count: int, size: Array) -> Bins:
+    """Return the bins for `count` mesh faces with these corner points, which do not fill the rectangle of `size` in m.
+
+    If the faces are a part of a rectilinear grid, the bins are that grid. Otherwise they are uniform.
+    """
+    y, z = _grid_lines(corners)
+    spans_the_face = np.allclose([np.ptp(y), np.ptp(z)], size[1:], 1e-3)
+    if spans_the_face and (len(y) - 1) * (len(z) - 1) <= MOST_BINS_PER_FACE * count:
+        return Bins(y, z, False)
+    return uniform_bins(count, size)
+
+
+def split_bins(count: int, size: Array, axis: int, edges: Array) -> Bins:
+    """Return bins like `uniform_bins`, but with a line at each of the `edges` along the width (1) or height (2)."""
+    uniform = uniform_bins(count, size)
+    lines = [uniform.y_edges, uniform.z_edges]
+    counts = np.rint(np.diff(edges) / lines[axis - 1][1]).clip(1).astype(int)
+    lines[axis - 1] = subdivided(edges, counts.tolist())
+    return Bins(lines[0], lines[1], False)
+
+
+def _grid_lines(corners: Array) -> tuple[Array, Array]:
+    """Return the distinct positions of the points across the width and up the face."""
+    y, z = (np.sort(corners[:, axis]) for axis in (1, 2))
+    y, z = (values[np.concatenate([[True], np.diff(values) > 1e-5 * np.ptp(values)])] for values in (y, z))
+    return y, z
 
 
 def uniform_bins(count: int, size: Array) -> Bins:

@@ -7,6 +7,8 @@ import numpy as np
 from hxfoam.mesh.extrusion import ordered
 from hxfoam.mesh.frame import Frame, ZoneBoundary
 from hxfoam.mesh.polymesh import Cells, Patch, PolyMesh
+from hxfoam.mesh.shaped_frame import ShapedFrame, outline_of
+from hxfoam.physics.face_outline import FaceOutline
 from hxfoam.physics.numerics import Array, Mask
 
 SYMMETRY_KINDS = ("symmetry", "symmetryPlane")
@@ -90,15 +92,25 @@ class Placement:
     @property
     def whole_frame(self) -> Frame:
         """The frame of the whole core."""
+        if self.cut and isinstance(self.frame, ShapedFrame):
+            return self.frame.stretched(self.cut.axis, self.factor)
         stretch = np.where(np.arange(3) == (self.cut.axis if self.cut else 0), self.factor, 1.0)
         return replace(self.frame, size=self.frame.size * stretch)
+
+    @property
+    def outline(self) -> FaceOutline | None:
+        """The outline of the whole core's face, or None for a rectangle."""
+        outline = outline_of(self.frame)
+        if outline is None or self.cut is None or self.cut.is_slice:
+            return outline
+        return outline.mirrored(self.cut.axis - 1, self.cut.at_start)
 
     def stretched(self, mesh: PolyMesh, back: bool = False) -> PolyMesh:
         """Return the mesh stretched until the zone is the whole core. With `back`, undo that stretching."""
         if self.cut is None:
             return mesh
         factor = 1 / self.factor if back else self.factor
-        distances = self.frame.local(mesh.points)[:, self.cut.axis]
+        distances = (mesh.points - self.frame.origin) @ self.frame.axes[self.cut.axis]
         return replace(mesh, points=mesh.points + np.outer((factor - 1) * distances, self.frame.axes[self.cut.axis]))
 
 

@@ -10,6 +10,7 @@ from hxfoam.model.data import AirDpSource, CoolantDpData, HeatTransfer
 from hxfoam.model.profile import Outline
 from hxfoam.model.stream import Stream
 from hxfoam.physics.arrangement import Arrangement
+from hxfoam.physics.face_outline import FaceOutline
 from hxfoam.physics.numerics import Array
 
 # The generated mesh has a thin layer of cells on each face of a core, whose thickness is this fraction of the core's
@@ -58,6 +59,12 @@ class Core:
     split: CoolantSplit | None = None  # None if the coolant is distributed uniformly over the tubes
     coolant_limit: float | None = None  # the highest inlet temperature allowed, in K
     group: str | None = None  # the unit whose totals the core counts in
+    # With an outline the face is no rectangle, and the `box` has the mean length of the tubes as its width.
+    outline: FaceOutline | None = None
+    slabs: tuple[float, ...] = (
+        0.0,
+        1.0,
+    )  # the fractions of the height that bound the slabs of a V, which are in parallel
 
     @property
     def depth(self) -> float:
@@ -75,3 +82,13 @@ class Core:
     def area(self) -> float:
         """The frontal area, in m²."""
         return self.width * self.height
+
+    @property
+    def overall_size(self) -> Array:
+        """The depth, and the width and height of the rectangle around the face, in m."""
+        return self.box.size / [1, self.outline.fill, 1] if self.outline else self.box.size
+
+    @property
+    def has_passes_in_slabs(self) -> bool:
+        """Whether several slabs are in parallel on the coolant, each with all the passes side by side."""
+        return len(self.slabs) > 2 and len(self.arrangement.pass_fractions) > 1 and not self.arrangement.in_depth

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -125,7 +126,13 @@ def zone_figure(face: FaceResult, heated: bool) -> Figure:
 def draw_passes(chart: Any, core: Core) -> None:
     """Draw an arrow in the direction of each coolant pass."""
     arrangement = core.arrangement
-    for index, middle in enumerate([] if arrangement.in_depth else midpoints(arrangement.bounds)):
+    slabs = core.slabs if core.has_passes_in_slabs or len(arrangement.pass_fractions) == 1 else (0.0, 1.0)
+    middles = [
+        (index, low + (1 - middle if slab % 2 else middle) * (high - low))
+        for slab, (low, high) in enumerate(pairwise(slabs))
+        for index, middle in enumerate([] if arrangement.in_depth else midpoints(arrangement.bounds))
+    ]
+    for index, middle in middles:
         is_reversed = index % 2 != arrangement.vertical
         ends = (0.65, 0.35) if is_reversed else (0.35, 0.65)
         tail, head = ((middle, end) if arrangement.vertical else (end, middle) for end in ends)

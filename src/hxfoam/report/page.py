@@ -23,6 +23,7 @@ from hxfoam.report.field_figures import face_figure, face_layers
 from hxfoam.report.listings import condensed_keys, listed_findings, listed_keys, listed_notes, listed_tables
 from hxfoam.report.overview import cores_table, fans_table, parameters_of, units_table
 from hxfoam.report.parallel_drawing import drawing_in_parallel
+from hxfoam.report.parts_table import parts_table
 from hxfoam.report.phase_figure import phase_figure
 from hxfoam.report.residual_figure import residual_figure
 from hxfoam.report.selection import ALL_IN_DETAIL, detailed_cores, has_many_cores
@@ -77,6 +78,7 @@ def templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(fixed=fixed, percent=percent, kilowatts=_kilowatts, data_url=_data_url)
+    environment.filters.update(parts_table=parts_table)
     environment.globals["models"] = MODELS
     return environment
 
@@ -225,8 +227,9 @@ def _core_pictures(case: Case, results: CoreResults, mapped: ResolvedPerformance
     characteristic = results.rated.characteristic
     best = results.best
     pictures = {}
-    if layers := face_layers(mapped.face, case.air.fluid):
-        pictures["face"] = png(face_figure, mapped.face, core, layers)
+    face = mapped.face.within_outline(core)
+    if layers := face_layers(face, case.air.fluid):
+        pictures["face"] = png(face_figure, face, core, layers)
     if phases := results.rated.exchanger.phase_change(mapped):
         pictures["phases"] = png(phase_figure, phases, mapped.face.inflow, core)
     if core.split and (tubes := results.rated.elements.performance.tubes):

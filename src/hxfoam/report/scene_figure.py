@@ -41,7 +41,8 @@ def scene_figure(scene: Scene, names: list[str]) -> Figure:
         LineCollection(list(scene.edges @ view.T), colors=INK, linewidths=0.6, alpha=0.55 * opacity, zorder=2.4)
     )
     colours = {name: SERIES[index % len(SERIES)] for index, name in enumerate(dict.fromkeys(names))}
-    _draw_cores(chart, scene.cores, view, [colours[name] for name in names])
+    boxes, counts = (scene.parts, scene.part_counts) if len(scene.parts) else (scene.cores, 1)
+    _draw_cores(chart, boxes, view, [colours[name] for name in np.repeat(names, counts).tolist()])
     if len(scene.fans):
         _draw_fans(chart, scene.fans @ view.T)
     if len(scene.streamlines):

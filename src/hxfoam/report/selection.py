@@ -32,7 +32,7 @@ def detailed_cores(result: Result) -> dict[str, list[str]]:
 
 def _mass_flux(core: CoreRecord) -> float:
     _, width, height = core["size_m"]
-    return float(best_figures(core)["air_mass_flow_kg_s"] / (width * height))
+    return float(best_figures(core)["air_mass_flow_kg_s"] / core.get("face_area_m2", width * height))
 
 
 def _check_excess(core: CoreRecord) -> float:

@@ -178,7 +178,8 @@ class CaseResults:
         """
         if core.measured:
             return self.mapped_model(core).face
-        return core.rated.elements.face.subdivided(*map_edges(self.rating.case, core.rated.core))
+        face = core.rated.elements.face.subdivided(*map_edges(self.rating.case, core.rated.core))
+        return face.within_outline(core.rated.core)
 
     @property
     def warnings(self) -> list[str]:

@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from hxfoam._version import __version__
+from hxfoam.cfd.frames import frame_of
 from hxfoam.exchangers.exchanger import Exchanger
 from hxfoam.exchangers.performance import LimitCheck, PassResult, Performance, ResolvedPerformance
 from hxfoam.model.case import Case, Target
@@ -50,6 +51,7 @@ from hxfoam.results.keys.model import (
 )
 from hxfoam.results.keys.shared import FORMAT as FORMAT
 from hxfoam.results.keys.shared import CheckRecord, PorousRecord
+from hxfoam.results.shapes import add_shape
 from hxfoam.results.tubes import coolant_uniformity, tubes_record
 from hxfoam.units import ZERO_CELSIUS
 from hxfoam.warning import WarningGroup
@@ -71,7 +73,7 @@ def result_record(results: CaseResults) -> Result:
         "warnings": results.warnings,
         "warning_details": [_warning(group) for group in results.warning_groups],
         "duct": paths["duct"],
-        "cores": {core.name: _core(core, case.air.fluid, results.upstream_of(core)) for core in results.cores},
+        "cores": {core.name: _core(core, case, results.upstream_of(core)) for core in results.cores},
     }
     for name, directions in results.directions.items():
         record["cores"][name]["directions"] = directions_record(directions)
@@ -191,10 +193,11 @@ def _fan(point: FanPoint) -> FanRecord:
     }
 
 
-def _core(core: CoreResults, air: Fluid, upstream: list[str]) -> CoreRecord:
+def _core(core: CoreResults, case: Case, upstream: list[str]) -> CoreRecord:
     rated = core.rated
+    air = case.air.fluid
     record: CoreRecord = {
-        "size_m": rated.core.box.size.tolist(),
+        "size_m": rated.core.overall_size.tolist(),
         "coolant_fluid": rated.core.coolant.fluid.name,
         "upstream": upstream,
         "porous": porous_record(rated.characteristic.porous),
@@ -202,6 +205,7 @@ def _core(core: CoreResults, air: Fluid, upstream: list[str]) -> CoreRecord:
         "elements": elements_record(rated, air),
         "checks": [check_record(check) for check in core.checks],
     }
+    add_shape(record, frame_of(case, rated.core), rated.core.area, core.measured.cfd.face if core.measured else None)
     if rated.core.group is not None:
         record["group"] = rated.core.group
     if limit := rated.elements.performance.limit:

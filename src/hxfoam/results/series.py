@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hxfoam.mesh.frame import Frame
+from hxfoam.mesh.shaped_frame import envelope
 from hxfoam.physics.numerics import Array, Mask
 
 PARALLEL = 0.5  # two cores face the same way if the cosine between their air directions is above this
@@ -41,6 +42,7 @@ def upstream_cores(frames: Sequence[Frame], flows: Array, air_from: Array) -> Ma
 
 def _geometry(frames: Sequence[Frame]) -> tuple[Array, Array, Array]:
     """Return the cores' centres, their axes as rows, and their sizes along those."""
+    frames = [envelope(frame) for frame in frames]
     centres = np.array([frame.corners.mean(axis=0) for frame in frames])
     return centres, np.array([frame.axes for frame in frames]), np.array([frame.size for frame in frames])
 

@@ -20,6 +20,7 @@ from hxfoam.results.keys.model import FaceUniformity
 from hxfoam.results.keys.shared import FORMAT
 from hxfoam.results.keys.zone import ZoneFigures, ZoneRecord, ZoneResult
 from hxfoam.results.record import check_record, elements_record, limit_record, performance_record, plain, porous_record
+from hxfoam.results.shapes import add_shape
 from hxfoam.results.tubes import tubes_record
 from hxfoam.units import ZERO_CELSIUS
 from hxfoam.warning import LabelledWarning, Severity, grouped
@@ -115,6 +116,7 @@ def zone_record(results: ZoneResults) -> ZoneResult:
         "cfd": _measured(results),
         "checks": [check_record(check) for check in results.checks],
     }
+    add_shape(core, zone.chart.frame, float(zone.air.inflow.areas.sum()), results.face)
     if results.rating:
         rated = results.rating.cores[0]
         core["porous"] = porous_record(rated.characteristic.porous)

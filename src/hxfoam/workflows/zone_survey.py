@@ -32,6 +32,7 @@ from hxfoam.mesh.subdomains import Subdomains, regions_of, stored_states
 from hxfoam.mesh.submesh import CellSelection, SubMesh, extract_submesh
 from hxfoam.mesh.through_flow import mean_flow
 from hxfoam.mesh.zone_axes import choose_normal
+from hxfoam.mesh.zone_outline import find_shaped_frame
 from hxfoam.mesh.zone_shape import Placement, is_flat
 from hxfoam.model.case import Case
 from hxfoam.model.core import Core
@@ -249,16 +250,20 @@ class _ZoneSurvey:
             axes = directions.axes
         else:
             axes = _along_normal(mesh, cells, faces.rim, flow_axes(cells, faces.rim, faces.outflow))
-        if not is_flat(cells, faces.rim, axes[0]):
+        if reader and is_directed:
+            shaped = reader.shaped_frame(mesh, cells, faces.rim, axes)
+        else:
+            shaped = find_shaped_frame(mesh, cells, faces.rim, axes, has_tubes=False)
+        if not (shaped or is_flat(cells, faces.rim, axes[0])):
             self.notes.append(
-                "The zone is bent. Its face is the mean of its inlet and outlet faces, and is shown unrolled."
+                "The zone cannot be split into flat parts. Its face is the mean of its front and back, unrolled."
             )
             if reader and reader.keys.mirrored:
                 raise reader.reader.error(f"{reader.place}.mirrored", "the zone is bent", "Measure the half as it is")
             chart = bent_chart(cells, faces.rim, faces.outflow, axes[1] if is_directed else None)
-            return ExternalZone(faces, chart, axes[0], None, is_bent=True)
-        frame = measure_frame(mesh, cells, faces.rim, axes)
-        if self.request.case and not reader and self._is_on_its_side(frame.size):
+            return ExternalZone(faces, chart, axes[0], None)
+        frame = shaped or measure_frame(mesh, cells, faces.rim, axes)
+        if self.request.case and not (reader or shaped) and self._is_on_its_side(frame.size):
             frame = measure_frame(mesh, cells, faces.rim, axes_from(axes[0], axes[2]))
         placement = reader.placement(mesh, cells, frame) if reader else Placement(frame)
         if placement.cut:
@@ -266,7 +271,7 @@ class _ZoneSurvey:
             cells = whole.mesh.cells(labels)
             faces = ZoneFaces(whole, cells, find_zone_boundary(whole.mesh, cells, is_open))
         chart = flat_chart(faces.air.mesh, cells, faces.rim, placement.whole_frame)
-        return ExternalZone(faces, chart, axes[0], placement, is_bent=False)
+        return ExternalZone(faces, chart, axes[0], placement)
 
     @cached_property
     def _duct_core(self) -> Core:
@@ -283,13 +288,12 @@ class _ZoneSurvey:
         """Rate the case file's core, and its feeders, on the measured inflow of their zones."""
         assert self.request.case is not None
         if self.zone_readers:
+            placements = {name: zone.placement for name, zone in zip(self.zone_readers, zones, strict=True)}
             sizes = {
-                name: reader.real_size(zone.chart.size, zone.placement.frame.axes)
-                if zone.placement
-                else zone.chart.size
+                name: reader.real_size(zone.chart.size, zone.placement.frame.axes if zone.placement else np.eye(3))
                 for (name, reader), zone in zip(self.zone_readers.items(), zones, strict=True)
             }
-            case = self.request.case.with_sizes(sizes)
+            case = self.request.case.with_zones(sizes, placements)
             self.warnings += self.request.case.reader.warnings
         else:
             case = self._duct_core_alone(zones[0])
@@ -323,7 +327,7 @@ class _ZoneSurvey:
             estimate = rate_case(without_limits(case)).cores[case.cores.index(core)]
             coolant = estimate.analytic.coolant_stream(core.coolant)
             core = replace(core, coolant=coolant, fed_by=None)
-        if abs((area := float(np.prod(zone.chart.size[1:]))) / core.area - 1) > FACE_TOLERANCE:
+        if abs((area := float(zone.air.inflow.areas.sum())) / core.area - 1) > FACE_TOLERANCE:
             self.warnings.append(
                 LabelledWarning(
                     f"The zone's face is {area:.4g} m², but that of {core.name} is {core.area:.4g} m².",
@@ -349,4 +353,4 @@ class _ZoneSurvey:
         Without a T field, the temperature downstream of the core is unknown.
         """
         behind = inflow.outlet_face_temperature if self.state.has("T") else None
-        return replace(inflow.on_face(core.width, core.height), outlet_face_temperature=behind)
+        return replace(inflow.on_core(core), outlet_face_temperature=behind)

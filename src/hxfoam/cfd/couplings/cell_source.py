@@ -154,7 +154,7 @@ def _conductance(upwind: UpwindZone, model: Linearisation, slope: Array) -> Arra
     zone = upwind.zone
     volumes = zone.cells.volumes
     ua_per_area = -model.capacity * np.log1p(-slope / model.capacity)
-    ua = zone.sampled(model.inflow, ua_per_area) * zone.core.area * volumes / volumes.sum()
+    ua = zone.sampled(model.inflow, ua_per_area) * zone.core.area * zone.face_fractions
     capacity = upwind.air.through + TINY
     transfer = -capacity * np.expm1(-(ua + upwind.air.mixing(ua)) / capacity)
     return with_floor(upwind_conductance(transfer, capacity, np.inf) / volumes)

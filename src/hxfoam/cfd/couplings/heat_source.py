@@ -66,7 +66,7 @@ class HeatSource(Coupling):
         used = source_in(solved)
         source_duty = float(used.heat(solved.air_temperature) @ zone.cells.volumes)
 
-        inflow = solved.air.inflow.on_face(zone.core.width, zone.core.height)
+        inflow = solved.air.inflow.on_core(zone.core)
         model = Linearisation.around(rate_on(inflow), inflow, rate_on)
         upwind = UpwindZone.of(zone, solved.air.passage, model)
         updated = cell_source(upwind, model, defect=defect_of(upwind, used, source_duty))

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hxfoam.cfd.frames import frame_of
+from hxfoam.cfd.frames import cells_of_parts, frame_of
 from hxfoam.cfd.meshing.coolant_flux import coolant_flux
 from hxfoam.cfd.names import AIR_PATCHES, downstream_zone, upstream_zone
 from hxfoam.errors import BadValue
@@ -39,6 +39,7 @@ def adopt_air(case: Case, mesh: PolyMesh, zones: dict[str, Ints], roles: dict[st
         outside = mesh.across(faces, cells.signs[boundary.entries])
         face_patch[faces[side | ~boundary.is_open]] = names.index("casing")
         cell_zones[core.word] = cells.labels
+        cell_zones |= cells_of_parts(core, frame_of(case, core), cells)
         cell_zones[upstream_zone(core)] = np.unique(outside[upstream])
         cell_zones[downstream_zone(core)] = np.unique(outside[downstream])
     return subset_mesh(replace(mesh, zones=cell_zones), np.ones(mesh.cell_count, bool), face_patch, AIR_PATCHES)

@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -45,14 +46,30 @@ class Porosity:
 
 
 @dataclass(frozen=True, eq=False)
+class AddedPart:
+    """A flat core, or one flat part of a bent one."""
+
+    zone: str  # its cell zone
+    axes: Array  # unit vectors as rows: along the air flow, across the width, and up the face
+    porosity: Porosity | None  # None if the user's case already gives the core's zone a resistance
+    fraction: float  # of the core's frontal area
+
+
+@dataclass(frozen=True, eq=False)
 class AddedCore:
     """A core as it is added to the user's case."""
 
     name: str
     word: str  # the core's name as a valid OpenFOAM word
     zone: str  # its cell zone
-    axes: Array  # unit vectors as rows: along the air flow, across the width, and up the face
-    porosity: Porosity | None  # None if the user's case already gives the zone a resistance
+    parts: tuple[AddedPart, ...]
+
+    @property
+    def speed_monitors(self) -> dict[str, AddedPart]:
+        """The parts by the names of their velocity monitors. Those of a bent core are named after their zones."""
+        if len(self.parts) == 1:
+            return {f"{HXFOAM_PREFIX}{self.word}": self.parts[0]}
+        return {part.zone: part for part in self.parts}
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,20 +122,21 @@ class _CoreMonitorReader:
     current_monitor: str = ""
     porous_zones: list[str] = field(default_factory=list)
     current_core: AddedCore | None = None
+    part_speeds: list[float] = field(default_factory=list)  # of this iteration's current core, weighted by area
     iterations: int = 0
 
     def __call__(self, line: str) -> None:
         if line.startswith("Time = "):
             self.iterations += 1
+            self.part_speeds.clear()
             self.count(self.iterations)
         elif match := self.monitor.search(line):
             self.current_monitor = match[1]
-            self.current_core = next((core for core in self.cores if match[1] == f"{HXFOAM_PREFIX}{core.word}"), None)
+            self.current_core = self._cores_by_monitor.get(match[1])
         elif self.current_core and self.iterations and (match := _TEMPERATURE.search(line)):
             self.temperatures.setdefault(self.current_core.name, []).append(float(match[1]))
         elif self.current_core and self.iterations and (match := _VELOCITY.search(line)):
-            speed = np.array(match.groups(), float) @ self.current_core.axes[0]
-            self.speeds.setdefault(self.current_core.name, []).append(float(speed))
+            self._add_velocity(self.current_core, np.array(match.groups(), float))
             self.current_core = None  # the velocity is its last value
         elif self.current_monitor.startswith(_FAN) and (match := _FLUX.search(line) or _VELOCITY.search(line)):
             values = np.array(match.groups(), float)
@@ -126,6 +144,18 @@ class _CoreMonitorReader:
             self.fan_flows.setdefault(self.current_monitor.removeprefix(HXFOAM_PREFIX), []).append(float(flow))
         elif match := _POROUS_ZONE.search(line):
             self._check_porous_zone(match[1])
+
+    @cached_property
+    def _cores_by_monitor(self) -> dict[str, AddedCore]:
+        return {name: core for core in self.cores for name in (f"{HXFOAM_PREFIX}{core.word}", *core.speed_monitors)}
+
+    def _add_velocity(self, core: AddedCore, velocity: Array) -> None:
+        """Note the mean velocity that the current monitor gave. A core's speed is the mean over its parts' normals."""
+        if part := core.speed_monitors.get(self.current_monitor):
+            self.part_speeds.append(float(velocity @ part.axes[0]) * part.fraction)
+        if len(self.part_speeds) == len(core.parts):
+            self.speeds.setdefault(core.name, []).append(sum(self.part_speeds))
+            self.part_speeds.clear()
 
     def interval(self, averaged: int, iterations: int | None = None) -> SolverInterval:
         """Return the values read for all iterations, or only for the first `iterations` of them."""
@@ -135,7 +165,8 @@ class _CoreMonitorReader:
         return SolverInterval(speeds, temperatures, averaged, fan_flows)
 
     def _check_porous_zone(self, zone: str) -> None:
-        if zone in self.porous_zones and any(core.zone == zone and core.porosity for core in self.cores):
+        resisting = next((core for core in self.cores if core.zone == zone and core.parts[0].porosity), None)
+        if resisting and (zone in self.porous_zones or len(resisting.parts) > 1):
             raise SolverError(
                 f"The case gives the zone {zone!r} a resistance in a way that hxfoam could not read, so it would have "
                 "two. Write that entry out in full, with `foamDictionary -expand`, or remove it."

@@ -19,6 +19,7 @@ class PorousZone:
     """A core as a Darcy–Forchheimer porous zone."""
 
     core: Core
+    zone: str  # the core's cell zone, or that of one flat part of a bent core
     fit: PorousFit
     axes: Array  # unit vectors as rows: along the air flow, across the width, up the face
     stretch: float = 1.0  # the zone's depth over the core's

@@ -9,7 +9,7 @@ from hxfoam.cfd.case_layout import CaseLayout, write_layout
 from hxfoam.cfd.coolants import first_settings
 from hxfoam.cfd.initial_fields import rated_initial_fields
 from hxfoam.cfd.meshing.mesh_files import write_mesh
-from hxfoam.cfd.names import AIR, skin_zone
+from hxfoam.cfd.names import AIR, part_zones, skin_zone
 from hxfoam.cfd.running.installation import MPI_ENVIRONMENT
 from hxfoam.cfd.running.jobs import FROZEN_FLOW_FIELDS, SolverJob, jobs
 from hxfoam.cfd.running.monitors import CONVERGENCE_WINDOWS
@@ -18,6 +18,7 @@ from hxfoam.cfd.writing.air_fields import write_air_start
 from hxfoam.cfd.writing.air_region import AirRegion, PorousZone, write_air_region
 from hxfoam.cfd.writing.controls import write_control, write_shared_files
 from hxfoam.cfd.writing.coolant_regions import write_coolant_regions, write_coolant_start
+from hxfoam.mesh.shaped_frame import part_areas
 from hxfoam.model.case import Case
 
 
@@ -64,13 +65,15 @@ def _porous_zones(setup: CaseSetup) -> tuple[PorousZone, ...]:
     return tuple(
         PorousZone(
             zone.core,
+            name,
             rated.characteristic.porous,
-            zone.frame.axes,
-            stretch=zone.frame.size[0] / zone.core.depth,
-            speed_ratio=zone.frame.size[1] * zone.frame.size[2] / zone.core.area,
+            part.axes,
+            stretch=part.size[0] / zone.core.depth,
+            speed_ratio=part_areas(zone.frame).sum() / zone.core.area,
             skin=skin_zone(zone.core) if skin_zone(zone.core) in setup.domain.air.zones else None,
         )
         for rated, zone in zip(setup.rating.cores, setup.domain.zones, strict=True)
+        for name, part in zip(part_zones(zone.core, zone.frame) or [zone.core.word], zone.frame.parts, strict=True)
     )
 
 

@@ -36,10 +36,20 @@ class AirSide:
     capacity: Array  # the air's capacity rate, in W/K
     resistance: Array  # 1/(η·h·A) of the whole core at this element's conditions, in K/W
     area_fraction: Array  # the element's fraction of the core's area
+    relative_length: Array | None = None  # its length of tube over that on a rectangular face; None means 1
+
+    @property
+    def tube_fractions(self) -> Array:
+        """Each tube's fraction of all the core's tubes, with the axes (tube, point)."""
+        return floats(
+            np.sum(self.area_fraction / (1 if self.relative_length is None else self.relative_length), axis=0)
+        )
 
     def part(self, index: int | tuple[slice, ...]) -> "AirSide":
         """Return the elements that `index` selects."""
-        return AirSide(self.temperature[index], self.capacity[index], self.resistance[index], self.area_fraction[index])
+        lengths = None if self.relative_length is None else self.relative_length[index]
+        selected = self.temperature[index], self.capacity[index], self.resistance[index], self.area_fraction[index]
+        return AirSide(*selected, lengths)
 
     def transfer(self, inside: Array) -> Array:
         """Return each element's transfer C·(1 − e^(−UA/C)) in W/K.
@@ -203,12 +213,12 @@ class _March:
     def through_pass(self, air: AirSide, isobar: Isobar) -> PassElements:
         """March through one pass. `isobar` is that at its inlet."""
         refrigerant = self.supply.refrigerant
-        pass_fraction = float(air.area_fraction.sum())
+        pass_fraction = float(air.tube_fractions.sum())
         laws = NO_LAWS
         if self.tubes:
             tube_fraction = pass_fraction / (self.lumped or 1)
             laws = self.tubes.laws(refrigerant.critical_pressure, isobar, self.mass_flow, tube_fraction)
-        widths = np.maximum(air.area_fraction.sum(axis=0) / pass_fraction, TINY)
+        widths = np.maximum(air.tube_fractions / pass_fraction, TINY)
         flows = self.mass_flow * widths
         loses_pressure = self.tubes is not None and not self.lumped
 
@@ -225,7 +235,8 @@ class _March:
             last = isobar.quality(after)
             station_results.append((flows * (enthalpy - after), transfer, (first + last) / 2))
             if loses_pressure:
-                dp = ((friction * length + _momentum(laws, last) - _momentum(laws, first)) * widths).sum(axis=0)
+                lengths = station.air.area_fraction / pass_fraction / widths  # as fractions of the mean tube's
+                dp = ((friction * lengths + _momentum(laws, last) - _momentum(laws, first)) * widths).sum(axis=0)
                 pressure = np.maximum(pressure - dp, refrigerant.pressures[0])
                 gradient = dp / max(length, TINY)
             enthalpy = after
@@ -268,7 +279,7 @@ def condense(
     enthalpies = [supply.enthalpy(isobars[0])]
     march = _March(supply, mass_flow, tubes, lumped, [(enthalpies[0], supply.pressure)])
     elements = []
-    fractions = [float(air.area_fraction.sum()) for air in passes]
+    fractions = [float(air.tube_fractions.sum()) for air in passes]
     isobar = march.through_header((0.0, fractions[0]))
     for air, between in zip(passes, pairwise([*fractions, 0.0]), strict=True):
         elements.append(march.through_pass(air, isobar))

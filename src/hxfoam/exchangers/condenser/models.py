@@ -88,6 +88,7 @@ def rate_tubes(
         capacity=flows * air.fluid.specific_heat(entering + (lumped.air_outlet - lumped.air_inlet) / 2),
         resistance=_air_resistance(characteristic, air, np.abs(flux) * core.area, lumped.state.air_temperature),
         area_fraction=grid.areas / core.area,
+        relative_length=grid.relative_lengths,
     )
     if core.arrangement.in_depth:
         slabs = Slabs(air_side, core.arrangement.pass_fractions, [block[2] for block in grid.passes], flux < 0)

@@ -175,8 +175,9 @@ class Elements:
         if self.flux.min() < 0:
             backflow_gain = duties / np.maximum(-self.flux * grid.areas, TINY) * (self.flux < 0)
             at_inlet_face = self.air.fluid.heated(at_inlet_face, backflow_gain)
+        cover = self.inflow.cover if self.characteristic.core.outline else None
         return FaceResult(
-            replace(self.inflow, temperature=grid.averaged(at_inlet_face), cover=None),
+            replace(self.inflow, temperature=grid.averaged(at_inlet_face), cover=cover),
             air_outlet=grid.averaged(sweep.air[-1]),
             duty=grid.gathered(duties),
             coolant=grid.averaged(np.sum(coolant * grid.layer_fractions, axis=0)),

@@ -41,7 +41,7 @@ class SinglePhase(Exchanger):
 
     @property
     def lumped_is_exact(self) -> bool:
-        return self.core.split is None
+        return self.core.split is None and self.core.outline is None
 
     @property
     def follows_pressure(self) -> bool:

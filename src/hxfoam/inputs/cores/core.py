@@ -40,6 +40,7 @@ class CoreReader:
     box: Box | None
     air: AirKeys | None
     coolant: CoreCoolant | None
+    fill: float = 1.0  # the fraction of the rectangle around it that the core's face fills
 
     @property
     def place(self) -> str:
@@ -51,7 +52,7 @@ class CoreReader:
         kind = kind_of(self.coolant.stream if self.coolant else None)
         arrangement = reader.attempt(lambda: kind.arranged(self._arrangement()))
         dp_keys = reader.attempt(self._dp_keys)
-        given_for = read_given_for(reader, self.keys, self.place)
+        given_for = read_given_for(reader, self.keys, self.place, self.fill)
         dp_face = reader.attempt(self._tested_face, dp_keys, given_for.pressure_drop)
         drop = reader.attempt(self._stated_dp, dp_keys, dp_face)
         self._check_heat_or_geometry()

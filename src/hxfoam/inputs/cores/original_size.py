@@ -115,11 +115,10 @@ class GivenFor:
     reference: GivenForKeys
 
 
-def read_given_for(reader: CaseReader, keys: CoreKeys, place: str) -> GivenFor:
-    """Read the `given_for` section of the core at `place`."""
-    return GivenFor(
-        *(reader.section(GivenForKeys, keys.given_for.get(part, {}), f"{place}.given_for.{part}") for part in _PARTS)
-    )
+def read_given_for(reader: CaseReader, keys: CoreKeys, place: str, fill: float) -> GivenFor:
+    """Read the `given_for` section of the core at `place`, whose mean tube has the fraction `fill` of its width."""
+    parts = (reader.section(GivenForKeys, keys.given_for.get(part, {}), f"{place}.given_for.{part}") for part in _PARTS)
+    return GivenFor(*(part.model_copy(update={"width": part.width * fill}) if part.width else part for part in parts))
 
 
 def resizing_warnings(core: Core, keys: CoreKeys, given_for: GivenFor) -> Iterator[str]:

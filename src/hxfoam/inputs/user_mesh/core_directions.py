@@ -8,10 +8,12 @@ import numpy as np
 from hxfoam.errors import InputError
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.schema.core import CoreKeys
+from hxfoam.mesh.bent_zone import LEAST_COSINE, with_tubes
 from hxfoam.mesh.core_shape import CoreShape
 from hxfoam.mesh.flat_faces import FlatFaces, find_flat_faces
 from hxfoam.mesh.frame import ZoneBoundary, axes_from
 from hxfoam.mesh.polymesh import Cells, PolyMesh
+from hxfoam.mesh.shaped_frame import ShapedFrame
 from hxfoam.mesh.zone_axes import SQUARE_ON, angle_between, choose_normal
 from hxfoam.model.directions import Directions, SideSource, as_text
 from hxfoam.physics.numerics import Array, floats
@@ -74,19 +76,25 @@ class DirectionReader:
             raise self._error("coolant_direction", "it is not square to air_direction", "Correct one of them")
         return axes_from(air, coolant)
 
-    def find(self, mesh: PolyMesh, cells: Cells, rim: ZoneBoundary, hint: AirHint | None) -> Directions:
-        """Return the core's directions, and warn of any correction. The `hint` counts only without `air_direction`."""
+    def find(
+        self, mesh: PolyMesh, cells: Cells, rim: ZoneBoundary, hint: AirHint | None, bent: ShapedFrame | None
+    ) -> Directions:
+        """Return the core's directions, and warn of any correction. The `hint` counts only without `air_direction`.
+
+        `bent` is the frame of a bent zone. Its directions are means over its parts, which correct nothing.
+        """
         self.check_keys()
         hint = hint if self.air is None and hint and np.any(hint.vector) else None
         axes = self._stored_axes()
         if axes is None:
-            axes = self._measured_axes(mesh, cells, rim, hint)
+            axes = self._axes_of_bent(bent) if bent else self._measured_axes(mesh, cells, rim, hint)
         if hint and hint.vector @ axes[0] < 0:
             axes = self._from_other_side(axes)
         self.reader.defaults[f"cores.{self.name}.axes"] = (axes + 0.0).tolist()
         source: SideSource = "air_direction" if self.air is not None else hint.source if hint else "assumed"
         directions = Directions(axes, source, _correction(self.air, axes[0]), self._coolant_correction(axes))
-        self._warn(directions, cells)
+        if bent is None:
+            self._warn(directions, cells)
         return directions
 
     def _stored_axes(self) -> Array | None:
@@ -136,6 +144,26 @@ class DirectionReader:
             edges = shape.frame.axes[1:]
         axes = axes_from(normal, coolant)
         return axes if edges is None else axes_from(normal, self._nearest_edge(edges, axes[1]))
+
+    def _axes_of_bent(self, frame: ShapedFrame) -> Array:
+        """Return the mean axes of a bent core. Horizontal tubes run along a horizontal fold, and round any other."""
+        normal = frame.axes[0]
+        fold = frame.axes[3 - frame.bend_axis]
+        if self.air is not None and normal @ self.air < LEAST_COSINE * np.linalg.norm(self.air):
+            cause = "the zone is bent, and this direction enters some of its parts as it leaves others"
+            raise self._error("air_direction", cause, f"Give its mean normal, {as_text(normal)}, or the opposite")
+        if self.coolant is not None:
+            coolant = self.coolant
+        elif self.keys.coolant_direction == "vertical":
+            coolant = -self.up()
+        else:
+            is_level = abs(90 - angle_between(fold, self.up())) < LEAST_SLOPE
+            coolant = _forwards(fold) if is_level else floats(np.cross(self.up(), normal))
+        if (turned := with_tubes(frame, coolant)) is None:
+            cause = "the zone is bent, and this direction leads neither along its fold nor from one end to the other"
+            ways = f"{as_text(fold)} for tubes along the fold, or {as_text(frame.axes[frame.bend_axis])} round the bend"
+            raise self._error("coolant_direction", cause, f"Give {ways}, or the opposite")
+        return turned.axes
 
     def _normal_among(self, pairs: list[FlatFaces], hint: AirHint | None) -> tuple[Array, FlatFaces | None]:
         """Return the air's direction and the faces that it crosses. A zone without flat ones keeps the rough one."""

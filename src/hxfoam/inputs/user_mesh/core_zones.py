@@ -15,11 +15,14 @@ from hxfoam.inputs.schema.core import CoreKeys
 from hxfoam.inputs.user_mesh.core_directions import AirHint, DirectionReader
 from hxfoam.inputs.user_mesh.core_shapes import LARGEST, SMALLEST, read_core_shape
 from hxfoam.keys import need
+from hxfoam.mesh.bent_zone import find_bent_frame
 from hxfoam.mesh.core_shape import CoreShape, ShapeSelection
 from hxfoam.mesh.foamfile import FoamFileError
-from hxfoam.mesh.frame import Frame, ZoneBoundary, measure_frame
+from hxfoam.mesh.frame import Frame, ZoneBoundary, find_zone_boundary, measure_frame
 from hxfoam.mesh.polymesh import Cells, PolyMesh
+from hxfoam.mesh.shaped_frame import ShapedFrame, is_bent
 from hxfoam.mesh.submesh import CellSelection
+from hxfoam.mesh.zone_outline import find_shaped_frame
 from hxfoam.mesh.zone_shape import Placement, SymmetryCut, find_cuts, is_flat
 from hxfoam.model.directions import Directions
 from hxfoam.physics.numerics import Array, Ints, floats
@@ -98,7 +101,24 @@ class ZoneReader:
         """Return the core's directions. Without `air_direction`, the `hint` says on which side the air enters."""
         if self.shape and not (self.reader.is_stored and self.case is None):  # hxfoam may have mirrored that mesh
             self._compare_with_shape(self.shape, cells)
-        return self._direction_reader.find(mesh, cells, rim, hint)
+        return self._direction_reader.find(mesh, cells, rim, hint, self._bent(mesh, cells, rim))
+
+    @property
+    def _may_be_shaped(self) -> bool:
+        """Whether the core may be other than a box. One that an output folder was solved with as a box stays one."""
+        if self.reader.is_stored:
+            return f"{self.place}.is_shaped" in self.reader.stored_defaults
+        return not (self.shape and self.shape.is_box)
+
+    def _bent(self, mesh: PolyMesh, cells: Cells, rim: ZoneBoundary) -> ShapedFrame | None:
+        return find_bent_frame(mesh, cells, rim, self._direction_reader.air) if self._may_be_shaped else None
+
+    def shaped_frame(self, mesh: PolyMesh, cells: Cells, rim: ZoneBoundary, axes: Array) -> ShapedFrame | None:
+        """Return the frame of a zone that is bent or whose face is no rectangle, or None for any other."""
+        frame = find_shaped_frame(mesh, cells, rim, axes) if self._may_be_shaped else None
+        if frame:
+            self.reader.defaults[f"{self.place}.is_shaped"] = True
+        return frame
 
     def _compare_with_shape(self, shape: CoreShape, cells: Cells) -> None:
         """Check that the zone lies where the core's shape does. A mesh may have been made before the core was moved."""
@@ -132,14 +152,17 @@ class ZoneReader:
         cells = mesh.cells(labels)
         if cells.volumes.min() <= 0:
             raise error(self.place, "its zone has cells of no volume, or inside out", "Repair the mesh")
-        if (pieces := cells.pieces()) > 1:
+        if (pieces := cells.pieces()) > 1 and not self._bent(mesh, cells, find_zone_boundary(mesh, cells)):
             remedy = "Give each piece a core of its own, or mesh it finer"
-            raise error(self.place, f"its cells form {pieces} separate pieces", remedy)
+            raise error(
+                self.place, f"its cells form {pieces} separate pieces, which are not the slabs of one V", remedy
+            )
         return cells
 
     def frame(self, mesh: PolyMesh, cells: Cells, rim: ZoneBoundary, axes: Array) -> tuple[Frame, InputError | None]:
-        """Return the box that the cells fill along `axes`, and an error for the caller to raise unless it is flat."""
-        frame = measure_frame(mesh, cells, rim, axes)
+        """Return the zone's frame along `axes`, and an error for the caller to raise unless its parts are flat."""
+        shaped = self.shaped_frame(mesh, cells, rim, axes)
+        frame = shaped or measure_frame(mesh, cells, rim, axes)
         if not all(side.any() for side in rim.sides(frame)[:2]):
             remedy = "Check air_direction, and that the zone shares its faces with cells upstream and downstream of it"
             raise self.reader.error(self.place, "air cannot enter at its front and leave at its back", remedy)
@@ -148,9 +171,10 @@ class ZoneReader:
             if self.case:
                 raise self.reader.error(self.place, cause, "Check its zone or box, and that the mesh is in metres")
             raise self.reader.error("mesh.unit", cause, "State the mesh's unit of length")
-        if is_flat(cells, rim, frame.axes[0]):
+        if shaped or is_flat(cells, rim, frame.axes[0]):
             return frame, None
-        cause = f"the zone {quoted(self.keys.zone or self.name)} is not a flat slab, but bent or a V"
+        zone = quoted(self.keys.zone or self.name)
+        cause = f"the zone {zone} is neither a flat slab, nor an open shape that is bent about one axis"
         remedy = "Split it into flat zones with a core for each, or measure it as it is with `hxfoam post --zone`"
         return frame, self.reader.error(self.place, cause, remedy)
 
@@ -199,6 +223,10 @@ class ZoneReader:
             ending = f"it ends on {listed(dict.fromkeys(cut.patch for cut in planes))}" if planes else "it ends on none"
             cause = f"the zone must be halved by one patch of type symmetry or symmetryPlane, but {ending}"
             raise self.reader.error(f"{self.place}.mirrored", cause, "State the whole core's size, or remove the key")
+        if isinstance(frame, ShapedFrame) and is_bent(frame) and planes[0].axis == frame.bend_axis:
+            cause = f"the zone is bent, and {quoted(planes[0].patch)} does not cut it across its fold"
+            remedy = "Remove the key, and give this half as a core of its own, with its part of the coolant and the UA"
+            raise self.reader.error(f"{self.place}.mirrored", cause, remedy)
         return Placement(frame, planes[0], 2.0)
 
     def _slice(self, frame: Frame, cuts: list[SymmetryCut]) -> Placement:

@@ -168,13 +168,13 @@ def _located(zone: ZoneReader, submesh: SubMesh, hint: AirHint | None) -> _Locat
     cells = zone.cells(mesh, submesh.selected[zone.name])
     rim = find_zone_boundary(mesh, cells, _open_faces(mesh))
     directions = zone.directions(mesh, cells, rim, hint)
-    frame = _flat_frame(zone, mesh, cells, rim, directions)
-    _refuse_coupled_inlet(zone, mesh, cells, frame.axes[0])
+    frame = _frame(zone, mesh, cells, rim, directions)
+    _refuse_coupled_inlet(zone, mesh, cells, frame)
     sealed = faces_to_seal(zone, mesh, cells, rim, frame) if zone.keys.seal else None
     return _LocatedCore(zone, cells, rim, directions, frame, sealed)
 
 
-def _flat_frame(zone: ZoneReader, mesh: PolyMesh, cells: Cells, rim: ZoneBoundary, directions: Directions) -> Frame:
+def _frame(zone: ZoneReader, mesh: PolyMesh, cells: Cells, rim: ZoneBoundary, directions: Directions) -> Frame:
     frame, refusal = zone.frame(mesh, cells, rim, directions.axes)
     if refusal:
         raise refusal
@@ -185,13 +185,14 @@ def _placement(core: _LocatedCore, mesh: PolyMesh, walls: Ints) -> Placement:
     """Place a core as it will be solved, when the faces `walls` of all cores are sealed."""
     frame = core.frame
     if np.isin(core.cells.faces, walls).any():
-        frame = _flat_frame(core.zone, mesh, core.cells, closed(core.rim, core.cells, walls), core.directions)
+        frame = _frame(core.zone, mesh, core.cells, closed(core.rim, core.cells, walls), core.directions)
     return core.zone.placement(mesh, core.cells, frame)
 
 
-def _refuse_coupled_inlet(zone: ZoneReader, mesh: PolyMesh, cells: Cells, air: Array) -> None:
+def _refuse_coupled_inlet(zone: ZoneReader, mesh: PolyMesh, cells: Cells, frame: Frame) -> None:
     """Refuse a core whose inlet face is on a cyclic patch, since the sub-mesh has no cell upstream of it."""
-    along = cells.face_areas @ air / np.linalg.norm(cells.face_areas, axis=1)
+    normals = frame.normals(cells.centres)[cells.members]
+    along = np.sum(cells.face_areas * normals, axis=1) / np.linalg.norm(cells.face_areas, axis=1)
     for patch in (patch for patch in mesh.patches if "yclic" in patch.kind):
         if np.any(np.isin(cells.faces, patch.faces) & (along < -FACING)):
             cause = f"its front touches the coupled patch {quoted(patch.name)}"

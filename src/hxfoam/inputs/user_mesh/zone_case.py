@@ -1,7 +1,7 @@
 """Reads a case file for `post --zone`, whose cores take their air, and perhaps their size, from a finished CFD run."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,14 +11,17 @@ from hxfoam.inputs.air_path.duct import read_duct
 from hxfoam.inputs.air_path.inlet import read_air
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.cores.core_types import check_types, located_as_written, with_types_merged
+from hxfoam.inputs.cores.original_size import read_given_for
 from hxfoam.inputs.document import CaseSource, open_document
 from hxfoam.inputs.loader import NOMINAL_VELOCITY, build_case, locator
 from hxfoam.inputs.names import safe_names
 from hxfoam.inputs.schema.air import AIR_FLOW_KEYS, AirKeys
 from hxfoam.inputs.schema.case import CaseKeys
 from hxfoam.inputs.schema.core import IN_A_MESH, CoreKeys
+from hxfoam.inputs.user_mesh.core_faces import fill_of, with_shape
 from hxfoam.inputs.user_mesh.core_zones import DIMENSIONS, ZoneReader
 from hxfoam.keys import Toml
+from hxfoam.mesh.zone_shape import Placement
 from hxfoam.model.case import Case
 from hxfoam.model.core import Box
 from hxfoam.model.stream import Stream
@@ -103,18 +106,24 @@ class ZoneCase:
         state = {key: value for key, value in air.items() if key not in (*AIR_FLOW_KEYS, "ram_pressure")}
         return state | {"velocity": NOMINAL_VELOCITY}
 
-    def with_sizes(self, sizes: Mapping[str, Array]) -> Case:
+    def with_zones(self, sizes: Mapping[str, Array], placements: Mapping[str, Placement | None]) -> Case:
         """Return a case of only these cores, in a nominal duct.
 
-        `sizes` holds each core's measured depth, width and height in m. A size stated in the case file overrides them.
+        `sizes` holds each real core's overall depth, width and height in m. The `placements` give them their shapes.
         """
         cores = {}
         for name, size in sizes.items():
             section = self.document["cores"][name]
-            measured = dict(zip(DIMENSIONS, size.tolist(), strict=True))
+            fill = fill_of(placements[name])
             remaining = {key: value for key, value in section.items() if key not in (*IN_A_MESH, *_IN_A_DUCT)}
-            cores[name] = remaining | {key: section.get(key, size) for key, size in measured.items()}
-        return self._build({"air": self._nominal_air(), "cores": cores})
+            cores[name] = remaining | dict(zip(DIMENSIONS, (size * [1, fill, 1]).tolist(), strict=True))
+            if fill < 1 and self.cores[name].given_for:
+                given_for = vars(read_given_for(self.reader, self.cores[name], f"cores.{name}", fill))
+                cores[name]["given_for"] = {
+                    part: keys.model_dump(exclude_none=True) for part, keys in given_for.items()
+                }
+        case = self._build({"air": self._nominal_air(), "cores": cores})
+        return replace(case, cores=tuple(with_shape(self.reader, core, placements[core.name]) for core in case.cores))
 
     def _build(self, document: Toml) -> Case:
         try:

@@ -7,6 +7,7 @@ import numpy as np
 
 from hxfoam.mesh.frame import Frame
 from hxfoam.mesh.polymesh import PolyMesh
+from hxfoam.mesh.shaped_frame import envelope, is_bent
 from hxfoam.physics.numerics import Array, Mask, Values, floats
 
 X, Y, Z = np.eye(3)
@@ -46,6 +47,11 @@ class Layout:
         return floats([frame.corners for frame in self.cores.values()])
 
     @cached_property
+    def part_corners(self) -> list[Array]:
+        """For each core, the corners of its flat parts, with the axes (part, corner, coordinate)."""
+        return [floats([part.corners for part in frame.parts]) for frame in self.cores.values()]
+
+    @cached_property
     def is_steep(self) -> Mask:
         """Whether each core's air flows up or down."""
         return np.abs(self._air_directions @ self.up) > STEEP
@@ -63,7 +69,7 @@ class Layout:
         corners = self.corners @ basis.T
         low, high = corners.min(axis=(0, 1)), corners.max(axis=(0, 1))
         one, whole = np.ptp(corners, axis=1).max(), (high - low).max()
-        size = max(frame.size.max() for frame in self.cores.values())
+        size = max(envelope(frame).size.max() for frame in self.cores.values())
         margin = np.maximum(reach * size - (whole - one) / 2, least * whole)
         return floats([low - margin, high + margin])
 
@@ -93,7 +99,7 @@ class Layout:
         """Return the horizontal plane that passes through most cores, or just upstream of those that lie flat."""
         intakes = [
             Frame(frame.origin - frame.axes[0] * frame.size[0] / 2, frame.axes, frame.size * [0.5, 1, 1])
-            if is_steep
+            if is_steep and not is_bent(frame)
             else frame
             for frame, is_steep in zip(self.cores.values(), self.is_steep, strict=True)
         ]

@@ -39,6 +39,8 @@ class Scene:
     up: Array = field(default_factory=lambda: Z)
     fan_names: Array = field(default_factory=lambda: np.zeros(0, str))
     fan_centres: Array = field(default_factory=lambda: np.zeros((0, 3)))
+    parts: Array = field(default_factory=lambda: np.zeros((0, 8, 3)))  # the corners of all cores' flat parts
+    part_counts: Array = field(default_factory=lambda: np.zeros(0, int))  # how many of them each core has
 
 
 @dataclass
@@ -75,7 +77,7 @@ class SceneMaker:
     def scene(self, along: Array) -> Scene:
         """Return the scene, in which the horizontal direction `along` points to the right."""
         layout = self.layout
-        frames = list(layout.cores.values())
+        frames = [part for frame in layout.cores.values() for part in frame.parts]
         domain = floats([np.min(self._bounds, axis=0), np.max(self._bounds, axis=0)])
         walls = np.concatenate(self._walls)
         on_the_box = np.abs(walls[:, :, None] - domain) < ON_THE_BOX * np.ptp(domain, axis=0).max()
@@ -93,6 +95,8 @@ class SceneMaker:
             up=layout.up,
             fan_names=np.array(list(layout.fans), str),
             fan_centres=floats([fan.mean(axis=(0, 1)) for fan in layout.fans.values()]).reshape(-1, 3),
+            parts=np.concatenate(layout.part_corners),
+            part_counts=np.array([len(parts) for parts in layout.part_corners]),
         )
 
 

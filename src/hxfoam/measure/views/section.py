@@ -114,7 +114,7 @@ class SectionMaker:
         layout = self.layout
         cut = {name: np.concatenate(values) for name, values in self._cut.items()}
         window = clipped(self.window, cut["corners"].reshape(-1, 2))
-        boxes = box_sides(layout.corners)[:, :, [[0, 1, 2], [0, 2, 3]]].reshape(len(layout.cores), -1, 3, 3)
+        boxes = (box_sides(parts)[:, :, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3, 3) for parts in layout.part_corners)
         cores = [self._lines(box) for box in boxes]
         fans = [self._lines(triangles) for triangles in layout.fans.values()]
         named = zip((*layout.cores, *layout.fans), (*cores, *fans), strict=True)

@@ -24,7 +24,7 @@ class DirectionsRecord(TypedDict):
     ]
 
 
-class CoreRecord(TypedDict):
+class CoreRecord(shared.ShapeKeys):
     """One core of a case."""
 
     size_m: shared.CoreSize

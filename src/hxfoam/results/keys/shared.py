@@ -1,6 +1,6 @@
 """The keys that occur in several kinds of record."""
 
-from typing import Annotated, TypedDict
+from typing import Annotated, NotRequired, TypedDict
 
 FORMAT = 1
 ENERGY_BALANCE = "energy balance"  # the `quantity` of a check of one
@@ -33,7 +33,7 @@ Colburn = Annotated[float, "the Colburn factor j"]
 Fanning = Annotated[float, "the Fanning friction factor f"]
 Film = Annotated[float, "W/(m²·K)", "the film coefficient"]
 
-CoreSize = Annotated[list[float], "m", "depth, width and height"]
+CoreSize = Annotated[list[float], "m", "depth, width and height; unfolded for a bent core, and overall for any outline"]
 Cells = Annotated[int, "the number of cells in the mesh, over all regions"]
 
 
@@ -68,3 +68,19 @@ class CheckRecord(TypedDict):
 
 Porous = Annotated[PorousRecord, "the resistance to the air"]
 Checks = Annotated[list[CheckRecord], "the comparisons, the most informative first"]
+
+
+class PartRecord(TypedDict):
+    """One flat part of a bent core."""
+
+    area_m2: Annotated[float, "m²", "its frontal area"]
+    normal: Annotated[list[float], "the unit vector of the air's direction through it, in the mesh's coordinates"]
+    air_mass_flow_kg_s: NotRequired[Annotated[float, "kg/s", "the air's net flow through it, if that was measured"]]
+    duty_W: NotRequired[Annotated[float | None, "W", "its part of the core's duty, if the air was measured"]]
+
+
+class ShapeKeys(TypedDict):
+    """The keys of a core that is bent, or whose face is not a rectangle."""
+
+    face_area_m2: NotRequired[Annotated[float, "m²", "the true frontal area, if the core is bent or no rectangle"]]
+    parts: NotRequired[Annotated[list[PartRecord], "a bent core's flat parts, in their order on the unfolded face"]]

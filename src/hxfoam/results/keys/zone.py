@@ -31,7 +31,7 @@ class ZoneFigures(LimitFigures):
     uniformity: FaceUniformity
 
 
-class ZoneRecord(TypedDict):
+class ZoneRecord(shared.ShapeKeys):
     """One cell zone of any finished case."""
 
     size_m: shared.CoreSize

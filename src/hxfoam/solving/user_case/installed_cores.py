@@ -78,7 +78,7 @@ class InstalledCores:
                 cause = f"only {one.found.inflow.net_flow:.3g} kg/s pass it, far too little to carry its heat away"
                 remedy = "Check its air_direction, and that air is driven through it"
                 raise bad_input(self.case.source.file, f"cores.{one.zone.core.name}", cause, remedy)
-        inflows = [one.inflow.on_face(one.zone.core.width, one.zone.core.height) for one in air]
+        inflows = [one.inflow.on_core(one.zone.core) for one in air]
         return RatedAir(fields, air, inflows, rate_on(self.case, self.exchangers, inflows))
 
     def _uniform_inflow(self, core: Core) -> Inflow:

@@ -15,6 +15,7 @@ import numpy as np
 from hxfoam.cfd.user_case.flow_solver import Porosity
 from hxfoam.exchangers.core_cells import Mismatch
 from hxfoam.measure.core_zone import CoreZone
+from hxfoam.mesh.shaped_frame import part_areas
 from hxfoam.model.stream import Stream
 from hxfoam.physics.porous import pressure_drop_terms
 from hxfoam.rating.result import CoreRating
@@ -64,12 +65,13 @@ class Resistance:
         fit = rated.characteristic.porous
         return cls(zone, viscosity_ratio, Correction(float(fit.viscous), float(fit.inertial), factor, factor))
 
-    def porosity(self, transverse_factor: float) -> Porosity:
-        """Return the coefficients for the zone, whose depth and face area may differ from the core's."""
+    def porosity(self, transverse_factor: float, part: int) -> Porosity:
+        """Return the coefficients for one flat part of the zone, whose depth and area may differ from the core's."""
         core = self.zone.core
         own = self.correction
-        depth, width, height = self.zone.placement.whole_frame.size
-        speed_ratio = width * height / core.area  # in the core over that in the zone
+        frame = self.zone.placement.whole_frame
+        depth = frame.parts[part].size[0]
+        speed_ratio = part_areas(frame).sum() / core.area  # in the core over that in the zone
         scale = np.array([1, transverse_factor, transverse_factor]) * own.factor * core.depth / depth
         viscous = scale * own.viscous * speed_ratio * self.viscosity_ratio
         return Porosity(viscous, scale * own.inertial * speed_ratio**2, own.factor)

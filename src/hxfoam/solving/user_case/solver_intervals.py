@@ -9,11 +9,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from hxfoam.cfd.names import part_zones
 from hxfoam.cfd.user_case.added_fans import AddedFan
-from hxfoam.cfd.user_case.flow_solver import MEAN_SUFFIX, AddedCore, AddedHeat, FlowSolver, SolverInterval
+from hxfoam.cfd.user_case.flow_solver import MEAN_SUFFIX, AddedCore, AddedHeat, AddedPart, FlowSolver, SolverInterval
 from hxfoam.exchangers.core_cells import MeasuredCore, Mismatch
 from hxfoam.keys import need
 from hxfoam.measure.solved_air import SolvedAir
+from hxfoam.mesh.shaped_frame import part_areas
 from hxfoam.physics.numerics import Array
 from hxfoam.rating.measured_air import heating_factor
 from hxfoam.solving.flow_source import Progress
@@ -354,6 +356,10 @@ class SolverIntervals:
                 else min(core.transverse_factor, FIRST_TRANSVERSE_FACTOR)
             )
             zone = flow.selections[core.name].zone or f"hxfoam.{core.word}"
-            porosity = resistance.porosity(across) if resistance else None
-            added.append(AddedCore(core.name, core.word, zone, flow.placements[core.name].frame.axes, porosity))
+            frame = flow.placements[core.name].frame
+            zones = [f"hxfoam.{name}" for name in part_zones(core, frame)] or [zone]
+            fractions = (part_areas(frame) / part_areas(frame).sum()).tolist()
+            porosities = [resistance.porosity(across, index) if resistance else None for index in range(len(zones))]
+            parts = map(AddedPart, zones, (part.axes for part in frame.parts), porosities, fractions)
+            added.append(AddedCore(core.name, core.word, zone, tuple(parts)))
         return added

@@ -8,8 +8,10 @@ from dataclasses import dataclass, replace
 
 from hxfoam.cfd.frames import frame_of
 from hxfoam.cfd.names import upstream_zone
+from hxfoam.errors import bad_input
 from hxfoam.exchangers.core_cells import tube_direction
 from hxfoam.exchangers.performance import Performance
+from hxfoam.mesh.shaped_frame import is_bent
 from hxfoam.model.case import Case
 from hxfoam.model.core import Core
 from hxfoam.physics.numerics import Array
@@ -80,6 +82,12 @@ def core_exports(
             rated.characteristic, air, point.coolant_stream(core.coolant), air_flow_ratios, coolant_flow_ratios
         )
         frame = frame_of(case, core)
+        if is_bent(frame):
+            cause = (
+                f"its zone is bent, so its {len(frame.parts)} flat parts need a resistance each, in zones of their own"
+            )
+            remedy = "Give each part a zone and a core, or let `hxfoam run` add them"
+            raise bad_input(case.source.file, f"cores.{core.name}", cause, remedy)
         transverse_factor = core.transverse_factor if _states_factor(case, core) else default_factor
         zone = _zone_of(case, core)
         tubes = tube_direction(core, frame)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from hxfoam.cfd import templates
+from hxfoam.cfd.frames import cells_of_parts
 from hxfoam.cfd.running.installation import Installation
 from hxfoam.cfd.running.process import run_command
 from hxfoam.cfd.user_case.dictionaries import EXPANDED, Dictionaries
@@ -18,6 +19,7 @@ from hxfoam.cfd.user_case.source_sets import remove_sets
 from hxfoam.cfd.user_case.user_models import MODEL_FILES
 from hxfoam.cfd.user_case.working_copy import append, copy_case
 from hxfoam.inputs.user_mesh.core_sides import all_faces
+from hxfoam.mesh.shaped_frame import is_bent
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.mesh.submesh import SubMesh, extract_submesh
 from hxfoam.warning import about
@@ -52,7 +54,7 @@ def make_copy(plan: UserCasePlan, foam: Installation, folder: Path, notes: list[
             notes.append(f"The case has no decomposition for {plan.ranks} ranks, so it was cut into slabs.")
     is_as_read = subdomains.count == plan.state.count and plan.state is plan.flow.states[0] and not is_sealed
     submesh = plan.flow.submesh if is_as_read else extract_submesh(subdomains, plan.flow.selections)
-    _add_box_zones(plan, subdomains, submesh, foam.dialect.zone_class)
+    _add_zones(plan, subdomains, submesh, foam.dialect.zone_class)
     return subdomains, submesh
 
 
@@ -115,13 +117,19 @@ def _write_boundary_temperatures(subdomains: Subdomains, temperatures: dict[str,
         append(root / subdomains.time / "T", text)
 
 
-def _add_box_zones(plan: UserCasePlan, subdomains: Subdomains, submesh: SubMesh, kind: str) -> None:
-    """Add a cell zone to the copy for each core that was placed by a box."""
-    boxed = [core for core in plan.case.cores if plan.flow.selections[core.name].zone is None]
-    if not boxed:
+def _add_zones(plan: UserCasePlan, subdomains: Subdomains, submesh: SubMesh, kind: str) -> None:
+    """Add a cell zone to the copy for each core that was placed by a box, and for each flat part of a bent one."""
+    added = {}
+    for core in plan.case.cores:
+        labels = submesh.selected[core.name]
+        if plan.flow.selections[core.name].zone is None:
+            added[core.word] = labels
+        if is_bent(frame := plan.flow.placements[core.name].frame):
+            added |= cells_of_parts(core, frame, submesh.mesh.cells(labels))
+    if not added:
         return
     # The zones of all subdomains are read before any of their files is replaced.
     existing_zones = [subdomains.topology(rank).zones for rank in range(subdomains.count)]
     for root, in_subdomain, zones in zip(subdomains.roots, submesh.addressing, existing_zones, strict=False):
-        new_zones = {f"hxfoam.{core.word}": in_subdomain.own_labels(submesh.selected[core.name]) for core in boxed}
+        new_zones = {f"hxfoam.{name}": in_subdomain.own_labels(labels) for name, labels in added.items()}
         templates.write(root / "constant/polyMesh/cellZones", "polyMesh/cellZones", zones=zones | new_zones, kind=kind)
