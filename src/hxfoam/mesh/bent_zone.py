@@ -184,7 +184,7 @@ def _frame_of(chain: list[Part], fold: Array, cells: Cells, rim: ZoneBoundary) -
 
 
 def _holds(frame: ShapedFrame, cells: Cells) -> bool:
-    That extent follows from the second moment of the volume, as a flat zone's does: ∫x² dV = V·size²/12. The
+    """Return whether the parts account for the zone: they hold its cells, are equally deep, and each is one piece."""
     index = frame.part_at(cells.centres)
     depths = floats([part.size[0] for part in frame.parts])
     if len(np.unique(index)) < len(depths) or np.abs(np.log(depths / frame.size[0])).max() > np.log(DEPTH_FACTOR):
