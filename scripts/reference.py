@@ -12,7 +12,10 @@ import hxfoam
 from hxfoam.results.maps import FIELDS
 
 PAGE = Path(__file__).resolve().parents[1] / "docs/reference.md"
-FUNCTIONS = "load rate generate run post face_maps fit compare size sweep diff reduce export validate to_frame".split()  # noqa: SIM905
+FUNCTIONS = [
+    *("load", "rate", "check", "generate", "run", "post", "face_maps", "fit", "compare", "size", "sweep", "diff"),
+    *("reduce", "export", "validate", "to_frame"),
+]
 INTRODUCTION = """\
 # Reference
 

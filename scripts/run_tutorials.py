@@ -30,7 +30,7 @@ from hxfoam.cfd.user_case.working_copy import append
 from hxfoam.errors import InputError
 from hxfoam.inputs.loader import load_case
 from hxfoam.mesh.subdomains import FLOW_FIELDS, stored_states
-from hxfoam.workflows.user_case.plan import is_one_layer
+from hxfoam.workflows.user_case.zone_checks import is_one_layer
 
 RAN, REFUSED, FAILED = "ran", "refused", "FAILED"
 SLOW_MESH, NO_MESH, SLOW_RUN = "meshing took too long", "its Allrun gave no case to solve", "solving took too long"

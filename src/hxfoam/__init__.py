@@ -8,6 +8,7 @@ from hxfoam.errors import HxfoamError, InputError, NotConvergedError, SolverErro
 
 __all__ = [
     "Case",
+    "CheckResult",
     "CompareResult",
     "DiffResult",
     "ExportResult",
@@ -24,6 +25,7 @@ __all__ = [
     "ValidateResult",
     "ZoneResult",
     "__version__",
+    "check",
     "compare",
     "diff",
     "export",
@@ -45,6 +47,7 @@ __all__ = [
 if typing.TYPE_CHECKING:
     from hxfoam.model.case import Case
     from hxfoam.results.keys.case import Result, SizeResult
+    from hxfoam.results.keys.check import CheckResult
     from hxfoam.results.keys.diff import DiffResult
     from hxfoam.results.keys.export import ExportResult
     from hxfoam.results.keys.fit import FitResult
@@ -54,6 +57,7 @@ if typing.TYPE_CHECKING:
     from hxfoam.results.keys.validation import ValidateResult
     from hxfoam.results.keys.zone import ZoneResult
     from hxfoam.results.maps import FaceMap
+    from hxfoam.workflows.check import check
     from hxfoam.workflows.compare import compare
     from hxfoam.workflows.diff import diff
     from hxfoam.workflows.export import export
@@ -73,6 +77,7 @@ else:
     # The module of each public class. A public function lives in the module of its own name in `workflows`.
     _CLASS_MODULES = {
         "Case": "model.case",
+        "CheckResult": "results.keys.check",
         "CompareResult": "results.keys.geometry",
         "DiffResult": "results.keys.diff",
         "ExportResult": "results.keys.export",

@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 
+from hxfoam.cli import check as check
 from hxfoam.cli import design as design
 from hxfoam.cli import diff as diff
 from hxfoam.cli import export as export

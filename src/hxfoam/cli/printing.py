@@ -2,12 +2,13 @@
 
 import contextlib
 import json
+import logging
 import math
 import re
 import shlex
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
 Record = Mapping[str, Any]
 R = TypeVar("R", bound=Record)
 FIT_ROWS = 40  # a longer table is sampled down to at most this many rows
-_COLOURS = {"good": "green", "check": "yellow", "bad": "red"}
+COLOURS = {"good": "green", "check": "yellow", "bad": "red"}
 _CHECK_MARKS = {True: " ok", False: " !!", None: ""}  # by whether a check passed; None where there is no check
 
 
@@ -73,8 +74,10 @@ def table(headers: Iterable[str], rows: Iterable[Iterable[str]], left: int = 1, 
     _console().print(grid)
 
 
-def show(record: R, as_json: bool, print_text: Callable[[R], None], footer: object = None) -> None:
-    """Print a record as JSON, or else with `print_text` and a footer. Then print its warnings."""
+def show(
+    record: R, as_json: bool, print_text: Callable[[R], None], footer: object = None, shown: Collection[str] = ()
+) -> None:
+    """Print a record as JSON, or else with `print_text` and a footer. Then print its warnings not yet `shown`."""
     if as_json:
         print(json.dumps(record, indent=2), flush=True)
     else:
@@ -82,7 +85,31 @@ def show(record: R, as_json: bool, print_text: Callable[[R], None], footer: obje
         if footer:
             say(str(footer))
     for warning in record.get("warnings", ()):
-        complain(f"warning: {warning}")
+        if (line := f"warning: {warning}") not in shown:
+            complain(line)
+
+
+class _LoggedLines(logging.Handler):
+    """Prints what the library logs, such as the warnings before a solve, and remembers it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.lines: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.lines.add(record.getMessage())
+        complain(record.getMessage())
+
+
+@contextlib.contextmanager
+def logged_lines() -> Iterator[set[str]]:
+    """Print what the library logs within the block, and yield the set of those lines."""
+    handler = _LoggedLines()
+    logging.getLogger("hxfoam").addHandler(handler)
+    try:
+        yield handler.lines
+    finally:
+        logging.getLogger("hxfoam").removeHandler(handler)
 
 
 @contextlib.contextmanager
@@ -93,10 +120,11 @@ def even_if_not_converged(as_json: bool, folder: Path | None) -> Iterator[Callab
     """
 
     def show_result(result: Result | ZoneResult) -> None:
-        show(result, as_json, summary, folder and f"Report: {folder / 'report.html'}")
+        show(result, as_json, summary, folder and f"Report: {folder / 'report.html'}", shown)
 
     try:
-        yield show_result
+        with logged_lines() as shown:
+            yield show_result
     except NotConvergedError as error:
         show_result(cast(Result, error.result))
         raise
@@ -135,7 +163,7 @@ def live_progress() -> Iterator[Callable[["Progress"], None]]:
 def summary(result: Result | ZoneResult) -> None:
     """Print the verdicts and the first page's tables, and then, unless there are many cores, each core's models."""
     for index, (level, sentence) in enumerate(verdicts(result)):
-        say(sentence if index else f"{result['name']}: {sentence}", f"bold {_COLOURS[level]}")
+        say(sentence if index else f"{result['name']}: {sentence}", f"bold {COLOURS[level]}")
     if result["status"] == "measured":
         _print_zone(cast(ZoneResult, result))
     else:

@@ -57,7 +57,7 @@ def sweep(
     json: Json = False,
 ) -> None:
     """Solve a case at many points, into one table and one report."""
-    with _progress() as progress:
+    with printing.logged_lines(), _progress() as progress:
         record = hxfoam.sweep(
             case,
             out,

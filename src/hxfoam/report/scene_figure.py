@@ -32,7 +32,7 @@ def scene_figure(scene: Scene, names: list[str]) -> Figure:
 
     `names` has the name of each core, or of its group. Cores of one name share a colour and a label.
     """
-    view = _view(scene)
+    view = view_of(scene)
     figure = Figure(figsize=(WIDTH, HEIGHT))
     chart = figure.add_axes((0.01, 0.01, 0.8, 0.98))
     _draw_walls(chart, scene.walls, view)
@@ -72,7 +72,7 @@ def scene_figure(scene: Scene, names: list[str]) -> Figure:
     return figure
 
 
-def _view(scene: Scene) -> Array:
+def view_of(scene: Scene) -> Array:
     """Return the image's right and up directions as rows.
 
     An older output folder holds the first core's axes, whose air may flow upwards.

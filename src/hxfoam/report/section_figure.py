@@ -60,12 +60,9 @@ class SectionPictures:
 
     def draw(self, index: int, layer: MapLayer, limits: dict[str, float]) -> Axes:
         """Draw a field with its colour bar, and the cores, walls and fans on it. Return its chart."""
-        width, height = self._size
-        total = self.figure.get_figheight()
-        left = LEFT + (PICTURE_WIDTH - width) / 2
-        bottom = 1 - (index + 1) * (height + ABOVE) / total
-        chart = self.figure.add_axes((left / WIDTH, bottom, width / WIDTH, height / total))
-        scale = self.figure.add_axes(((left + width + 0.1) / WIDTH, bottom, 0.12 / WIDTH, height / total))
+        chart = self.chart(index)
+        place = chart.get_position()
+        scale = self.figure.add_axes((place.x1 + 0.1 / WIDTH, place.y0, 0.12 / WIDTH, place.height))
         triangles: Any = self.section.triangles * self.per_metre
         image = PolyCollection(triangles, array=layer.values, cmap=layer.colours, antialiaseds=False)
         image.set_clim(**limits)
@@ -76,10 +73,19 @@ class SectionPictures:
         bar.outline.set_visible(False)
         bar.ax.xaxis.set_visible(False)
         chart.set_title(f"{layer.title}, {layer.unit}")
+        return chart
+
+    def chart(self, index: int) -> Axes:
+        """Add a picture with the cores, walls and fans, but without a field."""
+        width, height = self._size
+        total = self.figure.get_figheight()
+        left = LEFT + (PICTURE_WIDTH - width) / 2
+        bottom = 1 - (index + 1) * (height + ABOVE) / total
+        chart = self.figure.add_axes((left / WIDTH, bottom, width / WIDTH, height / total))
         chart.xaxis.set_visible(index == self.count - 1)
         self._set_axes(chart)
         for kind, segments in self._lines.items():
-            self._plot(chart, segments, **_LINE_STYLES[kind])
+            self.plot(chart, segments, **_LINE_STYLES[kind])
         return chart
 
     @property
@@ -99,7 +105,7 @@ class SectionPictures:
         chart.locator_params("x", nbins=CHART_STEPS)
         chart.locator_params("y", nbins=PICTURE_STEPS)
 
-    def _plot(self, chart: Axes, segments: Array, **style: Any) -> None:
+    def plot(self, chart: Axes, segments: Array, **style: Any) -> None:
         """Draw segments as one line with gaps, for speed."""
         x, y = np.pad(segments * self.per_metre, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 2).T
         chart.plot(x, y, scalex=False, scaley=False, **style)
@@ -107,7 +113,7 @@ class SectionPictures:
     def draw_streamlines(self, chart: Axes) -> None:
         """Draw white streamlines with a dark edge, which show on any colour."""
         for colour, width in (((INK, 0.35), 1.2), (("white", 0.8), 0.5)):
-            self._plot(chart, self.section.streamlines, color=colour, linewidth=width, solid_capstyle="butt")
+            self.plot(chart, self.section.streamlines, color=colour, linewidth=width, solid_capstyle="butt")
 
     def draw_legend(self) -> None:
         """Name the kinds of line in the upper right corner."""

@@ -34,6 +34,7 @@ CLOSED_LOOP = 0.95
 NOTABLE_HEATING = 0.03
 # A warning is given if a zone's resistance needed a correction by more than this factor, besides that for heating.
 NOTABLE_FACTOR = 1.4
+UNUSED_AIR_FLOW = "The flow under [air] is not used: the air is as your case has it."
 
 
 @dataclass(frozen=True, eq=False)
@@ -187,7 +188,7 @@ class FlowResults:
             yield from messages_by_point([*failed, *core_warnings(batch, index)], 1)[0]
             yield from (f"{rated.core.name}: {text}" for text in self._core_warnings(index))
         if need(rating.case.flow).states_air_flow:
-            yield "The flow under [air] is not used: the air is as your case has it."
+            yield UNUSED_AIR_FLOW
         yield from rating.case.warnings
         yield from self.facts.warnings
 

@@ -6,6 +6,7 @@ from hxfoam.cfd.frames import frame_of
 from hxfoam.measure.views.layout import Layout, Y, Z, slice_normal_of, upward
 from hxfoam.measure.views.subdomain_air import SubdomainAir
 from hxfoam.measure.views.views import Views, views_of
+from hxfoam.mesh.polymesh import PolyMesh
 from hxfoam.mesh.region import Region
 from hxfoam.model.case import Case
 from hxfoam.model.shroud import Shroud
@@ -15,7 +16,14 @@ SECTORS = 48  # of a round fan
 
 
 def duct_views(case: Case, air: Region) -> Views:
-    """Return the views of the air flow.
+    """Return the views of the air flow."""
+    layout, fans = duct_layout(case, air.mesh)
+    whole_region = SubdomainAir(air.mesh, air.cells("U"), air.cells("T"), air.cells("p") - case.air.pressure, fans)
+    return views_of([whole_region], layout)
+
+
+def duct_layout(case: Case, mesh: PolyMesh) -> tuple[Layout, tuple[str, ...]]:
+    """Return where the cores and fans are, and the names of the fans' patches.
 
     A straight duct is cut along its tubes, where the temperatures change most. Like a 2D mesh, it needs no plan.
     """
@@ -27,9 +35,7 @@ def duct_views(case: Case, air: Region) -> Views:
         up, has_plan = Z, not case.is_straight
     cores = {core.name: frame_of(case, core) for core in case.cores}
     layout = Layout(cores, up, _round_fans(case.shroud) if case.shroud else {}, normal, has_plan)
-    fans = tuple(patch.name for patch in air.mesh.patches if case.shroud and patch.name.startswith("fan"))
-    whole_region = SubdomainAir(air.mesh, air.cells("U"), air.cells("T"), air.cells("p") - case.air.pressure, fans)
-    return views_of([whole_region], layout)
+    return layout, tuple(patch.name for patch in mesh.patches if case.shroud and patch.name.startswith("fan"))
 
 
 def _round_fans(shroud: Shroud) -> dict[str, Array]:

@@ -9,10 +9,12 @@ from hxfoam.cfd.writing.case import write_case
 from hxfoam.errors import bad_input
 from hxfoam.inputs.document import CaseSource
 from hxfoam.inputs.loader import as_case
+from hxfoam.measure.inspection.cores import CoreInspection
 from hxfoam.model.case import Case
 from hxfoam.rating.system import rate_case
 from hxfoam.warning import to_stored
 from hxfoam.workflows.arguments import PathLike, check_count
+from hxfoam.workflows.duct_checks import inspect_own_mesh, with_leak_warnings
 from hxfoam.workflows.output.folder import CASE_FOLDER, StagingFolder, stage_for
 from hxfoam.workflows.output.locking import claim
 
@@ -41,8 +43,13 @@ def generate(case: Case | CaseSource, out: PathLike, np: int = 1, *, openfoam: s
     return folder / "foam"
 
 
-def plan_setup(case: Case, ranks: int, release: Release) -> CaseSetup:
-    """Rate the case and plan its mesh, so that any input error is raised before anything is written."""
+def plan_setup(
+    case: Case, ranks: int, release: Release, inspected: dict[str, CoreInspection] | None = None
+) -> CaseSetup:
+    """Rate the case and plan its mesh, so that any input error is raised before anything is written.
+
+    The cores in an own mesh are inspected, unless they have been.
+    """
     check_count("--np", ranks, "MPI ranks")
     if case.flow:
         remedy = "Use `hxfoam run`, with flow.solve = false if you solve the flow yourself"
@@ -52,6 +59,8 @@ def plan_setup(case: Case, ranks: int, release: Release) -> CaseSetup:
             "your own case can be solved only while hxfoam runs the coupling iterations",
             remedy,
         )
+    if case.user_mesh:
+        case = with_leak_warnings(case, inspected or inspect_own_mesh(case))
     setup = CaseSetup(rate_case(case), ranks, release)
     _ = setup.mesh_warnings  # plans the mesh
     return setup

@@ -19,6 +19,8 @@ from hxfoam.solving.flow_source import Progress, converge
 from hxfoam.solving.generated_case.mesh_study import other_meshes, study_meshes
 from hxfoam.solving.generated_case.solver import GeneratedCase
 from hxfoam.workflows.arguments import PathLike, check_count
+from hxfoam.workflows.duct_checks import setup_warnings
+from hxfoam.workflows.findings import announce
 from hxfoam.workflows.generate import plan_setup, stage_of, write_foam_case
 from hxfoam.workflows.output.folder import CASE_FOLDER, StagingFolder
 from hxfoam.workflows.output.locking import claim
@@ -27,6 +29,7 @@ from hxfoam.workflows.report_preloading import preparing_the_report
 from hxfoam.workflows.result_files import write_results
 from hxfoam.workflows.solved_case import require_converged, solved_results
 from hxfoam.workflows.user_case.commands import run_in_user_case
+from hxfoam.workflows.user_case.plan import plan_run
 
 
 def run(
@@ -40,7 +43,8 @@ def run(
 ) -> Result:
     """Rate, generate, solve, measure and report. An interrupted run of the same case is resumed.
 
-    With `[flow]`, solve the cores in a copy of your own OpenFOAM case instead.
+    With `[flow]`, solve the cores in a copy of your own OpenFOAM case instead. The checks of `check` come first, and
+    their warnings go to the logger `hxfoam` before anything is solved.
 
     Args:
         case: what `load` returned, or what it takes.
@@ -60,19 +64,29 @@ def run(
     if case.flow:
         if mesh_study:
             raise bad_input(case.source.file, "--mesh-study", "the mesh is your case's own", "Leave the option out")
-        result = run_in_user_case(case, Path(out), np, openfoam, progress or (lambda _: None))
+        plan = plan_run(case, np, openfoam)
+        announce(plan.findings.all_warnings())
+        result = run_in_user_case(plan, Path(out), openfoam, progress or (lambda _: None))
         require_converged(result, Path(out))
         return result
     foam = find_openfoam(np, openfoam)
     setup = plan_setup(case, np, foam.release)
     if mesh_study:
         other_meshes(setup)  # raises InputError now if the mesh study is impossible
+    announce(setup_warnings(setup))
+    return run_in_duct(foam, setup, Path(out), progress or (lambda _: None), mesh_study)
+
+
+def run_in_duct(
+    foam: Installation, setup: CaseSetup, out: Path, show_progress: Callable[[Progress], None], mesh_study: bool = False
+) -> Result:
+    """Write and solve hxfoam's own case, in a generated duct or on the user's mesh, and write the results."""
     note_if_untried(foam.release)
-    with claim(Path(out), CASE_FOLDER) as folder:
+    with claim(out, CASE_FOLDER) as folder:
         stage = stage_of(setup, folder)
         try:
             _write_or_resume(setup, stage)
-            results = _solve(foam, setup, stage, progress or (lambda _: None), mesh_study)
+            results = _solve(foam, setup, stage, show_progress, mesh_study)
             result = write_results(results, stage.path)
         except SolverError as error:
             if stage.path == folder:

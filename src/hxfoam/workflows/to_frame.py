@@ -24,7 +24,7 @@ Row = dict[str, Any]  # the value in each column
 Levels = tuple[Record, ...]  # the records that make one row, the innermost first
 
 MODELS = ("analytic", "elements", "cfd")
-COMMANDS = "rate, run, post, size, sweep, diff, compare, fit, reduce, export or validate"
+COMMANDS = "rate, check, run, post, size, sweep, diff, compare, fit, reduce, export or validate"
 
 
 def to_frame(result: Mapping[str, Any] | str | os.PathLike[str]) -> pd.DataFrame:
@@ -66,6 +66,8 @@ def _row_maker(record: object) -> Callable[[Record], Iterator[Levels]] | None:
     """Return the function that gives the rows of this kind of result, or None if this is no result."""
     if not isinstance(record, Mapping) or "format" not in record:
         return None
+    if _are_records(record.get("refusals")) and isinstance(record.get("cores"), Mapping):
+        return _check_rows
     if isinstance(cores := record.get("cores"), Mapping) and cores and _are_records(list(cores.values())):
         return _core_rows
     if _are_records(record.get("groups")) and all(_are_records(group.get("findings")) for group in record["groups"]):
@@ -136,6 +138,12 @@ def _diff_rows(result: Record) -> Iterator[Levels]:
         shared = {key: value for key, value in comparison.items() if key not in ("cores", "groups", "maps")}
         for row in rows or [{}]:
             yield row, shared, _without(result, "comparisons")
+
+
+def _check_rows(result: Record) -> Iterator[Levels]:
+    """Yield a row for each core that `check` measured, or a single row if it measured none."""
+    for row in [{"core": name, **core} for name, core in result["cores"].items()] or [{}]:
+        yield row, _without(result, "cores")
 
 
 def _core_rows(result: Record) -> Iterator[Levels]:

@@ -85,6 +85,11 @@ class PatchFaces:
     temperatures: Array  # on all those faces, in K
 
 
+def sets_heat_flow(condition: str) -> bool:
+    """Return whether this type of condition for T sets a wall's heat flow, and not its temperature."""
+    return condition not in ADIABATIC and not _FIXED.search(condition)
+
+
 @dataclass
 class ThermalBoundaries:
     """A record of the temperature conditions that the patches of all subdomains were given."""
@@ -113,7 +118,7 @@ class ThermalBoundaries:
         Each maps to all the patches that this heat crosses.
         """
         walls = [
-            name for name, kind in self.user_conditions.items() if name in self.held_patches and not _FIXED.search(kind)
+            name for name, kind in self.user_conditions.items() if name in self.held_patches and sets_heat_flow(kind)
         ]
         return {name: (name,) for name in walls} | {name: (name, outlet) for name, outlet in self.mapped_from.items()}
 

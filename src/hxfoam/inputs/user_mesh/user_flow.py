@@ -21,7 +21,7 @@ from hxfoam.keys import need
 from hxfoam.mesh.foamfile import FoamFileError
 from hxfoam.mesh.frame import Frame, ZoneBoundary, find_zone_boundary
 from hxfoam.mesh.polymesh import Cells, PolyMesh
-from hxfoam.mesh.subdomains import FLOW_FIELDS, Subdomains, stored_states
+from hxfoam.mesh.subdomains import FLOW_FIELDS, Subdomains, regions_of, stored_states
 from hxfoam.mesh.submesh import EXPOSED_PATCH, SubMesh, extract_submesh
 from hxfoam.mesh.through_flow import mean_flows
 from hxfoam.mesh.zone_shape import FACING, Placement
@@ -106,8 +106,14 @@ def _latest_states(reader: CaseReader, keys: FlowKeys) -> list[Subdomains]:
     if not (folder / "system").is_dir():
         cause = f"{quoted(keys.case)} is not an OpenFOAM case"
         raise reader.error("flow.case", cause, "Name the folder that holds system/ and constant/")
+    if not regions_of(folder):
+        remedy = (
+            "Mesh it: for a snappyHexMesh case, `hxfoam mesh CASE --out DIR --run` does that with the cores in it. "
+            "Then set flow.case to the meshed case"
+        )
+        raise reader.error("flow.case", f"{quoted(keys.case)} has no mesh yet", remedy)
     cause = f"{quoted(keys.case)} has no time folder with U on a mesh of one region"
-    remedy = "Mesh it, and give it its fields in 0/, such as by copying 0.orig"
+    remedy = "Give it its fields in 0/, such as by copying 0.orig"
     raise reader.error("flow.case", cause, remedy)
 
 

@@ -48,6 +48,7 @@ class SceneMaker:
     """Collects a scene from one subdomain after another, so that only one is in memory at a time."""
 
     layout: Layout
+    reach: float = REACH
     _bounds: list[Array] = field(default_factory=list)
     _edges: list[Array] = field(default_factory=list)
     _walls: list[Array] = field(default_factory=list)
@@ -55,7 +56,7 @@ class SceneMaker:
 
     @property
     def _window(self) -> Array:
-        return self.layout.window(np.eye(3), REACH, LEAST_REACH)
+        return self.layout.window(np.eye(3), self.reach, LEAST_REACH)
 
     def add(self, air: SubdomainAir) -> None:
         mesh = air.mesh

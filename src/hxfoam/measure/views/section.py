@@ -89,6 +89,7 @@ class SectionMaker:
             "T": air.temperature[cells],
             "p": air.pressure[cells],
             "U": air.velocity[cells],
+            "cells": cells,
             "walls": lines_of([patch for patch in mesh.patches if is_wall(patch)]),
             "others": lines_of([patch for patch in mesh.patches if _may_be_baffle(patch, air.fans)]),
         }
@@ -102,6 +103,16 @@ class SectionMaker:
         """Return the segments in which the plane cuts these triangles within the window, in the plane's axes."""
         segments = cut_by_plane(triangles, self.plane.normal, self._offset) @ self.plane.basis.T
         return segments[self._is_shown(segments)]
+
+    def cell_edges(self) -> Array:
+        """Return the lines of the mesh in the cut: the triangles' sides, less those that two of one cell share."""
+        edges = [np.zeros((0, 2, 2))]
+        for corners, cells in zip(self._cut["corners"], self._cut["cells"], strict=True):
+            sides = np.stack([corners, np.roll(corners, -1, axis=1)], axis=2).reshape(-1, 2, 2)
+            keys = np.column_stack([np.repeat(cells, 3), sides.mean(axis=1).round(COINCIDENT)])
+            _, first, counts = np.unique(keys, axis=0, return_index=True, return_counts=True)
+            edges.append(sides[first[counts == 1]])
+        return np.concatenate(edges)
 
     def mean_along(self, power: int) -> float:
         """Return the area-weighted mean of a power of the velocity along the picture's horizontal axis."""

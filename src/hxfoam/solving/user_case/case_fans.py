@@ -11,6 +11,7 @@ from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.model.case import Case
 from hxfoam.model.installed_fan import FanAir, InstalledFan
+from hxfoam.model.user_flow import UserFlow
 from hxfoam.solving.user_case.fan_positions import CUT_REMEDY, FanPositions
 from hxfoam.solving.user_case.fan_setting import deviation_from_curve
 from hxfoam.solving.user_case.installed_cores import RatedAir
@@ -35,14 +36,26 @@ class CaseFans:
 
     @classmethod
     def prepare(cls, case: Case, models: UserModels, solver: UserSolver | None, state: Subdomains) -> "CaseFans":
-        """Locate the fans. A finished flow does not tell a zone's thrust, so only its baffles can be measured."""
+        """Locate the fans in a state of the case."""
+        fans = fans_to_place(need(case.flow))
+        positions = FanPositions.find(case.source.file, fans, state, baffles_of(state), models) if fans else None
+        return cls.placed(case, models, solver, state, positions)
+
+    @classmethod
+    def placed(
+        cls,
+        case: Case,
+        models: UserModels,
+        solver: UserSolver | None,
+        state: Subdomains,
+        positions: FanPositions | None,
+    ) -> "CaseFans":
+        """Return the fans, given the `positions` that were found for them in this state."""
         is_buoyant = solver is None or (solver.energy and not solver.application.startswith("rho"))
         field = "p_rgh" if is_buoyant and state.has("p_rgh") else "p"
-        baffles = baffles_of(state)
-        fans = [fan for fan in need(case.flow).fans if solver or fan.patch]
-        positions = FanPositions.find(case, fans, state, baffles, models) if fans else None
-        installed = InstalledFans(fans, positions, solver, field) if positions and solver else None
-        return cls(case, models, baffles, field, positions, installed)
+        fans = fans_to_place(need(case.flow))
+        installed = InstalledFans(fans, positions, solver, case.air, field) if positions and solver else None
+        return cls(case, models, positions.baffles if positions else baffles_of(state), field, positions, installed)
 
     def measured(self, air: SolvedAir) -> dict[str, dict[str, float]]:
         """Return the air at each fan of `[fans]` in the final solution, as the entries of a `FanAir`."""
@@ -57,24 +70,30 @@ class CaseFans:
         for fan in self.installed.fans if self.installed else ():
             yield from need(self.positions).notes(fan, self.pressure_field)
 
-    def warnings(self, air: SolvedAir, cores: RatedAir) -> Iterator[str]:
-        """Yield the warnings about all fans and baffles in the final solution."""
+    def set_up_warnings(self, state: Subdomains) -> Iterator[str]:
+        """Yield the warnings about fans and baffles that need no solution."""
         for baffle in self.baffles:
-            if baffle.conditions and (cut := baffle.cut_faces(air.state)):
+            if baffle.conditions and (cut := baffle.cut_faces(state)):
                 finding = (
                     f"{cut} faces of this baffle have their two sides on different ranks, so OpenFOAM applies no jump "
                     "there, and air leaks through them."
                 )
                 yield LabelledWarning(finding, f"{CUT_REMEDY}.", severity=Severity.SERIOUS, subject=baffle.owner)
+        flow = need(self.case.flow)
+        for fan in flow.fans:
+            if not (flow.solve or fan.patch):
+                finding = "this fan is not used: a finished flow is taken as it is, and does not tell a zone's thrust."
+                yield LabelledWarning(finding, "Set flow.solve = true.", severity=Severity.MINOR, subject=fan.name)
+            elif self.positions:
+                yield from self.positions.warnings(fan)
+
+    def warnings(self, air: SolvedAir, cores: RatedAir) -> Iterator[str]:
+        """Yield the warnings about all fans in the final solution."""
         measured = self._air_at_fans(air)
         for fan in need(self.case.flow).fans:
             if fan.name in measured:
-                yield from need(self.positions).warnings(fan)
                 yield from _off_table_warnings(fan, measured[fan.name])
                 yield from () if self.installed else _off_curve_warnings(fan, measured[fan.name])
-            else:
-                finding = "this fan is not used: a finished flow is taken as it is, and does not tell a zone's thrust."
-                yield LabelledWarning(finding, "Set flow.solve = true.", severity=Severity.MINOR, subject=fan.name)
         yield from self._own_fan_warnings(air, cores)
 
     def _own_fan_warnings(self, air: SolvedAir, cores: RatedAir) -> Iterator[str]:
@@ -86,6 +105,11 @@ class CaseFans:
         baffles = [baffle for baffle in baffles_of(air.state) if patches.isdisjoint(baffle.sides)]
         sources = [source for source in self.models.momentum if source.zones not in zones]
         yield from hot_fan_warnings(air, cores, self.pressure_field, baffles, sources)
+
+
+def fans_to_place(flow: UserFlow) -> list[InstalledFan]:
+    """Return the fans that a run uses. A finished flow does not tell a zone's thrust, so only its baffles count."""
+    return [fan for fan in flow.fans if flow.solve or fan.patch]
 
 
 def _off_curve_warnings(fan: InstalledFan, air: FanAir) -> Iterator[str]:

@@ -80,6 +80,10 @@ class CaseHeat:
         """
         return {cells.name: power for cells, power in self.constant.items()} | _gains(air, self.modelled_zones)
 
+    def missing_models(self) -> list[OtherHeatModel]:
+        """Return the models that a frozen flux lacks, since neither `flow.heat` nor a core stands in for them."""
+        return [model for model in self.others if model.zone not in {*self.stated, *self.core_zones}]
+
     def left_out(
         self,
         user_solution: SolvedAir | None,
@@ -93,7 +97,7 @@ class CaseHeat:
         `user_solution` is the case's own, if it solved for energy. `frozen_heat` is the heat that leaves through
         each patch on the frozen flow, and `duty` the largest of any core.
         """
-        models = [model for model in self.others if model.zone not in {*self.stated, *self.core_zones}]
+        models = self.missing_models()
         patches = {f"the patch {name}": group for name, group in boundaries.heat_flow_patches().items()}
         if user_solution is None:
             return dict.fromkeys([*(model.name for model in models), *patches])

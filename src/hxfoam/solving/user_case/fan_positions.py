@@ -9,10 +9,9 @@ import numpy as np
 from hxfoam.cfd.user_case.baffles import Baffle
 from hxfoam.cfd.user_case.user_models import MomentumSource, UserModels
 from hxfoam.errors import InputError, bad_input, quoted
-from hxfoam.keys import need
+from hxfoam.keys import KeyReader, need
 from hxfoam.measure.installed_fans import FanMesh, FanPosition
 from hxfoam.mesh.subdomains import Subdomains
-from hxfoam.model.case import Case
 from hxfoam.model.installed_fan import InstalledFan
 from hxfoam.model.unmeshed_case import FanToMesh
 from hxfoam.warning import LabelledWarning, Severity
@@ -29,20 +28,27 @@ DEEPEST_ZONE = 0.125
 class FanPositions:
     """The fans of a case file in the mesh, beside the case's own baffles and models."""
 
-    case: Case
+    file: str  # the case file, for messages
     mesh: FanMesh
     baffles: Sequence[Baffle]
     models: UserModels
 
     @classmethod
     def find(
-        cls, case: Case, fans: Sequence[InstalledFan], state: Subdomains, baffles: Sequence[Baffle], models: UserModels
+        cls, file: str, fans: Sequence[InstalledFan], state: Subdomains, baffles: Sequence[Baffle], models: UserModels
     ) -> "FanPositions":
-        """Locate the fans. Raises InputError if one cannot stand where it is put."""
-        positions = {fan.name: _position(case, fan, state, baffles) for fan in fans}
-        found = cls(case, FanMesh.extract(state, positions), baffles, models)
-        for index, fan in enumerate(fans):
-            found._check(fan, fans[:index])
+        """Locate the fans. Raises InputError with every fan that cannot stand where it is put."""
+        errors = KeyReader(file)
+        attempts = {fan.name: errors.attempt(_position, file, fan, state, baffles) for fan in fans}
+        positions = {name: position for name, position in attempts.items() if position}
+        if not positions:
+            raise InputError(*errors.problems)
+        found = cls(file, FanMesh.extract(state, positions), baffles, models)
+        placed = [fan for fan in fans if fan.name in positions]
+        for index, fan in enumerate(placed):
+            errors.attempt(found._check, fan, placed[:index])
+        if errors.problems:
+            raise InputError(*errors.problems)
         return found
 
     def replaced_sources(self, fan: InstalledFan) -> list[MomentumSource]:
@@ -78,12 +84,12 @@ class FanPositions:
         submesh = self.mesh.submesh
         cells = submesh.selected[fan.name]
         if not len(cells):
-            raise _refusal(self.case, fan, "it is empty in the mesh", "Check the commands that made it")
+            raise _refusal(self.file, fan, "it is empty in the mesh", "Check the commands that made it")
         for other in earlier:
             baffles = [self.mesh.positions[one.name].baffle for one in (fan, other)]
             is_shared = baffles[0] is baffles[1] if all(baffles) else np.isin(cells, submesh.selected[other.name]).any()
             if is_shared:
-                raise _refusal(self.case, fan, f"the fan {other.name} is there too", "Give each fan its own place")
+                raise _refusal(self.file, fan, f"the fan {other.name} is there too", "Give each fan its own place")
         if fan.disc:
             self._check_disc(fan, fan.disc)
         if fan.zone:
@@ -99,41 +105,41 @@ class FanPositions:
         misses_rim = abs(radii.max() - disc.diameter / 2) > allowance + RIM_TOLERANCE * disc.diameter
         if misses_rim or np.abs(along).max() > allowance + DEEPEST_ZONE * disc.diameter:
             cause = "its centre, axis and diameter are not those of its cells in the mesh"
-            raise bad_input(self.case.source.file, f"fans.{fan.name}", cause, "Mesh it again with `hxfoam mesh`")
+            raise bad_input(self.file, f"fans.{fan.name}", cause, "Mesh it again with `hxfoam mesh`")
 
     def _check_zone(self, fan: InstalledFan) -> None:
         mesh = self.mesh.submesh.mesh
         cells = self.mesh.submesh.selected[fan.name]
         if self.mesh.passages[fan.name].area < CLOSED * mesh.cells(cells).volumes.sum() ** (2 / 3):
-            raise _refusal(self.case, fan, "no air can pass it along `direction`", "Check that direction")
+            raise _refusal(self.file, fan, "no air can pass it along `direction`", "Check that direction")
         overlapped = [zone for zone, own in mesh.zones.items() if np.isin(own, cells).any()]
         for source in self.models.momentum:
             if source not in self.replaced_sources(fan) and any(map(source.acts_on, overlapped)):
                 cause = f"{source.name} in {source.file.name} drives the air in its cells too, and in others"
-                raise _refusal(self.case, fan, cause, "Remove that entry, or give the fan that entry's zone")
+                raise _refusal(self.file, fan, cause, "Remove that entry, or give the fan that entry's zone")
         for frame in self.models.frames:
             if any(map(frame.acts_on, overlapped)):
                 cause = f"its cells rotate in the frame {frame.name} of {Path(frame.file).name}"
                 remedy = "Remove that frame and the fan's blades from the case, or remove this fan to keep them"
-                raise _refusal(self.case, fan, cause, remedy)
+                raise _refusal(self.file, fan, cause, remedy)
         for baffle in self.baffles:
             is_fan = any(baffle.kind(field).startswith("fan") for field in baffle.conditions)
             if is_fan and any(np.isin(mesh.owner[mesh.patch(side).faces], cells).any() for side in baffle.sides):
                 cause = f"the case has a fan on the baffle {quoted(baffle.owner)} there"
-                raise _refusal(self.case, fan, cause, "Name that baffle's upstream side as `patch`, in place of `zone`")
+                raise _refusal(self.file, fan, cause, "Name that baffle's upstream side as `patch`, in place of `zone`")
 
 
-def _position(case: Case, fan: InstalledFan, state: Subdomains, baffles: Sequence[Baffle]) -> FanPosition:
+def _position(file: str, fan: InstalledFan, state: Subdomains, baffles: Sequence[Baffle]) -> FanPosition:
     if fan.zone:
         return FanPosition(fan.zone, direction=need(fan.direction))
     baffle = next((baffle for baffle in baffles if fan.patch in baffle.sides), None)
     if baffle is None:
-        raise _refusal(case, fan, "it has no neighbourPatch in the mesh's boundary file", "Give both sides one")
+        raise _refusal(file, fan, "it has no neighbourPatch in the mesh's boundary file", "Give both sides one")
     if cut := baffle.cut_faces(state):
         cause = f"{cut} of its faces have their two sides on different ranks, where OpenFOAM applies no jump"
-        raise _refusal(case, fan, cause, CUT_REMEDY)
+        raise _refusal(file, fan, cause, CUT_REMEDY)
     return FanPosition(None, baffle=baffle, is_reversed=fan.patch == baffle.neighbour)
 
 
-def _refusal(case: Case, fan: InstalledFan, cause: str, remedy: str) -> InputError:
-    return bad_input(case.source.file, f"fans.{fan.name}.{'zone' if fan.zone else 'patch'}", cause, remedy)
+def _refusal(file: str, fan: InstalledFan, cause: str, remedy: str) -> InputError:
+    return bad_input(file, f"fans.{fan.name}.{'zone' if fan.zone else 'patch'}", cause, remedy)

@@ -19,7 +19,7 @@ from hxfoam.cfd.user_case.frozen_air import FrozenFlow, ThermalBoundaries
 from hxfoam.cfd.user_case.heat_solver import HeatSolver
 from hxfoam.cfd.user_case.tracers import TracerCase
 from hxfoam.cfd.user_case.user_models import HeatedCells
-from hxfoam.errors import SolverError, bad_input
+from hxfoam.errors import InputError, SolverError, bad_input
 from hxfoam.keys import need
 from hxfoam.measure.core_zone import CoreZone
 from hxfoam.measure.solved_air import SolvedAir
@@ -133,9 +133,7 @@ class FrozenHeat:
         """Refuse a single core in a closed, adiabatic case, where all air takes the coolant's temperature."""
         case = self.cores.case
         if len(case.cores) == 1 and not self.heated and not len(self.boundaries.temperatures):
-            cause = "no air enters the case and nothing else heats or cools it, so the core has no steady duty"
-            remedy = "Give a wall a temperature in flow.temperatures, or a zone its heat in flow.heat"
-            raise bad_input(case.source.file, "flow", cause, remedy) from None
+            raise lone_core_error(case.source.file) from None
 
     def _conservative(self, flow: FrozenFlow, air: RatedAir) -> tuple[FrozenFlow, RatedAir]:
         before = np.array([inflow.net_flow for inflow in air.inflows])
@@ -168,3 +166,10 @@ def _region_for(rated: CoreRating, zone: CoreZone, source: CellSource) -> Couple
     thermo = fit_thermo(coupling.region_fluid(rated), temperatures, temperatures, solves_flow=False)
     mesh, flux = source_region(zone.submesh.mesh, zone.cells)
     return CoupledCoolant(zone.cells, CoolantRegion(mesh, flux=flux), thermo, coupling)
+
+
+def lone_core_error(file: str) -> InputError:
+    """Return the error for a single core in a closed, adiabatic case."""
+    cause = "no air enters the case and nothing else heats or cools it, so the core has no steady duty"
+    remedy = "Give a wall a temperature in flow.temperatures, or a zone its heat in flow.heat"
+    return bad_input(file, "flow", cause, remedy)

@@ -13,6 +13,7 @@ from hxfoam.keys import need
 from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.model.installed_fan import FanAir, InstalledFan
+from hxfoam.model.stream import Stream
 from hxfoam.physics.numerics import Array
 from hxfoam.rating.result import Rating
 from hxfoam.solving.user_case.fan_positions import FanPositions
@@ -26,6 +27,7 @@ class InstalledFans:
     fans: Sequence[InstalledFan]
     positions: FanPositions
     solver: UserSolver
+    air: Stream  # the ambient air
     pressure_field: str  # the one that the solver solves for
     settings: dict[str, FanSetting] = field(default_factory=dict)
     measured: dict[str, FanAir] = field(default_factory=dict)
@@ -39,7 +41,7 @@ class InstalledFans:
         whole_flow = sum(float(result.air_flow) for result in results)
         resistance = fmean(float(result.air_dp) for result in results) / whole_flow**2
         whole_area = sum(passage.area for passage in self.positions.mesh.passages.values())
-        air = self.positions.case.air
+        air = self.air
         density = float(air.fluid.density(air.temperature))
         is_solved = float(state.time) > 0 and state.has("phi")
         solved = self.positions.mesh.measure(SolvedAir(state, air), self.pressure_field, {}) if is_solved else {}
@@ -90,7 +92,7 @@ class InstalledFans:
             if self.solver.distribution == "com":  # its condition leaves out the faces with backflow
                 flows = flows + air.backflow
             table = np.column_stack([flows / air.solver_density, jumps / self._pascals])
-        level = float(self.positions.case.air.pressure) if self.solver.is_compressible else 0.0
+        level = float(self.air.pressure) if self.solver.is_compressible else 0.0
         baffle = need(position.baffle)
         jump /= self._pascals
         word = self._word(fan)
@@ -121,5 +123,5 @@ class InstalledFans:
     @property
     def _pascals(self) -> float:
         """Return the pressure in Pa of one unit of the solver's."""
-        air = self.positions.case.air
+        air = self.air
         return 1.0 if self.solver.is_compressible else float(air.fluid.density(air.temperature))

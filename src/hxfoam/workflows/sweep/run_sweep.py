@@ -17,6 +17,7 @@ from hxfoam.model.case import Case
 from hxfoam.results.keys.shared import FORMAT
 from hxfoam.results.keys.sweep import SweepResult, SweepRow
 from hxfoam.workflows.arguments import PathLike, check_count
+from hxfoam.workflows.findings import announce
 from hxfoam.workflows.output.fingerprint import Stamps
 from hxfoam.workflows.sweep.batch import rate_batches
 from hxfoam.workflows.sweep.folder import as_csv, claimed
@@ -26,7 +27,6 @@ from hxfoam.workflows.sweep.points import Point, Vary, as_text, plan_points, wit
 from hxfoam.workflows.sweep.points_file import REMARK
 from hxfoam.workflows.sweep.slurm import JobRegister, SlurmOptions, slurm_options, solve_on_slurm
 from hxfoam.workflows.sweep.study import FAILED, QUEUED, PointResult, StaleResult, Study
-from hxfoam.workflows.user_case.plan import check_parameters
 
 SweepProgress = Callable[[int, int, int], None]
 # If none of this many sampled points loads, an error that they share is taken to affect all points.
@@ -129,7 +129,10 @@ def _release_here(stated: str | int | None, model: str) -> Release | None:
 
 
 def _check_points(study: Study, plan: list[Point]) -> None:
-    """Raise InputError for what affects every point, such as a misspelt key, before anything is written."""
+    """Raise InputError for what affects every point, such as a misspelt key, before anything is written.
+
+    Show the warnings of the checks that `run` makes first, for one point of each case or mesh.
+    """
     file = study.file.name
     for point in {tuple(point): point for point in plan}.values():
         for key in point:  # a marker value disappears if a later key replaces this one
@@ -139,9 +142,7 @@ def _check_points(study: Study, plan: list[Point]) -> None:
     errors = []
     for point in [*plan[:: len(plan) // SAMPLED_POINTS + 1], plan[-1]]:
         try:
-            case = study.load(point)
-            if case.flow and study.model == "cfd":
-                check_parameters(case)
+            announce([*study.checked(point), *_warnings_of_other_meshes(study, plan, point)])
             return
         except InputError as error:
             errors.append(error)
@@ -149,6 +150,15 @@ def _check_points(study: Study, plan: list[Point]) -> None:
         raise InputError(*shared)
     if len(plan) < SAMPLED_POINTS:
         raise errors[0]
+
+
+def _warnings_of_other_meshes(study: Study, plan: list[Point], checked: Point) -> Iterator[str]:
+    """Yield the warnings of one point for each `flow.case` or `mesh.file` other than that of the `checked` point."""
+    for key in ("flow.case", "mesh.file") if study.model == "cfd" else ():
+        others = {str(point[key]): point for point in plan if key in point and point[key] != checked.get(key)}
+        for name, point in others.items():
+            with contextlib.suppress(InputError):  # that point will fail with it
+                yield from (f"With {key} = {name}: {warning}" for warning in study.checked(point))
 
 
 @dataclass

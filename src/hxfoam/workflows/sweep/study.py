@@ -16,11 +16,15 @@ from typing import Any, cast
 
 from hxfoam._files import read_json, write_atomically
 from hxfoam.cfd.dialects import Release
+from hxfoam.cfd.running.installation import find_openfoam
 from hxfoam.errors import HxfoamError, NotConvergedError, SolverError, quoted
 from hxfoam.inputs.document import named_files, with_overrides
 from hxfoam.inputs.loader import build_case
 from hxfoam.model.case import Case
 from hxfoam.results.keys.case import Result
+from hxfoam.warning import grouped_warnings
+from hxfoam.workflows.duct_checks import inspect_own_mesh, with_leak_warnings
+from hxfoam.workflows.generate import plan_setup
 from hxfoam.workflows.output.fingerprint import (
     Stamps,
     content_stamps,
@@ -30,11 +34,12 @@ from hxfoam.workflows.output.fingerprint import (
     user_case_stamps,
 )
 from hxfoam.workflows.rate import rate
-from hxfoam.workflows.run import run
+from hxfoam.workflows.run import run_in_duct
 from hxfoam.workflows.solved_case import require_converged
 from hxfoam.workflows.sweep.neighbours import Neighbours
 from hxfoam.workflows.sweep.points import Point, as_text
 from hxfoam.workflows.user_case.commands import run_in_user_case
+from hxfoam.workflows.user_case.plan import plan_run
 from hxfoam.workflows.user_case.warm_start import SolvedPoint
 
 MODELS = ("analytic", "elements", "cfd")
@@ -135,10 +140,24 @@ class Study:
     def _run(self, case: Case, point: Point) -> Result:
         folder = self.folder / "points" / self.name_of(point)
         if case.flow is None:
-            return run(case, folder, self.ranks, openfoam=self._openfoam)
-        result = run_in_user_case(case, folder, self.ranks, self._openfoam, lambda _: None, self.solved_near(point))
+            foam = find_openfoam(self.ranks, self._openfoam)
+            return run_in_duct(foam, plan_setup(case, self.ranks, foam.release), folder, lambda _: None)
+        plan = plan_run(case, self.ranks, self._openfoam)
+        result = run_in_user_case(plan, folder, self._openfoam, lambda _: None, self.solved_near(point))
         require_converged(result, folder)
         return result
+
+    def checked(self, point: Point) -> list[str]:
+        """Load a point, make the checks that `run` makes first, and return their warnings. Raises InputError."""
+        case = self.load(point)
+        if self.model != "cfd":
+            return []
+        if case.flow:
+            with contextlib.suppress(SolverError):  # only a cluster's nodes may have the OpenFOAM that reads the case
+                return plan_run(case, self.ranks, self._openfoam).findings.all_warnings()
+        if case.user_mesh:
+            case = with_leak_warnings(case, inspect_own_mesh(case))
+        return grouped_warnings(case.warnings, [core.name for core in case.cores])
 
     def solved_near(self, point: Point) -> Iterator[SolvedPoint]:
         """Yield the points that have converged by now and are not stale, nearest first."""

@@ -2,14 +2,12 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 
 from hxfoam._files import remove
 from hxfoam.cfd.running.installation import Installation, ReleaseName, find_openfoam, note_if_untried
 from hxfoam.cfd.running.process import DIVERGENCE_REMEDY
-from hxfoam.errors import HxfoamError, InputError, SolverError, bad_input
-from hxfoam.inputs.user_mesh.parameters import NOT_USED
+from hxfoam.errors import HxfoamError, InputError, SolverError
 from hxfoam.measure.views.views import Views
 from hxfoam.mesh.foamfile import FoamFileError
 from hxfoam.model.case import Case
@@ -24,15 +22,14 @@ from hxfoam.workflows.output.locking import claim
 from hxfoam.workflows.output.manifest import STORED_CORES
 from hxfoam.workflows.result_files import write_results
 from hxfoam.workflows.user_case.coupled_run import FLOW, UserCaseRun
-from hxfoam.workflows.user_case.plan import UserCasePlan, plan_run
+from hxfoam.workflows.user_case.plan import UserCasePlan, using_parameters
 from hxfoam.workflows.user_case.stored_cores import measure_stored_cores, store_cores, stored_views
 from hxfoam.workflows.user_case.warm_start import SolvedPoint, Start
 
 
 def run_in_user_case(
-    case: Case,
+    plan: UserCasePlan,
     out: Path,
-    ranks: int,
     release: ReleaseName | None,
     show_progress: Callable[[Progress], None],
     solved_points: Iterable[SolvedPoint] = (),
@@ -42,19 +39,8 @@ def run_in_user_case(
     An interrupted run is resumed if nothing that it depends on has changed. A new one starts from the first of
     `solved_points` that suits it.
     """
-    case = _using_parameters(case)
-    try:
-        plan = plan_run(case, ranks, release)
-    except FoamFileError as error:
-        raise bad_input(
-            case.source.file, "flow.case", str(error), "Correct that entry, or write it out in full"
-        ) from None
+    case = plan.case
     foam = find_openfoam(plan.ranks, release)
-    if plan.solver and plan.solver.distribution != foam.dialect.distribution:
-        cause = (
-            f"the case is set up for openfoam.{plan.solver.distribution}, but OpenFOAM {foam.dialect.release} was found"
-        )
-        raise bad_input(case.source.file, "flow.case", cause, "Source its own OpenFOAM, or choose it with --openfoam")
     note_if_untried(foam.release)
     with claim(out, CASE_FOLDER) as folder:
         settings = {"ranks": plan.ranks, "openfoam": str(foam.dialect.release), "flow": flow_fingerprint(case)}
@@ -107,16 +93,11 @@ def _may_come_from_warm_start(error: HxfoamError, copy: Path) -> bool:
 
 def post_user_case(case: Case, folder: Path) -> Result:
     """Measure the cores' stored sub-mesh again, and rewrite the results. `case` is the folder's stored case."""
-    case = _using_parameters(case)
+    case = using_parameters(case)
     try:
         return write_results(_results(measure_stored_cores(case), stored_views(case), folder), folder)
     except (ValueError, TypeError, KeyError, AttributeError, StopIteration) as error:
         raise SolverError(f"The solution in {folder} cannot be read ({error}). Solve it again.") from error
-
-
-def _using_parameters(case: Case) -> Case:
-    """Return the case without its warning that flow.parameters are not used."""
-    return replace(case, warnings=tuple(warning for warning in case.warnings if warning != NOT_USED))
 
 
 def _results(flow: FlowResults, views: Views | None, folder: Path) -> CaseResults:

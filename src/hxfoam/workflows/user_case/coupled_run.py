@@ -17,7 +17,6 @@ from hxfoam.cfd.user_case.frozen_air import FrozenFlow, ThermalBoundaries
 from hxfoam.cfd.user_case.mean_flux import write_mean_flux
 from hxfoam.cfd.user_case.user_setup import energy_field, turbulence_of
 from hxfoam.inputs.loader import with_air_along
-from hxfoam.inputs.user_mesh.parameters import NOT_USED
 from hxfoam.keys import need
 from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.measure.views.views import Views
@@ -40,7 +39,7 @@ from hxfoam.solving.user_case.run_summary import RunSummary
 from hxfoam.solving.user_case.solver_intervals import AirReversed, SolverIntervals
 from hxfoam.units import celsius
 from hxfoam.warning import LabelledWarning
-from hxfoam.workflows.user_case.plan import UserCasePlan
+from hxfoam.workflows.user_case.plan import UserCasePlan, using_parameters
 from hxfoam.workflows.user_case.views import user_case_views
 from hxfoam.workflows.user_case.warm_start import SolvedPoint, Start, begin
 from hxfoam.workflows.user_case.working_copy import has_our_temperature, leave_temperature, make_copy, reconstruct
@@ -56,8 +55,7 @@ def _with_air_along(plan: UserCasePlan, flows: Mapping[str, Array]) -> UserCaseP
     assumed = {name: own.axes[0] for name, own in plan.flow.directions.items() if own.side_from == "assumed"}
     if all(flows[name] @ air >= 0 for name, air in assumed.items()):
         return plan
-    case = with_air_along(plan.case, flows)
-    case = replace(case, warnings=tuple(warning for warning in case.warnings if warning != NOT_USED))
+    case = using_parameters(with_air_along(plan.case, flows))
     return replace(plan, case=case, flow=need(case.flow))
 
 
@@ -105,7 +103,7 @@ class UserCaseRun:
             if start.solved_point:
                 plan = _with_air_along(plan, mean_flows(subdomains, submesh, "U"))
         cores = InstalledCores.of(plan.case, submesh)
-        case_heat = CaseHeat.of(plan.case, plan.models, subdomains)
+        case_heat = plan.heat
         heat = FrozenHeat.prepare(foam, cores, folder / HEAT, subdomains, case_heat.constant)
         fans = CaseFans.prepare(plan.case, plan.models, plan.solver, subdomains)
         notes += () if checkpoint else fans.notes()
@@ -133,7 +131,7 @@ class UserCaseRun:
             intervals,
             start,
             notes,
-            list(plan.edits.warnings),
+            list(plan.findings.warnings),
         )
 
     def solve(self) -> tuple[FlowResults, Views | None]:
@@ -245,14 +243,8 @@ class UserCaseRun:
         case = self.plan.case
         intervals = self.intervals
         boundaries = self.heat.boundaries
-        own_resistances = self.plan.own_resistances() if intervals else {}
         self._report_boundary_temperatures(boundaries, in_solver)
-        self.warnings += [*air.warnings(), *self.case_heat.warnings(in_solver), *self.fans.warnings(air, solution.air)]
-        self.warnings += [
-            f"{name}: the case gives the zone {zone} a resistance of its own, so none was added. "
-            "Remove it there to have the core's."
-            for name, zone in own_resistances.items()
-        ]
+        self.warnings += [*air.warnings(), *self.fans.warnings(air, solution.air)]
         names = [core.name for core in case.cores]
         has_other_heat = bool(sources or self.case_heat.others)
         is_one_temperature = bool(np.allclose(boundaries.temperatures, case.air.temperature))

@@ -18,6 +18,7 @@ from hxfoam.mesh.reading import parse_patches, parse_zones
 from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.model.case import Case
 from hxfoam.physics.numerics import Array, floats
+from hxfoam.workflows.user_case.zone_checks import patch_conditions
 
 # A pressure field above this fraction of the ambient pressure is taken as absolute.
 ABSOLUTE_PRESSURE_FRACTION = 0.5
@@ -28,8 +29,17 @@ def user_case_views(case: Case, flow: FrozenFlow, heated: Subdomains, temperatur
     if flow.name_of("U") is None:
         return None
     subdomains = flow.subdomains
-    user_flow = need(case.flow)
     read_mesh = lru_cache(maxsize=1)(subdomains.mesh)  # so that an undecomposed mesh is read once
+    layout, fan_patches = user_case_layout(case, subdomains, read_mesh)
+    parts = (_air_of(flow, heated, temperature, rank, read_mesh(rank), fan_patches) for rank in range(subdomains.count))
+    return views_of(parts, layout)
+
+
+def user_case_layout(
+    case: Case, subdomains: Subdomains, read_mesh: Callable[[int], PolyMesh]
+) -> tuple[Layout, tuple[str, ...]]:
+    """Return where the cores and fans are, and the names of the fans' patches."""
+    user_flow = need(case.flow)
     named = [(fan.name, fan.patch) for fan in user_flow.fans if fan.patch]
     on_patches = [*named, *((patch, patch) for patch in _fan_patches(subdomains, read_mesh(0)))]
     in_zones = {fan.name: fan.zone for fan in user_flow.fans if fan.zone}
@@ -42,8 +52,7 @@ def user_case_views(case: Case, flow: FrozenFlow, heated: Subdomains, temperatur
         section_normal=slice_normal,
         has_plan=slice_normal is None,
     )
-    parts = (_air_of(flow, heated, temperature, rank, read_mesh(rank), fan_patches) for rank in range(subdomains.count))
-    return views_of(parts, layout)
+    return layout, fan_patches
 
 
 def _gravity(subdomains: Subdomains) -> Array | None:
@@ -67,8 +76,8 @@ def _fan_patches(subdomains: Subdomains, first_mesh: PolyMesh) -> tuple[str, ...
     name = next((name for name in ("p_rgh", "p") if subdomains.has(name)), None)
     if name is None:
         return ()
-    pressure = subdomains.field(0, name, first_mesh)
-    return tuple(patch.name for patch in first_mesh.patches if (pressure.condition(patch) or "").startswith("fan"))
+    conditions = patch_conditions(subdomains, name, first_mesh.patches)
+    return tuple(patch for patch, kind in conditions.items() if kind.startswith("fan"))
 
 
 def _fan_shapes(
