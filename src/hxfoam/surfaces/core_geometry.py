@@ -67,6 +67,13 @@ class OuterSize(NamedTuple):
         return self.depth * self.across
 
 
+class Solid(NamedTuple):
+    """A core's tubes, plates or fins."""
+
+    volume: float  # in m³
+    conductivity: float  # in W/(m·K)
+
+
 class Extent(IntEnum):
     """One of the three sizes of an `OuterSize`, and its index there."""
 
@@ -143,6 +150,10 @@ class CoreGeometry(ABC):
     @abstractmethod
     def with_choice(self, choice: CorrelationChoice, side: str) -> Self:
         """Return the same core, computed with other correlations on one side."""
+
+    def solids(self) -> list[Solid]:
+        """Return the tubes and the fins, from which the core's heat capacity is found."""
+        return []
 
     def without_table(self, side: str) -> Self:
         """Return the same core, with published correlations in place of any j and f that the user gave for a side."""

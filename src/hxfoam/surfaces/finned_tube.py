@@ -19,6 +19,7 @@ from hxfoam.surfaces.core_geometry import (
     GeometrySource,
     OuterSize,
     SizeSteps,
+    Solid,
     TwoPhaseFriction,
 )
 from hxfoam.surfaces.core_side import CoreSide, CoreSides
@@ -122,6 +123,13 @@ class FinnedTube(CoreGeometry):
         return CoreSides(
             self._air_side(), coolant, self.tubes.wall_resistance(self.conductivity), bridge=self._bridge()
         )
+
+    def solids(self) -> list[Solid]:
+        """Return the tubes, and the fins with their collars."""
+        coil = self.coil
+        collars = math.pi * (coil.collar - coil.thickness)
+        fins = (coil.fin_area / 2 + collars) * coil.thickness * self.tubes.count * self.tubes.length
+        return [Solid(self.tubes.wall_volume, self.conductivity), Solid(fins, self.fin_conductivity)]
 
     def _bridge(self) -> FinBridge | None:
         if self.fins_cut or self.coil.rows == 1:

@@ -19,6 +19,7 @@ from hxfoam.surfaces.core_geometry import (
     GeometrySource,
     OuterSize,
     SizeSteps,
+    Solid,
 )
 from hxfoam.surfaces.core_side import CoreSide, CoreSides
 from hxfoam.surfaces.correlation import Correlation
@@ -103,6 +104,13 @@ class FinnedSide:
             fin_conduction=self.conductivity * passages.thickness or np.inf,
         )
 
+    def fins(self) -> Solid:
+        """Return the fins or webs. A folded fin also lies on a plate for one pitch; a web has only its height."""
+        passages = self.passages
+        crest = 0.0 if self.surface == "multiport" else passages.pitch
+        section = passages.thickness * (passages.clear_height * passages.stretch + crest)
+        return Solid(self.count * section * passages.length, self.conductivity)
+
     def _friction_law(self, candidates: list[Correlation[Passages]]) -> AppliedCorrelation:
         """Return the friction correlation. A surface with no known f takes a bare channel's, and is always out of
         range.
@@ -158,6 +166,11 @@ class PlateFin(CoreGeometry):
             coolant=self.coolant.side(self.size.end_area, pass_fractions),
             wall=self.wall / (self.conductivity * plates),
         )
+
+    def solids(self) -> list[Solid]:
+        """Return the two plates of each channel, and the fins of both sides."""
+        plates = 2 * self.channels * self.size.length * self.size.depth * self.wall
+        return [Solid(plates, self.conductivity), self.air.fins(), self.coolant.fins()]
 
     def choices(self, side: str) -> dict[str, CorrelationChoice]:
         known = correlations_for(self._finned(side).surface, side)

@@ -67,6 +67,10 @@ class RoundTubes:
     def outer_area(self) -> float:
         return self.count * math.pi * self.diameter * self.length
 
+    @property
+    def wall_volume(self) -> float:
+        return self.count * math.pi / 4 * (self.diameter**2 - self.bore**2) * self.length
+
     def wall_resistance(self, conductivity: float) -> float:
         """Return the resistance of all tube walls, R = ln(D/d) / (2π·k·L·N), in K/W."""
         return math.log(self.diameter / self.bore) / (2 * math.pi * conductivity * self.length * self.count)

@@ -20,6 +20,7 @@ from hxfoam.surfaces.core_geometry import (
     GeometrySource,
     OuterSize,
     SizeSteps,
+    Solid,
 )
 from hxfoam.surfaces.core_side import CoreSide, CoreSides
 from hxfoam.surfaces.laws import AppliedCorrelation, named_or_default, stated_accuracy
@@ -99,6 +100,10 @@ class TubeBank(CoreGeometry):
         return CoreSides(
             air, tubes.inside(self.size.end_area, pass_fractions), tubes.wall_resistance(self.conductivity)
         )
+
+    def solids(self) -> list[Solid]:
+        tubes = RoundTubes(self.bank.rows * self.tubes_per_row, self.bank.diameter, self.wall, self.size.length)
+        return [Solid(tubes.wall_volume, self.conductivity)]
 
     def choices(self, side: str) -> dict[str, CorrelationChoice]:
         if side != "air":

@@ -108,7 +108,11 @@ def _why_unusable(block: Block, options: TableOptions) -> UnreadableTable | None
             remedy = f"Correct {options.name_of('columns')}{' ' if options.by_flags else '.'}{role}"
             return UnreadableTable(block.header_place, f"there is no column {quoted(named)}; {headers}", remedy)
     roles = block.roles | ({"air_pressure_drop"} if block.roles >= set(GAUGES) else set())
-    for group in options.wanted.needs:
+    if options.wanted.has_keys and not roles - {"time"}:
+        example = options.example("columns", {"air.temperature": "ITS HEADER"})
+        remedy = f'Head one as in "air.temperature [degC]", or name it with {example}'
+        return UnreadableTable(block.header_place, f"no column names a key of the case; {headers}", remedy)
+    for group in () if options.wanted.has_keys else options.wanted.needs:  # a trace's clock is found later
         if not roles & set(group):
             names = " or ".join(map(in_words, group[:_MOST_ALTERNATIVES_SHOWN]))
             header = f"{in_words(group[0])} [{KINDS[quantity_of(group[0]).kind][0]}]".removesuffix(" []")

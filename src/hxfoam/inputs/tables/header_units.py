@@ -6,6 +6,8 @@ from functools import lru_cache
 
 from hxfoam.units import KINDS, Unit, find_unit, tidy
 
+# The kind of a quantity that may have any unit or none, such as a parameter of the user's OpenFOAM case.
+ANY_KIND = "any"
 _RAISED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _SCALE_BEFORE = re.compile(
     r"(?:[x×*]\s*)?(?:10\^\(?(-?\d)\)?|1e\+?(-?0?\d)|(10|100|1[, ]?000))\s*[x×*·]?\s*(\D.*)", re.I
@@ -54,6 +56,8 @@ def table_unit(text: str, kind: str) -> Unit | None:
     >>> table_unit("10³ Pa", "pressure difference").factor, table_unit("kW/100K ITD", "conductance").factor
     (1000.0, 10.0)
     """
+    if kind == ANY_KIND:
+        return next(filter(None, (table_unit(text, each) for each in KINDS)), None)
     text = plain(text)
     if kind in ("conductance", "temperature difference"):
         text = _INLET_DIFFERENCE.sub("", text)

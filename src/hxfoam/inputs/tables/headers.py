@@ -14,7 +14,7 @@ from hxfoam.inputs.tables.header_units import (
     table_unit,
     unwrapped,
 )
-from hxfoam.inputs.tables.roles import PURPOSES, STREAM_WORDS, fits, quantity_of, words_of
+from hxfoam.inputs.tables.roles import PURPOSES, STREAM_WORDS, fits, is_case_key, quantity_of, words_of
 
 _AIR_UNITS = re.compile(r"cfm|ft.?3|n ?m.?3", re.IGNORECASE)
 _LIQUID_UNITS = re.compile(r"gpm|gal|lpm|lph|\bl(tr|itres?|iters?)? ?/ ?(min|h)", re.IGNORECASE)
@@ -107,6 +107,8 @@ def side_by_unit(role: str, unit: str) -> str | None:
 @lru_cache(maxsize=16384)
 def recognise(header: str, purpose: str) -> HeaderMeaning | None:
     """Return what a header means, or None. Every word of it must be known, so "fan power [W]" is not a duty."""
+    if PURPOSES[purpose].has_keys and is_case_key(header):
+        return _key_and_unit(header)
     for split in splits(header):
         words = words_of(split.name)
         if is_per_inlet_difference(split.unit):
@@ -116,6 +118,15 @@ def recognise(header: str, purpose: str) -> HeaderMeaning | None:
             if certainty and table_unit(split.unit, quantity_of(role).kind):
                 return HeaderMeaning(role, split.unit, certainty)
     return _by_name_alone(header, purpose)
+
+
+def _key_and_unit(header: str) -> HeaderMeaning:
+    """Read a header as a dotted key of a case. Its unit, if it has one, follows in brackets or after a space."""
+    for split in splits(header):
+        is_set_apart = is_case_key(split.name) and plain(header)[len(split.name)] != "_"
+        if is_set_apart and (split.is_bracketed or is_unit(split.unit)):
+            return HeaderMeaning(split.name, split.unit or None, Certainty.EXPLICIT)
+    return HeaderMeaning(plain(header), None, Certainty.EXPLICIT)
 
 
 def _by_name_alone(header: str, purpose: str) -> HeaderMeaning | None:

@@ -3,6 +3,7 @@
 import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,13 +14,14 @@ from hxfoam.inputs.tables.block_search import AmbiguousTable, find_block
 from hxfoam.inputs.tables.curves import one_curve, with_dp_between_gauges
 from hxfoam.inputs.tables.ditto import with_ditto_filled
 from hxfoam.inputs.tables.foam_table import foam_sheets, is_foam_table
+from hxfoam.inputs.tables.key_columns import with_bare_numbers_in_si
 from hxfoam.inputs.tables.languages import CODE_PAGE_WORDS
 from hxfoam.inputs.tables.log_time import with_time_found
 from hxfoam.inputs.tables.loggers import without_preamble, without_terminal_marks
 from hxfoam.inputs.tables.options import TableOptions
 from hxfoam.inputs.tables.role_assignment import with_most_explicit_columns
 from hxfoam.inputs.tables.selection import is_ignored, selected_rows
-from hxfoam.inputs.tables.sheet import Rows, Worksheet, text_sheet
+from hxfoam.inputs.tables.sheet import Rows, Worksheet, text_sheet, trace_score
 from hxfoam.inputs.tables.unused_columns import constant_labels, notable_columns, noted_conditions
 from hxfoam.inputs.tables.unused_temperatures import ask_about_temperatures
 from hxfoam.inputs.tables.values import read_columns
@@ -71,8 +73,9 @@ def _sheets(content: bytes, options: TableOptions) -> list[Worksheet]:
         text = decode(content, expected, CODE_PAGE_WORDS)[0]
         if not (options.wanted.is_log or options.as_in_format_3) and is_foam_table(text):
             return foam_sheets(text, options.sheet)
-        sheets = [text_sheet(without_terminal_marks(text) if options.wanted.is_log else text)]
-    return [without_preamble(sheet) for sheet in sheets]
+        score = trace_score if options.wanted.has_keys else None
+        sheets = [text_sheet(without_terminal_marks(text) if options.wanted.is_log else text, score)]
+    return [replace(without_preamble(sheet), counts_clocks=options.wanted.has_keys) for sheet in sheets]
 
 
 def _name(file: str, sheet: Worksheet) -> str:
@@ -107,7 +110,7 @@ def _table(file: str, sheet: Worksheet, block: Block, options: TableOptions, use
     block = with_time_found(block, options)
     to_ignore = [text_column.name for text_column in block.columns if is_ignored(text_column, options)]
     block = selected_rows(with_ditto_filled(block, options), options)
-    block = with_most_explicit_columns(block, options)
+    block = with_bare_numbers_in_si(with_most_explicit_columns(block, options), options)
     columns, warnings = read_columns(block, sheet.delimiter, options)
     used = {column.header for column in columns.values()}
     table = Table(

@@ -1,9 +1,11 @@
 """The roles that a column can have, the words that headers use for them, and the roles that each purpose needs."""
 
+import difflib
 import math
 import re
 from dataclasses import dataclass
 
+from hxfoam.inputs.tables.header_units import ANY_KIND
 from hxfoam.units import tidy
 
 
@@ -147,6 +149,7 @@ class TablePurpose:
     others: tuple[str, ...] = ()
     side: str | None = None  # the stream of a flow or Δp whose header names none
     is_log: bool = False  # its rows are samples, of which some may have failed
+    has_keys: bool = False  # the dotted keys of a case are roles too
 
     @property
     def roles(self) -> tuple[str, ...]:
@@ -185,11 +188,42 @@ PURPOSES = {
         ("air_inlet_temperature",),
     ),
     "surface": TablePurpose((("reynolds",), ("colburn_j",), ("fanning_f",))),
+    "trace": TablePurpose((("time",),), is_log=True, has_keys=True),
 }
+# The sections of a case file that have operating keys, and the kind of quantity of each such key, by its pattern.
+_KEY_SECTIONS = ("air", "cores", "types", "circuits", "fan", "fans", "flow")
+_KEY_KINDS = {
+    r"flow\.parameters\..*": ANY_KIND,
+    r"flow\.temperatures\..*|.*[._]temperature": "temperature",
+    r"flow\.heat\..*|.*\.(duty|heat)": "power",
+    r".*\.velocity": "velocity",
+    r".*\.mass_flow": "mass flow",
+    r".*\.volume_flow": "volume flow",
+    r".*\.ram_pressure": "pressure difference",
+    r".*\.pressure": "pressure",
+    r".*\.speed": "rotational speed",
+    r".*\.(superheat|subcooling)": "temperature difference",
+    r".*\.quality": "fraction",
+}
+
+
+def is_case_key(name: str) -> bool:
+    """Return whether a name is a dotted key in a section of a case file that has operating keys."""
+    section, _, rest = name.partition(".")
+    return section.lower() in _KEY_SECTIONS and bool(rest[:1].strip())
+
+
+def resembles_case_key(name: str) -> bool:
+    """Return whether a dotted name begins nearly as a key does, such as `circuit.engine.heat`."""
+    section, _, rest = name.lower().partition(".")
+    return bool(rest[:1].strip() and difflib.get_close_matches(section, _KEY_SECTIONS, cutoff=0.8))
 
 
 def quantity_of(role: str) -> QuantityWords:
     """Return the quantity of a role, which is its name without the stream: "velocity" for "air_velocity"."""
+    if "." in role:
+        key = role.lower().replace(" ", "_")
+        return QuantityWords(next((kind for end, kind in _KEY_KINDS.items() if re.fullmatch(end, key)), ANY_KIND), "")
     return QUANTITIES[role.removeprefix("air_").removeprefix("coolant_")]
 
 

@@ -25,6 +25,9 @@ _WEIGHT_OF_SPACES = 0.55
 # A comment mark at the start of a line. A spreadsheet's #DIV/0! or #N/A is not one, nor is # alone as a header.
 _COMMENT = re.compile(r' *"?(#(?![A-Z/]+[!?A0]\b|[A-Z/0]+[!?]|#*"?\s*[,;\t])|//|%\s|!|--\s)')
 _TOLERANCE_SIGN = re.compile(r"(?<=\d) *(±|\+/-) *(?=\d)")
+_CLOCK_READING = re.compile(
+    r"(?:[-./\w]{6,11}[T ,_]+)?\d{1,4}:\d\d(?::\d\d)?(?:[.,:]\d+)?[ A-Z]{0,4}(?:[-+]\d\d:?\d\d)?"
+)
 
 Rows = list[list[str]]
 
@@ -41,11 +44,13 @@ class Worksheet:
     texts: dict[int, str] = field(default_factory=dict)  # each line before splitting, where spaces delimit
     first_column: int = 0  # the index, in the whole sheet, of this part's first column
     is_transposed: bool = False  # its rows are the file's columns, and `lines` are their numbers
+    counts_clocks: bool = False  # whether a clock reading counts as a number, so that one signal makes a row of data
 
     @cached_property
     def is_data(self) -> list[bool]:
         """For each row, whether it has two numbers or more, and is not commented out."""
-        return [line not in self.comments and has_two_numbers(row) for line, row in self.numbered()]
+        is_numeric = _has_time_and_number if self.counts_clocks else has_two_numbers
+        return [line not in self.comments and is_numeric(row) for line, row in self.numbered()]
 
     def numbered(self) -> Iterable[tuple[int, list[str]]]:
         """Return each row with its line number."""
@@ -73,6 +78,10 @@ def has_two_numbers(row: list[str]) -> bool:
         if count == 2:
             return True
     return False
+
+
+def _has_time_and_number(row: list[str]) -> bool:
+    return has_two_numbers(row) or (any(map(_CLOCK_READING.fullmatch, row)) and any(map(holds_number, row)))
 
 
 def too_large() -> BadValue:
@@ -168,9 +177,14 @@ def _cells(lines: Sequence[str], index: int, delimiter: str) -> tuple[list[str],
     return next(csv.reader([line[:_LONGEST_LINE]], delimiter=delimiter, skipinitialspace=True)), span
 
 
-def _numbers_score(rows: Rows, delimiter: str) -> float:
+def trace_score(rows: Rows, delimiter: str) -> float:
+    """Score a delimiter for a trace, whose rows may have only a clock reading and one number."""
+    return _numbers_score(rows, delimiter, _has_time_and_number)
+
+
+def _numbers_score(rows: Rows, delimiter: str, is_numeric: Callable[[list[str]], bool] = has_two_numbers) -> float:
     """Score a delimiter. Rows with two numbers or more count for it; numbers left joined or split count against it."""
-    score = sum(2 * has_two_numbers(row) - any(map(_is_badly_split, row)) for row in rows)
+    score = sum(2 * is_numeric(row) - any(map(_is_badly_split, row)) for row in rows)
     return _WEIGHT_OF_SPACES * score if delimiter == " " else score
 
 

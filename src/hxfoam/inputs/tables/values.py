@@ -10,7 +10,7 @@ from hxfoam.errors import BadValue, quoted
 from hxfoam.inputs.tables.block import Block, TextColumn, UnreadableTable
 from hxfoam.inputs.tables.cells import is_missing, is_number, number_in
 from hxfoam.inputs.tables.decimals import AmbiguousNumber, NumberCells, parse_columns
-from hxfoam.inputs.tables.header_units import standard_unit, table_unit
+from hxfoam.inputs.tables.header_units import ANY_KIND, standard_unit, table_unit
 from hxfoam.inputs.tables.headers import HeaderMeaning, unit_in
 from hxfoam.inputs.tables.log_time import CLOCK, clock_seconds
 from hxfoam.inputs.tables.options import TableOptions
@@ -136,6 +136,8 @@ def _unit(block: Block, column: TextColumn, meaning: HeaderMeaning, options: Tab
         in_cells = (cell_number.unit for cell_number in map(number_in, column.cells[:_SAMPLE]) if cell_number)
         text = next((unit for unit in in_cells if table_unit(unit, kind)), text)
     try:
+        if kind == ANY_KIND:  # the key's own reader judges the unit
+            return text or "-", table_unit(text or "-", kind) or Unit(1.0)
         if text is None:
             usual = re.split(",| or ", KINDS[kind][1])[0]
             remedy = f"Add it to the header, as in [{usual}], or give {options.example('units', {role: usual})}"
