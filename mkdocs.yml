@@ -32,6 +32,7 @@ nav:
       - Operating points: parameters.md
       - Fans in your own case: fans.md
       - Many cores: many-cores.md
+      - Placing a core: placing.md
       - Your own meshes: own-meshes.md
       - Views and ParaView: views.md
       - Sweeps: sweeps.md

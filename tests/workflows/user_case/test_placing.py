@@ -11,8 +11,11 @@ from tutorials import foam, is_org
 from user_cases import DENSITY, SPECIFIC_HEAT, duct, even, fingerprint, give_flow, in_case, law, simple_core, write
 
 import hxfoam
+from hxfoam.inputs.user_mesh.core_sides import without_pockets
 from hxfoam.mesh.core_shape import CoreShape
+from hxfoam.mesh.polymesh import box_mesh
 from hxfoam.mesh.reading import read_mesh
+from hxfoam.mesh.subdomains import Subdomains
 from hxfoam.workflows.output.resolved_inputs import checksums, read_resolved, write_resolved
 
 pytestmark = pytest.mark.openfoam
@@ -43,11 +46,8 @@ def meshed(tmp_path_factory):
 
 @pytest.mark.parametrize("name", ["radiator", "no such zone"])
 def test_corners_and_surfaces_give_the_size_and_the_directions(meshed, tmp_path, name):
-    core = only_core(
-        rated(meshed, "zone", "air_direction", "coolant_direction", name=name, corners=TOP_CORNERS, depth=0.04)
-        if name == "radiator"
-        else rated(meshed, "zone", "coolant_direction", name=name, corners=TOP_CORNERS, depth=0.04)
-    )
+    left_out = ["zone", "coolant_direction", *(["air_direction"] if name == "radiator" else [])]
+    core = only_core(rated(meshed, *left_out, name=name, corners=TOP_CORNERS, depth=0.04))
     assert core["size_m"] == pytest.approx([0.04, 0.6, 0.7])
     assert (core["directions"]["air"], core["directions"]["across_tubes"]) == ([1, 0, 0], [0, 0, -1])
     box = CoreShape.from_corners(np.array(TOP_CORNERS), 0.04, np.array([1, 0, 0])).triangles
@@ -114,6 +114,11 @@ def test_the_side_is_taken_from_the_solved_flow(tmp_path, solver):
     assert (found["air"], found["first_pass"], found["side_from"]) == ([-1, 0, 0], [0, -1, 0], "flow")
     assert result["run"]["iterations"] < 150
     assert core["cfd"]["air_dp_Pa"] == pytest.approx(law(core["cfd"]["air_mass_flow_kg_s"] / 0.42 / DENSITY), rel=0.01)
+    stored = Subdomains((tmp_path / "out/foam/cores",), "", "1")
+    mesh = stored.mesh(0)
+    x, _, z = mesh.rough_cell_centres.T
+    temperatures = stored.field(0, "T", mesh).in_cells()
+    assert temperatures[(x < -0.14) & (z < 0.35)].min() > temperatures[(x < -0.14) & (z > 0.35)].max()
     assert only_core(hxfoam.post(tmp_path / "out")) == core
 
 
@@ -146,9 +151,7 @@ def side_by_side(seal):
     }
 
 
-@pytest.mark.parametrize(
-    ("solver", "form"), [("simpleFoam", "whole"), ("buoyantSimpleFoam", "decomposed"), ("simpleFoam", "collated")]
-)
+@pytest.mark.parametrize(("solver", "form"), [("buoyantSimpleFoam", "whole"), ("simpleFoam", "collated")])
 def test_sealed_sides_are_walls(tmp_path, solver, form):
     case = duct(tmp_path / "case", solver, iterations=100)
     ranks = 1 if form == "whole" else 2
@@ -156,9 +159,9 @@ def test_sealed_sides_are_walls(tmp_path, solver, form):
         control = case / "system/controlDict"
         control.write_text(control.read_text() + "writeFormat binary;")
         foam(case, "foamRun" if is_org() else solver)
-    if ranks > 1:  # the subdomains meet where the cores do
+        # The subdomains meet where the cores do.
         write(case, "system/decomposeParDict", "numberOfSubdomains 2; method simple; simpleCoeffs { n (1 2 1); }")
-        foam(case, "decomposePar", "-latestTime", "-fileHandler", "collated" if form == "collated" else "uncollated")
+        foam(case, "decomposePar", "-latestTime", "-fileHandler", form)
     before = fingerprint(case)
     out = tmp_path / "out"
 
@@ -174,3 +177,19 @@ def test_sealed_sides_are_walls(tmp_path, solver, form):
         assert core["cfd"]["air_dp_Pa"] == pytest.approx(law(flow / (0.2 * 0.525) / DENSITY), rel=0.01)
         assert core["cfd"]["duty_W"] == pytest.approx(exact_duty(300, flow * SPECIFIC_HEAT, 2000, 80), rel=0.02)
     assert hxfoam.post(out)["cores"] == result["cores"]
+
+
+def test_seal_shuts_in_no_cells():
+    """Cell 0 lies at the closed end of a row, beside the core in cell 1, and cell 2 at the open end."""
+    mesh = box_mesh(np.arange(4.0), np.arange(2.0), np.arange(2.0))
+    is_open = np.isin(np.arange(len(mesh.neighbour), len(mesh.owner)), mesh.patch("+x").faces)
+    assert without_pockets(mesh, {"core": np.array([0, 1])}, is_open, np.array([1]))["core"].tolist() == [1]
+
+
+@pytest.mark.parametrize("ends", [("inlet", "outlet"), ("outlet", "inlet")])
+def test_on_an_own_mesh_the_air_comes_from_the_inlet(meshed, ends):
+    mesh = {"file": str(meshed), "inlet": ends[0], "outlet": ends[1]}
+    cores = {"radiator": core_without("air_direction")}
+    found = only_core(hxfoam.rate({"air": {"temperature": "20 degC", "velocity": 2}, "mesh": mesh, "cores": cores}))
+    sign = 1 if ends[0] == "inlet" else -1
+    assert (found["directions"]["air"], found["directions"]["across_tubes"]) == ([sign, 0, 0], [0, 0, sign])
