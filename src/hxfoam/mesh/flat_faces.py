@@ -22,7 +22,9 @@ SAME_PAIR = 20.0  # degrees within which two normals belong to one pair
 # Cells cannot show a tilt of less than one cell over the face. But no more degrees than these are put down to that, on
 # a smooth and on a stepped face.
 MOST_UNRESOLVED = {True: 2.0, False: 5.0}
-RECTANGULAR = 0.85  # an outline that fills this fraction of a rectangle has that rectangle's edges; a disc fills 0.79
+# An outline has two clear edges if the rectangle around it grows by this factor when turned by 45°: a square's by 2,
+# and a disc's not at all.
+RECTANGULAR = 1.4
 LONG_EDGE = 0.3  # of the outline's length in its direction
 
 
@@ -57,7 +59,9 @@ class FlatFaces(SidePair):
         if sides[sides[:, 1] <= slope * sides[:, 0], 0].sum() > LONG_EDGE * length:
             return None
         edges = outline_axes(self.points, normal)[1:]
-        is_rectangle = outline.volume > RECTANGULAR * np.prod(np.ptp(self.points @ edges.T, axis=0))
+        diagonals = axes_from(normal, edges.sum(axis=0))[1:]
+        smallest, turned = (np.prod(np.ptp(self.points @ axes.T, axis=0)) for axes in (edges, diagonals))
+        is_rectangle = turned > RECTANGULAR * smallest
         return edges if is_rectangle and np.abs(edges @ plane[0]).min() > slope else None
 
 

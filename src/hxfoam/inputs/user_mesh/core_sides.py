@@ -12,16 +12,24 @@ from hxfoam.mesh.polymesh import Cells, PolyMesh
 from hxfoam.physics.numerics import Ints, Mask
 from hxfoam.warning import LabelledWarning
 
+LEVEL = 0.05  # two cells lie at the same depth if their depths differ by less than this fraction of their distance
+
 
 def faces_to_seal(zone: ZoneReader, mesh: PolyMesh, cells: Cells, rim: ZoneBoundary, frame: Frame) -> Ints:
     """Return the labels of the internal faces on a core's sides. Warn of a side on an open patch, which stays open.
 
     The frame of a stepped zone is only about its size, so a cell beside the zone may lie just inside it. Such a cell is
-    beside the core if it is nearer to the frame's sides than to its front or back.
+    beside the core if it is nearer to the frame's sides than to its front or back, or if it lies at the
+    same depth as its neighbour in the zone and outside the face.
     """
     local = frame.local(rim.beyond)
     clearance = np.minimum(local, frame.size - local)
-    is_beside = frame.within(rim.beyond)[:, 0] & (clearance[:, 1:].min(axis=1) < clearance[:, 0])
+    within = frame.within(rim.beyond)
+    inner = cells.centres[cells.members[rim.entries]]
+    steps = rim.beyond - inner
+    is_level = np.abs(np.sum(steps * frame.normals(inner), axis=1)) < LEVEL * np.linalg.norm(steps, axis=1)
+    is_beside = within[:, 0] & (clearance[:, 1:].min(axis=1) < clearance[:, 0])
+    is_beside |= is_level & ~within[:, 1:].all(axis=1)
     faces = cells.faces[rim.entries[rim.sides(frame)[2] | (rim.is_open & is_beside)]]
     for patch in mesh.patches:
         if np.any((faces >= patch.start) & (faces < patch.start + patch.size)):

@@ -177,6 +177,10 @@ def _located(zone: ZoneReader, submesh: SubMesh, hint: AirHint | None) -> _Locat
     frame = _frame(zone, mesh, cells, rim, directions)
     _refuse_coupled_inlet(zone, mesh, cells, frame)
     sealed = faces_to_seal(zone, mesh, cells, rim, frame) if zone.keys.seal else None
+    if sealed is not None and len(sealed):  # a stepped zone measures a little differently with walls, and may need more
+        walled = closed(rim, cells, sealed)
+        more = faces_to_seal(zone, mesh, cells, walled, _frame(zone, mesh, cells, walled, directions))
+        sealed = np.union1d(sealed, more)
     return _LocatedCore(zone, cells, rim, directions, frame, sealed)
 
 
