@@ -276,9 +276,9 @@ def _remove_alternatives(table: Toml, path: list[str], name: str) -> None:
 
 
 def named_files(node: Any) -> Iterator[str]:
-    """Yield the names of the tables, meshes, surfaces and OpenFOAM cases that a document, or a part of one, names."""
+    """Yield the names of the tables, meshes, surfaces, cases and results that a document, or a part of one, names."""
     for key, value in node.items() if isinstance(node, dict) else ():
-        if key in ("table", "file", "case", "stl") and isinstance(value, str):
+        if key in ("table", "file", "case", "results", "stl") and isinstance(value, str):
             yield value
         else:
             yield from named_files(value)

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeVar
 
@@ -20,6 +20,8 @@ from hxfoam.inputs.cores.core_types import check_types, located_as_written, unus
 from hxfoam.inputs.document import CaseSource, Overrides, open_document, with_overrides
 from hxfoam.inputs.names import safe_names
 from hxfoam.inputs.plausibility import case_warnings
+from hxfoam.inputs.saved_air.reader import NOMINAL_VELOCITY as NOMINAL_VELOCITY
+from hxfoam.inputs.saved_air.reader import check_sizes, is_on_saved_air, keys_for_rating, read_saved_air
 from hxfoam.inputs.schema.air import AIR_FLOW_KEYS, AirKeys
 from hxfoam.inputs.schema.case import CaseKeys
 from hxfoam.inputs.schema.core import CoreKeys
@@ -36,6 +38,7 @@ from hxfoam.mesh.zone_shape import Placement
 from hxfoam.model.case import Case, CaseInputs, MeshChoices, ResolvedInputs, SolverChoices
 from hxfoam.model.core import Box, Core
 from hxfoam.model.duct import Duct, UserMesh
+from hxfoam.model.saved_air import SavedAir, SavedShape
 from hxfoam.model.user_flow import UserFlow
 from hxfoam.physics.numerics import Array
 from hxfoam.units import ATMOSPHERE
@@ -43,8 +46,6 @@ from hxfoam.units import ATMOSPHERE
 MOST_CORES = 200  # in the user's OpenFOAM case
 # In a duct, every core's edges cut the whole cross-section, and OpenFOAM solves each coolant as a region of its own.
 MOST_CORES_IN_A_DUCT = 20
-# The air velocity (m/s) of a first estimate, where the air flow is to come from the user's OpenFOAM case.
-NOMINAL_VELOCITY = 3.0
 
 T = TypeVar("T")
 
@@ -128,15 +129,23 @@ class _CorePositions:
     boxes: dict[str, Box] | None
     duct: Duct | None
     flow: UserFlow | None = None
+    shapes: dict[str, SavedShape] = field(default_factory=dict)  # of the cores on saved air
 
 
 def _read_case(reader: CaseReader, document: Toml) -> Case:
     """Read all sections of the case. Each is attempted before any result is needed, so that all errors are found."""
     keys = reader.section(CaseKeys, document, "")
+    saved_air = None
+    if is_on_saved_air(document):
+        saved_air = reader.attempt(read_saved_air, reader, keys)
+        keys = keys_for_rating(keys, saved_air)
     air_keys = reader.attempt(lambda: reader.section(AirKeys, _with_air_flow(keys), "air"))
     core_keys = reader.attempt(_core_keys, reader, keys) or {}
     mesh_keys = reader.attempt(lambda: reader.section(MeshKeys, keys.mesh, "mesh"))
-    layout = _read_layout(reader, keys, mesh_keys, core_keys)
+    if is_on_saved_air(document):
+        layout = _layout_on_saved_air(reader, keys, core_keys, saved_air)
+    else:
+        layout = _read_layout(reader, keys, mesh_keys, core_keys)
     if layout.flow and air_keys:
         air_keys = reader.attempt(_at_pressure_of, reader, layout.flow, air_keys)
     inflow = reader.attempt(lambda: read_air(reader, need(air_keys), layout.duct, has_fan=keys.fan is not None))
@@ -175,6 +184,7 @@ def _read_case(reader: CaseReader, document: Toml) -> Case:
         tables=tuple(reader.tables.values()),
         warnings=tuple(reader.all_warnings()),
         source=CaseInputs(reader.file, document, reader.files, mesh_source, reader.resolved, keys.cores),
+        saved_air=saved_air,
     )
 
 
@@ -238,6 +248,19 @@ def _layout_in_user_case(reader: CaseReader, keys: CaseKeys, cores: dict[str, Co
     return _CorePositions(None, boxes, read_duct(reader, {}, boxes, None), flow)
 
 
+def _layout_on_saved_air(
+    reader: CaseReader, keys: CaseKeys, cores: dict[str, CoreKeys], saved: SavedAir | None
+) -> _CorePositions:
+    """Give the cores the sizes that their air was solved with. The duct is for an inlet profile and the maps only."""
+    if saved is None or not cores:
+        return _CorePositions(None, None, None)
+    check_sizes(reader, saved, cores)
+    shapes = dict(zip(cores, saved.points[0].shapes, strict=True))
+    boxes = {name: shape.box for name, shape in shapes.items()}
+    duct = reader.attempt(lambda: read_duct(reader, keys.duct, boxes, None))
+    return _CorePositions(None, boxes, duct, shapes=shapes)
+
+
 def _placements(own_mesh: UserMesh | None) -> dict[str, Placement]:
     return {name: Placement(frame) for name, frame in need(own_mesh).frames.items()}
 
@@ -267,8 +290,10 @@ def _read_cores(
 
     def read(name: str, word: str) -> Core:
         placement = placements.get(name)
-        core = CoreReader(reader, name, word, keys[name], boxes.get(name), air, coolants.get(name), fill_of(placement))
-        return with_shape(reader, core.read(), placement)
+        saved = layout.shapes.get(name)
+        fill = saved.fill if saved else fill_of(placement)
+        core = CoreReader(reader, name, word, keys[name], boxes.get(name), air, coolants.get(name), fill).read()
+        return replace(core, outline=saved.outline, slabs=saved.slabs) if saved else with_shape(reader, core, placement)
 
     cores = [reader.attempt(read, name, word) for name, word in safe_names(list(keys)).items()]
     return tuple(map(need, cores))

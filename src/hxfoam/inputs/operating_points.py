@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,8 @@ from hxfoam.inputs.coolants.circuit import read_coolants
 from hxfoam.inputs.cores.core_types import cores_of_type
 from hxfoam.inputs.document import key_path, paths_of
 from hxfoam.inputs.plausibility import has_implausible_flow
+from hxfoam.inputs.saved_air.reader import air_for_rating
+from hxfoam.inputs.saved_air.settings import setting_numbers, settings_with
 from hxfoam.inputs.schema.air import AirKeys, FanKeys
 from hxfoam.keys import AlreadyReported, need
 from hxfoam.model.case import Case
@@ -44,8 +46,21 @@ def _section_of(key: str) -> str | None:
     return None
 
 
-def is_operating_setting(key: str, value: Any) -> bool:
-    """Return whether a setting changes only the operating point, and not the cores, the duct or the fan curve."""
+@cache
+def _may_set_saved_air(key: str) -> bool:
+    match _path(key):
+        case ["flow", "parameters" | "temperatures" | "heat", _] | ["fans", _, "speed"] | ["fan", "speed"]:
+            return True
+    return _section_of(key) == "air" and _path(key)[-1] != "temperature"
+
+
+def is_operating_setting(key: str, value: Any, on_saved_air: bool = False) -> bool:
+    """Return whether a setting changes only the operating point, and not the cores, the duct or the fan curve.
+
+    `on_saved_air`, so does a number that may be an axis of its map or one of its sources of heat.
+    """
+    if on_saved_air and _may_set_saved_air(key):
+        return setting_numbers(key, value) is not None
     return type(value) in (str, int, float) and _section_of(key) is not None
 
 
@@ -75,7 +90,11 @@ class PointReader:
         if any(part is None for part in parts):
             return None
         (air, ram_pressure), coolants, speed = parts
-        return OperatingPoint(air, coolants.streams, coolants.fixed_duties, ram_pressure, speed)
+        point = OperatingPoint(air, coolants.streams, coolants.fixed_duties, ram_pressure, speed)
+        if self.case.saved_air is None:
+            return point
+        values = settings_with(self.case, {key: value for key, value in settings.items() if _may_set_saved_air(key)})
+        return None if values is None else replace(point, air_settings=values)
 
     def likeness(self, point: OperatingPoint) -> Hashable:
         """Return a key that is equal for all points that can be rated in one batch, from one reading of the tables."""
@@ -112,7 +131,10 @@ class PointReader:
 
     def _air(self, settings: Settings) -> tuple[Stream, float]:
         """Return the air stream and the ram pressure (Pa)."""
-        keys = self._reader.section(AirKeys, self._changed("air", settings), "air")
+        raw = self._changed("air", settings)
+        if self.case.saved_air:
+            raw = air_for_rating(raw, self.case.saved_air)
+        keys = self._reader.section(AirKeys, raw, "air")
         air, _ = read_air(self._reader, keys, self.case.duct, has_fan=self.case.fan is not None)
         if has_implausible_flow(self.case, air):
             raise AlreadyReported

@@ -20,8 +20,9 @@ from scipy import sparse
 
 from hxfoam.keys import Toml
 from hxfoam.model.core import Box
+from hxfoam.physics.face_outline import FaceOutline
 from hxfoam.physics.map_interpolation import MapInterpolation
-from hxfoam.physics.numerics import Array, Mask, floats
+from hxfoam.physics.numerics import TINY, Array, Mask, floats
 
 # The air that leaves a core has no pattern if its root-mean-square deviation is below this, in K.
 LEAST_PATTERN = 1e-3
@@ -47,11 +48,19 @@ class SavedFace:
     entering: Array  # the temperature at which the air enters each cell, from either side, in K
     leaving: Array  # and that at which it leaves
     responses: sparse.csr_array  # of `entering` to each driver, with a row for each cell
+    cover: Array | None = None  # the fraction of each cell that belongs to a face that is not a rectangle
+
+    @cached_property
+    def areas(self) -> Array:
+        """The area of each cell, in m²."""
+        return floats(
+            np.outer(np.diff(self.y_edges), np.diff(self.z_edges)) * (1 if self.cover is None else self.cover)
+        )
 
     @cached_property
     def flows(self) -> Array:
         """The mass flow through each cell, in kg/s."""
-        return floats(self.mass_flux * np.outer(np.diff(self.y_edges), np.diff(self.z_edges)))
+        return self.mass_flux * self.areas
 
     @cached_property
     def weights(self) -> Array:
@@ -87,14 +96,17 @@ class SavedFace:
             return self
         shape = len(y_edges) - 1, len(z_edges) - 1
         areas = sparse.csr_array(sparse.kron(_overlaps(y_edges, self.y_edges), _overlaps(z_edges, self.z_edges)))
-        flux = areas @ self.mass_flux.ravel() / areas.sum(axis=1)
+        inside = np.ones(self.mass_flux.size) if self.cover is None else self.cover.ravel()
+        flux = areas @ (inside * self.mass_flux.ravel()) / (areas @ inside + TINY)
+        cover = None if self.cover is None else (areas @ inside / areas.sum(axis=1)).reshape(shape)
         # Only the air that flows the way of the new cell's net flow counts in its temperatures.
         rows, columns = areas.nonzero()
-        along = np.maximum(self.mass_flux.ravel()[columns] * np.sign(flux)[rows], 0) + 1e-12
+        along = np.maximum((inside * self.mass_flux.ravel())[columns] * np.sign(flux)[rows], 0) + 1e-12
         flows = sparse.csr_array((areas[rows, columns] * along, (rows, columns)), areas.shape)
         means = sparse.diags_array(1 / flows.sum(axis=1)) @ flows
         entering, leaving = ((means @ values.ravel()).reshape(shape) for values in (self.entering, self.leaving))
-        return SavedFace(y_edges, z_edges, flux.reshape(shape), entering, leaving, (means @ self.responses).tocsr())
+        responses = (means @ self.responses).tocsr()
+        return SavedFace(y_edges, z_edges, flux.reshape(shape), entering, leaving, responses, cover)
 
 
 def _overlaps(new: Array, old: Array) -> sparse.csr_array:
@@ -105,6 +117,20 @@ def _overlaps(new: Array, old: Array) -> sparse.csr_array:
 
 
 @dataclass(frozen=True, eq=False)
+class SavedShape:
+    """A core's size and shape, as in `Core`, since the mesh that they were measured in is not at hand."""
+
+    box: Box
+    outline: FaceOutline | None
+    slabs: tuple[float, ...]
+
+    @property
+    def fill(self) -> float:
+        """The fraction of the rectangle around it that the face fills."""
+        return self.outline.fill if self.outline else 1.0
+
+
+@dataclass(frozen=True, eq=False)
 class SavedPoint:
     """What one CFD solution keeps of its air. Arrays have an entry, or a row and a column, for each core."""
 
@@ -112,7 +138,7 @@ class SavedPoint:
     document: Toml  # the case file's keys, with each core's type merged in
     checksums: dict[str, str]  # the SHA-256 of each table that they name
     cores: tuple[str, ...]
-    boxes: tuple[Box, ...]
+    shapes: tuple[SavedShape, ...]
     faces: tuple[SavedFace, ...]
     sources: tuple[HeatSource, ...]
     ambient: float  # in K
@@ -138,7 +164,7 @@ class SavedPoint:
         return replace(
             self,
             cores=cores,
-            boxes=tuple(self.boxes[index] for index in order),
+            shapes=tuple(self.shapes[index] for index in order),
             faces=tuple(replace(self.faces[i], responses=self.faces[i].responses[:, drivers]) for i in order),
             resistances=self.resistances[order],
             free_flows=self.free_flows[order],

@@ -28,8 +28,8 @@ def leaving_temperatures(result: ResolvedPerformance) -> Array:
 def saved_face(inflow: Inflow, result: ResolvedPerformance) -> SavedFace:
     """Return what is saved of one point's inflow and of the core's result on it, as yet without responses."""
     responses = sparse.csr_array((inflow.mass_flux.size, 0))
-    flux = inflow.flows / np.outer(np.diff(inflow.y_edges), np.diff(inflow.z_edges))
-    return SavedFace(inflow.y_edges, inflow.z_edges, flux, inflow.entering, leaving_temperatures(result), responses)
+    maps = inflow.mass_flux, inflow.entering, leaving_temperatures(result)
+    return SavedFace(inflow.y_edges, inflow.z_edges, *maps, responses, inflow.cover)
 
 
 class SavedInflow:
@@ -59,9 +59,9 @@ class SavedInflow:
             rise += self.shares[number, index] * (
                 face.entering.reshape(-1, 1) - saved.ambient + face.responses @ changes
             )
-        flux = self._fluxes[index]
+        flux = self.fluxes[index]
         temperature = self.ambient + rise.reshape(flux.shape)
-        return Inflow(face.y_edges, face.z_edges, flux, temperature, temperature)
+        return Inflow(face.y_edges, face.z_edges, flux, temperature, temperature, face.cover)
 
     def follow(self, results: Mapping[int, ResolvedPerformance]) -> None:
         """Bring `changes` up to date with those of the results that it has not seen."""
@@ -122,7 +122,7 @@ class SavedInflow:
         )
 
     @cached_property
-    def _fluxes(self) -> list[Array]:
+    def fluxes(self) -> list[Array]:
         fluxes = []
         for index, flow in enumerate(self.flows):
             faces = [saved.faces[index] for _, saved in self._points()]

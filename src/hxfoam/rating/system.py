@@ -21,6 +21,7 @@ from hxfoam.rating.limits import limits_of
 from hxfoam.rating.rating_grid import RatingGrid
 from hxfoam.rating.resistance_network import ResistanceNetwork
 from hxfoam.rating.result import CoreRating, Rating
+from hxfoam.rating.saved_stack import SavedStack
 from hxfoam.rating.stack import TOLERANCE, Model, Stack, StackState, analytic, elements, is_coupled
 from hxfoam.warning import LabelledWarning, Severity
 
@@ -35,11 +36,13 @@ class System:
 
     case: Case
     exchangers: tuple[Exchanger, ...]
-    cells: dict[Model, RatingGrid]  # the grid on which each model rates the cores
+    cells: dict[Model, RatingGrid]  # the grid on which each model rates the cores; saved air has its own
 
     @classmethod
     def of(cls, case: Case) -> "System":
         """Characterise the case's cores, and build the resistance network and the grids."""
+        if case.saved_air:
+            return cls(case, tuple(map(exchanger_of, case.cores)), {})
         y, z = (network_planes(case, axis) for axis in (1, 2))
         network = ResistanceNetwork(y, z, stages_of(case, y, z))
         cells: dict[Model, RatingGrid] = {
@@ -71,11 +74,18 @@ class System:
             fine = resolved.cores[index]
             effect = maldistribution_effect_of(exchanger, points.air, fine, points.coolants[index])
             cores.append(CoreRating(exchanger, lumped.cores[index].performance, fine, effect))
-        return Rating(self.case, points, tuple(cores), {"analytic": lumped_path, "elements": path})
+        paths = {"analytic": lumped_path, "elements": path} if lumped_path and path else {}
+        return Rating(self.case, points, tuple(cores), paths)
+
+    def solve_elements(self, points: OperatingPoint, start: StackState | None = None) -> StackState:
+        """Rate a batch of points with the elements model alone, and with G and H as they are."""
+        return self._solve(points, elements, start)[0]
 
     def _solve(
         self, points: OperatingPoint, model: Model, start: StackState | None, tolerance: float = TOLERANCE
-    ) -> tuple[StackState, AirPath]:
+    ) -> tuple[StackState, AirPath | None]:
+        if self.case.saved_air:
+            return SavedStack(self.case, points, self.exchangers, model).solve(start, tolerance), None
         return Stack(self.case, points, self.exchangers, self.cells[model], model).solve(start, tolerance)
 
     def _refitted(self, points: OperatingPoint) -> tuple["System", StackState | None]:
@@ -87,7 +97,7 @@ class System:
         if not any(isinstance(core.heat, Geometry) for core in self.case.cores):
             return self, None
         models: list[Model] = [analytic]
-        if not self.case.is_straight:
+        if self.case.saved_air or not self.case.is_straight:
             models.append(elements)
         elif is_coupled(self.case):
             models.append(analytic)

@@ -18,6 +18,7 @@ from hxfoam.rating.air_path import AirPath
 from hxfoam.rating.duct_grid import blocked_fraction
 from hxfoam.rating.limits import limit_warnings
 from hxfoam.rating.result import Rating
+from hxfoam.rating.saved_warnings import saved_air_warnings
 from hxfoam.units import ZERO_CELSIUS, celsius
 from hxfoam.warning import LabelledWarning, Severity, about, labelled
 
@@ -46,7 +47,9 @@ def rating_warnings(batch: Rating, cfd_path: AirPath | None = None) -> Iterator[
         yield from core_warnings(batch, index)
     if case.fan:
         yield from _fan_warnings(batch, case.fan, cfd_path or batch.paths["elements"])
-    if cfd_path is None:
+    if case.saved_air:
+        yield from saved_air_warnings(batch)
+    elif cfd_path is None:
         yield from _estimate_warnings(batch)
 
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, cast
 
 from hxfoam.results.keys.case import CoreRecord, Result, SizeRecord, SizeResult, TargetRecord
 from hxfoam.results.keys.model import CfdFigures
+from hxfoam.results.keys.saved_air import SavedAirRecord
 from hxfoam.results.keys.shared import ENERGY_BALANCE, CheckRecord
 from hxfoam.results.keys.zone import ZoneRecord, ZoneResult
 from hxfoam.warning import labelled
@@ -139,6 +140,7 @@ def verdict(result: Result | ZoneResult) -> Verdict:
     if status == "not converged":
         return Verdict("bad", "Not converged. Do not use the CFD figures.")
     start = {"converged": "Converged", "rated": "Rated without CFD", "measured": "Measured"}[status]
+    start = "Rated on saved air" if "saved_air" in result else start
     checks = [check for core in result["cores"].values() for check in core["checks"]]
     if "flow" in result:
         flow = cast(Result, result)["flow"]
@@ -177,7 +179,7 @@ def warning_severities(result: Mapping[str, Any]) -> list[str]:
 
 def case_sentences(result: Result) -> list[str]:
     """Return a sentence on each finding about the whole case: a target, a size, the mesh study or an oscillation."""
-    sentences = []
+    sentences = [_saved_air_sentence(result["saved_air"])] if "saved_air" in result else []
     if "target" in result:
         sentences.append(_target_sentence(result["target"]))
     if "size" in result:
@@ -196,6 +198,16 @@ def core_sentences(result: Result, name: str) -> list[str]:
     core = result["cores"][name]
     sentences = [_tubes_sentence(name, core)] if "tubes" in core else []
     return [*sentences, *(_installed_sentences(name, core["cfd"]) if "flow" in result else ())]
+
+
+def _saved_air_sentence(saved: SavedAirRecord) -> str:
+    points = saved["points"]
+    place = ", ".join(f"{key} = {text}" for key, text in saved["parameters"].items())
+    start = f"The air is that which the CFD saved in {saved['folder']}"
+    if len(points) == 1:
+        return f"{start}, for “{points[0]['name']}”."
+    nearest = f"the nearest is “{points[0]['name']}”, with {100 * points[0]['weight']:.0f} % of the weight"
+    return f"{start}, interpolated to {place} between {len(points)} of its points; {nearest}."
 
 
 def _oscillation_sentences(result: Result) -> Iterator[str]:

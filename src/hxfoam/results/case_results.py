@@ -27,6 +27,7 @@ from hxfoam.results.fans import unrated_fan_warnings
 from hxfoam.results.flow import FlowResults
 from hxfoam.results.keys.case import MeshStudyRecord
 from hxfoam.results.keys.shared import ENERGY_BALANCE
+from hxfoam.results.saved_air import SavedAirResults
 from hxfoam.results.series import upstream_cores
 from hxfoam.solving.solution import DuctSolution, Solution
 from hxfoam.units import celsius
@@ -92,6 +93,10 @@ class CaseResults:
     mesh_study: MeshStudyRecord | None = None
     flow: FlowResults | None = None  # if the solution is that of a user's own case
 
+    @cached_property
+    def saved_air(self) -> SavedAirResults | None:
+        return SavedAirResults(self.rating) if self.rating.case.saved_air else None
+
     @property
     def duct_solution(self) -> DuctSolution | None:
         """The solution, if it is that of a case which hxfoam generated."""
@@ -143,6 +148,8 @@ class CaseResults:
         """
         if self.flow:
             return self.flow.recirculated_warming(self.cores.index(core))
+        if self.saved_air:
+            return float(self.saved_air.recirculated_warming[self.cores.index(core)])
         path = self.duct_solution.path if self.duct_solution else self.rating.paths["elements"]
         if not (path.recirculation and path.recirculation.fraction):
             return 0.0
@@ -157,6 +164,8 @@ class CaseResults:
     @cached_property
     def _is_upstream(self) -> Mask:
         """Whether core j (column) is upstream of core i (row). In a duct, that is so if it covers any of its face."""
+        if saved := self.rating.case.saved_air:
+            return saved.is_upstream
         if not self.flow:
             boxes = [core.box for core in self.rating.case.cores]
             return np.array(
@@ -176,7 +185,7 @@ class CaseResults:
 
         Identical tubes, which the elements model rates as one, are expanded.
         """
-        if core.measured:
+        if core.measured or self.saved_air:
             return self.mapped_model(core).face
         face = core.rated.elements.face.subdivided(*map_edges(self.rating.case, core.rated.core))
         return face.within_outline(core.rated.core)
@@ -201,7 +210,8 @@ class CaseResults:
     def notes(self) -> list[str]:
         """The assumptions that a reader should know, but that are no reason to doubt the results."""
         core_notes = [*direction_notes(self.directions), *(note for core in self.cores for note in core.notes())]
-        return list(dict.fromkeys([*(self.flow.facts.notes if self.flow else ()), *self.mesh_remarks, *core_notes]))
+        air_notes = self.flow.facts.notes if self.flow else self.saved_air.notes() if self.saved_air else ()
+        return list(dict.fromkeys([*air_notes, *self.mesh_remarks, *core_notes]))
 
     @property
     def directions(self) -> dict[str, Directions]:

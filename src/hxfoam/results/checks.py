@@ -72,6 +72,8 @@ def has_uniform_inflow(case: Case, core: Core) -> bool:
     The air downstream of another core is not uniform. With a fan, the downstream cores also change the flow through the
     first.
     """
+    if case.saved_air:
+        return False
     is_first = core.name == case.cores[0].name and core.fed_by is None
     return case.is_straight and not case.inlet.profiles and is_first and not (case.is_driven and len(case.cores) > 1)
 

@@ -19,6 +19,8 @@ from hxfoam.rating.measured_air import heating_factor, with_flow_scaled
 from hxfoam.rating.warnings import core_warnings
 from hxfoam.results.checks import OBSTRUCTED, Check
 from hxfoam.results.keys.shared import ENERGY_BALANCE
+from hxfoam.results.recirculation import CLOSED_LOOP as CLOSED_LOOP
+from hxfoam.results.recirculation import recirculated_warming
 from hxfoam.results.series import upstream_cores
 from hxfoam.solving.user_case.air_origins import AirOrigins
 from hxfoam.solving.user_case.installed_cores import InstalledSolution
@@ -28,8 +30,6 @@ from hxfoam.solving.user_case.run_summary import RunSummary
 HEAT_BALANCE_TOLERANCE = 0.005
 # The duty is expected this close to the elements model's, which it follows.
 DUTY_TOLERANCE = 0.01
-# From this fraction of recirculated air on, the temperature of the fresh air cannot be inferred.
-CLOSED_LOOP = 0.95
 # A warning is given if the flow was solved without an effect of heating that is this fraction of the pressure drop.
 NOTABLE_HEATING = 0.03
 # A warning is given if a zone's resistance needed a correction by more than this factor, besides that for heating.
@@ -121,38 +121,9 @@ class FlowResults:
 
     @cached_property
     def _recirculated_warming(self) -> Array:
-        """The rise w in each core's air inlet temperature by air from any core that is not upstream of it, in K.
-
-        With the fractions a of `air_from`, that air adds Σ a·(T_out − T_fresh). A core upstream hands on the part p of
-        its own w that outlasts it, which adds Σ a·p·w. With a fixed duty p is 1, and otherwise 1 − ε on the air side.
-
-        T_fresh is the case's air temperature. If the case has other heat, it is that of the air which has passed no
-        core: (T_in − Σ a·T_out)/(1 − Σ a), over all cores.
-        """
-        case = self.solution.rating.case
         results = [core.cfd.performance for core in self.solution.cores]
-        inlet = floats([result.air_inlet for result in results])
-        outlet = floats([result.air_outlet for result in results])
-        air_from = self._air_from
-        is_upstream = self.is_upstream
-
-        fresh = np.full(len(results), case.air.temperature)
-        from_cores = air_from.sum(axis=1)
-        if not self.facts.is_only_heat:
-            np.divide(inlet - air_from @ outlet, 1 - from_cores, out=fresh, where=from_cores <= CLOSED_LOOP)
-        returning = np.where(is_upstream, 0.0, air_from)
-        warming = returning @ outlet - returning.sum(axis=1) * fresh
-
-        # Where nothing else warms the air, the measured rise is more accurate than one from mean outlet temperatures.
-        is_closed = self.origins.recirculation > CLOSED_LOOP
-        is_whole_rise = is_closed | (self.facts.is_only_heat & ~is_upstream.any(axis=1))
-        warming = np.where(is_whole_rise, inlet - case.air.temperature, warming)
-        outlasting = [
-            1.0 if core.fixed_duty is not None else 1 - result.effectiveness * result.min_capacity / result.air_capacity
-            for core, result in zip(case.cores, results, strict=True)
-        ]
-        handed_on = np.where(is_upstream & ~is_whole_rise[:, None], air_from * floats(outlasting).clip(0, 1), 0.0)
-        return floats(np.linalg.solve(np.eye(len(results)) - handed_on, warming))
+        origins = self._air_from, self.origins.recirculation, self.is_upstream
+        return recirculated_warming(self.solution.rating.case, results, *origins, self.facts.is_only_heat)
 
     def recirculation_loss(self, index: int) -> float | None:
         """Return the duty that fresh air in place of the recirculated air would add, in W, or None in a closed loop."""

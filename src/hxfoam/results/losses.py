@@ -56,7 +56,10 @@ class DutyLosses:
 def installation_losses(results: CaseResults) -> dict[str, DutyLosses]:
     """Return the losses by core. A core with uniform flows, whose air flow is not reduced, has none."""
     rating = results.rating
-    free_flows = free_flows_in_user_case(results.flow) if results.flow else free_flows_in_duct(rating)
+    if results.saved_air:
+        free_flows = results.saved_air.free_flows()
+    else:
+        free_flows = free_flows_in_user_case(results.flow) if results.flow else free_flows_in_duct(rating)
     losses = {}
     for core in results.cores:
         free_flow = free_flows.get(core.name)
@@ -72,6 +75,7 @@ def _reference_flow(case: Case, core: Core, free_flow: float | None) -> Referenc
     """Return the datasheet's air flow, or else `free_flow`. A flow that the case states is no installation's doing."""
     heat = core.heat
     is_found = case.flow is not None or case.is_driven or case.is_open
+    is_found |= case.saved_air is not None and not case.saved_air.points[0].is_flow_given
     if is_found and isinstance(heat, HeatData) and np.ptp(heat.air_flow) < SAME_FLOW * heat.air_flow.max():
         return ReferenceFlow(float(heat.air_flow.mean()) * core.area / (heat.width * heat.height), "datasheet")
     return None if free_flow is None else ReferenceFlow(free_flow, "fan")

@@ -85,6 +85,8 @@ def result_record(results: CaseResults) -> Result:
         record["run"] = cast(RunRecord, asdict(results.solution.run))
     if results.duct_solution:
         _add_recirculation(record, case, results.duct_solution.path)
+    if results.saved_air:
+        record["saved_air"] = results.saved_air.record()
     if results.flow:
         _add_flow(record, results.flow)
         if fans := fan_results(case, results.flow.facts):

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from hxfoam.exchangers.kinds import exchanger_of
 from hxfoam.keys import need
 from hxfoam.model.case import Case
-from hxfoam.model.saved_air import SavedFace, SavedPoint
+from hxfoam.model.saved_air import SavedFace, SavedPoint, SavedShape
 from hxfoam.physics.numerics import Array, floats
 from hxfoam.rating.saved_inflow import saved_face
+from hxfoam.rating.saved_warnings import resistance_of
 from hxfoam.results.case_results import CaseResults
 from hxfoam.results.duct_responses import with_duct_responses
 from hxfoam.results.flow import FlowResults
@@ -45,7 +45,7 @@ def saved_point(results: CaseResults) -> SavedPoint | None:
         | {"cores": case.source.cores},
         checksums={name: hashlib.sha256(content).hexdigest() for name, content in case.source.files.items()},
         cores=names,
-        boxes=tuple(core.box for core in case.cores),
+        shapes=tuple(SavedShape(core.box, core.outline, core.slabs) for core in case.cores),
         faces=tuple(faces),
         sources=flow.origins.sources if flow else (),
         ambient=float(case.air.temperature),
@@ -55,20 +55,12 @@ def saved_point(results: CaseResults) -> SavedPoint | None:
         is_flow_given=not (flow or case.is_driven or case.is_open or case.is_obstructed),
         is_only_heat=flow.facts.is_only_heat if flow else True,
         is_traced=bool(flow and flow.origins.faces),
-        resistances=resistances_of(case),
+        resistances=floats([resistance_of(rated.exchanger) for rated in results.rating.cores]),
         free_flows=floats([free_flows.get(name, np.nan) for name in names]),
         recirculation=recirculation,
         air_from=air_from,
         is_upstream=is_upstream,
         faults=tuple(_faults(results)),
-    )
-
-
-def resistances_of(case: Case) -> Array:
-    """Return each core's G and H, both times its depth, as its own data give them."""
-    laws = [exchanger_of(core).characteristic.porous for core in case.cores]
-    return floats(
-        [[law.viscous * core.depth, law.inertial * core.depth] for law, core in zip(laws, case.cores, strict=True)]
     )
 
 

@@ -43,6 +43,13 @@ def generate(case: Case | CaseSource, out: PathLike, np: int = 1, *, openfoam: s
     return folder / "foam"
 
 
+def refuse_saved_air(case: Case) -> None:
+    """Raise InputError if the case takes its air from finished runs, and so has nothing for the CFD to solve."""
+    if case.saved_air:
+        remedy = "Use `hxfoam rate`, or `hxfoam sweep` without --model cfd; or remove flow.results"
+        raise bad_input(case.source.file, "flow.results", "saved air takes the place of the CFD", remedy)
+
+
 def plan_setup(
     case: Case, ranks: int, release: Release, inspected: dict[str, CoreInspection] | None = None
 ) -> CaseSetup:
@@ -51,6 +58,7 @@ def plan_setup(
     The cores in an own mesh are inspected, unless they have been.
     """
     check_count("--np", ranks, "MPI ranks")
+    refuse_saved_air(case)
     if case.flow:
         remedy = "Use `hxfoam run`, with flow.solve = false if you solve the flow yourself"
         raise bad_input(

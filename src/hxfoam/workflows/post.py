@@ -13,6 +13,7 @@ from hxfoam.inputs.user_mesh.zone_case import ZoneCase
 from hxfoam.model.case import Case, CaseInputs
 from hxfoam.rating.system import rate_case
 from hxfoam.report.maps import map_names, write_maps, write_maps_in_place
+from hxfoam.results.case_results import CaseResults
 from hxfoam.results.keys.case import MeshStudyRecord, Result
 from hxfoam.results.keys.zone import ZoneResult
 from hxfoam.results.placed_maps import zone_map_in_place
@@ -104,6 +105,9 @@ def post(
 def _post_run(folder: Path) -> Result:
     """Measure the solution of an earlier run again, and rewrite its results."""
     case = stored_case(folder)
+    if case.saved_air:
+        with claim(folder, CASE_FOLDER) as locked_folder:
+            return write_results(CaseResults(rate_case(case)), locked_folder)
     if case.flow:
         with claim(folder, CASE_FOLDER) as locked_folder:
             result = post_user_case(case, locked_folder)

@@ -21,7 +21,7 @@ from hxfoam.solving.generated_case.solver import GeneratedCase
 from hxfoam.workflows.arguments import PathLike, check_count
 from hxfoam.workflows.duct_checks import setup_warnings
 from hxfoam.workflows.findings import announce
-from hxfoam.workflows.generate import plan_setup, stage_of, write_foam_case
+from hxfoam.workflows.generate import plan_setup, refuse_saved_air, stage_of, write_foam_case
 from hxfoam.workflows.output.folder import CASE_FOLDER, StagingFolder
 from hxfoam.workflows.output.locking import claim
 from hxfoam.workflows.output.safety import refuse_code
@@ -61,6 +61,7 @@ def run(
     """
     case = as_case(case)
     check_count("--np", np, "MPI ranks")
+    refuse_saved_air(case)
     if case.flow:
         if mesh_study:
             raise bad_input(case.source.file, "--mesh-study", "the mesh is your case's own", "Leave the option out")

@@ -14,7 +14,8 @@ from scipy import sparse
 
 from hxfoam.errors import BadValue
 from hxfoam.model.core import Box
-from hxfoam.model.saved_air import HeatSource, SavedFace, SavedPoint
+from hxfoam.model.saved_air import HeatSource, SavedFace, SavedPoint, SavedShape
+from hxfoam.physics.face_outline import FaceOutline
 from hxfoam.physics.numerics import Array, floats
 
 AIR_FILE = "air.npz"
@@ -41,7 +42,11 @@ def as_bytes(points: Sequence[SavedPoint], left_out: Sequence[str] = ()) -> byte
         responses = sparse.vstack([face.responses for face in point.faces], "coo")
         own = {name: getattr(point, name) for name in _ARRAYS}
         own |= {name: np.concatenate([getattr(face, name).ravel() for face in point.faces]) for name in _MAPS}
-        own |= {"boxes": [[box.low, box.size] for box in point.boxes]}
+        own |= {"boxes": [[shape.box.low, shape.box.size] for shape in point.shapes]}
+        for index, (shape, face) in enumerate(zip(point.shapes, point.faces, strict=True)):
+            parts = (asdict(shape.outline) if shape.outline else {}) | {"cells": face.cover}
+            parts["slabs"] = shape.slabs if len(shape.slabs) > 2 else None
+            own |= {f"{index}/{name}": values for name, values in parts.items() if values is not None}
         own |= {"responses": responses.data, "cells": responses.row, "drivers": responses.col}
         arrays |= {f"{number}/{name}": values for name, values in own.items()}
     text = json.dumps({"format": FORMAT, "points": described, "left_out": left_out}, default=str)
@@ -78,6 +83,18 @@ def _point(description: dict[str, Any], arrays: Mapping[str, Any], number: int) 
             raise ValueError
         return values
 
+    def has(name: str) -> bool:
+        return f"{number}/{name}" in arrays
+
+    def shape_of(index: int, box: Box) -> SavedShape:
+        outline = None
+        if has(f"{index}/cover"):
+            y, z = array(f"{index}/y_edges", -1), array(f"{index}/z_edges", -1)
+            outline = FaceOutline(y, z, array(f"{index}/cover", len(y) - 1, len(z) - 1))
+        return SavedShape(
+            box, outline, tuple(array(f"{index}/slabs", -1).tolist()) if has(f"{index}/slabs") else (0, 1)
+        )
+
     cores = tuple(map(str, description["cores"]))
     count = len(cores)
     sources = tuple(
@@ -90,10 +107,11 @@ def _point(description: dict[str, Any], arrays: Mapping[str, Any], number: int) 
     maps = [array(name, starts[-1]) for name in _MAPS]
     places = array("cells", -1).astype(int), array("drivers", -1).astype(int)
     responses = sparse.csr_array((array("responses", -1), places), (starts[-1], 2 * count + len(sources)))
-    faces = []
+    faces: list[SavedFace] = []
     for (y, z), shape, start, end in zip(edges, shapes, starts[:-1], starts[1:], strict=True):
         flux, entering, leaving = (values[start:end].reshape(shape) for values in maps)
-        faces.append(SavedFace(y, z, flux, entering, leaving, responses[start:end]))
+        cover = array(f"{len(faces)}/cells", *shape) if has(f"{len(faces)}/cells") else None
+        faces.append(SavedFace(y, z, flux, entering, leaving, responses[start:end], cover))
     if len(faces) != count or not all(face.flows.sum() > 0 for face in faces):
         raise ValueError
     numbers: dict[str, Any] = {name: float(description[name]) for name in _NUMBERS}
@@ -102,7 +120,7 @@ def _point(description: dict[str, Any], arrays: Mapping[str, Any], number: int) 
         document=dict(description["document"]),
         checksums=dict(description["checksums"]),
         cores=cores,
-        boxes=tuple(Box(low, size) for low, size in array("boxes", count, 2, 3)),
+        shapes=tuple(shape_of(index, Box(*box)) for index, box in enumerate(array("boxes", count, 2, 3))),
         faces=tuple(faces),
         sources=sources,
         resistances=array("resistances", count, 2),

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from hxfoam.inputs.schema.air import AirKeys, InstalledFanKeys, ProfileKeys
 from hxfoam.inputs.schema.coolant_split import DistributionKeys, PortKeys, TanksKeys
 from hxfoam.inputs.schema.core import CoolantKeys, CoreKeys
+from hxfoam.inputs.schema.mesh import AnyFlowKeys
 from hxfoam.inputs.schema.tables import HeatKeys, PressureDropKeys
 from hxfoam.keys import KeySchema, Text, Toml, signed
 
@@ -40,6 +41,7 @@ SECTION_AT: dict[tuple[str, ...], type[KeySchema]] = {
     ("air",): AirKeys,
     ("air", "temperature"): ProfileKeys,
     ("air", "velocity"): ProfileKeys,
+    ("flow",): AnyFlowKeys,
     ("fans", "*"): InstalledFanKeys,
     ("cores", "*"): CoreKeys,
     ("cores", "*", "coolant"): CoolantKeys,

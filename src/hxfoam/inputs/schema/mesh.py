@@ -20,14 +20,27 @@ class MeshKeys(KeySchema):
     growth: Annotated[Number, Field(ge=1, le=3)] | None = None
 
 
-class FlowKeys(KeySchema):
-    """The keys of [flow]: the user's own OpenFOAM case."""
+class AnyFlowKeys(KeySchema):
+    """The keys of [flow], whether it names an OpenFOAM case or the results of one."""
 
-    case: str
+    alternatives = ((("case",), ("results", "variant")),)
     solve: StrictBool = True
     temperatures: dict[str, Temperature] = {}
     heat: dict[str, Annotated[float, signed("power")]] = {}
     parameters: Toml = {}
+
+
+class FlowKeys(AnyFlowKeys):
+    """The keys of [flow] for the user's own OpenFOAM case."""
+
+    case: str
+
+
+class SavedFlowKeys(AnyFlowKeys):
+    """The keys of [flow] for saved air."""
+
+    results: str
+    variant: Text | None = None  # the `flow.case` whose points are used, if a sweep has several
 
 
 class SolverKeys(KeySchema):

@@ -5,6 +5,7 @@ from typing import Annotated, NotRequired, TypedDict
 from hxfoam.results.keys import shared
 from hxfoam.results.keys.geometry import GeometryRecord
 from hxfoam.results.keys.model import AnalyticFigures, CfdFigures, ElementsFigures, Tubes
+from hxfoam.results.keys.saved_air import SavedAirRecord
 
 
 class DirectionsRecord(TypedDict):
@@ -158,7 +159,7 @@ class AirPathRecords(TypedDict):
 
     duct: Annotated[
         dict[str, DuctRecord],
-        "the duct by model: `analytic`, `elements`, and `cfd` if it was solved; empty after a run with `[flow]`",
+        "the duct by model: `analytic`, `elements`, and `cfd` if it was solved; empty with `[flow]`",
     ]
     fan: NotRequired[Annotated[dict[str, FanRecord], "the fan's operating point by model, if there is a fan"]]
 
@@ -175,6 +176,7 @@ class Result(AirPathRecords):
     warning_details: Annotated[list[WarningRecord], "one entry for each of `warnings`, in the same order"]
     run: NotRequired[Annotated[RunRecord, "the size of the CFD run, after `run` and `post`"]]
     flow: NotRequired[Annotated[FlowRecord, "the run in the user's case, with `[flow]`"]]
+    saved_air: NotRequired[Annotated[SavedAirRecord, "where the air came from, with `flow.results`"]]
     fans: NotRequired[Annotated[dict[str, InstalledFanRecord], "each fan of `[fans]` by name, after `run` and `post`"]]
     target: NotRequired[Annotated[TargetRecord, "the solution for `[target]`, if the case has one"]]
     cores: Annotated[dict[str, CoreRecord], "the results of each core, by name"]

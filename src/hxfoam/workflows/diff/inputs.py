@@ -7,9 +7,9 @@ from functools import cached_property
 
 from hxfoam.inputs.cores.core_types import tables_in, with_types_merged
 from hxfoam.inputs.document import dotted_key, key_path
+from hxfoam.inputs.key_values import comparable, flattened
 from hxfoam.keys import Toml
 from hxfoam.results.keys.diff import InputChange
-from hxfoam.workflows.input_values import comparable, flattened
 from hxfoam.workflows.sweep.points import as_text
 
 CHECKSUM_DIGITS = 8  # how many are shown

@@ -5,8 +5,8 @@ from collections.abc import Callable, Hashable
 
 from hxfoam.errors import BadValue, bad_input
 from hxfoam.inputs.document import paths_of
+from hxfoam.inputs.key_values import comparable
 from hxfoam.workflows.diff.sides import Side, Solved
-from hxfoam.workflows.input_values import comparable
 
 
 def matched_points(baseline: Side, variant: Side) -> dict[Solved, Solved]:

@@ -9,7 +9,8 @@ from hxfoam._version import __version__
 from hxfoam.cfd.user_case.user_setup import is_incompressible
 from hxfoam.errors import bad_input
 from hxfoam.inputs.document import CaseSource
-from hxfoam.inputs.loader import NOMINAL_VELOCITY, as_case
+from hxfoam.inputs.loader import as_case
+from hxfoam.inputs.saved_air.reader import NOMINAL_VELOCITY
 from hxfoam.model.case import Case
 from hxfoam.results.keys.export import ExportedCore, ExportResult
 from hxfoam.units import ZERO_CELSIUS

@@ -17,6 +17,7 @@ from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.cores.core_types import with_types_merged
 from hxfoam.inputs.loader import build_case
 from hxfoam.inputs.names import safe_names
+from hxfoam.inputs.saved_air.reader import is_on_saved_air
 from hxfoam.model.case import Case, CaseInputs
 from hxfoam.warning import from_stored
 from hxfoam.workflows.output.fingerprint import software_stamps
@@ -151,7 +152,7 @@ def _checked_manifest(folder: Path) -> Manifest:
         _check_entry(folder, manifest, key, kind)
     if manifest["format"] >= FIRST_RESOLVED_FORMAT:
         _check_entry(folder, manifest, "resolved", dict)
-    if not (folder / "foam").is_dir() or not manifest["case"]:
+    if not ((folder / "foam").is_dir() or is_on_saved_air(manifest["case"])) or not manifest["case"]:
         raise bad_input(folder, "", "this folder holds no OpenFOAM case of a run", "Make one with `hxfoam run`")
     return manifest
 
@@ -166,6 +167,8 @@ def _with_stored_mesh(document: dict[str, Any]) -> dict[str, Any]:
 
     The stored copy of `mesh.file` has hxfoam's names for zones and patches, and a half model has been mirrored.
     """
+    if is_on_saved_air(document):
+        return document
     if isinstance(flow := document.get("flow"), dict):
         return document | {"flow": flow | {"case": STORED_CORES}}
     mesh = document.get("mesh")

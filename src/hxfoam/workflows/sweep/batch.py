@@ -12,6 +12,7 @@ import numpy as np
 
 from hxfoam.errors import HxfoamError
 from hxfoam.inputs.operating_points import PointReader, is_operating_setting
+from hxfoam.inputs.saved_air.reader import is_on_saved_air
 from hxfoam.model.case import Case
 from hxfoam.model.operating_point import OperatingPoint
 from hxfoam.physics.points import messages_by_point, stack
@@ -38,8 +39,11 @@ def rate_batches(study: Study, points: list[Point]) -> Iterator[dict[int, PointR
     if study.model != "rate":
         return
     groups: dict[str, dict[int, Point]] = defaultdict(dict)
+    on_saved_air = is_on_saved_air(study.document) or any("flow.results" in point for point in points[:1])
     for index, point in enumerate(points):
-        all_but_conditions = [key if is_operating_setting(key, value) else (key, value) for key, value in point.items()]
+        all_but_conditions = [
+            key if is_operating_setting(key, value, on_saved_air) else (key, value) for key, value in point.items()
+        ]
         groups[repr(all_but_conditions)][index] = point
     for group in groups.values():
         for case, matching in _points_by_case(study, group):
@@ -71,7 +75,9 @@ def _points_by_case(study: Study, waiting: dict[int, Point]) -> Iterator[tuple[C
 def _rate_in_batches(system: System, points: dict[int, OperatingPoint]) -> Iterator[dict[int, PointResult]]:
     """Rate the operating points in batches of limited size, and yield each batch's results by index."""
     # Batches are taken from the end of `waiting`, so it is reversed.
-    size = min(MAX_BATCH_POINTS, 1 + MAX_BATCH_CELLS // system.cells[elements].areas.size)
+    saved = system.case.saved_air
+    cells = sum(face.mass_flux.size for face in saved.points[0].faces) if saved else system.cells[elements].areas.size
+    size = min(MAX_BATCH_POINTS, 1 + MAX_BATCH_CELLS // cells)
     waiting = np.array_split(list(points), math.ceil(len(points) / size))[::-1]
     while waiting:
         indices = waiting.pop().tolist()

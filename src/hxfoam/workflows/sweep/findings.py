@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from hxfoam.inputs.key_values import flattened
 from hxfoam.report.outcome_text import (
     SHOWN,
     TextRow,
@@ -28,7 +29,6 @@ from hxfoam.results.outcome import (
     limit_passed,
 )
 from hxfoam.results.ranking import Ranking, rank
-from hxfoam.workflows.input_values import flattened
 from hxfoam.workflows.sweep.stored import StoredSweep
 from hxfoam.workflows.sweep.variants import Variants, find_variants
 

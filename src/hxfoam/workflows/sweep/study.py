@@ -17,9 +17,10 @@ from typing import Any, cast
 from hxfoam._files import read_json, write_atomically
 from hxfoam.cfd.dialects import Release
 from hxfoam.cfd.running.installation import find_openfoam
-from hxfoam.errors import HxfoamError, NotConvergedError, SolverError, quoted
+from hxfoam.errors import BadValue, HxfoamError, NotConvergedError, SolverError, quoted
 from hxfoam.inputs.document import named_files, with_overrides
 from hxfoam.inputs.loader import build_case
+from hxfoam.inputs.saved_air.folder import saved_contents
 from hxfoam.model.case import Case
 from hxfoam.results.keys.case import Result
 from hxfoam.warning import grouped_warnings
@@ -33,9 +34,11 @@ from hxfoam.workflows.output.fingerprint import (
     software_stamps,
     user_case_stamps,
 )
+from hxfoam.workflows.output.manifest import MANIFEST
 from hxfoam.workflows.rate import rate
 from hxfoam.workflows.run import run_in_duct
 from hxfoam.workflows.solved_case import require_converged
+from hxfoam.workflows.sweep.folder import MARKER_FILE
 from hxfoam.workflows.sweep.neighbours import Neighbours
 from hxfoam.workflows.sweep.points import Point, as_text
 from hxfoam.workflows.user_case.commands import run_in_user_case
@@ -115,6 +118,8 @@ class Study:
         return str(self.release) if self.release else None
 
     def _stamps(self, path: Path) -> Stamps:
+        if any((path / marker).exists() for marker in (MANIFEST, MARKER_FILE)):
+            return _saved_air_stamps(path)
         return user_case_stamps(path) if "flow" in self.document and path.is_dir() else content_stamps(path)
 
     def record_of(self, name: str) -> Path:
@@ -221,6 +226,12 @@ class Study:
                 shown = name if name.startswith("$") else os.path.relpath(Path(path, name), self.file.parent)
                 return f"{shown} has changed"
         return None
+
+
+def _saved_air_stamps(folder: Path) -> Stamps:
+    with contextlib.suppress(BadValue):
+        return {".": hashlib.sha256(saved_contents(folder)).hexdigest()}
+    return {}
 
 
 def _from_result(result: Result, error: str = "", exit_status: int = 0) -> PointResult:
