@@ -33,6 +33,7 @@ nav:
       - Fans in your own case: fans.md
       - Many cores: many-cores.md
       - Placing a core: placing.md
+      - Putting cores into your mesh: meshing.md
       - Your own meshes: own-meshes.md
       - Views and ParaView: views.md
       - Sweeps: sweeps.md

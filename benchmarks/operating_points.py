@@ -2,11 +2,13 @@
 
 import csv
 import json
+import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
-from timing import ROOT, timed_hxfoam
+from timing import ROOT, environment, timed_hxfoam
 
 CORE = "radiator"
 
@@ -20,7 +22,8 @@ def settings_of(row: dict[str, str]) -> list[str]:
 def sweep_against_single_runs(folder: Path, example: Path = ROOT / "cases/front-end") -> None:
     """Print each point's top tank temperature and iterations both ways, and the ratio of the total CPU times."""
     case = shutil.copytree(example, folder / "front-end")
-    subprocess.run([case / "Allmesh"], check=True, stdout=subprocess.DEVNULL)
+    with_hxfoam = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    subprocess.run([case / "Allmesh"], check=True, stdout=subprocess.DEVNULL, env=environment() | with_hxfoam)
     file, points, out = case / "front-end.toml", case / "front-end-sweep-points.csv", folder / "front-end-sweep"
     timed_hxfoam("rate", file, "--set=air.velocity=3")  # fills the caches
     sweep = timed_hxfoam("sweep", file, "--points", points, "--model=cfd", "--jobs=1", "--out", out)

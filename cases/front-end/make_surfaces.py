@@ -1,6 +1,6 @@
 """Write the STL surfaces of a car's front end, which a CAD program would otherwise give.
 
-Usage: python3 make_surfaces.py base|sealed. Lengths are in metres; x points rearwards and z upwards.
+Usage: python3 make_surfaces.py base|sealed CASE. Lengths are in metres; x points rearwards and z upwards.
 """
 
 import math
@@ -14,8 +14,7 @@ Surface = list[tuple[Point, Point, Point]]
 
 BAY_Y, BAY_Z = (-0.5, 0.5), (0.2, 0.85)
 GRILLE_Y, GRILLE_Z = (-0.3, 0.3), (0.35, 0.55)
-LTR = (0.150, 0.172), (-0.30, 0.30), (0.30, 0.68)  # the low-temperature radiator
-RADIATOR = (0.225, 0.257), (-0.32, 0.32), (0.30, 0.74)
+RADIATOR = (0.225, 0.257), (-0.32, 0.32), (0.30, 0.74)  # the shroud and the seal end on it
 ENGINE = (0.6, 1.0), (-0.3, 0.25), (0.3, 0.75)
 FAN_HEIGHT, FAN_RADIUS, HUB_RADIUS = 0.52, 0.19, 0.07
 SHROUD_X, RING_END_X, HUB_END_X = 0.35, 0.425, 0.45
@@ -109,16 +108,15 @@ def write_stl(path: Path, surface: Surface) -> None:
     path.write_text("\n".join([*lines, f"endsolid {path.stem}", ""]))
 
 
-def main(variant: str) -> None:
-    frames = sides(*LTR) + sides(*RADIATOR)  # the cores' tanks and side plates
+def main(variant: str, case: str) -> None:
+    walls = {"body": body(), "engine": box(*ENGINE), "shroud": shroud(), "hub": hub()}
     if variant == "sealed":  # a seal from the radiator to the body keeps hot air from coming back around it
-        frames += bulkhead(RADIATOR[0][0], *RADIATOR[1:])
-    walls = {"body": body(), "engine": box(*ENGINE), "shroud": shroud(), "hub": hub(), "frames": frames}
-    folder = Path(variant, "constant/triSurface")
+        walls["shroud"] += bulkhead(RADIATOR[0][0], *RADIATOR[1:])
+    folder = Path(case, "constant/triSurface")
     folder.mkdir(parents=True, exist_ok=True)
-    for name, surface in (walls | {"ltr": box(*LTR), "radiator": box(*RADIATOR)}).items():
+    for name, surface in walls.items():
         write_stl(folder / f"{name}.stl", surface)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(*sys.argv[1:])

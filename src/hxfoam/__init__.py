@@ -16,6 +16,7 @@ __all__ = [
     "FitResult",
     "HxfoamError",
     "InputError",
+    "MeshResult",
     "NotConvergedError",
     "ReduceResult",
     "Result",
@@ -34,6 +35,7 @@ __all__ = [
     "generate",
     "load",
     "post",
+    "prepare_mesh",
     "rate",
     "reduce",
     "run",
@@ -52,6 +54,7 @@ if typing.TYPE_CHECKING:
     from hxfoam.results.keys.export import ExportResult
     from hxfoam.results.keys.fit import FitResult
     from hxfoam.results.keys.geometry import CompareResult
+    from hxfoam.results.keys.mesh import MeshResult
     from hxfoam.results.keys.reduction import ReduceResult
     from hxfoam.results.keys.sweep import SweepResult
     from hxfoam.results.keys.validation import ValidateResult
@@ -66,6 +69,7 @@ if typing.TYPE_CHECKING:
     from hxfoam.workflows.generate import generate
     from hxfoam.workflows.load import load
     from hxfoam.workflows.post import post
+    from hxfoam.workflows.prepare_mesh import prepare_mesh
     from hxfoam.workflows.rate import rate
     from hxfoam.workflows.reduce import reduce
     from hxfoam.workflows.run import run
@@ -83,6 +87,7 @@ else:
         "ExportResult": "results.keys.export",
         "FaceMap": "results.maps",
         "FitResult": "results.keys.fit",
+        "MeshResult": "results.keys.mesh",
         "ReduceResult": "results.keys.reduction",
         "Result": "results.keys.case",
         "SizeResult": "results.keys.case",

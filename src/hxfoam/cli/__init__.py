@@ -9,6 +9,7 @@ from hxfoam.cli import check as check
 from hxfoam.cli import design as design
 from hxfoam.cli import diff as diff
 from hxfoam.cli import export as export
+from hxfoam.cli import mesh as mesh
 from hxfoam.cli import reduce as reduce
 from hxfoam.cli import sweep as sweep
 from hxfoam.cli import validate as validate
