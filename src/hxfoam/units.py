@@ -33,6 +33,7 @@ KINDS = {
     "temperature difference": ("K", "K"),
     "power": ("W", "W, kW or BTU/hr"),
     "conductance": ("W/K", "W/K, kW/K or BTU/(hr*degF)"),
+    "heat capacity": ("J/K", "J/K or kJ/K"),
     "density": ("kg/m^3", "kg/m3"),
     "specific heat": ("J/(kg*K)", "J/(kg*K) or kJ/(kg*K)"),
     "viscosity": ("Pa*s", "Pa*s, mPa*s or cP"),

@@ -11,7 +11,7 @@ from typing import Any
 
 NAMED_SUBJECTS = 30  # a grouped warning names at most this many cores, and counts the others
 _NUMBER = re.compile(r"[-+−]?\d+(\.\d+)?(e[-+]?\d+)?")
-_KEY = re.compile(r"(cores|fans)\.\S+")
+_KEY = re.compile(r"(cores|fans|circuits)\.\S+")
 
 
 class Severity(enum.IntEnum):

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 from hxfoam.cfd.case_layout import CaseLayout
 from hxfoam.cfd.couplings.choice import coupling_of
@@ -14,7 +13,7 @@ from hxfoam.cfd.thermo import Thermo, fit_thermo
 from hxfoam.exchangers.core_cells import CoolantFields, CoreCells, tube_direction
 from hxfoam.model.core import Core
 from hxfoam.model.stream import Stream
-from hxfoam.rating.measured_air import elements_on
+from hxfoam.rating.measured_air import elements_of
 from hxfoam.rating.result import Rating
 
 
@@ -73,12 +72,11 @@ def core_volumes(coolants: Sequence[CoupledCoolant]) -> dict[str, float]:
 
 def first_settings(rating: Rating, coolants: Sequence[CoupledCoolant]) -> CouplingSettings:
     """Return the settings for the first coupling iteration, which are those of the elements model."""
-    rated_elements = dict(enumerate(rated.elements for rated in rating.cores))
     streams = []
     fields = []
-    for rated, coolant in zip(rating.cores, coolants, strict=True):
+    for index, (rated, coolant) in enumerate(zip(rating.cores, coolants, strict=True)):
         streams.append(rated.elements.performance.coolant_stream(coolant.core.coolant))
         passage = coolant.zone.coolant_passage(coolant.region.mesh, coolant.region.flux)
-        rate_on = partial(elements_on, rating.case, rated.exchanger, rated_elements)
+        rate_on = elements_of(rating, index)
         fields.append(coolant.coupling.first_fields(rated, rate_on, coolant.zone, passage))
     return CouplingSettings(float(rating.paths["elements"].mass_flow), tuple(streams), tuple(fields))

@@ -63,10 +63,10 @@ class Thermo:
 def possible_temperatures(rating: Rating, air_inlets: Array, has_sources: bool) -> tuple[float, float]:
     """Return the range of temperatures that a solution may hold, in K.
 
-    That is the range of the inlets. It is widened if a fixed duty or a heat source may shift the coolant's temperature.
+    That is the range of the inlets. It is widened if a given heat or a heat source may shift the coolant's temperature.
     """
     inlets = [*air_inlets, *(rated.analytic.coolant_inlet for rated in rating.cores)]
-    may_shift = has_sources or any(rated.core.fixed_duty is not None for rated in rating.cores)
+    may_shift = has_sources or any(circuit.stated.heat is not None for circuit in rating.case.all_circuits)
     margin = 0.5 * (max(inlets) - min(inlets)) if may_shift else 0.0
     return float(min(inlets) - margin / 2), float(max(inlets) + margin)
 

@@ -12,6 +12,7 @@ from hxfoam.inputs.cores.contradictions import check_keys
 from hxfoam.inputs.files import read_bytes
 from hxfoam.inputs.format_1.reader import format_1_table
 from hxfoam.inputs.schema.air import FanCurveKeys
+from hxfoam.inputs.schema.circuit import PumpKeys
 from hxfoam.inputs.tables.options import TableOptions, TableSubject, by_role
 from hxfoam.inputs.tables.reader import read_table
 from hxfoam.inputs.tables.roles import AIR_STATE
@@ -139,6 +140,8 @@ class CaseReader(KeyReader):
         if isinstance(keys, FanCurveKeys):
             assumed_density = None if "table_density" in keys.model_fields_set else keys.table_density
             return TableSubject(speed=keys.table_speed or keys.speed, assumed_density=assumed_density)
+        if isinstance(keys, PumpKeys):
+            return TableSubject(speed=keys.table_speed or keys.speed)
         stated = {side: getattr(keys, f"{side}_temperature", None) for side in ("air", "coolant")}
         temperatures = {f"{side}_inlet_temperature": kelvin for side, kelvin in stated.items() if kelvin}
         for name, core in self.document.get("cores", {}).items():

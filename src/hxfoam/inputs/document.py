@@ -243,7 +243,7 @@ def key_path(key: str) -> list[str]:
 
 def _assign(document: Toml, path: list[str], value: Any) -> None:
     """Set one key. Missing parent tables are created, and keys that are alternatives to it are removed."""
-    named = document.get(path[0]) if path[0] in ("cores", "types") else None
+    named = document.get(path[0]) if path[0] in ("cores", "types", "circuits") else None
     if len(path) > 2 and isinstance(named, dict) and named and path[1] not in named:
         raise BadValue(f"the case has no {path[0][:-1]} {quoted(path[1])}", suggestion(path[1], named))
     _remove_conflicting_air_source(document, path)
@@ -254,6 +254,8 @@ def _assign(document: Toml, path: list[str], value: Any) -> None:
         # A list or an expression becomes a table, so that it survives when `blocked` is set.
         if parents[2 : depth + 1] == ["coolant", "distribution"]:
             table[name] = distribution_table(table.get(name))
+        if parents[0] == "circuits" and name == "pump" and isinstance(table.get(name), str):
+            table[name] = {"table": table[name]}
         if not isinstance(table.get(name), dict):
             table[name] = {}
         table = table[name]
@@ -278,7 +280,7 @@ def _remove_alternatives(table: Toml, path: list[str], name: str) -> None:
 def named_files(node: Any) -> Iterator[str]:
     """Yield the names of the tables, meshes, surfaces, cases and results that a document, or a part of one, names."""
     for key, value in node.items() if isinstance(node, dict) else ():
-        if key in ("table", "file", "case", "results", "stl") and isinstance(value, str):
+        if key in ("table", "file", "case", "results", "stl", "pump") and isinstance(value, str):
             yield value
         else:
             yield from named_files(value)

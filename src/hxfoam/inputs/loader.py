@@ -14,7 +14,9 @@ from hxfoam.inputs.air_path.inlet import read_air
 from hxfoam.inputs.air_path.obstacles import read_obstacle
 from hxfoam.inputs.air_path.shroud import check_clear_of
 from hxfoam.inputs.case_reader import CaseReader
-from hxfoam.inputs.coolants.circuit import read_coolants
+from hxfoam.inputs.coolants.case_coolants import read_case_coolants
+from hxfoam.inputs.coolants.circuit import check_resistances
+from hxfoam.inputs.coolants.interface import CoreCoolant
 from hxfoam.inputs.cores.core import CoreReader
 from hxfoam.inputs.cores.core_types import check_types, located_as_written, unused_type_warnings, with_types_merged
 from hxfoam.inputs.document import CaseSource, Overrides, open_document, with_overrides
@@ -149,7 +151,10 @@ def _read_case(reader: CaseReader, document: Toml) -> Case:
     if layout.flow and air_keys:
         air_keys = reader.attempt(_at_pressure_of, reader, layout.flow, air_keys)
     inflow = reader.attempt(lambda: read_air(reader, need(air_keys), layout.duct, has_fan=keys.fan is not None))
-    cores = reader.attempt(_read_cores, reader, core_keys, layout, air_keys)
+    coolants, circuits = read_case_coolants(reader, keys, core_keys)
+    cores = reader.attempt(_read_cores, reader, core_keys, coolants, layout, air_keys)
+    for circuit in filter(None, circuits if cores else ()):
+        check_resistances(reader, circuit, need(cores))
     blockages = reader.attempt(lambda: _read_each(reader, read_blockage, keys.blockages, layout))
     fan = reader.attempt(lambda: None if keys.fan is None else read_fan(reader, keys.fan, layout.duct, layout.boxes))
     if fan and fan.shroud and blockages:
@@ -184,6 +189,7 @@ def _read_case(reader: CaseReader, document: Toml) -> Case:
         tables=tuple(reader.tables.values()),
         warnings=tuple(reader.all_warnings()),
         source=CaseInputs(reader.file, document, reader.files, mesh_source, reader.resolved, keys.cores),
+        circuits=tuple(map(need, circuits)),
         saved_air=saved_air,
     )
 
@@ -280,11 +286,12 @@ def _read_own_mesh(reader: CaseReader, keys: CaseKeys, mesh: MeshKeys, cores: di
 
 
 def _read_cores(
-    reader: CaseReader, keys: dict[str, CoreKeys], layout: _CorePositions, air: AirKeys | None
+    reader: CaseReader,
+    keys: dict[str, CoreKeys],
+    coolants: dict[str, CoreCoolant],
+    layout: _CorePositions,
+    air: AirKeys | None,
 ) -> tuple[Core, ...]:
-    coolants = read_coolants(
-        reader, {name: reader.attempt(getattr, core_keys, "coolant") for name, core_keys in keys.items()}
-    )
     boxes = layout.boxes or {}
     placements = layout.flow.placements if layout.flow else _placements(layout.own_mesh) if layout.own_mesh else {}
 

@@ -11,15 +11,18 @@ from hxfoam.errors import InputError
 from hxfoam.inputs.air_path.fan import fan_speed
 from hxfoam.inputs.air_path.inlet import read_air
 from hxfoam.inputs.case_reader import CaseReader
-from hxfoam.inputs.coolants.circuit import read_coolants
+from hxfoam.inputs.coolants.circuit import CircuitReader, first_guesses
+from hxfoam.inputs.coolants.feeders import read_coolants
 from hxfoam.inputs.cores.core_types import cores_of_type
-from hxfoam.inputs.document import key_path, paths_of
-from hxfoam.inputs.plausibility import has_implausible_flow
+from hxfoam.inputs.document import key_path, paths_of, with_overrides
+from hxfoam.inputs.plausibility import circuit_warnings, has_implausible_flow
 from hxfoam.inputs.saved_air.reader import air_for_rating
 from hxfoam.inputs.saved_air.settings import setting_numbers, settings_with
 from hxfoam.inputs.schema.air import AirKeys, FanKeys
+from hxfoam.inputs.schema.circuit import CircuitKeys
 from hxfoam.keys import AlreadyReported, need
 from hxfoam.model.case import Case
+from hxfoam.model.circuit import CircuitPoint
 from hxfoam.model.operating_point import OperatingPoint
 from hxfoam.model.stream import Stream
 
@@ -27,6 +30,7 @@ from hxfoam.model.stream import Stream
 _AIR_POINT_KEYS = {"temperature", "velocity", "mass_flow", "volume_flow", "ram_pressure"}
 _COOLANT_POINT_KEYS = {"temperature", "mass_flow", "volume_flow", "duty", "pressure"}
 _COOLANT_POINT_KEYS |= {"saturation_temperature", "superheat", "quality", "subcooling"}
+_CIRCUIT_POINT_KEYS = {"heat", "temperature", "mass_flow", "volume_flow", "pressure"}
 
 Settings = tuple[tuple[str, Any], ...]  # dotted keys and their values
 
@@ -35,12 +39,16 @@ _path = cache(key_path)
 
 @cache
 def _section_of(key: str) -> str | None:
-    """Return "air", "coolant" or "fan" for a key that changes only the operating point, and otherwise None."""
+    """Return "air", "coolant", "circuit" or "fan" for a key that changes only the operating point, or else None."""
     match _path(key):
         case ["air", name] if name in _AIR_POINT_KEYS:
             return "air"
         case ["cores" | "types", _, "coolant", name] if name in _COOLANT_POINT_KEYS:
             return "coolant"
+        case ["circuits", _, name] if name in _CIRCUIT_POINT_KEYS:
+            return "circuit"
+        case ["circuits", _, "pump", "speed"]:
+            return "circuit"
         case ["fan", "speed"]:
             return "fan"
     return None
@@ -72,7 +80,7 @@ class _Coolants:
 
 @dataclass(eq=False)
 class PointReader:
-    """Reads the air, coolant and fan keys with the case's own readers. Each distinct section is read once.
+    """Reads the air, coolant, circuit and fan keys with the case's own readers. Each distinct section is read once.
 
     The case must have been loaded with settings of the same keys as those given here.
     """
@@ -86,11 +94,14 @@ class PointReader:
 
         Return None if it has an error or a new warning. The caller then loads it as a whole case to get the message.
         """
-        parts = [self._section(name, settings) for name in ("air", "coolant", "fan")]
+        parts = [self._section(name, settings) for name in ("air", "coolant", "fan", "circuit")]
         if any(part is None for part in parts):
             return None
-        (air, ram_pressure), coolants, speed = parts
-        point = OperatingPoint(air, coolants.streams, coolants.fixed_duties, ram_pressure, speed)
+        (air, ram_pressure), coolants, speed, circuits = parts
+        streams = dict(enumerate(coolants.streams))
+        for circuit, conditions in zip(self.case.circuits, circuits, strict=True):
+            streams |= first_guesses(circuit, conditions)
+        point = OperatingPoint(air, tuple(streams.values()), coolants.fixed_duties, ram_pressure, speed, (), circuits)
         if self.case.saved_air is None:
             return point
         values = settings_with(self.case, {key: value for key, value in settings.items() if _may_set_saved_air(key)})
@@ -121,7 +132,8 @@ class PointReader:
             self._reader.problems.clear()
             self._reader.warnings.clear()
             with contextlib.suppress(InputError, AlreadyReported):
-                section = {"air": self._air, "coolant": self._coolants, "fan": self._fan_speed}[name](section_settings)
+                read = {"air": self._air, "coolant": self._coolants, "circuit": self._circuits, "fan": self._fan_speed}
+                section = read[name](section_settings)
                 if not self._reader.problems and set(self._reader.warnings) <= set(self.case.warnings):
                     self._sections[name, section_settings] = section
         return self._sections[name, section_settings]
@@ -141,16 +153,31 @@ class PointReader:
         return air, keys.ram_pressure or 0.0
 
     def _coolants(self, settings: Settings) -> _Coolants:
-        raw = {name: dict(core["coolant"]) for name, core in self.case.source.cores.items()}
+        """Return the cores' coolants. A core in a named circuit keeps the case's."""
+        in_circuits = {self.case.cores[index].name for circuit in self.case.circuits for index in circuit.members}
+        raw = {name: dict(core["coolant"]) for name, core in self.case.source.cores.items() if name not in in_circuits}
         for key, value in settings:
             for core in self._cores_set_by(key):
                 raw[core][_path(key)[-1]] = value
-        coolants = read_coolants(self._reader, raw).values()
-        streams = tuple(need(coolant.stream) for coolant in coolants)
-        duties = tuple(coolant.keys.duty for coolant in coolants)
+        read = read_coolants(self._reader, raw)
+        cores = self.case.cores
+        streams = tuple(need(need(read.get(core.name)).stream) if core.name in raw else core.coolant for core in cores)
+        duties = tuple(read[core.name].keys.duty if core.name in raw else None for core in cores)
         if has_implausible_flow(self.case, coolants=zip(streams, duties, strict=True)):
             raise AlreadyReported
         return _Coolants(streams, duties)
+
+    def _circuits(self, settings: Settings) -> tuple[CircuitPoint, ...]:
+        stated = {"circuits": self.case.source.document.get("circuits", {})}
+        sections = with_overrides(stated, dict(settings), self._reader.file)["circuits"]
+        points = []
+        for circuit in self.case.circuits:
+            name = need(circuit.name)
+            keys = self._reader.section(CircuitKeys, sections[name], f"circuits.{name}")
+            points.append(CircuitReader(self._reader, name, keys).conditions(circuit))
+            if any(any(circuit_warnings(self.case, circuit, point)) for point in (circuit.stated, points[-1])):
+                raise AlreadyReported
+        return tuple(points)
 
     def _cores_set_by(self, key: str) -> list[str]:
         """Return the cores whose coolant takes the value of this key: directly, by `*`, or from their type."""
@@ -164,7 +191,9 @@ class PointReader:
                 of_type = cores_of_type(source.document, name)
                 cores += [core for core in of_type if leaf not in source.document["cores"][core].get("coolant", {})]
             # An alternative key, such as a duty in place of a temperature, may have displaced this one in a core.
-            self._cores_by_key[key] = [core for core in cores if _path(key)[-1] in source.cores[core]["coolant"]]
+            self._cores_by_key[key] = [
+                core for core in cores if _path(key)[-1] in source.cores[core].get("coolant", {})
+            ]
         return self._cores_by_key[key]
 
     def _fan_speed(self, settings: Settings) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 
 from hxfoam.errors import quoted
 from hxfoam.model.case import Case
+from hxfoam.model.circuit import Circuit, CircuitPoint
 from hxfoam.model.core import Core
 from hxfoam.model.data import AirDpData, GivenUA, HeatData, PorousCoefficients
 from hxfoam.model.stream import Stream
@@ -113,6 +114,8 @@ def case_warnings(case: Case) -> Iterator[str]:
         ]
         yield from (f"{core.name}: {warning}" for warning in warnings)
     if faces_are_plausible:
+        for circuit in case.circuits:
+            yield from circuit_warnings(case, circuit, circuit.stated)
         yield from _air_flow_warnings(case)
     if faces_are_plausible and case.target:
         yield from DUTY.times(case.cores[case.target.core].area).warnings_for("target.duty", abs(case.target.duty))
@@ -144,7 +147,35 @@ def has_implausible_flow(
     return air_is_implausible or any(any(_coolant_warnings(case, core)) for core in (*case.cores, *changed_cores))
 
 
+def circuit_warnings(case: Case, circuit: Circuit, conditions: CircuitPoint) -> Iterator[str]:
+    """Check a circuit's fluid, and its flow and heat against the face area of its cores."""
+    place = f"circuits.{circuit.name}"
+    keys = case.source.document["circuits"][circuit.name]
+    area = sum(case.cores[index].area for index in circuit.in_loop)
+    coolant = conditions.coolant
+    if "mass_flow" in keys:
+        yield from COOLANT_FLOW.times(area).warnings_for(f"{place}.mass_flow", float(coolant.mass_flow))
+    else:
+        volume = float(coolant.mass_flow / coolant.fluid.density(coolant.temperature))
+        name = f"the flow in the middle of {circuit.pump.file}" if circuit.pump else f"{place}.volume_flow"
+        yield from COOLANT_VOLUME.times(area).warnings_for(name, volume)
+    yield from COOLANT_PRESSURE.warnings_for(f"{place}.pressure", float(coolant.pressure))
+    yield from DUTY.times(area).warnings_for(f"{place}.heat", abs(float(conditions.heat or 0.0)))
+    yield from fluid_warnings(f"{place}.fluid", coolant.fluid, isinstance(keys["fluid"], str))
+    for key, resistance in (("lines", circuit.lines), ("bypass", circuit.bypass)):
+        if resistance:
+            yield from COOLANT_PRESSURE_DROP.warnings_for(f"{place}.{key}.pressure_drop", resistance.dp)
+            plausible, flow_key = (COOLANT_VOLUME, "volume") if resistance.by_volume else (COOLANT_FLOW, "mass")
+            yield from plausible.times(area).warnings_for(f"{place}.{key}.{flow_key}_flow", resistance.flow)
+
+
+def _is_in_named_circuit(case: Case, core: Core) -> bool:
+    return any(case.cores[index].name == core.name for circuit in case.circuits for index in circuit.members)
+
+
 def _coolant_warnings(case: Case, core: Core) -> Iterator[str]:
+    if _is_in_named_circuit(case, core):
+        return
     coolant = core.coolant
     flow = float(coolant.mass_flow)
     is_by_volume = "volume_flow" in case.source.cores[core.name]["coolant"]
@@ -159,8 +190,9 @@ def _coolant_warnings(case: Case, core: Core) -> Iterator[str]:
 
 def _core_warnings(case: Case, core: Core) -> Iterator[str]:
     yield from _coolant_warnings(case, core)
-    is_named = isinstance(case.source.cores[core.name]["coolant"].get("fluid", ""), str)
-    yield from fluid_warnings("its coolant", core.coolant.fluid, is_named)
+    if not _is_in_named_circuit(case, core):
+        is_named = isinstance(case.source.cores[core.name]["coolant"].get("fluid", ""), str)
+        yield from fluid_warnings("its coolant", core.coolant.fluid, is_named)
     if isinstance(core.heat, GivenUA):
         yield from CONDUCTANCE.times(core.area).warnings_for("its UA", core.heat.ua)
     if isinstance(core.heat, HeatData):

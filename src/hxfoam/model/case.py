@@ -1,6 +1,7 @@
 """`Case`: everything that a case file states, after it has been read and validated. All values are in SI units."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from hxfoam.errors import BadValue, suggestion
 from hxfoam.keys import Toml
+from hxfoam.model.circuit import Circuit, unnamed_circuits
 from hxfoam.model.core import Core
 from hxfoam.model.duct import Blockage, Duct, Fan, Obstacle, UserMesh
 from hxfoam.model.inlet import Inlet
@@ -98,6 +100,7 @@ class Case:
     tables: tuple[Table, ...]  # all tables that were read
     warnings: tuple[str, ...]  # from reading the case
     source: CaseInputs
+    circuits: tuple[Circuit, ...] = ()  # those of [circuits]
     saved_air: SavedAir | None = None  # the air of finished CFD runs, in place of an estimate
 
     def index_of(self, name: str | None, option: str) -> int:
@@ -110,18 +113,38 @@ class Case:
         except BadValue as error:
             raise error.at(self.source.file, option) from None
 
-    def feeder_of(self, core: Core) -> int | None:
-        """Return the index of the core whose coolant outlet feeds this core, or None."""
-        return None if core.fed_by is None else core_index(self.cores, core.fed_by)
+    @cached_property
+    def all_circuits(self) -> tuple[Circuit, ...]:
+        """The named circuits, and those that the cores' `coolant.duty` and `coolant.fed_by` describe."""
+        return (*self.circuits, *unnamed_circuits(self.cores))
+
+    def circuit_of(self, index: int) -> Circuit | None:
+        """Return the circuit of the core at this index, or None if its coolant is stated and goes nowhere else."""
+        return self._circuit_by_core.get(index)
+
+    @cached_property
+    def _circuit_by_core(self) -> dict[int, Circuit]:
+        return {index: circuit for circuit in self.all_circuits for index in circuit.members}
+
+    def has_given_heat(self, index: int) -> bool:
+        """Return whether this core's coolant temperature is found from a given heat: its duty, or its circuit's."""
+        circuit = self.circuit_of(index)
+        return circuit is not None and index in circuit.in_loop and circuit.stated.heat is not None
+
+    def with_given_coolants(self) -> "Case":
+        """Return the case without circuits or limits, so that each core is rated with the coolant that it is given."""
+        cores = tuple(replace(core, fixed_duty=None, fed_by=None, coolant_limit=None) for core in self.cores)
+        return replace(self, cores=cores, circuits=())
 
     @property
     def operating_point(self) -> OperatingPoint:
         """The inlet conditions that the case states."""
         coolants = tuple(core.coolant for core in self.cores)
         duties = tuple(core.fixed_duty for core in self.cores)
+        circuits = tuple(circuit.stated for circuit in self.circuits)
         fan_speed = 0.0 if self.fan and self.fan.is_stopped else 1.0
         settings = self.saved_air.settings if self.saved_air else ()
-        return OperatingPoint(self.air, coolants, duties, self.ram_pressure, fan_speed, air_settings=settings)
+        return OperatingPoint(self.air, coolants, duties, self.ram_pressure, fan_speed, settings, circuits)
 
     @property
     def shroud(self) -> Shroud | None:

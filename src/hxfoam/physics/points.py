@@ -97,6 +97,10 @@ class ConditionalMessage(Generic[T]):
             if (message := self.compose(*(value[..., index][()] for value in values))) is not None:
                 yield index, message
 
+    def only_where(self, condition: Mask) -> "ConditionalMessage[T]":
+        """Return a copy that applies only to the points at which this condition holds too."""
+        return ConditionalMessage(np.logical_and(self.where, condition), self.compose, *self.values)
+
     def mapped(self, change: Callable[[T], Any]) -> "ConditionalMessage[Any]":
         """Return a copy with `change` applied to each of its messages."""
 

@@ -14,7 +14,7 @@ from hxfoam.model.case import Case
 from hxfoam.model.stream import state_error
 from hxfoam.physics.fluids import Fluid, dew_point
 from hxfoam.physics.points import ConditionalMessage, PerPoint
-from hxfoam.rating.inverse import missed_duty
+from hxfoam.rating.circuit_results import has_no_flow, missed_heat
 from hxfoam.rating.limits import Limit, elements_results
 from hxfoam.rating.result import CoreRating, Rating
 from hxfoam.units import celsius
@@ -52,16 +52,21 @@ def _core_errors(batch: Rating, index: int) -> Iterator[tuple[str, ConditionalMe
     rated = batch.cores[index]
     air = batch.point.air
     coolant = batch.point.coolants[index]
-    duty = batch.point.fixed_duties[index]
-    place = f"cores.{rated.core.name}.coolant"
+    limit = Limit(batch.case, batch.point, index)
+    is_in_named_circuit = limit.circuit_name is not None
+    place = f"circuits.{limit.circuit_name}" if is_in_named_circuit else f"cores.{rated.core.name}.coolant"
     outlets = rated.elements.face.air_outlet
     yield "air", _choking_error(rated, air.pressure)
-    yield from ((place, note) for note in rated.exchanger.errors(rated.elements, coolant))
+    has_flow = ~has_no_flow(batch, index)
+    for note in rated.exchanger.errors(rated.elements, coolant):
+        yield f"cores.{rated.core.name}.coolant", note.only_where(has_flow)
     if (dew := dew_point(air.temperature, batch.case.relative_humidity)) is not None:
         yield "air.relative_humidity", _condensation_error(rated.core.name, outlets.min(axis=FACE), dew)
-    is_stopped = Limit(batch.case, batch.point, index).is_stopped(elements_results(batch))  # a failed limit says so
-    if duty is not None:
-        yield f"{place}.duty", missed_duty(coolant.fluid, rated.elements.performance, duty, is_stopped)
+    is_stopped = limit.is_stopped(elements_results(batch))  # a failed limit says so
+    if limit.circuit and limit.heat is not None and index == limit.circuit.first:
+        conditions = batch.point.conditions_of(batch.case, limit.circuit)
+        missed = missed_heat(limit.circuit, conditions, elements_results(batch), is_stopped)
+        yield f"{place}.{'heat' if is_in_named_circuit else 'duty'}", missed
     coldest, hottest = rated.elements.coolant_range
     yield place, _fluid_range_error(coolant.fluid, coldest, np.where(is_stopped, coolant.fluid.highest, hottest))
     yield "air", _fluid_range_error(air.fluid, outlets.min(axis=FACE), outlets.max(axis=FACE))

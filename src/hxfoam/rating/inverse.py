@@ -1,7 +1,6 @@
 """Inverse rating: finding the input that gives a stated duty.
 
-A *fixed duty* (`coolant.duty`) is met by varying that core's coolant inlet temperature. A *target* (`[target]`) is met
-by varying the air flow, the coolant flow or the air temperature.
+A *target* (`[target]`) is met by varying the air flow, the coolant flow or the air temperature.
 """
 
 import math
@@ -11,13 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hxfoam.errors import BadValue, InputError
-from hxfoam.exchangers.performance import Performance, ResolvedPerformance
+from hxfoam.exchangers.performance import Performance
 from hxfoam.model.case import Case, Target
 from hxfoam.model.inlet import warmed
-from hxfoam.model.stream import Stream
 from hxfoam.physics.fluids import Fluid
-from hxfoam.physics.numerics import Mask
-from hxfoam.physics.points import ConditionalMessage, PerPoint
 from hxfoam.physics.search import Crossings
 from hxfoam.units import celsius
 
@@ -25,9 +21,6 @@ from hxfoam.units import celsius
 COLDEST = 173.15
 HOTTEST = 773.15
 FASTEST_AIR = 60.0  # in m/s; the upper limit of the search for an air flow
-# The search for a coolant temperature has converged when a step is below this, in K.
-TEMPERATURE_TOLERANCE = 1e-5
-MOST_SECANT_STEPS = 60
 # The spacing of the trial values for a target, in their logarithm: flows double, and temperatures rise by about 25 K.
 FLOW_STEP = math.log(2)
 TEMPERATURE_STEP = 0.08
@@ -38,60 +31,6 @@ DUTY_TOLERANCE = 5e-4
 def temperature_limits(fluid: Fluid) -> tuple[float, float]:
     """Return the lowest and highest temperature that the search may try for this fluid, in K."""
     return max(fluid.lowest, COLDEST), min(fluid.highest, HOTTEST)
-
-
-def next_inlet_temperature(fluid: Fluid, result: Performance, duty: PerPoint, slope: PerPoint = 0.0) -> PerPoint:
-    """Return an improved estimate of the coolant inlet temperature, in K, that gives `duty` in W."""
-    return np.clip(result.coolant_inlet + inlet_temperature_step(result, duty, slope), *temperature_limits(fluid))
-
-
-def inlet_temperature_step(result: Performance, duty: PerPoint, slope: PerPoint = 0.0) -> PerPoint:
-    """Estimate the change in the coolant inlet temperature, in K, that gives `duty` in W.
-
-    The duty is nearly linear in that temperature. `slope` is the derivative in W/K, and ε·C_min replaces it where it is
-    not positive. That ε is taken as at least NTU/(1 + NTU), because the result's own ε is a poor measure of the slope
-    where part of the air is warmer than the coolant and part is colder.
-    """
-    effectiveness = np.maximum(result.effectiveness, result.ntu / (1 + result.ntu))
-    slope = np.where(slope > 0, slope, effectiveness * result.min_capacity)
-    return (duty - result.duty) / np.maximum(slope, 1e-9 * result.min_capacity)
-
-
-def meet_duty(rate: Callable[[Stream], ResolvedPerformance], coolant: Stream, duty: PerPoint) -> ResolvedPerformance:
-    """Return the rating at the coolant inlet temperature that gives `duty` in W, found by the secant method.
-
-    Where the duty is out of reach, the search stops at the temperature limit. `missed_duty` reports that.
-    """
-    result = rate(coolant)
-    slope = np.zeros(np.shape(duty))
-    for _ in range(MOST_SECANT_STEPS):
-        last = result.performance
-        temperature = next_inlet_temperature(coolant.fluid, last, duty, slope)
-        step = temperature - coolant.temperature
-        if not np.any(np.abs(step) > TEMPERATURE_TOLERANCE):
-            break
-        coolant = coolant.at(temperature)
-        result = rate(coolant)
-        np.divide(
-            result.performance.duty - last.duty, step, out=slope, where=np.abs(step) > 100 * TEMPERATURE_TOLERANCE
-        )
-    return result
-
-
-def missed_duty(fluid: Fluid, result: Performance, duty: PerPoint, is_excused: Mask) -> ConditionalMessage[BadValue]:
-    """Return an error for the points at which `meet_duty` could not reach the fixed duty, unless that `is_excused`."""
-
-    def make_error(wanted: float, limit: float, inlet: float) -> BadValue:
-        is_too_high = wanted > limit
-        is_fluid_limit = fluid.highest <= HOTTEST if is_too_high else fluid.lowest >= COLDEST
-        why = f"beyond which {fluid.name} {fluid.above if is_too_high else fluid.below}"
-        cause = f"{wanted / 1e3:.5g} kW is out of reach: the limit is {limit / 1e3:.5g} kW"
-        where = f"with the coolant entering at {celsius(inlet)}, {why if is_fluid_limit else 'where the search ends'}"
-        or_limit = ". With coolant.limit, `rate` and `run` report it as a failed limit" if is_too_high else ""
-        return BadValue(f"{cause}, {where}", f"Ask for less, or raise the flows{or_limit}")
-
-    is_met = np.abs(result.duty - duty) <= 1e-4 * np.maximum(np.abs(duty), result.duty_scale)
-    return ConditionalMessage(~is_met & ~is_excused, make_error, duty, result.duty, result.coolant_inlet)
 
 
 def with_value(case: Case, target: Target, value: float) -> Case:

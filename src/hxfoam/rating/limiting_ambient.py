@@ -21,10 +21,11 @@ from hxfoam.model.operating_point import OperatingPoint
 from hxfoam.model.stream import Stream
 from hxfoam.physics.numerics import Array, Ints, floats
 from hxfoam.physics.points import PerPoint, stack, take
+from hxfoam.rating.core_rater import CoreRater
 from hxfoam.rating.inverse import temperature_limits
 from hxfoam.rating.limits import Limit, elements_results, limits_of
 from hxfoam.rating.result import Rating
-from hxfoam.rating.stack import analytic, elements, rate_core
+from hxfoam.rating.stack import analytic, elements
 
 MODELS = {"analytic": analytic, "elements": elements}
 # Trials lie on a grid of this spacing in K, so that cores with nearly the same answer share them. The search ends with
@@ -63,7 +64,7 @@ def with_limits_on_measured_air(rating: Rating) -> Rating:
     for limit in limits_of(batch.case, batch.point):
         for model in MODELS:
             results = _results(batch, model)
-            excess = limit.excess(results) if limit.follows_ambient else floats([np.nan])
+            excess = limit.excess(results, batch.exchangers) if limit.follows_ambient else floats([np.nan])
             ambient = _search(batch.point.air, floats(excess), partial(_excess_on_shifted_air, batch, limit, model))
             checks[model, limit.index] = limit.check(results, ambient)
     return take(_with_checks(batch, checks), 0)
@@ -86,14 +87,17 @@ def _results(batch: Rating, model: str) -> list[Performance]:
 def _with_checks(batch: Rating, checks: Mapping[tuple[str, int], LimitCheck]) -> Rating:
     """Return the batch with these checks, which are by model and core, in its results."""
     cores = list(batch.cores)
+    of_circuits = dict(batch.circuit_limits)
     for (model, index), check in checks.items():
         rated = cores[index]
-        if model == "analytic":
+        if (name := Limit(batch.case, batch.point, index).circuit_name) is not None:
+            of_circuits[model, name] = check
+        elif model == "analytic":
             cores[index] = replace(rated, analytic=replace(rated.analytic, limit=check))
         else:
             performance = replace(rated.elements.performance, limit=check)
             cores[index] = replace(rated, elements=replace(rated.elements, performance=performance))
-    return replace(batch, cores=tuple(cores))
+    return replace(batch, cores=tuple(cores), circuit_limits=of_circuits)
 
 
 def _search(air: Stream, excess: Array, excess_at: Callable[[Array], Array]) -> Array:
@@ -132,7 +136,8 @@ def _checks_by_estimate(
     def excesses(rated: Rating) -> Array:
         """Return the excess over each limit that depends on the ambient, with the axes (limit, point)."""
         results = {model: _results(rated, model) for model in models}
-        return floats([Limit(rated.case, rated.point, index).excess(results[model]) for model, index in sought])
+        own = [(Limit(rated.case, rated.point, index), results[model]) for model, index in sought]
+        return floats([limit.excess(of_model, rated.exchangers) for limit, of_model in own])
 
     def rated_at(points: Ints, ambients: Array) -> Array:
         """Return the excesses of these points at other ambients. One that cannot be rated there gives NaN."""
@@ -179,13 +184,13 @@ def _at_ambient(points: OperatingPoint, ambient: Array, flow_key: str) -> Operat
 def _excess_on_shifted_air(batch: Rating, limit: Limit, model: str, ambient: Array) -> Array:
     """Return the excess over a limit at another ambient, with the same velocities and shifted intake temperatures."""
     air = batch.point.air
-    results = {index: batch.cores[index].elements for index in limit.chain}
-    for index in limit.chain:
-        rated = batch.cores[index]
-        inflow = rated.elements.face.inflow.warmed(float((ambient - air.temperature).item()))
-        inflow = replace(inflow, mass_flux=inflow.mass_flux * _density_ratio(air, ambient))
-        try:
-            results[index] = rate_core(batch.case, batch.point, rated.exchanger, MODELS[model], inflow, results)
-        except InputError:
-            return floats([np.nan])
-    return floats(limit.excess({index: result.performance for index, result in results.items()}))
+    inflows = {}
+    for index in limit.members:
+        inflow = batch.cores[index].elements.face.inflow.warmed(float((ambient - air.temperature).item()))
+        inflows[index] = replace(inflow, mass_flux=inflow.mass_flux * _density_ratio(air, ambient))
+    rater = CoreRater(batch.case, batch.point, batch.exchangers, MODELS[model])
+    try:
+        rater.settle(inflows)
+    except InputError:
+        return floats([np.nan])
+    return floats(limit.excess({index: one.performance for index, one in rater.results.items()}, batch.exchangers))

@@ -1,7 +1,8 @@
 """Rating of cores on the inflow that was measured at their faces in a CFD solution, instead of on an estimated one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,31 +11,22 @@ from hxfoam.exchangers.face import Inflow
 from hxfoam.exchangers.performance import ResolvedPerformance
 from hxfoam.model.case import Case
 from hxfoam.model.stream import Stream
-from hxfoam.physics.numerics import Array, floats
 from hxfoam.physics.points import stack, take
+from hxfoam.rating.core_rater import CoreRater, Model
 from hxfoam.rating.result import CoreRating, Rating
-from hxfoam.rating.stack import Model, analytic, elements, rate_core
+from hxfoam.rating.stack import analytic, elements
 from hxfoam.rating.system import maldistribution_effect_of
-
-# The most iterations over cores that are in series on the coolant side.
-MOST_ITERATIONS = 100
-TOLERANCE = 1e-6  # relative, on their duties
 
 
 def rate_on(case: Case, exchangers: Sequence[Exchanger], inflows: Sequence[Inflow]) -> Rating:
     """Rate every core on its own inflow, with the analytic and the elements model. The result has no `AirPath`."""
     point = stack([case.operating_point])
-    batched = [stack([inflow]) for inflow in inflows]
+    batched = {index: stack([inflow]) for index, inflow in enumerate(inflows)}
 
     def rate_all(to_rate: Sequence[Exchanger], model: Model) -> list[ResolvedPerformance]:
-        results: dict[int, ResolvedPerformance] = {}
-        for _ in range(MOST_ITERATIONS if any(core.fed_by for core in case.cores) else 1):
-            previous = _duties(results)
-            for index, exchanger in enumerate(to_rate):
-                results[index] = rate_core(case, point, exchanger, model, batched[index], results)
-            if previous.size and np.allclose(previous, _duties(results), TOLERANCE):
-                break
-        return list(results.values())
+        rater = CoreRater(case, point, to_rate, model)
+        rater.settle(batched)
+        return [rater.results[index] for index in batched]
 
     resolved = rate_all(exchangers, elements)
     refitted = [exchanger.refitted(result) for exchanger, result in zip(exchangers, resolved, strict=True)]
@@ -55,20 +47,46 @@ def rate_on(case: Case, exchangers: Sequence[Exchanger], inflows: Sequence[Inflo
     return take(Rating(case, point, cores, {}), 0)
 
 
-def _duties(results: Mapping[int, ResolvedPerformance]) -> Array:
-    return floats([result.performance.duty for result in results.values()])
+def settled_on(
+    rating: Rating, known: Mapping[int, ResolvedPerformance], inflows: Mapping[int, Inflow]
+) -> dict[int, ResolvedPerformance]:
+    """Rate some cores of one point on these inflows with the elements model, with their circuits in balance.
 
-
-def elements_on(
-    case: Case, exchanger: Exchanger, known: Mapping[int, ResolvedPerformance], inflow: Inflow
-) -> ResolvedPerformance:
-    """Rate one core on this inflow with the elements model.
-
-    `known` holds earlier results by core index. That of the core upstream in the coolant circuit gives the coolant's
-    inlet state, and the core's own serves as a first guess.
+    All mappings are by core index. The other cores of those circuits respond as in their `known` results.
     """
-    point, batch, results = stack([(case.operating_point, inflow, dict(known))])
-    return take(rate_core(case, point, exchanger, elements, batch, results), 0)
+    point, exchangers, results, batched = stack([(rating.point, rating.exchangers, dict(known), dict(inflows))])
+    rater = CoreRater(rating.case, point, exchangers, elements, results)
+    rater.settle(batched)
+    return {index: take(rater.results[index], 0) for index in inflows}
+
+
+def elements_alone(
+    case: Case, exchanger: Exchanger, coolant: Stream, duty: float | None, inflow: Inflow
+) -> ResolvedPerformance:
+    """Rate one core on this inflow with the elements model, apart from the case's other cores.
+
+    With a `duty` in W, the coolant's inlet temperature is found that gives it.
+    """
+    core = replace(exchanger.core, coolant=coolant, fixed_duty=duty, fed_by=None)
+    alone = replace(case, cores=(core,), circuits=())
+    rater = CoreRater(alone, stack([alone.operating_point]), [exchanger], elements)
+    rater.settle({0: stack([inflow])})
+    return take(rater.results[0], 0)
+
+
+def elements_of(
+    rating: Rating, index: int, result: ResolvedPerformance | None = None
+) -> Callable[[Inflow], ResolvedPerformance]:
+    """Return one core's elements model as a function of its inflow.
+
+    It meets the core's own fixed duty. Otherwise its coolant enters as in the `rating`, or as in a later `result`.
+    """
+    core = rating.case.cores[index]
+    rated = rating.cores[index]
+    coolant = core.coolant
+    if rating.case.circuit_of(index):
+        coolant = (result or rated.elements).performance.coolant_stream(coolant)
+    return partial(elements_alone, rating.case, rated.exchanger, coolant, core.fixed_duty)
 
 
 def isothermal_dp(rated: CoreRating, air: Stream) -> float:

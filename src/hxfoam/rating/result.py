@@ -1,10 +1,10 @@
 """The result of rating a whole case, at one operating point or at each point of a batch."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from hxfoam.exchangers.characteristic.core import Characteristic
 from hxfoam.exchangers.exchanger import Exchanger
-from hxfoam.exchangers.performance import Performance, ResolvedPerformance
+from hxfoam.exchangers.performance import LimitCheck, Performance, ResolvedPerformance
 from hxfoam.model.case import Case
 from hxfoam.model.core import Core
 from hxfoam.model.operating_point import OperatingPoint
@@ -42,6 +42,17 @@ class Rating(Batched):
     cores: tuple[CoreRating, ...]
     paths: dict[str, AirPath]  # by model: "analytic" and "elements"
     target_value: float | None = None  # the air flow, coolant flow or air temperature that meets the target
+    circuit_limits: dict[tuple[str, str], LimitCheck] = field(default_factory=dict)  # by model and circuit's name
+
+    @property
+    def exchangers(self) -> list[Exchanger]:
+        return [rated.exchanger for rated in self.cores]
+
+    @property
+    def limit_checks(self) -> list[LimitCheck]:
+        """The checks of all cores' and circuits' limits, by the elements model."""
+        of_cores = [check for rated in self.cores if (check := rated.elements.performance.limit)]
+        return of_cores + [check for (model, _), check in self.circuit_limits.items() if model == "elements"]
 
     @property
     def drive(self) -> AirDrive:

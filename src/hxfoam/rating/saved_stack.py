@@ -10,8 +10,9 @@ from hxfoam.model.case import Case
 from hxfoam.model.operating_point import OperatingPoint
 from hxfoam.physics.anderson import Anderson
 from hxfoam.physics.numerics import floats
+from hxfoam.rating.core_rater import CoreRater, Model
 from hxfoam.rating.saved_inflow import SavedInflow
-from hxfoam.rating.stack import TOLERANCE, Model, StackState, rate_core
+from hxfoam.rating.stack import TOLERANCE, StackState
 
 MOST_ITERATIONS = 100
 # The air's temperatures have converged when they change by less than the relative tolerance times this, in K.
@@ -30,14 +31,21 @@ class SavedStack:
     def solve(self, start: StackState | None = None, tolerance: float = TOLERANCE) -> StackState:
         """Iterate between the air's temperatures and the cores until both converge. `start` is a nearby solution."""
         air = SavedInflow(self.case, self.point)
-        results = dict(start.cores) if start else {}
+        rater = CoreRater(self.case, self.point, self.exchangers, self.model, start.cores if start else {})
+        results = rater.results
         air.follow(results)
         acceleration = Anderson()
         for _ in range(MOST_ITERATIONS):
             assumed = air.changes.copy()
+            sharing = {}  # the inflows of the cores whose coolant depends on other cores
             for index in air.order:
                 inflow = air.inflow(index, results)
-                results[index] = rate_core(self.case, self.point, self.exchangers[index], self.model, inflow, results)
+                if (circuit := self.case.circuit_of(index)) and len(circuit.members) > 1:
+                    sharing[index] = inflow
+                    rater.rate(index, inflow)
+                else:
+                    rater.settle({index: inflow})
+            rater.settle(sharing)
             air.follow(results)
             if np.abs(air.changes - assumed).max() < tolerance * TEMPERATURE_SCALE:
                 ambient = floats([air.ambient])

@@ -5,13 +5,12 @@ upstream to downstream with the analytic or the elements model.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from hxfoam.errors import BadValue, bad_input
+from hxfoam.errors import bad_input
 from hxfoam.exchangers.exchanger import Exchanger
 from hxfoam.exchangers.face import FACE, FaceResult, Inflow
 from hxfoam.exchangers.performance import ResolvedPerformance
@@ -24,17 +23,13 @@ from hxfoam.physics.numerics import Array, floats
 from hxfoam.physics.points import PerPoint
 from hxfoam.physics.porous import pressure_drop_terms
 from hxfoam.rating.air_path import AirPath, Recirculation, SystemCurve
+from hxfoam.rating.core_rater import CoreRater, Model
 from hxfoam.rating.duct_grid import cell_range
 from hxfoam.rating.fan_and_ram import AirDrive, ram_driven_flow
 from hxfoam.rating.flow_distribution import DuctFlow
-from hxfoam.rating.inverse import meet_duty, next_inlet_temperature
 from hxfoam.rating.rating_grid import RatingGrid
 from hxfoam.rating.resistance_network import FlowDistribution, PressureDropLaw, ThermalState
 from hxfoam.rating.shroud_flow import ShroudFlow
-
-# A model rates one core. Its arguments are the exchanger, the mixed inlet air, the inflow over the face, the coolant,
-# and optionally a similar result as a first guess.
-Model = Callable[[Exchanger, Stream, Inflow, Stream, ResolvedPerformance | None], ResolvedPerformance]
 
 MOST_ITERATIONS = 200
 # In this many coupling iterations, the search for the coolant inlet temperature of a fixed duty takes only one step
@@ -88,11 +83,12 @@ class Stack:
     def solve(self, start: StackState | None = None, tolerance: float = TOLERANCE) -> tuple[StackState, AirPath]:
         """Iterate between air flow and heat transfer until both converge. `start` is a nearby solution, if any."""
         solved = start or self._unheated()
+        rater = CoreRater(self.case, self.point, self.exchangers, self.model, solved.cores)
         for iteration in range(MOST_ITERATIONS):
             previous = solved
             flow, distribution, curve = self._flow(previous)
-            single_step = is_coupled(self.case) and iteration < SINGLE_STEP_ITERATIONS
-            solved = self._rate_stages(flow, distribution, previous, single_step)
+            rater.next_iteration()
+            solved = self._rate_stages(flow, distribution, previous, rater, iteration)
             if not is_coupled(self.case) or _has_converged(previous, solved, tolerance):
                 return solved, self._path(solved, distribution, curve)
         cause = "the air flow and the heat transfer do not converge to one operating point"
@@ -193,14 +189,14 @@ class Stack:
         return None, temperature, mean
 
     def _rate_stages(
-        self, flow: PerPoint, distribution: FlowDistribution, last: StackState, single_step: bool
+        self, flow: PerPoint, distribution: FlowDistribution, last: StackState, rater: CoreRater, iteration: int
     ) -> StackState:
-        """Rate the cores stage by stage, from upstream to downstream. `single_step` is as for `rate_core`."""
+        """Rate the cores stage by stage, from upstream to downstream."""
         fluid = self.point.air.fluid
         network = self.cells.network
         pattern, temperature, mean = self._inlet(distribution, last)
         fluxes = self.cells.fluxes(distribution, pattern)
-        results = dict(last.cores)
+        results = rater.results
         means = [mean]
         for number, stage in enumerate(network.stages):
             if stage.kind == "plate":  # fans mix their air
@@ -213,19 +209,17 @@ class Stack:
             entering = temperature.copy()
             members = np.unique(stage.contents[stage.contents >= 0]).tolist()
             for index in members:
-                self._rate(index, fluxes[number], temperature, results, single_step)
+                self._rate(index, fluxes[number], temperature, rater, iteration)
             if members and network.has_gaps:
                 gain = sum(results[index].performance.duty for index in members) / network.total(
                     distribution.flux[number]
                 )
                 temperature = _conserve_energy(fluid, entering, temperature, forward, gain)
             means.append(fluid.mixed(forward, temperature, FACE))
-        return StackState(results, flow, distribution, floats(means))
+        return StackState(dict(results), flow, distribution, floats(means))
 
-    def _rate(
-        self, index: int, flux: Array, temperature: Array, results: dict[int, ResolvedPerformance], single_step: bool
-    ) -> None:
-        """Rate one core and store it in `results`. Its outlet temperatures overwrite its cells in `temperature`."""
+    def _rate(self, index: int, flux: Array, temperature: Array, rater: CoreRater, iteration: int) -> None:
+        """Rate one core in this coupling iteration. Its outlet temperatures overwrite its cells in `temperature`."""
         box = self.case.cores[index].box
         rows = cell_range(self.cells.y, box, 1)
         columns = cell_range(self.cells.z, box, 2)
@@ -236,10 +230,14 @@ class Stack:
             least = LEAST_FLUX_FRACTION * np.average(flux, FACE, np.broadcast_to(self.cells.areas, flux.shape))
             shortfall = np.maximum(least - inflow.net_flow / inflow.areas.sum(), 0)
             inflow = replace(inflow, mass_flux=inflow.mass_flux + shortfall)
-        results[index] = rate_core(
-            self.case, self.point, self.exchangers[index], self.model, inflow, results, single_step
-        )
-        temperature[rows, columns] = results[index].face.air_outlet
+        circuit = self.case.circuit_of(index)
+        can_settle_alone = circuit is None or (circuit.in_loop == (index,) and circuit.has_fixed_flows)
+        is_single_step = index in rater.results and iteration < SINGLE_STEP_ITERATIONS
+        if is_coupled(self.case) and (is_single_step or not can_settle_alone):
+            rater.rate(index, inflow)
+        else:
+            rater.settle({index: inflow})
+        temperature[rows, columns] = rater.results[index].face.air_outlet
 
 
 def _conserve_energy(fluid: Fluid, entering: Array, leaving: Array, forward: Array, gain: PerPoint) -> Array:
@@ -252,48 +250,10 @@ def _conserve_energy(fluid: Fluid, entering: Array, leaving: Array, forward: Arr
     return fluid.heated(leaving, gain - actual_gain)
 
 
-def rate_core(
-    case: Case,
-    point: OperatingPoint,
-    exchanger: Exchanger,
-    model: Model,
-    inflow: Inflow,
-    results: dict[int, ResolvedPerformance],
-    single_step: bool = False,
-) -> ResolvedPerformance:
-    """Rate one core on this inflow, and meet its fixed duty if it has one.
-
-    `results` holds the results so far, by core index. That of the core upstream in the coolant circuit gives the
-    coolant's inlet state, and the core's own serves as a first guess.
-
-    With `single_step`, the model starts from that guess and takes only one step towards a fixed duty. This is for a
-    caller that iterates anyway.
-    """
-    index = case.index_of(exchanger.core.name, "cores")
-    coolant = point.coolants[index]
-    duty = point.fixed_duties[index]
-    air = inflow.mean(point.air)
-    feeder_index = case.feeder_of(case.cores[index])
-    if feeder_index is not None and (feeder := results.get(feeder_index)):
-        coolant = coolant.fed(feeder.performance.coolant_outlet, feeder.performance.coolant_flow)
-
-    def rate(stream: Stream) -> ResolvedPerformance:
-        return model(exchanger, air, inflow, stream, results.get(index) if single_step else None)
-
-    try:
-        if duty is None:
-            return rate(coolant)
-        if single_step and index in results:
-            return rate(coolant.at(next_inlet_temperature(coolant.fluid, results[index].performance, duty)))
-        guess = results[index].performance.coolant_inlet if index in results else coolant.temperature
-        return meet_duty(rate, coolant.at(guess), duty)
-    except BadValue as error:
-        raise error.at(case.source.file, f"cores.{exchanger.core.name}.heat") from None
-
-
 def is_coupled(case: Case) -> bool:
     """Return whether the stack must be iterated, because the results change the air flow or another core's coolant."""
-    return case.is_driven or case.is_open or case.is_obstructed or any(core.fed_by for core in case.cores)
+    shares_a_coolant = any(len(circuit.members) > 1 for circuit in case.all_circuits)
+    return case.is_driven or case.is_open or case.is_obstructed or shares_a_coolant
 
 
 def _has_converged(previous: StackState, current: StackState, tolerance: float) -> bool:

@@ -12,6 +12,7 @@ from hxfoam.model.operating_point import OperatingPoint
 from hxfoam.model.stream import Stream
 from hxfoam.physics.points import PerPoint, messages_by_point, stack, take
 from hxfoam.rating.air_path import AirPath
+from hxfoam.rating.core_rater import Model
 from hxfoam.rating.duct_grid import network_planes, rating_planes
 from hxfoam.rating.duct_stages import stages_of
 from hxfoam.rating.feasibility import air_path_errors, feasibility_errors
@@ -22,7 +23,7 @@ from hxfoam.rating.rating_grid import RatingGrid
 from hxfoam.rating.resistance_network import ResistanceNetwork
 from hxfoam.rating.result import CoreRating, Rating
 from hxfoam.rating.saved_stack import SavedStack
-from hxfoam.rating.stack import TOLERANCE, Model, Stack, StackState, analytic, elements, is_coupled
+from hxfoam.rating.stack import TOLERANCE, Stack, StackState, analytic, elements, is_coupled
 from hxfoam.warning import LabelledWarning, Severity
 
 # For a core given by its geometry, the Darcy–Forchheimer coefficients G and H are fitted over the range of its inflow.

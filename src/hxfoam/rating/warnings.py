@@ -15,6 +15,7 @@ from hxfoam.model.duct import Fan
 from hxfoam.physics.fluids import Fluid, dew_point, humidity_at_dew_point
 from hxfoam.physics.points import ConditionalMessage, PerPoint, at_every_point
 from hxfoam.rating.air_path import AirPath
+from hxfoam.rating.circuit_results import has_no_flow, pump_warnings
 from hxfoam.rating.duct_grid import blocked_fraction
 from hxfoam.rating.limits import limit_warnings
 from hxfoam.rating.result import Rating
@@ -45,6 +46,7 @@ def rating_warnings(batch: Rating, cfd_path: AirPath | None = None) -> Iterator[
     yield from map(at_every_point, case.warnings)
     for index in range(len(case.cores)):
         yield from core_warnings(batch, index)
+    yield from circuit_warnings(batch)
     if case.fan:
         yield from _fan_warnings(batch, case.fan, cfd_path or batch.paths["elements"])
     if case.saved_air:
@@ -88,6 +90,13 @@ def _starved_core_warning(batch: Rating, index: int) -> ConditionalMessage[str]:
     return ConditionalMessage(is_starved, lambda: warning)
 
 
+def circuit_warnings(batch: Rating) -> Iterator[ConditionalMessage[str]]:
+    """Yield the warnings about the named circuits, each prefixed with the circuit's key."""
+    for circuit in batch.case.circuits:
+        for note in (*limit_warnings(batch, circuit.first), *pump_warnings(batch, circuit)):
+            yield note.mapped(partial(about, f"circuits.{circuit.name}"))
+
+
 def core_warnings(batch: Rating, index: int) -> Iterator[ConditionalMessage[str]]:
     """Return the warnings about one core, each prefixed with the core's name."""
     name = batch.case.cores[index].name
@@ -101,12 +110,15 @@ def _core_warnings(batch: Rating, index: int) -> Iterator[ConditionalMessage[str
     coolant = batch.point.coolants[index]
     result = rated.elements
     air_temperatures = np.concatenate([result.face.inflow.temperature, result.face.air_outlet])
-    yield from limit_warnings(batch, index)
-    yield from rated.characteristic.warnings(result)
+    circuit = batch.case.circuit_of(index)
+    if circuit is None or circuit.name is None:
+        yield from limit_warnings(batch, index)
+    has_flow = ~has_no_flow(batch, index)
+    yield from (note.only_where(has_flow) for note in rated.characteristic.warnings(result))
     yield _property_range_warning(coolant.fluid, *result.coolant_range)
     yield _property_range_warning(air.fluid, air_temperatures.min(axis=FACE), air_temperatures.max(axis=FACE))
     yield from _condensation_warnings(batch.case, air.temperature, result.coolant_range[0])
-    yield from rated.exchanger.warnings(result, coolant)
+    yield from (note.only_where(has_flow) for note in rated.exchanger.warnings(result, coolant))
     relative_dp = rated.analytic.air_dp / air.pressure
     yield ConditionalMessage(
         relative_dp > COMPRESSIBLE,

@@ -74,7 +74,9 @@ def has_uniform_inflow(case: Case, core: Core) -> bool:
     """
     if case.saved_air:
         return False
-    is_first = core.name == case.cores[0].name and core.fed_by is None
+    circuit = case.circuit_of(0)
+    has_known_coolant = circuit is None or (circuit.first == 0 and len(circuit.in_loop) == 1)
+    is_first = core.name == case.cores[0].name and has_known_coolant
     return case.is_straight and not case.inlet.profiles and is_first and not (case.is_driven and len(case.cores) > 1)
 
 

@@ -16,7 +16,7 @@ from hxfoam.physics.numerics import Array, Mask, floats
 from hxfoam.physics.points import at_one_point, messages_by_point, stack
 from hxfoam.rating.feasibility import core_errors
 from hxfoam.rating.measured_air import heating_factor, with_flow_scaled
-from hxfoam.rating.warnings import core_warnings
+from hxfoam.rating.warnings import circuit_warnings, core_warnings
 from hxfoam.results.checks import OBSTRUCTED, Check
 from hxfoam.results.keys.shared import ENERGY_BALANCE
 from hxfoam.results.recirculation import CLOSED_LOOP as CLOSED_LOOP
@@ -158,6 +158,7 @@ class FlowResults:
             failed = [check.warning(rated.core.name) for check in self.checks(index)]
             yield from messages_by_point([*failed, *core_warnings(batch, index)], 1)[0]
             yield from (f"{rated.core.name}: {text}" for text in self._core_warnings(index))
+        yield from messages_by_point(circuit_warnings(batch), 1)[0]
         if need(rating.case.flow).states_air_flow:
             yield UNUSED_AIR_FLOW
         yield from rating.case.warnings

@@ -6,14 +6,12 @@ import numpy as np
 
 from hxfoam.exchangers.exchanger import Exchanger
 from hxfoam.exchangers.face import Inflow
-from hxfoam.exchangers.performance import ResolvedPerformance
 from hxfoam.model.case import Case
 from hxfoam.model.core import Core
 from hxfoam.model.data import HeatData
-from hxfoam.model.stream import RefrigerantStream, Stream
+from hxfoam.model.stream import Stream
 from hxfoam.physics.points import at_one_point
-from hxfoam.rating.inverse import meet_duty
-from hxfoam.rating.measured_air import with_flow_scaled
+from hxfoam.rating.measured_air import elements_alone, with_flow_scaled
 from hxfoam.rating.result import CoreRating, Rating
 from hxfoam.results.case_results import CaseResults
 from hxfoam.results.free_point import free_flows_in_duct, free_flows_in_user_case
@@ -91,14 +89,14 @@ def duty_losses(
     """
     actual = rated.elements.performance
     inflow = rated.elements.face.inflow
-    is_temperature = rated.core.fixed_duty is not None and not isinstance(rated.core.coolant, RefrigerantStream)
+    is_temperature = rating.case.has_given_heat(rating.case.index_of(rated.core.name, "cores"))
     coolant = actual.coolant_stream(rated.core.coolant)
     exchanger = rated.exchanger.with_uniform_coolant()
 
     def figure_in(air: Inflow) -> float:
         mean = air.mean(rating.point.air)
         if is_temperature:
-            return _inlet_for_duty(exchanger, mean, air, coolant, float(actual.duty)) - ZERO_CELSIUS
+            return _inlet_for_duty(rating.case, exchanger, air, coolant, float(actual.duty)) - ZERO_CELSIUS
         return float(at_one_point(exchanger.resolved, mean, air, coolant).performance.duty)
 
     intake = inflow.mean(rating.point.air).temperature
@@ -124,15 +122,11 @@ def duty_losses(
     )
 
 
-def _inlet_for_duty(exchanger: Exchanger, air: Stream, inflow: Inflow, coolant: Stream, duty: float) -> float:
+def _inlet_for_duty(case: Case, exchanger: Exchanger, inflow: Inflow, coolant: Stream, duty: float) -> float:
     """Return the coolant's inlet temperature in K that gives `duty` in W.
 
     Beyond the coolant's boiling or freezing point, the duty is taken to keep its slope ε·C_min.
     """
-
-    def search(mean: Stream, face: Inflow, start: Stream) -> ResolvedPerformance:
-        return meet_duty(lambda trial: exchanger.resolved(mean, face, trial), start, np.array([duty]))
-
-    result = at_one_point(search, air, inflow, coolant).performance
+    result = elements_alone(case, exchanger, coolant, duty, inflow).performance
     slope = result.effectiveness * result.min_capacity
     return float(result.coolant_inlet + ((duty - result.duty) / slope if slope > 0 else 0.0))

@@ -43,8 +43,8 @@ def recirculated_warming(
     is_whole_rise = is_closed | (is_only_heat & ~is_upstream.any(axis=1))
     warming = np.where(is_whole_rise, inlet - case.air.temperature, warming)
     outlasting = [
-        1.0 if core.fixed_duty is not None else 1 - result.effectiveness * result.min_capacity / result.air_capacity
-        for core, result in zip(case.cores, results, strict=True)
+        1.0 if case.has_given_heat(index) else 1 - result.effectiveness * result.min_capacity / result.air_capacity
+        for index, result in enumerate(results)
     ]
     handed_on = np.where(is_upstream & ~is_whole_rise[:, None], air_from * floats(outlasting).clip(0, 1), 0.0)
     return floats(np.linalg.solve(np.eye(len(results)) - handed_on, warming))

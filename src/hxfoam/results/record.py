@@ -11,7 +11,7 @@ import numpy as np
 from hxfoam._version import __version__
 from hxfoam.cfd.frames import frame_of
 from hxfoam.exchangers.exchanger import Exchanger
-from hxfoam.exchangers.performance import LimitCheck, PassResult, Performance, ResolvedPerformance
+from hxfoam.exchangers.performance import PassResult, Performance, ResolvedPerformance
 from hxfoam.model.case import Case, Target
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.points import PerPoint
@@ -21,6 +21,7 @@ from hxfoam.rating.measured_air import heating_factor
 from hxfoam.rating.result import CoreRating, Rating
 from hxfoam.results.case_results import CaseResults, CoreResults
 from hxfoam.results.checks import Check
+from hxfoam.results.circuits import circuit_records, limit_record, zero_shut_cores
 from hxfoam.results.construction import construction_record
 from hxfoam.results.directions import directions_record
 from hxfoam.results.fans import FanResults, fan_results
@@ -43,7 +44,6 @@ from hxfoam.results.keys.model import (
     AnalyticFigures,
     CfdFigures,
     ElementsFigures,
-    LimitFigures,
     ModelFigures,
     PassRecord,
     ResolvedFigures,
@@ -77,7 +77,7 @@ def result_record(results: CaseResults) -> Result:
     }
     for name, directions in results.directions.items():
         record["cores"][name]["directions"] = directions_record(directions)
-    if checks := [check for rated in rating.cores if (check := rated.elements.performance.limit)]:
+    if checks := rating.limit_checks:
         record["limits_passed"] = all(check.passed for check in checks)
     if "fan" in paths:
         record["fan"] = paths["fan"]
@@ -95,6 +95,10 @@ def result_record(results: CaseResults) -> Result:
         record["target"] = _target(case, case.target, rating.target_value)
     if results.mesh_study:
         record["mesh_study"] = results.mesh_study
+    if case.circuits:
+        measured = [core.measured.cfd.performance for core in results.cores if core.measured]
+        record["circuits"] = circuit_records(rating, measured)
+        zero_shut_cores(record["circuits"], record["cores"])
     if groups := group_records(case, record["cores"]):
         record["groups"] = groups
     return plain(record)
@@ -316,18 +320,6 @@ def performance_record(exchanger: Exchanger, result: Performance) -> ModelFigure
     # The exchangers cannot import the declarations of the keys, so a test checks that their own keys are declared.
     record.update(exchanger.extra_result_keys(result))  # type: ignore[typeddict-item]
     return record
-
-
-def limit_record(check: LimitCheck | None) -> LimitFigures:
-    """Return the keys of a coolant's limit, or none without one. For a batch, each is an array."""
-    if check is None:
-        return {}
-    return {
-        "margin_K": _figure(check.margin),
-        "limiting_ambient_C": _figure(check.limiting_ambient - ZERO_CELSIUS),
-        "limit_passed": cast(bool, check.passed),
-        "stopped_at_boiling": cast(bool, check.stopped),
-    }
 
 
 def plain(record: R) -> R:

@@ -16,10 +16,11 @@ from hxfoam.rating.measured_air import isothermal_dp
 from hxfoam.rating.result import CoreRating, Rating
 from hxfoam.rating.warnings import core_warnings
 from hxfoam.results.checks import OBSTRUCTED, UNHEATED, Check
+from hxfoam.results.circuits import limit_record
 from hxfoam.results.keys.model import FaceUniformity
 from hxfoam.results.keys.shared import FORMAT
 from hxfoam.results.keys.zone import ZoneFigures, ZoneRecord, ZoneResult
-from hxfoam.results.record import check_record, elements_record, limit_record, performance_record, plain, porous_record
+from hxfoam.results.record import check_record, elements_record, performance_record, plain, porous_record
 from hxfoam.results.shapes import add_shape
 from hxfoam.results.tubes import tubes_record
 from hxfoam.units import ZERO_CELSIUS

@@ -17,7 +17,7 @@ from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Array, Values
 from hxfoam.rating.result import CoreRating
 
-# Rates a core's elements model on any inflow. It meets a fixed duty, and takes the coolant of a `fed_by` core.
+# Rates a core's elements model on any inflow. It meets a fixed duty, and otherwise holds the coolant's inlet.
 RateOn = Callable[[Inflow], ResolvedPerformance]
 
 

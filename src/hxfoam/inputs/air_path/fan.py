@@ -6,6 +6,7 @@ from hxfoam.inputs.air_path.fan_table import read_fan_table
 from hxfoam.inputs.air_path.shroud import read_shroud, refuse_round_keys
 from hxfoam.inputs.case_reader import CaseReader
 from hxfoam.inputs.schema.air import FanCurveKeys, FanKeys
+from hxfoam.inputs.schema.circuit import PumpKeys
 from hxfoam.keys import Toml, need
 from hxfoam.model.core import Box
 from hxfoam.model.duct import Duct, Fan
@@ -41,8 +42,8 @@ def read_fan_curve(reader: CaseReader, keys: FanCurveKeys, place: str) -> tuple[
     return table.file, FanCurve(flows, rises, keys.table_density)
 
 
-def fan_speed(keys: FanCurveKeys) -> float:
-    """Return the fan's speed as a multiple of the speed of its table."""
+def fan_speed(keys: FanCurveKeys | PumpKeys) -> float:
+    """Return a fan's or a pump's speed as a multiple of the speed of its table."""
     if keys.speed is None:
         return 1.0
     return keys.speed / need(keys.table_speed) if keys.speed else 0.0

@@ -3,6 +3,7 @@
 from typing import Annotated, Literal
 
 from hxfoam.inputs.schema.air import AirKeys, InstalledFanKeys, ProfileKeys
+from hxfoam.inputs.schema.circuit import CircuitKeys, ResistanceKeys
 from hxfoam.inputs.schema.coolant_split import DistributionKeys, PortKeys, TanksKeys
 from hxfoam.inputs.schema.core import CoolantKeys, CoreKeys
 from hxfoam.inputs.schema.mesh import AnyFlowKeys
@@ -17,6 +18,7 @@ class CaseKeys(KeySchema):
     air: Toml
     cores: Toml
     types: Toml = {}
+    circuits: Toml = {}
     fan: Toml | None = None
     fans: Toml = {}
     blockages: Toml = {}
@@ -36,13 +38,16 @@ class TargetKeys(KeySchema):
     vary: Literal["air_flow", "coolant_flow", "air_temperature"]
 
 
-# The sections that have alternatives, by their path; * is any core.
+# The sections that have alternatives, by their path; * is any core or circuit.
 SECTION_AT: dict[tuple[str, ...], type[KeySchema]] = {
     ("air",): AirKeys,
     ("air", "temperature"): ProfileKeys,
     ("air", "velocity"): ProfileKeys,
     ("flow",): AnyFlowKeys,
     ("fans", "*"): InstalledFanKeys,
+    ("circuits", "*"): CircuitKeys,
+    ("circuits", "*", "lines"): ResistanceKeys,
+    ("circuits", "*", "bypass"): ResistanceKeys,
     ("cores", "*"): CoreKeys,
     ("cores", "*", "coolant"): CoolantKeys,
     ("cores", "*", "coolant", "distribution"): DistributionKeys,
@@ -60,7 +65,7 @@ def alternatives_to(path: list[str], name: str) -> list[str]:
     >>> alternatives_to(["types", "coil", "coolant"], "mass_flow")
     ['volume_flow']
     """
-    is_in_a_core = len(path) > 1 and path[0] in ("cores", "types")
-    section = SECTION_AT.get(("cores", "*", *path[2:]) if is_in_a_core else tuple(path))
+    is_named = len(path) > 1 and path[0] in ("cores", "types", "circuits")
+    section = SECTION_AT.get((path[0].replace("types", "cores"), "*", *path[2:]) if is_named else tuple(path))
     choices = [groups for groups in (section.alternatives if section else ()) if any(name in keys for keys in groups)]
     return [key for groups in choices for group in groups if name not in group for key in group]

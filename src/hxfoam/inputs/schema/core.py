@@ -90,7 +90,7 @@ class CoreKeys(KeySchema):
     tube_count: Count | None = None
     test_width: Length | None = None
     test_height: Length | None = None
-    coolant: Toml
+    coolant: Toml = {}  # a core in a circuit needs none
     pressure_drop: Toml | None = None
     heat: Toml | None = None
     geometry: Toml | None = None

@@ -130,5 +130,5 @@ def curve_points(table: Table, options: TableOptions) -> CurvePoints | None:
             (values, np.full(len(values), _SAME_KELVIN) if is_temperature else _SAME_FRACTION * abs(values))
         )
     return CurvePoints(
-        table.values(variable), table.values(result), parameters, not is_profile, options.purpose == "fan"
+        table.values(variable), table.values(result), parameters, not is_profile, options.purpose in ("fan", "pump")
     )

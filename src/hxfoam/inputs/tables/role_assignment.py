@@ -58,7 +58,9 @@ def _is_foreign(name: str) -> bool:
 
 def _may_be(role: str, topics: set[str], unit: str, purpose: str) -> bool:
     """Return whether a header with this unit and these `topics` (see `languages`) may have this role."""
-    if topics & {"ambient", "uncertainty"} or ("machine" in topics and (purpose != "fan" or role == "duty")):
+    if topics & {"ambient", "uncertainty"} or (
+        "machine" in topics and (purpose not in ("fan", "pump") or role == "duty")
+    ):
         return False
     if role == "duty" and purpose == "pressure drop":
         return False

@@ -38,7 +38,7 @@ QUANTITIES = {
     "mass_flow": QuantityWords("mass flow", _FLOW + "mass massflow m mdot mfr qm", sided=True, span=(1e-3, 300)),
     "volume_flow": QuantityWords(
         "volume flow",
-        _FLOW + "volume volumetric vol v q vdot qv standard std normal actual fan",
+        _FLOW + "volume volumetric vol v q vdot qv standard std normal actual fan pump",
         sided=True,
         span=(1e-6, 300),
     ),
@@ -71,7 +71,7 @@ QUANTITIES = {
         "itd etd difference diff",
         span=(1, 1000),
     ),
-    "speed": QuantityWords("rotational speed", "speed n fan rotational rotation shaft motor rpm", span=(30, 1e5)),
+    "speed": QuantityWords("rotational speed", "speed n fan pump rotational rotation shaft motor rpm", span=(30, 1e5)),
     "inlet_temperature": QuantityWords(
         "temperature", _TEMPERATURE + "inlet in entering entry on ambient", sided=True, span=_TEMPERATURE_SPAN
     ),
@@ -99,6 +99,10 @@ QUANTITIES = {
     "pressure_rise": QuantityWords(
         "pressure difference", "fan static pressure press rise increase p d dp delta ps sp fsp psf head", span=(1, 3e4)
     ),
+    "pump_pressure": QuantityWords(
+        "pressure difference", "pump pressure press rise increase p d dp delta differential head", span=(100, 5e6)
+    ),
+    "head": QuantityWords("length", "pump head h delivery dynamic tdh", "head h tdh", span=(0.02, 500)),
     "y": QuantityWords("length", "y position coordinate", "y"),
     "z": QuantityWords("length", "z position coordinate", "z"),
     "tube": QuantityWords("fraction", "tube channel row number no nr n index id", "tube channel"),
@@ -161,6 +165,7 @@ PURPOSES = {
         (COOLANT_FLOWS, ("coolant_pressure_drop",)), ("coolant_inlet_temperature",), "coolant"
     ),
     "fan": TablePurpose((("air_volume_flow", "air_mass_flow"), ("pressure_rise",)), ("speed", "density"), "air"),
+    "pump": TablePurpose((COOLANT_FLOWS, ("head", "pump_pressure")), ("speed",), "coolant"),
     "velocity profile": TablePurpose((("y", "z"), ("air_velocity",)), side="air"),
     "temperature profile": TablePurpose((("y", "z"), ("temperature",))),
     "coolant profile": TablePurpose((("tube", "y", "z"), TUBE_FLOWS), side="coolant"),

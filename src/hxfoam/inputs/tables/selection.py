@@ -146,7 +146,7 @@ def _names_several_things(column: TextColumn, options: TableOptions) -> bool:
 
     A measurement such as a voltage, which differs slightly in most rows, does neither.
     """
-    is_speed = options.purpose == "fan" and _SPEED.search(column.header) is not None
+    is_speed = options.purpose in ("fan", "pump") and _SPEED.search(column.header) is not None
     if LINES in options.select or options.wanted.has_keys or not (is_identity(column) or is_speed):
         return False
     values = {normalised(cell) for cell in column.cells if not is_missing(cell)}

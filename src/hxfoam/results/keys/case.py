@@ -4,7 +4,7 @@ from typing import Annotated, NotRequired, TypedDict
 
 from hxfoam.results.keys import shared
 from hxfoam.results.keys.geometry import GeometryRecord
-from hxfoam.results.keys.model import AnalyticFigures, CfdFigures, ElementsFigures, Tubes
+from hxfoam.results.keys.model import AnalyticFigures, CfdFigures, ElementsFigures, LimitFigures, Tubes
 from hxfoam.results.keys.saved_air import SavedAirRecord
 
 
@@ -53,6 +53,31 @@ class GroupFigures(TypedDict):
     air_inlet_C: Annotated[float, "°C", "the mixed-mean inlet temperature of all that air"]
     air_inlet_max_C: Annotated[float, "°C", "the highest inlet temperature on any of their faces"]
     margin_K: NotRequired[Annotated[float, "K", "the least margin of the cores that have a `coolant.limit`"]]
+
+
+class CircuitFigures(LimitFigures):
+    """A circuit's steady state in one model."""
+
+    source_outlet_C: Annotated[float, "°C", "the coolant's temperature as it leaves the heat source, for the cores"]
+    source_inlet_C: Annotated[float, "°C", "its temperature as it returns, with that from the bypass mixed in"]
+    heat_W: Annotated[float, "W", "the heat that the cores reject"]
+    mass_flow_kg_s: Annotated[float, "kg/s", "the flow through the heat source"]
+    bypass_mass_flow_kg_s: Annotated[float, "kg/s", "the part of that flow that goes around the cores"]
+    thermostat_opening: Annotated[float, "from 0, closed, to 1, fully open; 1 without a thermostat"]
+    pump_pressure_rise_Pa: NotRequired[Annotated[float, "Pa", "with a pump: its pressure rise"]]
+    pump_volume_flow_m3_s: NotRequired[Annotated[float, "m³/s", "with a pump: its volume flow"]]
+
+
+class CircuitRecord(TypedDict):
+    """One circuit of `[circuits]`."""
+
+    cores: Annotated[list[list[str]], "its cores: a list for each group in parallel, in the coolant's order"]
+    coolant_fluid: Annotated[str, "the coolant's name, or where its properties came from"]
+    has_thermostat: Annotated[bool, "whether it has a thermostat, and so a bypass"]
+    coolant_limit_C: NotRequired[Annotated[float, "°C", "its `limit`, or the boiling point or end of data if lower"]]
+    analytic: Annotated[CircuitFigures, "the result with the lumped ε-NTU model"]
+    elements: Annotated[CircuitFigures, "the result with the elements model"]
+    cfd: NotRequired[Annotated[CircuitFigures, "the result of the CFD, after `run` and `post`"]]
 
 
 class RunRecord(TypedDict):
@@ -180,6 +205,7 @@ class Result(AirPathRecords):
     fans: NotRequired[Annotated[dict[str, InstalledFanRecord], "each fan of `[fans]` by name, after `run` and `post`"]]
     target: NotRequired[Annotated[TargetRecord, "the solution for `[target]`, if the case has one"]]
     cores: Annotated[dict[str, CoreRecord], "the results of each core, by name"]
+    circuits: NotRequired[Annotated[dict[str, CircuitRecord], "the results of each circuit, by name"]]
     groups: NotRequired[
         Annotated[dict[str, dict[str, GroupFigures]], "the totals by group and by model, if any core has a `group`"]
     ]

@@ -24,9 +24,11 @@ class RefrigerantFigures(TypedDict, total=False):
 
 
 class LimitFigures(TypedDict, total=False):
-    """The keys that a core with a `coolant.limit` adds to each model's result."""
+    """The keys that a core or a circuit with a limit adds to each model's result."""
 
-    margin_K: Annotated[float, "K", "with a limit: the limit less the coolant's inlet temperature"]
+    margin_K: Annotated[
+        float, "K", "with a limit: the limit less the coolant's temperature where it enters the core, or the cores"
+    ]
     limiting_ambient_C: Annotated[
         float | None, "°C", "with a limit: the ambient at which the margin is zero; null if it does not depend on it"
     ]

@@ -22,7 +22,9 @@ CoolantInlet = Annotated[float, "°C", "the coolant's inlet temperature"]
 CoolantLimit = Annotated[
     float, "°C", "`coolant.limit`, or the boiling point or end of the fluid's data if that is lower"
 ]
-LimitsPassed = Annotated[bool, "with any `coolant.limit`: whether all are passed, by the most detailed model"]
+LimitsPassed = Annotated[
+    bool, "with a limit in any core or circuit: whether all are passed, by the most detailed model"
+]
 CoolantOutlet = Annotated[float, "°C", "the coolant's mixed-mean outlet temperature"]
 CoolantDrop = Annotated[float, "Pa", "the coolant's pressure drop, where it is known"]
 Effectiveness = Annotated[float, "ε, the duty over the largest possible duty, which in uniform inflow is C_min·ΔT"]

@@ -1,7 +1,6 @@
 """Evaluating a generated case: measure its solution, rate the cores on that air, and update the settings."""
 
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 from hxfoam.cfd.case_layout import CaseLayout
@@ -26,7 +25,7 @@ from hxfoam.model.case import Case
 from hxfoam.model.core import Core
 from hxfoam.physics.numerics import Values
 from hxfoam.rating.air_path import AirPath
-from hxfoam.rating.measured_air import elements_on
+from hxfoam.rating.measured_air import elements_of, settled_on
 from hxfoam.rating.result import CoreRating, Rating
 from hxfoam.solving.generated_case.fans import evaluate_shroud
 from hxfoam.solving.generated_case.settings import DENSITY_TOLERANCE, update_settings
@@ -105,23 +104,28 @@ def _evaluate(rating: Rating, folder: Path, layout: CaseLayout, time: int) -> Du
 
 
 def _evaluate_cores(rating: Rating, layout: CaseLayout, air: AirFields, regions: list[Region]) -> list[MeasuredCore]:
-    """Measure and rate each core, in the order in which the coolant passes through cores in series."""
+    """Measure and rate each core.
+
+    A heat source takes its coolant from its circuit, as that is balanced on the measured air. So the cores with a
+    solved coolant are measured first.
+    """
     case = rating.case
-    latest_results = dict(enumerate(rated.elements for rated in rating.cores))
-    measured = {}
-    for index in sorted(latest_results, key=lambda index: _upstream_core_count(case, case.cores[index])):
-        rated = rating.cores[index]
-        rate_on = partial(elements_on, case, rated.exchanger, latest_results)
-        solved = _solved_core(case, rated, air, regions[index])
-        measured[index] = coupling_of(rated, layout).measure(rated, rate_on, solved)
-        latest_results[index] = measured[index].cfd
-    return [measured[index] for index in range(len(case.cores))]
+    couplings = [coupling_of(rated, layout) for rated in rating.cores]
+    solved = [_solved_core(case, rated, air, region) for rated, region in zip(rating.cores, regions, strict=True)]
+    results = dict(enumerate(rated.elements for rated in rating.cores))
 
+    def measure(index: int) -> MeasuredCore:
+        return couplings[index].measure(rating.cores[index], elements_of(rating, index, results[index]), solved[index])
 
-def _upstream_core_count(case: Case, core: Core) -> int:
-    """Return how many cores the coolant passes through before it enters this one."""
-    feeder = case.feeder_of(core)
-    return 0 if feeder is None else 1 + _upstream_core_count(case, case.cores[feeder])
+    measured = {index: measure(index) for index, core in enumerate(case.cores) if couplings[index].solved_regions(core)}
+    results |= {index: core.cfd for index, core in measured.items()}
+    inflows = {
+        index: solved[index].air.inflow.on_face(core.width, core.height)
+        for index, core in enumerate(case.cores)
+        if index not in measured and case.circuit_of(index)
+    }
+    results |= settled_on(rating, results, inflows) if inflows else {}
+    return [measured.get(index) or measure(index) for index in range(len(case.cores))]
 
 
 def _solved_core(case: Case, rated: CoreRating, air: AirFields, region: Region) -> SolvedCore:

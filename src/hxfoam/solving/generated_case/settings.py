@@ -1,14 +1,16 @@
 """The update of a generated case's settings: its air flow, coolant inlets and heat sources."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from hxfoam.cfd.coolants import CouplingSettings
 from hxfoam.exchangers.core_cells import MeasuredCore, Mismatch
+from hxfoam.exchangers.performance import Performance
 from hxfoam.keys import need
-from hxfoam.model.case import Case
 from hxfoam.model.stream import Stream
 from hxfoam.rating.air_path import AirPath
-from hxfoam.rating.inverse import next_inlet_temperature
+from hxfoam.rating.circuit_balance import CircuitBalance
+from hxfoam.rating.circuit_results import heat_scale, rejected_heat
 from hxfoam.rating.limits import Limit
 from hxfoam.rating.result import Rating
 
@@ -32,43 +34,38 @@ def update_settings(
         mismatches.append(
             Mismatch("the air flow differs from its operating point", float(path.mass_flow / flow - 1), FLOW_TOLERANCE)
         )
-    for index, measured in enumerate(cores):
-        mismatches += [*measured.mismatches, *_coolant_mismatches(case, cores, index)]
-    coolants = tuple(_updated_coolant(case, cores, index) for index in range(len(cores)))
-    return CouplingSettings(
-        float(flow), coolants, tuple(need(measured.required_fields) for measured in cores)
-    ), mismatches
+    coolants = [core.coolant for core in case.cores]
+    mismatches += [mismatch for measured in cores for mismatch in measured.mismatches]
+    results = [measured.cfd.performance for measured in cores]
+    for circuit in case.all_circuits:
+        balance = CircuitBalance.of(case, circuit, rating.point, rating.exchangers, results)
+        for index, coolant in balance.coolants(balance.supply()):
+            coolants[index] = replace(
+                coolant, temperature=float(coolant.temperature), mass_flow=float(coolant.mass_flow)
+            )
+        mismatches += _circuit_mismatches(balance, results, coolants)
+    fields = tuple(need(measured.required_fields) for measured in cores)
+    return CouplingSettings(float(flow), tuple(coolants), fields), mismatches
 
 
-def _coolant_mismatches(case: Case, cores: list[MeasuredCore], index: int) -> Iterator[Mismatch]:
-    """Yield the error in an inlet temperature set by a fixed duty or an upstream core, as a fraction of the duty."""
-    core, result = case.cores[index], cores[index].cfd.performance
-    if core.fixed_duty is not None:
-        error = float((result.duty - core.fixed_duty) / result.duty_scale)
-        is_overheated = error < 0 and Limit(case, case.operating_point, index).is_stopped({index: result})
-        yield Mismatch(f"{core.name} misses its duty", 0.0 if is_overheated else error, DUTY_TOLERANCE)
-    if (feeder := case.feeder_of(core)) is not None:
-        temperature_error = result.coolant_inlet - cores[feeder].cfd.performance.coolant_outlet
-        size = temperature_error * result.effectiveness * result.min_capacity / result.duty_scale
-        yield Mismatch(
-            f"the coolant entering {core.name} differs from that leaving {core.fed_by}", float(size), DUTY_TOLERANCE
-        )
+def _circuit_mismatches(
+    balance: CircuitBalance, results: Sequence[Performance], coolants: Sequence[Stream]
+) -> Iterator[Mismatch]:
+    """Yield the errors in a circuit's heat and in its cores' inlets, as fractions of the duty.
 
-
-def _updated_coolant(case: Case, cores: list[MeasuredCore], index: int) -> Stream:
-    """Return a core's coolant inlet for the next coupling iteration.
-
-    The outlet of an upstream core is corrected for the coming change in that core's own inlet, by dT_out/dT_in = 1 −
-    ε·C_min/C_coolant.
+    `coolants` are the inlets that would balance the circuit.
     """
-    core, measured = case.cores[index], cores[index]
-    if core.fixed_duty is not None:
-        return measured.coolant.at(
-            next_inlet_temperature(core.coolant.fluid, measured.cfd.performance, core.fixed_duty)
-        )
-    if (feeder := case.feeder_of(core)) is None:
-        return core.coolant
-    result, source = cores[feeder].cfd.performance, _updated_coolant(case, cores, feeder)
-    outlet_sensitivity = 1 - result.effectiveness * result.min_capacity / result.coolant_capacity
-    outlet = result.coolant_outlet + outlet_sensitivity * (source.temperature - result.coolant_inlet)
-    return core.coolant.fed(outlet, source.mass_flow)
+    case, circuit = balance.case, balance.circuit
+    scale = heat_scale(circuit, results)
+    if (heat := balance.conditions.heat) is not None:
+        error = float((rejected_heat(circuit, results) - heat) / scale)
+        is_overheated = error < 0 and Limit(case, balance.point, circuit.first).is_stopped(results)
+        what = f"{case.cores[circuit.first].name} misses its duty"
+        what = what if circuit.name is None else f"the cores of {circuit.name} miss its heat"
+        yield Mismatch(what, 0.0 if is_overheated else error, DUTY_TOLERANCE)
+    for index in circuit.members if circuit.name is not None else circuit.fed:
+        core, result, coolant = case.cores[index], results[index], coolants[index]
+        balanced = balance.responses[index].at_flow(coolant.mass_flow).duty_at(coolant.temperature)
+        size = (result.duty - balanced) / (result.duty_scale if core.fed_by else scale)
+        origin = f"leaving {core.fed_by}" if core.fed_by else f"which {circuit.name} gives it"
+        yield Mismatch(f"the coolant entering {core.name} differs from that {origin}", float(size), DUTY_TOLERANCE)

@@ -1,7 +1,7 @@
 """Predict the air temperatures that the cores will meet once their coolant temperatures have converged.
 
 A core with a stated coolant needs no prediction, since its source is exact for any temperature of its air. But a
-coolant with a fixed duty, or one fed by another core, follows the air, and recirculated air follows the coolant.
+coolant in a circuit, with a fixed duty or from another core follows the air, and recirculated air follows the coolant.
 Fixed-point iteration of that loop converges as slowly as the air is renewed. So the temperatures on the cores' faces
 are found by a secant method (Anderson acceleration).
 """
@@ -65,4 +65,4 @@ def _first_step(solution: InstalledSolution) -> Array:
 
 
 def _coolants_follow(air: RatedAir) -> bool:
-    return any(core.fixed_duty is not None or core.fed_by for core in air.rating.case.cores)
+    return bool(air.rating.case.all_circuits)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -14,7 +14,6 @@ from hxfoam.cfd.couplings.cell_source import (
     cell_source,
     defect_of,
 )
-from hxfoam.cfd.couplings.coupling import RateOn
 from hxfoam.cfd.couplings.heat_source import expected_source, measured_source
 from hxfoam.errors import bad_input
 from hxfoam.exchangers.core_cells import MeasuredCore, ZoneAir
@@ -30,7 +29,7 @@ from hxfoam.model.case import Case
 from hxfoam.model.core import Core
 from hxfoam.physics.numerics import Array, floats
 from hxfoam.rating.limiting_ambient import with_limits_on_measured_air
-from hxfoam.rating.measured_air import elements_on, rate_on
+from hxfoam.rating.measured_air import elements_of, rate_on
 from hxfoam.rating.result import Rating
 from hxfoam.solving.solution import Solution
 
@@ -168,15 +167,6 @@ class InstalledSolution(Solution):
         gains = [*added, *(fraction * result.duty for fraction, result in zip(fractions, results, strict=True))]
         scales = (fraction * result.duty_scale for fraction, result in zip(fractions, results, strict=True))
         return float((sum(leaving) - sum(gains)) / max(*(abs(float(gain)) for gain in gains), *map(float, scales)))
-
-
-def elements_of(rating: Rating, index: int) -> RateOn:
-    """Return one core's elements model as a function of its inflow, with the other cores as they are rated."""
-    # Only the core and its feeder are handed on, so that the cost does not depend on the number of other cores.
-    needed = [own for own in (index, rating.case.feeder_of(rating.cores[index].core)) if own is not None]
-    case = replace(rating.case, cores=tuple(rating.case.cores[own] for own in needed))
-    known = dict(enumerate(rating.cores[own].elements for own in needed))
-    return partial(elements_on, case, rating.cores[index].exchanger, known)
 
 
 def _whole(air: CoreAir) -> ZoneAir:

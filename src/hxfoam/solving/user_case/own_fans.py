@@ -97,13 +97,14 @@ def _system_of(cores: RatedAir, fan_flow: float) -> tuple[float, float]:
 
 
 def _coolant_warmings(cores: RatedAir, factor: float) -> dict[str, float]:
-    """Return how much the coolant of each core with a fixed duty warms at `factor` times the air flow, in K."""
-    if all(rated.core.fixed_duty is None for rated in cores.rating.cores):
+    """Return how much the coolant of each core with a given heat warms at `factor` times the air flow, in K."""
+    case = cores.rating.case
+    if not any(map(case.has_given_heat, range(len(case.cores)))):
         return {}
     return {
         rated.core.name: float(other.elements.performance.coolant_inlet - rated.elements.performance.coolant_inlet)
-        for rated, other in zip(cores.rating.cores, _rated_at(cores, factor), strict=True)
-        if rated.core.fixed_duty is not None
+        for index, (rated, other) in enumerate(zip(cores.rating.cores, _rated_at(cores, factor), strict=True))
+        if case.has_given_heat(index)
     }
 
 

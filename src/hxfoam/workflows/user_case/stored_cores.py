@@ -25,9 +25,10 @@ from hxfoam.measure.views.views import Views, load_views, save_views
 from hxfoam.mesh.reading import read_mesh
 from hxfoam.mesh.region import Region
 from hxfoam.model.case import Case
+from hxfoam.rating.measured_air import elements_of
 from hxfoam.results.flow import FlowResults
 from hxfoam.solving.user_case.air_origins import AirOrigins
-from hxfoam.solving.user_case.installed_cores import InstalledCores, InstalledSolution, RatedAir, elements_of
+from hxfoam.solving.user_case.installed_cores import InstalledCores, InstalledSolution, RatedAir
 from hxfoam.solving.user_case.run_summary import RunSummary
 
 TIME = "1"
