@@ -51,6 +51,11 @@ class StreamChange:
     new: Array
 
     @property
+    def size(self) -> float:
+        """The change as a fraction of the faster stream."""
+        return float(np.linalg.norm(self.new - self.old) / max(np.linalg.norm(self.old), np.linalg.norm(self.new)))
+
+    @property
     def scale(self) -> float:
         """The factor σ on the solved velocities. It is at most 1, since a fan's jet does not grow with the stream."""
         old, new = np.linalg.norm(self.old), np.linalg.norm(self.new)

@@ -76,7 +76,7 @@ class EnergySolver(FlowSource[InstalledSolution]):
     def adjust(self, solution: InstalledSolution) -> None:
         """Update the resistances and the sources.
 
-        The Δp of a cold start's first interval is not used: its transverse factor was lower.
+        The Δp of the first interval is not used if its transverse factor was lower.
         """
         self.is_drifting = bool(solution.solver_failures)
         if not self.intervals.is_starting:

@@ -83,7 +83,7 @@ class IsothermalSolver(FlowSource[InstalledSolution]):
     def _advance_flow(self, is_last: bool) -> None:
         """Run the solver until the flow is final, or worth a rough heat solution.
 
-        The flow of a cold start's first interval never is.
+        The flow of a first interval with a lower transverse factor never is.
         """
         intervals = self.intervals
         while True:
@@ -100,7 +100,7 @@ class IsothermalSolver(FlowSource[InstalledSolution]):
             is_final = is_last or self._is_final(air, FLOW_CLOSE_ENOUGH)
             if is_final or self._is_worth_heat(air):
                 return self.heat.take(flow, air, is_rough=not is_final)
-            intervals.correct_resistances(air)
+            intervals.correct_resistances(air, has_heat=bool(self.heat.solutions))
 
     def _is_worth_heat(self, air: RatedAir) -> bool:
         """Tell whether the flow is nearly steady, and differs from the flow of the last heat solution.

@@ -17,6 +17,7 @@ from hxfoam.exchangers.core_cells import Mismatch
 from hxfoam.measure.core_zone import CoreZone
 from hxfoam.mesh.shaped_frame import part_areas
 from hxfoam.model.stream import Stream
+from hxfoam.physics.numerics import Array
 from hxfoam.physics.porous import pressure_drop_terms
 from hxfoam.rating.result import CoreRating
 
@@ -27,6 +28,7 @@ LEAST_FACTOR, GREATEST_FACTOR = 0.05, 4.0
 LONGEST_STEP = 3.0  # the factor changes by no more than this multiple at once
 # After a relative change of the factor above the first value, Δp must follow by at least the second fraction of it.
 SIGNIFICANT_STEP, LEAST_RESPONSE = 0.2, 0.3
+USUAL_RELAXATION = 0.8  # of a steady solver's momentum equation
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class Correction:
     last_factor: float | None = None  # in the previous interval
     last_ratio: float | None = None  # the measured Δp over the law's, in the previous interval
     is_correctable: bool = True
+    heating: float = 1.0  # the part of `factor` that stands for the heated air, which an isothermal solver lacks
 
     def is_followed(self, ratio: float) -> bool:
         """Tell whether the measured Δp over the law's, now `ratio`, has followed the last change of the factor."""
@@ -61,9 +64,9 @@ class Resistance:
     correction: Correction
 
     @classmethod
-    def first(cls, rated: CoreRating, zone: CoreZone, viscosity_ratio: float, factor: float) -> "Resistance":
+    def first(cls, rated: CoreRating, zone: CoreZone, viscosity_ratio: float, heating: float) -> "Resistance":
         fit = rated.characteristic.porous
-        return cls(zone, viscosity_ratio, Correction(float(fit.viscous), float(fit.inertial), factor, factor))
+        return cls(zone, viscosity_ratio, Correction(float(fit.viscous), float(fit.inertial), heating, heating, heating=heating))
 
     def porosity(self, transverse_factor: float, part: int) -> Porosity:
         """Return the coefficients for one flat part of the zone, whose depth and area may differ from the core's."""
@@ -76,11 +79,17 @@ class Resistance:
         viscous = scale * own.viscous * speed_ratio * self.viscosity_ratio
         return Porosity(viscous, scale * own.inertial * speed_ratio**2, own.factor)
 
-    def corrected(self, rated: CoreRating, drop: float, air: Stream) -> "Resistance":
+    def reheated(self, heating: float) -> "Resistance":
+        """Return the resistance for air whose heating multiplies the core's Δp by this other factor."""
+        old = self.correction
+        factor = old.factor * heating / old.heating
+        return replace(self, correction=replace(old, factor=factor, heating=heating, last_factor=None))
+
+    def corrected(self, rated: CoreRating, drop: float, air: Stream, heating: float) -> "Resistance":
         """Return the resistance for the next interval, from the measured `drop` and the core `rated` on that air."""
         old = self.correction
         fit = rated.characteristic.porous
-        new = replace(old, viscous=float(fit.viscous), inertial=float(fit.inertial))
+        new = replace(old, viscous=float(fit.viscous), inertial=float(fit.inertial), heating=heating)
         ratio = float(drop / rated.elements.performance.air_dp)
         if not (old.is_correctable and old.is_followed(ratio)):
             return replace(self, correction=replace(new, factor=old.first_factor, is_correctable=False))
@@ -97,3 +106,18 @@ def drop_mismatch(rated: CoreRating, drop: float) -> Mismatch:
     """Compare the measured pressure `drop` with that of the core `rated` on the same air."""
     size = drop / rated.elements.performance.air_dp - 1
     return Mismatch(f"the Δp of {rated.core.name} is off its law", float(size), DROP_LIMIT)
+
+
+def pressure_lag(speeds: Array, transverse_factor: float) -> float:
+    """Return the fraction by which a zone's mean Δp exceeds its steady one, while its air had these `speeds`.
+
+    OpenFOAM puts the trace of the resistance tensor, (1 + 2·t) times the streamwise resistance, on the diagonal of the
+    momentum equation, and relaxes that by α. It acts as an inertia, so a change ΔU in one iteration takes an extra
+    (1 + 2·t)/α·ΔU/U of the pressure drop.
+
+    >>> round(pressure_lag(np.linspace(0.99, 1.01, 42), transverse_factor=20), 3)
+    0.025
+    """
+    if len(speeds) < 2 or not speeds.mean():
+        return 0.0
+    return float((1 + 2 * transverse_factor) / USUAL_RELAXATION * np.diff(speeds).mean() / speeds.mean())

@@ -23,7 +23,7 @@ from hxfoam.solving.user_case.checkpoint import Checkpoint
 from hxfoam.solving.user_case.fan_setting import FanSetting
 from hxfoam.solving.user_case.installed_cores import InstalledCores, RatedAir
 from hxfoam.solving.user_case.installed_fans import InstalledFans
-from hxfoam.solving.user_case.resistance import Correction, Resistance, drop_mismatch
+from hxfoam.solving.user_case.resistance import Correction, Resistance, drop_mismatch, pressure_lag
 
 # The first intervals, as fractions of the case's own iterations. Any further one is as long as the last of these.
 PLAN = (0.3, 0.3, 0.4)
@@ -31,19 +31,20 @@ PLAN = (0.3, 0.3, 0.4)
 WARM_PLAN = (0.2, 0.3)
 # The drift after a warm start is at first its approach to the new point, not an oscillation. So this many intervals
 # pass before one is lengthened.
-WARM_INTERVALS = 7
+WARM_INTERVALS = 10
 AVERAGED = 2 / 3  # the fraction of an interval, at its end, over which the fields are averaged
 FEWEST_ITERATIONS = 20  # of an interval
 # A high transverse resistance slows convergence, while a low one gives too little pressure drop.
-# So the first interval has at most this transverse factor, and the later ones the core's own.
+# So the first interval has at most this transverse factor, unless it starts from a very similar solution.
 FIRST_TRANSVERSE_FACTOR = 5.0
 # A mean is steady if it moves by less than the first fraction; or by less than the second, and less than its own
 # standard deviation.
 STEADY_DRIFT = 0.002
 OSCILLATING_DRIFT = 0.02
-# A resistance is corrected only while its flow moves by less than this. After a warm start it is nearly right already.
+# A resistance is corrected only while its flow moves by less than the first fraction, and after a warm start only
+# while its pressure drop lags by less than the second.
 FAR_FROM_STEADY = 0.1
-FAR_FROM_STEADY_IF_WARM = 0.004
+GREATEST_LAG = 0.1
 
 
 def drift_of(values: Array, averaged: int) -> float | None:
@@ -73,10 +74,11 @@ def drift_of(values: Array, averaged: int) -> float | None:
 class FirstGuess:
     """What a warm start takes over from another operating point, besides its fields."""
 
-    factors: dict[str, float]  # by core: its resistance factor over the one that was expected before solving
+    factors: dict[str, float]  # by core: its resistance factor, without the part for heated air
     fans: dict[str, FanSetting]
     intake_rises: dict[str, float]  # by core: its intake temperature above the ambient, in K
     heating: float  # the cores' total duty over their total air flow, in J/kg
+    is_close: bool  # whether the two points have the same mesh, and about the same free stream
 
     def intake_temperatures(self, air: RatedAir) -> Array:
         """Return `air.entering` with the other point's rises above the ambient, scaled by the ratio of the heating."""
@@ -160,8 +162,12 @@ class SolverIntervals:
 
     @property
     def is_starting(self) -> bool:
-        """Tell whether the last interval was the first of a cold start, whose Δp says nothing about the resistances."""
-        return len(self.done) == 1 and not self.is_warm
+        """Tell whether the last interval was the first, with the low transverse factor that spoils its Δp."""
+        return len(self.done) == 1 and not self._starts_close
+
+    @property
+    def _starts_close(self) -> bool:
+        return self.guess is not None and self.guess.is_close
 
     @property
     def _is_approaching(self) -> bool:
@@ -285,14 +291,25 @@ class SolverIntervals:
                 found.append(drop_mismatch(rated, own.found.dp))
         return found
 
-    def correct_resistances(self, air: RatedAir) -> None:
-        """Correct the resistances. A core whose flow is far from steady is skipped, since its pressure drop lags."""
+    def correct_resistances(self, air: RatedAir, has_heat: bool = True) -> None:
+        """Correct the resistances from the pressure drops that the cores would have if their flows were steady.
+
+        That is unknown for a flow far from steady. After a warm start, such a core keeps its mesh's part of the factor.
+        If the `air` has its heat, the core gets the part for that.
+        """
         drifts = self.drifts()
-        limit = FAR_FROM_STEADY_IF_WARM if self._is_approaching else FAR_FROM_STEADY
+        ambient = self.cores.case.air
         for rated, own in zip(air.rating.cores, air.air, strict=True):
             name = rated.core.name
-            if name in self.resistances and drifts.get(name, 0.0) < limit:
-                self.resistances[name] = self.resistances[name].corrected(rated, own.found.dp, self.cores.case.air)
+            if (resistance := self.resistances.get(name)) is None:
+                continue
+            heating = 1.0 if self.flow.solver.is_compressible else heating_factor(rated, ambient)
+            lag = pressure_lag(self.speeds(name)[-self.averaged - 1 :], rated.core.transverse_factor)
+            if abs(lag) < GREATEST_LAG or (not self._is_approaching and drifts.get(name, 0.0) < FAR_FROM_STEADY):
+                steady_drop = own.found.dp / (1 + float(np.clip(lag, -GREATEST_LAG, GREATEST_LAG)))
+                self.resistances[name] = resistance.corrected(rated, steady_drop, ambient, heating)
+            elif self.is_warm and has_heat and resistance.correction.is_correctable:
+                self.resistances[name] = resistance.reheated(heating)
 
     def _solve(self, heat: AddedHeat, length: int, begun: SolverInterval | None) -> SolverInterval:
         """Run an interval, or the rest of one that was `begun`. The rest is at least long enough for an average."""
@@ -347,14 +364,11 @@ class SolverIntervals:
     def added_cores(self) -> list[AddedCore]:
         """Return the cores as the solver's dictionaries need them."""
         flow = need(self.cores.case.flow)
+        is_near = bool(self.done) or self._starts_close
         added = []
         for core in self.cores.case.cores:
             resistance = self.resistances.get(core.name)
-            across = (
-                core.transverse_factor
-                if self.done or self.is_warm
-                else min(core.transverse_factor, FIRST_TRANSVERSE_FACTOR)
-            )
+            across = core.transverse_factor if is_near else min(core.transverse_factor, FIRST_TRANSVERSE_FACTOR)
             zone = flow.selections[core.name].zone or f"hxfoam.{core.word}"
             frame = flow.placements[core.name].frame
             zones = [f"hxfoam.{name}" for name in part_zones(core, frame)] or [zone]

@@ -26,6 +26,7 @@ from hxfoam.workflows.output.manifest import RESULT
 from hxfoam.workflows.user_case.plan import UserCasePlan
 
 FILE = "hxfoam.start.json"  # in the working copy
+CLOSE_STREAM = 0.2  # two free streams are about the same if they differ by less than this fraction
 _DAMAGED = (OSError, LookupError, TypeError, ValueError, AttributeError, ArithmeticError, HxfoamError)
 
 
@@ -88,9 +89,10 @@ def _start_from(
     solved = Subdomains(storage_forms(folder)[-1], "", f"{result['flow']['time']:.12g}")
     if not solved.has("U") or (transfer := FieldTransfer.between(solved, subdomains)) is None:
         return None
-    guess = _first_guess(checkpoint, cores, other.ambient)
     streams = [start.initial_values.get("U") for start in (other, own)]
     change = StreamChange(*map(np.array, streams)) if all(streams) and streams[0] != streams[1] else None
+    is_close = transfer.nearest is None and (change is None or change.size < CLOSE_STREAM)
+    guess = _first_guess(checkpoint, cores, other.ambient, is_close)
     cold_iterations = int(other.cold_iterations or checkpoint.planned)
     transfer.carry(FLOW + THERMAL if solver.energy else FLOW, change)
     mapped = "" if transfer.nearest is None else ", mapped from its mesh"
@@ -111,10 +113,10 @@ def _sets_other_density(plan: UserCasePlan, own: Start, other: Start, cores: dic
     )
 
 
-def _first_guess(checkpoint: Checkpoint, cores: dict[str, Any], ambient: float) -> FirstGuess:
+def _first_guess(checkpoint: Checkpoint, cores: dict[str, Any], ambient: float, is_close: bool) -> FirstGuess:
     heating = sum(core["duty_W"] for core in cores.values()) / sum(
         core["air_mass_flow_kg_s"] for core in cores.values()
     )
     rises = {name: core["air_inlet_C"] + ZERO_CELSIUS - ambient for name, core in cores.items()}
-    factors = {name: own.factor / own.first_factor for name, own in checkpoint.corrections.items()}
-    return FirstGuess(factors, checkpoint.fans, rises, heating)
+    factors = {name: own.factor / own.heating for name, own in checkpoint.corrections.items()}
+    return FirstGuess(factors, checkpoint.fans, rises, heating, is_close)
