@@ -160,13 +160,15 @@ class InstalledSolution(Solution):
     def imbalance(self, leaving: Iterable[float], added: Iterable[float]) -> float:
         """Return the heat `leaving` the domain, less that of the cores and that `added` by other sources, all in W.
 
-        The result is a fraction of the largest duty or source. A half or a slice holds only its part of a duty.
+        The result is a fraction of all the heat that is put in, or of all that is taken out if that is more. A half or a
+        slice holds only its part of a duty.
         """
         fractions = [1 / air.zone.placement.factor for air in self.air.air]
         results = [core.cfd.performance for core in self.cores]
         gains = [*added, *(fraction * result.duty for fraction, result in zip(fractions, results, strict=True))]
         scales = (fraction * result.duty_scale for fraction, result in zip(fractions, results, strict=True))
-        return float((sum(leaving) - sum(gains)) / max(*(abs(float(gain)) for gain in gains), *map(float, scales)))
+        put_in, taken_out = (sum(max(sign * float(gain), 0.0) for gain in gains) for sign in (1, -1))
+        return float((sum(leaving) - sum(gains)) / max(put_in, taken_out, *map(float, scales)))
 
 
 def _whole(air: CoreAir) -> ZoneAir:

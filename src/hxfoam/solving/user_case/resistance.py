@@ -66,7 +66,11 @@ class Resistance:
     @classmethod
     def first(cls, rated: CoreRating, zone: CoreZone, viscosity_ratio: float, heating: float) -> "Resistance":
         fit = rated.characteristic.porous
-        return cls(zone, viscosity_ratio, Correction(float(fit.viscous), float(fit.inertial), heating, heating, heating=heating))
+        return cls(
+            zone,
+            viscosity_ratio,
+            Correction(float(fit.viscous), float(fit.inertial), heating, heating, heating=heating),
+        )
 
     def porosity(self, transverse_factor: float, part: int) -> Porosity:
         """Return the coefficients for one flat part of the zone, whose depth and area may differ from the core's."""
