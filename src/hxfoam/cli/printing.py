@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from hxfoam.errors import NotConvergedError
-from hxfoam.report.overview import Overview, fans_table, parameters_of, units_table
+from hxfoam.report.overview import Overview, circuits_table, fans_table, parameters_of, units_table
 from hxfoam.report.parts_table import parts_table
 from hxfoam.report.selection import detailed_cores, has_many_cores
 from hxfoam.report.summary import case_sentences, core_sentences, independence_sentences, model_table, percent
@@ -180,7 +180,7 @@ def _print_zone(result: ZoneResult) -> None:
 def _print_case(result: Result) -> None:
     if parameters := parameters_of(result):
         say(f"Parameters: {', '.join(f'{name} = {text}' for name, text in parameters.items())}")
-    for overview in filter(None, (units_table(result), fans_table(result))):
+    for overview in filter(None, (units_table(result), circuits_table(result), fans_table(result))):
         _print_overview(overview)
     for sentence in case_sentences(result):
         say(sentence)

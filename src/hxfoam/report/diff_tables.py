@@ -6,7 +6,7 @@ from typing import cast
 
 from hxfoam.report.outcome_text import SHOWN, UPPER_BOUND, TextRow, TextTable, listing
 from hxfoam.results.keys.diff import Change, Changes, Comparison, DiffResult
-from hxfoam.results.outcome import AIR_DP, AIR_FLOW, DUTY, HIGHEST_INTAKE, INTAKE, MARGIN
+from hxfoam.results.outcome import AIR_DP, AIR_FLOW, DUTY, HIGHEST_INTAKE, INTAKE, MARGIN, circuit_label
 
 WITHIN_SPREAD = "~"
 SPREAD_NOTE = f"{WITHIN_SPREAD} marks a change that is within the runs' own oscillation."
@@ -35,7 +35,9 @@ def sides_table(result: DiffResult) -> TextTable:
     for side in sides:
         label = f"{side['label']} (baseline)" if side is sides[0] else side["label"]
         boils = any(
-            side["label"] in c["stopped_at_boiling"] for one in result["comparisons"] for c in one["cores"].values()
+            side["label"] in c["stopped_at_boiling"]
+            for one in result["comparisons"]
+            for c in cores_and_circuits(one).values()
         )
         margin = f"{UPPER_BOUND} " * boils + SHOWN[MARGIN].text(side["margin_K"])
         limits = [margin, _LIMIT_WORDS[side["limits_passed"]]] if has_limits else []
@@ -64,6 +66,15 @@ def variant_tables(result: DiffResult, with_grouped_cores: bool) -> list[Variant
     return tables
 
 
+def cores_and_circuits(comparison: Comparison) -> dict[str, Changes]:
+    """Return the changes in all that may have a limit."""
+    return comparison["cores"] | _labelled_circuits(comparison)
+
+
+def _labelled_circuits(comparison: Comparison) -> dict[str, Changes]:
+    return {circuit_label(name): changes for name, changes in comparison["circuits"].items()}
+
+
 def change_of(changes: Changes, key: str) -> Change | None:
     return cast(Change | None, changes.get(key))
 
@@ -77,7 +88,7 @@ def interest(changes: Changes) -> tuple[float, float]:
 
 def most_telling(comparisons: list[Comparison], limit: int) -> list[Comparison]:
     """Return at most `limit` comparisons in their own order, chosen by the `interest` of their cores."""
-    keys = [min(map(interest, one["cores"].values()), default=(float("inf"), 0.0)) for one in comparisons]
+    keys = [min(map(interest, cores_and_circuits(one).values()), default=(float("inf"), 0.0)) for one in comparisons]
     return [comparisons[index] for index in sorted(sorted(range(len(keys)), key=keys.__getitem__)[:limit])]
 
 
@@ -107,10 +118,14 @@ def _inputs_table(comparisons: list[Comparison], baseline: str, variant: str) ->
 
 
 def _units(comparison: Comparison, with_grouped_cores: bool) -> dict[str, Changes]:
-    """Return the groups and cores that have rows. A core without a counterpart always has."""
+    """Return the circuits, groups and cores that have rows. A core without a counterpart always has."""
     groups = {f"group {name}": changes for name, changes in comparison["groups"].items()}
     cores = comparison["cores"].items()
-    return groups | {name: c for name, c in cores if with_grouped_cores or c["only_in"] or "group" not in c}
+    return (
+        _labelled_circuits(comparison)
+        | groups
+        | {name: c for name, c in cores if with_grouped_cores or c["only_in"] or "group" not in c}
+    )
 
 
 def _changes_table(comparisons: list[Comparison], baseline: str, variant: str, with_grouped_cores: bool) -> TextTable:

@@ -89,7 +89,7 @@ def least_margin_text(outcomes: Sequence[Outcome], names_point: bool = True) -> 
     worst = min((o for o in outcomes if o.margin is not None), key=lambda o: o.margin or 0.0, default=None)
     if worst is None or worst.worst_core is None:
         return ""
-    figures = worst.cores[worst.worst_core]
+    figures = worst.cores_and_circuits[worst.worst_core]
     place = f"in {worst.worst_core} at {worst.label}" if names_point else f"in {worst.worst_core}"
     boiling = f"; the figures there {STOPPED}" if figures.stopped_at_boiling else ""
     return f"{figure_text(figures, MARGIN)} K, {place}{boiling}"

@@ -1,9 +1,10 @@
-"""The tables of a report's first page, which the terminal shows too: the cores or groups, the fans, the parameters."""
+"""The tables of a report's first page, which the terminal shows too: cores, circuits, fans and parameters."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from hxfoam.report.outcome_text import listing
 from hxfoam.report.summary import best_figures, fixed
 from hxfoam.results.keys.case import Result
 
@@ -48,6 +49,16 @@ COLUMNS = (
     Column("Margin", "K", _MARGIN, 1, min),
     Column("Limiting ambient", "°C", "limiting_ambient_C", 1, min),
 )
+CIRCUIT_COLUMNS = (
+    Column("Heat", "kW", "heat_W", 2, scale=1e3),
+    Column("Flow", "kg/s", "mass_flow_kg_s", 3),
+    Column("In bypass", "kg/s", "bypass_mass_flow_kg_s", 3, is_in_terminal=False),
+    Column("Thermostat", "% open", "thermostat_opening", 0, scale=0.01),
+    Column("Pump rise", "kPa", "pump_pressure_rise_Pa", 1, scale=1e3, is_in_terminal=False),
+    Column("Source in", "°C", "source_inlet_C", 1),
+    Column("Source out", "°C", "source_outlet_C", 1),
+    *COLUMNS[-3:],
+)
 FAN_COLUMNS = (
     Column("Air flow", "m³/s", "volume_flow_m3_s", 3),
     Column("Pressure rise", "Pa", "pressure_rise_Pa", 1),
@@ -88,6 +99,7 @@ def units_table(result: Result) -> Overview:
     for name, core in result["cores"].items():
         units.setdefault(("group" in core, core.get("group", name)), []).append(name)
     room = FIRST_PAGE_ROWS - min(len(_fan_figures(result)), FIRST_PAGE_FANS)
+    room = max(room - len(result.get("circuits", ())), FIRST_PAGE_ROWS // 3)
     shown = set(sorted(units, key=lambda unit: min(concern(cores[name]) for name in units[unit]))[:room])
     columns = _known(COLUMNS, cores)
     rows = [
@@ -114,6 +126,32 @@ def cores_table(result: Result) -> Overview:
     cores = _core_figures(result)
     rows = [_row(name, figures) for name, figures in cores.items()]
     return Overview("Core", _known(COLUMNS, cores), [*rows, _total_row(cores)], _shared_notes(cores))
+
+
+def circuits_table(result: Result) -> Overview | None:
+    """Return the flows, temperatures and margins of the circuits, or None if there are none."""
+    circuits: dict[str, Figures] = {}
+    for name, circuit in result.get("circuits", {}).items():
+        valve = {} if circuit["has_thermostat"] else dict.fromkeys(("thermostat_opening", "bypass_mass_flow_kg_s"))
+        circuits[name] = {**circuit, **best_figures(circuit), **valve}
+    if not circuits:
+        return None
+    columns = _known(CIRCUIT_COLUMNS, circuits)
+    rows = [
+        Row(name, {column.key: _combined(column, [figures]) for column in columns}, _has_failed({name: figures}))
+        for name, figures in circuits.items()
+    ]
+    notes = [
+        f"The coolant of {name} passes {', then '.join(map(_in_parallel, figures['cores']))}."
+        for name, figures in circuits.items()
+    ]
+    if any(figures.get("stopped_at_boiling") for figures in circuits.values()):
+        notes.append(f"{UPPER_BOUND} marks a circuit whose figures stop at its boiling point, short of its heat.")
+    return Overview("Circuit", columns, rows, notes)
+
+
+def _in_parallel(cores: list[str]) -> str:
+    return f"{listing(cores)} in parallel" if len(cores) > 1 else cores[0]
 
 
 def fans_table(result: Result) -> Overview | None:

@@ -21,7 +21,7 @@ from hxfoam.report.drawing import png
 from hxfoam.report.fans_figure import fan_pictures
 from hxfoam.report.field_figures import face_figure, face_layers
 from hxfoam.report.listings import condensed_keys, listed_findings, listed_keys, listed_notes, listed_tables
-from hxfoam.report.overview import cores_table, fans_table, parameters_of, units_table
+from hxfoam.report.overview import circuits_table, cores_table, fans_table, parameters_of, units_table
 from hxfoam.report.parallel_drawing import drawing_in_parallel
 from hxfoam.report.parts_table import parts_table
 from hxfoam.report.phase_figure import phase_figure
@@ -153,6 +153,7 @@ def _first_page(results: CaseResults, result: Result) -> dict[str, object]:
         "ambient": float(results.rating.point.air.temperature) - ZERO_CELSIUS,
         "parameters": parameters_of(result),
         "units": units,
+        "circuits": circuits_table(result),
         "fans": fans_table(result),
         "case_sentences": case_sentences(result),
         "warnings": results.warnings,

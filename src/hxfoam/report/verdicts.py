@@ -1,11 +1,12 @@
 """The verdicts that open a report and the terminal's output: on the coolants' limits, and on the figures' trust."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 from hxfoam.report.summary import Verdict, best_figures, verdict
 from hxfoam.results.keys.case import Result
 from hxfoam.results.keys.zone import ZoneResult
+from hxfoam.results.outcome import circuit_label
 
 NAMED_FAILURES = 4  # the verdict names at most this many cores that fail
 
@@ -26,7 +27,8 @@ def verdicts(result: Result | ZoneResult) -> list[Verdict]:
 
 def limits_verdict(result: Result | ZoneResult) -> Verdict | None:
     """Return whether the coolants stay within their limits, by how much and where; or None if none has a limit."""
-    cores: Mapping[str, Any] = result["cores"]
+    circuits = cast(Mapping[str, Any], result.get("circuits", {}))
+    cores: Mapping[str, Any] = {**result["cores"], **{circuit_label(name): one for name, one in circuits.items()}}
     figures = {name: best_figures(core) for name, core in cores.items() if "coolant_limit_C" in core}
     if not figures:
         return None

@@ -18,6 +18,7 @@ COOLANT_INLET = "coolant_inlet_C"
 COOLANT_OUTLET = "coolant_outlet_C"
 MARGIN = "margin_K"
 FIGURE_KEYS = AIR_FLOW, INTAKE, HIGHEST_INTAKE, AIR_DP, DUTY, COOLANT_INLET, COOLANT_OUTLET, MARGIN
+_CIRCUIT_KEYS = {DUTY: "heat_W", COOLANT_INLET: "source_outlet_C", COOLANT_OUTLET: "source_inlet_C", MARGIN: MARGIN}
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,17 @@ class Outcome:
     group_of: Mapping[str, str] = field(default_factory=dict)  # by core
     fixed_duty: frozenset[str] = frozenset()  # the cores whose duty was given, so that their temperature was found
     group_records: Mapping[str, Mapping[str, object]] = field(default_factory=dict)  # a sweep's table has none
+    circuits: dict[str, Figures] = field(default_factory=dict)
+
+    @property
+    def labelled_circuits(self) -> dict[str, Figures]:
+        """The circuits, under names that tell them from cores."""
+        return {circuit_label(name): figures for name, figures in self.circuits.items()}
+
+    @cached_property
+    def cores_and_circuits(self) -> dict[str, Figures]:
+        """All that may have a limit."""
+        return self.cores | self.labelled_circuits
 
     @cached_property
     def groups(self) -> dict[str, Figures]:
@@ -51,19 +63,19 @@ class Outcome:
 
     @cached_property
     def worst_core(self) -> str | None:
-        """The core with the least margin, or None if no core has a limit."""
-        limited = [name for name, figures in self.cores.items() if MARGIN in figures.values]
-        return min(limited, key=lambda name: self.cores[name].values[MARGIN], default=None)
+        """The core or circuit with the least margin, or None if none has a limit."""
+        margins = {name: one.values[MARGIN] for name, one in self.cores_and_circuits.items() if MARGIN in one.values}
+        return min(margins, key=margins.__getitem__, default=None)
 
     @property
     def margin(self) -> float | None:
-        """The least margin of any core, in K."""
-        return None if self.worst_core is None else self.cores[self.worst_core].values[MARGIN]
+        """The least margin of any core or circuit, in K."""
+        return None if self.worst_core is None else self.cores_and_circuits[self.worst_core].values[MARGIN]
 
     @property
     def limits_passed(self) -> bool | None:
-        """Whether every core is within its limit, or None if none has one."""
-        verdicts = [passed for figures in self.cores.values() if (passed := limit_passed(figures)) is not None]
+        """Whether every core and circuit is within its limit, or None if none has one."""
+        verdicts = [passed for passed in map(limit_passed, self.cores_and_circuits.values()) if passed is not None]
         return all(verdicts) if verdicts else None
 
 
@@ -84,6 +96,22 @@ def core_figures(lookup: Callable[[str], object], has_fixed_duty: bool) -> Figur
         kelvin = abs((values[COOLANT_INLET] - values[INTAKE]) * spread.pop(DUTY) / values[DUTY])
         spread |= {key: kelvin for key in (COOLANT_INLET, COOLANT_OUTLET, MARGIN) if key in values}
     return Figures(values, spread, lookup("stopped_at_boiling") is True)
+
+
+def circuit_figures(lookup: Callable[[str], object], cores: Iterable[Figures]) -> Figures:
+    """Return one circuit's figures, as those of all its cores with their bypass. `lookup` is as for `core_figures`.
+
+    Its temperatures are taken to oscillate as much as those of the most unsteady of its `cores`.
+    """
+    values = _numbers({key: lookup(own) for key, own in _CIRCUIT_KEYS.items()})
+    spreads = [core.spread[COOLANT_INLET] for core in cores if COOLANT_INLET in core.spread]
+    spread = {key: max(spreads) for key in values if spreads and key != DUTY}
+    return Figures(values, spread, lookup("stopped_at_boiling") is True)
+
+
+def circuit_label(name: str) -> str:
+    """Return what a circuit is called in a sentence, or in a table that lists cores too."""
+    return f"circuit {name}"
 
 
 def _numbers(values: Mapping[str, object]) -> dict[str, float]:

@@ -60,8 +60,8 @@ class Ranking:
 
 
 def _margin_score(outcomes: Sequence[Outcome]) -> Score | None:
-    """Score a variant by the least margin of any core at any point."""
-    cores = [core for outcome in outcomes for core in outcome.cores.values() if MARGIN in core.values]
+    """Score a variant by the least margin of any core or circuit at any point."""
+    cores = [core for outcome in outcomes for core in outcome.cores_and_circuits.values() if MARGIN in core.values]
     if not cores:
         return None
     worst = min(cores, key=lambda core: core.values[MARGIN])

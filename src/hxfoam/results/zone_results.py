@@ -14,9 +14,9 @@ from hxfoam.physics.points import messages_by_point, stack
 from hxfoam.rating.feasibility import core_errors
 from hxfoam.rating.measured_air import isothermal_dp
 from hxfoam.rating.result import CoreRating, Rating
-from hxfoam.rating.warnings import core_warnings
+from hxfoam.rating.warnings import circuit_warnings, core_warnings
 from hxfoam.results.checks import OBSTRUCTED, UNHEATED, Check
-from hxfoam.results.circuits import limit_record
+from hxfoam.results.circuits import circuit_records, limit_record
 from hxfoam.results.keys.model import FaceUniformity
 from hxfoam.results.keys.shared import FORMAT
 from hxfoam.results.keys.zone import ZoneFigures, ZoneRecord, ZoneResult
@@ -97,7 +97,7 @@ class ZoneResults:
             for error in messages_by_point(core_errors(batch), 1)[0]
         )
         yield from self.rating.case.warnings
-        yield from messages_by_point(core_warnings(batch, 0), 1)[0]
+        yield from messages_by_point([*core_warnings(batch, 0), *circuit_warnings(batch)], 1)[0]
         if abs(deviation := float(self.checks[-1].deviation)) > PRESSURE_DROP_LIMIT:
             air = "unheated air" if self.checks[-1].reference == UNHEATED else "heated air"
             yield LabelledWarning(
@@ -138,6 +138,10 @@ def zone_record(results: ZoneResults) -> ZoneResult:
     if results.rated and (limit := results.rated.elements.performance.limit):
         core["coolant_limit_C"] = float(limit.temperature - ZERO_CELSIUS)
         record["limits_passed"] = bool(limit.passed)
+    if results.rating and results.rating.case.circuits:
+        record["circuits"] = circuit_records(results.rating)
+        if checks := results.rating.limit_checks:
+            record["limits_passed"] = all(check.passed for check in checks)
     return plain(record)
 
 

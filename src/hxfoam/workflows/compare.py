@@ -16,6 +16,7 @@ from hxfoam.model.case import Case
 from hxfoam.model.core import Core
 from hxfoam.model.data import Geometry
 from hxfoam.physics.fluids import Fluid
+from hxfoam.rating.circuit_results import require_coolant_flow
 from hxfoam.rating.limits import without_limits
 from hxfoam.rating.result import CoreRating
 from hxfoam.rating.system import rate_case
@@ -94,7 +95,9 @@ def _rate_with_geometry(case: Case, index: int, geometry: Geometry) -> CoreRatin
     """Rate the whole case with another geometry for the core at `index`, and return that core's rating."""
     cores = list(case.cores)
     cores[index] = replace(cores[index], heat=geometry, pressure_drop=geometry)
-    return rate_case(without_limits(replace(case, cores=tuple(cores)))).cores[index]
+    rating = rate_case(without_limits(replace(case, cores=tuple(cores))))
+    require_coolant_flow(rating, [index], "compare")
+    return rating.cores[index]
 
 
 def _correlation_record(name: str, choice: CorrelationChoice, side: str, rated: CoreRating) -> CorrelationRecord:

@@ -130,12 +130,13 @@ def _finding_rows(result: Record) -> Iterator[Levels]:
 
 
 def _diff_rows(result: Record) -> Iterator[Levels]:
-    """Yield a row for each core and each group of each comparison. A group's row has no `core`."""
+    """Yield a row for each core, group and circuit of each comparison. Only a core's row has a `core`."""
     for comparison in result["comparisons"] or [{}]:
         maps = comparison.get("maps", {})
         rows = [{"core": name, **core, "map": maps.get(name)} for name, core in comparison.get("cores", {}).items()]
         rows += [{"core": None, "group": name, **group} for name, group in comparison.get("groups", {}).items()]
-        shared = {key: value for key, value in comparison.items() if key not in ("cores", "groups", "maps")}
+        rows += [{"core": None, "circuit": name, **one} for name, one in comparison.get("circuits", {}).items()]
+        shared = {key: value for key, value in comparison.items() if key not in ("cores", "groups", "circuits", "maps")}
         for row in rows or [{}]:
             yield row, shared, _without(result, "comparisons")
 

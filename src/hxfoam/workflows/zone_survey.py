@@ -318,11 +318,17 @@ class _ZoneSurvey:
     def _duct_core_alone(self, zone: ExternalZone) -> Case:
         """Return the case with only the zone's core.
 
-        If another core feeds it, its coolant inlet comes from rating the whole case.
+        If its coolant depends on other cores, that coolant's inlet comes from rating the whole case.
         """
         case = self.duct_case
         core = self._duct_core
-        if core.fed_by:
+        circuit = case.circuit_of(case.cores.index(core))
+        named = circuit if circuit and circuit.name is not None else None
+        is_shared = named is not None and len(named.members) > 1
+        if named and is_shared:
+            finding = f"The coolant of circuits.{named.name} is that of `hxfoam rate`, and no limit of it is checked."
+            self.warnings.append(LabelledWarning(finding, "Give each of its cores a `zone`, to measure them all."))
+        if core.fed_by or is_shared:
             # A core that is rated alone cannot show that its feeder overheats, so that is refused.
             estimate = rate_case(without_limits(case)).cores[case.cores.index(core)]
             coolant = estimate.analytic.coolant_stream(core.coolant)
@@ -345,7 +351,8 @@ class _ZoneSurvey:
         self.notes.append(
             "The case file gives no coolant_direction, so the core's width is taken to lie along the map's."
         )
-        return replace(case, cores=(core,), target=None)
+        circuits = (replace(named, stages=((0,),)),) if named and not is_shared else ()
+        return replace(case, cores=(core,), circuits=circuits, target=None)
 
     def _onto_core_face(self, inflow: Inflow, core: Core) -> Inflow:
         """Map the measured inflow onto a face of the core's own size.

@@ -10,6 +10,7 @@ from hxfoam.errors import InputError, quoted
 from hxfoam.inputs.air_path.duct import read_duct
 from hxfoam.inputs.air_path.inlet import read_air
 from hxfoam.inputs.case_reader import CaseReader
+from hxfoam.inputs.coolants.circuit import cores_in_circuits
 from hxfoam.inputs.cores.core_types import check_types, located_as_written, with_types_merged
 from hxfoam.inputs.cores.original_size import read_given_for
 from hxfoam.inputs.document import CaseSource, open_document
@@ -77,7 +78,13 @@ class ZoneCase:
         return ZoneReader.for_cores(self.reader, self.cores, folder)[name]
 
     def with_feeders(self, name: str) -> list[str]:
-        """Return the name of a core, then that of the core that feeds it with coolant, and so on."""
+        """Return the name of a core, then that of the core that feeds it with coolant, and so on.
+
+        In a circuit, the coolant of each core depends on all the others.
+        """
+        circuit_of = cores_in_circuits(self.document.get("circuits"))
+        if name in circuit_of:
+            return [name, *(core for core in self.cores if core != name and circuit_of.get(core) == circuit_of[name])]
         names = [name]
         while (feeder := self.cores[names[-1]].coolant.get("fed_by")) in self.cores.keys() - names:
             names.append(feeder)
@@ -122,7 +129,11 @@ class ZoneCase:
                 cores[name]["given_for"] = {
                     part: keys.model_dump(exclude_none=True) for part, keys in given_for.items()
                 }
-        case = self._build({"air": self._nominal_air(), "cores": cores})
+        circuit_of = cores_in_circuits(self.document.get("circuits"))
+        circuits = {
+            circuit_of[name]: self.document["circuits"][circuit_of[name]] for name in cores if name in circuit_of
+        }
+        case = self._build({"air": self._nominal_air(), "cores": cores, "circuits": circuits})
         return replace(case, cores=tuple(with_shape(self.reader, core, placements[core.name]) for core in case.cores))
 
     def _build(self, document: Toml) -> Case:

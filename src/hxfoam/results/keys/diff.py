@@ -16,7 +16,7 @@ class Change(TypedDict):
 
 
 class Changes(TypedDict):
-    """The changes in one core or group, by the most detailed model of each side."""
+    """The changes in one core, group or circuit, by the most detailed model of each side."""
 
     only_in: Annotated[str | None, "the label of the one side that has figures for it; null if both have"]
     group: NotRequired[Annotated[str, "the group that a core counts in, if it has one"]]
@@ -28,7 +28,7 @@ class Changes(TypedDict):
     duty_W: NotRequired[Annotated[Change, "W", "the duty"]]
     coolant_inlet_C: NotRequired[Annotated[Change, "°C", "a core's coolant inlet temperature"]]
     coolant_outlet_C: NotRequired[Annotated[Change, "°C", "a core's coolant outlet temperature"]]
-    margin_K: NotRequired[Annotated[Change, "K", "the margin to `coolant.limit`; in a group, the least"]]
+    margin_K: NotRequired[Annotated[Change, "K", "the margin to the limit; in a group, the least"]]
 
 
 class InputChange(TypedDict):
@@ -50,6 +50,10 @@ class Comparison(TypedDict):
     inputs: Annotated[list[InputChange], "the inputs that differ"]
     cores: Annotated[dict[str, Changes], "the changes in each core of either side, by name"]
     groups: Annotated[dict[str, Changes], "the changes in each group of either side, by name"]
+    circuits: Annotated[
+        dict[str, Changes],
+        "the changes in each circuit: `duty_W` is its heat, `coolant_inlet_C` its source's outlet, and so on",
+    ]
     maps: Annotated[dict[str, str], "by core, the file of its difference map in the output folder, if one was written"]
 
 
@@ -62,7 +66,9 @@ class DiffSide(TypedDict):
     name: shared.CaseName
     model: Annotated[str, "its most detailed model: `elements` or `cfd`"]
     version: Annotated[str | None, "the release of hxfoam that made it; null if it does not say"]
-    margin_K: Annotated[float | None, "K", "the least margin of any core at any of its points, matched or not"]
+    margin_K: Annotated[
+        float | None, "K", "the least margin of any core or circuit at any of its points, matched or not"
+    ]
     limits_passed: Annotated[
         bool | None, "whether all its points are within their limits; null without limits, or if that is not shown"
     ]

@@ -3,6 +3,7 @@
 from typing import Annotated, NotRequired, TypedDict
 
 from hxfoam.results.keys import shared
+from hxfoam.results.keys.case import CircuitRecord
 from hxfoam.results.keys.model import (
     ElementsFigures,
     FaceUniformity,
@@ -65,3 +66,4 @@ class ZoneResult(TypedDict):
     limits_passed: NotRequired[shared.LimitsPassed]
     run: Annotated[ZoneRunRecord, "the solution"]
     cores: Annotated[dict[str, ZoneRecord], "the zone's results, under its name"]
+    circuits: NotRequired[Annotated[dict[str, CircuitRecord], "the circuit of the zone's core, if it is in one"]]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import cast
 
 from hxfoam._version import __version__
+from hxfoam.report.diff_tables import cores_and_circuits
 from hxfoam.report.outcome_text import STOPPED, listing, ranking_sentence
 from hxfoam.results.keys.diff import Change, Changes, Comparison, DiffResult, DiffSide, UnmatchedPoint
 from hxfoam.results.keys.shared import FORMAT
@@ -100,6 +101,7 @@ def _comparison(baseline: Side, pair: Pair) -> Comparison:
         inputs=input_changes(pair.before.inputs, pair.after.inputs),
         cores=cores,
         groups=_changes_by_name(before.groups, after.groups, labels),
+        circuits=_changes_by_name(before.circuits, after.circuits, labels),
         maps={},
     )
 
@@ -154,7 +156,9 @@ def _reliability_warnings(sides: list[Side]) -> Iterator[str]:
         if points := [point for point in side.points if not point.outcome.cores]:
             statuses = " or ".join(dict.fromkeys(point.outcome.status for point in points))
             yield f"{_where(side, points)} has no figures ({statuses}), and is not ranked. Run that sweep again."
-        if points := [p for p in side.points if any(core.stopped_at_boiling for core in p.outcome.cores.values())]:
+        if points := [
+            p for p in side.points if any(one.stopped_at_boiling for one in p.outcome.cores_and_circuits.values())
+        ]:
             yield f"The figures of {_where(side, points)} {STOPPED}, so the changes there are only bounds."
 
 
@@ -183,7 +187,7 @@ def _coverage_warnings(comparisons: list[Comparison], unmatched: list[UnmatchedP
     limited: dict[str, None] = {}
     for comparison in comparisons:
         if {comparison["status"], comparison["baseline_status"]}.isdisjoint(("failed", "queued")):
-            for name, changes in comparison["cores"].items():
+            for name, changes in cores_and_circuits(comparison).items():
                 if changes["only_in"]:
                     cores.setdefault(changes["only_in"], {})[name] = None
                 elif "margin_K" in changes and changes["margin_K"]["change"] is None:
@@ -191,7 +195,7 @@ def _coverage_warnings(comparisons: list[Comparison], unmatched: list[UnmatchedP
     for side, lone in cores.items():
         yield f"Only {side} has {listing(list(lone))}. Cores are matched by name, and all count in the ranking."
     if limited:
-        yield f"Only one side has a limit for {listing(list(limited))}. Give both the same `coolant.limit`."
+        yield f"Only one side has a limit for {listing(list(limited))}. Give both the same limit."
 
 
 def _input_warnings(sides: list[Side], pairs: list[Pair], comparisons: list[Comparison]) -> Iterator[str]:

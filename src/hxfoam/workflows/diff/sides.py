@@ -14,10 +14,10 @@ from typing import Any
 from hxfoam._files import read_json
 from hxfoam.errors import bad_input, quoted, suggestion
 from hxfoam.results.keys.shared import FORMAT as RESULT_FORMAT
-from hxfoam.results.outcome import DUTY, Outcome, core_figures
+from hxfoam.results.outcome import DUTY, Outcome, circuit_figures, core_figures
 from hxfoam.workflows.diff.inputs import Inputs
 from hxfoam.workflows.face_maps import face_maps
-from hxfoam.workflows.input_values import fixed_duty_cores, groups_of
+from hxfoam.workflows.input_values import circuits_of, fixed_duty_cores, groups_of
 from hxfoam.workflows.output.manifest import FORMAT, MANIFEST, RESULT, read_manifest
 from hxfoam.workflows.output.resolved_inputs import RESOLVED
 from hxfoam.workflows.output.safety import refuse_links_out
@@ -165,9 +165,17 @@ def _run(folder: Path, result: dict[str, Any], label: str) -> Solved:
             remedy = "Run `hxfoam post` on its folder, or run it again"
             raise bad_input(folder / RESULT, f"cores.{name}.{model}", "the duty is missing or damaged", remedy)
     groups = {name: _table(result, "groups", name, model) for name in _table(result, "groups")}
+    circuit_of = circuits_of(document)
+    circuits = {
+        name: circuit_figures(
+            partial(_value, _table(result, "circuits"), name, model),
+            [figures for core, figures in cores.items() if circuit_of.get(core) == name],
+        )
+        for name in _table(result, "circuits")
+    }
     version = result.get("version") or manifest.get("version")
     return Solved(
-        Outcome(label, result["status"], cores, groups_of(document), fixed_duty, groups),
+        Outcome(label, result["status"], cores, groups_of(document), fixed_duty, groups, circuits),
         _run_inputs(folder, manifest),
         model,
         str(version) if version else None,

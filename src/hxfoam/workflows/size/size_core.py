@@ -93,6 +93,10 @@ def _request_error(dimension: SizedDimension, requirements: Requirements) -> Bad
         return BadValue("the duty is zero", "Give the duty to meet")
     if dimension.case.user_mesh is not None:
         return BadValue("its size is fixed by mesh.file", "Size it in a generated duct")
+    circuit = dimension.case.circuit_of(dimension.case.index_of(dimension.core.name, "--core"))
+    if circuit and circuit.name is not None and circuit.stated.heat is not None:
+        cause = f"its duty follows from the heat of circuits.{circuit.name}"
+        return BadValue(cause, "Give that circuit the highest allowed `temperature` in place of its `heat`")
     if dimension.core.fixed_duty is not None or dimension.case.target is not None:
         return BadValue("its duty is fixed already", "Give its coolant a temperature")
     return None
