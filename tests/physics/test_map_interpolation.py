@@ -20,9 +20,7 @@ def test_a_flow_whose_square_is_quadratic_is_exact_on_a_grid_and_among_scattered
     places = random.uniform([0, 0], [130, 2600], (200, 2))
     interpolation = MapInterpolation(points)
     flows = interpolation.flows(places, ram_and_fan(points))
-    # Within a triangle, the true flow may dip below that of all three corners.
-    assert np.median(np.abs(flows / ram_and_fan(places) - 1)) < 1e-9
-    assert flows == pytest.approx(ram_and_fan(places), rel=0.1 if failed else 1e-9)
+    assert flows == pytest.approx(ram_and_fan(places), rel=1e-9)
     weights = interpolation.weights(places)
     assert weights.min() >= 0
     assert weights @ points == pytest.approx(places, abs=0.01)

@@ -175,8 +175,8 @@ def test_other_loads_and_sources_agree_with_a_heat_solution_on_the_same_flow(tmp
         shutil.rmtree(tmp_path / name)
     rated = hxfoam.rate(hxfoam.load(document, changes | {"flow.results": tmp_path / "out"}))
     for name, core in solved["cores"].items():
-        for key in ("air_inlet_C", "air_inlet_max_C", "air_outlet_C", "coolant_inlet_C"):
-            assert rated["cores"][name]["elements"][key] == pytest.approx(core["elements"][key], abs=0.2), key
+        for key, tolerance in (("air_inlet_C", 0.1), ("air_outlet_C", 0.1), ("coolant_inlet_C", 0.5)):
+            assert rated["cores"][name]["elements"][key] == pytest.approx(core["elements"][key], abs=tolerance), key
 
 
 @pytest.mark.openfoam

@@ -3,7 +3,7 @@
 Ram pressure and a fan's pressure are quadratic in their speeds, and a core's pressure drop is nearly so in its flow. So
 the square of a mass flow is close to a quadratic in the speeds, where the flow itself bends sharply from the fan's
 regime to that of ram air. It is that square which is interpolated, with splines on a grid and with radial basis
-functions otherwise. The result is kept between the flows of the surrounding points. Too few points for a quadratic are
+functions otherwise. The result is kept close to the flows of the surrounding points. Too few points for a quadratic are
 interpolated linearly in the flow.
 
 All else takes the linear `weights`, which are never negative, so that a fraction stays a fraction.
@@ -28,6 +28,8 @@ LEAST_FLOW_FRACTION = 0.1
 _SUM_WEIGHT = 1e4
 # A polynomial is determined by the points if its smallest singular value is above this fraction of the largest.
 _WELL_POSED = 1e-3
+# Within a triangle of points, a flow may truly be lower than at all its corners. It is kept within this factor of them.
+_TRIANGLE_MARGIN = 1.25
 
 
 class _Region(ABC):
@@ -115,15 +117,15 @@ class _Scatter(_Region):
         if not self._determine_a_quadratic:
             return weights @ known
         squares = RBFInterpolator(self.points, known**2, kernel="cubic", degree=2)(places)
-        return _root_between(squares, known[None], weights)
+        return _root_between(squares, known[None], weights, _TRIANGLE_MARGIN)
 
 
-def _root_between(squares: Array, flows: Array, weights: Array) -> Array:
-    """Return the roots of `squares`, kept between those `flows` (place, point, core) whose point has a weight."""
+def _root_between(squares: Array, flows: Array, weights: Array, margin: float = 1.0) -> Array:
+    """Return the roots of `squares`, within a factor `margin` of those `flows` (place, point, core) whose point has a weight."""
     surrounds = (weights > NEGLIGIBLE)[:, :, None]
     least = np.where(surrounds, flows, np.inf).min(axis=1)
     most = np.where(surrounds, flows, 0.0).max(axis=1)
-    return floats(np.clip(np.sqrt(np.maximum(squares, 0)), least, most))
+    return floats(np.clip(np.sqrt(np.maximum(squares, 0)), least / margin, most * margin))
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,6 +10,7 @@ import numpy as np
 
 from hxfoam.exchangers.exchanger import Exchanger
 from hxfoam.exchangers.kinds import exchanger_of
+from hxfoam.keys import need
 from hxfoam.model.case import Case
 from hxfoam.model.data import Geometry
 from hxfoam.model.operating_point import OperatingPoint
@@ -32,8 +33,8 @@ def saved_air_warnings(batch: Rating) -> Iterator[ConditionalMessage[str]]:
     """Yield all warnings that saved air gives rise to."""
     air = SavedInflow(batch.case, batch.point)
     yield from map_warnings(batch.case, batch.point)
+    yield from resistance_warnings(batch)
     for index, errors in enumerate(heating_errors(batch, air)):
-        yield from _resistance_warnings(batch, air, index)
         rated = batch.cores[index]
         is_found = batch.point.fixed_duties[index] is not None or rated.core.fed_by is not None
         rise = rated.elements.performance.coolant_inlet - air.ambient
@@ -121,10 +122,15 @@ def resistance_of(exchanger: Exchanger) -> Array:
     return floats([law.viscous, law.inertial]) * core.depth
 
 
-def _resistance_warnings(batch: Rating, air: SavedInflow, index: int) -> Iterator[ConditionalMessage[str]]:
-    """Yield a warning if a core's pressure drop is not the one that the air was solved with."""
+def resistance_warnings(batch: Rating) -> Iterator[ConditionalMessage[str]]:
+    """Yield a warning for each core whose pressure drop is not the one that the air was solved with."""
+    for index in range(len(batch.cores)):
+        yield from _resistance_warning(batch, index)
+
+
+def _resistance_warning(batch: Rating, index: int) -> Iterator[ConditionalMessage[str]]:
     rated = batch.cores[index]
-    saved = air.saved.points[0]
+    saved = need(batch.case.saved_air).points[0]
     flux = saved.faces[index].flows.sum() / rated.core.area
     terms = pressure_drop_terms(batch.case.air.fluid, flux, 1.0, saved.ambient, saved.ambient)
     per_coefficient = floats([terms.viscous, terms.inertial]).ravel()

@@ -8,20 +8,22 @@ from hxfoam.keys import need
 from hxfoam.model.case import Case
 from hxfoam.model.saved_air import SavedAir, SavedPoint
 from hxfoam.physics.numerics import floats, midpoints
+from hxfoam.physics.porous import pressure_drop_terms
 from hxfoam.physics.uniformity import uniformity_index
+from hxfoam.physics.points import messages_by_point, stack
+from hxfoam.rating.result import Rating
+from hxfoam.rating.saved_warnings import resistance_warnings
 from hxfoam.results.keys.sweep import SweepRow
 from hxfoam.units import ZERO_CELSIUS
 from hxfoam.workflows.export.core_export import CoreExport
 from hxfoam.workflows.export.rendering import render
 from hxfoam.workflows.sweep.folder import as_csv
 
-FORMAT = "tables"
-
 
 def air_tables(case: Case, entries: Sequence[CoreExport], warnings: Sequence[str]) -> dict[str, str]:
     """Return the text of each file by its name."""
     saved = need(case.saved_air)
-    files = {"README.txt": render(f"{FORMAT}/README", None, saved=saved, entries=entries, warnings=warnings)}
+    files = {"README.txt": render("tables/README", None, saved=saved, entries=entries, warnings=warnings)}
     for index, entry in enumerate(entries):
         tables = {
             "air": [_air_row(saved, number, index) for number in _in_order(saved)],
@@ -30,6 +32,17 @@ def air_tables(case: Case, entries: Sequence[CoreExport], warnings: Sequence[str
         }
         files |= {f"{entry.core.word}-{name}.csv": as_csv(rows) for name, rows in tables.items()}
     return files
+
+
+def table_warnings(rating: Rating, entries: Sequence[CoreExport]) -> list[str]:
+    """Return the warnings about the case, about any saved point, and about the heat tables."""
+    points = need(rating.case.saved_air).points
+    return [
+        *rating.case.warnings,
+        *(f"Do not trust the rows of {point.name!r}: {fault}." for point in points for fault in point.faults),
+        *messages_by_point(resistance_warnings(stack([rating])), 1)[0],
+        *(f"{entry.core.name}: {warning}" for entry in entries for warning in entry.table.warnings),
+    ]
 
 
 def _in_order(saved: SavedAir) -> list[int]:
@@ -90,7 +103,7 @@ def _heat_rows(entry: CoreExport) -> Iterator[SweepRow]:
     table = entry.table
     fluid, temperature = table.air.fluid, table.air.temperature
     for air_flow, duties in zip(table.air_flows.tolist(), table.heat.tolist(), strict=True):
-        drop = entry.rated.characteristic.air_dp(fluid, floats(air_flow / entry.core.area), temperature, temperature)
+        terms = pressure_drop_terms(fluid, air_flow / entry.core.area, entry.core.depth, temperature, temperature)
         for coolant_flow, duty in zip(table.coolant_flows.tolist(), duties, strict=True):
             yield {
                 "air mass flow [kg/s]": air_flow,
@@ -98,5 +111,5 @@ def _heat_rows(entry: CoreExport) -> Iterator[SweepRow]:
                 "air inlet [degC]": float(temperature) - ZERO_CELSIUS,
                 "coolant inlet [degC]": float(table.coolant.temperature) - ZERO_CELSIUS,
                 "duty [W]": duty,
-                "isothermal air dp [Pa]": float(np.squeeze(drop)),
+                "isothermal air dp [Pa]": float(terms.viscous * entry.viscous + terms.inertial * entry.inertial),
             }

@@ -16,7 +16,8 @@ from hxfoam.results.keys.export import ExportedCore, ExportResult
 from hxfoam.units import ZERO_CELSIUS
 from hxfoam.workflows.export.core_export import TRANSVERSE_FACTOR, USER_CASE_TRANSVERSE_FACTOR, CoreExport, core_exports
 from hxfoam.workflows.export.destination import write_files
-from hxfoam.workflows.export.formats import format_named
+from hxfoam.workflows.export.formats import TABLES, ExportFormat, format_named
+from hxfoam.workflows.export.air_tables import air_tables, table_warnings
 from hxfoam.workflows.export.limitations import export_warnings, resistance_warnings
 from hxfoam.workflows.export.releases import chosen_target
 from hxfoam.workflows.export.single_phase_equivalents import rate_as_single_phase
@@ -36,7 +37,8 @@ def export(
 
     Args:
         case: what `load` returned, or what it takes.
-        format: `openfoam`, `openfoam-org`, `fluent` or `star-ccm`.
+        format: `openfoam`, `openfoam-org`, `fluent` or `star-ccm`; or `tables`, which writes the air of
+            `flow.results` for a 1D program, and is the default for such a case.
         out: a folder to write the files to, which may be your own case.
         openfoam: the release to write for, such as "v2412". By default the installed one.
         resistance_only: whether to leave the heat out of OpenFOAM's sources. It is left out in any case where `out`,
@@ -45,8 +47,9 @@ def export(
     Raises:
         InputError: if the case cannot be used, or a file in `out` is not hxfoam's to replace.
     """
-    target, release, warnings = chosen_target(format_named(format), openfoam)
+    requested = format_named(format)
     case = as_case(case)
+    target, release, warnings = chosen_target(_format_for_air(case, requested), openfoam)
     if resistance_only and not target.is_openfoam:
         raise bad_input(
             "--resistance-only",
@@ -75,8 +78,14 @@ def export(
         target.coolant_flow_ratios,
         USER_CASE_TRANSVERSE_FACTOR if is_for_user_case else TRANSVERSE_FACTOR,
     )
-    warnings += resistance_warnings(rating) if resistance_only else export_warnings(rating, entries, target, release)
-    files = target.files(entries, warnings, release, with_heat=not resistance_only)
+    if target is TABLES:
+        warnings += table_warnings(rating, entries)
+        files = air_tables(case, entries, warnings)
+    else:
+        warnings += (
+            resistance_warnings(rating) if resistance_only else export_warnings(rating, entries, target, release)
+        )
+        files = target.files(entries, warnings, release, with_heat=not resistance_only)
     if out is not None:
         write_files(Path(out), files)
     return {
@@ -88,6 +97,17 @@ def export(
         "cores": {entry.core.name: cast(ExportedCore, _core_record(entry)) for entry in entries},
         "files": files,
     }
+
+
+def _format_for_air(case: Case, requested: ExportFormat) -> ExportFormat:
+    """Return the format to write. Saved air has its own, and lacks the cores' directions that the others need."""
+    if case.saved_air and requested.name not in ("openfoam", TABLES.name):
+        remedy = "Use --format tables, or name the OpenFOAM case as flow.case"
+        raise bad_input(case.source.file, "flow.results", f"saved air cannot be written for {requested.name}", remedy)
+    if requested is TABLES and not case.saved_air:
+        remedy = "Add --set flow.results=FOLDER, with the --out of a run or of a CFD sweep"
+        raise bad_input("--format", "", "the tables are those of saved air, which this case has none of", remedy)
+    return TABLES if case.saved_air else requested
 
 
 def _core_record(entry: CoreExport) -> dict[str, Any]:

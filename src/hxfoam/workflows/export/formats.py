@@ -85,9 +85,12 @@ FORMATS = {
             {},
             {"{}-settings.txt": "settings", "{}-q-table.csv": "q-table", "{}-q-map.csv": "q-map"},
         ),
+        # The files of saved air are written by `air_tables`.
+        ExportFormat("tables", _powers_of_two(-3, 3, 2), _powers_of_two(-2, 1, 2), {}, {}),
     )
 }
-_ALIASES = {"starccm": "star-ccm", "starccm+": "star-ccm", "star-ccm+": "star-ccm"}
+TABLES = FORMATS["tables"]
+_ALIASES = {"csv": "tables", "starccm": "star-ccm", "starccm+": "star-ccm", "star-ccm+": "star-ccm"}
 
 
 def format_for(release: Release) -> ExportFormat:

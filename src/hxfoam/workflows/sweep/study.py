@@ -26,6 +26,7 @@ from hxfoam.results.keys.case import Result
 from hxfoam.warning import grouped_warnings
 from hxfoam.workflows.duct_checks import inspect_own_mesh, with_leak_warnings
 from hxfoam.workflows.generate import plan_setup
+from hxfoam.workflows.generate import refuse_saved_air
 from hxfoam.workflows.output.fingerprint import (
     Stamps,
     content_stamps,
@@ -157,6 +158,7 @@ class Study:
         case = self.load(point)
         if self.model != "cfd":
             return []
+        refuse_saved_air(case)
         if case.flow:
             with contextlib.suppress(SolverError):  # only a cluster's nodes may have the OpenFOAM that reads the case
                 return plan_run(case, self.ranks, self._openfoam).findings.all_warnings()
