@@ -69,7 +69,7 @@ class FrozenHeat:
         """Tell whether air may reach a core at another temperature than the ambient, even without recirculation."""
         case = self.cores.case
         has_temperatures = bool(need(case.flow).temperatures) or need(case.flow).states[0].has("T")
-        return len(case.cores) > 1 or case.cores[0].fixed_duty is not None or bool(self.heated) or has_temperatures
+        return len(case.cores) > 1 or case.has_given_heat(0) or bool(self.heated) or has_temperatures
 
     def solved_air(self, flow: FrozenFlow) -> SolvedAir:
         """Return this flow with the last heat solution's temperatures, or with the ambient one before the first."""

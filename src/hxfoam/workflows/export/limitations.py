@@ -40,6 +40,12 @@ def export_warnings(
         core_warnings = list(_table_warnings(entry))
         if target.is_openfoam:
             core_warnings += _builtin_source_warnings(entry, float(rated.elements.performance.duty))
+        circuit = rating.case.circuit_of(rating.case.index_of(entry.core.name, "cores"))
+        if circuit and circuit.name is not None:
+            core_warnings.append(
+                f"its coolant comes from circuits.{circuit.name}; the export fixes its flow and its inlet temperature "
+                "at the rated ones. Use `hxfoam run` with [flow] to have them follow the air."
+            )
         if target.name == "openfoam-org" and entry.core.fixed_duty is not None:
             core_warnings.append(
                 "the openfoam.org source cannot hold a duty; the export fixes the rated coolant inlet temperature. "

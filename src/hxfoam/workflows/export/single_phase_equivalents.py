@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from hxfoam.model.case import Case
+from hxfoam.rating.circuit_results import require_coolant_flow
 from hxfoam.rating.limits import without_limits
 from hxfoam.rating.result import Rating
 from hxfoam.rating.system import rate_case
@@ -11,6 +12,7 @@ from hxfoam.rating.system import rate_case
 def rate_as_single_phase(case: Case) -> Rating:
     """Rate the case with each condenser replaced by a single-phase core that matches it at the operating point."""
     rating = rate_case(without_limits(case))
+    require_coolant_flow(rating, range(len(case.cores)), "export")
     equivalents = [rated.exchanger.single_phase_equivalent(rated.analytic) for rated in rating.cores]
     if not any(equivalents):
         return rating

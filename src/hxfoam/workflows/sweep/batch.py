@@ -22,6 +22,7 @@ from hxfoam.rating.stack import elements
 from hxfoam.rating.system import System
 from hxfoam.results.case_results import warnings_of
 from hxfoam.results.checks import checks_of
+from hxfoam.results.circuits import circuit_records, zero_shut_cores
 from hxfoam.results.groups import group_records
 from hxfoam.results.record import air_path_records, elements_record, performance_record, plain
 from hxfoam.workflows.sweep.points import Point
@@ -102,7 +103,10 @@ def _batch_results(batch: Rating) -> list[PointResult | None]:
         }
         for rated in batch.cores
     }
-    columns = row_figures(cores, {"groups": group_records(batch.case, cores), **air_path_records(batch, batch.paths)})
+    circuits = circuit_records(batch)
+    zero_shut_cores(circuits, cores)
+    totals = {"groups": group_records(batch.case, cores), "circuits": circuits}
+    columns = row_figures(cores, {**totals, **air_path_records(batch, batch.paths)})
     rows = zip(*(plain(np.broadcast_to(values, count).tolist()) for values in columns.values()), strict=True)
     return [
         None if refused else PointResult("rated", dict(zip(columns, row, strict=True)), point_warnings)

@@ -159,10 +159,10 @@ class Findings:
         return any(outcome.groups for outcome in self.sweep.outcomes)
 
     def units(self, outcome: Outcome) -> dict[str, Figures]:
-        """Return what has a row in the table: each group, and each core that is in none."""
+        """Return what has a row in the table: each circuit, each group, and each core that is in no group."""
         ungrouped = {name: core for name, core in outcome.cores.items() if name not in outcome.group_of}
         groups = {f"{name} (group)" if name in ungrouped else name: group for name, group in outcome.groups.items()}
-        return groups | ungrouped
+        return outcome.labelled_circuits | groups | ungrouped
 
     @cached_property
     def found(self) -> list[str]:
@@ -180,8 +180,10 @@ class Findings:
             HIGHEST_INTAKE: all(
                 values.get(HIGHEST_INTAKE, -math.inf) < values.get(INTAKE, 0) + SAME_TEMPERATURE for values in units
             ),
-            DUTY: all(o.cores.keys() <= o.fixed_duty for o in solved) or (is_alone and self._has_target),
-            COOLANT_INLET: not has_fixed_duty and not any(key.endswith(".fed_by") for key in self._given),
+            DUTY: all(o.cores.keys() <= o.fixed_duty and not o.circuits for o in solved)
+            or (is_alone and self._has_target),
+            COOLANT_INLET: not (has_fixed_duty or self.sweep.circuit_names)
+            and not any(key.endswith(".fed_by") for key in self._given),
             AIR_DP: len(self.sweep.core_names) > 1,
         }
         return [key for key in SHOWN if not left_out.get(key) and any(key in values for values in units)]
@@ -191,6 +193,7 @@ class Findings:
         sweep = self.sweep
         varying = self._identifying_keys
         unit_heading = ["Group" if self.has_groups else "Core"] if len(sweep.core_names) > 1 else []
+        unit_heading = ["Unit"] if sweep.circuit_names else unit_heading
         has_remarks = self.worst_point is not None or any(
             o.status not in ("rated", "converged") for o in sweep.outcomes
         )

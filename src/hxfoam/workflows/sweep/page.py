@@ -142,7 +142,7 @@ def _cores_with_a_chapter(findings: Findings) -> list[str]:
 def _chapter(findings: Findings, core: str, curves: SweepCurves | None, maps: dict[str, FaceMaps]) -> CoreChapter:
     """Draw one core's pictures. `maps` are by the label of the point."""
     sweep = findings.sweep
-    is_duty_given = all(core in outcome.fixed_duty for outcome in sweep.outcomes)
+    is_duty_given = all(core in outcome.fixed_duty and not outcome.circuits for outcome in sweep.outcomes)
     faces = [LabelledFaceMap(label, by_core[core]) for label, by_core in maps.items() if core in by_core]
     return CoreChapter(
         core,

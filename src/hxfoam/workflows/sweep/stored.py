@@ -27,8 +27,8 @@ from hxfoam.keys import Toml
 from hxfoam.report.maps import CSV_FIELDS
 from hxfoam.results.keys.sweep import SweepResult, SweepRow
 from hxfoam.results.maps import FaceMap
-from hxfoam.results.outcome import Outcome, core_figures
-from hxfoam.workflows.input_values import fixed_duty_cores, groups_of
+from hxfoam.results.outcome import Outcome, circuit_figures, core_figures
+from hxfoam.workflows.input_values import circuits_of, fixed_duty_cores, groups_of
 from hxfoam.workflows.output.safety import refuse_links_out
 from hxfoam.workflows.sweep.points import Point
 from hxfoam.workflows.sweep.points_file import REMARK
@@ -71,6 +71,11 @@ class StoredSweep:
         suffix = f".{self.model}.ntu"  # which only a core has
         return [key.removesuffix(suffix) for key in self.rows[0] if key.endswith(suffix)]
 
+    @cached_property
+    def circuit_names(self) -> list[str]:
+        suffix = f".{self.model}.source_outlet_C"
+        return [key.removeprefix("circuits.").removesuffix(suffix) for key in self.rows[0] if key.endswith(suffix)]
+
     def settings(self, index: int) -> dict[str, str]:
         """Return the values that one point gives to the varied keys, as text."""
         return {key: str(self.rows[index][key]) for key in self.keys if self.rows[index][key] != ""}
@@ -97,25 +102,38 @@ class StoredSweep:
     @cached_property
     def outcomes(self) -> list[Outcome]:
         """What each point found."""
-        structures: dict[object, tuple[dict[str, str], frozenset[str]]] = {}
-        structural = [key for key in self.keys if key.endswith((".group", ".type", ".coolant"))]
+        structures: dict[object, tuple[dict[str, str], frozenset[str], dict[str, str]]] = {}
+        structural = [key for key in self.keys if key.endswith((".group", ".type", ".coolant", ".cores"))]
         outcomes = []
         for index, (label, row) in enumerate(zip(self.labels, self.rows, strict=True)):
             # Points that set the same keys have the same groups and fixed duties, so these are found only once.
             pattern = tuple(row[key] if key in structural else row[key] != "" for key in self.keys)
             if pattern not in structures:
                 document = self.document(index)
-                structures[pattern] = groups_of(document), fixed_duty_cores(document)
+                structures[pattern] = groups_of(document), fixed_duty_cores(document), circuits_of(document)
             outcomes.append(self._outcome(label, row, *structures[pattern]))
         return outcomes
 
-    def _outcome(self, label: str, row: SweepRow, group_of: dict[str, str], fixed_duty: frozenset[str]) -> Outcome:
+    def _outcome(
+        self,
+        label: str,
+        row: SweepRow,
+        group_of: dict[str, str],
+        fixed_duty: frozenset[str],
+        circuit_of: dict[str, str],
+    ) -> Outcome:
         cores = {}
         for name in self.core_names:
             figures = core_figures(partial(_cell, row, f"{name}.{self.model}."), name in fixed_duty)
             if figures.values:
                 cores[name] = figures
-        return Outcome(label, str(row["status"]), cores, group_of, fixed_duty)
+        circuits = {}
+        for name in self.circuit_names:
+            members = [figures for core, figures in cores.items() if circuit_of.get(core) == name]
+            figures = circuit_figures(partial(_cell, row, f"circuits.{name}.{self.model}."), members)
+            if figures.values:
+                circuits[name] = figures
+        return Outcome(label, str(row["status"]), cores, group_of, fixed_duty, circuits=circuits)
 
     def rated_maps(self, index: int) -> FaceMaps:
         """Return the stored face maps of a rated point. There are none for most points of a long sweep."""

@@ -25,8 +25,7 @@ from hxfoam.model.case import Case
 from hxfoam.results.keys.case import Result
 from hxfoam.warning import grouped_warnings
 from hxfoam.workflows.duct_checks import inspect_own_mesh, with_leak_warnings
-from hxfoam.workflows.generate import plan_setup
-from hxfoam.workflows.generate import refuse_saved_air
+from hxfoam.workflows.generate import plan_setup, refuse_saved_air
 from hxfoam.workflows.output.fingerprint import (
     Stamps,
     content_stamps,
@@ -245,7 +244,7 @@ def _from_result(result: Result, error: str = "", exit_status: int = 0) -> Point
 def figures_of(result: Result) -> dict[str, float | None]:
     """Return the numbers of a result that belong in a row of sweep.csv."""
     cores = {name: _only(core, MODELS) for name, core in result["cores"].items()}
-    return row_figures(cores, _only(result, ("groups", "duct", "fan", "fans", "target", "run")))
+    return row_figures(cores, _only(result, ("groups", "circuits", "duct", "fan", "fans", "target", "run")))
 
 
 def _only(record: Mapping[str, object], keys: tuple[str, ...]) -> dict[str, object]:
