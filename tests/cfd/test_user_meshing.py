@@ -44,15 +44,16 @@ def test_the_sides_of_a_turned_box_and_their_lips(seed):
     assert (area(lips), np.ptp(lips @ axes[0])) == pytest.approx((2 * 0.005 * 1.6, 0.05))
 
 
-def test_the_sides_of_a_bent_core_are_its_top_bottom_and_ends():
-    outline = np.array([[0, 0], [1, 0], [1, 0.05], [0.05, 0.05], [0.05, 0.8], [0, 0.8]])
+@pytest.mark.parametrize("mitre", [0, 0.04])
+def test_the_sides_of_a_bent_core_are_its_top_bottom_and_ends(mitre):
+    outline = np.array([[0, 0], [1 + mitre, 0], [1 - mitre, 0.05], [0.05, 0.05], [0.05, 0.8], [0, 0.8]])
     low, high = (np.column_stack([outline, np.full(6, z)]) for z in (0, 0.6))
     caps = [level[[0, i, i + 1]] for level in (low, high) for i in range(1, 5)]
     mantle = [t for i in range(6) for t in ([low[i - 1], low[i], high[i]], [low[i - 1], high[i], high[i - 1]])]
     triangles = np.array(caps + mantle)
     envelope = Envelope.of(CoreShape(triangles, CoreShape.from_surface(triangles, np.eye(3)[0]).frame, is_slab=False))
     assert envelope.depth == pytest.approx(0.05)
-    assert area(envelope.triangles[envelope.is_side]) == pytest.approx(2 * 0.05 * 1.75 + 2 * 0.05 * 0.6)
+    assert area(envelope.triangles[envelope.is_side]) == pytest.approx(2 * 0.05 * 1.75 + 0.6 * (0.05 + np.hypot(0.05, 2 * mitre)))
 
 
 ALLRUN = """#!/bin/sh

@@ -11,8 +11,9 @@ from hxfoam.physics.numerics import Array, Mask, floats
 
 # A triangle of a flat core is on a side if the cosine between its normal and the core's is below this.
 SIDEWAYS = 0.5
-# A plane of a bent core is a side if the solid behind it is thicker than this many times the core's depth.
+# A plane of a bent core is a side unless a parallel one lies behind it, within this many times the core's depth.
 THICKER = 1.5
+PARALLEL = np.cos(np.radians(15))  # between its two faces, which may be curved
 RAYS_PER_PLANE = 3
 SEGMENTS = 64  # of a fan's circle
 # The barycentric coordinates of points that are spread over a triangle, and on no line of a regular grid.
@@ -87,11 +88,15 @@ def _edges(triangles: Array) -> Array:
 
 
 def _chord(triangles: Array, point: Array, direction: Array, span: float) -> float:
-    """Return the signed distance from a point of the surface to the nearest other one on a line, or else `span`."""
+    """Return the signed distance along a line from a point of the surface to the nearest part that is parallel to it.
+
+    Return `span` if there is none, as behind a mitred end.
+    """
     local = (triangles - point) @ axes_across(direction).T
     following = np.roll(local, -1, axis=1)
     turns = local[:, :, 1] * following[:, :, 2] - local[:, :, 2] * following[:, :, 1]
-    is_hit = (np.all(turns >= 0, axis=1) | np.all(turns <= 0, axis=1)) & (np.abs(turns.sum(axis=1)) > 1e-12 * span**2)
+    is_parallel = np.abs(turns.sum(axis=1)) / 2 > PARALLEL * np.linalg.norm(area_vectors(triangles), axis=1)
+    is_hit = is_parallel & (np.all(turns >= 0, axis=1) | np.all(turns <= 0, axis=1))
     weights = np.roll(turns[is_hit], -1, axis=1)  # each corner's is the area of the part opposite it
     distances = np.sum(weights * local[is_hit, :, 0], axis=1) / weights.sum(axis=1)
     return float(min(distances[np.abs(distances) > 10 * ROUND_OFF * span], key=abs, default=span))
