@@ -53,7 +53,9 @@ def test_the_sides_of_a_bent_core_are_its_top_bottom_and_ends(mitre):
     triangles = np.array(caps + mantle)
     envelope = Envelope.of(CoreShape(triangles, CoreShape.from_surface(triangles, np.eye(3)[0]).frame, is_slab=False))
     assert envelope.depth == pytest.approx(0.05)
-    assert area(envelope.triangles[envelope.is_side]) == pytest.approx(2 * 0.05 * 1.75 + 0.6 * (0.05 + np.hypot(0.05, 2 * mitre)))
+    assert area(envelope.triangles[envelope.is_side]) == pytest.approx(
+        2 * 0.05 * 1.75 + 0.6 * (0.05 + np.hypot(0.05, 2 * mitre))
+    )
 
 
 ALLRUN = """#!/bin/sh

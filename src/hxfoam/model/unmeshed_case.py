@@ -32,6 +32,7 @@ class FanToMesh:
     centre: Array  # in m
     axis: Array  # the unit vector along which it blows
     diameter: float  # in m
+    needs_baffle: bool  # whether the user named the patch. If not, the zone serves where no baffle is made.
 
     @property
     def place(self) -> str:

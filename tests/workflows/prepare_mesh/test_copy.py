@@ -66,6 +66,14 @@ def test_each_dictionary_that_a_script_may_choose_gets_the_cores(case, tmp_path)
     assert "system/hxfoam/snappyHexMeshDict" in (tmp_path / "copy/system/snappyHexMeshDict.fine").read_text()
 
 
+@pytest.mark.parametrize(("last_command", "patch"), [("createBaffles -overwrite", "main_fan"), ("checkMesh", None)])
+def test_a_fan_is_a_baffle_if_the_script_can_make_one(case, tmp_path, last_command, patch):
+    (case / "Allmesh").write_text(f"blockMesh; snappyHexMesh -overwrite; {last_command}")
+    fan = hxfoam.prepare_mesh(document(case, {"main": FAN}), tmp_path / "copy")["fans"]["main"]
+    assert (fan["zone"], fan["patch"]) == ("main", patch)
+    assert (tmp_path / "copy/system/createBafflesDict").exists() == bool(patch)
+
+
 def test_no_folder_of_the_users_is_written_to(case, tmp_path):
     before = fingerprint(tmp_path)
     for out in (case, tmp_path, case / "system", case / "system/controlDict"):

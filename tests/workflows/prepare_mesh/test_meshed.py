@@ -83,6 +83,9 @@ def test_touching_cores_and_a_baffle_in_a_graded_half_model(tmp_path):
     assert area(mesh, "left") == pytest.approx(0.8 * 0.4, rel=0.002)
     normal = mesh.face_geometry(mesh.patch("disc").faces)[1].sum(axis=0)
     assert normal == pytest.approx(np.pi * 0.15**2 * np.array([-2, -1, 0]) / 5**0.5, abs=0.002)
+    keys["flow"]["case"] = str(copy)
+    keys["fans"]["main"]["centre"] = [0.6, 0.22, 0.3]
+    assert "not those of its cells" in str(hxfoam.check(keys)["refusals"])
     assert area(mesh, "disc") == pytest.approx(np.pi * 0.15**2, rel=0.04)
 
 

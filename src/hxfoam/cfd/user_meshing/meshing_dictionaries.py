@@ -87,7 +87,7 @@ class MeshingDictionaries:
         wanted = [(f"cores.{core.name}", "cell zone", core.zone, zones, rename) for core in case.cores]
         wanted += [(f"cores.{core.name}", "surface or patch", core.walls, patches, rename) for core in case.cores]
         for fan in case.fans:
-            remedy = "Remove that entry, or rename the fan" if fan.patch else rename
+            remedy = "Remove that entry, or rename the fan" if fan.needs_baffle else rename
             wanted.append((f"fans.{fan.name}", "cell zone", fan.zone, zones, remedy))
             remedy = "To use that baffle, remove `centre` and `axis`; otherwise remove that entry"
             wanted += [(f"fans.{fan.name}.patch", "patch", side, patches, remedy) for side in fan.baffle]

@@ -17,9 +17,12 @@ from hxfoam.warning import LabelledWarning, Severity
 
 CORE_LAYERS = 3
 CELLS_ACROSS_CORE = 10
-FAN_LAYERS = 2
+FAN_LAYERS = 4  # of a zone that may have to drive the air
+BAFFLE_LAYERS = 2  # of a zone that only holds a baffle
 CELLS_ACROSS_FAN = 12
-FAN_DEPTHS = (1 / 8, 1 / 16, 1 / 32)  # of its diameter. A fan's zone has the first that keeps it clear of the cores.
+# In diameters. A fan's zone has the first depth that keeps it clear of the cores. One that may have to drive the air
+# skips the first, since it should end within the fan's ring.
+FAN_DEPTHS = (1 / 8, 1 / 16, 1 / 32)
 # In cell sizes. On cells that cross a core's edge at a slant, walls that end at that edge leave gaps in it.
 LIP = 0.4
 ON_BOUNDARY = 0.05  # in cell sizes. A side that is closer to the background mesh's boundary needs no wall.
@@ -137,7 +140,8 @@ def _on_boundary(triangles: Array, cells: Hexahedra, distance: float) -> Mask:
 
 
 def _fan_zone(fan: FanToMesh, case: UnmeshedCase, background: Background, can_split: bool) -> Zone:
-    for depth in FAN_DEPTHS:
+    depths, layers = (FAN_DEPTHS, BAFFLE_LAYERS) if fan.needs_baffle else (FAN_DEPTHS[1:], FAN_LAYERS)
+    for depth in depths:
         shape = _fan_shape(fan, depth)
         # The margin keeps a layer of cells between the fan and a core.
         with_margin = cylinder(
@@ -146,7 +150,7 @@ def _fan_zone(fan: FanToMesh, case: UnmeshedCase, background: Background, can_sp
         if not (touched := [core.name for core in case.cores if shared_fraction(with_margin, core.shape)]):
             envelope = Envelope.of(shape)
             cells = background.around(shape.frame.corners)
-            refinement = plan_refinement(envelope, cells, FAN_LAYERS, fan.diameter / CELLS_ACROSS_FAN, can_split)
+            refinement = plan_refinement(envelope, cells, layers, fan.diameter / CELLS_ACROSS_FAN, can_split)
             return Zone(fan, envelope.triangles, refinement, np.zeros((0, 3, 3)))
     gap = FAN_DEPTHS[-1] * fan.diameter
     raise BadValue(f"its disc is in the core {touched[0]}, or within {1e3 * gap:.3g} mm of it", "Move it further away")

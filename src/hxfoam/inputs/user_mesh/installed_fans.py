@@ -41,14 +41,18 @@ def read_fan_disc(reader: CaseReader, name: str, word: str, keys: InstalledFanKe
     if (keys.count or 1) > 1:
         raise reader.error(f"{place}.count", "a centre places one fan", "Give each fan its own [fans.NAME]")
     axis = floats(need(keys.axis)) / np.linalg.norm(need(keys.axis))
-    return FanToMesh(name, keys.zone or word, keys.patch, floats(need(keys.centre)), axis, need(keys.diameter))
+    patch = keys.patch or (f"{word}_fan" if keys.zone is None else None)
+    centre, diameter = floats(need(keys.centre)), need(keys.diameter)
+    return FanToMesh(name, keys.zone or word, patch, centre, axis, diameter, needs_baffle=bool(keys.patch))
 
 
 def _read_fan(reader: CaseReader, name: str, word: str, raw: object, cores: SubMesh) -> InstalledFan:
     place = f"fans.{name}"
     keys = reader.section(InstalledFanKeys, raw, place)
     disc = reader.attempt(read_fan_disc, reader, name, word, keys)
-    if disc and not disc.patch:
+    if disc and (disc.needs_baffle or any(patch.name == disc.patch for patch in cores.mesh.patches)):
+        keys = keys.model_copy(update={"patch": disc.patch})
+    elif disc:
         keys = keys.model_copy(update={"zone": disc.zone, "direction": keys.axis})
     if disc or (keys.lacks("centre") and keys.lacks("axis")):
         reader.attempt(_check_position, reader, keys, place, cores)

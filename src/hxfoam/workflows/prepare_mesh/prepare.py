@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from hxfoam._version import __version__
@@ -114,13 +115,10 @@ def _check_source(case: UnmeshedCase) -> None:
 
 def _plan(case: UnmeshedCase, foam: Installation, release: Release) -> AddedEntries:
     """Read the user's case with the installation `foam`, and plan what is added to it for `release`."""
-    baffles = [fan for fan in case.fans if fan.patch]
-    commands = find_commands(case.folder, needs_baffles=bool(baffles))
+    commands = find_commands(case.folder, needs_baffles=any(fan.patch for fan in case.fans))
     dictionaries = MeshingDictionaries.read(case.folder, commands, foam.release)
-    if baffles and not commands.runs("createBaffles"):
-        cause = f"a baffle is made by createBaffles, which {commands.script} does not run"
-        remedy = "Add `createBaffles -overwrite` after snappyHexMesh, or remove this key to give the fan a cell zone"
-        raise bad_input(case.file, f"fans.{baffles[0].name}.patch", cause, remedy)
+    if not commands.runs("createBaffles"):
+        case = _without_baffles(case, commands.script)
     background = read_background(case.folder, commands, foam)
     dictionaries.refuse_taken_names(case, background.mesh)
     # Directional refinement leaves cell levels that a second run of snappyHexMesh cannot use, and it needs a box that
@@ -134,6 +132,15 @@ def _plan(case: UnmeshedCase, foam: Installation, release: Release) -> AddedEntr
         and not any(dictionaries.has_pattern_for("refinementSurfaces", box) for box in boxes)
     )
     return AddedEntries(plan_zones(case, background, can_split), commands, dictionaries)
+
+
+def _without_baffles(case: UnmeshedCase, script: Path) -> UnmeshedCase:
+    """Return the case with its fans in cell zones. Raise InputError if one of them must be a baffle."""
+    for fan in (fan for fan in case.fans if fan.needs_baffle):
+        cause = f"a baffle is made by createBaffles, which {script} does not run"
+        remedy = "Add `createBaffles -overwrite` after snappyHexMesh, or remove this key to give the fan a cell zone"
+        raise bad_input(case.file, f"fans.{fan.name}.patch", cause, remedy)
+    return replace(case, fans=tuple(replace(fan, patch=None) for fan in case.fans))
 
 
 def _case_warnings(added: AddedEntries, copy: Path) -> Iterator[str]:
