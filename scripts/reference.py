@@ -13,7 +13,21 @@ from hxfoam.results.maps import FIELDS
 
 PAGE = Path(__file__).resolve().parents[1] / "docs/reference.md"
 FUNCTIONS = [
-    *("load", "rate", "check", "generate", "run", "post", "face_maps", "fit", "compare", "size", "sweep", "diff"),
+    *(
+        "load",
+        "rate",
+        "check",
+        "generate",
+        "run",
+        "post",
+        "face_maps",
+        "fit",
+        "compare",
+        "size",
+        "sweep",
+        "cycle",
+        "diff",
+    ),
     *("reduce", "export", "validate", "to_frame"),
 ]
 INTRODUCTION = """\

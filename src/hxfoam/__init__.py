@@ -10,6 +10,7 @@ __all__ = [
     "Case",
     "CheckResult",
     "CompareResult",
+    "CycleResult",
     "DiffResult",
     "ExportResult",
     "FaceMap",
@@ -28,6 +29,7 @@ __all__ = [
     "__version__",
     "check",
     "compare",
+    "cycle",
     "diff",
     "export",
     "face_maps",
@@ -50,6 +52,7 @@ if typing.TYPE_CHECKING:
     from hxfoam.model.case import Case
     from hxfoam.results.keys.case import Result, SizeResult
     from hxfoam.results.keys.check import CheckResult
+    from hxfoam.results.keys.cycle import CycleResult
     from hxfoam.results.keys.diff import DiffResult
     from hxfoam.results.keys.export import ExportResult
     from hxfoam.results.keys.fit import FitResult
@@ -62,6 +65,7 @@ if typing.TYPE_CHECKING:
     from hxfoam.results.maps import FaceMap
     from hxfoam.workflows.check import check
     from hxfoam.workflows.compare import compare
+    from hxfoam.workflows.cycle import cycle
     from hxfoam.workflows.diff import diff
     from hxfoam.workflows.export import export
     from hxfoam.workflows.face_maps import face_maps
@@ -83,6 +87,7 @@ else:
         "Case": "model.case",
         "CheckResult": "results.keys.check",
         "CompareResult": "results.keys.geometry",
+        "CycleResult": "results.keys.cycle",
         "DiffResult": "results.keys.diff",
         "ExportResult": "results.keys.export",
         "FaceMap": "results.maps",

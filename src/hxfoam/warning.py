@@ -141,7 +141,7 @@ class WarningGroup:
             names += f" and {len(subjects) - NAMED_SUBJECTS} more"
         if any(member.finding != worst.finding for member in self.members):
             names += f"; {'for example' if worst.size is None else 'worst in'} {worst.subject}"
-        return worst.changed(subject=names, cause=_cause(worst))
+        return worst.changed(subject=names, cause=cause_of(worst))
 
 
 def grouped(warnings: Iterable[str], subjects: Collection[str] = ()) -> list[WarningGroup]:
@@ -158,7 +158,7 @@ def grouped(warnings: Iterable[str], subjects: Collection[str] = ()) -> list[War
     positions: dict[str, int] = {text: position for position, text in enumerate(dict.fromkeys(warnings))}
     for text in positions:
         warning = labelled(text, subjects)
-        by_cause.setdefault(_cause(warning), []).append(warning)
+        by_cause.setdefault(cause_of(warning), []).append(warning)
     groups = []
     for members in by_cause.values():
         if len({member.subject for member in members if member.subject}) > 1:
@@ -183,6 +183,6 @@ def _severity(warning: str) -> Severity:
     return Severity.UNRELIABLE if "Do not trust" in warning else Severity.CAUTION
 
 
-def _cause(warning: LabelledWarning) -> str:
+def cause_of(warning: LabelledWarning) -> str:
     """Return the stated cause, or else the finding without its numbers."""
     return warning.cause or _NUMBER.sub("#", warning.finding)

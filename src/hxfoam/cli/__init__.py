@@ -6,6 +6,7 @@ import signal
 import sys
 
 from hxfoam.cli import check as check
+from hxfoam.cli import cycle as cycle
 from hxfoam.cli import design as design
 from hxfoam.cli import diff as diff
 from hxfoam.cli import export as export

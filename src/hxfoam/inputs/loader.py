@@ -10,6 +10,7 @@ from typing import TypeVar
 from hxfoam.inputs.air_path.core_boxes import place_cores
 from hxfoam.inputs.air_path.duct import read_blockage, read_duct
 from hxfoam.inputs.air_path.fan import read_fan
+from hxfoam.inputs.air_path.fan_switch import read_fan_switches
 from hxfoam.inputs.air_path.inlet import read_air
 from hxfoam.inputs.air_path.obstacles import read_obstacle
 from hxfoam.inputs.air_path.shroud import check_clear_of
@@ -161,6 +162,7 @@ def _read_case(reader: CaseReader, document: Toml) -> Case:
         reader.attempt(check_clear_of, reader, fan.shroud, blockages)
     obstacles = reader.attempt(lambda: _read_each(reader, read_obstacle, keys.obstacles, layout))
     solver = reader.section(SolverKeys, keys.solver, "solver")
+    fan_switches = read_fan_switches(reader, need(cores), tuple(map(need, circuits)))
 
     air, inlet = need(inflow)
     mesh = need(mesh_keys)
@@ -190,6 +192,7 @@ def _read_case(reader: CaseReader, document: Toml) -> Case:
         warnings=tuple(reader.all_warnings()),
         source=CaseInputs(reader.file, document, reader.files, mesh_source, reader.resolved, keys.cores),
         circuits=tuple(map(need, circuits)),
+        fan_switches=fan_switches,
         saved_air=saved_air,
     )
 

@@ -86,6 +86,7 @@ class PointReader:
     """
 
     case: Case
+    tolerates_warnings: bool = False  # whether a point with a new warning is read all the same
     _sections: dict[tuple[str, Settings], Any] = field(default_factory=dict)
     _cores_by_key: dict[str, list[str]] = field(default_factory=dict)
 
@@ -134,7 +135,8 @@ class PointReader:
             with contextlib.suppress(InputError, AlreadyReported):
                 read = {"air": self._air, "coolant": self._coolants, "circuit": self._circuits, "fan": self._fan_speed}
                 section = read[name](section_settings)
-                if not self._reader.problems and set(self._reader.warnings) <= set(self.case.warnings):
+                has_new_warning = not set(self._reader.warnings) <= set(self.case.warnings)
+                if not self._reader.problems and (self.tolerates_warnings or not has_new_warning):
                     self._sections[name, section_settings] = section
         return self._sections[name, section_settings]
 
@@ -148,7 +150,7 @@ class PointReader:
             raw = air_for_rating(raw, self.case.saved_air)
         keys = self._reader.section(AirKeys, raw, "air")
         air, _ = read_air(self._reader, keys, self.case.duct, has_fan=self.case.fan is not None)
-        if has_implausible_flow(self.case, air):
+        if not self.tolerates_warnings and has_implausible_flow(self.case, air):
             raise AlreadyReported
         return air, keys.ram_pressure or 0.0
 
@@ -163,7 +165,7 @@ class PointReader:
         cores = self.case.cores
         streams = tuple(need(need(read.get(core.name)).stream) if core.name in raw else core.coolant for core in cores)
         duties = tuple(read[core.name].keys.duty if core.name in raw else None for core in cores)
-        if has_implausible_flow(self.case, coolants=zip(streams, duties, strict=True)):
+        if not self.tolerates_warnings and has_implausible_flow(self.case, coolants=zip(streams, duties, strict=True)):
             raise AlreadyReported
         return _Coolants(streams, duties)
 
@@ -175,7 +177,9 @@ class PointReader:
             name = need(circuit.name)
             keys = self._reader.section(CircuitKeys, sections[name], f"circuits.{name}")
             points.append(CircuitReader(self._reader, name, keys).conditions(circuit))
-            if any(any(circuit_warnings(self.case, circuit, point)) for point in (circuit.stated, points[-1])):
+            if not self.tolerates_warnings and any(
+                any(circuit_warnings(self.case, circuit, point)) for point in (circuit.stated, points[-1])
+            ):
                 raise AlreadyReported
         return tuple(points)
 

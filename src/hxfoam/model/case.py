@@ -12,6 +12,7 @@ from hxfoam.keys import Toml
 from hxfoam.model.circuit import Circuit, unnamed_circuits
 from hxfoam.model.core import Core
 from hxfoam.model.duct import Blockage, Duct, Fan, Obstacle, UserMesh
+from hxfoam.model.fan_switch import FanSwitch
 from hxfoam.model.inlet import Inlet
 from hxfoam.model.operating_point import OperatingPoint
 from hxfoam.model.saved_air import SavedAir
@@ -102,6 +103,7 @@ class Case:
     source: CaseInputs
     circuits: tuple[Circuit, ...] = ()  # those of [circuits]
     saved_air: SavedAir | None = None  # the air of finished CFD runs, in place of an estimate
+    fan_switches: tuple[FanSwitch, ...] = ()  # they act in a cycle only
 
     def index_of(self, name: str | None, option: str) -> int:
         """Return the index of the core called `name`, which may be None if there is only one core.

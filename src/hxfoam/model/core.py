@@ -59,6 +59,7 @@ class Core:
     split: CoolantSplit | None = None  # None if the coolant is distributed uniformly over the tubes
     coolant_limit: float | None = None  # the highest inlet temperature allowed, in K
     group: str | None = None  # the unit whose totals the core counts in
+    heat_capacity: float | None = None  # of its metal and contents as stated, in J/K
     # With an outline the face is no rectangle, and the `box` has the mean length of the tubes as its width.
     outline: FaceOutline | None = None
     slabs: tuple[float, ...] = (

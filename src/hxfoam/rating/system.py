@@ -67,9 +67,9 @@ class System:
 
     def rate_without_limits(self, points: OperatingPoint) -> Rating:
         """Rate a batch of points with both models."""
-        system, start = self._refitted(points)
-        lumped, lumped_path = system._solve(points, analytic, start)
-        resolved, path = system._solve(points, elements, start if start and not self.case.is_straight else lumped)
+        system, start = self.refitted(points)
+        lumped, lumped_path = system.solve(points, analytic, start)
+        resolved, path = system.solve(points, elements, start if start and not self.case.is_straight else lumped)
         cores = []
         for index, exchanger in enumerate(system.exchangers):
             fine = resolved.cores[index]
@@ -78,18 +78,15 @@ class System:
         paths = {"analytic": lumped_path, "elements": path} if lumped_path and path else {}
         return Rating(self.case, points, tuple(cores), paths)
 
-    def solve_elements(self, points: OperatingPoint, start: StackState | None = None) -> StackState:
-        """Rate a batch of points with the elements model alone, and with G and H as they are."""
-        return self._solve(points, elements, start)[0]
-
-    def _solve(
+    def solve(
         self, points: OperatingPoint, model: Model, start: StackState | None, tolerance: float = TOLERANCE
     ) -> tuple[StackState, AirPath | None]:
+        """Solve a batch of points with one model, and with G and H as they are. `start` is a nearby solution."""
         if self.case.saved_air:
             return SavedStack(self.case, points, self.exchangers, model).solve(start, tolerance), None
         return Stack(self.case, points, self.exchangers, self.cells[model], model).solve(start, tolerance)
 
-    def _refitted(self, points: OperatingPoint) -> tuple["System", StackState | None]:
+    def refitted(self, points: OperatingPoint) -> tuple["System", StackState | None]:
         """Refit the Darcy–Forchheimer coefficients G and H of each core that is given by its geometry.
 
         They are fitted over the range of the core's inflow, which in turn depends on them. Two iterations are enough.
@@ -105,7 +102,7 @@ class System:
         system = self
         solved = None
         for model in models:
-            solved, _ = system._solve(points, model, solved, FIT_TOLERANCE)
+            solved, _ = system.solve(points, model, solved, FIT_TOLERANCE)
             refitted = (one.refitted(solved.cores[index]) for index, one in enumerate(system.exchangers))
             system = replace(system, exchangers=tuple(refitted))
         return system, solved

@@ -15,6 +15,7 @@ import pandas as pd
 from hxfoam._files import read_json
 from hxfoam.errors import bad_input
 from hxfoam.units import KINDS, find_unit
+from hxfoam.workflows.cycle.series_file import series_columns
 from hxfoam.workflows.output.manifest import RESULT
 from hxfoam.workflows.sweep.points import number_and_unit
 from hxfoam.workflows.sweep.points_file import REMARK
@@ -24,11 +25,11 @@ Row = dict[str, Any]  # the value in each column
 Levels = tuple[Record, ...]  # the records that make one row, the innermost first
 
 MODELS = ("analytic", "elements", "cfd")
-COMMANDS = "rate, check, run, post, size, sweep, diff, compare, fit, reduce, export or validate"
+COMMANDS = "rate, check, run, post, size, sweep, cycle, diff, compare, fit, reduce, export or validate"
 
 
 def to_frame(result: Mapping[str, Any] | str | os.PathLike[str]) -> pd.DataFrame:
-    """Give any result as a pandas table, with a row for each core and model, point, correlation or finding.
+    """Give any result as a pandas table, with a row for each core and model, point, time, correlation or finding.
 
     A column is named by its result key, which ends in its unit; nested keys are joined by dots. What the rows share is
     repeated in each, and a list stays a list in its cell. [Python](python.md#results-as-tables) lists the rows of each
@@ -48,6 +49,8 @@ def to_frame(result: Mapping[str, Any] | str | os.PathLike[str]) -> pd.DataFrame
         source, record = str(path), _read_result(path)
     else:
         source, record = "to_frame", result
+    if _is_cycle(record):
+        return _cycle_frame(record)
     rows_of = _row_maker(record)
     if rows_of is None:
         cause = f"this {type(record).__name__} is not a whole result of hxfoam"
@@ -60,6 +63,19 @@ def _read_result(path: Path) -> Record:
         cause = "this file holds no JSON object" if os.path.isfile(path) else "there is no such file"  # noqa: PTH113
         raise bad_input(path, "", cause, f"Give a {RESULT}, or a file with what a command printed with --json")
     return record
+
+
+def _is_cycle(record: object) -> bool:
+    sections = ("inputs", "circuits", "cores", "fans")
+    return isinstance(record, Mapping) and all(key in record for key in ("format", "time_s", *sections))
+
+
+def _cycle_frame(result: Record) -> pd.DataFrame:
+    """Return a row for each time, with the series as in cycle.csv, and after them the figures of the whole cycle."""
+    series = series_columns(result)
+    count = len(series["time_s"])
+    shared = {key: [value] * count for key, value in _columns(_without(result, "inputs")) if key not in series}
+    return _with_plain_types(pd.DataFrame(series | shared))
 
 
 def _row_maker(record: object) -> Callable[[Record], Iterator[Levels]] | None:

@@ -73,6 +73,7 @@ class CoreReader:
             pressure_drop=need(drop or (heat if isinstance(heat, Geometry) else None)),
             transverse_factor=need(dp_keys).transverse_factor,
             group=self.keys.group,
+            heat_capacity=self.keys.heat_capacity,
         )
         kind.check_core(reader, core, self.place)
         core = replace(core, split=SplitReader(reader, self.keys, core).read())

@@ -65,6 +65,7 @@ class FanCurveKeys(TableKeys):
     diameter: Length | None = None
     hub_diameter: Gap = 0.0
     stopped_loss_coefficient: Annotated[Number, Field(ge=0)] = 1.0
+    switch: Toml | None = None
 
 
 class FanKeys(FanCurveKeys):

@@ -94,6 +94,7 @@ class CoreKeys(KeySchema):
     pressure_drop: Toml | None = None
     heat: Toml | None = None
     geometry: Toml | None = None
+    heat_capacity: Annotated[float, quantity("heat capacity", zero=True)] | None = None
     given_for: dict[DataPart, Any] = {}
 
 

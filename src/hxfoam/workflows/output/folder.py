@@ -22,9 +22,10 @@ from hxfoam.workflows.output.manifest import MANIFEST, RESULT, Manifest, manifes
 from hxfoam.workflows.output.resolved_inputs import write_resolved
 
 REPORT = "report.html"
+SERIES = "cycle.csv"
 PENDING = "pending"
 # What hxfoam writes beside the manifest, in order. result.json is last, so its presence shows that all else is there.
-CONTENTS = ("inputs", "foam", "maps", "points.csv", AIR_FILE, REPORT, RESULT)
+CONTENTS = ("inputs", "foam", "maps", "points.csv", SERIES, AIR_FILE, REPORT, RESULT)
 
 CASE_FOLDER = FolderKind("hxfoam", MANIFEST, lambda folder: bool(read_manifest(folder)), (*CONTENTS, PENDING))
 
