@@ -7,15 +7,18 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
-from hxfoam.measure.inspection.markings import Markings, pass_lines, turns, whole_box
+from hxfoam.measure.inspection.markings import Markings, turns, whole_box
 from hxfoam.measure.inspection.mesh_views import MeshSection
 from hxfoam.measure.views.scene import Scene
 from hxfoam.measure.views.surfaces import coarsened, cut_by_plane
-from hxfoam.physics.numerics import Array, floats
+from hxfoam.mesh.shaped_frame import outline_of
+from hxfoam.physics.arrangement import Arrangement
+from hxfoam.physics.numerics import Array, floats, midpoints
 from hxfoam.report.check_tables import direction_text
 from hxfoam.report.drawing import INK, ORANGE, WIDTH
 from hxfoam.report.labels import Labels, shortened
@@ -23,6 +26,7 @@ from hxfoam.report.scene_figure import scene_figure, view_of
 from hxfoam.report.section_figure import SectionPictures
 
 AIR, COOLANT, GAP, OPEN_SIDE = "#0072e3", ORANGE, "#d0103a", "#f2b705"
+FACE = "#e3e9f0"
 SECTION_HEIGHT = 5.0  # inches
 FACES_IN_A_ROW, FACE_HEIGHT = 2, 3.3  # and each row's height in inches
 FILLED = 0.55  # the cores fill at least this fraction of the scene
@@ -34,13 +38,14 @@ def marked_scene_figure(scene: Scene, names: list[str], markings: Sequence[Marki
     """Draw the installation with the air's and the coolant's arrows, the open sides and the gaps."""
     figure = scene_figure(scene, names)
     chart, view = figure.axes[0], view_of(scene)
-    _draw_surfaces(chart, [one.core.open_sides for one in markings], view, OPEN_SIDE)
+    _draw_surfaces(chart, [one.found.open_sides for one in markings], view, OPEN_SIDE)
     _draw_surfaces(chart, [one.gaps for one in markings], view, GAP)
     _zoom(chart, scene.cores.reshape(-1, 3) @ view.T)
     width = 1.6 if len(markings) <= FEW else 0.7
-    for one in markings:
-        chart.add_collection(LineCollection(list(turns(one.passes) @ view.T), colors=COOLANT, lw=width / 2, zorder=5))
-    _draw_arrows(chart, np.concatenate([arrows for one in markings for arrows in one.passes]) @ view.T, COOLANT, width)
+    paths = [path for one in markings for path in one.passes]
+    joints = np.concatenate([turns(path) for path in paths]) @ view.T
+    chart.add_collection(LineCollection(list(joints), colors=COOLANT, lw=width / 2, zorder=5))
+    _draw_arrows(chart, np.concatenate([arrows for path in paths for arrows in path]) @ view.T, COOLANT, width)
     _draw_arrows(chart, np.concatenate([one.air for one in markings]) @ view.T, AIR, width)
     figure.legend(handles=_keys(markings), loc="lower left", bbox_to_anchor=(0.83, 0.05))
     return figure
@@ -54,12 +59,12 @@ def mesh_section_figure(cut: MeshSection, markings: Sequence[Markings]) -> Figur
     chart.set_title(f"The mesh {section.place}")
     pictures.plot(chart, cut.cell_edges, color="#c3ccd5", linewidth=0.3, zorder=1)
     for colour, surfaces in (
-        (OPEN_SIDE, [one.core.open_sides for one in markings]),
+        (OPEN_SIDE, [one.found.open_sides for one in markings]),
         (GAP, [one.gaps for one in markings]),
     ):
         segments = cut_by_plane(np.concatenate(surfaces), plane.normal, plane.offset) @ plane.basis.T
         pictures.plot(chart, segments, color=colour, linewidth=3.0, zorder=4.5, solid_capstyle="butt")
-    shown = [one.air for one in markings if one.name in section.names]
+    shown = [one.air for one in markings if one.core.name in section.names]
     arrows = np.concatenate([np.zeros((0, 2, 3)), *shown])
     flat = arrows @ plane.basis.T
     is_seen = np.linalg.norm(np.diff(flat, axis=1), axis=2) > EDGE_ON * np.linalg.norm(np.diff(arrows, axis=1), axis=2)
@@ -88,35 +93,46 @@ def faces_figure(markings: Sequence[Markings]) -> Figure:
 
 
 def _draw_face(chart: Axes, one: Markings) -> None:
-    frame, arrangement = one.core.placement.frame, one.arrangement
-    low, size = (1e3 * values[1:] for values in whole_box(one.core.placement))
-    chart.add_patch(Rectangle((low[0], low[1]), size[0], size[1], facecolor="#eef2f6", edgecolor=INK, linewidth=0.8))
-    for triangles, colour, width in ((one.gaps, GAP, 1.0), (one.core.open_sides, OPEN_SIDE, 3.0)):
+    frame, arrangement = one.found.placement.frame, one.core.arrangement
+    low, size = (1e3 * values[1:] for values in whole_box(one.found.placement))
+    if outline := outline_of(frame):
+        y, z = low[0] + size[0] * outline.y_edges, low[1] + size[1] * outline.z_edges
+        chart.pcolormesh(y, z, outline.cover.T, cmap=ListedColormap(["white", FACE]), vmin=0, vmax=1)
+    else:
+        chart.add_patch(Rectangle((low[0], low[1]), size[0], size[1], facecolor=FACE, edgecolor=INK, linewidth=0.8))
+    for triangles, colour, width in ((one.gaps, GAP, 1.0), (one.found.open_sides, OPEN_SIDE, 3.0)):
         if len(triangles):
             seen = 1e3 * frame.local(coarsened(triangles).reshape(-1, 3))[:, 1:].reshape(-1, 3, 2)
             chart.add_collection(PolyCollection(list(seen), color=colour, linewidths=width))
-    # Passes that stand behind each other are drawn side by side, and named by their place.
-    lines = pass_lines(arrangement)
-    if arrangement.in_depth:
-        lines[:, :, arrangement.across_axis] = 1 - lines[:, :, 0]
-    lines = low + size * lines[:, :, 1:]
-    chart.plot(*lines.reshape(-1, 2).T, color=COOLANT, linewidth=0.8)
-    _draw_arrows(chart, lines, COOLANT, 1.6)
-    chart.plot(*lines[0, 0], "o", color=COOLANT)
-    for number, line in enumerate(lines if len(lines) <= FEW else (), 1):
-        place = {1: ", at the back", len(lines): ", at the front"}.get(number, "") if arrangement.in_depth else ""
-        box = {"facecolor": "#eef2f6", "linewidth": 0, "pad": 1}
-        turn = 90 * arrangement.vertical
-        y, z = line.mean(axis=0)
-        chart.text(y, z, f"pass {number}{place}", ha="center", va="center", bbox=box, zorder=7, rotation=turn)
+    paths = 1e3 * one.paths[..., 1:]
+    if arrangement.in_depth:  # passes that stand behind each other are drawn side by side, and named by their place
+        across = arrangement.across_axis - 1
+        paths[..., across] += 0.8 * size[across] / len(paths) * (midpoints(arrangement.bounds)[:, None] - 0.5)
+    for lines in paths:
+        _draw_passes(chart, lines, arrangement)
     chart.autoscale()
     chart.set_aspect("equal", "datalim")
     chart.locator_params(nbins=5)
-    air, across, up = (direction_text(axis.tolist()) for axis in frame.axes)
+    air, along, up = (direction_text(axis.tolist()) for axis in frame.axes)
     if len(frame.parts) > 1:
-        chart.set(title=f"{shortened(one.name)}: {len(frame.parts)} parts, unfolded", xlabel="y, mm", ylabel="z, mm")
+        chart.set(
+            title=f"{shortened(one.core.name)}: {len(frame.parts)} parts, unfolded", xlabel="y, mm", ylabel="z, mm"
+        )
     else:
-        chart.set(title=f"{shortened(one.name)}: air along {air}", xlabel=f"mm along {across}", ylabel=f"mm along {up}")
+        chart.set(
+            title=f"{shortened(one.core.name)}: air along {air}", xlabel=f"mm along {along}", ylabel=f"mm along {up}"
+        )
+
+
+def _draw_passes(chart: Axes, lines: Array, arrangement: Arrangement) -> None:
+    chart.plot(*lines.reshape(-1, 2).T, color=COOLANT, linewidth=0.8)
+    _draw_arrows(chart, lines, COOLANT, 1.6)
+    chart.plot(*lines[0, 0], "o", color=COOLANT)
+    places = {1: ", at the back", len(lines): ", at the front"} if arrangement.in_depth and len(lines) > 1 else {}
+    style: dict[str, Any] = {"ha": "center", "va": "center", "rotation": 90 * arrangement.vertical, "zorder": 7}
+    for number, line in enumerate(lines if len(lines) <= FEW else (), 1):
+        y, z = line.mean(axis=0)
+        chart.text(y, z, f"pass {number}{places.get(number, '')}", bbox={"fc": FACE, "lw": 0, "pad": 1}, **style)
 
 
 def _zoom(chart: Axes, corners: Array) -> None:
@@ -153,7 +169,7 @@ def _draw_arrows(chart: Axes, arrows: Array, colour: str, width: float) -> None:
 
 def _keys(markings: Sequence[Markings]) -> list[Artist]:
     keys: list[Artist] = [Line2D([], [], color=AIR, label="air"), Line2D([], [], color=COOLANT, label="coolant")]
-    if any(len(one.core.open_sides) for one in markings):
+    if any(len(one.found.open_sides) for one in markings):
         keys.append(Patch(color=OPEN_SIDE, label="open side"))
     if any(len(one.gaps) for one in markings):
         keys.append(Patch(color=GAP, label="leak path"))

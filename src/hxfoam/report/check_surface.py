@@ -33,13 +33,14 @@ def write_check_surface(path: Path, markings: Sequence[Markings]) -> None:
 
 def _shapes(one: Markings) -> Iterator[tuple[str, int, Array]]:
     """Yield the kind, the pass and the triangles of each shape. A core is drawn as its sides, to be seen into."""
-    sides = box_sides(floats([part.corners for part in one.core.placement.frame.parts]))[:, 2:]
+    sides = box_sides(floats([part.corners for part in one.found.placement.frame.parts]))[:, 2:]
     yield "core", 0, sides[:, :, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3, 3)
-    radius = SHAFT * np.sqrt(one.core.face_area)
+    radius = SHAFT * np.sqrt(one.found.face_area)
     yield from (("air", 0, _arrow(arrow, radius)) for arrow in one.air)
-    for number, arrows in enumerate(one.passes, 1):
-        yield from (("coolant", number, _arrow(arrow, radius)) for arrow in arrows)
-    yield "open side", 0, one.core.open_sides
+    for passes in one.passes:
+        for number, arrows in enumerate(passes, 1):
+            yield from (("coolant", number, _arrow(arrow, radius)) for arrow in arrows)
+    yield "open side", 0, one.found.open_sides
     yield "leak path", 0, one.gaps
 
 

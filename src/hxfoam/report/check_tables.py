@@ -57,6 +57,7 @@ def core_rows(result: CheckResult) -> list[list[str]]:
             f"{1e3 * length:.4g}" if length < 10 else f"{1e3 * length:.0f}" for length in core["size_m"]
         )
         air = direction_text(core["air_direction"]) + (" ?" if core["air_side_from"] == "assumed" else "")
+        air += f", {len(core['parts'])} parts" if len(core["parts"]) > 1 else ""
         directions = air, direction_text(core["coolant_direction"])
         counts = str(core["passes"]), f"{round(core['layers'], 1):g}"
         sides = f"{100 * core['open_side_fraction']:.0f} %" if core["open_side_fraction"] else "none"

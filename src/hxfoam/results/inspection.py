@@ -4,6 +4,7 @@ import numpy as np
 
 from hxfoam.exchangers.core_cells import tube_direction
 from hxfoam.measure.inspection.cores import CoreInspection
+from hxfoam.mesh.shaped_frame import part_areas
 from hxfoam.model.core import Core
 from hxfoam.model.directions import Directions
 from hxfoam.physics.numerics import Array
@@ -25,6 +26,10 @@ def checked_core(core: Core, found: CoreInspection, zone: str | None, directions
         "air_direction": _listed(frame.axes[0]),
         "air_side_from": directions.side_from if directions else "mesh",
         "coolant_direction": _listed(tube_direction(core, frame)),
+        "parts": [
+            {"area_m2": round(float(area), DECIMALS), "normal": _listed(part.axes[0])}
+            for part, area in zip(frame.parts, part_areas(frame), strict=True)
+        ],
         "passes": len(core.arrangement.pass_fractions),
         "layers": round(found.layers, 2),
         "open_side_fraction": round(found.open_side_fraction, DECIMALS),

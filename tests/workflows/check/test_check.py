@@ -160,3 +160,20 @@ def test_a_sealed_core_keeps_its_leak_and_an_unstated_side_is_marked(gap):
     assert (core["air_side_from"], np.abs(core["air_direction"]).tolist()) == ("assumed", [1, 0, 0])
     assert "Frictionless walls on the open sides of radiator: 0.028 m²." in result["added"]
     assert not any("sides" in warning for warning in result["warnings"])
+
+
+def test_a_v_in_one_zone_is_measured_unfolded_with_its_gap(tmp_path):
+    """Two stair-stepped slabs at ±45°, 283 mm deep, across a duct but for 50 mm at one side."""
+
+    def vee(points):
+        along = points[:, 0] + np.abs(points[:, 2] - 1.5)
+        return (along > 1.51) & (along < 1.91) & (points[:, 1] < 0.6)
+
+    grid = planes(-0.3, 2.2, size=0.1), planes(0, 0.6, 0.65, size=0.2), planes(0, 3, size=0.1)
+    case = block_case(tmp_path / "case", *grid, {"radiator": vee})
+    core = hxfoam.check(in_case(case, {"radiator": simple_core(seal=True)}))["cores"]["radiator"]
+    assert np.abs([part["normal"] for part in core["parts"]]) == pytest.approx(
+        np.array([[1, 0, 1]] * 2) / 2**0.5, abs=0.03
+    )
+    assert core["layers"] == pytest.approx(0.283 / 0.1, rel=0.1)
+    assert [core["open_side_fraction"], core["leak_area_m2"]] == pytest.approx([0, 0.05 * 3], rel=0.05)

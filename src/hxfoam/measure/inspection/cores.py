@@ -5,15 +5,18 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
 
 from hxfoam.measure.inspection.cell_graph import cell_graph, is_coupled
-from hxfoam.measure.inspection.leak_paths import Leaks, Slab, find_leaks, in_window, window_of
+from hxfoam.measure.inspection.leak_paths import Leaks, Slab, bounds_of, find_leaks, in_window
 from hxfoam.measure.views.surfaces import triangles_of
-from hxfoam.mesh.frame import Frame, ZoneBoundary, find_zone_boundary
+from hxfoam.mesh.frame import ZoneBoundary, find_zone_boundary
 from hxfoam.mesh.polymesh import Cells, Patch, PolyMesh
+from hxfoam.mesh.shaped_frame import part_areas
 from hxfoam.mesh.submesh import SubMesh
 from hxfoam.mesh.zone_shape import Placement
-from hxfoam.physics.numerics import Array, Ints, Mask, floats
+from hxfoam.physics.numerics import Array, Ints, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,27 +59,16 @@ def inspect_cores(
         is_wall[faces] = True
     zones = {name: _Zone.of(mesh, submesh.selected[name], placement, is_wall) for name, placement in placements.items()}
     labels = _whole_labels(submesh)
-    parts = {name: zone.slabs(labels) for name, zone in zones.items()}
-    slabs = [slab for own in parts.values() for slab in own]
-    graph = cell_graph(meshes, lambda centres: _in_any_window(slabs, centres), is_opening)
-    return {
-        name: zone.inspection(find_leaks(graph, parts[name], slabs), is_opening, in_cores)
-        for name, zone in zones.items()
-    }
+    slabs = [zone.slab(labels) for zone in zones.values()]
+    bounds = bounds_of(slabs)
+    leaks = find_leaks(cell_graph(meshes, lambda centres: in_window(bounds, centres), is_opening), slabs)
+    return {name: zones[name].inspection(own, is_opening, in_cores) for name, own in zip(zones, leaks, strict=True)}
 
 
 def _whole_labels(submesh: SubMesh) -> Ints:
     """Return the label in the whole mesh of each cell of a sub-mesh."""
     firsts = np.cumsum([0, *(one.topology.cell_count for one in submesh.addressing)])
     return np.concatenate([first + one.cells for first, one in zip(firsts, submesh.addressing, strict=False)])
-
-
-def _in_any_window(slabs: list[Slab], centres: Array) -> Mask:
-    """Return which points lie in the box around all slabs' windows, which is far quicker than asking each."""
-    windows = [(slab.frame, window_of(slab)) for slab in slabs]
-    boxes = [Frame(frame.origin + low @ frame.axes, frame.axes, high - low) for frame, (low, high) in windows]
-    corners = np.concatenate([box.corners for box in boxes])
-    return in_window(floats([corners.min(axis=0), corners.max(axis=0)]), centres)
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,34 +100,35 @@ class _Zone:
 
     @property
     def face_area(self) -> float:
-        return float(self.cells.volumes.sum() / self.placement.frame.size[0])
+        return float(part_areas(self.placement.frame).sum())
 
     @property
     def layers(self) -> float:
-        """The mean number of cells through the depth, n = Σ (S·e)²/|S| / 2A.
+        """The mean number of cells through the depth: the lesser of two counts, each of which errs upwards.
 
-        The sum is over the area vectors S of each cell's faces; e is the air's direction and A the core's face. Cells
-        that are aligned with the core give their count. Cubes give the depth over their size, however the core leans.
+        The first is Σ (S·e)²/|S| / 2A, over the area vectors S of each cell's faces, with the air's direction e and the
+        face area A. For cubes it is the depth over their size, however the core leans, but sheared cells add to it.
+        The second is the number of cells on the shortest way from front to back, to which stair steps add.
         """
-        areas = self.cells.face_areas
-        along = np.sum(areas * self.placement.frame.normals(self.cells.face_centres), axis=1)
-        return float(np.sum(along**2 / np.linalg.norm(areas, axis=1)) / (2 * self.face_area))
+        cells = self.cells
+        along = np.sum(cells.face_areas * self.placement.frame.normals(cells.face_centres), axis=1)
+        by_size = np.sum(along**2 / np.linalg.norm(cells.face_areas, axis=1)) / (2 * self.face_area)
 
-    def slabs(self, whole_labels: Ints) -> list[Slab]:
-        """Return the core's flat parts. Each cell belongs to the part that it is least far outside of."""
-        frames = self.placement.frame.parts
-        outside = [(np.abs(one.local(self.cells.centres) - one.size / 2) - one.size / 2).max(axis=1) for one in frames]
-        part_of = np.argmin(outside, axis=0)
+        front, back = (self.rim.entries[side] for side in self._sides[:2])
+        inner = cells.others >= 0
+        links = sparse.csr_array(
+            (np.ones(inner.sum()), (cells.members[inner], cells.others[inner])), (len(cells.labels),) * 2
+        )
+        steps = csgraph.dijkstra(links, indices=np.unique(cells.members[front]), unweighted=True, min_only=True)
+        return float(min(by_size, np.average(steps[cells.members[back]] + 1, weights=np.abs(along[back]))))
+
+    def slab(self, whole_labels: Ints) -> Slab:
+        """Return the core as the search for leak paths needs it."""
+        frame = self.placement.frame
         is_inner = self._beyond < self.mesh.cell_count
-        slabs = []
-        for index, frame in enumerate(frames):
-            is_own = part_of == index
-            on_rim = is_inner & is_own[self.cells.members[self.rim.entries]]
-            front, back, beside = (whole_labels[self._beyond[on_rim & side]] for side in self._sides)
-            area = float(self.cells.volumes[is_own].sum() / self.placement.frame.size[0])
-            size = float(frame.size[1:].max()) if self._is_two_dimensional else area**0.5
-            slabs.append(Slab(frame, area, size, whole_labels[self.cells.labels[is_own]], front, back, beside))
-        return slabs
+        front, back, beside = (whole_labels[self._beyond[is_inner & side]] for side in self._sides)
+        size = float(frame.size[1:].max()) if self._is_two_dimensional else self.face_area**0.5
+        return Slab(frame, self.face_area, size, whole_labels[self.cells.labels], front, back, beside)
 
     @property
     def _is_two_dimensional(self) -> bool:

@@ -10,13 +10,16 @@ and it leaves out the core's own ways in and out, such as a grille or a fan's op
 Another core may be crossed only if it is stacked with this one, since air that passes a neighbour has not leaked.
 """
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
 
 import numpy as np
 
 from hxfoam.measure.inspection.cell_graph import CellGraph
 from hxfoam.measure.inspection.min_cut import among, components, source_side
+from hxfoam.measure.inspection.openings import Cut, Opening, largest_first, not_among
 from hxfoam.mesh.frame import Frame
 from hxfoam.physics.numerics import Array, Ints, Mask, floats
 
@@ -24,7 +27,6 @@ from hxfoam.physics.numerics import Array, Ints, Mask, floats
 NEAR, FAR = 0.25, 1.0
 UNDUCTED = 0.95  # a way round of this fraction of the face's area, or more, counts as no narrowing at all
 STAIR_STEPS = 2.0  # the faces of a stair-stepped cut have less than this multiple of its true area
-OWN_WAY = 0.25  # of the openings into a closed space, those above this fraction of the largest are meant to be there
 STACKED = 0.9  # the least cosine between the normals of two cores in one stack
 COVERED = 0.1  # and the least fraction of the smaller one's width and height that the other covers
 SAME_AREA = 1.05  # the wider search has found more only if its area is above this multiple of the closer one's
@@ -32,7 +34,7 @@ SAME_AREA = 1.05  # the wider search has found more only if its area is above th
 
 @dataclass(frozen=True, eq=False)
 class Slab:
-    """A flat core, or a flat part of one, by the labels of its cells in the whole mesh."""
+    """A core, by the labels of its cells in the whole mesh. The frame of a bent one is that of the unfolded core."""
 
     frame: Frame
     area: float  # of its face as it is meshed, in m²
@@ -42,15 +44,21 @@ class Slab:
     back: Ints  # the cells just downstream of it
     beside: Ints  # the cells outside its sides
 
+    @cached_property
+    def bounds(self) -> Array:
+        """The lower and upper corner of the box around it, in the mesh's coordinates."""
+        corners = self.frame.corners
+        return floats([corners.min(axis=0), corners.max(axis=0)])
 
-@dataclass(frozen=True, eq=False)
-class Opening:
-    """One connected part of the narrowest cross-section."""
-
-    area: float  # in m², without stair steps
-    centre: Array  # in the mesh's coordinates, in m
-    faces: Ints  # their labels in the whole mesh
-    is_beyond_shroud: bool = False  # whether only the wider search found it
+    @cached_property
+    def window_corners(self) -> Array:
+        """The corners of the widest window of each of its flat parts, in the mesh's coordinates."""
+        reach = FAR * self.size
+        boxes = (
+            Frame(part.origin - reach * part.axes.sum(axis=0), part.axes, part.size + 2 * reach)
+            for part in self.frame.parts
+        )
+        return np.concatenate([box.corners for box in boxes])
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,33 +81,47 @@ def in_window(window: Array, local: Array) -> Mask:
     return np.all((local > window[0]) & (local < window[1]), axis=1)
 
 
-def find_leaks(graph: CellGraph, parts: Sequence[Slab], slabs: Sequence[Slab]) -> Leaks:
-    """Return the leak paths round the core that has these flat `parts`, among the `slabs` of all cores.
+def bounds_of(slabs: Iterable[Slab]) -> Array:
+    """Return the lower and upper corner of the box around these slabs' windows, in the mesh's coordinates."""
+    corners = np.concatenate([slab.window_corners for slab in slabs])
+    return floats([corners.min(axis=0), corners.max(axis=0)])
 
-    The graph must hold the windows of the parts.
-    """
-    found = [_leaks_round(graph, part, [slab for slab in slabs if slab is not part]) for part in parts]
-    widest = max(found, key=lambda leaks: (leaks.is_unducted, leaks.area))
-    openings = list(widest.openings)
-    area = widest.area
-    for leaks in (leaks for leaks in found if leaks is not widest):
-        further = _not_among(openings, leaks.openings)
-        openings += further
-        area += sum(opening.area for opening in further)
-    face = sum(part.area for part in parts)
-    return replace(widest, openings=_largest_first(openings), area=face if widest.is_unducted else min(area, face))
+
+def find_leaks(graph: CellGraph, slabs: list[Slab]) -> list[Leaks]:
+    """Return the leak paths round each core. The graph must hold their windows."""
+    found = dict(_leaks_of_group(graph, slabs, slabs))
+    return [found[slab] for slab in slabs]
+
+
+def _leaks_of_group(graph: CellGraph, group: list[Slab], others: list[Slab]) -> Iterator[tuple[Slab, Leaks]]:
+    """Yield each slab's leaks. The group is halved again and again, so that no search has to sift the whole graph."""
+    bounds = bounds_of(group)
+    others = [one for one in others if np.all((one.bounds[0] < bounds[1]) & (one.bounds[1] > bounds[0]))]
+    if len(group) == 1:
+        yield group[0], _leaks_round(graph, group[0], [one for one in others if one is not group[0]])
+        return
+    is_near = in_window(bounds, graph.centres)
+    graph = graph.with_faces(is_near[graph.ends[0]] | is_near[graph.ends[1]])
+    longest = np.argmax(np.ptp(bounds, axis=0))
+    group = sorted(group, key=lambda slab: slab.bounds[:, longest].mean())
+    for half in (group[: len(group) // 2], group[len(group) // 2 :]):
+        yield from _leaks_of_group(graph, half, others)
 
 
 def _leaks_round(graph: CellGraph, slab: Slab, others: Sequence[Slab]) -> Leaks:
-    is_near = in_window(window_of(slab), slab.frame.local(graph.centres))
+    is_near = in_window(window_of(slab), _local(slab, graph.centres))
     is_near |= graph.marked(np.concatenate([slab.front, slab.back]))
     graph = graph.with_faces(is_near[graph.ends[0]] | is_near[graph.ends[1]])
-    stacked = [other for other in others if _is_stacked(slab, other)]
+    stacked = [
+        other
+        for other in others
+        if any(_is_stacked(*pair, slab.size) for pair in product(slab.frame.parts, other.frame.parts))
+    ]
     for other in stacked:  # air crosses a stacked core from face to face only
         is_inside, is_beside = graph.marked(other.cells)[graph.ends], graph.marked(other.beside)[graph.ends]
         graph = graph.with_faces(~(is_inside[0] & is_beside[1] | is_inside[1] & is_beside[0]))
     is_shut = graph.marked(np.concatenate([one.cells for one in (slab, *others) if one not in stacked]))
-    search = _Search(graph, slab, slab.frame.local(graph.centres), is_shut)
+    search = _Search(graph, slab, _local(slab, graph.centres), is_shut)
 
     close = search.leaks(NEAR, NEAR)
     wider = Leaks()
@@ -108,32 +130,25 @@ def _leaks_round(graph: CellGraph, slab: Slab, others: Sequence[Slab]) -> Leaks:
             wider = max(wider, search.leaks(*reaches), key=lambda leaks: leaks.area)
     if wider.area <= SAME_AREA * close.area:
         return close
-    openings = _largest_first([*close.openings, *_not_among(close.openings, wider.openings)])
+    openings = largest_first([*close.openings, *not_among(close.openings, wider.openings)])
     return Leaks(openings, wider.area, wider.is_unducted, is_beyond_shroud=True)
 
 
-def _is_stacked(slab: Slab, other: Slab) -> bool:
-    """Return whether another slab is parallel to this one, and stands close before or behind its face."""
-    frame = slab.frame
-    if abs(frame.axes[0] @ other.frame.axes[0]) < STACKED:
+def _local(slab: Slab, points: Array) -> Array:
+    """Return points in the slab's frame. A bent core's frame has no end, so what is too far is put far to its side."""
+    local = slab.frame.local(points)
+    local[~in_window(bounds_of([slab]), points), 1] = np.inf
+    return local
+
+
+def _is_stacked(frame: Frame, other: Frame, size: float) -> bool:
+    """Return whether two flat parts are parallel, and one stands close before the other's face, which has this size."""
+    if abs(frame.axes[0] @ other.axes[0]) < STACKED:
         return False
-    corners = frame.local(other.frame.corners)
+    corners = frame.local(other.corners)
     overlap = np.minimum(corners.max(axis=0), frame.size) - np.maximum(corners.min(axis=0), 0)
     smaller_face = np.minimum(np.ptp(corners, axis=0), frame.size)[1:]
-    return bool(-overlap[0] < FAR * slab.size and np.all(overlap[1:] > COVERED * smaller_face))
-
-
-def _not_among(known: Sequence[Opening], found: Sequence[Opening]) -> list[Opening]:
-    """Return the openings that were `found` elsewhere than in the place of a `known` one."""
-    return [
-        one
-        for one in found
-        if all(np.linalg.norm(one.centre - other.centre) ** 2 > min(one.area, other.area) for other in known)
-    ]
-
-
-def _largest_first(openings: Iterable[Opening]) -> tuple[Opening, ...]:
-    return tuple(sorted(openings, key=lambda opening: -opening.area))
+    return bool(-overlap[0] < FAR * size and np.all(overlap[1:] > COVERED * smaller_face))
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,7 +183,7 @@ class _Search:
         if is_upstream is None:
             return unducted
         is_cut = is_upstream[ends[0]] != is_upstream[ends[1]]
-        cut = _Cut(graph, slab, faces[is_cut], is_upstream, is_wide)
+        cut = Cut(graph, slab.frame, faces[is_cut], is_upstream, is_wide)
         groups = cut.connected_groups(ends[:, ~is_cut])
         if sum(opening.area for opening in cut.openings(groups)) >= UNDUCTED * slab.area:
             return unducted
@@ -214,7 +229,9 @@ class _Search:
         areas = np.linalg.norm(self.graph.areas[faces], axis=1)
         slit_area = NEAR * self.slab.size * self.slab.frame.size[1:].min() / 2
         while True:
-            is_upstream = source_side(ends, areas, self.local, terminals[0], terminals[1], STAIR_STEPS * self.slab.area)
+            is_upstream = source_side(
+                ends, areas, self.graph.centres, terminals[0], terminals[1], STAIR_STEPS * self.slab.area
+            )
             if is_upstream is None or areas[is_upstream[ends[0]] != is_upstream[ends[1]]].sum() < slit_area:
                 return is_upstream
             before = terminals.sum()
@@ -225,49 +242,3 @@ class _Search:
                 terminals[side] |= among(components(len(limit), within), is_at_cut) & ~terminals[1 - side]
             if terminals.sum() == before:
                 return is_upstream
-
-
-@dataclass(frozen=True, eq=False)
-class _Cut:
-    """The faces of a narrowest cross-section. A group is a list of indices into them."""
-
-    graph: CellGraph
-    slab: Slab
-    faces: Ints
-    is_upstream: Mask  # by cell
-    is_wide: bool
-
-    def connected_groups(self, uncut: Ints) -> list[Ints]:
-        """Return the faces in groups that hang together, through their cells and the `uncut` edges between those."""
-        ends = self.graph.ends[:, self.faces]
-        is_at_cut = np.zeros(len(self.is_upstream), bool)
-        is_at_cut[ends] = True
-        links = np.hstack([ends, uncut[:, is_at_cut[uncut].all(axis=0)]])
-        numbers = components(len(is_at_cut), links)[ends[0]]
-        return [np.flatnonzero(numbers == number) for number in np.unique(numbers)]
-
-    def without_own_ways(self, groups: list[Ints], side: int) -> list[Ints]:
-        """Leave out the large openings on a side that has no other way in or out: the core's air must use them."""
-        frame = self.slab.frame
-        areas = np.zeros(len(groups))
-        for index, group in enumerate(groups):
-            along = frame.local(self._opening(group).centre)[0] / frame.size[0]
-            if abs(along - 0.5) > 0.51 and (along > 0.5) == bool(side):  # clear of the core's own depth
-                areas[index] = sum(opening.area for opening in self.openings([group]))
-        return [group for group, area in zip(groups, areas, strict=True) if area <= OWN_WAY * areas.max()]
-
-    def openings(self, groups: list[Ints]) -> tuple[Opening, ...]:
-        """Return the openings, largest first. One that runs round the core is split at the core's corners."""
-        size = self.slab.frame.size[1:]
-        across = self.slab.frame.local(self.graph.face_centres[self.faces])[:, 1:]
-        edges = np.argmax(np.hstack([-across, across - size]), axis=1)
-        found = [self._opening(group[edges[group] == edge]) for group in groups for edge in np.unique(edges[group])]
-        return _largest_first(found)
-
-    def _opening(self, group: Ints) -> Opening:
-        """Return these faces as one opening. The length of their area vectors' sum is free of stair steps."""
-        faces = self.faces[group]
-        areas = self.graph.areas[faces] * np.where(self.is_upstream[self.graph.ends[0, faces]], 1, -1)[:, None]
-        centres = self.graph.face_centres[faces]
-        centre = np.average(centres, axis=0, weights=np.linalg.norm(areas, axis=1))
-        return Opening(float(np.linalg.norm(areas.sum(axis=0))), centre, self.graph.faces[faces], self.is_wide)

@@ -13,7 +13,7 @@ from hxfoam.measure.views.section import Section, SectionMaker
 from hxfoam.measure.views.subdomain_air import SubdomainAir
 from hxfoam.measure.views.surfaces import triangles_of
 from hxfoam.mesh.polymesh import PolyMesh
-from hxfoam.physics.arrangement import Arrangement
+from hxfoam.model.core import Core
 from hxfoam.physics.numerics import Array, floats
 
 # How far the sections go beyond the cores, across the page and up it; see `Layout.window`.
@@ -40,7 +40,7 @@ def mesh_views(
     layout: Layout,
     fan_patches: tuple[str, ...],
     cores: Mapping[str, CoreInspection],
-    arrangements: Mapping[str, Arrangement],
+    described: Iterable[Core],
 ) -> MeshViews:
     """Make all views in one pass over the subdomains, which must be those in which the cores were inspected."""
     scene = SceneMaker(layout, SCENE_REACH)
@@ -67,5 +67,5 @@ def mesh_views(
     return MeshViews(
         scene.scene(-along if is_reversed else along),
         [MeshSection(maker.plane, maker.section(), maker.cell_edges()) for maker in sections if not maker.is_empty],
-        [Markings(name, core, arrangements[name], np.concatenate(gaps[name])) for name, core in cores.items()],
+        [Markings(core, cores[core.name], np.concatenate(gaps[core.name])) for core in described],
     )

@@ -8,8 +8,9 @@ from hxfoam.physics.numerics import Array, Ints, Mask
 
 RESOLUTION = 2**28  # scipy needs integer capacities; the greatest area of interest is this many units
 # A graph of more cells is first cut with its cells merged in blocks, of which about so many fill its bounding box.
-MOST_CELLS = 30_000
-BLOCKS = 8_000
+MOST_CELLS = 100_000
+BLOCKS = 30_000
+SETTLED = 0.999  # a cut has stopped narrowing if it keeps this fraction of its area
 
 
 def components(count: int, ends: Ints) -> Ints:
@@ -28,20 +29,34 @@ def among(numbers: Ints, chosen: Mask) -> Mask:
 def source_side(ends: Ints, areas: Array, centres: Array, source: Mask, sink: Mask, greatest: float) -> Mask | None:
     """Return the cells on the source's side of the minimum cut, or None if its area is `greatest` or more.
 
-    A large graph is cut twice: with connected cells merged in blocks, and then with single cells along that first cut.
+    A large graph is first cut with its connected cells merged in blocks. The blocks at the cut and next to those are
+    then split into their cells, and it is cut again, until that no longer narrows the cut.
     """
     count = len(centres)
     cells = np.arange(count)
     if count <= MOST_CELLS:
         return _merged_cut(cells, ends, areas, source, sink, greatest)
     blocks = _blocks(ends, centres, source | sink)
-    side = _merged_cut(blocks, ends, areas, source, sink, greatest)
-    if side is None:
-        return None
-    is_at_cut = np.zeros(count, bool)
-    is_at_cut[ends[:, side[ends[0]] != side[ends[1]]]] = True
-    nodes = np.unique(np.where(among(blocks, is_at_cut), count + cells, blocks), return_inverse=True)[1]
-    return _merged_cut(nodes, ends, areas, source, sink, greatest)
+    is_split = np.zeros(count, bool)
+    last_area = np.inf
+    while True:
+        nodes = np.unique(np.where(is_split, count + cells, blocks), return_inverse=True)[1]
+        side = _merged_cut(nodes, ends, areas, source, sink, greatest)
+        if side is None:
+            return None
+        is_cut = side[ends[0]] != side[ends[1]]
+        if areas[is_cut].sum() >= SETTLED * last_area:
+            return side
+        last_area = areas[is_cut].sum()
+        is_near = among(blocks, _beside(count, ends[:, is_cut]))
+        is_split |= among(blocks, _beside(count, ends[:, is_near[ends[0]] | is_near[ends[1]]]))
+
+
+def _beside(count: int, ends: Ints) -> Mask:
+    """Return which of the nodes lie at these edges."""
+    is_beside = np.zeros(count, bool)
+    is_beside[ends] = True
+    return is_beside
 
 
 def _blocks(ends: Ints, centres: Array, is_apart: Mask) -> Ints:

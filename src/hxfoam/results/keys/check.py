@@ -18,7 +18,7 @@ class CheckedCore(TypedDict):
 
     zone: Annotated[str | None, "its cell zone in your case; null if hxfoam selects its cells"]
     cells: Annotated[int, "the number of its cells"]
-    size_m: Annotated[list[float], "m", "depth, width and height, as measured; of the whole core if it is mirrored"]
+    size_m: Annotated[list[float], "m", "depth, width and height, as measured; unfolded, and with any mirror image"]
     centre_m: Annotated[list[float], "m", "the centre of its cells, in the mesh's coordinates"]
     face_area_m2: Annotated[float, "m²", "the area of its face"]
     air_direction: Annotated[list[float], "the unit vector along its air; for a bent core, the mean of its parts'"]
@@ -26,6 +26,7 @@ class CheckedCore(TypedDict):
         str, "what told which face the air enters, as `side_from` in a run's result; if `assumed`, it may be the other"
     ]
     coolant_direction: Annotated[list[float], "the unit vector along its first pass"]
+    parts: Annotated[list[shared.PartRecord], "its flat parts: one, unless it is bent"]
     passes: Annotated[int, "the number of the coolant's passes"]
     layers: Annotated[float, "the mean number of cells through its depth"]
     open_side_fraction: Annotated[float, "the fraction of its sides' area that air can cross, after `seal`"]

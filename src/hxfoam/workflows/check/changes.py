@@ -12,7 +12,7 @@ from hxfoam.units import celsius
 from hxfoam.workflows.user_case.heat_checks import heat_left_out
 from hxfoam.workflows.user_case.plan import UserCasePlan
 
-DETAILED = 4  # up to so many resistances are given with their coefficients
+DETAILED = 4  # the resistances of up to so many cores are given with their coefficients
 
 
 def added_to_user_case(plan: UserCasePlan) -> Iterator[str]:
@@ -42,8 +42,9 @@ def added_to_user_case(plan: UserCasePlan) -> Iterator[str]:
 def _resistances(plan: UserCasePlan) -> Iterator[str]:
     own = plan.own_resistances()
     names = [name for name in plan.flow.placements if name not in own]
-    rating = plan.findings.attempt(lambda: InstalledCores.of(plan.case, plan.flow.submesh).first_guess)
-    if rating and len(names) <= DETAILED:
+    cores = InstalledCores.of(plan.case, plan.flow.submesh)
+    rating = plan.findings.attempt(lambda: cores.first_guess) if len(cores.zones) <= DETAILED else None
+    if rating:
         for rated in (rated for rated in rating.cores if rated.core.name in names):
             fit = rated.characteristic.porous
             coefficients = f"G = {float(fit.viscous):.3g} 1/m² and H = {float(fit.inertial):.3g} 1/m"

@@ -57,18 +57,17 @@ def write_check(
 
 
 def _views(case: Case, cores: Mapping[str, CoreInspection], mesh: PolyMesh | None) -> MeshViews:
-    arrangements = {core.name: core.arrangement for core in case.cores}
     if mesh:
-        return mesh_views([mesh], *duct_layout(case, mesh), cores, arrangements)
+        return mesh_views([mesh], *duct_layout(case, mesh), cores, case.cores)
     state = need(case.flow).states[0]
     read_mesh = lru_cache(maxsize=1)(state.mesh)  # so that an undecomposed mesh is read once
     layout, fan_patches = user_case_layout(case, state, read_mesh)
-    return mesh_views(map(read_mesh, range(state.count)), layout, fan_patches, cores, arrangements)
+    return mesh_views(map(read_mesh, range(state.count)), layout, fan_patches, cores, case.cores)
 
 
 def _pictures(case: Case, views: MeshViews) -> dict[str, Any]:
     markings = views.markings
-    worst = sorted(markings, key=lambda one: (-one.core.exposed_side_fraction, -len(one.gaps)))[:DRAWN_FACES]
+    worst = sorted(markings, key=lambda one: (-one.found.exposed_side_fraction, -len(one.gaps)))[:DRAWN_FACES]
     return {
         "scene": png(marked_scene_figure, views.scene, [core.group or core.name for core in case.cores], markings),
         "sections": [(cut.section.place, png(mesh_section_figure, cut, markings)) for cut in views.sections],
