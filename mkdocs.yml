@@ -34,6 +34,7 @@ nav:
       - Many cores: many-cores.md
       - Placing a core: placing.md
       - Putting cores into your mesh: meshing.md
+      - Checking before you solve: check.md
       - Your own meshes: own-meshes.md
       - Views and ParaView: views.md
       - Sweeps: sweeps.md

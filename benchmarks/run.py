@@ -11,6 +11,7 @@ from statistics import median
 
 import ht
 import numpy as np
+from checking import checking_a_large_case
 from operating_points import sweep_against_single_runs
 from timing import CPUS, ROOT, Cost, environment, timed, timed_hxfoam
 from user_case import in_a_users_case
@@ -127,6 +128,7 @@ PARTS = {
     "start": without_cfd,
     "scale": scaling,
     "user": in_a_users_case,
+    "check": checking_a_large_case,
     "sweep": sweep_against_single_runs,
 }
 

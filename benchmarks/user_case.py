@@ -15,6 +15,7 @@ HEADER = "FoamFile { version 2.0; format ascii; class dictionary; object diction
 ZONE = """actions ({ name cells; type cellSet; action new; source boxToCell; box (0.99 0.4 0.4) (1.26 1.2 1.2); }
 { name radiator; type cellZoneSet; action new; source setToCellZone; set cells; });"""
 OVERRIDES = [
+    "fans={}",
     "cores.radiator.air_direction=[1,0,0]",
     "cores.radiator.depth=40mm",
     "cores.radiator.heat.ua=3000",

@@ -12,7 +12,8 @@ An entry of the gallery is a third-level section with this form:
     ![What the picture shows](pictures/NAME.png)
     <!-- figure: face -->
 
-NAME is that of the example, or of a sweep's points file. The comment selects the figure: the first one in
+NAME is that of the example, or of a sweep's points file. A second entry, which shows `hxfoam check`, has the NAME
+EXAMPLE-check. The comment selects the figure: the first one in
 out/report.html whose alternative text contains these words. "face, 4" selects the fourth of them, and a name that ends
 in .png selects a file that the commands wrote. To add an entry, write such a section and run this script with its NAME.
 """

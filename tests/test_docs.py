@@ -151,11 +151,12 @@ def entries(gallery):
 
 def test_the_gallery_has_every_shipped_example(entries):
     shipped = {*list_examples(), *(points.stem for points in CASES.glob("*-sweep-*.csv"))}
-    shown = {name for entry in entries.values() for name in (entry.name, *entry.variants)}
+    shown = {name.removesuffix("-check") for entry in entries.values() for name in (entry.name, *entry.variants)}
     assert shown == shipped, "Add an entry to docs/index.md, as scripts/gallery.py describes"
     assert {picture.stem for picture in (DOCS / "pictures").glob("*.png")} == set(entries)
     for entry in entries.values():
-        assert re.search(rf" {entry.name}\.(toml|csv)\b", entry.commands), f"{entry.name} runs another example"
+        example = entry.name.removesuffix("-check")
+        assert re.search(rf" {example}\.(toml|csv)\b", entry.commands), f"{entry.name} runs another example"
 
 
 @pytest.mark.slow

@@ -27,7 +27,7 @@ from hxfoam.workflows.check.changes import added_to_duct, added_to_user_case, le
 from hxfoam.workflows.check.unloaded import with_further_refusals
 from hxfoam.workflows.duct_checks import inspect_generated_mesh, inspect_own_mesh, setup_warnings
 from hxfoam.workflows.findings import Findings
-from hxfoam.workflows.generate import plan_setup
+from hxfoam.workflows.generate import plan_setup, refuse_saved_air
 from hxfoam.workflows.user_case.plan import check_user_case
 
 
@@ -45,7 +45,8 @@ def check(
         openfoam: the release that `run` would be given.
 
     Raises:
-        InputError: if the case cannot be loaded. It has the refusals that can be found without that, too.
+        InputError: if the case has saved air in place of a mesh, or cannot be loaded. The error then has
+            the refusals that can be found without loading it, too.
     """
     check_count("--np", np, "MPI ranks")
     try:
@@ -53,6 +54,7 @@ def check(
     except InputError as error:
         assert not isinstance(case, Case)
         raise with_further_refusals(error, case, np, openfoam) from None
+    refuse_saved_air(case)
     findings = Findings(case.source.file)
     foam = _installation(findings, np, openfoam)
     checked = (
