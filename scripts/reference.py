@@ -16,6 +16,7 @@ FUNCTIONS = [
     *(
         "load",
         "rate",
+        "prepare_mesh",
         "check",
         "generate",
         "run",
