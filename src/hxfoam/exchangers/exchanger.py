@@ -78,7 +78,8 @@ class Exchanger(Batched, ABC):
     ) -> ResolvedPerformance:
         """Rate the core with the elements model. `air` is the mixed mean of `inflow`.
 
-        `guess` is a similar result, which may save iterations.
+        `guess` is a similar result, for a caller that iterates until the results no longer change. The model may then
+        leave a small part of the change to the next call.
         """
 
     @abstractmethod

@@ -215,4 +215,4 @@ class ResolvedPerformance(Batched):
     face: FaceResult
     coolant_range: tuple[PerPoint, PerPoint]  # the coolant's lowest and highest temperature in the core, in K
     passes: tuple[PassResult, ...] = ()
-    restart: Any = None  # the solver's state for the whole batch, as a first guess for a similar rating
+    restart: Any = None  # the solver's state, as a first guess for a similar rating

@@ -66,11 +66,11 @@ def _mason_series(x: Array, y: Array) -> Array:
     tail_x = -np.expm1(-x)
     tail_y = decay_mean(y)
     total = tail_x * tail_y
-    terms = zip(range(_terms_needed(float(y.max(initial=0)))), _poisson_terms(x), _poisson_terms(y), strict=False)
-    for n, term_x, term_y in terms:
-        tail_x = tail_x - term_x * x / (n + 1)
-        tail_y = tail_y - term_y / (n + 1)
-        total = total + tail_x * tail_y
+    count = _terms_needed(float(x.max(initial=0)), float(y.max(initial=0)))
+    for n, term_x, term_y in zip(range(count), _poisson_terms(x), _poisson_terms(y), strict=False):
+        tail_x -= term_x * x / (n + 1)
+        tail_y -= term_y / (n + 1)
+        total += tail_x * tail_y
     return total
 
 
@@ -85,12 +85,19 @@ def _poisson_terms(mean: Array) -> Iterator[Array]:
         term = term * mean / n
 
 
-def _terms_needed(mean: float) -> int:
-    """Return the number of terms after which the Poisson distribution has fallen below round-off."""
-    count = math.ceil(mean) + 1
-    while count * math.log(max(mean, 1e-300)) - mean - math.lgamma(count + 2) > math.log(1e-16):
-        count += 1
-    return count
+def _terms_needed(x: float, y: float) -> int:
+    """Return the number of terms, after the first, that Mason's series needs to reach round-off at these x and y.
+
+    Term n is at most (xⁿ/(n+1)!)·(yⁿ/(n+1)!) times the first. For a large x, the Poisson distribution of y ends it.
+    """
+
+    def log_bound(mean: float, n: int) -> float:
+        return n * math.log(max(mean, 1e-300)) - math.lgamma(n + 2)
+
+    n = math.ceil(y) + 1
+    while min(log_bound(x, n) + log_bound(y, n), log_bound(y, n) - y) > math.log(1e-16):
+        n += 1
+    return n - 1
 
 
 def _normal_limit(x: Array, y: Array) -> Array:

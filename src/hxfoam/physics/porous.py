@@ -57,8 +57,11 @@ def heating_profile(inlet: Values, outlet: Values, air_ntu: Values, coolant_ntu:
     inlet, outlet, air_ntu, coolant_ntu = np.broadcast_arrays(inlet, outlet, air_ntu, coolant_ntu)
     depths = np.append((np.arange(layers) + 0.5) / layers, 1.0).reshape(-1, *(1,) * inlet.ndim)
     partial_ntu = np.maximum(air_ntu, 1e-9) * depths
-    larger = np.maximum(partial_ntu, coolant_ntu)
-    rise = crossflow_unmixed(larger, np.minimum(partial_ntu, coolant_ntu) / larger) * partial_ntu / larger
+    if coolant_ntu.any():
+        larger = np.maximum(partial_ntu, coolant_ntu)
+        rise = crossflow_unmixed(larger, np.minimum(partial_ntu, coolant_ntu) / larger) * partial_ntu / larger
+    else:  # the coolant keeps its temperature
+        rise = -np.expm1(-partial_ntu)
     return inlet + (outlet - inlet) * rise[:-1] / rise[-1]
 
 

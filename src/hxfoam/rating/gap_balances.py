@@ -49,16 +49,16 @@ def gap_pressures(axial: Array, lateral: LateralLinks, sources: Array) -> Array:
     in_y, in_z = lateral.at_cells(_UPPER_SIDE)
     to_next_gap = np.concatenate([axial[1:-1], np.zeros((1, *shape[1:]))])
     diagonal = axial[:-1] + axial[1:] + in_y + in_z + sum(lateral.at_cells(_LOWER_SIDE))
-    diagonals = [(0, diagonal), (1, -to_next_gap), (gaps, -in_z), (gaps * rows, -in_y)]
-    pressures = np.empty(sources.shape)
-    for point in range(points):
-        band = np.zeros((gaps * rows + 1, diagonal[..., point].size))
-        for offset, values in diagonals:
-            band[offset] += np.moveaxis(values[..., point], 0, -1).ravel()
-        right_sides = np.moveaxis(sources[..., point], 1, -1)
-        solution = solveh_banded(band, right_sides.reshape(len(right_sides), -1).T, lower=True, check_finite=False)
-        pressures[..., point] = np.moveaxis(solution.T.reshape(right_sides.shape), -1, 1)
-    return pressures
+    order = (3, 1, 2, 0)  # each point's unknowns are numbered by y, then z, then gap
+    bands = np.zeros((points, diagonal.size // points, gaps * rows + 1))
+    for offset, values in (0, diagonal), (1, -to_next_gap), (gaps, -in_z), (gaps * rows, -in_y):
+        bands[..., offset] += values.transpose(order).reshape(points, -1)
+    right_sides = np.stack([source.transpose(order) for source in sources], axis=1)
+    pressures = [
+        solveh_banded(band.T, right.reshape(len(sources), -1).T, overwrite_ab=True, lower=True, check_finite=False).T
+        for band, right in zip(bands, right_sides, strict=True)
+    ]
+    return np.reshape(pressures, right_sides.shape).transpose(1, 4, 2, 3, 0)
 
 
 def mixed_in_gap(arriving: Array, flows: LateralLinks, gap: int, enthalpy: Array) -> tuple[Array, Array]:
@@ -67,20 +67,20 @@ def mixed_in_gap(arriving: Array, flows: LateralLinks, gap: int, enthalpy: Array
     `arriving` is the mass flow from the upstream stage in kg/s, and `enthalpy` is that air's in J/kg. Both have the
     axes (y, z, point). Return each cell's mixed enthalpy, and the fraction of its air that came directly from upstream.
     """
-    rows = arriving.shape[1]
+    _, rows, points = arriving.shape
     from_left, from_below = (np.maximum(link_flows[gap], 0) for link_flows in flows.at_cells(_LOWER_SIDE))
     from_right, from_above = (np.maximum(-link_flows[gap], 0) for link_flows in flows.at_cells(_UPPER_SIDE))
     from_upstream = np.maximum(arriving, 0) + TINY
     entering = from_upstream + from_left + from_below + from_right + from_above
     neighbours = [(-rows, from_left), (-1, from_below), (1, from_above), (rows, from_right)]
-    mixed = np.empty(enthalpy.shape)
-    for point in range(enthalpy.shape[-1]):
-        band = np.zeros((2 * rows + 1, entering[..., point].size))
-        band[rows] = 1
-        for offset, flow in neighbours:
-            band[rows - offset] -= np.roll((flow[..., point] / entering[..., point]).ravel(), offset)
-        upstream_part = from_upstream[..., point] * enthalpy[..., point] / entering[..., point]
-        mixed[..., point] = solve_banded((rows, rows), band, upstream_part.ravel(), check_finite=False).reshape(
-            -1, rows
-        )
-    return mixed, from_upstream / entering
+    bands = np.zeros((points, 2 * rows + 1, entering.size // points))
+    bands[:, rows] = 1
+    for offset, flow in neighbours:
+        bands[:, rows - offset] -= np.roll((flow / entering).reshape(-1, points).T, offset, axis=1)
+    direct_fraction = from_upstream / entering
+    upstream_parts = (direct_fraction * enthalpy).reshape(-1, points).T
+    mixed = [
+        solve_banded((rows, rows), band, part, check_finite=False)
+        for band, part in zip(bands, upstream_parts, strict=True)
+    ]
+    return np.transpose(mixed).reshape(enthalpy.shape), direct_fraction

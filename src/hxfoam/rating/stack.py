@@ -19,7 +19,7 @@ from hxfoam.model.operating_point import OperatingPoint
 from hxfoam.model.profile import Profile
 from hxfoam.model.stream import Stream
 from hxfoam.physics.fluids import Fluid
-from hxfoam.physics.numerics import Array, floats
+from hxfoam.physics.numerics import TINY, Array, floats
 from hxfoam.physics.points import PerPoint
 from hxfoam.physics.porous import pressure_drop_terms
 from hxfoam.rating.air_path import AirPath, Recirculation, SystemCurve
@@ -35,8 +35,10 @@ MOST_ITERATIONS = 200
 # In this many coupling iterations, the search for the coolant inlet temperature of a fixed duty takes only one step
 # each. Later iterations carry out the whole search.
 SINGLE_STEP_ITERATIONS = 15
-# The coupling has converged when no core's duty or air flow changes by more than this fraction.
+# The coupling has converged when the estimated error of every core's duty and air flow is below this fraction.
 TOLERANCE = 1e-6
+# That estimate assumes that each further iteration leaves at least this fraction of the error.
+FASTEST_CONVERGENCE = 0.05
 # A core in a wake may get no air, or reverse flow. It is then rated with this fraction of the mean mass flux.
 LEAST_FLUX_FRACTION = 0.002
 
@@ -68,6 +70,7 @@ class StackState:
     flow: PerPoint  # air mass flow in kg/s; with a shroud, that through its fans
     distribution: FlowDistribution | None  # None before the first iteration
     temperatures: Array  # of the mixed air in K, upstream of each stage and downstream of the last; axes (plane, point)
+    exchangers: tuple[Exchanger, ...] = ()  # with which the cores were rated; they may have been refitted since
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,13 +86,16 @@ class Stack:
     def solve(self, start: StackState | None = None, tolerance: float = TOLERANCE) -> tuple[StackState, AirPath]:
         """Iterate between air flow and heat transfer until both converge. `start` is a nearby solution, if any."""
         solved = start or self._unheated()
+        changes: list[Array] = []
         rater = CoreRater(self.case, self.point, self.exchangers, self.model, solved.cores)
         for iteration in range(MOST_ITERATIONS):
             previous = solved
             flow, distribution, curve = self._flow(previous)
             rater.next_iteration()
             solved = self._rate_stages(flow, distribution, previous, rater, iteration)
-            if not is_coupled(self.case) or _has_converged(previous, solved, tolerance):
+            if previous.cores:
+                changes.append(_change(previous, solved))
+            if not is_coupled(self.case) or (changes and np.all(_remaining_error(changes) <= tolerance)):
                 return solved, self._path(solved, distribution, curve)
         cause = "the air flow and the heat transfer do not converge to one operating point"
         raise bad_input(self.case.source.file, "", cause, "Check the fan and any fixed duty")
@@ -112,7 +118,7 @@ class Stack:
     def _flow(self, last: StackState) -> tuple[PerPoint, FlowDistribution, SystemCurve]:
         """Return the air's mass flow, its distribution and the system curve, at the last iteration's temperatures."""
         air = self.point.air
-        laws = tuple(_dp_law(one, air, last.cores.get(index)) for index, one in enumerate(self.exchangers))
+        laws = tuple(_dp_law(one, air, last, index) for index, one in enumerate(self.exchangers))
         thermal = ThermalState(laws, air.fluid.density(last.temperatures))
         distribution, curve = self._network_solver.solve(floats(last.flow), thermal, last.distribution)
         curve = replace(curve, quadratic=curve.quadratic + self._turning_loss)
@@ -216,7 +222,7 @@ class Stack:
                 )
                 temperature = _conserve_energy(fluid, entering, temperature, forward, gain)
             means.append(fluid.mixed(forward, temperature, FACE))
-        return StackState(dict(results), flow, distribution, floats(means))
+        return StackState(dict(results), flow, distribution, floats(means), self.exchangers)
 
     def _rate(self, index: int, flux: Array, temperature: Array, rater: CoreRater, iteration: int) -> None:
         """Rate one core in this coupling iteration. Its outlet temperatures overwrite its cells in `temperature`."""
@@ -256,29 +262,40 @@ def is_coupled(case: Case) -> bool:
     return case.is_driven or case.is_open or case.is_obstructed or shares_a_coolant
 
 
-def _has_converged(previous: StackState, current: StackState, tolerance: float) -> bool:
-    """Return whether the air flow and every core's result changed by less than the relative `tolerance`."""
-    same_flow = bool(np.all(np.abs(current.flow - previous.flow) <= 10 * tolerance * current.flow))
-    cores = (_agree(previous.cores[index], one, tolerance) for index, one in current.cores.items())
-    return same_flow and bool(previous.cores) and all(cores)
+def _change(previous: StackState, current: StackState) -> Array:
+    """Return each point's largest relative change of a core's duty or air flow. The whole flow's counts a tenth."""
+    changes = [np.abs(current.flow / previous.flow - 1) / 10]
+    for index, result in current.cores.items():
+        before, after = previous.cores[index].performance, result.performance
+        changes += [np.abs(after.duty - before.duty) / before.duty_scale, np.abs(after.air_flow / before.air_flow - 1)]
+    return np.max(changes, axis=0)
 
 
-def _agree(one: ResolvedPerformance, other: ResolvedPerformance, tolerance: float) -> bool:
-    """Return whether two results for one core agree in duty and air flow, within the relative `tolerance`."""
-    first = one.performance
-    second = other.performance
-    same_duty = np.abs(first.duty - second.duty) <= tolerance * first.duty_scale
-    return bool(np.all(same_duty & (np.abs(first.air_flow - second.air_flow) <= tolerance * np.abs(first.air_flow))))
+def _remaining_error(changes: list[Array]) -> Array:
+    """Estimate the error after an iteration with these relative `changes`, as ρ/(1 − ρ) times the last of them.
+
+    ρ is the ratio of the last two changes, taken as between `FASTEST_CONVERGENCE` and ½.
+    """
+    if len(changes) < 2:
+        return changes[-1]
+    ratio = np.clip(changes[-1] / (changes[-2] + TINY), FASTEST_CONVERGENCE, 0.5)
+    return changes[-1] * ratio / (1 - ratio)
 
 
-def _dp_law(exchanger: Exchanger, air: Stream, last: ResolvedPerformance | None) -> PressureDropLaw:
-    """Return the core's pressure-drop law, scaled to reproduce its `last` result, which includes the air's heating."""
-    porous = exchanger.characteristic.porous
-    temperature = last.performance.state.air_temperature if last else air.temperature
-    terms = pressure_drop_terms(air.fluid, 1.0, exchanger.core.depth, temperature, temperature)
-    law = PressureDropLaw(terms.viscous * porous.viscous, terms.inertial * porous.inertial)
-    if last is None:
-        return law
-    inflow = last.face.inflow
-    scale = last.performance.air_dp / floats(np.average(law.dp(inflow.mass_flux), FACE, np.abs(inflow.flows)))
+def _dp_law(exchanger: Exchanger, air: Stream, last: StackState, index: int) -> PressureDropLaw:
+    """Return a core's pressure-drop law, scaled by the effect that the air's heating had in its `last` result."""
+    if (result := last.cores.get(index)) is None:
+        return _isothermal_law(exchanger, air.fluid, air.temperature)
+    temperature = result.performance.state.air_temperature
+    inflow = result.face.inflow
+    isothermal_dp = _isothermal_law(last.exchangers[index], air.fluid, temperature).dp(inflow.mass_flux)
+    scale = result.performance.air_dp / floats(np.average(isothermal_dp, FACE, np.abs(inflow.flows)))
+    law = _isothermal_law(exchanger, air.fluid, temperature)
     return PressureDropLaw(law.linear * scale, law.quadratic * scale)
+
+
+def _isothermal_law(exchanger: Exchanger, air: Fluid, temperature: PerPoint) -> PressureDropLaw:
+    """Return a core's pressure-drop law for air that keeps this temperature, in K."""
+    porous = exchanger.characteristic.porous
+    terms = pressure_drop_terms(air, 1.0, exchanger.core.depth, temperature, temperature)
+    return PressureDropLaw(terms.viscous * porous.viscous, terms.inertial * porous.inertial)

@@ -1,5 +1,6 @@
 """The entry point for rating a case. Its cores are characterised once, and then rated at any number of points."""
 
+import math
 from dataclasses import dataclass, replace
 
 from hxfoam.errors import BadValue, InputError
@@ -67,9 +68,9 @@ class System:
 
     def rate_without_limits(self, points: OperatingPoint) -> Rating:
         """Rate a batch of points with both models."""
-        system, start = self.refitted(points)
-        lumped, lumped_path = system.solve(points, analytic, start)
-        resolved, path = system.solve(points, elements, start if start and not self.case.is_straight else lumped)
+        system, starts = self.refitted(points)
+        lumped, lumped_path = system.solve(points, analytic, starts.get(analytic))
+        resolved, path = system.solve(points, elements, starts.get(elements, lumped))
         cores = []
         for index, exchanger in enumerate(system.exchangers):
             fine = resolved.cores[index]
@@ -86,26 +87,30 @@ class System:
             return SavedStack(self.case, points, self.exchangers, model).solve(start, tolerance), None
         return Stack(self.case, points, self.exchangers, self.cells[model], model).solve(start, tolerance)
 
-    def refitted(self, points: OperatingPoint) -> tuple["System", StackState | None]:
+    def refitted(self, points: OperatingPoint) -> tuple["System", dict[Model, StackState]]:
         """Refit the Darcy–Forchheimer coefficients G and H of each core that is given by its geometry.
 
         They are fitted over the range of the core's inflow, which in turn depends on them. Two iterations are enough.
-        Return the refitted system, and the last solution as a starting point.
+        Return the refitted system, and each model's last solution as its starting point.
         """
         if not any(isinstance(core.heat, Geometry) for core in self.case.cores):
-            return self, None
-        models: list[Model] = [analytic]
-        if self.case.saved_air or not self.case.is_straight:
-            models.append(elements)
+            return self, {}
+        rounds: list[tuple[Model, float]] = [(analytic, FIT_TOLERANCE)]
+        if self.case.saved_air:
+            rounds.append((elements, FIT_TOLERANCE))
+        elif not self.case.is_straight:  # one iteration from the analytic solution shows the range of the inflow
+            rounds.append((elements, math.inf))
         elif is_coupled(self.case):
-            models.append(analytic)
+            rounds.append((analytic, FIT_TOLERANCE))
         system = self
         solved = None
-        for model in models:
-            solved, _ = system.solve(points, model, solved, FIT_TOLERANCE)
+        starts = {}
+        for model, tolerance in rounds:
+            solved, _ = system.solve(points, model, solved, tolerance)
+            starts[model] = solved
             refitted = (one.refitted(solved.cores[index]) for index, one in enumerate(system.exchangers))
             system = replace(system, exchangers=tuple(refitted))
-        return system, solved
+        return system, starts
 
     def rate_stated_point(self) -> Rating:
         """Rate the operating point that the case states, as a batch of one."""

@@ -18,6 +18,7 @@ from hxfoam.exchangers.element_grid import ElementGrid, build_element_grid, stat
 from hxfoam.exchangers.face import FACE, FaceResult, Inflow
 from hxfoam.exchangers.performance import CoreState, PassResult, Performance, ResolvedPerformance
 from hxfoam.exchangers.single_phase.analytic import outlet_of, performance_at, rate_analytic, state_at
+from hxfoam.exchangers.single_phase.sweep_start import SweepStart
 from hxfoam.model.core import Core
 from hxfoam.model.stream import Stream
 from hxfoam.physics.cells import cell_transfer, column_transfer, march
@@ -31,7 +32,7 @@ FEWEST_LAYERS = 12
 MOST_LAYERS = 64
 MOST_STATIONS = 256
 # The most elements, over all points, that are solved at once. More would not fit the processor's cache.
-MOST_AT_ONCE = 60_000
+MOST_AT_ONCE = 120_000
 # Sweeps stop when the duty changes by less than this fraction. The remaining error is about fifty times smaller.
 TOLERANCE = 1e-6
 MOST_SWEEPS = 100
@@ -51,6 +52,14 @@ class Sweep:
     tanks: Array  # the coolant at the inlet of each pass and at the outlet of the last; axes (tank, point)
     ua: Array  # of each column, in W/K
     air_rates: Array  # the air's capacity rate through each element, in W/K
+
+    @property
+    def duty(self) -> Array:
+        return self.duties.sum(axis=ALL)
+
+    @property
+    def next_start(self) -> SweepStart:
+        return SweepStart(self.air, self.coolant, self.duty)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,25 +84,28 @@ class Elements:
     def solve(self, lumped: Performance, restart: object = None) -> Sweep:
         """Repeat sweeps until the properties and the temperature of any reverse flow have converged.
 
-        `lumped` is the analytic result, which serves as the first guess. `restart` is used only by subclasses.
+        `lumped` is the analytic result, which serves as the first guess. If `restart` holds a similar result on the
+        same grid, a single sweep is made from that. It leaves about 2 % of the change to the caller's next iteration.
         """
-        is_linear = self.air.fluid.is_constant and self.coolant.fluid.is_constant and self.flux.min() >= 0
-        duty = lumped.duty
-        backflow_temperature = lumped.air_outlet
-        inside = lumped.state.air_temperature, lumped.state.coolant_temperature
         tanks = np.linspace(self.coolant.temperature, lumped.coolant_outlet, len(self.grid.passes) + 1)
-        for count in range(MOST_SWEEPS):
-            sweep = self._sweep(duty, inside, self.entering(backflow_temperature), tanks)
-            change = sweep.duties.sum(axis=ALL) - duty
-            duty = duty + change
-            if is_linear or (count > 0 and not np.any(np.abs(change) > TOLERANCE * np.abs(duty))):
+        if similar := SweepStart.joined(restart, (len(self.grid.layer_fractions), *self.flux.shape[:-1])):
+            return self._sweep_from(similar, tanks)
+        is_linear = self.air.fluid.is_constant and self.coolant.fluid.is_constant and self.flux.min() >= 0
+        inside = lumped.state.air_temperature, lumped.state.coolant_temperature
+        sweep = self._sweep(lumped.duty, inside, self.entering(lumped.air_outlet), tanks)
+        for _ in range(0 if is_linear else MOST_SWEEPS):
+            last = sweep.next_start
+            sweep = self._sweep_from(last, sweep.tanks)
+            if not np.any(np.abs(sweep.duty - last.duty) > TOLERANCE * np.abs(sweep.duty)):
                 break
-            inside = midpoints(sweep.air), sweep.coolant
-            tanks = sweep.tanks
-            if self.flux.min() < 0:
-                forward_flows = np.maximum(self.flux, 0) * self.grid.areas
-                backflow_temperature = self.air.fluid.mixed(forward_flows, sweep.air[-1], FACE)
         return sweep
+
+    def _sweep_from(self, last: SweepStart, tanks: Array) -> Sweep:
+        """Make a sweep with the properties, and the temperature of any reverse flow, of an earlier one."""
+        mixed_outlet: PerPoint = 0.0
+        if self.flux.min() < 0:
+            mixed_outlet = self.air.fluid.mixed(np.maximum(self.flux, 0) * self.grid.areas, last.air[-1], FACE)
+        return self._sweep(last.duty, (midpoints(last.air), last.coolant), self.entering(mixed_outlet), tanks)
 
     def entering(self, mixed_outlet: PerPoint) -> Array:
         """Return the temperature in K at which air enters each column.
@@ -202,16 +214,16 @@ class Elements:
     def result(self, sweep: Sweep) -> ResolvedPerformance:
         """Return the overall, face and pass results of a converged sweep."""
         face = self.face_map(sweep)
-        duty = sweep.duties.sum(axis=ALL)
         ua = sweep.ua.sum(axis=FACE)
-        total = performance_at(self.characteristic, self.air, self.coolant, duty, self.air_dp(sweep), ua)
+        total = performance_at(self.characteristic, self.air, self.coolant, sweep.duty, self.air_dp(sweep), ua)
         passes = tuple(
             PassResult(sweep.duties[block].sum(axis=ALL), sweep.tanks[number], sweep.tanks[number + 1])
             for number, block in enumerate(self.grid.passes)
         )
         coldest = np.minimum(sweep.coolant.min(axis=ALL), sweep.tanks.min(axis=0))
         hottest = np.maximum(sweep.coolant.max(axis=ALL), sweep.tanks.max(axis=0))
-        return ResolvedPerformance(total.with_backflow(self.air, face), face, (coldest, hottest), passes)
+        restart = sweep.next_start.by_point()
+        return ResolvedPerformance(total.with_backflow(self.air, face), face, (coldest, hottest), passes, restart)
 
 
 def rate_elements(

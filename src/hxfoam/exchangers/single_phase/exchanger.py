@@ -54,7 +54,7 @@ class SinglePhase(Exchanger):
     def resolved(
         self, air: Stream, inflow: Inflow, coolant: Stream, guess: ResolvedPerformance | None = None
     ) -> ResolvedPerformance:
-        return rate_elements(self.characteristic, air, inflow, coolant)
+        return rate_elements(self.characteristic, air, inflow, coolant, restart=guess.restart if guess else None)
 
     def uniform_inflow_duty(self, air: Stream, result: ResolvedPerformance, coolant: Stream) -> PerPoint:
         inflow = result.face.inflow

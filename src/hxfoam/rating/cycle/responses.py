@@ -25,7 +25,7 @@ from hxfoam.rating.cycle.table import LEAST_OPENING
 from hxfoam.rating.hydraulics import circuit_flows
 from hxfoam.rating.inverse import temperature_limits
 from hxfoam.rating.result import CoreRating, Rating
-from hxfoam.rating.stack import StackState, elements
+from hxfoam.rating.stack import StackState, analytic, elements
 from hxfoam.rating.system import System
 
 # A core is rated with at least this fraction of its greatest flow, so that its conductance is known when it has none.
@@ -120,7 +120,8 @@ class _Batch:
     def solve(self, guesses: Array | None) -> tuple[Array, Rating, _Supply]:
         """Iterate between the coolants and the responses until they agree."""
         supply = self._first_supply() if guesses is None else self._supply(guesses, None, None)
-        system, solved = self.rater.system.refitted(self._point(supply))
+        system, starts = self.rater.system.refitted(self._point(supply))
+        solved = starts.get(elements) or starts.get(analytic)
         for iteration in range(MOST_ITERATIONS):
             point = self._point(supply)
             solved, path = system.solve(point, elements, solved, AIR_TOLERANCE)

@@ -32,7 +32,7 @@ from hxfoam.workflows.sweep.study import PointResult, Study, row_figures
 MIN_BATCH_POINTS = 4
 # The limits on a batch's points, and on its points times the cells of the duct's cross-section.
 MAX_BATCH_POINTS = 1000
-MAX_BATCH_CELLS = 100_000
+MAX_BATCH_CELLS = 300_000
 
 
 def rate_batches(study: Study, points: list[Point]) -> Iterator[dict[int, PointResult]]:
