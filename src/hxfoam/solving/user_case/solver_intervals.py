@@ -16,6 +16,7 @@ from hxfoam.exchangers.core_cells import MeasuredCore, Mismatch
 from hxfoam.keys import need
 from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.mesh.shaped_frame import part_areas
+from hxfoam.model.core import Core
 from hxfoam.physics.numerics import Array
 from hxfoam.rating.measured_air import heating_factor
 from hxfoam.solving.flow_source import Progress
@@ -45,6 +46,7 @@ OSCILLATING_DRIFT = 0.02
 # while its pressure drop lags by less than the second.
 FAR_FROM_STEADY = 0.1
 GREATEST_LAG = 0.1
+NOTABLE_LAG = 0.003  # a greater one in a steady flow means that each start of the solver disturbs it for too long
 
 
 def drift_of(values: Array, averaged: int) -> float | None:
@@ -304,7 +306,7 @@ class SolverIntervals:
             if (resistance := self.resistances.get(name)) is None:
                 continue
             heating = 1.0 if self.flow.solver.is_compressible else heating_factor(rated, ambient)
-            lag = pressure_lag(self.speeds(name)[-self.averaged - 1 :], rated.core.transverse_factor)
+            lag = self._lag(rated.core)
             if abs(lag) < GREATEST_LAG or (not self._is_approaching and drifts.get(name, 0.0) < FAR_FROM_STEADY):
                 steady_drop = own.found.dp / (1 + float(np.clip(lag, -GREATEST_LAG, GREATEST_LAG)))
                 self.resistances[name] = resistance.corrected(rated, steady_drop, ambient, heating)
@@ -355,8 +357,13 @@ class SolverIntervals:
             return math.ceil((self.planned - self.iterations) * rest[0] / sum(rest) - 1e-9)
         last = self.done[-1].iterations
         usual = math.ceil(PLAN[-1] * self.planned / (sum(WARM_PLAN) if self.is_warm else 1))
-        length = 2 * last if is_drifting and not self._is_approaching else max(last, usual)
+        is_disturbed = not is_drifting and any(abs(self._lag(core)) > NOTABLE_LAG for core in self.cores.case.cores)
+        is_oscillating = is_drifting and not self._is_approaching
+        length = 2 * last if is_disturbed or is_oscillating else max(last, usual)
         return min(max(length, FEWEST_ITERATIONS), self.cores.case.solver.max_iterations - self.iterations)
+
+    def _lag(self, core: Core) -> float:
+        return pressure_lag(self.speeds(core.name)[-self.averaged - 1 :], core.transverse_factor)
 
     def _count(self, iteration: int) -> None:
         self.show(Progress(self.iterations + iteration, *self.shown))
