@@ -19,6 +19,8 @@ S = TypeVar("S", bound=Stream)
 SAME_TEMPERATURE = 0.01
 # The tolerances of the solvers can leave an effectiveness this far above 1.
 SOLVER_ERROR = 1e-4
+# A coolant whose capacity rate is below this fraction of the air's counts as having no flow.
+NO_FLOW = 1e-9
 
 
 def rounded_effectiveness(effectiveness: Array) -> PerPoint:
@@ -173,8 +175,12 @@ class Performance(Batched):
 
     @property
     def duty_scale(self) -> PerPoint:
-        """The reference for relative errors in duty, in W: |duty|, but at least the duty of 1 K between the inlets."""
-        return np.maximum(np.abs(self.duty), self.min_capacity * np.maximum(self.effectiveness, 0.01))
+        """The reference for relative errors in duty, in W: |duty|, but at least the duty of 1 K between the inlets.
+
+        For a core without coolant flow, it is the duty that would warm the air by 1 K.
+        """
+        scale = np.maximum(np.abs(self.duty), self.min_capacity * np.maximum(self.effectiveness, 0.01))
+        return np.where(self.coolant_capacity < NO_FLOW * self.air_capacity, self.air_capacity, scale)[()]
 
     @property
     def state(self) -> CoreState:
