@@ -20,7 +20,7 @@ LEAK_NOTE = (
     "'open' is as wide as the face, or wider."
 )
 SIDE_NOTE = "? The air may go the opposite way. `run` takes the side from the flow; air_direction would state it."
-SHROUD_NOTE = "* This way leads round the core's shroud or plenum too."
+SHROUD_NOTE = "* This way leads round the core's shroud, plenum or stack too."
 
 
 def verdict(result: CheckResult) -> tuple[str, str]:

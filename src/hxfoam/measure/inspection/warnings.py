@@ -34,7 +34,7 @@ def open_side_warnings(name: str, core: CoreInspection) -> Iterator[str]:
 def leak_path_warnings(name: str, core: CoreInspection) -> Iterator[str]:
     """Yield a warning if air can pass round the core. It is minor, since a solution has such a leak as it is meshed."""
     leaks = core.leaks
-    what = "it and its shroud, or return to its front" if leaks.is_beyond_shroud else "it"
+    what = "it and its shroud or stack, or return to its front" if leaks.is_beyond_shroud else "it"
     if leaks.is_unducted:
         finding = f"air can pass round {what}, by a way at least as wide as its face."
         remedy = "If it should be ducted or sealed there, add those walls to the mesh."
