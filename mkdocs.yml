@@ -28,6 +28,7 @@ nav:
       - Rig data: reduce.md
   - Studies:
       - Installed cores: installed.md
+      - Coolant circuits: circuits.md
       - Your own case: own-cases.md
       - Operating points: parameters.md
       - Fans in your own case: fans.md

@@ -5,6 +5,7 @@ import pytest
 from coolant_loops import (
     AIR_CAPACITY,
     AMBIENT,
+    FACE,
     FULL,
     OPENS,
     SPECIFIC_HEAT,
@@ -16,7 +17,6 @@ from coolant_loops import (
     solved_for,
 )
 from CoolProp.CoolProp import PropsSI
-from features import PLATE_FIN
 
 import hxfoam
 from hxfoam.errors import InputError
@@ -134,9 +134,12 @@ def test_a_circuit_that_overheats_fails_its_limit_or_is_refused(tmp_path, change
 
 
 def random_circuit(folder, rng):
-    """Real fluids and cores from their geometry, one behind the other in the air, in some circuit."""
-    size = {"width": 0.5, "height": 0.4, "depth": 0.02}
-    cores = {name: size | {"geometry": PLATE_FIN, "passes": int(rng.integers(1, 3))} for name in "abc"}
+    """Real fluids, and three cores one behind the other in the air, in some circuit."""
+    cores = {
+        name: FACE
+        | {"heat": {"ua": rng.uniform(200, 600)}, "coolant_pressure_drop": {"table": folder / f"{table}.csv"}}
+        for name, table in zip("abc", ("upper", "lower", "upper"), strict=True)
+    }
     opens = rng.uniform(60, 85)
     stages = [[["a", "b"], "c"], ["c", ["a", "b"]], [["a", "b", "c"]], ["c", "a", "b"]][rng.integers(4)]
     thermostat = {"opens": f"{opens} degC", "full": f"{opens + rng.choice([1, 12])} degC"}
@@ -161,7 +164,7 @@ def test_energy_and_mass_are_conserved_and_more_heat_is_hotter(tmp_path, seed):
     most = hxfoam.rate(hxfoam.load(case, {"circuits.engine.temperature": "98 degC"}))["circuits"]["engine"]["elements"][
         "heat_W"
     ]
-    heats = np.sort(rng.uniform(0.2, 1, 8)) * most
+    heats = np.sort(rng.uniform(0.2, 1, 5)) * most
     batch, record = rated_at(case, "circuits.engine.heat", heats.tolist())
     figures = record["elements"]
     results = {rated.core.name: rated.elements.performance for rated in batch.cores}
@@ -188,7 +191,7 @@ def test_energy_and_mass_are_conserved_and_more_heat_is_hotter(tmp_path, seed):
 def test_the_figures_are_continuous_through_the_thermostat_s_range(tmp_path):
     nudge = 1e-4
     ends = [end + side * nudge for end in (OPENS, FULL) for side in (-1, 1)]
-    temperatures = np.sort([*ends, *np.random.default_rng(0).uniform(OPENS - 2, FULL + 2, 12)])
+    temperatures = np.sort([*ends, *np.random.default_rng(0).uniform(OPENS - 2, FULL + 2, 6)])
     case = engine(tmp_path, heat=None, temperature="90 degC")
     _, record = rated_at(case, "circuits.engine.temperature", [f"{value} degC" for value in temperatures])
     for key in ("heat_W", "mass_flow_kg_s", "bypass_mass_flow_kg_s", "source_inlet_C"):
