@@ -23,6 +23,9 @@ def cycle_verdicts(result: CycleResult) -> list[Verdict]:
         f"{100 * interpolation['rms_error']:.3f} % of the elements model "
         f"(at most {100 * interpolation['max_error']:.2f} %)"
     )
+    if any("Do not trust" in warning for warning in result["warnings"]):
+        doubtful = Verdict("check", f"By these doubtful figures: {_temperature_verdict(result).sentence}")
+        return [Verdict("bad", "Do not trust these figures: see the warnings."), doubtful]
     if energy["passed"] and interpolation["passed"]:
         return [_temperature_verdict(result), Verdict("good", f"Checks passed: {figures}.")]
     return [_temperature_verdict(result), Verdict("check", f"Less accurate than intended: {figures}.")]

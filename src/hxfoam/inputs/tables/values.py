@@ -25,6 +25,8 @@ _LARGEST = 1e15
 _SAME_FRACTION = 0.02
 _SAME_OF_LARGEST = 0.005
 _SAMPLE = 50
+# In a trace of no more rows than this, text among the numbers is a typing error, and not a failed sample.
+_LONGEST_TYPED_TRACE = 50
 _NOT_PLAIN = re.compile(r"^(?!-?\d{1,20}(?:[.,]\d{1,18})?(?:[eE][-+]?\d{1,3})?$).*$", re.MULTILINE)
 
 
@@ -92,6 +94,8 @@ def _prepared(block: Block, column: TextColumn, meaning: HeaderMeaning, options:
     unit_text, unit = _unit(block, column, meaning, options)
     cells = _PreparedColumn(column, meaning.role, unit_text, unit, list(column.cells))
     irregular = {match[0] for match in _NOT_PLAIN.finditer("\n".join(column.cells)) if not is_number(match[0])}
+    is_typed_trace = options.wanted.has_keys and len(column.cells) <= _LONGEST_TYPED_TRACE
+    has_failed_samples = options.wanted.is_log and not is_typed_trace
     invalid = []
     for point in (point for point, text in enumerate(column.cells) if text in irregular) if irregular else ():
         cell_number = number_in(column.cells[point])
@@ -99,7 +103,7 @@ def _prepared(block: Block, column: TextColumn, meaning: HeaderMeaning, options:
             cells.digits[point] = cell_number.digits
             if cell_number.has_footnote:
                 cells.footnotes.append(point)
-        elif is_missing(column.cells[point]) or (options.wanted.is_log and column.cells[point] != UNSAVED_FORMULA):
+        elif is_missing(column.cells[point]) or (has_failed_samples and column.cells[point] != UNSAVED_FORMULA):
             cells.digits[point] = ""
             cells.gaps.append(point)
         else:

@@ -181,7 +181,7 @@ class _Tables:
         """Compare the tables with the model at moments of a history, and then add those ratings to them."""
         network = self.rater.network
         evenly, in_gaps = self._evenly_in_time(history), self._in_gaps(history)
-        places, even = np.unique(np.concatenate([evenly, in_gaps]), return_inverse=True)
+        places, even = np.unique(np.concatenate([evenly, in_gaps, _extremes(history)]), return_inverse=True)
         even = even[: len(evenly)]
         moments = [history.samples[place].moment for place in places]
         predicted = floats([self.responses_at(moment) for moment in moments])
@@ -216,6 +216,12 @@ class _Tables:
             points = self._points([history.samples[place].moment for place in places])
             chosen.append(places[farthest(points, table.points, max(self.count // len(self._tables), 4))])
         return np.concatenate(chosen)
+
+
+def _extremes(history: History) -> Ints:
+    """Return the samples with each column's least and greatest value, where a rating is likeliest to warn."""
+    values = floats([sample.moment.values for sample in history.samples])
+    return np.concatenate([values.argmin(axis=0), values.argmax(axis=0)])
 
 
 def _cores(instants: Sequence[Instant]) -> CoreFlows:
