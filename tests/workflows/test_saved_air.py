@@ -25,7 +25,11 @@ def top_tank(duty, flow, ambient=20, wall=100, recirculation=0.3):
     air, coolant = flow * SPECIFIC_HEAT, 0.5 * 4000
     rise = (recirculation * duty / air + WALL_RESPONSE * (wall - ambient)) / (1 - recirculation)
     least = min(air, coolant)
-    return ambient + rise + duty / (least * ht.effectiveness_from_NTU(1500 / least, least / max(air, coolant), "crossflow"))
+    return (
+        ambient
+        + rise
+        + duty / (least * ht.effectiveness_from_NTU(1500 / least, least / max(air, coolant), "crossflow"))
+    )
 
 
 def radiator(result, model="analytic"):
@@ -112,11 +116,13 @@ def test_a_variant_is_chosen_by_its_case_and_by_parameters_in_words(tmp_path):
         document["flow"] |= {"case": name, "parameters": {"speed": "30 km/h", "flap": flap}}
         return saved_point(recirculation=recirculation, document=document)
 
-    file = write_map(tmp_path, [variant("base", "open", 0.3), variant("sealed", "open", 0.2), variant("sealed", "shut", 0.1)])
+    file = write_map(
+        tmp_path, [variant("base", "open", 0.3), variant("sealed", "open", 0.2), variant("sealed", "shut", 0.1)]
+    )
     case = saved_case(file)
     with pytest.raises(InputError, match="one of 'base', 'sealed'"):
         hxfoam.load(case)
-    with pytest.raises(InputError, match="flap: .* 'open', 'shut'"):
+    with pytest.raises(InputError, match=r"flap: .* 'open', 'shut'"):
         hxfoam.load(case, {"flow.variant": "sealed"})
     result = hxfoam.rate(hxfoam.load(case, {"flow.variant": "sealed", "flow.parameters.flap": "shut"}))
     assert result["saved_air"]["cores"]["radiator"]["recirculation"] == 0.1
@@ -191,5 +197,5 @@ def test_a_generated_duct_gives_its_air_even_from_a_folder_that_saved_none(refer
     estimated = hxfoam.rate(hxfoam.load(CASES / "radiator.toml", {"cores.radiator.coolant.mass_flow": 1.0}))
     rated = hxfoam.rate(hxfoam.load(CASES / "radiator.toml", settings))
     assert radiator(rated, "elements")["duty_W"] == pytest.approx(radiator(estimated)["duty_W"], rel=1e-3)
-    with pytest.raises(InputError, match="air.velocity: the saved air was solved only with"):
+    with pytest.raises(InputError, match=r"air\.velocity: the saved air was solved only with"):
         hxfoam.load(CASES / "radiator.toml", settings | {"air.velocity": 3})

@@ -12,6 +12,7 @@ where the index 0 marks the CFD's own solution, and each *driver* d has a *respo
 - for each other source, the θ of its patch or the power of its zone.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -21,11 +22,18 @@ from scipy import sparse
 from hxfoam.keys import Toml
 from hxfoam.model.core import Box
 from hxfoam.physics.face_outline import FaceOutline
+from hxfoam.physics.grid_merging import merged_grid
 from hxfoam.physics.map_interpolation import MapInterpolation
 from hxfoam.physics.numerics import TINY, Array, Mask, floats
 
 # The air that leaves a core has no pattern if its root-mean-square deviation is below this, in K.
 LEAST_PATTERN = 1e-3
+# A duty goes as about the 0.5th to 0.7th power of the mass flux, so it gains an eighth of the flux's relative variance
+# that a coarser grid loses. Temperatures count relative to a usual difference between coolant and air, in K.
+UNRESOLVED_VARIANCE = 0.008
+TEMPERATURE_DIFFERENCE = 50.0
+# The cells of each face in the search for a limiting ambient, which needs only the change from a finer rating.
+ROUGH_CELLS = 9
 
 
 @dataclass(frozen=True)
@@ -74,6 +82,16 @@ class SavedFace:
         return floats(forward / forward.sum())
 
     @cached_property
+    def mean_entering(self) -> float:
+        """The mean temperature of the air that enters the inlet face, in K."""
+        return float(self.inlet_weights @ self.entering.ravel())
+
+    @cached_property
+    def mean_responses(self) -> Array:
+        """The response of that temperature to each driver."""
+        return floats(self.inlet_weights @ self.responses)
+
+    @cached_property
     def mean_leaving(self) -> float:
         """The mean temperature of the air that leaves, in K."""
         return float(self.weights @ self.leaving.ravel())
@@ -89,6 +107,11 @@ class SavedFace:
         """The weights that give the amplitude of `pattern` in a flat map of temperatures, by least squares."""
         weighted = self.weights * self.pattern.ravel()
         return floats(weighted / (weighted @ self.pattern.ravel() or 1.0))
+
+    def relative_maps(self) -> list[Array]:
+        """Return the mass flux over its mean, and both temperatures over `TEMPERATURE_DIFFERENCE`."""
+        flux = self.mass_flux * self.areas.sum() / np.abs(self.flows).sum()
+        return [flux, self.entering / TEMPERATURE_DIFFERENCE, self.leaving / TEMPERATURE_DIFFERENCE]
 
     def on_grid(self, y_edges: Array, z_edges: Array) -> "SavedFace":
         """Return this air on another grid, with the same flow of mass and of heat."""
@@ -174,6 +197,20 @@ class SavedPoint:
         )
 
 
+def on_one_grid(points: Sequence[SavedPoint], fewest: int, most: int) -> tuple[SavedPoint, ...]:
+    """Return the points with one grid on each core's face, which is coarsened where the air varies least.
+
+    It keeps `fewest` cells if it has them, and up to `most` if fewer would lose more than `UNRESOLVED_VARIANCE`.
+    """
+    by_core = []
+    for index, first in enumerate(points[0].faces):
+        faces = [point.faces[index].on_grid(first.y_edges, first.z_edges) for point in points]
+        maps = [own for face in faces for own in face.relative_maps()]
+        rows, columns = merged_grid(np.stack(maps, -1), first.areas, fewest, most, UNRESOLVED_VARIANCE * len(points))
+        by_core.append([face.on_grid(first.y_edges[rows], first.z_edges[columns]) for face in faces])
+    return tuple(replace(point, faces=faces) for point, faces in zip(points, zip(*by_core, strict=True), strict=True))
+
+
 @dataclass(frozen=True)
 class MapAxis:
     """A number in the case file in which the saved points differ."""
@@ -210,6 +247,11 @@ class SavedAir:
     def setting_keys(self) -> tuple[str, ...]:
         """The dotted key of each of `settings`, and of an operating point's `air_settings`."""
         return (*(axis.key for axis in self.axes), *self.source_keys)
+
+    @cached_property
+    def rough(self) -> "SavedAir":
+        """The same air on a few cells of each face."""
+        return replace(self, points=on_one_grid(self.points, ROUGH_CELLS, ROUGH_CELLS))
 
     @cached_property
     def order(self) -> list[int]:

@@ -4,6 +4,7 @@ It is found by rating again at other air temperatures, with the secant method. E
 results have their `LimitCheck`.
 
 - Where the air is estimated, the whole case is rated again, with its fans and its stack.
+- On saved air, the whole case is rated again too, with its recirculation, but on coarser maps.
 - In a generated duct, the same estimate gives the change from the solved point.
 - On the air of a user's case, the velocities are held, and every intake temperature shifts with the ambient.
 """
@@ -21,7 +22,7 @@ from hxfoam.model.operating_point import OperatingPoint
 from hxfoam.model.stream import Stream
 from hxfoam.physics.numerics import Array, Ints, floats
 from hxfoam.physics.points import PerPoint, stack, take
-from hxfoam.rating.core_rater import CoreRater
+from hxfoam.rating.core_rater import CoreRater, Model
 from hxfoam.rating.inverse import temperature_limits
 from hxfoam.rating.limits import Limit, elements_results, limits_of
 from hxfoam.rating.result import Rating
@@ -34,6 +35,8 @@ GRID = 0.1
 # The first trial lies at least this far from the ambient, and no slope is taken from closer trials. In K.
 SHORTEST_SECANT = 1.0
 MOST_TRIALS = 12
+# On saved air, a limiting ambient is found with the analytic model where that errs by less than about this, in K.
+HELD_DIFFERENCE_ERROR = 0.15
 # No more trials than this, or than the batch has points, are rated at once.
 MOST_POINTS_AT_ONCE = 16
 
@@ -44,6 +47,31 @@ Rate = Callable[[OperatingPoint], Rating]
 def with_limits(batch: Rating, rate: Rate) -> Rating:
     """Check the limits of a batch on estimated air. `rate` rates the same case at other operating points."""
     return _with_checks(batch, _checks_by_estimate(batch, rate, tuple(MODELS)))
+
+
+def with_limits_on_saved_air(batch: Rating, rate_roughly: Callable[[Model, OperatingPoint], Rating]) -> Rating:
+    """Check the limits of a batch on saved air. `rate_roughly` rates it with one model on a few cells of each face.
+
+    The rough analytic model gives the change from the rated point, and its difference from that point is held. That
+    difference changes about as the air's density does. Where this may matter, the rough elements model takes its place.
+    """
+    if not limits_of(batch.case, batch.point):
+        return batch
+    by_analytic, by_elements = (partial(rate_roughly, model) for model in (analytic, elements))
+    estimate = by_analytic(batch.point)
+    checks = _checks_by_estimate(batch, by_analytic, tuple(MODELS), estimate)
+    is_doubtful = np.zeros(np.shape(batch.point.air.temperature), bool)
+    for limit in (limit for limit in limits_of(batch.case, batch.point) if limit.follows_ambient):
+        exact, rough = (limit.excess(elements_results(one), batch.exchangers) for one in (batch, estimate))
+        density_change = checks["elements", limit.index].limiting_ambient / batch.point.air.temperature - 1
+        is_doubtful |= np.abs((exact - rough) * density_change) > HELD_DIFFERENCE_ERROR
+    if is_doubtful.any():
+        part = take(batch, is_doubtful)
+        for key, check in _checks_by_estimate(part, by_elements, ("elements",), by_elements(part.point)).items():
+            ambients = np.array(np.broadcast_to(checks[key].limiting_ambient, is_doubtful.shape))
+            ambients[is_doubtful] = check.limiting_ambient
+            checks[key] = replace(checks[key], limiting_ambient=ambients)
+    return _with_checks(batch, checks)
 
 
 def with_limits_in_duct(solved: Rating, estimate: Rating, rate: Rate) -> Rating:

@@ -63,6 +63,21 @@ class SavedInflow:
         temperature = self.ambient + rise.reshape(flux.shape)
         return Inflow(face.y_edges, face.z_edges, flux, temperature, temperature, face.cover)
 
+    def mean_inlets(self, cores: slice = slice(None)) -> Array:
+        """Return the mean inlet temperatures in K that `changes` now give, with the axes (core, point)."""
+        rises, responses = self._mean_laws
+        return floats(
+            self.ambient
+            + np.sum(self.shares[self._used, cores] * (rises[:, cores] + responses[:, cores] @ self.changes), axis=0)
+        )
+
+    @cached_property
+    def _mean_laws(self) -> tuple[Array, Array]:
+        """The cores' mean θ₀ and mean responses, with the axes (saved point that has a weight, core, driver)."""
+        points = [saved for _, saved in self._points()]
+        rises = [[[face.mean_entering - saved.ambient] for face in saved.faces] for saved in points]
+        return floats(rises), floats([[face.mean_responses for face in saved.faces] for saved in points])
+
     def follow(self, results: Mapping[int, ResolvedPerformance]) -> None:
         """Bring `changes` up to date with those of the results that it has not seen."""
         count = len(self.saved.order)

@@ -36,7 +36,7 @@ def saved_air_warnings(batch: Rating) -> Iterator[ConditionalMessage[str]]:
     yield from resistance_warnings(batch)
     for index, errors in enumerate(heating_errors(batch, air)):
         rated = batch.cores[index]
-        is_found = batch.point.fixed_duties[index] is not None or rated.core.fed_by is not None
+        is_found = batch.case.has_given_heat(index)
         rise = rated.elements.performance.coolant_inlet - air.ambient
         compose = partial(_heating_warning, rated.core.name, is_found)
         yield ConditionalMessage(np.abs(errors) > NOTABLE_FLOW_ERROR, compose, errors, rise)

@@ -7,6 +7,7 @@ from hxfoam.errors import BadValue, InputError
 from hxfoam.exchangers.exchanger import Exchanger
 from hxfoam.exchangers.kinds import exchanger_of
 from hxfoam.exchangers.performance import Performance, ResolvedPerformance
+from hxfoam.keys import need
 from hxfoam.model.case import Case, Target
 from hxfoam.model.data import Geometry
 from hxfoam.model.operating_point import OperatingPoint
@@ -18,7 +19,7 @@ from hxfoam.rating.duct_grid import network_planes, rating_planes
 from hxfoam.rating.duct_stages import stages_of
 from hxfoam.rating.feasibility import air_path_errors, feasibility_errors
 from hxfoam.rating.inverse import seek, with_value
-from hxfoam.rating.limiting_ambient import with_limits, with_limits_in_duct
+from hxfoam.rating.limiting_ambient import with_limits, with_limits_in_duct, with_limits_on_saved_air
 from hxfoam.rating.limits import limits_of
 from hxfoam.rating.rating_grid import RatingGrid
 from hxfoam.rating.resistance_network import ResistanceNetwork
@@ -30,6 +31,7 @@ from hxfoam.warning import LabelledWarning, Severity
 # For a core given by its geometry, the Darcy–Forchheimer coefficients G and H are fitted over the range of its inflow.
 # This relative tolerance is enough for the ratings that find that range.
 FIT_TOLERANCE = 1e-4
+ROUGH_TOLERANCE = 1e-5  # of the ratings that search for a limiting ambient on saved air
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +66,16 @@ class System:
 
         Whether the results are feasible is not checked here; `feasibility_errors` does that.
         """
+        if self.case.saved_air:
+            return with_limits_on_saved_air(self.rate_without_limits(points), self._rate_roughly)
         return with_limits(self.rate_without_limits(points), self.rate_without_limits)
+
+    def _rate_roughly(self, model: Model, points: OperatingPoint) -> Rating:
+        """Rate a batch on the rough maps of its saved air with one model, whose results stand for both."""
+        case = replace(self.case, saved_air=need(self.case.saved_air).rough)
+        solved = SavedStack(case, points, self.exchangers, model).solve(tolerance=ROUGH_TOLERANCE).cores
+        cores = (CoreRating(one, solved[i].performance, solved[i], 0.0) for i, one in enumerate(self.exchangers))
+        return Rating(case, points, tuple(cores), {})
 
     def rate_without_limits(self, points: OperatingPoint) -> Rating:
         """Rate a batch of points with both models."""

@@ -37,7 +37,7 @@ def saved_point(results: CaseResults) -> SavedPoint | None:
         recirculation = np.full(len(names), float(returning.fraction) if returning else 0.0)
         faces = [saved_face(core.best.face.inflow, core.rated.elements) for core in results.cores]
         faces = with_duct_responses(case, faces, float(recirculation[0]))
-        air_from = floats([(face.inlet_weights @ face.responses)[: len(names)] for face in faces])
+        air_from = floats([face.mean_responses[: len(names)] for face in faces])
         free_flows = free_flows_in_duct(results.rating)
     return SavedPoint(
         name=case.name,

@@ -5,7 +5,6 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-import numpy as np
 from scipy import sparse
 
 from hxfoam.errors import quoted
@@ -21,13 +20,14 @@ from hxfoam.inputs.schema.case import CaseKeys
 from hxfoam.inputs.schema.core import CoreKeys
 from hxfoam.inputs.schema.mesh import SavedFlowKeys
 from hxfoam.keys import Toml
-from hxfoam.model.saved_air import HeatSource, SavedAir, SavedPoint
+from hxfoam.model.saved_air import HeatSource, SavedAir, SavedPoint, on_one_grid
 from hxfoam.physics.map_interpolation import MapInterpolation
-from hxfoam.physics.numerics import Array, floats
+from hxfoam.physics.numerics import floats
 from hxfoam.warning import LabelledWarning, Severity
 
-# A face map with more cells than this along a side is coarsened, since a rating takes as long as it has cells.
-MOST_CELLS_ACROSS = 24
+# A face map is coarsened to between these numbers of cells, since a rating takes as long as it has cells.
+FEWEST_CELLS = 48
+MOST_CELLS = 600
 SAME_SIZE = 0.005  # a stated size may differ by this fraction from the saved one
 # The air velocity (m/s) of a first estimate, where the air's flow comes from the CFD.
 NOMINAL_VELOCITY = 3.0
@@ -78,7 +78,8 @@ def read_saved_air(reader: CaseReader, case: CaseKeys) -> SavedAir:
     chosen = choice.distinct(variant, axes)
     for point in chosen:
         _check_cores(reader, list(case.cores), point.saved)
-    points = _with_same_sources(_on_one_grid([point.saved.in_order(tuple(case.cores)) for point in chosen]))
+    in_order = [point.saved.in_order(tuple(case.cores)) for point in chosen]
+    points = _with_same_sources(on_one_grid(in_order, FEWEST_CELLS, MOST_CELLS))
     settable = [source in _traced_by_all(chosen) for source in map(_key_of, points[0].sources)]
     if left_out:
         finding = f"The saved sweep has no air at {listed(left_out)}, so its map is coarser or smaller there."
@@ -124,20 +125,6 @@ def _check_cores(reader: CaseReader, names: Sequence[str], saved: SavedPoint) ->
         causes = [f"the saved air has no core {listed(new)}"] * bool(new)
         causes += [f"the case lacks {listed(lacking)}, which the air was solved with"] * bool(lacking)
         raise reader.error("cores", ", and ".join(causes), "Describe the same cores, or solve the CFD with these")
-
-
-def _on_one_grid(points: Sequence[SavedPoint]) -> list[SavedPoint]:
-    """Return the points with the face grids of the first, which are coarsened if they are very fine."""
-    grids = [(_fewer(face.y_edges), _fewer(face.z_edges)) for face in points[0].faces]
-    return [
-        replace(point, faces=tuple(face.on_grid(*grid) for face, grid in zip(point.faces, grids, strict=True)))
-        for point in points
-    ]
-
-
-def _fewer(edges: Array) -> Array:
-    count = min(len(edges), MOST_CELLS_ACROSS + 1)
-    return edges[np.linspace(0, len(edges) - 1, count).round().astype(int)]
 
 
 def _key_of(source: HeatSource) -> str:

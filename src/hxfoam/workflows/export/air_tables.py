@@ -8,9 +8,9 @@ from hxfoam.keys import need
 from hxfoam.model.case import Case
 from hxfoam.model.saved_air import SavedAir, SavedPoint
 from hxfoam.physics.numerics import floats, midpoints
+from hxfoam.physics.points import messages_by_point, stack
 from hxfoam.physics.porous import pressure_drop_terms
 from hxfoam.physics.uniformity import uniformity_index
-from hxfoam.physics.points import messages_by_point, stack
 from hxfoam.rating.result import Rating
 from hxfoam.rating.saved_warnings import resistance_warnings
 from hxfoam.results.keys.sweep import SweepRow
@@ -64,8 +64,8 @@ def _air_row(saved: SavedAir, number: int, index: int) -> SweepRow:
     point: SavedPoint = saved.points[number]
     face = point.faces[index]
     count = len(point.cores)
-    inlet = float(face.inlet_weights @ face.entering.ravel())
-    responses = floats(face.inlet_weights @ face.responses)
+    inlet = face.mean_entering
+    responses = face.mean_responses
     row = _place(saved, number) | {
         "ambient [degC]": point.ambient - ZERO_CELSIUS,
         "ambient density [kg/m3]": point.density,

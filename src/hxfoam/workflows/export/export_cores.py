@@ -14,10 +14,10 @@ from hxfoam.inputs.saved_air.reader import NOMINAL_VELOCITY
 from hxfoam.model.case import Case
 from hxfoam.results.keys.export import ExportedCore, ExportResult
 from hxfoam.units import ZERO_CELSIUS
+from hxfoam.workflows.export.air_tables import air_tables, table_warnings
 from hxfoam.workflows.export.core_export import TRANSVERSE_FACTOR, USER_CASE_TRANSVERSE_FACTOR, CoreExport, core_exports
 from hxfoam.workflows.export.destination import write_files
 from hxfoam.workflows.export.formats import TABLES, ExportFormat, format_named
-from hxfoam.workflows.export.air_tables import air_tables, table_warnings
 from hxfoam.workflows.export.limitations import export_warnings, resistance_warnings
 from hxfoam.workflows.export.releases import chosen_target
 from hxfoam.workflows.export.single_phase_equivalents import rate_as_single_phase
