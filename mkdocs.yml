@@ -32,6 +32,7 @@ nav:
       - Your own case: own-cases.md
       - Operating points: parameters.md
       - Fans in your own case: fans.md
+      - Targets and control: control.md
       - Many cores: many-cores.md
       - Placing a core: placing.md
       - Putting cores into your mesh: meshing.md

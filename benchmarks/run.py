@@ -93,17 +93,17 @@ def further_points(folder: Path) -> None:
 
 
 def without_cfd(folder: Path) -> None:
-    """Print the time of commands that need no OpenFOAM. Most of that of a single rating is start-up."""
+    """Print the CPU time of commands that need no OpenFOAM. Most of that of a single rating is start-up."""
     for name, arguments in (
         ("--help", ["--help"]),
         ("rate", ["rate", RADIATOR]),
         ("rate, CoolProp fluids", ["rate", ROOT / "cases/hollow-fibre.toml"]),
         ("rate, condenser", ["rate", ROOT / "cases/condenser.toml"]),
     ):
-        print(f"{name:22}{median(timed_hxfoam(*arguments).seconds for _ in range(REPEATS)):6.2f} s")
+        print(f"{name:22}{median(timed_hxfoam(*arguments).cpu_seconds for _ in range(REPEATS)):6.2f} s")
     grid = "--vary=air.velocity=2:4:100 m/s", "--vary=cores.radiator.coolant.mass_flow=1:3:100 kg/s"
     cost = timed_hxfoam("sweep", RADIATOR, *grid, "--out", folder / "sweep")
-    print(f"{'10 000 rated points':22}{cost.seconds:6.2f} s")
+    print(f"{'10 000 rated points':22}{cost.cpu_seconds:6.2f} s")
 
 
 def scaling(folder: Path) -> None:

@@ -118,6 +118,7 @@ Count = Annotated[StrictInt, Field(ge=1, le=100_000)]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 # A name, which `--set` may have read as a number.
 Text = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) in (int, float) else value)]
+Names = Annotated[list[Text], BeforeValidator(_listed), Field(min_length=1)]  # one name, or a list of them
 
 
 class KeySchema(BaseModel):
@@ -150,7 +151,7 @@ class TableKeys(KeySchema):
     decimal: Literal[".", ","] | None = None
     columns: dict[str, Annotated[StrictInt, Field(ge=1)] | str] = {}
     units: dict[str, str] = {}
-    select: dict[str, Annotated[list[Text], BeforeValidator(_listed), Field(min_length=1)]] = {}
+    select: dict[str, Names] = {}
     ignore: Annotated[list[Text], BeforeValidator(_listed)] = []
 
 

@@ -1,6 +1,5 @@
 """Builds a `Case` from a case file, or reports all errors in it at once."""
 
-import math
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -166,13 +165,12 @@ def _read_case(reader: CaseReader, document: Toml) -> Case:
 
     air, inlet = need(inflow)
     mesh = need(mesh_keys)
-    is_driven = math.isnan(air.mass_flow)  # a fan or ram pressure sets the flow
     mesh_source = None
     if layout.flow:
         mesh_source = layout.flow.folder
     elif mesh.file:
         mesh_source = reader.locate(mesh.file)
-    return Case(
+    case = Case(
         name=keys.name or Path(reader.file).stem,
         air=air,
         inlet=inlet,
@@ -185,7 +183,7 @@ def _read_case(reader: CaseReader, document: Toml) -> Case:
         obstacles=need(obstacles),
         user_mesh=layout.own_mesh,
         flow=None if keys.flow is None else need(layout.flow),
-        target=None if keys.target is None else read_target(reader, keys.target, need(cores), is_driven),
+        target=None,
         mesh=MeshChoices(mesh.cell_size, mesh.core_layers, mesh.growth),
         solver=SolverChoices(solver.max_iterations, solver.tolerance, solver.start),
         tables=tuple(reader.tables.values()),
@@ -195,6 +193,7 @@ def _read_case(reader: CaseReader, document: Toml) -> Case:
         fan_switches=fan_switches,
         saved_air=saved_air,
     )
+    return case if keys.target is None else replace(case, target=read_target(reader, keys.target, case))
 
 
 def _with_air_flow(keys: CaseKeys) -> Toml:

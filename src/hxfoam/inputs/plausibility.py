@@ -117,8 +117,8 @@ def case_warnings(case: Case) -> Iterator[str]:
         for circuit in case.circuits:
             yield from circuit_warnings(case, circuit, circuit.stated)
         yield from _air_flow_warnings(case)
-    if faces_are_plausible and case.target:
-        yield from DUTY.times(case.cores[case.target.core].area).warnings_for("target.duty", abs(case.target.duty))
+    if faces_are_plausible and case.target and case.target.quantity == "duty":
+        yield from DUTY.times(case.cores[case.target.core].area).warnings_for("target.duty", abs(case.target.wanted))
 
 
 def _air_flow_warnings(case: Case) -> Iterator[str]:

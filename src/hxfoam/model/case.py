@@ -19,19 +19,11 @@ from hxfoam.model.saved_air import SavedAir
 from hxfoam.model.shroud import Shroud
 from hxfoam.model.stream import Stream
 from hxfoam.model.table import Table
+from hxfoam.model.target import Target
 from hxfoam.model.user_flow import UserFlow
 
 # A user's mesh counts as an open domain if its inlet is more than this many times the cores' frontal area.
 OPEN_DOMAIN_RATIO = 3.0
-
-
-@dataclass(frozen=True)
-class Target:
-    """A duty that one core must reach, by varying one input of the case."""
-
-    core: int  # the core's index
-    duty: float  # in W
-    vary: str  # "air_flow", "coolant_flow" or "air_temperature"
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ from hxfoam.model.stream import Stream
 from hxfoam.physics.numerics import Array, floats, solve_increasing
 from hxfoam.physics.points import PerPoint
 from hxfoam.rating.hydraulics import CircuitFlows, circuit_flows, with_coolant_flow
-from hxfoam.rating.inverse import temperature_limits
+from hxfoam.rating.temperature_limits import temperature_limits
 
 # The search for a thermostat's opening ends when the duties are within this fraction of the heat.
 HEAT_TOLERANCE = 1e-4

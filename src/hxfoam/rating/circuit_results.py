@@ -15,8 +15,8 @@ from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.numerics import Mask
 from hxfoam.physics.points import Batched, ConditionalMessage, PerPoint
 from hxfoam.rating.hydraulics import TRACE, CircuitFlows, circuit_flows
-from hxfoam.rating.inverse import COLDEST, HOTTEST
 from hxfoam.rating.result import Rating
+from hxfoam.rating.temperature_limits import COLDEST, HOTTEST
 from hxfoam.units import celsius
 
 Performances = Sequence[Performance] | Mapping[int, Performance]  # by the core's index

@@ -1,131 +1,116 @@
-"""Inverse rating: finding the input that gives a stated duty.
+"""Inverse rating: finding the value of an input at which a core meets the case's `[target]`.
 
-A *target* (`[target]`) is met by varying the air flow, the coolant flow or the air temperature.
+The same search serves an estimate, saved air and a CFD run. Each gives it its own way to rate the core.
 """
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from hxfoam.errors import BadValue, InputError
 from hxfoam.exchangers.performance import Performance
-from hxfoam.model.case import Case, Target
-from hxfoam.model.inlet import warmed
-from hxfoam.physics.fluids import Fluid
+from hxfoam.keys import need
+from hxfoam.model.case import Case
+from hxfoam.model.target import Bound, Setting, Target
 from hxfoam.physics.search import Crossings
-from hxfoam.units import celsius
+from hxfoam.rating.varied_input import SearchRange, described, search_range, with_value
+from hxfoam.units import ZERO_CELSIUS
 
-# The search stays between these temperatures, in K, even for a fluid without limits of its own.
-COLDEST = 173.15
-HOTTEST = 773.15
-FASTEST_AIR = 60.0  # in m/s; the upper limit of the search for an air flow
-# The spacing of the trial values for a target, in their logarithm: flows double, and temperatures rise by about 25 K.
-FLOW_STEP = math.log(2)
-TEMPERATURE_STEP = 0.08
-# The relative tolerance on a target's duty. It allows for the small jump where the number of elements changes.
+# The tolerance on a target, relative to the duty. It allows for the small jump where the number of elements changes.
 DUTY_TOLERANCE = 5e-4
 
 
-def temperature_limits(fluid: Fluid) -> tuple[float, float]:
-    """Return the lowest and highest temperature that the search may try for this fluid, in K."""
-    return max(fluid.lowest, COLDEST), min(fluid.highest, HOTTEST)
+def achieved(target: Target, result: Performance) -> float:
+    """Return the duty in W, or the air's outlet temperature in K, that a target is about."""
+    return float(result.duty if target.quantity == "duty" else result.air_outlet)
 
 
-def with_value(case: Case, target: Target, value: float) -> Case:
-    """Return the case with the quantity that the target varies set to `value`, in SI units."""
-    if target.vary == "air_flow":
-        return replace(case, air=replace(case.air, mass_flow=value))
-    if target.vary == "coolant_flow":
-        cores = list(case.cores)
-        cores[target.core] = replace(cores[target.core], coolant=replace(cores[target.core].coolant, mass_flow=value))
-        return replace(case, cores=tuple(cores))
-    air, inlet = warmed(case.air, case.inlet, case.duct.outline, value - float(case.air.temperature))
-    return replace(case, air=air, inlet=inlet)
+def relative_miss(target: Target, result: Performance) -> float:
+    """Return by how much a result exceeds the target, as a fraction of its duty."""
+    excess = achieved(target, result) - target.wanted
+    return float(excess * (1.0 if target.quantity == "duty" else result.air_capacity) / result.duty_scale)
 
 
-@dataclass(frozen=True)
-class _SearchRange:
-    """The range over which a target's variable is searched, in SI units."""
-
-    stated: float  # the value that the case states
-    low: float
-    high: float
-    step: float  # between trials, in the logarithm of the value
-    at_low: str  # describes the lower end in an error message
-    at_high: str  # describes the upper end
+def shown(target: Target, value: float) -> str:
+    """Return a duty in W or an outlet temperature in K as text, whichever the target is about."""
+    return f"{value / 1e3:.5g} kW" if target.quantity == "duty" else f"{value - ZERO_CELSIUS:.2f} °C"
 
 
-def _search_range(case: Case, target: Target) -> _SearchRange:
-    if target.vary == "air_temperature":
-        low, high = temperature_limits(case.air.fluid)
-        return _SearchRange(
-            float(case.air.temperature),
-            low,
-            high,
-            TEMPERATURE_STEP,
-            _describe_value(target, low),
-            _describe_value(target, high),
-        )
-    if target.vary == "air_flow":
-        high = FASTEST_AIR * case.duct.area * float(case.air.fluid.density(case.air.temperature))
-        ends = "with next to no air", f"with air at {FASTEST_AIR:g} m/s"
-        return _SearchRange(float(case.air.mass_flow), 1e-7 * high, high, FLOW_STEP, *ends)
-    ends = "with next to no coolant", "however much coolant flows"
-    stated = float(case.cores[target.core].coolant.mass_flow)
-    return _SearchRange(stated, 1e-6 * case.duct.area, 1e6 * case.duct.area, FLOW_STEP, *ends)
+def seek(case: Case, rate: Callable[[Case], Performance]) -> Iterator[Setting]:
+    """Yield each setting of the varied input that meets the case's target, starting from the case's own value.
 
-
-def _describe_value(target: Target, value: float) -> str:
-    """Describe a value of the target's variable, for an error message."""
-    if target.vary == "air_temperature":
-        return f"with the air at {celsius(value)}"
-    return f"with {value:.4g} kg/s of {target.vary.removesuffix('_flow')}"
-
-
-def seek(case: Case, target: Target, rate: Callable[[Case], Performance]) -> Iterator[float]:
-    """Yield each air flow, coolant flow or air temperature that gives the target duty, starting from the case's value.
-
-    `rate` returns the performance of the target's core for a trial case. When there is no further solution, a BadValue
-    is raised that names the nearest achievable duty.
+    `rate` returns the performance of the target's core for a trial case. When there is no further solution, the last
+    setting is the one that comes nearest: at a stated bound, or else with an error.
     """
-    failures: list[InputError] = []
-    scales: dict[float, float] = {}
+    search = _Search(case, need(case.target), search_range(case), rate)
+    yield from search.solutions()
+    yield search.nearest()
 
-    def duty_at(logarithm: float) -> float:
+
+@dataclass(eq=False)
+class _Search:
+    """The search for a target's setting. It goes by the logarithm of the varied input."""
+
+    case: Case
+    target: Target
+    span: SearchRange
+    rate: Callable[[Case], Performance]
+    results: dict[float, Performance] = field(default_factory=dict)  # by the logarithm, of the trials that succeeded
+    failures: list[InputError] = field(default_factory=list)
+
+    def solutions(self) -> Iterator[Setting]:
+        span = self.span
+        crossings = Crossings(self._achieved_at, self.target.wanted)
+        for root in crossings.outwards(math.log(span.stated), math.log(span.low), math.log(span.high), span.step):
+            if abs(relative_miss(self.target, self.results[root])) <= DUTY_TOLERANCE:
+                yield Setting(self._value(root))
+
+    def nearest(self) -> Setting:
+        """Return the setting that comes nearest to the target. An end of the range counts if it comes as near."""
+        target, span = self.target, self.span
+        if not self.results:
+            if self.failures:
+                raise self.failures[0]
+            return Setting(span.stated, error=self._out_of_reach(f"no {target.vary.replace('_', ' ')} can be rated"))
+        best = min(self.results, key=lambda trial: abs(achieved(target, self.results[trial]) - target.wanted))
+        limit = achieved(target, self.results[best])
+        where = described(target, self._value(best))
+        ends: list[tuple[Bound, float | None, float, str]] = [
+            ("max", target.high, math.log(span.high), span.at_high),
+            ("min", target.low, math.log(span.low), span.at_low),
+        ]
+        for name, bound, end, words in ends:
+            result = self.results.get(end)
+            if result and abs(relative_miss(replace(target, wanted=limit), result)) <= DUTY_TOLERANCE:
+                if bound is not None:
+                    return Setting(self._value(end), name)
+                best, where = end, words or described(target, self._value(end))
+        return Setting(self._value(best), error=self._out_of_reach(f"the limit is {shown(target, limit)}, {where}"))
+
+    def _out_of_reach(self, reason: str) -> BadValue:
+        target = self.target
+        other = "duty" if target.quantity == "duty" else "temperature"
+        remedy = f"Ask for another {other}, or vary something else. With target.min and max, a bound is a result"
+        return BadValue(f"{shown(target, target.wanted)} is out of reach: {reason}", remedy)
+
+    def _value(self, logarithm: float) -> float:
+        """Return the input's value, which is exact at the ends. A fan at a lower bound of zero is stopped."""
+        span = self.span
+        is_stopped = self.target.vary == "fan_speed" and self.target.low == 0
+        ends = {math.log(span.low): 0.0 if is_stopped else span.low, math.log(span.high): span.high}
+        return ends.get(logarithm, math.exp(logarithm))
+
+    def _achieved_at(self, logarithm: float) -> float:
         try:
             with np.errstate(all="ignore"):
-                result = rate(with_value(case, target, math.exp(logarithm)))
+                result = self.rate(with_value(self.case, self._value(logarithm)))
         except InputError as error:  # far from the answer, a trial may well be impossible
-            failures.append(error)
+            self.failures.append(error)
             return math.nan
         except (ArithmeticError, ValueError):
             return math.nan
-        scales[logarithm] = float(result.duty_scale)
-        return float(result.duty)
-
-    search_range = _search_range(case, target)
-    crossings = Crossings(duty_at, target.duty)
-    for root in crossings.outwards(
-        math.log(search_range.stated), math.log(search_range.low), math.log(search_range.high), search_range.step
-    ):
-        if abs(crossings.tried[root] - target.duty) <= DUTY_TOLERANCE * scales[root]:
-            yield math.exp(root)
-    duties = {logarithm: duty for logarithm, duty in crossings.tried.items() if math.isfinite(duty)}
-    if failures and not duties:
-        raise failures[0]
-    raise BadValue(_out_of_reach(target, search_range, duties), "Ask for another duty, or vary something else")
-
-
-def _out_of_reach(target: Target, search_range: _SearchRange, duties: dict[float, float]) -> str:
-    """Describe why the target cannot be met. `duties` maps the logarithm of each trial value to its duty in W."""
-    start = f"{target.duty / 1e3:.5g} kW is out of reach"
-    if not duties:
-        return f"{start}: no {target.vary.replace('_', ' ')} can be rated"
-    nearest = min(duties, key=lambda logarithm: abs(duties[logarithm] - target.duty))
-    where = _describe_value(target, math.exp(nearest))
-    for end, words in ((search_range.low, search_range.at_low), (search_range.high, search_range.at_high)):
-        if math.isclose(duties.get(math.log(end), math.nan), duties[nearest], rel_tol=1e-5):
-            where = words
-    return f"{start}: the limit is {duties[nearest] / 1e3:.5g} kW, {where}"
+        if math.isfinite(value := achieved(self.target, result)):
+            self.results[logarithm] = result
+        return value

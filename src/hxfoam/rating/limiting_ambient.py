@@ -23,10 +23,10 @@ from hxfoam.model.stream import Stream
 from hxfoam.physics.numerics import Array, Ints, floats
 from hxfoam.physics.points import PerPoint, stack, take
 from hxfoam.rating.core_rater import CoreRater, Model
-from hxfoam.rating.inverse import temperature_limits
 from hxfoam.rating.limits import Limit, elements_results, limits_of
 from hxfoam.rating.result import Rating
 from hxfoam.rating.stack import analytic, elements
+from hxfoam.rating.temperature_limits import temperature_limits
 
 MODELS = {"analytic": analytic, "elements": elements}
 # Trials lie on a grid of this spacing in K, so that cores with nearly the same answer share them. The search ends with

@@ -23,8 +23,8 @@ from hxfoam.physics.numerics import Mask
 from hxfoam.physics.points import ConditionalMessage, PerPoint, at_every_point
 from hxfoam.rating.circuit_balance import CircuitBalance
 from hxfoam.rating.circuit_results import Performances, rejected_heat
-from hxfoam.rating.inverse import HOTTEST, temperature_limits
 from hxfoam.rating.result import Rating
+from hxfoam.rating.temperature_limits import HOTTEST, temperature_limits
 from hxfoam.units import celsius
 from hxfoam.warning import LabelledWarning, Severity
 

@@ -8,6 +8,7 @@ from hxfoam.exchangers.performance import LimitCheck, Performance, ResolvedPerfo
 from hxfoam.model.case import Case
 from hxfoam.model.core import Core
 from hxfoam.model.operating_point import OperatingPoint
+from hxfoam.model.target import Setting
 from hxfoam.physics.points import Batched, PerPoint
 from hxfoam.rating.air_path import AirPath
 from hxfoam.rating.fan_and_ram import AirDrive
@@ -41,7 +42,7 @@ class Rating(Batched):
     point: OperatingPoint
     cores: tuple[CoreRating, ...]
     paths: dict[str, AirPath]  # by model: "analytic" and "elements"
-    target_value: float | None = None  # the air flow, coolant flow or air temperature that meets the target
+    setting: Setting | None = None  # of the input that the case's target varies
     circuit_limits: dict[tuple[str, str], LimitCheck] = field(default_factory=dict)  # by model and circuit's name
 
     @property

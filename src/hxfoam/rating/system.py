@@ -1,24 +1,26 @@
 """The entry point for rating a case. Its cores are characterised once, and then rated at any number of points."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from hxfoam.errors import BadValue, InputError
+from hxfoam.errors import InputError
 from hxfoam.exchangers.exchanger import Exchanger
 from hxfoam.exchangers.kinds import exchanger_of
 from hxfoam.exchangers.performance import Performance, ResolvedPerformance
 from hxfoam.keys import need
-from hxfoam.model.case import Case, Target
+from hxfoam.model.case import Case
 from hxfoam.model.data import Geometry
 from hxfoam.model.operating_point import OperatingPoint
 from hxfoam.model.stream import Stream
+from hxfoam.model.target import Target
 from hxfoam.physics.points import PerPoint, messages_by_point, stack, take
 from hxfoam.rating.air_path import AirPath
 from hxfoam.rating.core_rater import Model
 from hxfoam.rating.duct_grid import network_planes, rating_planes
 from hxfoam.rating.duct_stages import stages_of
 from hxfoam.rating.feasibility import air_path_errors, feasibility_errors
-from hxfoam.rating.inverse import seek, with_value
+from hxfoam.rating.inverse import seek
 from hxfoam.rating.limiting_ambient import with_limits, with_limits_in_duct, with_limits_on_saved_air
 from hxfoam.rating.limits import limits_of
 from hxfoam.rating.rating_grid import RatingGrid
@@ -26,6 +28,7 @@ from hxfoam.rating.resistance_network import ResistanceNetwork
 from hxfoam.rating.result import CoreRating, Rating
 from hxfoam.rating.saved_stack import SavedStack
 from hxfoam.rating.stack import TOLERANCE, Stack, StackState, analytic, elements, is_coupled
+from hxfoam.rating.varied_input import with_value
 from hxfoam.warning import LabelledWarning, Severity
 
 # For a core given by its geometry, the Darcy–Forchheimer coefficients G and H are fitted over the range of its inflow.
@@ -57,9 +60,7 @@ class System:
 
     def with_conditions_of(self, case: Case) -> "System":
         """Return this system for a case that differs from its own only in the inlet conditions."""
-        pairs = zip(self.exchangers, case.cores, strict=True)
-        exchangers = (replace(one, characteristic=replace(one.characteristic, core=core)) for one, core in pairs)
-        return System(case, tuple(exchangers), self.cells)
+        return replace(self, case=case, exchangers=with_cores_of(case, self.exchangers))
 
     def rate(self, points: OperatingPoint) -> Rating:
         """Rate a batch of points with both models, and check the coolants' limits.
@@ -128,6 +129,12 @@ class System:
         return self.rate(stack([self.case.operating_point]))
 
 
+def with_cores_of(case: Case, exchangers: Sequence[Exchanger]) -> tuple[Exchanger, ...]:
+    """Return the exchangers for a case whose cores differ from theirs only in the coolants' inlet conditions."""
+    pairs = zip(exchangers, case.cores, strict=True)
+    return tuple(replace(one, characteristic=replace(one.characteristic, core=core)) for one, core in pairs)
+
+
 def maldistribution_effect_of(
     exchanger: Exchanger, air: Stream, result: ResolvedPerformance, coolant: Stream
 ) -> PerPoint:
@@ -148,7 +155,7 @@ def rate_case(case: Case, solved: bool = False) -> Rating:
     for error in () if solved else air_path_errors(case):
         raise error
     system = System.of(case)
-    if case.target:
+    if case.target and not (case.flow and case.target.fans):  # what those fans do is known only to the CFD
         return _meet_target(system, case.target)
     batch = system.rate_stated_point()
     (infeasible,) = messages_by_point(feasibility_errors(batch), 1)
@@ -169,7 +176,10 @@ def with_limits_of_solution(solved: Rating, estimate: Rating) -> Rating:
 
 
 def _meet_target(system: System, target: Target) -> Rating:
-    """Return the rating at the first feasible value that gives the target duty. If none does, raise the first error."""
+    """Return the rating at the first feasible setting that meets the target, or else at a bound.
+
+    If there is neither, raise the first error.
+    """
     case = system.case
 
     def performance(trial: Case) -> Performance:
@@ -177,13 +187,13 @@ def _meet_target(system: System, target: Target) -> Rating:
         return take(batch.cores[target.core].elements.performance, 0)
 
     infeasible: list[InputError] = []
-    try:
-        for found in seek(case, target, performance):
-            batch = system.with_conditions_of(with_value(case, target, found)).rate_stated_point()
+    for setting in seek(case, performance):
+        if setting.error:
+            infeasible.append(setting.error.at(case.source.file, target.place))
+        elif setting.meets_target or not infeasible:
+            batch = system.with_conditions_of(with_value(case, setting.value)).rate_stated_point()
             (errors,) = messages_by_point(feasibility_errors(batch), 1)
             if not errors:
-                return replace(take(batch, 0), target_value=found)
+                return replace(take(batch, 0), setting=setting)
             infeasible += errors
-    except BadValue as error:
-        infeasible.append(error.at(case.source.file, "target.duty"))
     raise infeasible[0]

@@ -15,6 +15,13 @@ from hxfoam.warning import labelled
 MODELS = {"analytic": "Analytic", "elements": "Elements", "cfd": "CFD"}
 NOT_INDEPENDENT = "†"  # marks a deviation from a reference that the model was adjusted to
 NOTABLE_SPREAD = 0.005  # the first page mentions an oscillation of the air flow above this fraction
+# The keys of a target's record that may hold the value which was found, and how each is shown.
+SETTING_KEYS = {
+    "speed_rpm": "{:.0f} rpm",
+    "mass_flow_kg_s": "{:.5g} kg/s",
+    "air_inlet_C": "{:.2f} °C",
+    "coolant_inlet_C": "{:.2f} °C",
+}
 
 
 @dataclass(frozen=True)
@@ -154,6 +161,8 @@ def verdict(result: Result | ZoneResult) -> Verdict:
     advice = f" Read the {'warning' if count == 1 else f'{count} warnings'}." if count else ""
     if failed := [check for check in checks if not check["passed"]]:
         return Verdict("check", f"{start}, but {_disagreement(failed)}.{advice}")
+    if "target" in result and cast(Result, result)["target"]["at_bound"]:
+        return Verdict("check", f"{start}, but the target is not met within its bounds.{advice}")
     return Verdict("good", f"{start}{', and the models agree' if status == 'converged' else ''}.{advice}")
 
 
@@ -264,8 +273,24 @@ def _installed_sentences(name: str, cfd: CfdFigures) -> Iterator[str]:
 
 
 def _target_sentence(target: TargetRecord) -> str:
-    value = f"{target['air_inlet_C']:.2f} °C" if "air_inlet_C" in target else f"{target['mass_flow_kg_s']:.5g} kg/s"
-    return f"For {target['duty_W'] / 1e3:g} kW in {target['core']}, the {target['vary'].replace('_', ' ')} is {value}."
+    """Say at which value of its input the target is met, or what that input achieves at its bound."""
+    if "duty_W" in target:
+        wanted = f"{target['duty_W'] / 1e3:g} kW in {target['core']}"
+        achieved = f"{target['achieved_duty_W'] / 1e3:.5g} kW"
+    else:
+        wanted = f"air of {target['air_outlet_C']:.2f} °C from {target['core']}"
+        achieved = f"{target['achieved_air_outlet_C']:.2f} °C"
+    varied = target["vary"].replace("_", " ")
+    if not target["at_bound"]:
+        return f"For {wanted}, the {varied} is {setting_text(target)}."
+    bound = "upper" if target["bound"] == "max" else "lower"
+    outcome = f"the {varied} is at its {bound} bound, {setting_text(target)}, and gives {achieved}"
+    return f"The target of {wanted} is not met: {outcome}."
+
+
+def setting_text(figures: Mapping[str, Any]) -> str:
+    """Return the value that was found for a target, with its unit. `figures` has the keys of a `TargetRecord`."""
+    return next(form.format(figures[key]) for key, form in SETTING_KEYS.items() if key in figures)
 
 
 def _size_sentences(size: SizeRecord) -> Iterator[str]:

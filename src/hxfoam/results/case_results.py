@@ -11,7 +11,7 @@ from hxfoam.cfd.running.solver_log import SolverLog
 from hxfoam.exchangers.characteristic.property_correction import can_be_corrected
 from hxfoam.exchangers.core_cells import MeasuredCore
 from hxfoam.exchangers.face import FaceResult
-from hxfoam.exchangers.performance import ResolvedPerformance
+from hxfoam.exchangers.performance import Performance, ResolvedPerformance
 from hxfoam.measure.views.views import Views
 from hxfoam.model.data import HeatData
 from hxfoam.model.directions import Directions
@@ -29,6 +29,7 @@ from hxfoam.results.keys.case import MeshStudyRecord
 from hxfoam.results.keys.shared import ENERGY_BALANCE
 from hxfoam.results.saved_air import SavedAirResults
 from hxfoam.results.series import upstream_cores
+from hxfoam.results.target import target_warnings
 from hxfoam.solving.solution import DuctSolution, Solution
 from hxfoam.units import celsius
 from hxfoam.warning import LabelledWarning, Severity, WarningGroup, grouped, grouped_warnings
@@ -133,6 +134,12 @@ class CaseResults:
         checks = tuple(checks_of(self.rating, rated, measured, is_independent))
         return CoreResults(rated, measured, checks, has_uniform_inflow(self.rating.case, rated.core))
 
+    @property
+    def target_result(self) -> Performance | None:
+        """The most detailed model's result for the core of [target], if that was solved for."""
+        target = self.rating.case.target
+        return self.cores[target.core].best.performance if target and self.rating.setting else None
+
     def mapped_model(self, core: CoreResults) -> ResolvedPerformance:
         """Return the result of the model whose face maps are shown.
 
@@ -200,7 +207,8 @@ class CaseResults:
         """All warnings, grouped by cause."""
         names = {core.name for core in self.cores}
         others = self.flow.warnings() if self.flow else self._duct_warnings()
-        return grouped([*self._convergence_warnings(), *others], names)
+        of_target = target_warnings(self.rating, self.target_result) if self.target_result else ()
+        return grouped([*self._convergence_warnings(), *of_target, *others], names)
 
     def _convergence_warnings(self) -> Iterator[str]:
         for failure in self.solution.convergence_failures if self.solution else ():

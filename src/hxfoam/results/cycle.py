@@ -15,7 +15,7 @@ from hxfoam.physics.numerics import Array, Ints, floats
 from hxfoam.rating.cycle.energy import TOLERANCE, EnergyBalance, energy_balance
 from hxfoam.rating.cycle.network import CoreFlows, SourceFlows
 from hxfoam.rating.cycle.solution import Solution
-from hxfoam.rating.inverse import temperature_limits
+from hxfoam.rating.temperature_limits import temperature_limits
 from hxfoam.results.cycle_peaks import Course
 from hxfoam.results.cycle_warnings import cycle_warnings, refuse_impossible
 from hxfoam.results.keys.cycle import (

@@ -10,7 +10,7 @@ from hxfoam.physics.points import messages_by_point
 from hxfoam.rating.cycle.energy import TOLERANCE, EnergyBalance
 from hxfoam.rating.cycle.solution import Solution
 from hxfoam.rating.feasibility import core_errors
-from hxfoam.rating.inverse import temperature_limits
+from hxfoam.rating.temperature_limits import temperature_limits
 from hxfoam.rating.warnings import rating_warnings
 from hxfoam.results.cycle_peaks import Course
 from hxfoam.results.fans import unrated_fan_warnings

@@ -58,8 +58,9 @@ def fan_results(case: Case, facts: RunSummary) -> list[FanResults]:
 def unrated_fan_warnings(case: Case) -> Iterator[str]:
     """Yield the warning of a rating without CFD, which cannot tell what the fans of a user's case do."""
     if case.flow and case.flow.fans:
+        unused = "[fans] and [target] are" if case.target and case.target.fans else "[fans] is"
         yield LabelledWarning(
-            "[fans] is not used without CFD, since the air's path is known only to your case.",
+            f"{unused} not used without CFD, since the air's path is known only to your case.",
             "Use `hxfoam run` for the air flow that the fans give.",
             severity=Severity.MINOR,
         )

@@ -12,7 +12,7 @@ from hxfoam._version import __version__
 from hxfoam.cfd.frames import frame_of
 from hxfoam.exchangers.exchanger import Exchanger
 from hxfoam.exchangers.performance import PassResult, Performance, ResolvedPerformance
-from hxfoam.model.case import Case, Target
+from hxfoam.model.case import Case
 from hxfoam.physics.fluids import Fluid
 from hxfoam.physics.points import PerPoint
 from hxfoam.physics.porous import PorousFit
@@ -37,7 +37,6 @@ from hxfoam.results.keys.case import (
     InstalledFanRecord,
     Result,
     RunRecord,
-    TargetRecord,
     WarningRecord,
 )
 from hxfoam.results.keys.model import (
@@ -52,6 +51,7 @@ from hxfoam.results.keys.model import (
 from hxfoam.results.keys.shared import FORMAT as FORMAT
 from hxfoam.results.keys.shared import CheckRecord, PorousRecord
 from hxfoam.results.shapes import add_shape
+from hxfoam.results.target import target_record
 from hxfoam.results.tubes import coolant_uniformity, tubes_record
 from hxfoam.units import ZERO_CELSIUS
 from hxfoam.warning import WarningGroup
@@ -91,8 +91,8 @@ def result_record(results: CaseResults) -> Result:
         _add_flow(record, results.flow)
         if fans := fan_results(case, results.flow.facts):
             record["fans"] = {fan.fan.name: _installed_fan(fan) for fan in fans}
-    if case.target and rating.target_value is not None:
-        record["target"] = _target(case, case.target, rating.target_value)
+    if result := results.target_result:
+        record["target"] = target_record(rating, result)
     if results.mesh_study:
         record["mesh_study"] = results.mesh_study
     if case.circuits:
@@ -160,15 +160,6 @@ def _add_flow(record: Result, flow: FlowResults) -> None:
             "air_mass_flow_kg_s": facts.flow_spread(name) * cfd["air_mass_flow_kg_s"],
             "duty_W": flow.duty_spread(index),
         }
-
-
-def _target(case: Case, target: Target, value: float) -> TargetRecord:
-    record = TargetRecord(core=case.cores[target.core].name, duty_W=target.duty, vary=target.vary)
-    if target.vary == "air_temperature":
-        record["air_inlet_C"] = value - ZERO_CELSIUS
-    else:
-        record["mass_flow_kg_s"] = value
-    return record
 
 
 def air_path_records(rating: Rating, paths: dict[str, AirPath]) -> AirPathRecords:

@@ -16,6 +16,7 @@ from hxfoam.results.case_results import CaseResults
 from hxfoam.results.duct_responses import with_duct_responses
 from hxfoam.results.flow import FlowResults
 from hxfoam.results.free_point import free_flows_in_duct, free_flows_in_user_case
+from hxfoam.results.target import document_as_solved
 from hxfoam.solving.user_case.air_origins import faces_of
 
 
@@ -41,7 +42,7 @@ def saved_point(results: CaseResults) -> SavedPoint | None:
         free_flows = free_flows_in_duct(results.rating)
     return SavedPoint(
         name=case.name,
-        document={key: value for key, value in case.source.document.items() if key != "types"}
+        document={key: value for key, value in document_as_solved(results.rating).items() if key != "types"}
         | {"cores": case.source.cores},
         checksums={name: hashlib.sha256(content).hexdigest() for name, content in case.source.files.items()},
         cores=names,

@@ -59,7 +59,8 @@ class HeatSource(Coupling):
         return rated.analytic.air_capacity * (first - second)
 
     def first_fields(self, rated: CoreRating, rate_on: RateOn, zone: CoreCells, coolant: Passage) -> CoolantFields:
-        return _in_region(zone, expected_source(rated.elements, rate_on, zone))
+        model = Linearisation.around(rated.elements, rated.elements.face.inflow, rate_on)
+        return _in_region(zone, expected_source(model, zone))
 
     def measure(self, rated: CoreRating, rate_on: RateOn, solved: SolvedCore) -> MeasuredCore:
         zone = solved.zone
@@ -83,11 +84,9 @@ def source_in(solved: SolvedCore) -> CellSource:
     return CellSource(solved.region.cells("conductance")[partners], solved.region.cells("T")[partners])
 
 
-def expected_source(rated: ResolvedPerformance, rate_on: RateOn, zone: CoreCells) -> PlannedSource:
-    """Return the source to start from, for air that passes straight through the core as in the result `rated`."""
-    inflow = rated.face.inflow
-    model = Linearisation.around(rated, inflow, rate_on)
-    return cell_source(UpwindZone.of(zone, zone.expected_air(inflow), model), model)
+def expected_source(model: Linearisation, zone: CoreCells) -> PlannedSource:
+    """Return the source to start from, for air that passes straight through the core with the model's inflow."""
+    return cell_source(UpwindZone.of(zone, zone.expected_air(model.inflow), model), model)
 
 
 def measured_source(

@@ -1,6 +1,6 @@
 """The keys at the top of a case file."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any
 
 from hxfoam.inputs.schema.air import AirKeys, InstalledFanKeys, ProfileKeys
 from hxfoam.inputs.schema.circuit import CircuitKeys, ResistanceKeys
@@ -8,7 +8,8 @@ from hxfoam.inputs.schema.coolant_split import DistributionKeys, PortKeys, Tanks
 from hxfoam.inputs.schema.core import CoolantKeys, CoreKeys
 from hxfoam.inputs.schema.mesh import AnyFlowKeys
 from hxfoam.inputs.schema.tables import HeatKeys, PressureDropKeys
-from hxfoam.keys import KeySchema, Text, Toml, signed
+from hxfoam.keys import KeySchema, Names, Temperature, Text, Toml, signed
+from hxfoam.model.target import Varied
 
 
 class CaseKeys(KeySchema):
@@ -31,11 +32,16 @@ class CaseKeys(KeySchema):
 
 
 class TargetKeys(KeySchema):
-    """The keys of [target]: a duty to meet by varying one input."""
+    """The keys of [target]: a duty or an air outlet temperature to reach by varying one input."""
 
+    alternatives = ((("duty",), ("air_outlet",)),)
     core: Text | None = None
-    duty: Annotated[float, signed("power")]
-    vary: Literal["air_flow", "coolant_flow", "air_temperature"]
+    duty: Annotated[float | None, signed("power")] = None
+    air_outlet: Temperature | None = None
+    vary: Varied
+    fan: Names | None = None
+    min: Any = None  # what kind of quantity the bounds are depends on `vary`
+    max: Any = None
 
 
 # The sections that have alternatives, by their path; * is any core or circuit.
@@ -44,6 +50,7 @@ SECTION_AT: dict[tuple[str, ...], type[KeySchema]] = {
     ("air", "temperature"): ProfileKeys,
     ("air", "velocity"): ProfileKeys,
     ("flow",): AnyFlowKeys,
+    ("target",): TargetKeys,
     ("fans", "*"): InstalledFanKeys,
     ("circuits", "*"): CircuitKeys,
     ("circuits", "*", "lines"): ResistanceKeys,

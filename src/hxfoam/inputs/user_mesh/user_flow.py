@@ -88,7 +88,7 @@ def read_user_flow(reader: CaseReader, case: CaseKeys, cores: dict[str, CoreKeys
 
 
 def _refuse_other_air_paths(reader: CaseReader, case: CaseKeys) -> None:
-    places = [key for key in ("fan", "blockages", "obstacles", "target", "duct", "mesh") if getattr(case, key)]
+    places = [key for key in ("fan", "blockages", "obstacles", "duct", "mesh") if getattr(case, key)]
     if "ram_pressure" in case.air:
         places.append("air.ram_pressure")
     places += [f"air.{key}" for key in ("temperature", "velocity") if isinstance(case.air.get(key), dict)]

@@ -23,10 +23,10 @@ from hxfoam.rating.cycle.network import LEAST_CONDUCTANCE, CoreFlows, CoreRespon
 from hxfoam.rating.cycle.schedule import FansOn, Schedule
 from hxfoam.rating.cycle.table import LEAST_OPENING
 from hxfoam.rating.hydraulics import circuit_flows
-from hxfoam.rating.inverse import temperature_limits
 from hxfoam.rating.result import CoreRating, Rating
 from hxfoam.rating.stack import StackState, analytic, elements
 from hxfoam.rating.system import System
+from hxfoam.rating.temperature_limits import temperature_limits
 
 # A core is rated with at least this fraction of its greatest flow, so that its conductance is known when it has none.
 LEAST_FLOW = 0.003

@@ -21,7 +21,7 @@ from hxfoam.rating.cycle.network import CoreFlows, Instant, Network
 from hxfoam.rating.cycle.responses import Moment, RatedBatch, Rater
 from hxfoam.rating.cycle.schedule import FansOn, Schedule
 from hxfoam.rating.cycle.table import Coordinates, ResponseTable, farthest
-from hxfoam.rating.inverse import temperature_limits
+from hxfoam.rating.temperature_limits import temperature_limits
 
 # The table's error may have this root mean square over the time, and this greatest value; see `_errors`.
 RMS_TOLERANCE = 5e-4

@@ -121,13 +121,22 @@ class InstalledFanRecord(TypedDict):
 
 
 class TargetRecord(TypedDict):
-    """The value of an input at which a core has a required duty."""
+    """The value of an input at which a core has a required duty or air outlet temperature, or comes nearest to it."""
 
     core: shared.CoreName
-    duty_W: Annotated[float, "W", "the required duty"]
+    duty_W: NotRequired[Annotated[float, "W", "the required duty"]]
+    air_outlet_C: NotRequired[Annotated[float, "°C", "the required air outlet temperature"]]
+    achieved_duty_W: NotRequired[Annotated[float, "W", "the duty in the most detailed model"]]
+    achieved_air_outlet_C: NotRequired[Annotated[float, "°C", "the air outlet temperature in the most detailed model"]]
     vary: Annotated[str, "the input that was solved for"]
-    mass_flow_kg_s: NotRequired[Annotated[float, "kg/s", "the mass flow that gives the duty"]]
-    air_inlet_C: NotRequired[Annotated[float, "°C", "the air temperature that gives the duty"]]
+    at_bound: Annotated[bool, "whether that input is at one of its bounds, so that the target is not met"]
+    bound: NotRequired[Annotated[str, "which bound that is: `min` or `max`"]]
+    mass_flow_kg_s: NotRequired[Annotated[float, "kg/s", "the air's or the coolant's mass flow that was found"]]
+    volume_flow_m3_s: NotRequired[Annotated[float, "m³/s", "that coolant flow by volume, at the inlet"]]
+    air_inlet_C: NotRequired[Annotated[float, "°C", "the air temperature that was found"]]
+    coolant_inlet_C: NotRequired[Annotated[float, "°C", "the coolant temperature that was found"]]
+    speed_rpm: NotRequired[Annotated[float, "rpm", "the fans' or the pump's speed that was found"]]
+    fans: NotRequired[Annotated[list[str], "the fans of `[fans]` that have this speed"]]
 
 
 class MeshConvergence(TypedDict):

@@ -90,7 +90,7 @@ class CaseFans:
     def warnings(self, air: SolvedAir, cores: RatedAir) -> Iterator[str]:
         """Yield the warnings about all fans in the final solution."""
         measured = self._air_at_fans(air)
-        for fan in need(self.case.flow).fans:
+        for fan in need(cores.rating.case.flow).fans:  # at the speed that a target has given them
             if fan.name in measured:
                 yield from _off_table_warnings(fan, measured[fan.name])
                 yield from () if self.installed else _off_curve_warnings(fan, measured[fan.name])

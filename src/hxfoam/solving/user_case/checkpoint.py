@@ -36,6 +36,7 @@ class Checkpoint:
     corrections: dict[str, Correction]  # of the resistances that the solver has, by core
     sets: SourceSets | None  # the cores' sources that it has
     fans: dict[str, FanSetting] = field(default_factory=dict)  # the settings that it has, by fan
+    fan_speed: float | None = None  # in 1/s, of the fans that [target] varies
     air_directions: dict[str, list[float]] = field(default_factory=dict)  # along which its speeds count, by core
 
     def seen_along(self, directions: Mapping[str, Array]) -> "Checkpoint":
@@ -67,6 +68,7 @@ def load_checkpoint(case: Path) -> Checkpoint | None:
                 corrections={name: Correction(**entries) for name, entries in record["corrections"].items()},
                 sets=record["sets"] and _sets(record["sets"]),
                 fans={name: FanSetting(**own | {"air": FanAir(**own["air"])}) for name, own in record["fans"].items()},
+                fan_speed=record.get("fan_speed") and float(record["fan_speed"]),
                 air_directions={name: list(map(float, own)) for name, own in record.get("air_directions", {}).items()},
             )
     return None

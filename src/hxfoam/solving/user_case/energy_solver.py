@@ -14,9 +14,11 @@ from hxfoam.exchangers.core_cells import MeasuredCore, Mismatch
 from hxfoam.keys import need
 from hxfoam.measure.solved_air import SolvedAir
 from hxfoam.physics.numerics import Array
+from hxfoam.rating.result import Rating
 from hxfoam.solving.flow_source import FlowSource
 from hxfoam.solving.solution import CfdRun
 from hxfoam.solving.user_case.case_heat import CaseHeat, heat_capacity
+from hxfoam.solving.user_case.coolant_control import setting_mismatches
 from hxfoam.solving.user_case.inlet_prediction import InletPrediction
 from hxfoam.solving.user_case.installed_cores import InstalledCores, InstalledSolution, RatedAir
 from hxfoam.solving.user_case.solver_intervals import SolverIntervals, drift_of
@@ -39,6 +41,7 @@ class EnergySolver(FlowSource[InstalledSolution]):
     run: CfdRun
     sets: SourceSets | None = None  # the sources that the solver has now
     prediction: InletPrediction = field(default_factory=InletPrediction)
+    rating: Rating | None = None  # on the air of the last interval
     is_drifting: bool = False
     imbalances: tuple[float, float] = (math.inf, math.inf)  # after the last two intervals
 
@@ -59,7 +62,11 @@ class EnergySolver(FlowSource[InstalledSolution]):
         cores = air.measured(used)
         self.intervals.report(cores)
         drifts = (*self.intervals.convergence_failures(), *self._temperature_drifts(air))
-        mismatches = (*self._source_mismatches(cores), *self.intervals.pressure_mismatches(air))
+        moved = setting_mismatches(
+            self.rating or self.cores.first_guess, air.rating, air.inflows, self.intervals.widest_spread
+        )
+        mismatches = (*self._source_mismatches(cores), *moved, *self.intervals.flow_mismatches(air))
+        self.rating = air.rating
         run = replace(self.run, iterations=self.intervals.iterations)
         solution = InstalledSolution(air.rating, cores, mismatches, run, air, used, drifts)
         self.imbalances = self.imbalances[1], self._imbalance(solution)
@@ -80,7 +87,7 @@ class EnergySolver(FlowSource[InstalledSolution]):
         """
         self.is_drifting = bool(solution.solver_failures)
         if not self.intervals.is_starting:
-            self.intervals.correct_resistances(solution.air)
+            self.intervals.correct(solution.air)
         self._set_sources(self.prediction.next_sources(solution))
 
     def _start(self) -> None:

@@ -7,6 +7,7 @@ from hxfoam.cfd.user_case.frozen_air import FrozenFlow
 from hxfoam.keys import need
 from hxfoam.solving.flow_source import FlowSource
 from hxfoam.solving.solution import CfdRun
+from hxfoam.solving.user_case.coolant_control import setting_mismatches
 from hxfoam.solving.user_case.frozen_heat import FrozenHeat
 from hxfoam.solving.user_case.installed_cores import InstalledSolution, RatedAir
 from hxfoam.solving.user_case.solver_intervals import SolverIntervals
@@ -17,6 +18,14 @@ HEAT_CLOSE_ENOUGH = 0.3
 FLOW_CLOSE_ENOUGH = 0.5
 ROUGHLY = 30.0  # the same multiple of the limits, for the heat on an intermediate flow
 SIMILAR_FLOW = 0.03  # flows through a core that differ by less than this fraction have about the same heat
+
+
+def _solve_heat(heat: FrozenHeat, run: CfdRun) -> InstalledSolution:
+    """Solve the heat, and count it as a mismatch if that has moved the coolant which a target varies."""
+    before = need(heat.air).rating
+    solution = heat.solve(run)
+    moved = setting_mismatches(before, solution.rating, solution.air.inflows)
+    return replace(solution, mismatches=(*solution.mismatches, *moved))
 
 
 def _heat_is_done(solution: InstalledSolution, close_enough: float) -> bool:
@@ -35,7 +44,7 @@ class FinishedFlow(FlowSource[InstalledSolution]):
     def advance(self, is_last: bool) -> InstalledSolution:
         if self.heat.flow is None:
             self.heat.take(self.flow, self.heat.measure(self.flow), is_rough=False)
-        return self.heat.solve(self.run)
+        return _solve_heat(self.heat, self.run)
 
     def is_done(self, solution: InstalledSolution) -> bool:
         return _heat_is_done(solution, HEAT_CLOSE_ENOUGH)
@@ -61,11 +70,11 @@ class IsothermalSolver(FlowSource[InstalledSolution]):
     def advance(self, is_last: bool) -> InstalledSolution:
         if self.is_flow_due or (is_last and self.heat.is_rough):
             self._advance_flow(is_last)
-        solution = self.heat.solve(replace(self.run, iterations=self.intervals.iterations))
+        solution = _solve_heat(self.heat, replace(self.run, iterations=self.intervals.iterations))
         self.intervals.measure_fans(self.heat.solved_air(need(self.heat.flow)))
         self.intervals.report(solution.cores)
         self.is_flow_due = _heat_is_done(solution, ROUGHLY if self.heat.is_rough else HEAT_CLOSE_ENOUGH)
-        mismatches = (*solution.mismatches, *self.intervals.pressure_mismatches(solution.air))
+        mismatches = (*solution.mismatches, *self.intervals.flow_mismatches(solution.air))
         return replace(
             solution,
             mismatches=mismatches,
@@ -78,7 +87,7 @@ class IsothermalSolver(FlowSource[InstalledSolution]):
     def adjust(self, solution: InstalledSolution) -> None:
         self.heat.adjust(solution)
         if self.is_flow_due and self.intervals.can_go_on:
-            self.intervals.correct_resistances(solution.air)
+            self.intervals.correct(solution.air)
 
     def _advance_flow(self, is_last: bool) -> None:
         """Run the solver until the flow is final, or worth a rough heat solution.
@@ -100,7 +109,7 @@ class IsothermalSolver(FlowSource[InstalledSolution]):
             is_final = is_last or self._is_final(air, FLOW_CLOSE_ENOUGH)
             if is_final or self._is_worth_heat(air):
                 return self.heat.take(flow, air, is_rough=not is_final)
-            intervals.correct_resistances(air, has_heat=bool(self.heat.solutions))
+            intervals.correct(air, has_heat=bool(self.heat.solutions))
 
     def _is_worth_heat(self, air: RatedAir) -> bool:
         """Tell whether the flow is nearly steady, and differs from the flow of the last heat solution.
@@ -121,5 +130,5 @@ class IsothermalSolver(FlowSource[InstalledSolution]):
     def _is_final(self, air: RatedAir, close_enough: float) -> bool:
         """Tell whether the flow is steady and obeys the cores' laws and the fans' curves, or no iterations are left."""
         intervals = self.intervals
-        obeys_laws = all(abs(one.size) <= close_enough * one.limit for one in intervals.pressure_mismatches(air))
+        obeys_laws = all(abs(one.size) <= close_enough * one.limit for one in intervals.flow_mismatches(air))
         return not intervals.can_go_on or (obeys_laws and not intervals.is_on_plan and not intervals.drifts())

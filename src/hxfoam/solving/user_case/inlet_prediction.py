@@ -65,4 +65,6 @@ def _first_step(solution: InstalledSolution) -> Array:
 
 
 def _coolants_follow(air: RatedAir) -> bool:
-    return bool(air.rating.case.all_circuits)
+    case = air.rating.case
+    has_target_duty = case.target is not None and case.target.varies_coolant and case.target.quantity == "duty"
+    return has_target_duty or bool(case.all_circuits)

@@ -32,6 +32,7 @@ from hxfoam.rating.limiting_ambient import with_limits_on_measured_air
 from hxfoam.rating.measured_air import elements_of, rate_on
 from hxfoam.rating.result import Rating
 from hxfoam.solving.solution import Solution
+from hxfoam.solving.user_case.coolant_control import rate_under_control, under_control
 
 FIRST_GUESS_SPEED = 3.0  # m/s through every core, until a flow is known
 IMPLAUSIBLE_MARGIN = 50.0  # K, beyond the range of the air's temperatures
@@ -60,10 +61,11 @@ class InstalledCores:
     def first_sources(self) -> list[PlannedSource]:
         """Return the heat sources to start from, before any flow is known."""
         rating = self.first_guess
-        return [
-            expected_source(rated.elements, elements_of(rating, index), zone.cells)
-            for index, (rated, zone) in enumerate(zip(rating.cores, self.zones, strict=True))
-        ]
+        sources = []
+        for index, (rated, zone) in enumerate(zip(rating.cores, self.zones, strict=True)):
+            model = Linearisation.around(rated.elements, rated.elements.face.inflow, elements_of(rating, index))
+            sources.append(expected_source(under_control(model, rating, index, is_first=True), zone.cells))
+        return sources
 
     def in_air(self, fields: AirFields) -> "RatedAir":
         """Measure and rate the cores in these fields. Raises InputError if a core has reversed flow, or almost none."""
@@ -78,7 +80,7 @@ class InstalledCores:
                 remedy = "Check its air_direction, and that air is driven through it"
                 raise bad_input(self.case.source.file, f"cores.{one.zone.core.name}", cause, remedy)
         inflows = [one.inflow.on_core(one.zone.core) for one in air]
-        return RatedAir(fields, air, inflows, rate_on(self.case, self.exchangers, inflows))
+        return RatedAir(fields, air, inflows, rate_under_control(self.case, self.exchangers, inflows))
 
     def _uniform_inflow(self, core: Core) -> Inflow:
         air = self.case.air
@@ -110,6 +112,7 @@ class RatedAir:
         found = []
         for index, (rated, air) in enumerate(zip(planned.rating.cores, self.air, strict=True)):
             model = Linearisation.around(rated.elements, planned.inflows[index], elements_of(planned.rating, index))
+            model = under_control(model, planned.rating, index, is_first=used is None)
             upwind = UpwindZone.of(air.zone.cells, air.found.passage, model)
             defect = 0.0
             if used:
@@ -125,7 +128,7 @@ class RatedAir:
             on_face = own.reshape(inflow.mass_flux.shape)
             inflows.append(replace(inflow, temperature=on_face, outlet_face_temperature=on_face))
         exchangers = [rated.exchanger for rated in self.rating.cores]
-        return replace(self, inflows=inflows, rating=rate_on(self.rating.case, exchangers, inflows))
+        return replace(self, inflows=inflows, rating=rate_under_control(self.rating.case, exchangers, inflows))
 
     def measured(self, used: Sequence[CellSource]) -> tuple[MeasuredCore, ...]:
         """Return each core's measured results, given the sources that this air was solved with."""

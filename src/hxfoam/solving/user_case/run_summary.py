@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from hxfoam.model.target import Bound
 from hxfoam.solving.solution import CfdRun
 from hxfoam.warning import from_stored, to_stored
 
@@ -37,6 +38,8 @@ class RunSummary:
     parameters: dict[str, str] = field(default_factory=dict)  # the text that was written for each of flow.parameters
     fans: dict[str, dict[str, float]] = field(default_factory=dict)  # the `FanAir` of each fan of [fans]
     fan_centres: dict[str, list[float]] = field(default_factory=dict)  # where each of those stands, in m
+    fan_speed: float | None = None  # in 1/s, of the fans that [target] varies
+    fan_bound: Bound | None = None  # the bound of [target] at which they are
     started_from: str | None = None  # the folder, within a sweep, of the point whose solution was the start
     warning_labels: list[Any] = field(default_factory=list)  # which JSON would drop from `warnings`
 

@@ -21,6 +21,7 @@ from hxfoam.physics.numerics import Array
 from hxfoam.rating.measured_air import heating_factor
 from hxfoam.solving.flow_source import Progress
 from hxfoam.solving.user_case.checkpoint import Checkpoint
+from hxfoam.solving.user_case.fan_control import FanControl
 from hxfoam.solving.user_case.fan_setting import FanSetting
 from hxfoam.solving.user_case.installed_cores import InstalledCores, RatedAir
 from hxfoam.solving.user_case.installed_fans import InstalledFans
@@ -112,6 +113,7 @@ class SolverIntervals:
     interrupted: Checkpoint | None = None  # an interrupted interval, which is finished first
     shown: tuple[float, float] = (math.nan, math.nan)  # the duty and Δp that were last measured
     fans: InstalledFans | None = None  # those of [fans]
+    control: FanControl | None = None  # of their speed, if [target] varies it
     is_warm: bool = False  # whether the solver started from another operating point's solution
     guess: FirstGuess | None = None  # from that point; None after an interruption
     may_turn: bool = True  # whether a core without `air_direction` may still change its side
@@ -137,7 +139,7 @@ class SolverIntervals:
             if rated.core.name not in has_resistance:
                 resistances[rated.core.name] = Resistance.first(rated, zone, ratio, factor)
         planned = min(max(flow.solver.iterations, len(PLAN) * FEWEST_ITERATIONS), case.solver.max_iterations)
-        return cls(flow, cores, resistances, show, planned, fans=fans)
+        return cls(flow, cores, resistances, show, planned, fans=fans, control=FanControl.of(case, fans))
 
     def start_warm(self, cold_iterations: int, guess: FirstGuess | None) -> None:
         """Plan a warm start, as a fraction of the iterations that were planned for a cold one, and take the `guess`."""
@@ -215,6 +217,11 @@ class SolverIntervals:
         speeds = self.speeds(core)[-max(self.averaged, 1) :]
         return float(speeds.std() / abs(speeds.mean()))
 
+    @property
+    def widest_spread(self) -> float:
+        """The largest `spread` of any core."""
+        return max(self.spread(core.name) for core in self.cores.case.cores)
+
     def probe(self, heat: AddedHeat) -> None:
         """Run a single iteration, which does not count as an interval."""
         cores = self.added_cores()
@@ -259,6 +266,8 @@ class SolverIntervals:
             self.resistances[name] = replace(self.resistances[name], correction=correction)
         if self.fans:
             self.fans.settings = dict(checkpoint.fans)
+        if self.control and checkpoint.fan_speed is not None:
+            self.control.set_speed(checkpoint.fan_speed)
         recovered = self.flow.recover(self.added_cores(), checkpoint.log_size)
         begun = checkpoint.begun.followed_by(recovered) if checkpoint.begun else recovered
         self.interrupted = replace(checkpoint, begun=begun)
@@ -284,16 +293,24 @@ class SolverIntervals:
         if self.fans:
             self.fans.measure(air)
 
-    def pressure_mismatches(self, air: RatedAir) -> list[Mismatch]:
-        """Compare each corrected zone's pressure drop with its core's law, and each fan's rise with its curve."""
-        spread = max(self.spread(core.name) for core in self.cores.case.cores)
-        found = list(self.fans.mismatches(spread)) if self.fans else []
+    def flow_mismatches(self, air: RatedAir) -> list[Mismatch]:
+        """Compare each corrected zone's Δp with its core's law, and the fans with their curves and their target."""
+        found = list(self.fans.mismatches(self.widest_spread)) if self.fans else []
+        found += self.control.mismatches(air, self.widest_spread) if self.control else ()
         for rated, own in zip(air.rating.cores, air.air, strict=True):
             if (resistance := self.resistances.get(rated.core.name)) and resistance.correction.is_correctable:
                 found.append(drop_mismatch(rated, own.found.dp))
         return found
 
-    def correct_resistances(self, air: RatedAir, has_heat: bool = True) -> None:
+    def correct(self, air: RatedAir, has_heat: bool = True) -> None:
+        """Correct the resistances, and the speed of a target's fans unless the flow is far from steady."""
+        self._correct_resistances(air, has_heat)
+        if self.fans and self.control and max(self.drifts().values(), default=0.0) < FAR_FROM_STEADY:
+            measured = self.fans.measured
+            self.fans.correct(self._fan_flows())
+            self.control.adjust(air, measured)
+
+    def _correct_resistances(self, air: RatedAir, has_heat: bool) -> None:
         """Correct the resistances from the pressure drops that the cores would have if their flows were steady.
 
         That is unknown for a flow far from steady. After a warm start, such a core keeps its mesh's part of the factor.
@@ -337,6 +354,7 @@ class SolverIntervals:
             self.corrections,
             heat.cores,
             self.fans.settings if self.fans else {},
+            self.control.speed if self.control else None,
             {name: direction.tolist() for name, direction in self._air_directions.items()},
         )
         Checkpoint(*state).save(flow.folder)

@@ -6,6 +6,7 @@ from hxfoam.cfd.couplings.choice import source_cores
 from hxfoam.cfd.setup import CaseSetup
 from hxfoam.keys import need
 from hxfoam.measure.inspection.cores import CoreInspection
+from hxfoam.rating.inverse import shown
 from hxfoam.report.outcome_text import listing
 from hxfoam.solving.user_case.installed_cores import InstalledCores
 from hxfoam.units import celsius
@@ -32,6 +33,9 @@ def added_to_user_case(plan: UserCasePlan) -> Iterator[str]:
     for fan in plan.fans.installed.fans if plan.fans.installed else ():
         how = f"a pressure jump on {fan.patch}" if fan.patch else f"a force in the zone {fan.zone}"
         yield f"The fan {fan.name}, as {how} that follows {fan.file}."
+    if target := plan.case.target:
+        wanted = f"{shown(target, target.wanted)} from {plan.case.cores[target.core].name}"
+        yield f"A control of the {target.vary.replace('_', ' ')}, for {wanted}."
     for zone, power in plan.heat.stated.items():
         if not (plan.is_heat_in_solver and zone in plan.heat.modelled_zones):
             yield f"A source of {power:g} W in the zone {zone}."

@@ -16,6 +16,7 @@ from hxfoam.report.outcome_text import (
     listing,
     ranking_sentence,
 )
+from hxfoam.report.summary import SETTING_KEYS, setting_text
 from hxfoam.results.outcome import (
     AIR_DP,
     AIR_FLOW,
@@ -93,8 +94,10 @@ class Findings:
         level = "bad" if failing or counts.keys() & {"failed", "not converged"} else "good"
         if level == "good" and (has_warnings or "queued" in counts):
             level = "check"
+        missed = [outcomes[index].label for index in self._at_bound]
+        target = [f"The target is not met within its bounds at {listing(missed)}."] if missed else []
         if self.worst_point is None:
-            return SweepVerdict(level, f"Points: {statuses}.", [*self._extremes(), *self._variant_sentences()])
+            return SweepVerdict(level, f"Points: {statuses}.", [*target, *self._extremes(), *self._variant_sentences()])
         if failing:
             headline = f"A limit is exceeded at {len(failing)} of {len(outcomes)} points: {listing(failing)}."
         elif unknown:
@@ -103,7 +106,7 @@ class Findings:
         else:
             headline = "Within its limits at every point."
         least = f"The least margin is {least_margin_text(outcomes)}."
-        return SweepVerdict(level, headline, [least, *self._variant_sentences(), f"Points: {statuses}."])
+        return SweepVerdict(level, headline, [least, *target, *self._variant_sentences(), f"Points: {statuses}."])
 
     def _extremes(self) -> Iterator[str]:
         """Without limits, name the point with the hottest coolant at a fixed duty, or else the range of the duty."""
@@ -152,7 +155,23 @@ class Findings:
 
     @property
     def _has_target(self) -> bool:
-        return "target.duty" in self._given
+        return "target.vary" in self._given
+
+    @cached_property
+    def _at_bound(self) -> list[int]:
+        """The indices of the points whose target is not met, because what it varies is at a bound."""
+        return [index for index, row in enumerate(self.sweep.rows) if row.get("target.at_bound")]
+
+    @property
+    def _meets_a_duty(self) -> bool:
+        return "target.duty" in self._given and "target.air_outlet" not in self._given and not self._at_bound
+
+    def _setting_text(self, index: int) -> str:
+        """Return the value that a point's target has given to what it varies."""
+        row = self.sweep.rows[index]
+        figures = {key: value for key in SETTING_KEYS if (value := row.get(f"target.{key}")) is not None}
+        text = setting_text(figures) if figures else ""
+        return f"{text}, at its bound" if index in self._at_bound else text
 
     @cached_property
     def has_groups(self) -> bool:
@@ -181,7 +200,7 @@ class Findings:
                 values.get(HIGHEST_INTAKE, -math.inf) < values.get(INTAKE, 0) + SAME_TEMPERATURE for values in units
             ),
             DUTY: all(o.cores.keys() <= o.fixed_duty and not o.circuits for o in solved)
-            or (is_alone and self._has_target),
+            or (is_alone and self._meets_a_duty),
             COOLANT_INLET: not (has_fixed_duty or self.sweep.circuit_names)
             and not any(key.endswith(".fed_by") for key in self._given),
             AIR_DP: len(self.sweep.core_names) > 1,
@@ -198,9 +217,8 @@ class Findings:
             o.status not in ("rated", "converged") for o in sweep.outcomes
         )
         words = ["Point", *(key.removeprefix("cores.") for key in varying), *unit_heading]
-        table = TextTable(
-            [*words, *(SHOWN[key].heading for key in self.found), *(["Result"] if has_remarks else [])], left=len(words)
-        )
+        headings = [*(SHOWN[key].heading for key in self.found), *(["For the target"] if self._has_target else [])]
+        table = TextTable([*words, *headings, *(["Result"] if has_remarks else [])], left=len(words))
         for index in indices:
             outcome, row = sweep.outcomes[index], sweep.rows[index]
             point = [str(row.get("name") or index + 1), *(str(row[key]) for key in varying)]
@@ -208,6 +226,7 @@ class Findings:
             for place, (name, figures) in enumerate((self.units(outcome) or {"": Figures({})}).items()):
                 cells = [*(point if place == 0 else [""] * len(point)), *([name] if unit_heading else [])]
                 cells += [figure_text(figures, key) for key in self.found]
+                cells += [self._setting_text(index) if place == 0 else ""] if self._has_target else []
                 cells += [self._result_words(index, figures)] if has_remarks else []
                 is_failed = limit_passed(figures) is False or outcome.status in ("failed", "not converged")
                 table.rows.append(TextRow(cells, place == 0, is_failed, link if place == 0 else ""))

@@ -26,12 +26,13 @@ from hxfoam.mesh.through_flow import mean_flows
 from hxfoam.physics.numerics import Array
 from hxfoam.rating.limiting_ambient import measured_air_notes
 from hxfoam.results.flow import FlowResults
-from hxfoam.solving.flow_source import Progress, converge
+from hxfoam.solving.flow_source import FlowSource, Progress, converge
 from hxfoam.solving.solution import CfdRun
 from hxfoam.solving.user_case.case_fans import CaseFans
 from hxfoam.solving.user_case.case_heat import CaseHeat
 from hxfoam.solving.user_case.checkpoint import Checkpoint, load_checkpoint
 from hxfoam.solving.user_case.energy_solver import EnergySolver
+from hxfoam.solving.user_case.fan_control import with_fan_speed
 from hxfoam.solving.user_case.frozen_heat import FrozenHeat
 from hxfoam.solving.user_case.frozen_sources import FinishedFlow, IsothermalSolver
 from hxfoam.solving.user_case.installed_cores import InstalledCores, InstalledSolution
@@ -167,12 +168,22 @@ class UserCaseRun:
             return self._solve_in_energy_equation(EnergySolver(self.cores, intervals, self.case_heat, run))
         if intervals:
             eddy_fields = () if run.turbulence == "laminar" else ("nut",)
-            return self._frozen_flow_results(converge(IsothermalSolver(self.heat, intervals, eddy_fields, run)))
-        return self._frozen_flow_results(converge(FinishedFlow(self.heat, self._finished_flow(), run)))
+            return self._frozen_flow_results(self._converged(IsothermalSolver(self.heat, intervals, eddy_fields, run)))
+        return self._frozen_flow_results(self._converged(FinishedFlow(self.heat, self._finished_flow(), run)))
+
+    def _converged(self, source: FlowSource[InstalledSolution]) -> InstalledSolution:
+        """Return the converged solution. Raise InputError if its target is out of reach, and not at a stated bound."""
+        solution = converge(source)
+        if self.intervals and self.intervals.control:
+            solution = with_fan_speed(solution, self.intervals.control.setting(solution.air))
+        case, setting = solution.rating.case, solution.rating.setting
+        if setting and setting.error and not solution.convergence_failures:
+            raise setting.error.at(case.source.file, need(case.target).place)
+        return solution
 
     def _solve_in_energy_equation(self, source: EnergySolver) -> tuple[FlowResults, Views | None]:
         """Converge with the cores as heat sources in the energy equation of the user's solver."""
-        solution = converge(source)
+        solution = self._converged(source)
         air = source.solved_air
         eddy_fields = () if solution.run.turbulence == "laminar" else ("alphat", "nut")
         flow = FrozenFlow(air.state, air.suffix, self.plan.case.air, eddy_fields=eddy_fields)
@@ -250,6 +261,7 @@ class UserCaseRun:
         is_one_temperature = bool(np.allclose(boundaries.temperatures, case.air.temperature))
         corrections = intervals.corrections if intervals else {}
         is_compressible = intervals is not None and intervals.flow.solver.is_compressible
+        fan_setting = solution.rating.setting if intervals and intervals.control else None
         return RunSummary(
             solver=intervals.flow.solver.application if intervals else "",
             openfoam=solution.run.openfoam,
@@ -267,6 +279,8 @@ class UserCaseRun:
             notes=[*self.notes, *self.case_heat.notes(), *measured_air_notes(self.cores.case)],
             in_solver=in_solver,
             fans=self.fans.measured(air),
+            fan_speed=fan_setting.value if fan_setting else None,
+            fan_bound=fan_setting.bound if fan_setting else None,
             fan_centres=self._fan_centres(),
             resistance_factors={name: correction.factor for name, correction in corrections.items()},
             uncorrected=[name for name, correction in corrections.items() if not correction.is_correctable],

@@ -25,9 +25,11 @@ from hxfoam.measure.views.views import Views, load_views, save_views
 from hxfoam.mesh.reading import read_mesh
 from hxfoam.mesh.region import Region
 from hxfoam.model.case import Case
+from hxfoam.model.target import Setting
 from hxfoam.rating.measured_air import elements_of
 from hxfoam.results.flow import FlowResults
 from hxfoam.solving.user_case.air_origins import AirOrigins
+from hxfoam.solving.user_case.fan_control import with_fan_speed
 from hxfoam.solving.user_case.installed_cores import InstalledCores, InstalledSolution, RatedAir
 from hxfoam.solving.user_case.run_summary import RunSummary
 
@@ -78,6 +80,8 @@ def measure_stored_cores(case: Case) -> FlowResults:
     else:
         sources, cores = _from_coolant_regions(air, flow.folder / "coolants")
     solution = InstalledSolution(air.rating, cores, (), facts.run, air, sources, tuple(facts.faults))
+    if facts.fan_speed is not None:
+        solution = with_fan_speed(solution, Setting(facts.fan_speed, facts.fan_bound))
     return FlowResults(solution, facts, _stored_origins(case, air))
 
 
