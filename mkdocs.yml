@@ -40,6 +40,7 @@ nav:
       - Your own meshes: own-meshes.md
       - Views and ParaView: views.md
       - Sweeps: sweeps.md
+      - Drive cycles: cycles.md
       - Comparing runs and sweeps: diff.md
       - Export: export.md
   - Reference:

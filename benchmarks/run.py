@@ -12,6 +12,7 @@ from statistics import median
 import ht
 import numpy as np
 from checking import checking_a_large_case
+from cycle import drive_cycles
 from operating_points import sweep_against_single_runs
 from timing import CPUS, ROOT, Cost, environment, timed, timed_hxfoam
 from user_case import in_a_users_case
@@ -125,6 +126,7 @@ PARTS = {
     "baseline": against_the_baseline,
     "split": split_of_a_run,
     "points": further_points,
+    "cycle": drive_cycles,
     "start": without_cfd,
     "scale": scaling,
     "user": in_a_users_case,

@@ -25,7 +25,12 @@ def _files_of(case: Path) -> list[Path]:
     if case.parent != shipped("cases"):
         return sorted(file for file in case.parent.rglob("*") if file.is_file())
     named = (case.parent / file for file in dict.fromkeys(named_files(_document(case))))
-    return [case, *named, *sorted(case.parent.glob(f"{case.stem}-sweep-*.csv"))]
+    return [
+        case,
+        *named,
+        *case.parent.glob(f"{case.stem}-trace.csv"),
+        *sorted(case.parent.glob(f"{case.stem}-sweep-*.csv")),
+    ]
 
 
 def copy_example(name: str, folder: Path) -> Path:

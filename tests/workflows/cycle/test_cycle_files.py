@@ -61,6 +61,7 @@ def test_a_coarse_clock_is_spread_and_a_pause_is_reported(tmp_path):
     [
         (f"time [s],{HEAT}\n0,1\n9,2\n5,3\n", "line 4: the time runs backwards"),
         (f"time [s],{HEAT}\n0,1\n", "never advances"),
+        (f"time [s],{HEAT}\n0,1\n5,4O\n9,3\n", "line 3, column 2: '4O' is not a number"),
         (f"lap,{HEAT}\n0,1\n1,2\n", "recognised as the time"),
         ("time [s],load [kW]\n0,1\n1,2\n", "no column names a key"),
         (f"time [s],{HEAT},circuit.engine.mass_flow\n0,1,1\n1,2,2\n", "resembles a key"),
