@@ -3,6 +3,7 @@
 Usage: saved_air.py FOLDER. The CFD takes about 25 minutes of CPU time. What FOLDER already holds of it is used again.
 """
 
+import contextlib
 import json
 import shutil
 import subprocess
@@ -40,16 +41,18 @@ def front_end(folder: Path) -> Path:
 
 def solved(file: Path, settings: dict[str, object], out: Path) -> dict:
     if not (out / "result.json").exists():
-        hxfoam.run(hxfoam.load(file, settings), out)
+        with contextlib.suppress(hxfoam.NotConvergedError):  # its status is printed
+            hxfoam.run(hxfoam.load(file, settings), out)
     return json.loads((out / "result.json").read_text())
 
 
 def compare(label: str, cfd: dict, saved: dict) -> None:
+    print(f"{label}: the CFD is {cfd['status']}")
     for name, core in cfd["cores"].items():
         expected, found = core["cfd"], saved["cores"][name]["elements"]
         difference = found["coolant_inlet_C"] - expected["coolant_inlet_C"]
         flow = found["air_mass_flow_kg_s"] / expected["air_mass_flow_kg_s"] - 1
-        print(f"{label:26}{name:10}{expected['coolant_inlet_C']:7.2f} °C, saved {difference:+.2f} K; air {flow:+.2%}")
+        print(f"  {name:10}{expected['coolant_inlet_C']:7.2f} °C, saved {difference:+.2f} K; air {flow:+.2%}")
 
 
 def between_the_points(file: Path, folder: Path) -> None:
