@@ -31,6 +31,7 @@ nav:
       - Coolant circuits: circuits.md
       - Your own case: own-cases.md
       - Operating points: parameters.md
+      - Saved air: saved-air.md
       - Fans in your own case: fans.md
       - Targets and control: control.md
       - Many cores: many-cores.md

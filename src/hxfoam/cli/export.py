@@ -14,7 +14,7 @@ from hxfoam.cli.commands import CaseFile, Json, OpenFoam, Settings, app
 def export(
     case: CaseFile,
     target: Annotated[
-        str, typer.Option("--format", metavar="NAME", help="openfoam, openfoam-org, fluent or star-ccm.")
+        str, typer.Option("--format", metavar="NAME", help="openfoam, openfoam-org, fluent, star-ccm or tables.")
     ] = "openfoam",
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the files here instead of printing.")] = None,
     openfoam: OpenFoam = None,
