@@ -2,6 +2,7 @@
 
 import pytest
 from coolant_loops import CONSTANT_AIR, OPENS, SPECIFIC_HEAT, core_duty, engine, solved_for
+from saved_maps import saved_case, saved_point, write_map
 from scipy.optimize import brentq
 from support import SMALL
 from user_cases import CONSTANT_WATER, duct, even, give_flow, in_case, simple_core
@@ -85,3 +86,19 @@ def test_a_thermostat_in_a_user_s_case(tmp_path, solver):
     assert (figures["source_outlet_C"], figures["margin_K"]) == pytest.approx((outlet, 95 - outlet), abs=0.1)
     assert figures["source_inlet_C"] == pytest.approx(outlet - 42e3 / SPECIFIC_HEAT, abs=0.1)
     assert hxfoam.post(tmp_path / "out")["circuits"]["engine"]["cfd"] == pytest.approx(figures, rel=1e-4)
+
+
+def test_a_thermostat_on_saved_air_that_recirculates(tmp_path):
+    case = saved_case(write_map(tmp_path, [saved_point(recirculation=0.3)]))
+    del case["cores"]["radiator"]["coolant"]
+    thermostat = {"opens": f"{OPENS} degC", "full": "100 degC"}
+    circuit = {"fluid": CONSTANT_WATER, "heat": 30e3, "cores": ["radiator"], "mass_flow": 1, "thermostat": thermostat}
+    result = hxfoam.rate(case | {"circuits": {"engine": circuit}})
+    radiator = result["cores"]["radiator"]["analytic"]
+    figures = result["circuits"]["engine"]["analytic"]
+    air_capacity = 30e3 / (radiator["air_outlet_C"] - radiator["air_inlet_C"])
+    difference = figures["source_outlet_C"] - radiator["air_inlet_C"]
+    assert radiator["air_inlet_C"] > 30
+    assert core_duty(1500, air_capacity, (figures["source_outlet_C"] - OPENS) / 20, difference) == pytest.approx(
+        30e3, 1e-4
+    )
