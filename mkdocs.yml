@@ -39,6 +39,7 @@ nav:
       - Putting cores into your mesh: meshing.md
       - Checking before you solve: check.md
       - Your own meshes: own-meshes.md
+      - Bent cores and other shapes: shapes.md
       - Views and ParaView: views.md
       - Sweeps: sweeps.md
       - Drive cycles: cycles.md

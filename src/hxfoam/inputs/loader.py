@@ -35,7 +35,7 @@ from hxfoam.inputs.user_mesh.core_stack import stack_cores
 from hxfoam.inputs.user_mesh.own_mesh import read_own_mesh
 from hxfoam.inputs.user_mesh.user_flow import read_user_flow
 from hxfoam.keys import Toml, need
-from hxfoam.mesh.shaped_frame import envelope
+from hxfoam.mesh.shaped_frame import ShapedFrame, envelope
 from hxfoam.mesh.zone_shape import Placement
 from hxfoam.model.case import Case, CaseInputs, MeshChoices, ResolvedInputs, SolverChoices
 from hxfoam.model.core import Box, Core
@@ -276,7 +276,12 @@ def _placements(own_mesh: UserMesh | None) -> dict[str, Placement]:
 def _stacked(placements: dict[str, Placement], sizes: dict[str, Array], sealed: tuple[str, ...]) -> dict[str, Box]:
     """Stack the equivalent rectangles of the cores of a user's mesh, by the space that each takes up there."""
     frames = {name: envelope(placement.whole_frame) for name, placement in placements.items()}
-    return stack_cores(frames, {name: equivalent_size(sizes[name], placements[name]) for name in frames}, sealed)
+    boxes = stack_cores(frames, {name: equivalent_size(sizes[name], placements[name]) for name in frames}, sealed)
+    first = next(iter(boxes))
+    if not isinstance(placements[first].frame, ShapedFrame):
+        return boxes
+    corner = boxes[first].low * [0, 1, 1]  # so that the first core's maps begin at zero, as a plain box's do
+    return {name: replace(box, low=box.low - corner) for name, box in boxes.items()}
 
 
 def _read_own_mesh(reader: CaseReader, keys: CaseKeys, mesh: MeshKeys, cores: dict[str, CoreKeys]) -> UserMesh:

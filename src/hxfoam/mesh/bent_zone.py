@@ -6,6 +6,7 @@
 4. Pieces that do not touch, such as the two slabs of a V, are chained by their nearest ends.
 """
 
+from dataclasses import replace
 from itertools import combinations, groupby, pairwise, product
 
 import numpy as np
@@ -64,7 +65,7 @@ def find_bent_frame(mesh: PolyMesh, cells: Cells, rim: ZoneBoundary, air: Array 
         return None
     if air is not None and mean_normal @ air < 0:
         chain = [part.reversed() for part in chain[::-1]]
-    frame = _frame_of(chain, axes[0], cells, rim)
+    frame = _on_its_cells(_frame_of(chain, axes[0], cells, rim), cells)
     return frame if _holds(frame, cells) else None
 
 
@@ -181,6 +182,22 @@ def _frame_of(chain: list[Part], fold: Array, cells: Cells, rim: ZoneBoundary) -
         size = floats([part.depth * to_volume, width, part.area / width])
         frames.append(Frame(part.centre + (middle - part.centre @ fold) * fold - size / 2 @ axes, axes, size))
     return ShapedFrame.of(frames, 2, tuple(one.piece == other.piece for one, other in pairwise(chain)))
+
+
+def _on_its_cells(frame: ShapedFrame, cells: Cells) -> ShapedFrame:
+    """Return the frame with each slab that touches no other centred on its cells, as a flat core's box is.
+
+    The middle of its open faces lies elsewhere if a casing covers some of them.
+    """
+    index = frame.part_at(cells.centres)
+    parts = list(frame.parts)
+    for number, is_joined in enumerate(map(any, pairwise([False, *frame.joined, False]))):
+        if not is_joined and np.any(index == number):
+            part = parts[number]
+            centre = np.average(cells.centres, axis=0, weights=cells.volumes * (index == number))
+            along = (centre - part.corners.mean(axis=0)) @ part.axes[2]
+            parts[number] = replace(part, origin=part.origin + along * part.axes[2])
+    return ShapedFrame.of(parts, frame.bend_axis, frame.joined)
 
 
 def _holds(frame: ShapedFrame, cells: Cells) -> bool:

@@ -67,10 +67,10 @@ def outline_bins(corners: Array, count: int, size: Array) -> Bins:
 
 
 def split_bins(count: int, size: Array, axis: int, edges: Array) -> Bins:
-    """Return bins like `uniform_bins`, but with a line at each of the `edges` along the width (1) or height (2)."""
+    """Return bins like `uniform_bins`, but with a line at each of the `edges` along one axis, and no coarser."""
     uniform = uniform_bins(count, size)
     lines = [uniform.y_edges, uniform.z_edges]
-    counts = np.rint(np.diff(edges) / lines[axis - 1][1]).clip(1).astype(int)
+    counts = np.ceil(np.diff(edges) / lines[axis - 1][1] - 1e-6).clip(1).astype(int)
     lines[axis - 1] = subdivided(edges, counts.tolist())
     return Bins(lines[0], lines[1], False)
 

@@ -24,10 +24,11 @@ pytestmark = pytest.mark.openfoam
 COOLANT = 0.15  # kg/s; so little that its path matters
 
 
-def duct_of(case, section, planes, zones, solver="simpleFoam", across=(6, 4)):
+def duct_of(case, section, planes, zones, solver="simpleFoam", across=(6, 4), is_half=False):
     """A frictionless duct along x, at 2 m/s. Its `section` is a list of quadrilaterals in (y, z).
 
     Each of the four `planes` gives x from (y, z). The middle block behind each quadrilateral is one of the `zones`.
+    If it `is_half`, the last side of each quadrilateral lies on a symmetry plane.
     """
     write_solver(case, solver, 60)
     corners = list(dict.fromkeys(corner for quadrilateral in section for corner in quadrilateral))
@@ -45,6 +46,9 @@ def duct_of(case, section, planes, zones, solver="simpleFoam", across=(6, 4)):
         f"{name} {{ type patch; faces ({' '.join(f'({ring(own, plane)})' for own in section)}); }}"
         for name, plane in (("inlet", 0), ("outlet", 3))
     )
+    if is_half:
+        sides = (f"({ring(own[::3], i)} {ring(own[::-3], i + 1)})" for own in section for i in range(3))
+        ends += f" middle {{ type symmetryPlane; faces ({' '.join(sides)}); }}"
     text = f"vertices ({points}); blocks ({blocks}); boundary ({ends}); defaultPatch {{ name walls; type wall; }}"
     write(case, "system/blockMeshDict", text)
     foam(case, "blockMesh")
@@ -64,10 +68,10 @@ def band(low, high, width=0.3):
     return (0, low), (width, low), (width, high), (0, high)
 
 
-def vee(case, zones=("radiator",) * 2, solver="simpleFoam"):
+def vee(case, zones=("radiator",) * 2, solver="simpleFoam", is_half=False):
     """Two slabs, 300 mm wide and 40 mm deep, at ±45° in a duct 500 mm high. The lower one is 1.5 times as long."""
     planes = [lambda y, z: -0.25, lambda y, z: 0.3 - abs(z - 0.3), lambda y, z: 0.3 + 0.04 * 2**0.5 - abs(z - 0.3)]
-    return duct_of(case, [band(0, 0.3), band(0.3, 0.5)], [*planes, lambda y, z: 0.7], zones, solver, (3, 6))
+    return duct_of(case, [band(0, 0.3), band(0.3, 0.5)], [*planes, lambda y, z: 0.7], zones, solver, (3, 6), is_half)
 
 
 SLABS = {"low": (0.6, [1, 0, -1]), "high": (0.4, [1, 0, 1])}  # each slab's fraction of the area, and its normal
@@ -163,3 +167,20 @@ def test_a_face_that_is_no_rectangle_is_the_sum_of_its_tubes(tmp_path, name, sol
     assert only_core(result)["cfd"]["uniformity"]["inlet_velocity"] > 0.99
     assert read_map(tmp_path / "out")["area_m2"].sum() == pytest.approx(area, rel=1e-3)
     assert hxfoam.post(tmp_path / "out") == result
+
+
+def test_mirrored_halves(tmp_path):
+    half = give_flow(
+        duct_of(tmp_path / "flat", [((0, 0), (0.3, 0), (0.1, 0.5), (0, 0.5))], FLAT, ["radiator"], is_half=True), even
+    )
+    keys = in_case(half, {"radiator": simple_core(700, COOLANT, mirrored=True)})
+    core = only_core(hxfoam.post(half, zone="radiator", case=keys))
+    assert core["elements"]["duty_W"] == pytest.approx(tube_by_tube(*FACES["trapezoid"][1:], 700)[0], rel=0.001)
+
+    half = give_flow(vee(tmp_path / "vee", is_half=True), even)
+    keys = in_case(half, {"radiator": simple_core(400, COOLANT, mirrored=True)})
+    core = only_core(hxfoam.post(half, zone="radiator", case=keys))
+    assert core["face_area_m2"] == pytest.approx(0.6 * 0.5 * 2**0.5)
+    assert core["elements"]["duty_W"] == pytest.approx(
+        exact_duty(400, 0.6 * DENSITY * SPECIFIC_HEAT, 600, 80), rel=0.002
+    )

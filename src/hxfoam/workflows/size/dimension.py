@@ -36,7 +36,7 @@ class SizedDimension:
     @property
     def own_size(self) -> float:
         """The size that the case states, in m."""
-        return float(self.core.box.size[DIMENSIONS.index(self.name)])
+        return float(self.core.overall_size[DIMENSIONS.index(self.name)])
 
     @property
     def count_key(self) -> str | None:
