@@ -163,8 +163,8 @@ class InstalledSolution(Solution):
     def imbalance(self, leaving: Iterable[float], added: Iterable[float]) -> float:
         """Return the heat `leaving` the domain, less that of the cores and that `added` by other sources, all in W.
 
-        The result is a fraction of all the heat that is put in, or of all that is taken out if that is more. A half or a
-        slice holds only its part of a duty.
+        The result is a fraction of all the heat that is put in, or of all that is taken out if that is more. A half
+        or a slice holds only its part of a duty.
         """
         fractions = [1 / air.zone.placement.factor for air in self.air.air]
         results = [core.cfd.performance for core in self.cores]
