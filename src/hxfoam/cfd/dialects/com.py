@@ -14,6 +14,7 @@ from hxfoam.physics.numerics import Ints
 # The weight of a core's cell when pressure is interpolated to its faces. A cell outside the cores has the weight 1.
 CORE_MOBILITY = 0.001
 SOURCE_RENAMED = Release(2212)  # effectivenessHeatExchangerSource became heatExchangerSource
+FAN_READS_JUMP = Release(2412)  # the earliest release in which that was verified
 
 
 class ComDialect(Dialect):
@@ -47,6 +48,10 @@ class ComDialect(Dialect):
     @property
     def lumped_source(self) -> str:
         return "heatExchangerSource" if self.release >= SOURCE_RENAMED else "effectivenessHeatExchangerSource"
+
+    @property
+    def fan_reads_its_jump(self) -> bool:
+        return self.release >= FAN_READS_JUMP
 
     def mapping(self, coincides: bool) -> str:
         return "direct" if coincides else "cellVolumeWeight"

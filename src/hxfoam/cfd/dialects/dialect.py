@@ -66,6 +66,11 @@ class Dialect(ABC):
     lumped_source_needs_flow: ClassVar[bool] = False
 
     @property
+    def fan_reads_its_jump(self) -> bool:
+        """Whether the `fan` condition starts from its `jump` entry. If not, its first iteration has no jump."""
+        return True
+
+    @property
     def refusal(self) -> str | None:
         """The reason why this release cannot solve hxfoam's cases, or None if it can."""
         if self.release < self.oldest:

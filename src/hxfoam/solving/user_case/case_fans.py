@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 
+from hxfoam.cfd.dialects.dialect import Dialect
 from hxfoam.cfd.user_case.baffles import Baffle, baffles_of
 from hxfoam.cfd.user_case.user_models import UserModels
 from hxfoam.cfd.user_case.user_setup import UserSolver
@@ -35,7 +36,9 @@ class CaseFans:
     installed: InstalledFans | None  # those fans in the solver; None too if the flow is taken as it is
 
     @classmethod
-    def prepare(cls, case: Case, models: UserModels, solver: UserSolver | None, state: Subdomains) -> "CaseFans":
+    def prepare(
+        cls, case: Case, models: UserModels, solver: UserSolver | None, state: Subdomains, dialect: Dialect
+    ) -> "CaseFans":
         """Locate the fans in a state of the case."""
         fans = fans_to_place(need(case.flow))
         positions = FanPositions.find(case.source.file, fans, state, baffles_of(state), models) if fans else None
@@ -54,7 +57,11 @@ class CaseFans:
         is_buoyant = solver is None or (solver.energy and not solver.application.startswith("rho"))
         field = "p_rgh" if is_buoyant and state.has("p_rgh") else "p"
         fans = fans_to_place(need(case.flow))
-        installed = InstalledFans(fans, positions, solver, case.air, field) if positions and solver else None
+        installed = (
+            InstalledFans(fans, positions, solver, case.air, field, dialect.fan_reads_its_jump)
+            if positions and solver
+            else None
+        )
         return cls(case, models, positions.baffles if positions else baffles_of(state), field, positions, installed)
 
     def measured(self, air: SolvedAir) -> dict[str, dict[str, float]]:

@@ -27,6 +27,7 @@ BLOCKS = 6  # a series is extrapolated if its means over this many blocks rise o
 FARTHEST = 6.0  # by at most this multiple of its move over its last third
 # A fan is on its curve if its pressure is within the first fraction of the curve's, at a flow within the second.
 PRESSURE_LIMIT, FLOW_LIMIT = 0.01, 0.001
+STAYING = 0.003  # a flow stays if it is expected to change by less than this fraction
 # The flows at which the solver's table has rows, as fractions of the expected one. They are closest around it.
 _TABLE_FLOWS = 1 + np.sinh(np.linspace(-3, 4, 57)) / np.sinh(3)
 # The distances at which an operating point is looked for, as fractions of the fan's range of flows.
@@ -46,6 +47,11 @@ class FanSetting:
     def first(cls, fan: InstalledFan, still: FanAir, cores: float) -> "FanSetting":
         """Expect the flow that the fan alone drives through `cores` of this resistance k, losing its jet."""
         return cls(still, operating_flow(fan, still, cores + float(still.dynamic_pressure(1.0))))
+
+    @property
+    def is_at_operating_point(self) -> bool:
+        """Whether a flow has been measured with this fan, and is expected to stay."""
+        return self.resistance is not None and abs(self.mass_flow - self.air.mass_flow) < STAYING * abs(self.mass_flow)
 
     def jump(self, fan: InstalledFan) -> float:
         """Return the jump at the expected flow, in Pa."""

@@ -29,6 +29,7 @@ class InstalledFans:
     solver: UserSolver
     air: Stream  # the ambient air
     pressure_field: str  # the one that the solver solves for
+    restarts_smoothly: bool  # whether the solver's own fan condition keeps its jump when the solver is started again
     settings: dict[str, FanSetting] = field(default_factory=dict)
     measured: dict[str, FanAir] = field(default_factory=dict)
 
@@ -101,8 +102,13 @@ class InstalledFans:
         )
 
     def _has_table(self, fan: InstalledFan) -> bool:
-        """Tell whether the solver itself lets the fan's jump follow its flow."""
+        """Tell whether the solver itself lets the fan's jump follow its flow.
+
+        Where that costs the jump for one iteration at each start, a fan at its operating point is better off without.
+        """
         setting = self.settings[fan.name]
+        if setting.is_at_operating_point and not self.restarts_smoothly:
+            return False
         is_reversed = self.positions.mesh.positions[fan.name].is_reversed
         is_forward_baffle = fan.patch is not None and setting.mass_flow > 0
         return is_forward_baffle and can_follow_flow(self.solver.distribution, is_reversed, setting.jump(fan))

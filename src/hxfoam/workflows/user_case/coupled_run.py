@@ -106,7 +106,7 @@ class UserCaseRun:
         cores = InstalledCores.of(plan.case, submesh)
         case_heat = plan.heat
         heat = FrozenHeat.prepare(foam, cores, folder / HEAT, subdomains, case_heat.constant)
-        fans = CaseFans.prepare(plan.case, plan.models, plan.solver, subdomains)
+        fans = CaseFans.prepare(plan.case, plan.models, plan.solver, subdomains, foam.dialect)
         notes += () if checkpoint else fans.notes()
         intervals = None
         if plan.solver:
