@@ -42,7 +42,7 @@ class CaseFans:
         """Locate the fans in a state of the case."""
         fans = fans_to_place(need(case.flow))
         positions = FanPositions.find(case.source.file, fans, state, baffles_of(state), models) if fans else None
-        return cls.placed(case, models, solver, state, positions)
+        return cls.placed(case, models, solver, state, positions, dialect.fan_reads_its_jump)
 
     @classmethod
     def placed(
@@ -52,15 +52,14 @@ class CaseFans:
         solver: UserSolver | None,
         state: Subdomains,
         positions: FanPositions | None,
+        restarts_smoothly: bool = True,
     ) -> "CaseFans":
         """Return the fans, given the `positions` that were found for them in this state."""
         is_buoyant = solver is None or (solver.energy and not solver.application.startswith("rho"))
         field = "p_rgh" if is_buoyant and state.has("p_rgh") else "p"
         fans = fans_to_place(need(case.flow))
         installed = (
-            InstalledFans(fans, positions, solver, case.air, field, dialect.fan_reads_its_jump)
-            if positions and solver
-            else None
+            InstalledFans(fans, positions, solver, case.air, field, restarts_smoothly) if positions and solver else None
         )
         return cls(case, models, positions.baffles if positions else baffles_of(state), field, positions, installed)
 
