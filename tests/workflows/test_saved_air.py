@@ -199,3 +199,13 @@ def test_a_generated_duct_gives_its_air_even_from_a_folder_that_saved_none(refer
     assert radiator(rated, "elements")["duty_W"] == pytest.approx(radiator(estimated)["duty_W"], rel=1e-3)
     with pytest.raises(InputError, match=r"air\.velocity: the saved air was solved only with"):
         hxfoam.load(CASES / "radiator.toml", settings | {"air.velocity": 3})
+
+
+def test_a_circuit_with_a_thermostat_reaches_its_limit_at_the_limiting_ambient(saved):
+    case = saved_case(saved)
+    coolant = case["cores"]["radiator"].pop("coolant")
+    circuit = {"fluid": coolant["fluid"], "mass_flow": 0.5, "heat": "10 kW", "cores": ["radiator"], "limit": "95 degC"}
+    case["circuits"] = {"engine": circuit | {"thermostat": {"opens": "80 degC", "full": "90 degC"}}}
+    figures = hxfoam.rate(case)["circuits"]["engine"]["analytic"]
+    assert 0 < figures["thermostat_opening"] < 1
+    assert top_tank(10e3, air_flow(30, 2000), figures["limiting_ambient_C"]) == pytest.approx(95, abs=0.02)

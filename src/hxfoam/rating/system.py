@@ -67,7 +67,8 @@ class System:
 
         Whether the results are feasible is not checked here; `feasibility_errors` does that.
         """
-        if self.case.saved_air:
+        # A thermostat hides at one ambient what the rough maps leave out at another.
+        if self.case.saved_air and not any(circuit.thermostat for circuit in self.case.circuits):
             return with_limits_on_saved_air(self.rate_without_limits(points), self._rate_roughly)
         return with_limits(self.rate_without_limits(points), self.rate_without_limits)
 
