@@ -18,7 +18,7 @@ from hxfoam.model.circuit import Circuit, CircuitPoint
 from hxfoam.model.operating_point import OperatingPoint
 from hxfoam.model.stream import Stream
 from hxfoam.physics.numerics import Array, Ints, Mask, floats
-from hxfoam.physics.points import PerPoint, stack
+from hxfoam.physics.points import PerPoint, stack, take
 from hxfoam.rating.cycle.network import LEAST_CONDUCTANCE, CoreFlows, CoreResponse, Network, SourceResponse
 from hxfoam.rating.cycle.schedule import FansOn, Schedule
 from hxfoam.rating.cycle.table import LEAST_OPENING
@@ -33,11 +33,15 @@ LEAST_FLOW = 0.003
 # A core is rated with coolant within this many K of the temperatures that are present in it.
 FARTHEST_INLET = 20.0
 # The iteration ends when the coolants change by less than this in K, and their flows by less than this fraction.
-TEMPERATURE_TOLERANCE = 0.02
+TEMPERATURE_TOLERANCE = 0.05
 FLOW_TOLERANCE = 1e-3
 MOST_ITERATIONS = 40
 UNDAMPED_ITERATIONS = 10
-AIR_TOLERANCE = 2e-5  # of the air's flow and the duties
+# Once this fraction of a batch has converged, the rest goes on as a batch of its own.
+DONE_FRACTION = 0.7
+# The relative tolerance of the air's flow and the duties, and that for the first guess of the coolants.
+AIR_TOLERANCE = 1e-4
+ROUGH_TOLERANCE = 1e-2
 FIRST_EXCESS = 40.0  # the first guess of a source's temperature above the air's, in K
 
 
@@ -95,12 +99,17 @@ class Rater:
         for place, point in enumerate(points):
             groups.setdefault(point.batch_key, []).append(place)
         responses, batches = [], []
-        for places in groups.values():
+        waiting = [(np.array(places), None if guesses is None else guesses[places]) for places in groups.values()]
+        while waiting:
+            places, guess = waiting.pop()
             batch = _Batch(self, [moments[place] for place in places], stack([points[place] for place in places]))
             with np.errstate(all="ignore"):
-                own, rating, supply = batch.solve(None if guesses is None else guesses[places])
-            responses.append(own)
-            batches.append(RatedBatch(np.array(places), rating, supply.is_idle))
+                own, rating, supply, is_done = batch.solve(guess)
+            responses.append(own[is_done])
+            is_idle = {index: mask[is_done] for index, mask in supply.is_idle.items()}
+            batches.append(RatedBatch(places[is_done], rating if is_done.all() else take(rating, is_done), is_idle))
+            if not is_done.all():
+                waiting.append((places[~is_done], own[~is_done]))
         order = np.argsort(np.concatenate([batch.moments for batch in batches]))
         return np.concatenate(responses)[order], batches
 
@@ -117,24 +126,26 @@ class _Batch:
     def network(self) -> Network:
         return self.rater.network
 
-    def solve(self, guesses: Array | None) -> tuple[Array, Rating, _Supply]:
-        """Iterate between the coolants and the responses until they agree."""
+    def solve(self, guesses: Array | None) -> tuple[Array, Rating, _Supply, Mask]:
+        """Iterate between the coolants and the responses until most moments agree. The mask says which do."""
         supply = self._first_supply() if guesses is None else self._supply(guesses, None, None)
         system, starts = self.rater.system.refitted(self._point(supply))
         solved = starts.get(elements) or starts.get(analytic)
         for iteration in range(MOST_ITERATIONS):
             point = self._point(supply)
-            solved, path = system.solve(point, elements, solved, AIR_TOLERANCE)
+            is_rough = guesses is None and iteration == 0
+            solved, path = system.solve(point, elements, solved, ROUGH_TOLERANCE if is_rough else AIR_TOLERANCE)
             responses = self._responses(solved, supply)
             wanted = self._supply(responses, solved, supply if iteration >= UNDAMPED_ITERATIONS else None)
-            if all(map(_is_same, wanted.coolants, supply.coolants)):
+            is_done = np.all(list(map(_is_same, wanted.coolants, supply.coolants)), axis=0)
+            if not is_rough and is_done.mean() >= DONE_FRACTION:
                 results = (solved.cores[index] for index in range(len(system.exchangers)))
                 cores = (
                     CoreRating(exchanger, result.performance, result, 0.0)
                     for exchanger, result in zip(system.exchangers, results, strict=True)
                 )
                 paths = {"elements": path} if path else {}
-                return responses, Rating(system.case, point, tuple(cores), paths), supply
+                return responses, Rating(system.case, point, tuple(cores), paths), supply, is_done
             supply = wanted
         cause = "the coolants and the air do not converge to one operating point"
         raise bad_input(self.network.case.source.file, "", cause, "Give each circuit and core its heat_capacity")
@@ -281,6 +292,6 @@ def _equivalent_inlet(coolant: Stream, response: CoreResponse, flows: CoreFlows)
     return np.clip(inlet, *temperature_limits(coolant.fluid))
 
 
-def _is_same(wanted: Stream, rated: Stream) -> bool:
+def _is_same(wanted: Stream, rated: Stream) -> Mask:
     is_other = np.abs(wanted.temperature - rated.temperature) > TEMPERATURE_TOLERANCE
-    return not np.any(is_other | (np.abs(wanted.mass_flow - rated.mass_flow) > FLOW_TOLERANCE * rated.mass_flow))
+    return np.asarray(~(is_other | (np.abs(wanted.mass_flow - rated.mass_flow) > FLOW_TOLERANCE * rated.mass_flow)))
