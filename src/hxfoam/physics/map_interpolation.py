@@ -121,7 +121,10 @@ class _Scatter(_Region):
 
 
 def _root_between(squares: Array, flows: Array, weights: Array, margin: float = 1.0) -> Array:
-    """Return the roots of `squares`, within a factor `margin` of those `flows` (place, point, core) whose point has a weight."""
+    """Return the roots of `squares`, within a factor `margin` of the `flows` of the points that have a weight.
+
+    `flows` has the axes (place, point, core).
+    """
     surrounds = (weights > NEGLIGIBLE)[:, :, None]
     least = np.where(surrounds, flows, np.inf).min(axis=1)
     most = np.where(surrounds, flows, 0.0).max(axis=1)
