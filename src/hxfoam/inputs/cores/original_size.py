@@ -118,6 +118,8 @@ class GivenFor:
 def read_given_for(reader: CaseReader, keys: CoreKeys, place: str, fill: float) -> GivenFor:
     """Read the `given_for` section of the core at `place`, whose mean tube has the fraction `fill` of its width."""
     parts = (reader.section(GivenForKeys, keys.given_for.get(part, {}), f"{place}.given_for.{part}") for part in _PARTS)
+    if fill == 1:  # an invalid width is then not read here, so that it hides no other error
+        return GivenFor(*parts)
     return GivenFor(*(part.model_copy(update={"width": part.width * fill}) if part.width else part for part in parts))
 
 
