@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 
 from hxfoam.mesh.core_shape import CoreShape, open_edges_and_pieces
 from hxfoam.mesh.flat_faces import find_flat_faces
-from hxfoam.mesh.frame import find_zone_boundary
+from hxfoam.mesh.frame import axes_from, find_zone_boundary, measure_frame
 from hxfoam.mesh.polymesh import box_mesh
 from hxfoam.mesh.zone_axes import angle_between, choose_normal
 
@@ -82,3 +82,14 @@ def test_a_surface_holds_the_points_of_its_box(seed):
     assert np.linalg.det(box.triangles).sum() / 6 == pytest.approx(0.05 * 0.3 * 0.2)  # so its normals point out
     assert open_edges_and_pieces(box.triangles) == (0, 1)
     assert open_edges_and_pieces(box.triangles[1:]) == (3, 1)
+
+
+def test_a_leaning_slab_from_wall_to_wall_has_no_open_side():
+    """Its last step is in a corner of the mesh, and lies beside the box that has the slab's volume."""
+    mesh = box_mesh(np.linspace(0, 3, 13), np.linspace(0, 1, 3), np.linspace(0, 2, 9))
+    normal = np.array([np.cos(np.radians(20)), 0, np.sin(np.radians(20))])
+    cells = mesh.cells(np.flatnonzero(np.abs((mesh.rough_cell_centres - [2.5, 0, 1]) @ normal) < 0.25))
+    rim = find_zone_boundary(mesh, cells)
+    frame = measure_frame(mesh, cells, rim, axes_from(normal, np.array([0, 1.0, 0])))
+    assert rim.last_steps(frame).any()
+    assert not rim.sides(frame)[2].any()

@@ -6,7 +6,9 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from hxfoam.mesh.polymesh import Cells, PolyMesh
-from hxfoam.physics.numerics import Array, Ints, Mask
+from hxfoam.physics.numerics import TINY, Array, Ints, Mask
+
+ALONG_THE_AIR = 0.9  # the least cosine between the air's direction and the normal of a face that it crosses head-on
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,14 +73,33 @@ class ZoneBoundary:
     entries: Ints  # indices into the per-face arrays of the zone's `Cells`
     beyond: Array  # the centre of the cell outside each face; for a boundary face, its own centre
     is_open: Mask  # whether air can cross the face
+    normals: Array  # unit vectors out of the zone
+    members: Ints  # the zone's cell at each face
 
     def sides(self, frame: Frame) -> tuple[Mask, Mask, Mask]:
         """Return masks of the open faces on the core's upstream face, on its downstream face, and on its sides."""
-        local = frame.local(self.beyond)
-        within = frame.within(self.beyond)
-        side = self.is_open & within[:, 0] & ~(within[:, 1] & within[:, 2])
-        upstream = self.is_open & ~side & (local[:, 0] < frame.size[0] / 2)
+        is_last_step = self.last_steps(frame)
+        side = self._beside(frame) & ~is_last_step
+        is_ahead = np.where(is_last_step, self._cosines(frame) < 0, frame.local(self.beyond)[:, 0] < frame.size[0] / 2)
+        upstream = self.is_open & ~side & is_ahead
         return upstream, self.is_open & ~side & ~upstream, side
+
+    def last_steps(self, frame: Frame) -> Mask:
+        """Return the faces of the front and back that lie beside the frame, where a leaning slab ends on a wall.
+
+        They face along the air, and their cell has a wall but no face that is open sideways.
+        """
+        is_beside = self._beside(frame)
+        is_along = np.abs(self._cosines(frame)) > ALONG_THE_AIR
+        is_at_wall = np.isin(self.members, self.members[~self.is_open])
+        return is_beside & is_at_wall & ~np.isin(self.members, self.members[is_beside & ~is_along])
+
+    def _beside(self, frame: Frame) -> Mask:
+        within = frame.within(self.beyond)
+        return self.is_open & within[:, 0] & ~(within[:, 1] & within[:, 2])
+
+    def _cosines(self, frame: Frame) -> Array:
+        return np.sum(self.normals * frame.normals(self.beyond), axis=1)
 
 
 def find_zone_boundary(mesh: PolyMesh, cells: Cells, open_boundary: Mask | None = None) -> ZoneBoundary:
@@ -95,7 +116,9 @@ def find_zone_boundary(mesh: PolyMesh, cells: Cells, open_boundary: Mask | None 
         beyond[is_open] = mesh.cells(outside).centres[inverse]
     if open_boundary is not None:
         is_open[~is_open] = open_boundary[faces[~is_open] - len(mesh.neighbour)]
-    return ZoneBoundary(entries, beyond, is_open)
+    areas = cells.face_areas[entries]
+    normals = areas / (np.linalg.norm(areas, axis=1, keepdims=True) + TINY)
+    return ZoneBoundary(entries, beyond, is_open, normals, cells.members[entries])
 
 
 def measure_frame(mesh: PolyMesh, cells: Cells, boundary: ZoneBoundary, axes: Array) -> Frame:

@@ -30,7 +30,7 @@ def faces_to_seal(zone: ZoneReader, mesh: PolyMesh, cells: Cells, rim: ZoneBound
     is_level = np.abs(np.sum(steps * frame.normals(inner), axis=1)) < LEVEL * np.linalg.norm(steps, axis=1)
     is_beside = within[:, 0] & (clearance[:, 1:].min(axis=1) < clearance[:, 0])
     is_beside |= is_level & ~within[:, 1:].all(axis=1)
-    faces = cells.faces[rim.entries[rim.sides(frame)[2] | (rim.is_open & is_beside)]]
+    faces = cells.faces[rim.entries[rim.sides(frame)[2] | (rim.is_open & is_beside & ~rim.last_steps(frame))]]
     for patch in mesh.patches:
         if np.any((faces >= patch.start) & (faces < patch.start + patch.size)):
             finding = f"a side of its zone lies on the patch {quoted(patch.name)}, which `seal` leaves as it is."
