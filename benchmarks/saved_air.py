@@ -22,7 +22,7 @@ LOAD = {
 }
 SPEED, FAN = "flow.parameters.speed", "fans.main.speed"
 MAP = [f"{SPEED}=2,30,70,130 km/h", f"{FAN}=0,1300,2600 rpm"]
-BETWEEN = [("15 km/h", "2000 rpm"), ("50 km/h", "650 rpm"), ("100 km/h", "1950 rpm")]  # chosen before any was solved
+BETWEEN = [("15 km/h", "2000 rpm"), ("50 km/h", "650 rpm"), ("100 km/h", "1950 rpm"), ("10 km/h", "2400 rpm")]
 IDLE = {SPEED: "2 km/h", "air.temperature": "45 degC", "cores.radiator.coolant.mass_flow": "0.4 kg/s"}
 FURTHER_POINTS = RandomSweep(
     AIR_TEMPERATURE | {SPEED: (20, 130, "km/h"), FAN: (0, 2600, "rpm"), "cores.radiator.coolant.duty": (10, 25, "kW")},

@@ -27,6 +27,8 @@ NOTABLE_FLOW_ERROR = 0.01  # a smaller relative error in a core's air flow gets 
 SERIOUS_FLOW_ERROR = 0.05
 # Beyond the map by more than this fraction of its extent, the air's flow is no more than a guess.
 FAR_OUTSIDE = 0.25
+# A point is warned of if the saved points with more than this weight differ by more than this in recirculation.
+NOTABLE_WEIGHT, STEEP_RECIRCULATION = 0.05, 0.2
 
 
 def saved_air_warnings(batch: Rating) -> Iterator[ConditionalMessage[str]]:
@@ -51,6 +53,7 @@ def map_warnings(case: Case, points: OperatingPoint) -> Iterator[ConditionalMess
         distances = np.abs(air.places - nearest) / np.ptp(saved.interpolation.points, axis=0)[:, None]
         is_outside = distances.max(axis=0) > 10 * NEGLIGIBLE
         yield ConditionalMessage(is_outside, partial(_outside_warning, saved.axes), air.places, nearest, distances)
+        yield _steep_recirculation_warning(air)
     for point, weights in zip(saved.points, air.weights, strict=True):
         if point.faults:
             warning = LabelledWarning(
@@ -60,6 +63,24 @@ def map_warnings(case: Case, points: OperatingPoint) -> Iterator[ConditionalMess
                 severity=Severity.UNRELIABLE,
             )
             yield ConditionalMessage(weights > 0, partial(LabelledWarning.changed, warning))
+
+
+def _steep_recirculation_warning(air: SavedInflow) -> ConditionalMessage[str]:
+    """Return the warning for points between saved ones whose recirculation differs much."""
+    fractions = floats([point.recirculation.max() for point in air.saved.points])[:, None]
+    is_used = air.weights > NOTABLE_WEIGHT
+    least, most = np.where(is_used, fractions, 1.0).min(axis=0), np.where(is_used, fractions, 0.0).max(axis=0)
+
+    def compose(least: float, most: float) -> str:
+        return LabelledWarning(
+            f"The saved points around this one recirculate from {least:.0%} to {most:.0%} of a core's air, so its "
+            "intake temperatures may be some kelvin off.",
+            "Add CFD points between them.",
+            cause="steep recirculation on the saved map",
+            size=most - least,
+        )
+
+    return ConditionalMessage(most - least > STEEP_RECIRCULATION, compose, least, most)
 
 
 def _outside_warning(axes: tuple[MapAxis, ...], place: Array, nearest: Array, distances: Array) -> str:
