@@ -34,6 +34,7 @@ from hxfoam.rating.result import Rating
 from hxfoam.solving.solution import Solution
 from hxfoam.solving.user_case.coolant_control import rate_under_control, under_control
 
+STILL_FLUX = 1e-3  # in kg/(m²·s); a smaller backward flux is still air, and tells nothing of the core's direction
 FIRST_GUESS_SPEED = 3.0  # m/s through every core, until a flow is known
 IMPLAUSIBLE_MARGIN = 50.0  # K, beyond the range of the air's temperatures
 
@@ -71,11 +72,12 @@ class InstalledCores:
         """Measure and rate the cores in these fields. Raises InputError if a core has reversed flow, or almost none."""
         air = [zone.air(fields) for zone in self.zones]
         for one in air:
-            if not one.found.inflow.net_flow > 0:
+            is_still = -STILL_FLUX * one.zone.core.area < one.found.inflow.net_flow <= 0
+            if not (one.found.inflow.net_flow > 0 or is_still):
                 cause = f"{one.found.inflow.net_flow:.3g} kg/s pass the core in this direction"
                 place = f"cores.{one.zone.core.name}.air_direction"
                 raise bad_input(self.case.source.file, place, cause, "Reverse it, or check that air can reach the core")
-            if _is_implausible(one.inflow, fields.temperature):
+            if is_still or _is_implausible(one.inflow, fields.temperature):
                 cause = f"only {one.found.inflow.net_flow:.3g} kg/s pass it, far too little to carry its heat away"
                 remedy = "Check its air_direction, and that air is driven through it"
                 raise bad_input(self.case.source.file, f"cores.{one.zone.core.name}", cause, remedy)
