@@ -162,6 +162,8 @@ def _curve_in(entries: Dictionary, area: float) -> Curve | None:
         per_flow = 1.0 if key == "fanCurve" or mode == "volumeFlowRate" else 1 / area
         if isinstance(function := entries.entries.get(key), Dictionary):
             kind, rows = function.word("type"), function.numbers("values" if "values" in function else "coeffs")
+        elif isinstance(coefficients := entries.entries.get(f"{key}Coeffs"), Dictionary):
+            kind, rows = entries.word(key), coefficients.numbers("values" if "values" in coefficients else "coeffs")
         else:
             kind, rows = str(entries.items(key)[0]), entries.numbers(key)
         first, second = rows.reshape(-1, 2).T
